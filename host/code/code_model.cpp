@@ -1,0 +1,130 @@
+#include "code/code_model.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include "algebra/fail.h"
+
+namespace hyperbms {
+
+CodeModel::CodeModel(Spec spec)
+    : spec_(std::move(spec)),
+      field_(*splitting_field(spec_.q, spec_.shape), spec_.poly),
+      defining_set_(spec_),
+      name_(to_string(spec_)),
+      packing_(Packing::of(spec_.q, spec_.big_endian)),
+      root_logs_{field_.units() / spec_.shape.i, field_.units() / spec_.shape.j},
+      parity_span_(field_, defining_set_.size(), defining_set_.size()) {
+  // With endian=big a cell is the coefficient of X1^-i X2^-j, which inverts both roots.
+  if (spec_.big_endian) root_logs_ = Point{field_.units(), field_.units()} - root_logs_;
+  if (defining_set_.size() == defining_set_.torus().cells()) {
+    fail(Status::invalid_spec, "{} leaves no message symbol: all {} cells are parity", name_,
+         defining_set_.size());
+  }
+  build_alphabet();
+  lay_out(scan_for_parity());
+}
+
+void CodeModel::build_alphabet() {
+  const int p = field_.characteristic();
+  const Element b = field_.exp(field_.units() / (q() - 1));
+  element_of_symbol_.resize(q());
+  symbol_of_element_.resize(field_.size());
+  for (int symbol = 1; symbol < q(); ++symbol) {
+    const Element higher_digits = field_.mul(b, element_of_symbol_[symbol / p]);
+    element_of_symbol_[symbol] = field_.add(higher_digits, static_cast<Element>(symbol % p));
+    symbol_of_element_[element_of_symbol_[symbol]] = static_cast<Symbol>(symbol);
+  }
+}
+
+// A check's value lies in GF(q^s), s the size of its orbit. With g primitive there, the traces of
+// value * g^k to F_q, for k < s, are coordinates.
+Element* CodeModel::write_coordinates(const Check& check, Element value, Element* out) const {
+  int subfield_size = 1;
+  for (int k = 0; k < check.orbit_size; ++k) subfield_size *= q();
+  const Element generator = field_.exp(field_.units() / (subfield_size - 1));
+  for (int k = 0; k < check.orbit_size; ++k, value = field_.mul(value, generator)) {
+    Element trace = value;
+    for (int step = 1; step < check.orbit_size; ++step) {
+      trace = field_.add(field_.pow(trace, q()), value);
+    }
+    *out++ = trace;
+  }
+  return out;
+}
+
+void CodeModel::coordinates(std::span<const Element> syndrome, std::span<Element> out) const {
+  Element* next = out.data();
+  for (size_t c = 0; c < checks().size(); ++c) {
+    next = write_coordinates(checks()[c], syndrome[c], next);
+  }
+}
+
+void CodeModel::parity_check_column(Point cell, std::span<Element> out) const {
+  Element* next = out.data();
+  for (const Check& check : checks()) {
+    next = write_coordinates(check, monomial_value(cell, check.exponent), next);
+  }
+}
+
+/// The parity cells in the order of the scan: backwards at full length, forwards around `data`.
+std::vector<Point> CodeModel::scan_for_parity() {
+  const auto [r1, r2] = shape();
+  const Point data = spec_.data.value_or(Point{});
+  const size_t wanted = defining_set_.size();
+  const bool has_room = r1 * r2 - data.i * data.j >= defining_set_.size();
+  std::vector<Point> parity;
+  std::vector<Element> column(wanted);
+
+  // While the span of the rows scanned is closed under multiplication by X2, the first dependent
+  // cell of a row makes the rest of that row dependent too.
+  bool closed = true;
+  for (int i = 0; has_room && i < r1 && parity.size() < wanted; ++i) {
+    const int first = i < data.i ? data.j : 0;
+    int j = first;
+    for (; j < r2 && parity.size() < wanted; ++j) {
+      const Point cell = spec_.data ? Point{i, j} : Point{r1 - 1 - i, r2 - 1 - j};
+      parity_check_column(cell, column);
+      if (parity_span_.add(column)) {
+        parity.push_back(cell);
+      } else if (closed) {
+        break;
+      }
+    }
+    closed = closed && (j < r2 || first == 0 || first == r2);
+  }
+  if (parity.size() < wanted) {
+    fail(Status::invalid_spec, "data={}x{} leaves no room for the {} parity symbols in r={}x{}",
+         data.i, data.j, wanted, r1, r2);
+  }
+  return parity;
+}
+
+void CodeModel::lay_out(const std::vector<Point>& parity) {
+  const Torus& torus = defining_set_.torus();
+  const Point rectangle = spec_.data.value_or(shape());
+  for (int i = 0; i < rectangle.i; ++i) {
+    for (int j = 0; j < rectangle.j; ++j) cells_.push_back({i, j});
+  }
+  if (spec_.data) cells_.insert(cells_.end(), parity.begin(), parity.end());
+
+  whole_[0].resize(n());
+  std::iota(whole_[0].begin(), whole_[0].end(), 0);
+  position_of_cell_.assign(torus.cells(), -1);
+  for (const int32_t position : whole_[0])
+    position_of_cell_[torus.index(cell(position))] = position;
+
+  for (const Point cell : parity) scanned_.push_back(position_of_cell_[torus.index(cell)]);
+  split_[1] = scanned_;
+  std::sort(split_[1].begin(), split_[1].end());
+  std::set_difference(whole_[0].begin(), whole_[0].end(), split_[1].begin(), split_[1].end(),
+                      std::back_inserter(split_[0]));
+
+  split_rank_.resize(n());
+  int32_t rank = 0;
+  for (const auto& part : split_) {
+    for (const int32_t position : part) split_rank_[position] = rank++;
+  }
+}
+
+}  // namespace hyperbms

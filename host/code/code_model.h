@@ -1,0 +1,118 @@
+#pragma once
+
+#include <array>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "algebra/field.h"
+#include "algebra/linear_span.h"
+#include "code/batch.h"
+#include "code/defining_set.h"
+#include "code/packing.h"
+#include "code/spec.h"
+
+namespace hyperbms {
+
+/// Where a symbol of a word is stored.
+struct Place {
+  size_t part;
+  size_t index;
+};
+
+/// Everything that a spec fixes: the field, the checks, and which cell each stored symbol is.
+/// A *position* counts the symbols of a whole word from 0 to n - 1.
+class CodeModel {
+ public:
+  explicit CodeModel(Spec spec);
+  CodeModel(const CodeModel&) = delete;
+  CodeModel& operator=(const CodeModel&) = delete;
+
+  [[nodiscard]] const Spec& spec() const { return spec_; }
+  [[nodiscard]] const std::string& name() const { return name_; }
+  [[nodiscard]] const Field& field() const { return field_; }
+  [[nodiscard]] const DefiningSet& defining_set() const { return defining_set_; }
+  [[nodiscard]] const std::vector<Check>& checks() const { return defining_set_.checks(); }
+  [[nodiscard]] Packing packing() const { return packing_; }
+  [[nodiscard]] int q() const { return spec_.q; }
+  [[nodiscard]] int t() const { return *spec_.t; }
+  [[nodiscard]] Point tau() const { return *spec_.tau; }
+  [[nodiscard]] Point shape() const { return spec_.shape; }
+  [[nodiscard]] bool has_one_row() const { return spec_.shape.i == 1; }
+  [[nodiscard]] size_t n() const { return cells_.size(); }
+  [[nodiscard]] size_t k() const { return message_positions().size(); }
+  [[nodiscard]] size_t word_bytes() const { return packing_.bytes(n()); }
+  [[nodiscard]] size_t message_bytes() const { return packing_.bytes(k()); }
+  [[nodiscard]] size_t parity_bytes() const { return packing_.bytes(n() - k()); }
+
+  [[nodiscard]] Element element(Symbol symbol) const { return element_of_symbol_[symbol]; }
+  /// The symbol of a member of F_q.
+  [[nodiscard]] Symbol symbol(Element element) const { return symbol_of_element_[element]; }
+  [[nodiscard]] std::span<const Symbol> symbol_table() const { return symbol_of_element_; }
+
+  [[nodiscard]] Point cell(size_t position) const { return cells_[position]; }
+  /// By cell index; -1 where the cell is not stored.
+  [[nodiscard]] std::span<const int32_t> position_table() const { return position_of_cell_; }
+  [[nodiscard]] std::span<const int32_t> message_positions() const { return split_[0]; }
+  [[nodiscard]] std::span<const int32_t> parity_positions() const { return split_[1]; }
+  /// The positions of the symbols in one part of a word.
+  [[nodiscard]] std::span<const int32_t> positions(Form form, size_t part) const {
+    return form == Form::split ? split_[part] : whole_[part];
+  }
+  [[nodiscard]] size_t part_bytes(Form form, size_t part) const {
+    return packing_.bytes(positions(form, part).size());
+  }
+  [[nodiscard]] Place place(Form form, size_t position) const {
+    if (form == Form::whole) return {0, position};
+    const size_t rank = split_rank_[position];
+    return rank < k() ? Place{0, rank} : Place{1, rank - k()};
+  }
+  /// How many symbols at the start of a word are the start of its message.
+  [[nodiscard]] size_t message_prefix() const { return parity_positions().front(); }
+
+  /// The value at the point `exponent` of the word that is 1 in `cell`.
+  [[nodiscard]] Element monomial_value(Point cell, Point exponent) const {
+    return field_.exp(int64_t{cell.i} * exponent.i * root_logs_.i +
+                      int64_t{cell.j} * exponent.j * root_logs_.j);
+  }
+  /// The logarithms of the two roots of unity that stand for a cell.
+  [[nodiscard]] Point locator_logs(Point cell) const {
+    return {field_.log(monomial_value(cell, {1, 0})), field_.log(monomial_value(cell, {0, 1}))};
+  }
+
+  /// A syndrome (one value for each check) as defining_set().size() coordinates over F_q.
+  void coordinates(std::span<const Element> syndrome, std::span<Element> out) const;
+  /// The coordinates of the syndrome of a 1 in `cell`: a column of the parity-check matrix.
+  void parity_check_column(Point cell, std::span<Element> out) const;
+  /// The span of the parity cells' columns, in the order of parity_positions_by_scan().
+  [[nodiscard]] const LinearSpan& parity_span() const { return parity_span_; }
+  [[nodiscard]] std::span<const int32_t> parity_positions_by_scan() const { return scanned_; }
+
+ private:
+  void build_alphabet();
+  [[nodiscard]] std::vector<Point> scan_for_parity();
+  void lay_out(const std::vector<Point>& parity);
+  /// Writes one check's coordinates and returns where the next check's go.
+  Element* write_coordinates(const Check& check, Element value, Element* out) const;
+
+  Spec spec_;
+  Field field_;
+  DefiningSet defining_set_;
+  std::string name_;
+  Packing packing_;
+  Point root_logs_;
+  LinearSpan parity_span_;
+  std::vector<Element> element_of_symbol_;
+  std::vector<Symbol> symbol_of_element_;
+  std::vector<Point> cells_;
+  std::vector<int32_t> position_of_cell_;
+  std::array<std::vector<int32_t>, 2> whole_;
+  std::array<std::vector<int32_t>, 2> split_;
+  std::vector<int32_t> split_rank_;
+  std::vector<int32_t> scanned_;
+};
+
+const CodeModel& model_of(const Code& code) noexcept;
+
+}  // namespace hyperbms

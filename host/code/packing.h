@@ -1,0 +1,65 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+namespace hyperbms {
+
+/// An integer from 0 to q - 1.
+using Symbol = uint16_t;
+
+/// How symbols sit in the bytes of a word, a message or a parity. `step` is the distance between
+/// an item's successive bytes, which is 1 unless items are interleaved.
+struct Packing {
+  unsigned bits;  ///< 1, 2, 4, 8 or 16
+  bool big_endian;
+
+  static constexpr Packing of(int q, bool big_endian) {
+    return {q == 2 ? 1U : q == 4 ? 2U : q == 16 ? 4U : q <= 256 ? 8U : 16U, big_endian};
+  }
+
+  [[nodiscard]] constexpr size_t bytes(size_t symbols) const { return (symbols * bits + 7) / 8; }
+  [[nodiscard]] constexpr unsigned mask() const { return (1U << bits) - 1; }
+  [[nodiscard]] constexpr size_t first_byte(size_t index) const { return index * bits / 8; }
+
+  /// Where a symbol of at most 8 bits starts in its byte.
+  [[nodiscard]] constexpr unsigned shift(size_t index) const {
+    return static_cast<unsigned>(index * bits % 8) ^ (big_endian ? 8 - bits : 0);
+  }
+
+  /// Bit `bit` of a symbol, as 8 * byte + bit in that byte.
+  [[nodiscard]] constexpr size_t bit_address(size_t index, unsigned bit) const {
+    if (bits < 16) return first_byte(index) * 8 + shift(index) + bit;
+    return index * 16 + (bit ^ (big_endian ? 8 : 0));
+  }
+
+  /// The bits of an item's last byte that belong to no symbol.
+  [[nodiscard]] constexpr uint8_t padding(size_t symbols) const {
+    const unsigned used = symbols * bits % 8;
+    if (used == 0) return 0;
+    return static_cast<uint8_t>(big_endian ? 0xffU >> used : 0xffU << used);
+  }
+
+  [[nodiscard]] constexpr Symbol get(const uint8_t* item, size_t index, size_t step = 1) const {
+    const uint8_t* byte = item + first_byte(index) * step;
+    if (bits < 16) return static_cast<Symbol>(*byte >> shift(index) & mask());
+    return static_cast<Symbol>(big_endian ? byte[0] << 8 | byte[step] : byte[step] << 8 | byte[0]);
+  }
+
+  /// Exclusive-ors a symbol with `change`. In characteristic 2 that is addition.
+  constexpr void flip(uint8_t* item, size_t index, unsigned change, size_t step = 1) const {
+    uint8_t* byte = item + first_byte(index) * step;
+    if (bits < 16) {
+      *byte ^= static_cast<uint8_t>(change << shift(index));
+      return;
+    }
+    byte[big_endian ? step : 0] ^= static_cast<uint8_t>(change);
+    byte[big_endian ? 0 : step] ^= static_cast<uint8_t>(change >> 8);
+  }
+
+  constexpr void set(uint8_t* item, size_t index, Symbol symbol, size_t step = 1) const {
+    flip(item, index, get(item, index, step) ^ symbol, step);
+  }
+};
+
+}  // namespace hyperbms

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "algebra/field.h"
+#include "algebra/point.h"
+
+namespace hyperbms {
+
+inline constexpr int kMaxErrors = 16;
+inline constexpr int kMaxCells = 1 << 20;
+inline constexpr int kMaxDefiningSet = 4096;
+
+/// The items of a string that names a code. docs/spec.md gives their meaning.
+struct Spec {
+  int q = 0;
+  Point shape;
+  std::optional<int> t;
+  std::optional<Point> tau;
+  std::vector<Point> zeros;
+  std::optional<int> delta;
+  std::optional<int64_t> poly;
+  std::optional<Point> data;
+  bool big_endian = false;
+};
+
+struct Preset {
+  std::string_view name;
+  std::string_view spec;
+};
+
+std::span<const Preset> preset_table();
+
+/// Reads a preset's name or key=value items, and checks all that needs no algebra.
+Spec parse_spec(std::string_view text);
+
+/// The items in a fixed order, without those at their defaults.
+std::string to_string(const Spec& spec);
+
+/// The smallest field that holds F_q and the roots of unity of both orders in `shape`; nothing if
+/// it is past the limit.
+std::optional<PrimePower> splitting_field(int q, Point shape);
+
+}  // namespace hyperbms
