@@ -1,0 +1,68 @@
+// A circuit is a fixed program that computes a GF(2)-linear map for a tile of words at once. It
+// works on *slots*: a slot is one vector, and holds one byte of every word in the tile. Syndromes,
+// parity and erasure filling are all circuits, so a backend needs one small set of kernels.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <vector>
+
+#include "circuit/linear_map.h"
+
+namespace hyperbms {
+
+struct Circuit {
+  /// Words are transposed this many bytes at a time, so that the slots stay in the L1 cache.
+  static constexpr uint32_t kSegment = 128;
+  /// The first slot of a segment. The room before it lets a short last block overlap backwards.
+  static constexpr uint32_t kSegmentSlot = 16;
+  /// The most outputs that one product keeps in registers.
+  static constexpr uint32_t kMaxWidth = 11;
+
+  /// Transposes `length` bytes at `offset` of one part of the words into the segment's slots.
+  struct Load {
+    uint32_t part, offset, length, part_length;
+  };
+
+  /// One use of a kernel: `count` input slots from `input`, and their matrices from `matrix`.
+  struct Run {
+    uint32_t input, count, matrix, output;
+  };
+
+  enum class Kind : uint8_t {
+    load,
+    product,  ///< output + targets[k] gets the sum of matrix(input, k) * input
+    sum,      ///< output gets the sum of the inputs
+    fold,     ///< output + k gains input + k
+  };
+
+  struct Step {
+    Kind kind = Kind::load;
+    bool accumulate = false;  ///< a product adds to its outputs rather than replace them
+    uint32_t width = 0;
+    uint32_t stride = 1;  ///< between a product's input slots
+    std::array<uint32_t, kMaxWidth> targets{};
+    uint32_t first_run = 0;
+    uint32_t end_run = 0;
+    Load load{};
+  };
+
+  /// An 8 x 8 bit matrix as the images of the 16 low and the 16 high nibbles.
+  struct alignas(32) NibbleTables {
+    std::array<uint8_t, 16> low, high;
+  };
+
+  std::vector<Step> steps;
+  std::vector<Run> runs;
+  std::vector<NibbleTables> nibble_tables;
+  std::vector<uint64_t> affine_matrices;  ///< the same matrices, as gf2p8affineqb takes them
+  uint32_t slots = kSegmentSlot + kSegment;
+  /// The slots from here on start each tile as zero.
+  uint32_t first_zeroed = 0;
+  uint32_t output = 0;  ///< the first slot of the result
+  uint32_t output_bytes = 0;
+  /// Inputs over all products: the pace at which to prefetch the next tile.
+  size_t product_inputs = 0;
+};
+
+}  // namespace hyperbms

@@ -1,0 +1,141 @@
+#include "circuit/circuit_builder.h"
+
+#include <bit>
+#include <tuple>
+#include <utility>
+
+#include "algebra/fail.h"
+
+namespace hyperbms {
+namespace {
+
+constexpr size_t kMaxMatrices = size_t{1} << 22;
+
+/// Swaps the rows and columns of an 8 x 8 bit matrix.
+uint64_t transpose_bits(uint64_t matrix) {
+  for (const auto& [shift, mask] : {std::pair{7, uint64_t{0x00aa00aa00aa00aa}},
+                                    {14, uint64_t{0x0000cccc0000cccc}},
+                                    {28, uint64_t{0x00000000f0f0f0f0}}}) {
+    const uint64_t moved = (matrix ^ matrix >> shift) & mask;
+    matrix ^= moved ^ moved << shift;
+  }
+  return matrix;
+}
+
+}  // namespace
+
+CircuitBuilder::CircuitBuilder(uint32_t temporaries) {
+  circuit_.first_zeroed = circuit_.slots = kFirstTemporary + temporaries;
+}
+
+uint32_t CircuitBuilder::allocate(size_t count) {
+  return std::exchange(circuit_.slots, circuit_.slots + count);
+}
+
+uint32_t CircuitBuilder::load(const Circuit::Load& bytes) {
+  const bool present = loaded_ && loaded_->part == bytes.part && loaded_->offset <= bytes.offset &&
+                       bytes.offset + bytes.length <= loaded_->offset + loaded_->length;
+  if (!present) {
+    circuit_.steps.push_back({.load = bytes});
+    loaded_ = bytes;
+  }
+  return Circuit::kSegmentSlot + bytes.offset - loaded_->offset;
+}
+
+void CircuitBuilder::append_matrix(uint64_t images) {
+  if (circuit_.nibble_tables.size() == kMaxMatrices) {
+    fail(Status::unsupported, "the code needs more than the limit of {} vector tables",
+         kMaxMatrices);
+  }
+  Circuit::NibbleTables& tables = circuit_.nibble_tables.emplace_back();
+  for (unsigned nibble = 1; nibble < 16; ++nibble) {
+    const unsigned rest = nibble & (nibble - 1);
+    const uint64_t image = images >> 8 * std::countr_zero(nibble);
+    tables.low[nibble] = tables.low[rest] ^ static_cast<uint8_t>(image);
+    tables.high[nibble] = tables.high[rest] ^ static_cast<uint8_t>(image >> 32);
+  }
+  // gf2p8affineqb makes bit k of its result from byte 7 - k of the matrix.
+  circuit_.affine_matrices.push_back(__builtin_bswap64(transpose_bits(images)));
+}
+
+CircuitBuilder::Product CircuitBuilder::compile(const LinearMap& map, Write write) {
+  std::vector<uint32_t> targets;
+  for (uint32_t output = 0; output < map.outputs(); ++output) {
+    bool needed = write == Write::replace;
+    for (size_t input = 0; !needed && input < map.inputs(); ++input) {
+      needed = map.block(input, output) != 0;
+    }
+    if (needed) targets.push_back(output);
+  }
+
+  Product product{.groups = {}, .inputs = static_cast<uint32_t>(map.inputs())};
+  const size_t groups = (targets.size() + Circuit::kMaxWidth - 1) / Circuit::kMaxWidth;
+  for (size_t group = 0; group < groups; ++group) {
+    Circuit::Step step{.kind = Circuit::Kind::product, .accumulate = write == Write::add};
+    for (size_t k = targets.size() * group / groups; k < targets.size() * (group + 1) / groups;
+         ++k) {
+      step.targets[step.width++] = targets[k];
+    }
+    product.groups.push_back({step, static_cast<uint32_t>(circuit_.nibble_tables.size())});
+    for (size_t input = 0; input < map.inputs(); ++input) {
+      for (uint32_t k = 0; k < step.width; ++k) append_matrix(map.block(input, step.targets[k]));
+    }
+  }
+  return product;
+}
+
+void CircuitBuilder::append(const Circuit::Step& step, const Circuit::Run& run) {
+  const auto shape = [](const Circuit::Step& s) {
+    return std::tie(s.kind, s.accumulate, s.width, s.stride, s.targets);
+  };
+  if (shape(circuit_.steps.back()) != shape(step)) {
+    circuit_.steps.push_back(step);
+    circuit_.steps.back().first_run = circuit_.runs.size();
+  }
+  circuit_.runs.push_back(run);
+  circuit_.steps.back().end_run = circuit_.runs.size();
+}
+
+void CircuitBuilder::apply(const Product& product, uint32_t input, uint32_t output,
+                           uint32_t stride) {
+  for (auto [step, matrix] : product.groups) {
+    step.stride = stride;
+    append(step, {input, product.inputs, matrix, output});
+    circuit_.product_inputs += product.inputs;
+  }
+}
+
+void CircuitBuilder::sum(uint32_t input, uint32_t count, uint32_t output) {
+  append({.kind = Circuit::Kind::sum}, {input, count, 0, output});
+}
+
+void CircuitBuilder::fold(uint32_t input, uint32_t output) {
+  if (circuit_.steps.back().kind == Circuit::Kind::fold) {
+    Circuit::Run& last = circuit_.runs.back();
+    if (last.input + last.count == input && last.output + last.count == output) {
+      ++last.count;
+      return;
+    }
+  }
+  append({.kind = Circuit::Kind::fold}, {input, 1, 0, output});
+}
+
+size_t CircuitBuilder::cost() const {
+  size_t total = circuit_.product_inputs / 2;
+  for (const Circuit::Step& step : circuit_.steps) {
+    total += 8;
+    for (uint32_t run = step.first_run; run < step.end_run; ++run) {
+      const size_t count = circuit_.runs[run].count;
+      total += 3 + (step.kind == Circuit::Kind::product ? count * step.width : count / 2);
+    }
+  }
+  return total;
+}
+
+Circuit CircuitBuilder::finish(uint32_t output, size_t output_bytes) && {
+  circuit_.output = output;
+  circuit_.output_bytes = output_bytes;
+  return std::move(circuit_);
+}
+
+}  // namespace hyperbms

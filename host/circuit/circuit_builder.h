@@ -1,0 +1,58 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "circuit/circuit.h"
+#include "circuit/linear_map.h"
+
+namespace hyperbms {
+
+/// Whether a product adds to its outputs or replaces them.
+enum class Write { add, replace };
+
+/// Appends steps to a circuit, and merges those that one kernel call can run.
+class CircuitBuilder {
+ public:
+  /// A linear map whose matrices are in the circuit, ready to be applied any number of times.
+  struct Product {
+    struct Group {
+      Circuit::Step step;
+      uint32_t matrix;
+    };
+    std::vector<Group> groups;
+    uint32_t inputs = 0;
+  };
+
+  /// `temporaries` slots follow the segment's; nothing clears them.
+  explicit CircuitBuilder(uint32_t temporaries);
+
+  static constexpr uint32_t kFirstTemporary = Circuit::kSegmentSlot + Circuit::kSegment;
+
+  /// Slots that start each tile as zero. Successive calls give adjacent slots.
+  uint32_t allocate(size_t count);
+
+  /// Makes sure that the bytes are in slots, and returns the first.
+  uint32_t load(const Circuit::Load& bytes);
+  Product compile(const LinearMap& map, Write write);
+  void apply(const Product& product, uint32_t input, uint32_t output, uint32_t stride = 1);
+  void add_product(const LinearMap& map, uint32_t input, uint32_t output, uint32_t stride = 1) {
+    apply(compile(map, Write::add), input, output, stride);
+  }
+  void sum(uint32_t input, uint32_t count, uint32_t output);
+  void fold(uint32_t input, uint32_t output);
+
+  /// A rough time for one tile, in units of one 8 x 8 matrix applied to one slot.
+  [[nodiscard]] size_t cost() const;
+
+  Circuit finish(uint32_t output, size_t output_bytes) &&;
+
+ private:
+  void append(const Circuit::Step& step, const Circuit::Run& run);
+  void append_matrix(uint64_t images);
+
+  Circuit circuit_;
+  std::optional<Circuit::Load> loaded_;
+};
+
+}  // namespace hyperbms
