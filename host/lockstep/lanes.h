@@ -1,0 +1,32 @@
+// The lockstep decoder is written once, over a `Lanes` type that each backend supplies. Every lane
+// holds one word's state and runs the same operations; masks stand in for branches.
+//
+//   Element   a member of GF(2^m) in each lane; Element{} is zero
+//   Mask      a truth value in each lane, with &, | and ~; Mask{} is false
+//   Array     Elements in memory, under an index that need not be known when compiling
+//
+//   any(mask)                      false only if no lane is set, and work may then be skipped
+//   nonzero(x), constant(value)
+//   add(sum, x), add_where(sum, mask, x), assign_where(target, mask, x)
+//   mul_add(sum, x, y), mul(x, y), square(x), inverse(x)      the inverse of zero is zero
+//   check(bits)                    a check's value, from the packed syndromes
+//   find_roots(coefficients, degree, axis, roots, slots)      see ScalarLanes
+//   enter(stage), watched(), report(l, cell, mask)            for a Probe
+//
+// These headers also compile as CUDA. There the loops marked HYPERBMS_UNROLL are unrolled, which
+// makes every index into a local array a constant and keeps the state in registers.
+#pragma once
+
+#if defined(__CUDACC__)
+#define HYPERBMS_SHARED __host__ __device__ __forceinline__
+#else
+#define HYPERBMS_SHARED inline
+#endif
+
+#if defined(__CUDA_ARCH__)
+#define HYPERBMS_UNROLL _Pragma("unroll")
+#define HYPERBMS_KEEP_LOOP _Pragma("unroll 1")
+#else
+#define HYPERBMS_UNROLL
+#define HYPERBMS_KEEP_LOOP
+#endif

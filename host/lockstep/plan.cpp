@@ -1,0 +1,49 @@
+#include "lockstep/plan.h"
+
+#include "code/syndrome_set.h"
+
+namespace hyperbms::lockstep {
+
+PlanTables::PlanTables(const SyndromeBits& syndrome)
+    : code_(syndrome.code()),
+      cell_of_x_(code_.field().size(), Plan::kNoCell),
+      cell_of_y_(code_.field().size(), Plan::kNoCell) {
+  Plan& plan = scalars_;
+  plan.t = code_.t();
+  plan.field_degree = code_.field().degree();
+  plan.symbol_degree = static_cast<int>(syndrome.symbol_bits());
+  plan.one_row = code_.has_one_row();
+  plan.tau = code_.tau();
+  plan.packing = code_.packing();
+  plan.rows = plan.one_row ? 1 : 2 * plan.t;
+
+  std::vector<bool> covered(code_.checks().size());
+  for (int i = 0; i < plan.rows; ++i) {
+    plan.row_start[i] = static_cast<int>(table_.size());
+    plan.row_length[i] = b_row_length(plan.t, i);
+    for (int j = 0; j < plan.row_length[i]; ++j) {
+      const auto [check, steps] = code_.defining_set().conjugate(plan.tau + Point{i, j});
+      table_.push_back({syndrome.check(check), steps * plan.symbol_degree});
+      covered[check] = true;
+    }
+  }
+  for (size_t c = 0; c < covered.size(); ++c) {
+    if (!covered[c]) extras_.push_back({syndrome.check(c), code_.checks()[c].exponent});
+  }
+
+  for (size_t position = 0; position < code_.n(); ++position) {
+    const Point cell = code_.cell(position);
+    const Element x = code_.monomial_value(cell, {1, 0});
+    const Element y = code_.monomial_value(cell, {0, 1});
+    if (cell_of_x_[x] == Plan::kNoCell) x_points_.push_back(x);
+    if (cell_of_y_[y] == Plan::kNoCell) y_points_.push_back(y);
+    cell_of_x_[x] = cell.i * code_.shape().j;
+    cell_of_y_[y] = cell.j;
+  }
+  plan.table_size = static_cast<int>(table_.size());
+  plan.extra_count = static_cast<int>(extras_.size());
+  plan.x_axis.count = static_cast<int>(x_points_.size());
+  plan.y_axis.count = static_cast<int>(y_points_.size());
+}
+
+}  // namespace hyperbms::lockstep

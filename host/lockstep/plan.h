@@ -1,0 +1,119 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "circuit/syndrome_bits.h"
+#include "lockstep/lanes.h"
+
+namespace hyperbms::lockstep {
+
+/// Two-dimensional codes run in lockstep as far as B alone carries BMS.
+inline constexpr int kMaxPlaneErrors = 4;
+/// The most points that row i of a footprint can have: kMaxPlaneErrors / (i + 1), with no division.
+constexpr int max_row_length(int i) { return i == 0 ? 4 : i == 1 ? 2 : i < 4 ? 1 : 0; }
+/// The most entries in a syndrome table: one row at the largest t.
+inline constexpr int kMaxTableSize = 2 * kMaxErrors;
+
+inline bool serves(const CodeModel& code) {
+  return code.field().characteristic() == 2 && (code.has_one_row() || code.t() <= kMaxPlaneErrors);
+}
+
+enum class Stage { syndromes, bms, roots, values, proof, correction };
+
+/// Lets tests and benchmarks watch a decode.
+class Probe {
+ public:
+  virtual ~Probe() = default;
+  virtual void enter(Stage /*stage*/) {}
+  [[nodiscard]] virtual bool wants_footprints() const { return false; }
+  /// After the step at `l`, `cell` is in the footprint of the suspect with this index.
+  virtual void in_footprint(size_t /*suspect*/, Point /*l*/, Point /*cell*/) {}
+};
+
+/// An entry of the syndrome table: a check's value, squared a number of times.
+struct TableEntry {
+  SubfieldBits check;
+  int squarings;
+};
+
+/// A check from `zeros` or `delta` that the table does not cover.
+struct ExtraCheck {
+  SubfieldBits check;
+  Point exponent;
+};
+
+/// The roots of unity that stand for the stored rows, or columns.
+struct Axis {
+  const Element* points;
+  int count;
+};
+
+/// What the lockstep decoder knows of a code. Plain data, so that a GPU can take a copy.
+struct Plan {
+  int t;
+  int field_degree;
+  int symbol_degree;  ///< log2(q)
+  bool one_row;
+  Point tau;
+  Packing packing;
+  int rows;  ///< of B; a code with one row needs only the first
+  std::array<int, 2 * kMaxPlaneErrors> row_start;
+  std::array<int, 2 * kMaxPlaneErrors> row_length;
+  int table_size;
+  const TableEntry* table;
+  int extra_count;
+  const ExtraCheck* extras;
+  Axis x_axis;
+  Axis y_axis;
+
+  const int32_t* log;  ///< as in Field
+  const Element* exp;
+  /// A locator's share of its cell's index; kNoCell for an element that stands for no stored line.
+  const int32_t* cell_of_x;
+  const int32_t* cell_of_y;
+  const int32_t* position_of_cell;
+  const Symbol* symbol_of_element;
+
+  static constexpr int32_t kNoCell = -2 * kMaxCells;
+};
+
+/// The tables that a Plan points to.
+class PlanTables {
+ public:
+  explicit PlanTables(const SyndromeBits& syndrome);
+
+  /// `place` takes a span and returns a pointer to its contents where the decoder can read them.
+  template <class Place>
+  [[nodiscard]] Plan plan(Place&& place) const {
+    Plan plan = scalars_;
+    plan.table = place(std::span(table_));
+    plan.extras = place(std::span(extras_));
+    plan.x_axis.points = place(std::span(x_points_));
+    plan.y_axis.points = place(std::span(y_points_));
+    plan.log = place(code_.field().log_table());
+    plan.exp = place(code_.field().exp_table());
+    plan.cell_of_x = place(std::span(cell_of_x_));
+    plan.cell_of_y = place(std::span(cell_of_y_));
+    plan.position_of_cell = place(code_.position_table());
+    plan.symbol_of_element = place(code_.symbol_table());
+    return plan;
+  }
+  [[nodiscard]] Plan plan() const {
+    return plan([](auto table) { return table.data(); });
+  }
+
+ private:
+  const CodeModel& code_;
+  Plan scalars_{};
+  std::vector<TableEntry> table_;
+  std::vector<ExtraCheck> extras_;
+  std::vector<Element> x_points_;
+  std::vector<Element> y_points_;
+  std::vector<int32_t> cell_of_x_;
+  std::vector<int32_t> cell_of_y_;
+};
+
+}  // namespace hyperbms::lockstep

@@ -1,0 +1,115 @@
+// The common roots of a lex basis. It is triangular: f_0 gives the columns y, and in each column
+// the first f_a whose leading coefficient survives gives the rows x. A column with one error needs
+// only a division. At most two columns have more, so at most three polynomials are searched.
+#pragma once
+
+#include "lockstep/sakata.h"
+
+namespace hyperbms::lockstep {
+
+template <class Lanes>
+class PlaneRoots {
+ public:
+  using Element = typename Lanes::Element;
+  using Mask = typename Lanes::Mask;
+
+  HYPERBMS_SHARED void run(Lanes& lanes, const Plan& plan, const Sakata<Lanes>& basis,
+                           const Workspace<Lanes>& work) {
+    HYPERBMS_UNROLL
+    for (int k = 0; k <= kT; ++k) {
+      polynomial_[k] = basis.coefficient(0, 0, kT - k);
+      HYPERBMS_UNROLL
+      for (Crowded& crowded : crowded_) crowded.polynomial[k] = crowded.y = {};
+    }
+    lanes.find_roots(polynomial_, kT, plan.y_axis, work.columns, plan.t);
+
+    HYPERBMS_KEEP_LOOP
+    for (int k = 0; k < plan.t; ++k) solve_column(lanes, plan, basis, work, work.columns[k]);
+
+    HYPERBMS_UNROLL
+    for (const Crowded& crowded : crowded_) {
+      const Mask occupied = lanes.nonzero(crowded.y);
+      if (!lanes.any(occupied)) break;
+      lanes.find_roots(crowded.polynomial, kT, plan.x_axis, work.rows, plan.t);
+      HYPERBMS_KEEP_LOOP
+      for (int k = 0; k < plan.t; ++k) {
+        const Element& x = work.rows[k];
+        add_error(lanes, plan, work, occupied & lanes.nonzero(x), x, crowded.y);
+      }
+    }
+  }
+
+ private:
+  static constexpr int kT = kMaxPlaneErrors;
+
+  /// A column with several errors, and the polynomial of their rows, highest power first.
+  struct Crowded {
+    Element y;
+    Element polynomial[kT + 1];
+  };
+
+  HYPERBMS_SHARED static Element row_value(Lanes& lanes, const Sakata<Lanes>& basis, int a, int row,
+                                           const Element& y) {
+    Element value = basis.coefficient(a, row, Sakata<Lanes>::width(a, row) - 1);
+    HYPERBMS_UNROLL
+    for (int column = Sakata<Lanes>::width(a, row) - 2; column >= 0; --column) {
+      Element next = basis.coefficient(a, row, column);
+      if (lanes.any(lanes.nonzero(value))) lanes.mul_add(next, value, y);
+      value = next;
+    }
+    return value;
+  }
+
+  HYPERBMS_SHARED void solve_column(Lanes& lanes, const Plan& plan, const Sakata<Lanes>& basis,
+                                    const Workspace<Lanes>& work, const Element& y) {
+    Mask open = lanes.nonzero(y);
+    HYPERBMS_UNROLL
+    for (int a = 1; a <= kT; ++a) {
+      const Mask candidate = open & basis.footprint().has_corner(a);
+      if (!lanes.any(candidate)) continue;
+      polynomial_[a] = row_value(lanes, basis, a, a, y);
+      const Mask chosen = candidate & lanes.nonzero(polynomial_[a]);
+      if (!lanes.any(chosen)) continue;
+      open = open & ~chosen;
+      HYPERBMS_UNROLL
+      for (int row = 0; row < a; ++row) polynomial_[row] = row_value(lanes, basis, a, row, y);
+      if (a == 1) {
+        const Element x = lanes.mul(polynomial_[0], lanes.inverse(polynomial_[1]));
+        add_error(lanes, plan, work, chosen, x, y);
+      } else {
+        add_crowded(lanes, chosen, a, y);
+      }
+    }
+  }
+
+  HYPERBMS_SHARED void add_crowded(Lanes& lanes, Mask where, int degree, const Element& y) {
+    HYPERBMS_UNROLL
+    for (Crowded& crowded : crowded_) {
+      const Mask here = where & ~lanes.nonzero(crowded.y);
+      where = where & ~here;
+      lanes.add_where(crowded.y, here, y);
+      HYPERBMS_UNROLL
+      for (int k = 0; k <= degree; ++k) {
+        lanes.add_where(crowded.polynomial[kT - k], here, polynomial_[k]);
+      }
+    }
+  }
+
+  /// Puts (x, y) in the first empty slot.
+  HYPERBMS_SHARED static void add_error(Lanes& lanes, const Plan& plan,
+                                        const Workspace<Lanes>& work, Mask where, const Element& x,
+                                        const Element& y) {
+    HYPERBMS_KEEP_LOOP
+    for (int slot = 0; slot < plan.t && lanes.any(where); ++slot) {
+      const Mask here = where & ~lanes.nonzero(work.y[slot]);
+      where = where & ~here;
+      lanes.add_where(work.x[slot], here, x);
+      lanes.add_where(work.y[slot], here, y);
+    }
+  }
+
+  Element polynomial_[kT + 1];
+  Crowded crowded_[kT / 2];
+};
+
+}  // namespace hyperbms::lockstep

@@ -1,0 +1,62 @@
+#pragma once
+
+#include "lockstep/workspace.h"
+
+namespace hyperbms::lockstep {
+
+/// numerator / (denominator * x^tau1 y^tau2) for the locator in a slot. The table's entries carry
+/// that monomial as a factor of every error's value.
+template <class Lanes, class Element>
+HYPERBMS_SHARED void set_value(Lanes& lanes, const Plan& plan, const Workspace<Lanes>& work,
+                               int slot, const Element& numerator, const Element& denominator) {
+  const Element divisor = times_monomial(lanes, work, slot, denominator, plan.tau);
+  lanes.add_where(work.value[slot], lanes.nonzero(work.y[slot]),
+                  lanes.mul(numerator, lanes.inverse(divisor)));
+}
+
+/// The value of the error in a slot of a two-dimensional code. Each other error is removed from the
+/// table by a linear factor: X2 - y, or X1 - x if it shares the column. After t - 1 factors one
+/// entry is left, and only the triangle i + j < t, which lies in B, has been read.
+template <class Lanes>
+HYPERBMS_SHARED void find_plane_value(Lanes& lanes, const Plan& plan, const Workspace<Lanes>& work,
+                                      int slot) {
+  using Element = typename Lanes::Element;
+  constexpr int kT = kMaxPlaneErrors;
+  Element table[kT][kT];
+  HYPERBMS_UNROLL
+  for (int i = 0; i < kT; ++i) {
+    HYPERBMS_UNROLL
+    for (int j = 0; i + j < kT; ++j) {
+      table[i][j] = i + j < plan.t ? work.table[plan.row_start[i] + j] : Element{};
+    }
+  }
+
+  Element denominator = lanes.constant(1);
+  HYPERBMS_UNROLL
+  for (int removed = 1; removed < kT; ++removed) {
+    if (removed >= plan.t) break;
+    const int other = slot + removed - (slot + removed < plan.t ? 0 : plan.t);
+    Element root = work.y[other];
+    Element distance = work.y[slot];
+    lanes.add(distance, root);
+    const auto same_column = ~lanes.nonzero(distance);
+    lanes.assign_where(root, same_column, work.x[other]);
+    lanes.add_where(distance, same_column, work.x[slot]);
+    lanes.add_where(distance, same_column, work.x[other]);
+    denominator = removed == 1 ? distance : lanes.mul(denominator, distance);
+    HYPERBMS_UNROLL
+    for (int i = 0; i < kT - removed; ++i) {
+      HYPERBMS_UNROLL
+      for (int j = 0; i + j < kT - removed; ++j) {
+        if (i + j >= plan.t - removed) continue;
+        Element next = table[i][j + 1];
+        lanes.assign_where(next, same_column, table[i + 1][j]);
+        lanes.mul_add(next, root, table[i][j]);
+        table[i][j] = next;
+      }
+    }
+  }
+  set_value(lanes, plan, work, slot, table[0][0], denominator);
+}
+
+}  // namespace hyperbms::lockstep

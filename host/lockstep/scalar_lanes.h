@@ -1,0 +1,91 @@
+#pragma once
+
+#include <cstddef>
+
+#include "lockstep/plan.h"
+
+namespace hyperbms::lockstep {
+
+/// Elements that lie `stride` apart.
+struct StridedArray {
+  Element* data;
+  size_t stride;
+
+  HYPERBMS_SHARED Element& operator[](int index) const { return data[index * stride]; }
+  HYPERBMS_SHARED StridedArray operator+(int offset) const {
+    return {data + offset * stride, stride};
+  }
+};
+
+/// One lane, with logarithm tables. A CPU skips what its word does not need. A GPU thread skips
+/// nothing, so that the threads of a warp never part.
+template <bool kSkips>
+class ScalarLanes {
+ public:
+  using Element = hyperbms::Element;
+  using Mask = int;  // 0 or -1
+  using Array = StridedArray;
+
+  /// The bytes of the word's packed syndrome lie `step` apart.
+  HYPERBMS_SHARED ScalarLanes(const Plan& plan, const uint8_t* syndrome, size_t step)
+      : log_(plan.log),
+        exp_(plan.exp),
+        units_((1 << plan.field_degree) - 1),
+        syndrome_(syndrome),
+        step_(step) {}
+
+  HYPERBMS_SHARED static bool any(Mask mask) { return !kSkips || mask != 0; }
+  HYPERBMS_SHARED static Mask nonzero(Element x) { return x != 0 ? -1 : 0; }
+  HYPERBMS_SHARED static Element constant(Element value) { return value; }
+
+  HYPERBMS_SHARED static void add(Element& sum, Element x) { sum ^= x; }
+  HYPERBMS_SHARED static void add_where(Element& sum, Mask mask, Element x) { sum ^= x & mask; }
+  HYPERBMS_SHARED static void assign_where(Element& target, Mask mask, Element x) {
+    target ^= (target ^ x) & mask;
+  }
+  HYPERBMS_SHARED Element mul(Element x, Element y) const { return exp_[log_[x] + log_[y]]; }
+  HYPERBMS_SHARED void mul_add(Element& sum, Element x, Element y) const { sum ^= mul(x, y); }
+  HYPERBMS_SHARED Element square(Element x) const { return mul(x, x); }
+  HYPERBMS_SHARED Element inverse(Element x) const {
+    return exp_[x == 0 ? 2 * units_ : units_ - log_[x]];
+  }
+
+  HYPERBMS_SHARED Element check(const SubfieldBits& bits) const {
+    return bits.read(syndrome_, step_);
+  }
+
+  /// Fills `slots` entries of `roots` with the points of `axis` where a polynomial vanishes, then
+  /// zeros. The coefficients start at the highest power.
+  template <int kSize>
+  HYPERBMS_SHARED void find_roots(const Element (&coefficients)[kSize], int degree, Axis axis,
+                                  Array roots, int slots) const {
+    HYPERBMS_KEEP_LOOP
+    for (int slot = 0; slot < slots; ++slot) roots[slot] = 0;
+    int found = 0;
+    HYPERBMS_KEEP_LOOP
+    for (int index = 0; index < axis.count; ++index) {
+      const Element point = axis.points[index];
+      const int32_t log_point = log_[point];
+      Element value = coefficients[0];
+      HYPERBMS_UNROLL
+      for (int k = 1; k < kSize; ++k) {
+        if (k > degree) break;
+        value = exp_[log_[value] + log_point] ^ coefficients[k];
+      }
+      if (value == 0 && found < slots) roots[found++] = point;
+    }
+  }
+
+  HYPERBMS_SHARED static void enter(Stage /*stage*/) {}
+  HYPERBMS_SHARED static constexpr bool watched() { return false; }
+  HYPERBMS_SHARED static void report(Point /*l*/, Point /*cell*/, Mask /*mask*/) {}
+
+ private:
+  const int32_t* log_;
+  const Element* exp_;
+  int units_;
+  const uint8_t* syndrome_;
+  size_t step_;
+};
+
+}  // namespace hyperbms::lockstep
