@@ -1,0 +1,22 @@
+# Finds a package, or stops with the name of the system package that holds it.
+macro(hyperbms_require package debian_package)
+  find_package(${package} QUIET ${ARGN})
+  if(NOT ${package}_FOUND)
+    message(FATAL_ERROR "hyperbms needs ${package}, which was not found. On Debian or Ubuntu:\n"
+                        "  sudo apt-get install ${debian_package}\n"
+                        "or run scripts/install-deps, which installs all that is missing.")
+  endif()
+endmacro()
+
+hyperbms_require(hwy libhwy-dev CONFIG)
+hyperbms_require(fmt libfmt-dev CONFIG)
+hyperbms_require(OpenMP "g++ (for Clang: libomp-dev)" COMPONENTS CXX)
+
+if(HYPERBMS_CLI)
+  hyperbms_require(CLI11 libcli11-dev CONFIG)
+  hyperbms_require(nlohmann_json nlohmann-json3-dev CONFIG)
+  find_path(XXHASH_INCLUDE_DIR xxhash.h)
+  if(NOT XXHASH_INCLUDE_DIR)
+    hyperbms_require(xxHash libxxhash-dev CONFIG)
+  endif()
+endif()

@@ -1,0 +1,21 @@
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  set(highway_targets AVX3 AVX2 SSSE3 EMU128)
+elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
+  set(highway_targets NEON EMU128)
+else()
+  set(highway_targets EMU128)
+endif()
+
+hyperbms_add_objects(hyperbms_simd simd_backend.cpp targets.cpp)
+target_link_libraries(hyperbms_simd PRIVATE hwy::hwy)
+
+foreach(target IN LISTS highway_targets)
+  hyperbms_add_objects(hyperbms_simd_${target} solver.cpp tile.cpp)
+  target_link_libraries(hyperbms_simd_${target} PRIVATE hwy::hwy)
+  target_compile_definitions(hyperbms_simd_${target} PRIVATE HYPERBMS_HWY_TARGET=HWY_${target})
+  # -O3 would unroll the decoder's outer loops past the instruction cache. The last two keep GCC
+  # from turning vector copies into string instructions.
+  target_compile_options(hyperbms_simd_${target} PRIVATE
+    $<$<CONFIG:Release>:-O2> -fno-strict-aliasing
+    $<$<CXX_COMPILER_ID:GNU>:-Wno-psabi -fno-tree-loop-distribute-patterns>)
+endforeach()

@@ -1,0 +1,195 @@
+#pragma once
+
+#include <algorithm>
+#include <cstring>
+#include <utility>
+#include <vector>
+
+#include "circuit/circuit.h"
+#include "code/batch.h"
+#include "cpu_simd/transpose.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace hyperbms::simd::HWY_NAMESPACE {
+
+/// Asks for the next tile a little at a time, so that memory works while the arithmetic does.
+struct Prefetcher {
+  uintptr_t address = 0;  // an integer, since it runs past the end of the words
+  size_t pace = 0;
+
+  HWY_INLINE void advance() {
+    __builtin_prefetch(reinterpret_cast<const void*>(address), 0, 2);  // NOLINT(*-no-int-to-ptr)
+    address += pace;
+  }
+};
+
+/// Runs a circuit on a tile of up to kWidth words. `Map` multiplies a vector by 8 x 8 matrices.
+template <class Map>
+class CircuitRunner {
+ public:
+  void reserve(const Circuit& circuit) {
+    // A store reads whole blocks of slots.
+    slots_.resize(std::max<size_t>(slots_.size(), circuit.slots + kBlock));
+  }
+
+  [[nodiscard]] Slot* slots() { return slots_.data(); }
+
+  /// The tile is the first words of `batch`. Lanes past its end hold no meaning.
+  void run(const Circuit& circuit, const Batch& batch) {
+    Slot* const slots = slots_.data();
+    for (size_t slot = circuit.first_zeroed; slot < circuit.slots; ++slot) {
+      write(slots[slot], hn::Zero(kBytes));
+    }
+    aim_prefetcher(circuit, batch.parts[0]);
+    for (const Circuit::Step& step : circuit.steps) {
+      const std::span runs(circuit.runs.data() + step.first_run, step.end_run - step.first_run);
+      switch (step.kind) {
+        case Circuit::Kind::load: load(batch.parts[step.load.part], batch.count, step.load); break;
+        case Circuit::Kind::product: product_of_width<1>(Map::matrices(circuit), step, runs); break;
+        case Circuit::Kind::sum: sum(runs); break;
+        case Circuit::Kind::fold: fold(runs); break;
+      }
+    }
+  }
+
+  /// Brings bytes of the first of `count` items into the segment's slots.
+  HWY_NOINLINE void load(const Items& items, size_t count, const Circuit::Load& bytes) {
+    Slot* const segment = slots_.data() + Circuit::kSegmentSlot;
+    const size_t lanes = std::min(count, kWidth);
+    if (items.stride == 1) {
+      const uint8_t* row = &items.byte(0, bytes.offset);
+      for (size_t k = 0; k < bytes.length; ++k, row += items.step) {
+        __builtin_prefetch(row + std::min(count - 1, kRowLookahead), 0, 2);
+        copy_lanes(row, segment[k].bytes, lanes);
+      }
+      return;
+    }
+
+    // An item shorter than a block is read along with its successor, if there is one.
+    const bool direct =
+        count >= kWidth && (count - kWidth) * items.stride + bytes.part_length >= kBlock;
+    const uint8_t* words = items.data + bytes.offset;
+    if (!direct) {
+      for (size_t lane = 0; lane < lanes; ++lane) {
+        std::memcpy(staging_[lane], words + lane * items.stride, bytes.length);
+      }
+      words = staging_[0];
+    }
+    const size_t stride = direct ? items.stride : Circuit::kSegment;
+    const bool overlaps = direct && bytes.offset + bytes.length >= kBlock;
+    const auto last = static_cast<ptrdiff_t>(bytes.length - (overlaps ? kBlock : 0));
+    for (ptrdiff_t k = 0; k < bytes.length; k += kBlock) {
+      words_to_slots(words + std::min(k, last), stride, segment + std::min(k, last));
+    }
+  }
+
+  /// Writes `length` slots to the bytes at `offset` of the first of `count` items.
+  HWY_NOINLINE void store(const Slot* slots, size_t length, const Items& items, size_t offset,
+                          size_t count) {
+    const size_t lanes = std::min(count, kWidth);
+    if (items.stride == 1) {
+      for (size_t k = 0; k < length; ++k)
+        copy_lanes(slots[k].bytes, &items.byte(0, offset + k), lanes);
+      return;
+    }
+    const bool direct = lanes == kWidth && length >= kBlock;
+    for (size_t k = 0; k < length; k += kBlock) {
+      const size_t start = direct ? std::min(k, length - kBlock) : k;
+      uint8_t* const words = items.data + offset + start;
+      slots_to_words(slots + start, direct ? words : staging_[0],
+                     direct ? items.stride : Circuit::kSegment);
+      for (size_t lane = 0; !direct && lane < lanes; ++lane) {
+        std::memcpy(words + lane * items.stride, staging_[lane], std::min(kBlock, length - k));
+      }
+    }
+  }
+
+ private:
+  /// Interleaved words are too many streams for the hardware's prefetcher.
+  static constexpr size_t kRowLookahead = 128;
+  static constexpr size_t kMinLookahead = 4096;
+
+  HWY_INLINE static void copy_lanes(const uint8_t* from, uint8_t* to, size_t lanes) {
+    if (lanes == kWidth) {
+      hn::StoreU(hn::LoadU(kBytes, from), kBytes, to);
+    } else {
+      std::memcpy(to, from, lanes);
+    }
+  }
+
+  void aim_prefetcher(const Circuit& circuit, const Items& items) {
+    const size_t tile_bytes = kWidth * items.stride;
+    const bool is_dense =
+        items.step == 1 && items.stride <= size_t{2} * circuit.steps[0].load.part_length;
+    prefetcher_.address = reinterpret_cast<uintptr_t>(items.data) +
+                          (is_dense ? std::max(tile_bytes, kMinLookahead) : 0);
+    prefetcher_.pace = is_dense ? static_cast<uint32_t>(tile_bytes) /
+                                          static_cast<uint32_t>(circuit.product_inputs + 1) +
+                                      1
+                                : 0;
+  }
+
+  template <size_t kOutputs>
+  HWY_INLINE void product_of_width(const typename Map::Matrix* matrices, const Circuit::Step& step,
+                                   std::span<const Circuit::Run> runs) {
+    if (step.width == kOutputs) return product<kOutputs>(matrices, step, runs);
+    if constexpr (kOutputs < Circuit::kMaxWidth)
+      product_of_width<kOutputs + 1>(matrices, step, runs);
+  }
+
+  template <size_t kOutputs>
+  HWY_NOINLINE void product(const typename Map::Matrix* matrices, const Circuit::Step& step,
+                            std::span<const Circuit::Run> runs) {
+    Slot* const slots = slots_.data();
+    const size_t stride = step.stride;
+    Prefetcher prefetcher = prefetcher_;
+    for (const Circuit::Run run : runs) {
+      Slot* const output = slots + run.output;
+      Bytes sums[kOutputs];
+      HYPERBMS_UNROLL_VECTORS
+      for (size_t k = 0; k < kOutputs; ++k) {
+        sums[k] = step.accumulate ? read(output[step.targets[k]]) : hn::Zero(kBytes);
+      }
+      const Slot* input = slots + run.input;
+      const auto* matrix = matrices + run.matrix;
+      for (const auto* end = matrix + run.count * kOutputs; matrix != end; matrix += kOutputs) {
+        const Map operand(read(*input));
+        input += stride;
+        prefetcher.advance();
+        HYPERBMS_UNROLL_VECTORS
+        for (size_t k = 0; k < kOutputs; ++k) sums[k] = operand.add_image(sums[k], matrix[k]);
+      }
+      HYPERBMS_UNROLL_VECTORS
+      for (size_t k = 0; k < kOutputs; ++k) write(output[step.targets[k]], sums[k]);
+    }
+    prefetcher_ = prefetcher;
+  }
+
+  void sum(std::span<const Circuit::Run> runs) {
+    Slot* const slots = slots_.data();
+    for (const Circuit::Run run : runs) {
+      const Slot* input = slots + run.input;
+      Bytes total = run.count % 2 != 0 ? read(*input++) : hn::Zero(kBytes);
+      for (const Slot* end = slots + run.input + run.count; input != end; input += 2) {
+        total = hn::Xor3(total, read(input[0]), read(input[1]));
+      }
+      write(slots[run.output], total);
+    }
+  }
+
+  void fold(std::span<const Circuit::Run> runs) {
+    Slot* const slots = slots_.data();
+    for (const Circuit::Run run : runs) {
+      for (size_t k = 0; k < run.count; ++k) {
+        write(slots[run.output + k], read(slots[run.output + k]) ^ read(slots[run.input + k]));
+      }
+    }
+  }
+
+  std::vector<Slot> slots_;
+  Prefetcher prefetcher_;
+  uint8_t staging_[kWidth][Circuit::kSegment] = {};  // for tiles that cannot be read in place
+};
+
+}  // namespace hyperbms::simd::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();

@@ -1,0 +1,101 @@
+// GF(2^m), bit-sliced: an element is m planes, and bit k of every plane belongs to lane k. A
+// product is m^2 ands and exclusive-ors for 8 * kWidth lanes, with no table, on any instruction
+// set.
+#pragma once
+
+#include <array>
+#include <utility>
+
+#include "algebra/binary_moduli.h"
+#include "cpu_simd/vectors.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace hyperbms::simd::HWY_NAMESPACE {
+
+/// One bit for each lane.
+struct Plane {
+  Bytes bits;
+};
+
+HWY_INLINE Plane operator&(Plane a, Plane b) { return {a.bits & b.bits}; }
+HWY_INLINE Plane operator|(Plane a, Plane b) { return {a.bits | b.bits}; }
+HWY_INLINE Plane operator^(Plane a, Plane b) { return {a.bits ^ b.bits}; }
+HWY_INLINE Plane operator~(Plane a) { return {hn::Not(a.bits)}; }
+
+/// Adds the polynomial `terms`, reduced modulo the field's, to `sum`.
+template <int kDegree>
+HWY_INLINE void add_reduced(Plane* sum, Plane (&terms)[2 * kDegree - 1]) {
+  HYPERBMS_UNROLL_VECTORS
+  for (int high = 2 * kDegree - 2; high >= kDegree; --high) {
+    HYPERBMS_UNROLL_VECTORS
+    for (int k = 0; k < kDegree; ++k) {
+      if ((kBinaryModuli[kDegree] >> k & 1) == 0) continue;
+      terms[high - kDegree + k] = terms[high - kDegree + k] ^ terms[high];
+    }
+  }
+  HYPERBMS_UNROLL_VECTORS
+  for (int k = 0; k < kDegree; ++k) sum[k] = sum[k] ^ terms[k];
+}
+
+template <int kDegree>
+void add_product(Plane* sum, const Plane* x, const Plane* y) {
+  Plane terms[2 * kDegree - 1];
+  HYPERBMS_UNROLL_VECTORS
+  for (int i = 0; i < kDegree; ++i) {
+    HYPERBMS_UNROLL_VECTORS
+    for (int j = 0; j < kDegree; ++j) {
+      const bool is_first = i == 0 || j == kDegree - 1;
+      terms[i + j] = is_first ? x[i] & y[j] : terms[i + j] ^ (x[i] & y[j]);
+    }
+  }
+  add_reduced<kDegree>(sum, terms);
+}
+
+template <int kDegree>
+void add_square(Plane* sum, const Plane* x) {
+  Plane terms[2 * kDegree - 1];
+  HYPERBMS_UNROLL_VECTORS
+  for (int k = 0; k < 2 * kDegree - 1; ++k) terms[k] = k % 2 == 0 ? x[k / 2] : Plane{};
+  add_reduced<kDegree>(sum, terms);
+}
+
+/// The only operations that depend on the exact degree. The decoder calls them through pointers,
+/// so that it is compiled for a few sizes of element and not for sixteen.
+struct FieldKernels {
+  void (*add_product)(Plane* sum, const Plane* x, const Plane* y);
+  void (*add_square)(Plane* sum, const Plane* x);
+};
+
+template <int kDegree = 16>
+FieldKernels field_kernels(int degree) {
+  if constexpr (kDegree > 1) {
+    if (degree < kDegree) return field_kernels<kDegree - 1>(degree);
+  }
+  return {add_product<kDegree>, add_square<kDegree>};
+}
+
+/// An element of a field of degree at most kPlanes; the planes past the degree stay zero. Copies
+/// are spelled out, since compilers would make slow string instructions of them.
+template <int kPlanes>
+struct Sliced {
+  Plane planes[kPlanes];
+
+  Sliced() {
+    HYPERBMS_UNROLL_VECTORS
+    for (int k = 0; k < kPlanes; ++k) planes[k].bits = hn::Zero(kBytes);
+  }
+  Sliced(const Sliced& other) { *this = other; }
+  HWY_INLINE Sliced& operator=(const Sliced& other) {  // NOLINT(*-self-assignment)
+    HYPERBMS_UNROLL_VECTORS
+    for (int k = 0; k < kPlanes; ++k) planes[k].bits = hn::Load(kBytes, other.bytes(k));
+    return *this;
+  }
+
+ private:
+  [[nodiscard]] const uint8_t* bytes(int k) const {
+    return reinterpret_cast<const uint8_t*>(&planes[k]);
+  }
+};
+
+}  // namespace hyperbms::simd::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();

@@ -1,0 +1,159 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cstring>
+#include <span>
+
+#include "cpu_simd/circuit_runner.h"
+#include "cpu_simd/target.h"
+
+namespace hyperbms::simd {
+
+/// For each set of eight lanes, the shuffle that moves them to the front.
+inline constexpr auto kCompactions = [] {
+  std::array<std::array<uint8_t, 8>, 256> shuffles{};
+  for (unsigned set = 0; set < 256; ++set) {
+    size_t next = 0;
+    for (unsigned rest = set; rest != 0; rest &= rest - 1)
+      shuffles[set][next++] = std::countr_zero(rest);
+  }
+  return shuffles;
+}();
+
+}  // namespace hyperbms::simd
+
+HWY_BEFORE_NAMESPACE();
+namespace hyperbms::simd::HWY_NAMESPACE {
+
+template <class Map>
+class VectorTile final : public Tile {
+ public:
+  [[nodiscard]] size_t words() const override { return kWidth; }
+  void reserve(const Circuit& circuit) override { runner_.reserve(circuit); }
+
+  size_t screen(const Circuit& circuit, const Batch& batch, size_t first, Queue& queue) override {
+    const std::span<const Slot> syndromes(runner_.slots() + circuit.output, circuit.output_bytes);
+    for (; first < batch.count && queue.size < queue.group; first += kWidth) {
+      runner_.run(circuit, batch.slice(first, batch.count - first));
+      std::array<uint8_t, 8> clean{};
+      hn::StoreMaskBits(kBytes, all_zero(syndromes), clean.data());
+      const size_t lanes = std::min(kWidth, batch.count - first);
+      const uint64_t suspects = ~std::bit_cast<uint64_t>(clean) & ~uint64_t{0} >> (64 - lanes);
+      if (suspects != 0) enqueue(syndromes, suspects, first, queue);
+    }
+    return std::min(first, batch.count);
+  }
+
+  void encode(const EncoderCircuit& encoder, size_t message_bytes, const Items& messages,
+              const Items& out, size_t count) override {
+    const Circuit& circuit = encoder.circuit;
+    for (size_t first = 0; first < count; first += kWidth) {
+      const Batch rest{{messages.from(first)}, Form::split, count - first};
+      runner_.run(circuit, rest);
+      copy_heads(rest, message_bytes, encoder.head_bytes, out.from(first));
+      runner_.store(runner_.slots() + circuit.output, circuit.output_bytes, out.from(first),
+                    encoder.head_bytes, rest.count);
+    }
+  }
+
+  void fill(const ErasureCircuit& filler, const Batch& batch, int8_t* results) override {
+    const std::span<const Slot> outputs(runner_.slots() + filler.circuit.output,
+                                        filler.circuit.output_bytes);
+    for (size_t first = 0; first < batch.count; first += kWidth) {
+      const Batch rest = batch.slice(first, batch.count - first);
+      const size_t lanes = std::min(kWidth, rest.count);
+      runner_.run(filler.circuit, rest);
+      const auto solved = all_zero(outputs.subspan(filler.targets.size()));
+      Bytes changed = hn::Zero(kBytes);
+      for (size_t k = 0; k < filler.targets.size(); ++k) {
+        const auto [part, offset] = filler.targets[k];
+        add_to_byte(rest.parts[part], offset, lanes, hn::IfThenElseZero(solved, read(outputs[k])));
+        if (k % filler.bytes_per_symbol != 0) continue;
+        const auto same = all_zero(outputs.subspan(k, filler.bytes_per_symbol));
+        changed = changed + hn::IfThenZeroElse(same, hn::Set(kBytes, 1));
+      }
+      Slot verdicts;
+      write(verdicts,
+            hn::IfThenElse(solved, changed, hn::Set(kBytes, static_cast<uint8_t>(kFailed))));
+      std::memcpy(results + first, verdicts.bytes, lanes);
+    }
+  }
+
+ private:
+  HWY_INLINE static hn::Mask<ByteTag> all_zero(std::span<const Slot> slots) {
+    Bytes any = hn::Zero(kBytes);
+    for (const Slot& slot : slots) any = any | read(slot);
+    return any == hn::Zero(kBytes);
+  }
+
+  /// Compaction: appends the lanes in `suspects` to the queue, eight lanes to a shuffle.
+  static void enqueue(std::span<const Slot> syndromes, uint64_t suspects, size_t first,
+                      Queue& queue) {
+    const size_t pitch = queue.pitch;
+    uint8_t* tail = queue.syndromes.data() + queue.size;
+    uint32_t* word = queue.words.data() + queue.size;
+    queue.size += std::popcount(suspects);
+    if (std::popcount(suspects) == kWidth) {
+      for (size_t lane = 0; lane < kWidth; ++lane) word[lane] = first + lane;
+      for (size_t b = 0; b < syndromes.size(); ++b)
+        hn::StoreU(read(syndromes[b]), kBytes, tail + b * pitch);
+      return;
+    }
+    for (uint64_t rest = suspects; rest != 0; rest &= rest - 1)
+      *word++ = first + std::countr_zero(rest);
+    const hn::Full64<uint8_t> eight;
+    while (suspects != 0) {
+      const int lane = std::countr_zero(suspects) / 8 * 8;
+      const auto set = static_cast<uint8_t>(suspects >> lane);
+      const auto shuffle = hn::LoadU(eight, kCompactions[set].data());
+      for (size_t b = 0; b < syndromes.size(); ++b) {
+        const auto bytes = hn::LoadU(eight, syndromes[b].bytes + lane);
+        hn::StoreU(hn::TableLookupBytes(bytes, shuffle), eight, tail + b * pitch);
+      }
+      tail += std::popcount(set);
+      suspects ^= uint64_t{set} << lane;
+    }
+  }
+
+  /// Copies the start of each message of a tile to its word. It may write a little further.
+  void copy_heads(const Batch& rest, size_t message_bytes, size_t head, const Items& words) {
+    const Items messages = rest.parts[0];
+    if (messages.step != 1 || words.step != 1) {
+      for (uint32_t offset = 0; offset < head; offset += Circuit::kSegment) {
+        const auto length = std::min<uint32_t>(Circuit::kSegment, head - offset);
+        runner_.load(messages, rest.count,
+                     {0, offset, length, static_cast<uint32_t>(message_bytes)});
+        runner_.store(runner_.slots() + Circuit::kSegmentSlot, length, words, offset, rest.count);
+      }
+      return;
+    }
+    const size_t lanes = head == 0 ? 0 : std::min(kWidth, rest.count);
+    const bool is_one_block = head <= kBlock && kBlock <= message_bytes;
+    for (size_t lane = 0; lane < lanes; ++lane) {
+      if (is_one_block) {
+        std::memcpy(words.item(lane), messages.item(lane), kBlock);
+      } else {
+        std::memcpy(words.item(lane), messages.item(lane), head);
+      }
+    }
+  }
+
+  static void add_to_byte(const Items& items, size_t offset, size_t lanes, Bytes change) {
+    uint8_t* const first = &items.byte(0, offset);
+    if (items.stride == 1 && lanes == kWidth) {
+      hn::StoreU(hn::LoadU(kBytes, first) ^ change, kBytes, first);
+      return;
+    }
+    Slot changes;
+    write(changes, change);
+    const size_t stride = items.stride;
+    for (size_t lane = 0; lane < lanes; ++lane) first[lane * stride] ^= changes.bytes[lane];
+  }
+
+  CircuitRunner<Map> runner_;
+};
+
+}  // namespace hyperbms::simd::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();

@@ -1,0 +1,39 @@
+// Selects the Highway target that the build names in HYPERBMS_HWY_TARGET.
+//
+// No file is compiled with -m flags. Only what stands between HWY_BEFORE_NAMESPACE and
+// HWY_AFTER_NAMESPACE gets the target's instructions, so an inline function from a shared header
+// can never carry them to a CPU that lacks them. Include such headers before that point.
+#pragma once
+
+#define HWY_BASELINE_TARGETS HYPERBMS_HWY_TARGET
+#define HWY_COMPILE_ONLY_STATIC
+#define HWY_BROKEN_EMU128 0
+
+#include <hwy/highway.h>
+
+#include <cstddef>
+#include <cstdint>
+
+HWY_BEFORE_NAMESPACE();
+namespace hyperbms::simd::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+using ByteTag = hn::ScalableTag<uint8_t>;
+using Bytes = hn::Vec<ByteTag>;
+inline constexpr ByteTag kBytes;
+inline constexpr size_t kWidth = hn::MaxLanes(kBytes);
+
+/// Memory for one vector.
+struct alignas(kWidth) Slot {
+  uint8_t bytes[kWidth];
+};
+
+HWY_INLINE Bytes read(const Slot& slot) { return hn::Load(kBytes, slot.bytes); }
+HWY_INLINE void write(Slot& slot, Bytes value) { hn::Store(value, kBytes, slot.bytes); }
+
+}  // namespace hyperbms::simd::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+/// Loops over arrays of vectors must be unrolled for the arrays to live in registers.
+#define HYPERBMS_UNROLL_VECTORS _Pragma("GCC unroll 32")

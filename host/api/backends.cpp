@@ -1,0 +1,70 @@
+#include "api/backends.h"
+
+#include <algorithm>
+#include <cctype>
+#include <cstdlib>
+
+#include "cpu_simd/targets.h"
+#include "kernels/backends.h"
+
+namespace hyperbms {
+
+const Backend* gpu_backend() { return kernels::cuda_backend(); }
+
+const std::vector<const Backend*>& all_backends() {
+  static const std::vector<const Backend*> list = [] {
+    std::vector<const Backend*> built = {gpu_backend()};
+    for (const Backend* backend : simd::backends()) built.push_back(backend);
+    built.push_back(kernels::cuda_on_host_backend());
+    built.push_back(&reference_backend());
+    std::erase(built, nullptr);
+    return built;
+  }();
+  return list;
+}
+
+std::vector<const Backend*> cpu_backends(Order order) {
+  std::vector<const Backend*> list;
+  for (const Backend* backend : simd::backends()) {
+    if (order == Order::lex && !backend->missing()) list.push_back(backend);
+  }
+  list.push_back(&reference_backend());
+  return list;
+}
+
+const Backend* named_backend(const Options& options) {
+  const auto lower = [](std::string text) {
+    for (char& c : text) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
+    return text.empty() ? "auto" : text;
+  };
+  std::string name = lower(options.backend);
+  const char* from_environment = name == "auto" ? std::getenv("HYPERBMS_BACKEND") : nullptr;
+  if (from_environment != nullptr) name = lower(from_environment);
+  if (name == "auto") return nullptr;
+
+  const char* origin = from_environment != nullptr ? " (from HYPERBMS_BACKEND)" : "";
+  std::string built = "auto";
+  for (const Backend* backend : all_backends()) {
+    built += fmt::format(", {}", backend->name());
+    if (backend->name() != name) continue;
+    if (const auto reason = backend->missing()) {
+      fail(Status::unsupported, "backend {}{} cannot run here: {}", name, origin, *reason);
+    }
+    return backend;
+  }
+  if (name.starts_with("cuda")) {
+    fail(Status::unsupported, "backend {}{} is not in this build, which had no CUDA toolkit", name,
+         origin);
+  }
+  fail(Status::unsupported, "unknown backend '{}'{}; this build has {}", name, origin, built);
+}
+
+std::vector<std::string> backends() {
+  std::vector<std::string> names;
+  for (const Backend* backend : all_backends()) {
+    if (!backend->missing()) names.emplace_back(backend->name());
+  }
+  return names;
+}
+
+}  // namespace hyperbms

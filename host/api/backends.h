@@ -1,0 +1,44 @@
+// The list of backends, and the choice among them.
+#pragma once
+
+#include <string_view>
+#include <vector>
+
+#include "algebra/fail.h"
+#include "decode/backend.h"
+
+namespace hyperbms {
+
+/// Every backend in this build, the fastest first, whether or not it can run here.
+const std::vector<const Backend*>& all_backends();
+
+/// The GPU backend, if it is built. "auto" gives it large batches.
+const Backend* gpu_backend();
+
+/// The backend that the options or HYPERBMS_BACKEND name; null for "auto".
+/// Throws if there is no such backend, or if it cannot run here.
+const Backend* named_backend(const Options& options);
+
+/// What "auto" tries on the CPU, in order. The last serves every code.
+std::vector<const Backend*> cpu_backends(Order order);
+
+/// `make(backend)` for the backend that is named, or else for the first on the CPU that serves.
+template <class Make>
+auto choose_backend(const Backend* named, Order order, Make make) {
+  if (named != nullptr && named != &reference_backend() && order != Order::lex) {
+    fail(Status::unsupported, "backend {} runs only the lex order; graded needs auto or reference",
+         named->name());
+  }
+  for (const Backend* backend : named != nullptr ? std::vector{named} : cpu_backends(order)) {
+    try {
+      return make(*backend);
+    } catch (const Error& error) {
+      if (error.status() != Status::unsupported) throw;
+      if (named == nullptr) continue;
+      fail(Status::unsupported, "backend {} cannot do this: {}", named->name(), error.what());
+    }
+  }
+  fail(Status::internal_error, "no backend serves the code");
+}
+
+}  // namespace hyperbms

@@ -1,0 +1,202 @@
+#include <array>
+#include <cstdio>
+
+#include "api/arguments.h"
+#include "api/c_boundary.h"
+
+struct hyperbms_encoder {
+  hyperbms::Code code;
+  hyperbms::Encoder encoder;
+};
+
+struct hyperbms_decoder {
+  hyperbms::Code code;
+  hyperbms::Decoder decoder;
+};
+
+namespace hyperbms {
+namespace {
+
+static_assert(static_cast<int>(Status::internal_error) == HYPERBMS_INTERNAL_ERROR);
+static_assert(kFailed == HYPERBMS_FAILED && kBlank == HYPERBMS_BLANK);
+static_assert(kAllCores == HYPERBMS_ALL_CORES);
+
+thread_local std::array<char, 1024> last_error;
+
+Options options_of(const hyperbms_options* given) {
+  Options options;
+  if (given == nullptr) return options;
+  if (given->backend != nullptr) options.backend = given->backend;
+  options.order = static_cast<Order>(given->order);
+  if (given->threads != 0) options.threads = given->threads;
+  if (given->max_corrections != 0) options.max_corrections = given->max_corrections;
+  options.recognize_blank = given->recognize_blank != 0;
+  return options;
+}
+
+View view_of(hyperbms_view view, size_t item_bytes, size_t count, std::string_view what) {
+  const auto layout = static_cast<Layout>(view.layout);
+  const size_t extent = view_extent(layout, view.stride, item_bytes, count, what);
+  if (count != 0) not_null(view.data, what);
+  return {{static_cast<uint8_t*>(view.data), extent}, view.stride, layout};
+}
+
+hyperbms_view back_to_back(const void* data) {
+  return {const_cast<void*>(data), 0, HYPERBMS_LAYOUT_RAW};
+}
+
+std::span<int8_t> results_of(int8_t* results, size_t count) {
+  return {count == 0 ? results : not_null(results, "results"), count};
+}
+
+Details details_of(const hyperbms_details* given, const Code& code, size_t count) {
+  if (given == nullptr) return {};
+  const auto span = [](auto* data, size_t size) {
+    return std::span(data, data != nullptr ? size : 0);
+  };
+  return {span(given->erasures, code.n() * (given->shared_erasures != 0 ? 1 : count)),
+          span(given->positions, count * code.t()), span(given->error_counts, count),
+          span(given->erasure_counts, count)};
+}
+
+/// Makes an encoder or a decoder. On failure `*out` is NULL.
+template <class Handle, class Worker>
+hyperbms_status create(const hyperbms_code* code, const hyperbms_options* options, Handle** out) {
+  return guarded([&] {
+    *not_null(out, "the output pointer") = nullptr;
+    const Code& shared = not_null(code, "code")->code;
+    *out = new Handle{shared, Worker(shared, options_of(options))};
+  });
+}
+
+}  // namespace
+
+hyperbms_status record_failure(Status status, const char* message) noexcept {
+  static_cast<void>(std::snprintf(last_error.data(), last_error.size(), "%s", message));
+  return static_cast<hyperbms_status>(status);
+}
+
+}  // namespace hyperbms
+
+using namespace hyperbms;  // NOLINT(google-build-using-namespace): C names are global
+
+const char* hyperbms_last_error() { return last_error.data(); }
+
+hyperbms_status hyperbms_code_create(const char* spec, hyperbms_code** code) {
+  return guarded([&] {
+    *not_null(code, "the output pointer") = nullptr;
+    *code = new hyperbms_code{Code(not_null(spec, "spec"))};
+  });
+}
+
+void hyperbms_code_destroy(hyperbms_code* code) { delete code; }
+int hyperbms_code_q(const hyperbms_code* code) { return code ? code->code.q() : 0; }
+size_t hyperbms_code_n(const hyperbms_code* code) { return code ? code->code.n() : 0; }
+size_t hyperbms_code_k(const hyperbms_code* code) { return code ? code->code.k() : 0; }
+int hyperbms_code_t(const hyperbms_code* code) { return code ? code->code.t() : 0; }
+size_t hyperbms_code_word_bytes(const hyperbms_code* code) {
+  return code ? code->code.word_bytes() : 0;
+}
+size_t hyperbms_code_message_bytes(const hyperbms_code* code) {
+  return code ? code->code.message_bytes() : 0;
+}
+size_t hyperbms_code_parity_bytes(const hyperbms_code* code) {
+  return code ? code->code.parity_bytes() : 0;
+}
+const char* hyperbms_code_spec(const hyperbms_code* code) {
+  return code ? code->code.spec().c_str() : "";
+}
+
+hyperbms_status hyperbms_extract_messages(const hyperbms_code* code, const void* words,
+                                          void* messages, size_t count) {
+  return guarded([&] {
+    const Code& c = not_null(code, "code")->code;
+    c.extract_messages(view_of(back_to_back(words), c.word_bytes(), count, "words").bytes,
+                       view_of(back_to_back(messages), c.message_bytes(), count, "messages").bytes);
+  });
+}
+
+hyperbms_status hyperbms_encoder_create(const hyperbms_code* code, const hyperbms_options* options,
+                                        hyperbms_encoder** encoder) {
+  return create<hyperbms_encoder, Encoder>(code, options, encoder);
+}
+
+void hyperbms_encoder_destroy(hyperbms_encoder* encoder) { delete encoder; }
+
+hyperbms_status hyperbms_encode(hyperbms_encoder* encoder, const void* messages, void* words,
+                                size_t count) {
+  return hyperbms_encode_view(encoder, back_to_back(messages), back_to_back(words), count);
+}
+
+hyperbms_status hyperbms_encode_view(hyperbms_encoder* encoder, hyperbms_view messages,
+                                     hyperbms_view words, size_t count) {
+  return guarded([&] {
+    auto& [code, worker] = *not_null(encoder, "encoder");
+    worker.encode(view_of(messages, code.message_bytes(), count, "messages"),
+                  view_of(words, code.word_bytes(), count, "words"), count);
+  });
+}
+
+hyperbms_status hyperbms_encode_parity(hyperbms_encoder* encoder, hyperbms_view messages,
+                                       hyperbms_view parities, size_t count) {
+  return guarded([&] {
+    auto& [code, worker] = *not_null(encoder, "encoder");
+    worker.encode_parity(view_of(messages, code.message_bytes(), count, "messages"),
+                         view_of(parities, code.parity_bytes(), count, "parities"), count);
+  });
+}
+
+hyperbms_status hyperbms_decoder_create(const hyperbms_code* code, const hyperbms_options* options,
+                                        hyperbms_decoder** decoder) {
+  return create<hyperbms_decoder, Decoder>(code, options, decoder);
+}
+
+void hyperbms_decoder_destroy(hyperbms_decoder* decoder) { delete decoder; }
+
+const char* hyperbms_decoder_backend(const hyperbms_decoder* decoder) {
+  // Backends are named by string literals, which end in a null.
+  return decoder ? decoder->decoder.backend().data() : "";
+}
+
+hyperbms_status hyperbms_decode(hyperbms_decoder* decoder, void* words, size_t count,
+                                int8_t* results) {
+  return hyperbms_decode_view(decoder, back_to_back(words), count, results, nullptr);
+}
+
+hyperbms_status hyperbms_decode_view(hyperbms_decoder* decoder, hyperbms_view words, size_t count,
+                                     int8_t* results, const hyperbms_details* details) {
+  return guarded([&] {
+    auto& [code, worker] = *not_null(decoder, "decoder");
+    worker.decode(view_of(words, code.word_bytes(), count, "words"), results_of(results, count),
+                  details_of(details, code, count));
+  });
+}
+
+hyperbms_status hyperbms_decode_split(hyperbms_decoder* decoder, hyperbms_view messages,
+                                      hyperbms_view parities, size_t count, int8_t* results,
+                                      const hyperbms_details* details) {
+  return guarded([&] {
+    auto& [code, worker] = *not_null(decoder, "decoder");
+    worker.decode(view_of(messages, code.message_bytes(), count, "messages"),
+                  view_of(parities, code.parity_bytes(), count, "parities"),
+                  results_of(results, count), details_of(details, code, count));
+  });
+}
+
+hyperbms_status hyperbms_check(hyperbms_decoder* decoder, hyperbms_view words, size_t count,
+                               int8_t* results) {
+  return guarded([&] {
+    auto& [code, worker] = *not_null(decoder, "decoder");
+    worker.check(view_of(words, code.word_bytes(), count, "words"), results_of(results, count));
+  });
+}
+
+hyperbms_status hyperbms_check_split(hyperbms_decoder* decoder, hyperbms_view messages,
+                                     hyperbms_view parities, size_t count, int8_t* results) {
+  return guarded([&] {
+    auto& [code, worker] = *not_null(decoder, "decoder");
+    worker.check(view_of(messages, code.message_bytes(), count, "messages"),
+                 view_of(parities, code.parity_bytes(), count, "parities"),
+                 results_of(results, count));
+  });
+}

@@ -1,0 +1,44 @@
+// What every function of the C API shares.
+#pragma once
+
+#include <exception>
+#include <new>
+#include <string_view>
+
+#include "algebra/fail.h"
+#include "hyperbms/hyperbms.h"
+#include "hyperbms/hyperbms.hpp"
+
+struct hyperbms_code {
+  hyperbms::Code code;
+};
+
+namespace hyperbms {
+
+/// Keeps `message` for hyperbms_last_error, without allocating.
+hyperbms_status record_failure(Status status, const char* message) noexcept;
+
+/// Runs `body`, and turns whatever it throws into a status.
+template <class Body>
+hyperbms_status guarded(Body body) noexcept {
+  try {
+    body();
+    return HYPERBMS_OK;
+  } catch (const Error& error) {
+    return record_failure(error.status(), error.what());
+  } catch (const std::bad_alloc&) {
+    return record_failure(Status::out_of_memory, "out of memory");
+  } catch (const std::exception& error) {
+    return record_failure(Status::internal_error, error.what());
+  } catch (...) {
+    return record_failure(Status::internal_error, "unknown failure");
+  }
+}
+
+template <class T>
+T* not_null(T* pointer, std::string_view name) {
+  if (pointer == nullptr) fail(Status::invalid_argument, "{} is NULL", name);
+  return pointer;
+}
+
+}  // namespace hyperbms

@@ -1,0 +1,94 @@
+#include "decode/backend.h"
+
+#include <algorithm>
+#include <bit>
+
+#include "algebra/fail.h"
+#include "code/scalar_word.h"
+
+namespace hyperbms {
+namespace {
+
+constexpr int kMaxSyndromeBits = 8192;
+
+class ReferenceEngine final : public Engine {
+ public:
+  explicit ReferenceEngine(const CodeModel& code) : code_(code), syndrome_(code.checks().size()) {}
+
+  [[nodiscard]] const lockstep::Plan* plan() const override { return nullptr; }
+
+  void begin(const Batch& batch, Needs /*needs*/) override {
+    batch_ = batch;
+    next_ = 0;
+  }
+
+  Suspects screen() override {
+    while (next_ < batch_.count) {
+      suspect_ = next_++;
+      compute_syndrome(code_, batch_, suspect_, syndrome_);
+      if (!std::all_of(syndrome_.begin(), syndrome_.end(), std::logical_not{})) {
+        return {{&suspect_, 1}, next_};
+      }
+    }
+    return {{}, next_};
+  }
+
+  lockstep::Patterns solve(lockstep::Probe* /*probe*/) override {
+    fail(Status::internal_error, "the reference backend has no lockstep decoder");
+  }
+
+  void syndrome(size_t /*suspect*/, std::span<Element> values) override {
+    std::copy(syndrome_.begin(), syndrome_.end(), values.begin());
+  }
+
+ private:
+  const CodeModel& code_;
+  Batch batch_;
+  uint32_t next_ = 0;
+  uint32_t suspect_ = 0;
+  std::vector<Element> syndrome_;
+};
+
+class ReferenceBackend final : public Backend {
+ public:
+  [[nodiscard]] std::string_view name() const override { return "reference"; }
+  [[nodiscard]] std::string_view description() const override {
+    return "plain scalar decoder for every field and both orders";
+  }
+  [[nodiscard]] std::optional<std::string> missing() const override { return std::nullopt; }
+
+  [[nodiscard]] std::vector<std::unique_ptr<Engine>> make_engines(const CodeModel& code,
+                                                                  int threads) const override {
+    std::vector<std::unique_ptr<Engine>> engines(threads);
+    for (auto& engine : engines) engine = std::make_unique<ReferenceEngine>(code);
+    return engines;
+  }
+
+  [[nodiscard]] std::vector<std::unique_ptr<BatchEncoder>> make_encoders(
+      const CodeModel& code, int threads) const override {
+    std::vector<std::unique_ptr<BatchEncoder>> encoders(threads);
+    for (auto& encoder : encoders) encoder = std::make_unique<ScalarEncoder>(code);
+    return encoders;
+  }
+};
+
+}  // namespace
+
+void require_binary_field(const CodeModel& code) {
+  if (code.field().characteristic() != 2) {
+    fail(Status::unsupported, "it serves fields GF(2^m), and this code's is GF({})",
+         code.field().size());
+  }
+  const int bits = code.defining_set().size() * std::countr_zero<unsigned>(code.q());
+  if (bits > kMaxSyndromeBits) {
+    fail(Status::unsupported, "the code's {} parity bits are past its limit of {}", bits,
+         kMaxSyndromeBits);
+  }
+}
+
+const Backend& reference_backend() {
+  static const ReferenceBackend backend;
+  return backend;
+}
+
+}  // namespace hyperbms

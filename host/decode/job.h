@@ -1,0 +1,44 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+
+#include "code/batch.h"
+
+namespace hyperbms {
+
+/// A batch to decode, and where its results go. The pointers after `results` may be null.
+struct Job {
+  Batch batch;
+  int8_t* results = nullptr;
+  const uint8_t* erasures = nullptr;
+  size_t erasure_stride = 0;  ///< 0 if all words share one mask
+  int32_t* positions = nullptr;
+  size_t position_stride = 0;
+  int8_t* error_counts = nullptr;
+  int32_t* erasure_counts = nullptr;
+
+  /// Sets the optional outputs to what they are for a clean word.
+  void clear_details() const {
+    if (positions != nullptr) std::fill_n(positions, batch.count * position_stride, -1);
+    if (error_counts != nullptr) std::fill_n(error_counts, batch.count, 0);
+    if (erasure_counts != nullptr) std::fill_n(erasure_counts, batch.count, 0);
+  }
+
+  [[nodiscard]] Job slice(size_t first, size_t count) const {
+    const auto skip = [first](auto* data, size_t stride) {
+      return data == nullptr ? data : data + first * stride;
+    };
+    return {batch.slice(first, count),
+            results + first,
+            skip(erasures, erasure_stride),
+            erasure_stride,
+            skip(positions, position_stride),
+            position_stride,
+            skip(error_counts, 1),
+            skip(erasure_counts, 1)};
+  }
+};
+
+}  // namespace hyperbms
