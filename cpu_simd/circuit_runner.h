@@ -41,11 +41,13 @@ class CircuitRunner {
       write(slots[slot], hn::Zero(kBytes));
     }
     aim_prefetcher(circuit, batch.parts[0]);
+    const auto* matrices = Map::matrices(circuit);
     for (const Circuit::Step& step : circuit.steps) {
       const std::span runs(circuit.runs.data() + step.first_run, step.end_run - step.first_run);
       switch (step.kind) {
         case Circuit::Kind::load: load(batch.parts[step.load.part], batch.count, step.load); break;
-        case Circuit::Kind::product: product_of_width<1>(Map::matrices(circuit), step, runs); break;
+        case Circuit::Kind::product: product_of_width<1, false>(matrices, step, runs); break;
+        case Circuit::Kind::row: product_of_width<1, true>(matrices, step, runs); break;
         case Circuit::Kind::sum: sum(runs); break;
         case Circuit::Kind::fold: fold(runs); break;
       }
@@ -129,38 +131,49 @@ class CircuitRunner {
                                 : 0;
   }
 
-  template <size_t kOutputs>
+  template <size_t kOutputs, bool kIsRow>
   HWY_INLINE void product_of_width(const typename Map::Matrix* matrices, const Circuit::Step& step,
                                    std::span<const Circuit::Run> runs) {
-    if (step.width == kOutputs) return product<kOutputs>(matrices, step, runs);
-    if constexpr (kOutputs < Circuit::kMaxWidth)
-      product_of_width<kOutputs + 1>(matrices, step, runs);
+    if (step.width == kOutputs) return product<kOutputs, kIsRow>(matrices, step, runs);
+    if constexpr (kOutputs < (kIsRow ? Circuit::kMaxRowWidth : Circuit::kMaxWidth)) {
+      product_of_width<kOutputs + 1, kIsRow>(matrices, step, runs);
+    }
   }
 
-  template <size_t kOutputs>
+  /// The inner loop of everything: each input is read once, and the outputs stay in registers.
+  template <size_t kOutputs, bool kIsRow>
   HWY_NOINLINE void product(const typename Map::Matrix* matrices, const Circuit::Step& step,
                             std::span<const Circuit::Run> runs) {
     Slot* const slots = slots_.data();
-    const size_t stride = step.stride;
+    const size_t stride = kIsRow ? 1 : step.stride;
+    const bool accumulates = !kIsRow && step.accumulate;
     Prefetcher prefetcher = prefetcher_;
     for (const Circuit::Run run : runs) {
       Slot* const output = slots + run.output;
       Bytes sums[kOutputs];
       HYPERBMS_UNROLL_VECTORS
-      for (size_t k = 0; k < kOutputs; ++k) {
-        sums[k] = step.accumulate ? read(output[step.targets[k]]) : hn::Zero(kBytes);
-      }
+      for (size_t k = 0; k < kOutputs; ++k)
+        sums[k] = accumulates ? read(output[step.targets[k]]) : hn::Zero(kBytes);
+      Bytes plain_sum = hn::Zero(kBytes);
       const Slot* input = slots + run.input;
+      Slot* column = slots + run.columns;
       const auto* matrix = matrices + run.matrix;
       for (const auto* end = matrix + run.count * kOutputs; matrix != end; matrix += kOutputs) {
-        const Map operand(read(*input));
+        const Bytes bytes = read(*input);
         input += stride;
         prefetcher.advance();
+        const Map operand(bytes);
         HYPERBMS_UNROLL_VECTORS
         for (size_t k = 0; k < kOutputs; ++k) sums[k] = operand.add_image(sums[k], matrix[k]);
+        if constexpr (kIsRow) {
+          plain_sum = plain_sum ^ bytes;
+          write(*column, read(*column) ^ bytes);
+          ++column;
+        }
       }
       HYPERBMS_UNROLL_VECTORS
-      for (size_t k = 0; k < kOutputs; ++k) write(output[step.targets[k]], sums[k]);
+      for (size_t k = 0; k < kOutputs; ++k) write(output[kIsRow ? k : step.targets[k]], sums[k]);
+      if constexpr (kIsRow) write(output[kOutputs], plain_sum);
     }
     prefetcher_ = prefetcher;
   }
@@ -180,6 +193,7 @@ class CircuitRunner {
   void fold(std::span<const Circuit::Run> runs) {
     Slot* const slots = slots_.data();
     for (const Circuit::Run run : runs) {
+      HYPERBMS_UNROLL_BY_FOUR
       for (size_t k = 0; k < run.count; ++k) {
         write(slots[run.output + k], read(slots[run.output + k]) ^ read(slots[run.input + k]));
       }

@@ -1,22 +1,19 @@
-// Finds the roots of a polynomial in every lane by trying each point of an axis.
+// Finds the roots of a polynomial in every lane.
 //
-// The point is the same in all lanes, so a bit of coefficient * point^p is a fixed sum of the
-// coefficient's planes. With the sums of each four planes tabulated, a bit of a term costs one load
-// for every four planes. The bits tested are bit 0 of a^b * value for b = 0, 1, ...: they vanish
-// together only if the value does, and the sums for all points and powers form one short sequence.
+// On a short axis it evaluates at each point. On a long one it is cheaper to walk the whole field
+// in Gray-code order: as a function of the bits of z, z^p has the degree popcount(p), so a
+// polynomial has differences of only a few orders, and a step adds one of each.
 #pragma once
 
-#include <array>
+#include <algorithm>
 #include <bit>
+#include <memory>
 #include <vector>
 
-#include "cpu_simd/sliced_field.h"
-#include "lockstep/plan.h"
+#include "cpu_simd/evaluator.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace hyperbms::simd::HWY_NAMESPACE {
-
-HWY_INLINE bool any_lane(Plane mask) { return !hn::AllTrue(kBytes, mask.bits == hn::Zero(kBytes)); }
 
 template <int kPlanes>
 class RootSearch {
@@ -24,99 +21,163 @@ class RootSearch {
   using Value = Sliced<kPlanes>;
 
   explicit RootSearch(const lockstep::Plan& plan)
-      : log_(plan.log), units_((1 << plan.field_degree) - 1), sums_(units_ + kPlanes) {
-    for (size_t e = 0; e < sums_.size(); ++e) {
-      for (int plane = 0; plane < plan.field_degree; ++plane) {
-        const int bit = plan.exp[e % units_ + plan.log[1 << plane]] & 1;
-        sums_[e][plane / 4] += bit * kIndexScale << plane % 4;
+      : evaluator_(plan),
+        bits_(plan.field_degree),
+        order_(static_cast<int>(std::bit_width<unsigned>(plan.t + 1)) - 1) {
+    for (int size = 0; size <= order_; ++size) {
+      for (unsigned set = 0; set < 1U << bits_; ++set) {
+        if (std::popcount(set) == size) sets_.push_back(set);
       }
     }
+    const size_t evaluation = plan.t * Evaluator<kPlanes>::kGroups;
+    long_axis_ =
+        (sets_.size() * (evaluation + 4 * order_) + (size_t{order_ + 1U} << bits_)) / evaluation;
+    if (static_cast<size_t>(std::max(plan.x_axis.count, plan.y_axis.count)) < long_axis_) return;
+    differences_.reset(new Value[sets_.size()]);
+    index_of_.resize(size_t{1} << bits_);
+    for (size_t k = 0; k < sets_.size(); ++k) index_of_[sets_[k]] = static_cast<uint16_t>(k);
   }
 
-  /// As ScalarLanes::find_roots.
+  /// As ScalarLanes::find_roots, but it may also find roots that are not on the axis.
   void run(const Value* coefficients, int degree, lockstep::Axis axis, Value* roots, int slots) {
-    Plane nonzero{};
-    int top = 0;
-    for (int power = 0; power <= degree; ++power) {
-      const Plane present = tabulate(coefficients[degree - power], tables_[power]);
-      nonzero = nonzero | present;
-      if (any_lane(present)) top = power;
-    }
-    for (int slot = 0; slot < slots; ++slot) {
-      roots[slot] = Value{};
-      filled_[slot] = Plane{};
-    }
-    Value constant;
-    add_term(constant.planes, tables_[0], 0);
-
-    for (const Element point : std::span(axis.points, axis.count)) {
-      Value value = constant;
-      const int log_point = log_[point];
-      for (int power = 1, exponent = 0; power <= top; ++power) {
-        exponent += log_point - (exponent + log_point >= units_ ? units_ : 0);
-        add_term(value.planes, tables_[power], exponent);
-      }
-      Plane differs = value.planes[0];
-      HYPERBMS_UNROLL_VECTORS
-      for (int b = 1; b < kPlanes; ++b) differs = differs | value.planes[b];
-      const Plane vanishes = nonzero & ~differs;
-      if (any_lane(vanishes)) record(vanishes, point, roots, slots);
-    }
+    present_ = evaluator_.set_polynomial(coefficients, degree);
+    roots_ = roots;
+    slots_ = slots;
+    for (int slot = 0; slot < slots; ++slot) roots[slot] = Value{};
+    static_cast<size_t>(axis.count) >= long_axis_ ? walk_field() : try_points(axis);
   }
 
  private:
-  static constexpr int kGroups = (kPlanes + 3) / 4;
-  /// Indices are stored times 8, which an x86 address can scale to the size of a plane.
-  static constexpr int kIndexScale = 8;
-  using Tables = Plane[kGroups][16];
+  /// Points where some lane vanishes wait in a list of this length. Joining it takes no branch.
+  static constexpr size_t kMaxHits = 32;
 
-  /// Returns the lanes where the coefficient is not zero.
-  static Plane tabulate(const Value& coefficient, Tables& tables) {
-    Plane nonzero{};
-    for (int k = 0; k < kPlanes; ++k) {
-      Plane* const table = tables[k / 4];
-      const int known = 1 << k % 4;
-      for (int index = 0; index < known; ++index)
-        table[known + index] = table[index] ^ coefficient.planes[k];
-      nonzero = nonzero | coefficient.planes[k];
+  void try_points(lockstep::Axis axis) {
+    size_t hits = 0;
+    for (const Element point : std::span(axis.points, axis.count)) {
+      Plane value[kPlanes];
+      evaluator_.evaluate(point, value);
+      hits = test(value, point, hits);
     }
-    return nonzero;
+    record(hits);
   }
 
-  HWY_INLINE void add_term(Plane (&bits)[kPlanes], const Tables& tables, int exponent) const {
-    const auto* sums = sums_.data() + exponent;
+  /// The difference along the bits in `set`.
+  [[nodiscard]] Value& difference(unsigned set) { return differences_[index_of_[set]]; }
+
+  /// Leaves each difference as it is at the point where the walk first needs it.
+  void start_differences() {
+    for (const unsigned set : sets_)
+      evaluator_.evaluate(static_cast<Element>(set), difference(set).planes);
+    for (unsigned bit = 1; bit < 1U << bits_; bit *= 2) {
+      for (const unsigned set : sets_) {
+        if ((set & bit) != 0) difference(set) ^= difference(set ^ bit);
+      }
+    }
+    // Those are the differences at zero. Step `set` is at a point that also has the bits below its
+    // own.
+    for (const unsigned set : sets_) {
+      const unsigned others = set >> 1 & ~set;
+      for (unsigned more = others; more != 0; more = (more - 1) & others) {
+        if (std::popcount(set | more) <= order_) difference(set) ^= difference(set | more);
+      }
+    }
+  }
+
+  void walk_field() {
+    start_differences();
+    switch (order_) {
+      case 1: return walk<1>();
+      case 2: return walk<2>();
+      case 3: return walk<3>();
+      default: return walk<4>();
+    }
+  }
+
+  template <int kOrder>
+  void walk() {
+    Value* const differences = differences_.get();
+    const uint16_t* const index_of = index_of_.data();
+    const unsigned end = 1U << bits_;
+    Plane value[kPlanes];
     HYPERBMS_UNROLL_VECTORS
-    for (int b = 0; b < kPlanes; ++b) {
+    for (int b = 0; b < kPlanes; ++b) value[b] = differences[0].planes[b];
+    size_t hits = 0;
+    for (unsigned step = 1; step < end; ++step) {
+      // The differences along the lowest 1, 2, ... bits of the step, as far as it has bits.
+      Plane* chain[kOrder];
+      int length = 0;
+      unsigned rest = step;
       HYPERBMS_UNROLL_VECTORS
-      for (int group = 0; group < kGroups; ++group) {
-        const auto* table = reinterpret_cast<const uint8_t*>(tables[group]);
-        bits[b] =
-            bits[b] ^ Plane { hn::Load(kBytes, table + sums[b][group] * (kWidth / kIndexScale)) };
+      for (int k = 0; k < kOrder; ++k) {
+        length += rest != 0 ? 1 : 0;
+        rest &= rest - 1;
+        chain[k] = differences[index_of[step ^ rest]].planes;
       }
+      HYPERBMS_UNROLL_VECTORS
+      for (int k = kOrder - 1; k > 0; --k) {
+        if (k >= length) continue;
+        HYPERBMS_UNROLL_VECTORS
+        for (int b = 0; b < kPlanes; ++b) chain[k - 1][b] = chain[k - 1][b] ^ chain[k][b];
+      }
+      HYPERBMS_UNROLL_VECTORS
+      for (int b = 0; b < kPlanes; ++b) value[b] = value[b] ^ chain[0][b];
+      hits = test(value, static_cast<Element>(step ^ step >> 1), hits);
+    }
+    record(hits);
+  }
+
+  /// Lists the point if some lane vanishes there, and returns the new length of the list.
+  HWY_INLINE size_t test(const Plane (&value)[kPlanes], Element point, size_t hits) {
+    const Plane vanishes = present_ & ~any_plane(value);
+    hit_lanes_[hits] = vanishes;
+    hit_points_[hits] = point;
+    hits += any_lane(vanishes) ? 1 : 0;
+    if (hits < kMaxHits) return hits;
+    record(hits);
+    return 0;
+  }
+
+  /// Puts each listed point in the first empty slot of its lanes.
+  HWY_NOINLINE void record(size_t hits) {
+    int32_t point_bits[kMaxHits][kPlanes];  // 0 or -1
+    for (size_t hit = 0; hit < hits; ++hit) {
+      HYPERBMS_UNROLL_VECTORS
+      for (int b = 0; b < kPlanes; ++b) point_bits[hit][b] = -(hit_points_[hit] >> b & 1);
+    }
+    for (int slot = 0; slot < slots_; ++slot) {
+      Plane filled = any_plane(roots_[slot].planes);
+      Plane root[kPlanes];
+      HYPERBMS_UNROLL_VECTORS
+      for (int b = 0; b < kPlanes; ++b) root[b] = roots_[slot].planes[b];
+      for (size_t hit = 0; hit < hits; ++hit) {
+        const Plane lanes = hit_lanes_[hit];
+        const Plane here = lanes & ~filled;
+        hit_lanes_[hit] = lanes & filled;
+        filled = filled | lanes;
+        HYPERBMS_UNROLL_VECTORS
+        for (int b = 0; b < kPlanes; ++b) {
+          const auto bit = hn::Set(hn::Repartition<int32_t, ByteTag>(), point_bits[hit][b]);
+          root[b] = root[b] | (here & Plane{hn::BitCast(kBytes, bit)});
+        }
+      }
+      HYPERBMS_UNROLL_VECTORS
+      for (int b = 0; b < kPlanes; ++b) roots_[slot].planes[b] = root[b];
     }
   }
 
-  /// Puts `point` in the first empty slot of the lanes where the polynomial vanishes.
-  void record(Plane lanes, Element point, Value* roots, int slots) {
-    for (int slot = 0; slot < slots; ++slot) {
-      hits_[slot] = lanes & ~filled_[slot];
-      lanes = lanes & filled_[slot];
-      filled_[slot] = filled_[slot] | hits_[slot];
-    }
-    for (unsigned bits = point; bits != 0; bits &= bits - 1) {
-      const int plane = std::countr_zero(bits);
-      for (int slot = 0; slot < slots; ++slot) {
-        roots[slot].planes[plane] = roots[slot].planes[plane] | hits_[slot];
-      }
-    }
-  }
+  Evaluator<kPlanes> evaluator_;
+  int bits_;
+  int order_;  // the most bits in a power up to t
+  size_t long_axis_;
+  std::vector<unsigned> sets_;  // of at most `order_` bits, the smaller first
+  std::vector<uint16_t> index_of_;
+  std::unique_ptr<Value[]> differences_;
 
-  const int32_t* log_;
-  int units_;
-  std::vector<std::array<uint8_t, kGroups>> sums_;  // the planes of z that give bit 0 of a^e * z
-  Tables tables_[kMaxErrors + 1] = {};
-  Plane filled_[kMaxErrors] = {};
-  Plane hits_[kMaxErrors] = {};
+  Value* roots_ = nullptr;
+  int slots_ = 0;
+  Plane present_{};
+  Plane hit_lanes_[kMaxHits] = {};
+  Element hit_points_[kMaxHits] = {};
 };
 
 }  // namespace hyperbms::simd::HWY_NAMESPACE

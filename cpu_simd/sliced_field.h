@@ -22,6 +22,8 @@ HWY_INLINE Plane operator|(Plane a, Plane b) { return {a.bits | b.bits}; }
 HWY_INLINE Plane operator^(Plane a, Plane b) { return {a.bits ^ b.bits}; }
 HWY_INLINE Plane operator~(Plane a) { return {hn::Not(a.bits)}; }
 
+HWY_INLINE bool any_lane(Plane mask) { return !hn::AllTrue(kBytes, mask.bits == hn::Zero(kBytes)); }
+
 /// Adds the polynomial `terms`, reduced modulo the field's, to `sum`.
 template <int kDegree>
 HWY_INLINE void add_reduced(Plane* sum, Plane (&terms)[2 * kDegree - 1]) {
@@ -74,28 +76,39 @@ FieldKernels field_kernels(int degree) {
   return {add_product<kDegree>, add_square<kDegree>};
 }
 
-/// An element of a field of degree at most kPlanes; the planes past the degree stay zero. Copies
-/// are spelled out, since compilers would make slow string instructions of them.
+/// An element of a field of degree at most kPlanes; the planes past the degree stay zero.
+/// Its operations are calls: inlined all over the decoder they overflow the instruction cache, and
+/// left to the compiler the copies become slow string instructions.
 template <int kPlanes>
 struct Sliced {
   Plane planes[kPlanes];
 
-  Sliced() {
+  HWY_NOINLINE Sliced() {
     HYPERBMS_UNROLL_VECTORS
     for (int k = 0; k < kPlanes; ++k) planes[k].bits = hn::Zero(kBytes);
   }
   Sliced(const Sliced& other) { *this = other; }
-  HWY_INLINE Sliced& operator=(const Sliced& other) {  // NOLINT(*-self-assignment)
+
+  HWY_NOINLINE Sliced& operator=(const Sliced& other) {  // NOLINT(*-self-assignment)
     HYPERBMS_UNROLL_VECTORS
-    for (int k = 0; k < kPlanes; ++k) planes[k].bits = hn::Load(kBytes, other.bytes(k));
+    for (int k = 0; k < kPlanes; ++k) planes[k].bits = other.planes[k].bits;
     return *this;
   }
 
- private:
-  [[nodiscard]] const uint8_t* bytes(int k) const {
-    return reinterpret_cast<const uint8_t*>(&planes[k]);
+  HWY_NOINLINE Sliced& operator^=(const Sliced& other) {
+    HYPERBMS_UNROLL_VECTORS
+    for (int k = 0; k < kPlanes; ++k) planes[k] = planes[k] ^ other.planes[k];
+    return *this;
   }
 };
+
+template <int kPlanes>
+HWY_INLINE Plane any_plane(const Plane (&planes)[kPlanes]) {
+  Plane mask = planes[0];
+  HYPERBMS_UNROLL_VECTORS
+  for (int k = 1; k < kPlanes; ++k) mask = mask | planes[k];
+  return mask;
+}
 
 }  // namespace hyperbms::simd::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

@@ -69,12 +69,7 @@ class SlicedLanes {
 
   HWY_INLINE static bool any(Mask mask) { return any_lane(mask); }
 
-  HWY_INLINE static Mask nonzero(const Element& x) {
-    Mask mask = x.planes[0];
-    HYPERBMS_UNROLL_VECTORS
-    for (int k = 1; k < kPlanes; ++k) mask = mask | x.planes[k];
-    return mask;
-  }
+  HWY_INLINE static Mask nonzero(const Element& x) { return any_plane(x.planes); }
 
   static Element constant(uint16_t value) {
     Element x;
@@ -82,14 +77,19 @@ class SlicedLanes {
     return x;
   }
 
-  HWY_INLINE static void add(Element& sum, const Element& x) { add_where(sum, ~Mask{}, x); }
+  HWY_INLINE static void add(Element& sum, const Element& x) { sum ^= x; }
 
-  HWY_INLINE static void add_where(Element& sum, Mask mask, const Element& x) {
+  HWY_NOINLINE static void add_where(Element& sum, Mask mask, const Element& x) {
     HYPERBMS_UNROLL_VECTORS
     for (int k = 0; k < kPlanes; ++k) sum.planes[k] = sum.planes[k] ^ (mask & x.planes[k]);
   }
 
-  HWY_INLINE static void assign_where(Element& target, Mask mask, const Element& x) {
+  HWY_NOINLINE static void clear_where(Element& target, Mask mask) {
+    HYPERBMS_UNROLL_VECTORS
+    for (int k = 0; k < kPlanes; ++k) target.planes[k] = target.planes[k] & ~mask;
+  }
+
+  HWY_NOINLINE static void assign_where(Element& target, Mask mask, const Element& x) {
     HYPERBMS_UNROLL_VECTORS
     for (int k = 0; k < kPlanes; ++k) {
       target.planes[k] = target.planes[k] ^ (mask & (target.planes[k] ^ x.planes[k]));

@@ -32,21 +32,26 @@ class SlicedSolver final : public Solver {
   std::vector<Element> slots_;
 };
 
-template <int kPlanes>
+/// A solver with the first of the sizes that holds the field.
+template <template <class> class Decoder, int kPlanes, int... kLarger>
 Solver* new_solver(const lockstep::Plan& plan, size_t syndrome_bytes) {
-  if (plan.one_row) return new SlicedSolver<kPlanes, lockstep::OneRow>(plan, syndrome_bytes);
-  return new SlicedSolver<kPlanes, lockstep::Plane>(plan, syndrome_bytes);
+  if constexpr (sizeof...(kLarger) > 0) {
+    if (plan.field_degree > kPlanes) return new_solver<Decoder, kLarger...>(plan, syndrome_bytes);
+  }
+  return new SlicedSolver<kPlanes, Decoder>(plan, syndrome_bytes);
 }
 
 }  // namespace
 
+// A closer size is faster, and takes time to compile. The fallbacks make do with two.
 std::unique_ptr<Solver> make_solver(const lockstep::Plan& plan, size_t syndrome_bytes) {
-  const int m = plan.field_degree;
-  const auto make = m <= 4    ? new_solver<4>
-                    : m <= 6  ? new_solver<6>
-                    : m <= 8  ? new_solver<8>
-                    : m <= 13 ? new_solver<13>
-                              : new_solver<16>;
+#if HWY_TARGET == HWY_EMU128 || HWY_TARGET == HWY_SSSE3
+  const auto make =
+      plan.one_row ? new_solver<lockstep::OneRow, 8, 16> : new_solver<lockstep::Plane, 8, 16>;
+#else
+  const auto make = plan.one_row ? new_solver<lockstep::OneRow, 8, 13, 16>
+                                 : new_solver<lockstep::Plane, 4, 6, 8, 16>;
+#endif
   return std::unique_ptr<Solver>(make(plan, syndrome_bytes));
 }
 

@@ -16,45 +16,45 @@
 
 namespace hyperbms::simd {
 
-HYPERBMS_DECLARE_TARGET(N_EMU128)
-#if HWY_ARCH_X86_64
-HYPERBMS_DECLARE_TARGET(N_SSSE3)
-HYPERBMS_DECLARE_TARGET(N_AVX2)
 HYPERBMS_DECLARE_TARGET(N_AVX3)
+HYPERBMS_DECLARE_TARGET(N_AVX2)
+HYPERBMS_DECLARE_TARGET(N_SSSE3)
+HYPERBMS_DECLARE_TARGET(N_NEON)
+HYPERBMS_DECLARE_TARGET(N_EMU128)
 namespace N_AVX3 {
 std::unique_ptr<Tile> make_gfni_tile();
 }
-#elif HWY_ARCH_ARM_A64
-HYPERBMS_DECLARE_TARGET(N_NEON)
-#endif
 
 namespace {
 
-bool always() { return true; }
-
-#if HWY_ARCH_X86_64
 template <int64_t kTarget>
 bool cpu_has() {
   static const bool supported = (hwy::SupportedTargets() & kTarget) != 0;
   return supported;
 }
 
-/// Highway does not detect GFNI.
-bool cpu_has_gfni() { return cpu_has<HWY_AVX3>() && __builtin_cpu_supports("gfni"); }
-#endif
-
 constexpr Target kTargets[] = {
-#if HWY_ARCH_X86_64
-    {"avx512-gfni", "AVX-512 with GFNI", cpu_has_gfni, N_AVX3::make_gfni_tile, N_AVX3::make_solver},
+#ifdef HYPERBMS_HAS_AVX3
+    // Highway does not detect GFNI.
+    {"avx512-gfni", "AVX-512 with GFNI",
+     [] { return cpu_has<HWY_AVX3>() && __builtin_cpu_supports("gfni"); }, N_AVX3::make_gfni_tile,
+     N_AVX3::make_solver},
     {"avx512", "AVX-512 F, BW, DQ and VL", cpu_has<HWY_AVX3>, N_AVX3::make_tile,
      N_AVX3::make_solver},
-    {"avx2", "AVX2", cpu_has<HWY_AVX2>, N_AVX2::make_tile, N_AVX2::make_solver},
-    {"ssse3", "SSSE3", cpu_has<HWY_SSSE3>, N_SSSE3::make_tile, N_SSSE3::make_solver},
-#elif HWY_ARCH_ARM_A64
-    {"neon", "Arm NEON", always, N_NEON::make_tile, N_NEON::make_solver},
 #endif
-    {"portable", "Highway's portable 128-bit vectors", always, N_EMU128::make_tile,
+#ifdef HYPERBMS_HAS_AVX2
+    {"avx2", "AVX2", cpu_has<HWY_AVX2>, N_AVX2::make_tile, N_AVX2::make_solver},
+#endif
+#ifdef HYPERBMS_HAS_SSSE3
+    {"ssse3", "SSSE3", cpu_has<HWY_SSSE3>, N_SSSE3::make_tile, N_SSSE3::make_solver},
+#endif
+#ifdef HYPERBMS_HAS_NEON
+    {"neon", "Arm NEON", [] { return true; }, N_NEON::make_tile, N_NEON::make_solver},
+#endif
+#ifdef HYPERBMS_HAS_EMU128
+    {"portable", "Highway's portable 128-bit vectors", [] { return true; }, N_EMU128::make_tile,
      N_EMU128::make_solver},
+#endif
 };
 
 }  // namespace

@@ -22,6 +22,7 @@ Field::Field(PrimePower size, std::optional<int64_t> polynomial)
   int elements = 1;
   for (int k = 0; k < degree_; ++k) elements *= prime_;
   units_ = elements - 1;
+  reciprocal_ = UINT64_MAX / units_;
 
   // In a prime field x - g has the root g, so the candidates fall as the root rises.
   const int step = degree_ == 1 ? -1 : 1;

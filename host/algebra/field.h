@@ -36,7 +36,7 @@ class Field {
   [[nodiscard]] int64_t polynomial() const { return polynomial_; }
 
   /// a^exponent, for exponent >= 0.
-  [[nodiscard]] Element exp(int64_t exponent) const { return exp_[exponent % units_]; }
+  [[nodiscard]] Element exp(int64_t exponent) const { return exp_[reduce(exponent)]; }
   /// The exponent of a nonzero element.
   [[nodiscard]] int log(Element x) const { return log_[x]; }
 
@@ -49,9 +49,9 @@ class Field {
   [[nodiscard]] Element sub(Element x, Element y) const { return add(x, negate(y)); }
   [[nodiscard]] Element mul(Element x, Element y) const { return exp_[log_[x] + log_[y]]; }
   [[nodiscard]] Element div(Element x, Element y) const { return exp_[log_[x] + units_ - log_[y]]; }
-  /// x^exponent for exponent > 0, or for nonzero x.
+  /// x^exponent for 0 < exponent < 2^40.
   [[nodiscard]] Element pow(Element x, int64_t exponent) const {
-    return x == 0 ? 0 : exp(log_[x] * (exponent % units_));
+    return x == 0 ? 0 : exp(log_[x] * exponent);
   }
 
   /// target += factor * source, entry by entry.
@@ -67,6 +67,12 @@ class Field {
   [[nodiscard]] std::span<const Element> exp_table() const { return exp_; }
 
  private:
+  /// Modulo `units_` but for one multiple of it, which the table allows for. Set-up spends most of
+  /// its time here, and a 64-bit division is several times slower.
+  [[nodiscard]] uint64_t reduce(uint64_t exponent) const {
+    return exponent -
+           static_cast<uint64_t>(static_cast<__uint128_t>(exponent) * reciprocal_ >> 64) * units_;
+  }
   [[nodiscard]] Element plus_one(Element x) const {
     return x % prime_ == prime_ - 1 ? x - (prime_ - 1) : x + 1;
   }
@@ -77,6 +83,7 @@ class Field {
   int prime_;
   int degree_;
   int units_ = 0;
+  uint64_t reciprocal_ = 0;
   int64_t polynomial_ = 0;
   std::vector<int32_t> log_;
   std::vector<Element> exp_;

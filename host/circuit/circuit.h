@@ -18,6 +18,7 @@ struct Circuit {
   static constexpr uint32_t kSegmentSlot = 16;
   /// The most outputs that one product keeps in registers.
   static constexpr uint32_t kMaxWidth = 11;
+  static constexpr uint32_t kMaxRowWidth = 4;
 
   /// Transposes `length` bytes at `offset` of one part of the words into the segment's slots.
   struct Load {
@@ -27,6 +28,7 @@ struct Circuit {
   /// One use of a kernel: `count` input slots from `input`, and their matrices from `matrix`.
   struct Run {
     uint32_t input, count, matrix, output;
+    uint32_t columns = 0;  ///< for Kind::row
   };
 
   enum class Kind : uint8_t {
@@ -34,6 +36,7 @@ struct Circuit {
     product,  ///< output + targets[k] gets the sum of matrix(input, k) * input
     sum,      ///< output gets the sum of the inputs
     fold,     ///< output + k gains input + k
+    row,  ///< all three in one pass: a product, the sum after its outputs, a fold into `columns`
   };
 
   struct Step {

@@ -105,6 +105,14 @@ void CircuitBuilder::apply(const Product& product, uint32_t input, uint32_t outp
   }
 }
 
+void CircuitBuilder::apply_to_row(const Product& product, uint32_t input, uint32_t output,
+                                  uint32_t columns) {
+  auto [step, matrix] = product.groups.front();
+  step.kind = Circuit::Kind::row;
+  append(step, {input, product.inputs, matrix, output, columns});
+  circuit_.product_inputs += product.inputs;
+}
+
 void CircuitBuilder::sum(uint32_t input, uint32_t count, uint32_t output) {
   append({.kind = Circuit::Kind::sum}, {input, count, 0, output});
 }
@@ -126,7 +134,7 @@ size_t CircuitBuilder::cost() const {
     total += 8;
     for (uint32_t run = step.first_run; run < step.end_run; ++run) {
       const size_t count = circuit_.runs[run].count;
-      total += 3 + (step.kind == Circuit::Kind::product ? count * step.width : count / 2);
+      total += 3 + (step.width > 0 ? count * step.width : count / 2);
     }
   }
   return total;

@@ -39,6 +39,8 @@ class CircuitBuilder {
   void add_product(const LinearMap& map, uint32_t input, uint32_t output, uint32_t stride = 1) {
     apply(compile(map, Write::add), input, output, stride);
   }
+  /// `product` replaces its outputs, and has from 1 to kMaxRowWidth of them.
+  void apply_to_row(const Product& product, uint32_t input, uint32_t output, uint32_t columns);
   void sum(uint32_t input, uint32_t count, uint32_t output);
   void fold(uint32_t input, uint32_t output);
 

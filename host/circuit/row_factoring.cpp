@@ -11,6 +11,7 @@ namespace {
 constexpr size_t kPiecesAtOnce = 32;
 /// Column sums take up to one slot for each column, and pay only while those stay in the cache.
 constexpr int kMaxFoldedColumns = 1024;
+constexpr uint32_t kNoSlot = 0;
 
 }  // namespace
 
@@ -61,15 +62,15 @@ void RowFactoring::add_segment(Form form, const Circuit::Load& bytes) {
   }
 
   const uint32_t input = builder_.load(bytes);
+  std::vector<uint32_t> columns = column_slots(pieces, bytes.length);
   for (auto next = pieces.begin(); next != pieces.end();) {
     const auto room = static_cast<ptrdiff_t>(kPiecesAtOnce - waiting_.size());
     const auto end = next + std::min(room, pieces.end() - next);
-    evaluate(std::vector<Piece>(std::exchange(next, end), end), input);
+    evaluate({std::exchange(next, end), end}, input, columns);
     if (waiting_.size() == kPiecesAtOnce) flush_rows();
   }
-  const auto by_columns = [&](const Check& check) { return uses_columns(check); };
-  if (std::any_of(code_.checks().begin(), code_.checks().end(), by_columns)) {
-    fold_columns(pieces, input, bytes.length);
+  for (uint32_t byte = 0; byte < bytes.length; ++byte) {
+    if (columns[byte] != kNoSlot) builder_.fold(input + byte, columns[byte]);
   }
 }
 
@@ -99,24 +100,34 @@ LinearMap RowFactoring::row_values(const Piece& piece) const {
   return map;
 }
 
-void RowFactoring::evaluate(const std::vector<Piece>& pieces, uint32_t input) {
+/// Where one pass can also add a piece to its column sums, it does, and clears them in `columns`.
+void RowFactoring::evaluate(std::span<const Piece> pieces, uint32_t input,
+                            std::span<uint32_t> columns) {
   const Packing packing = code_.packing();
-  const uint32_t first = CircuitBuilder::kFirstTemporary + waiting_.size() * temporaries_;
-  uint32_t output = first;
+  std::vector<Circuit::Run> sums;
   for (const Piece& piece : pieces) {
     const auto [product, is_new] =
         products_.try_emplace({piece.first * packing.bits % 8, piece.count});
     if (is_new) product->second = builder_.compile(row_values(piece), Write::replace);
-    builder_.apply(product->second, input + packing.first_byte(piece.first), output);
-    output += temporaries_;
+    const auto first = static_cast<uint32_t>(packing.first_byte(piece.first));
+    const auto output =
+        static_cast<uint32_t>(CircuitBuilder::kFirstTemporary + waiting_.size() * temporaries_);
     waiting_.push_back(piece.cell);
+
+    const auto slots = columns.subspan(first, product->second.inputs);
+    const auto has_gap = [](uint32_t slot, uint32_t next) { return next != slot + 1; };
+    if (is_plain_sum(piece) && temporaries_ > 1 && temporaries_ <= Circuit::kMaxRowWidth + 1 &&
+        slots.front() != kNoSlot &&
+        std::adjacent_find(slots.begin(), slots.end(), has_gap) == slots.end()) {
+      builder_.apply_to_row(product->second, input + first, output, slots.front());
+      std::fill(slots.begin(), slots.end(), kNoSlot);
+      continue;
+    }
+    builder_.apply(product->second, input + first, output);
+    if (is_plain_sum(piece))
+      sums.push_back({input + first, product->second.inputs, 0, output + temporaries_ - 1});
   }
-  output = first;
-  for (const Piece& piece : pieces) {
-    output += temporaries_;
-    if (!is_plain_sum(piece)) continue;
-    builder_.sum(input + packing.first_byte(piece.first), packing.bytes(piece.count), output - 1);
-  }
+  for (const Circuit::Run& sum : sums) builder_.sum(sum.input, sum.count, sum.output);
 }
 
 void RowFactoring::add_row_value(Point cell, int exponent, Element value,
@@ -152,8 +163,12 @@ void RowFactoring::flush_rows() {
   waiting_.clear();
 }
 
-/// Bytes whose bits lie in the same columns are added into one slot.
-void RowFactoring::fold_columns(const std::vector<Piece>& pieces, uint32_t input, size_t length) {
+/// For each byte of a segment, the slot that it is added to: one for all bytes in the same columns.
+std::vector<uint32_t> RowFactoring::column_slots(std::span<const Piece> pieces, size_t length) {
+  std::vector<uint32_t> slots(length, kNoSlot);
+  const auto by_columns = [&](const Check& check) { return uses_columns(check); };
+  if (std::none_of(code_.checks().begin(), code_.checks().end(), by_columns)) return slots;
+
   std::vector<Columns> bytes(length, {-1, -1, -1, -1, -1, -1, -1, -1});
   for (const Piece& piece : pieces) {
     for (size_t k = 0; k < piece.count; ++k) {
@@ -163,11 +178,12 @@ void RowFactoring::fold_columns(const std::vector<Piece>& pieces, uint32_t input
       }
     }
   }
-  for (const Columns& columns : bytes) {
-    const auto [slot, is_new] = column_slots_.try_emplace(columns);
+  for (size_t byte = 0; byte < length; ++byte) {
+    const auto [slot, is_new] = column_slots_.try_emplace(bytes[byte]);
     if (is_new) slot->second = builder_.allocate(1);
-    builder_.fold(input++, slot->second);
+    slots[byte] = slot->second;
   }
+  return slots;
 }
 
 void RowFactoring::flush_columns() {

@@ -43,8 +43,8 @@ class RowFactoring {
   uint32_t choose_row_values();
   [[nodiscard]] bool is_plain_sum(const Piece& piece) const;
   [[nodiscard]] LinearMap row_values(const Piece& piece) const;
-  void evaluate(const std::vector<Piece>& pieces, uint32_t input);
-  void fold_columns(const std::vector<Piece>& pieces, uint32_t input, size_t length);
+  void evaluate(std::span<const Piece> pieces, uint32_t input, std::span<uint32_t> columns);
+  std::vector<uint32_t> column_slots(std::span<const Piece> pieces, size_t length);
   void add_row_value(Point cell, int exponent, Element value, std::span<uint8_t> image) const;
   void flush_rows();
   void flush_columns();

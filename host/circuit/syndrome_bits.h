@@ -50,7 +50,7 @@ class SyndromeBits {
   /// One value for each check, from bytes that lie `step` apart.
   void unpack(const uint8_t* bytes, size_t step, std::span<Element> syndrome) const;
 
-  /// From `length` bytes at `offset` in one part of a word to the syndrome.
+  /// From `length` bytes at `offset` in one part of a word, whole symbols, to the syndrome.
   [[nodiscard]] LinearMap of_bytes(Form form, size_t part, size_t offset, size_t length) const;
 
   /// From a syndrome to the symbols at `positions` that account for it, followed by a residue that

@@ -4,6 +4,7 @@
 #include <cstring>
 
 #include "code/scalar_word.h"
+#include "decode/correction.h"
 
 namespace hyperbms {
 namespace {
@@ -91,9 +92,6 @@ void Orchestrator::run(const Job& job) {
   const bool in_lockstep = engine_->plan() != nullptr;
   engine_->begin(job.batch,
                  {.syndromes = !in_lockstep || job.erasures != nullptr, .patterns = in_lockstep});
-  const auto correct_words = code_.t() <= lockstep::kMaxPlaneErrors
-                                 ? &Orchestrator::correct<lockstep::kMaxPlaneErrors>
-                                 : &Orchestrator::correct<kMaxErrors>;
   for (finished_ = 0; finished_ < job.batch.count;) {
     enter(lockstep::Stage::syndromes);
     const auto [words, screened] = engine_->screen();
@@ -102,43 +100,18 @@ void Orchestrator::run(const Job& job) {
 
     enter(lockstep::Stage::correction);
     if (in_lockstep && job.erasures == nullptr) {
-      (this->*correct_words)(job, patterns, 0, words);
+      correct_words(code_, *engine_->plan(), max_corrections_, job, patterns, words);
     } else {
       for (size_t suspect = 0; suspect < words.size(); ++suspect) {
         if (find_erasures(job, words[suspect]) == 0 && in_lockstep) {
-          (this->*correct_words)(job, patterns, suspect, words.subspan(suspect, 1));
+          correct_words(code_, *engine_->plan(), max_corrections_, job, patterns.from(suspect),
+                        words.subspan(suspect, 1));
         } else {
           solve_by_reference(job, suspect, words[suspect]);
         }
       }
     }
     finished_ = screened;
-  }
-}
-
-template <int kCapacity>
-void Orchestrator::correct(const Job& job, const lockstep::Patterns& patterns, size_t first,
-                           std::span<const uint32_t> words) const {
-  // Local copies: a store to a word could alias anything that is reached through a pointer.
-  const lockstep::Plan plan = *engine_->plan();
-  const lockstep::Patterns slots = patterns;
-  const Batch batch = job.batch;
-  const int limit = max_corrections_;
-  lockstep::Correction<kCapacity> correction;
-  for (const uint32_t word : words) {
-    const int count = correction.read(plan, slots, first++, limit);
-    for (int k = 0; k < count; ++k) {
-      const auto [part, index] = code_.place(batch.form, correction.positions[k]);
-      const Items& items = batch.parts[part];
-      plan.packing.flip(items.item(word), index, correction.changes[k], items.step);
-    }
-    job.results[word] = static_cast<int8_t>(count);
-    if (job.error_counts != nullptr && count > 0)
-      job.error_counts[word] = static_cast<int8_t>(count);
-    if (job.positions != nullptr && count > 0) {
-      int32_t* const positions = job.positions + word * job.position_stride;
-      std::sort(positions, std::copy_n(correction.positions, count, positions));
-    }
   }
 }
 

@@ -40,9 +40,6 @@ class Orchestrator {
   [[nodiscard]] bool shares_erasures(const Job& job) const;
   bool fill_shared_erasures(const Job& job);
   void run(const Job& job);
-  template <int kCapacity>
-  void correct(const Job& job, const lockstep::Patterns& patterns, size_t first,
-               std::span<const uint32_t> words) const;
   void solve_by_reference(const Job& job, size_t suspect, size_t word);
   void enter(lockstep::Stage stage) const {
     if (probe_ != nullptr) probe_->enter(stage);

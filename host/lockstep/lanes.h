@@ -7,14 +7,15 @@
 //
 //   any(mask)                      false only if no lane is set, and work may then be skipped
 //   nonzero(x), constant(value)
-//   add(sum, x), add_where(sum, mask, x), assign_where(target, mask, x)
+//   add(sum, x), add_where(sum, mask, x), assign_where(target, mask, x), clear_where(target, mask)
 //   mul_add(sum, x, y), mul(x, y), square(x), inverse(x)      the inverse of zero is zero
 //   check(bits)                    a check's value, from the packed syndromes
 //   find_roots(coefficients, degree, axis, roots, slots)      see ScalarLanes
 //   enter(stage), watched(), report(l, cell, mask)            for a Probe
 //
 // These headers also compile as CUDA. There the loops marked HYPERBMS_UNROLL are unrolled, which
-// makes every index into a local array a constant and keeps the state in registers.
+// makes every index into a local array a constant and keeps the state in registers. A CPU
+// unrolls only those marked HYPERBMS_UNROLL_SHORT, whose bodies cost less than the looping would.
 #pragma once
 
 #if defined(__CUDACC__)
@@ -25,8 +26,14 @@
 
 #if defined(__CUDA_ARCH__)
 #define HYPERBMS_UNROLL _Pragma("unroll")
+#define HYPERBMS_UNROLL_SHORT _Pragma("unroll")
 #define HYPERBMS_KEEP_LOOP _Pragma("unroll 1")
+#elif defined(__CUDACC__)
+#define HYPERBMS_UNROLL
+#define HYPERBMS_UNROLL_SHORT
+#define HYPERBMS_KEEP_LOOP
 #else
 #define HYPERBMS_UNROLL
+#define HYPERBMS_UNROLL_SHORT _Pragma("GCC unroll 8")
 #define HYPERBMS_KEEP_LOOP
 #endif

@@ -87,7 +87,7 @@ class OneRow {
       if (!some_fail) continue;
       if (k > 0 && !lanes.any(length_[k - 1] | (lengthens & complement_[k - 1]))) {
         // No lane's polynomial reaches this far, before the step or after it.
-        lanes.assign_where(auxiliary_[k], lengthens, Element{});
+        lanes.clear_where(auxiliary_[k], lengthens);
         continue;
       }
       Element next = lanes.mul(connection_[k], scale_);

@@ -12,6 +12,10 @@ struct Patterns {
   const Element* data = nullptr;
   size_t word_stride = 0;
   size_t slot_stride = 0;
+
+  [[nodiscard]] constexpr Patterns from(size_t word) const {
+    return {data + word * word_stride, word_stride, slot_stride};
+  }
 };
 
 /// One word's errors as positions, with the symbols to add there.
@@ -26,7 +30,7 @@ struct Correction {
     const Element* y = patterns.data + word * patterns.word_stride;
     const size_t block = plan.t * patterns.slot_stride;
     int count = 0;
-    HYPERBMS_UNROLL
+    HYPERBMS_UNROLL_SHORT
     for (int slot = 0; slot < kCapacity; ++slot) {
       if (slot == plan.t || *y == 0) break;
       const int32_t cell = plan.cell_of_x[y[2 * block]] + plan.cell_of_y[*y];

@@ -34,15 +34,7 @@ class Sakata {
   }
 
   HYPERBMS_SHARED void run(Lanes& lanes, const Plan& plan, Array table) {
-    start(lanes);
-    HYPERBMS_UNROLL
-    for (int i = 0; i < 2 * kT; ++i) {
-      HYPERBMS_KEEP_LOOP
-      for (int j = 0; j < plan.row_length[i]; ++j) {
-        step(lanes, plan, table, i, j);
-        if (lanes.watched()) report(lanes, {i, j});
-      }
-    }
+    walk<0, 1, 2, 3, 4>(lanes, plan, table);
   }
 
  private:
@@ -51,237 +43,264 @@ class Sakata {
     return a == 0 ? kT + 1 : 2 * (kT - a) + 1;
   }
 
-  HYPERBMS_SHARED void start(Lanes& lanes) {
+  /// The columns of a row of the auxiliary that pairs with f_a. All its terms lie in the footprint.
+  HYPERBMS_SHARED static constexpr int auxiliary_width(int a, int row) {
+    return row < a ? kT - a + 1 : kT - a;
+  }
+
+  template <int kA>
+  HYPERBMS_SHARED void clear() {
+    HYPERBMS_UNROLL
+    for (int row = 0; row <= kA; ++row) {
+      HYPERBMS_UNROLL
+      for (int column = 0; column <= kT - kA; ++column) {
+        if (column < width(kA, row)) f_[kA][row][column] = {};
+        if (column < auxiliary_width(kA, row)) g_[kA][row][column] = {};
+      }
+    }
+  }
+
+  /// An auxiliary is kept with its partner, so at the start of row i each moves on by one.
+  template <int kA>
+  HYPERBMS_SHARED void take_over_auxiliary(int i) {
+    if (kA > i || i - kA > kT) return;
+    HYPERBMS_UNROLL
+    for (int column = 0; column <= kT - kA; ++column) {
+      if (column < auxiliary_width(kA, kA)) g_[kA][kA][column] = {};
+      HYPERBMS_UNROLL
+      for (int row = 0; row < kA; ++row) g_[kA][row][column] = g_[kA - 1][row][column];
+    }
+  }
+
+  template <int... kA>
+  HYPERBMS_SHARED void walk(Lanes& lanes, const Plan& plan, Array table) {
     footprint_ = {};
-    HYPERBMS_UNROLL
-    for (int a = 0; a <= kT; ++a) {
-      HYPERBMS_UNROLL
-      for (int row = 0; row <= kT; ++row) {
-        HYPERBMS_UNROLL
-        for (int column = 0; column <= kT; ++column) {
-          if (row <= a && column < width(a, row)) f_[a][row][column] = {};
-          if (a < kT && row + column < kT) g_[a][row][column] = {};
-        }
-      }
-    }
+    (clear<kA>(), ...);
     f_[0][0][0] = lanes.constant(1);
+    HYPERBMS_KEEP_LOOP
+    for (int i = 0; i < plan.rows; ++i) {
+      (take_over_auxiliary<kT - kA>(i), ...);
+      HYPERBMS_KEEP_LOOP
+      for (int j = 0; j < plan.row_length[i]; ++j) {
+        step<kA...>(lanes, plan, table, {i, j});
+        if (lanes.watched()) report(lanes, {i, j});
+      }
+    }
   }
 
-  HYPERBMS_SHARED void step(Lanes& lanes, const Plan& plan, Array table, int i, int j) {
+  template <int... kA>
+  HYPERBMS_SHARED void step(Lanes& lanes, const Plan& plan, Array table, Point l) {
     before_ = footprint_;
-    Mask fails[kT + 1] = {};
-    Mask some_fail{};
-    HYPERBMS_UNROLL
-    for (int a = 0; a <= kT; ++a) {
-      if (a > i || i - a >= kT) continue;
-      find_discrepancy(lanes, plan, table, a, i - a, j);
-      fails[a] = lanes.nonzero(discrepancy_[a]);
-      some_fail = some_fail | fails[a];
-      cover_span(fails[a], a, i - a, j);
-    }
-    if (!lanes.any(some_fail)) return;
-
-    // Every f_a up to the first empty row of the new footprint takes part from here on.
-    Mask changed[kT + 1] = {fails[0]};
-    HYPERBMS_UNROLL
-    for (int a = 1; a <= kT; ++a) {
-      if (a > i + 1) continue;
-      const Mask needed = footprint_.contains(a - 1, 0);
-      const Mask derived = needed & ~before_.has_corner(a);
-      if (lanes.any(derived)) derive(lanes, derived, a);
-      changed[a] = derived | (needed & fails[a]);
-    }
-    HYPERBMS_UNROLL
-    for (int a = 0; a <= kT; ++a) {
-      if (a > i + 1 || !lanes.any(changed[a])) continue;
-      const Mask lengthened = raise(lanes, a);
-      if (a <= i && i - a < kT) {
-        subtract_auxiliary(lanes, fails[a] & changed[a], a, i - a, j);
-        if (lanes.any(lengthened)) replace_auxiliary(lanes, lengthened, a, i - a);
-      }
-      reduce(lanes, changed[a], a);
-    }
+    (test<kA>(lanes, plan, table, l.i - kA, l.j), ...);
+    if (!lanes.any((fails_[kA] | ...))) return;
+    (derive<kA>(lanes), ...);
+    (update<kA>(lanes, l.i - kA, l.j), ...);
   }
 
-  /// The discrepancy of f_a at (a + b, j). A failure would put (b, j - d_a) in the footprint, so
-  /// where that has no room f_a is not tested. This keeps every test inside B.
-  HYPERBMS_SHARED void find_discrepancy(Lanes& lanes, const Plan& plan, Array table, int a, int b,
-                                        int j) {
-    const Mask minimal = before_.has_corner(a);
-    Mask tested[kT + 1];
-    bool occurs[kT + 1];
-    HYPERBMS_UNROLL
-    for (int d = 0; d <= max_row_length(a); ++d) {
-      occurs[d] = d <= j && j - d < max_row_length(b);
-      if (!occurs[d]) continue;
-      tested[d] = minimal & before_.has_length(a, d) & before_.has_room_for(b, j - d, plan.t);
-      occurs[d] = lanes.any(tested[d]);
+  /// Tests f_a at (a + b, j). A failure puts (b, j - d_a) in the footprint, so where that has no
+  /// room f_a is known to hold. This keeps every test inside B.
+  template <int kA>
+  HYPERBMS_SHARED void test(Lanes& lanes, const Plan& plan, Array table, int b, int j) {
+    fails_[kA] = Mask{};
+    if (b < 0 || b >= plan.t) return;
+    constexpr int kLongest = max_row_length(kA);
+    const Mask minimal = before_.has_corner(kA);
+    Mask tested[kLongest + 1];
+    unsigned lengths = 0;  // those that are tested in some lane
+    HYPERBMS_UNROLL_SHORT
+    for (int d = 0; d <= kLongest; ++d) {
+      tested[d] = minimal & before_.rows[kA].has_length(d);
+      if (d > j || (b + 1) * (j - d + 1) > plan.t || !lanes.any(tested[d])) continue;
+      tested[d] = tested[d] & before_.has_room_for(b, j - d, plan.t);
+      if (lanes.any(tested[d])) lengths |= 1U << d;
     }
 
-    Element& sum = discrepancy_[a];
-    sum = {};
+    discrepancy_[kA] = {};
     HYPERBMS_UNROLL
-    for (int row = 0; row <= a; ++row) {
+    for (int row = 0; row <= kA; ++row) {
       HYPERBMS_UNROLL
-      for (int column = 0; column < width(a, row); ++column) {
+      for (int column = 0; column < width(kA, row); ++column) {
+        if (lengths == 0 || !lanes.any(lanes.nonzero(f_[kA][row][column]))) continue;
         Element syndrome{};
-        bool used = false;
-        HYPERBMS_UNROLL
-        for (int d = row == a ? column : 0; d <= max_row_length(a); ++d) {
-          if (!occurs[d] || column + j - d >= plan.row_length[row + b]) continue;
+        HYPERBMS_UNROLL_SHORT
+        for (int d = 0; d <= kLongest; ++d) {
+          if ((lengths >> d & 1) == 0 || column + j - d >= plan.row_length[row + b]) continue;
           lanes.add_where(syndrome, tested[d], table[plan.row_start[row + b] + column + j - d]);
-          used = true;
         }
-        if (used) lanes.mul_add(sum, f_[a][row][column], syndrome);
+        lanes.mul_add(discrepancy_[kA], f_[kA][row][column], syndrome);
       }
     }
-    if (a > 0 && b + 1 < kT) lanes.assign_where(sum, ~minimal, discrepancy_[a - 1]);
-  }
+    if constexpr (kA > 0)
+      lanes.add_where(discrepancy_[kA], ~minimal & fails_[kA - 1], discrepancy_[kA - 1]);
 
-  HYPERBMS_SHARED void cover_span(Mask fails, int a, int b, int j) {
-    HYPERBMS_UNROLL
-    for (int d = 0; d <= max_row_length(a); ++d) {
-      HYPERBMS_UNROLL
-      for (int column = 0; column < max_row_length(b); ++column) {
-        if (column > j - d) continue;
-        Mask& point = footprint_.points[b][column];
-        point = point | (fails & before_.has_length(a, d));
-      }
+    fails_[kA] = lanes.nonzero(discrepancy_[kA]);
+    HYPERBMS_UNROLL_SHORT
+    for (int d = 0; d <= kLongest; ++d) {
+      if (d <= j) footprint_.lengthen(fails_[kA] & before_.rows[kA].has_length(d), b, j - d + 1);
     }
   }
 
-  /// f_a = X1 * f_(a-1).
-  HYPERBMS_SHARED void derive(Lanes& lanes, Mask where, int a) {
-    HYPERBMS_UNROLL
-    for (int row = 0; row <= a; ++row) {
+  /// f_a = X1 * f_(a-1) where it is not minimal, up to the first empty row of the new footprint.
+  template <int kA>
+  HYPERBMS_SHARED void derive(Lanes& lanes) {
+    changes_[kA] = fails_[kA];
+    if constexpr (kA > 0) {
+      const Mask needed = footprint_.rows[kA - 1].points[0];
+      const Mask derived = needed & ~before_.has_corner(kA);
+      changes_[kA] = derived | (needed & fails_[kA]);
+      if (!lanes.any(derived)) return;
       HYPERBMS_UNROLL
-      for (int column = 0; column < width(a, row); ++column) {
-        lanes.assign_where(f_[a][row][column], where,
-                           row == 0 ? Element{} : f_[a - 1][row - 1][column]);
+      for (int row = 0; row <= kA; ++row) {
+        HYPERBMS_UNROLL
+        for (int column = 0; column < width(kA, row); ++column) {
+          lanes.clear_where(f_[kA][row][column], derived);
+          if (row > 0) lanes.add_where(f_[kA][row][column], derived, f_[kA - 1][row - 1][column]);
+        }
       }
+    }
+  }
+
+  /// Berlekamp's update, and then the normal form.
+  template <int kA>
+  HYPERBMS_SHARED void update(Lanes& lanes, int b, int j) {
+    if (!lanes.any(changes_[kA])) return;
+    const Mask lengthened = raise<kA>(lanes);
+    const Mask fails = fails_[kA] & changes_[kA];
+    if (b >= 0 && lanes.any(fails)) {
+      subtract_auxiliary<kA>(lanes, fails, before_.row(b), j);
+      if (lanes.any(lengthened)) replace_auxiliary<kA>(lanes, lengthened);
+    }
+    reduce<kA, kA - 1>(lanes);
+    HYPERBMS_UNROLL
+    for (int row = 0; row <= kA; ++row) {
+      HYPERBMS_UNROLL
+      for (int column = 0; column < width(kA, row); ++column) f_[kA][row][column] = h_[row][column];
     }
   }
 
   /// h = X2^e * f_a, where row a has grown by e. Returns the lanes with e > 0.
-  HYPERBMS_SHARED Mask raise(Lanes& lanes, int a) {
-    HYPERBMS_UNROLL
-    for (int row = 0; row <= a; ++row) {
-      HYPERBMS_UNROLL
-      for (int column = 0; column < unreduced_width(a); ++column) {
-        h_[row][column] = column < width(a, row) ? f_[a][row][column] : Element{};
+  template <int kA>
+  HYPERBMS_SHARED Mask raise(Lanes& lanes) {
+    constexpr int kLongest = max_row_length(kA);
+    Mask grown_by[kLongest + 1];
+    HYPERBMS_UNROLL_SHORT
+    for (int e = 0; e <= kLongest; ++e) {
+      grown_by[e] = Mask{};
+      HYPERBMS_UNROLL_SHORT
+      for (int d = 0; d <= kLongest; ++d) {
+        grown_by[e] =
+            grown_by[e] | (before_.rows[kA].has_length(d) & footprint_.rows[kA].has_length(d + e));
       }
     }
-    Mask lengthened{};
     HYPERBMS_UNROLL
-    for (int e = 1; e <= max_row_length(a); ++e) {
-      Mask grown{};
+    for (int row = 0; row <= kA; ++row) {
       HYPERBMS_UNROLL
-      for (int d = 0; d + e <= max_row_length(a); ++d) {
-        grown = grown | (before_.has_length(a, d) & footprint_.has_length(a, d + e));
-      }
-      if (!lanes.any(grown)) continue;
-      lengthened = lengthened | grown;
-      HYPERBMS_UNROLL
-      for (int row = 0; row <= a; ++row) {
-        HYPERBMS_UNROLL
-        for (int column = 0; column < width(a, row); ++column) {
-          lanes.assign_where(h_[row][column], grown,
-                             column < e ? Element{} : f_[a][row][column - e]);
+      for (int column = 0; column < unreduced_width(kA); ++column) {
+        Element sum{};
+        HYPERBMS_UNROLL_SHORT
+        for (int e = 0; e <= kLongest; ++e) {
+          if (column < e || column >= width(kA, row)) continue;
+          lanes.add_where(sum, grown_by[e], f_[kA][row][column - e]);
         }
+        h_[row][column] = sum;
       }
     }
-    return lengthened;
+    return ~grown_by[0];
   }
 
   /// h -= discrepancy * X2^e * g_b, with e = d_a + d_b - 1 - j for the new d_a and the old d_b.
-  HYPERBMS_SHARED void subtract_auxiliary(Lanes& lanes, Mask fails, int a, int b, int j) {
-    Mask shifted_by[kT];
-    bool occurs[kT];
-    bool needed = false;
-    HYPERBMS_UNROLL
-    for (int e = 0; e < max_row_length(b); ++e) {
-      Mask mask{};
-      HYPERBMS_UNROLL
-      for (int d_a = 0; d_a <= max_row_length(a); ++d_a) {
-        HYPERBMS_UNROLL
-        for (int d_b = e + 1; d_b <= max_row_length(b); ++d_b) {
-          if (d_a + d_b - 1 - j != e) continue;
-          mask = mask | (footprint_.has_length(a, d_a) & before_.has_length(b, d_b));
+  template <int kA>
+  HYPERBMS_SHARED void subtract_auxiliary(Lanes& lanes, Mask fails, const StaircaseRow<Mask>& row_b,
+                                          int j) {
+    constexpr int kLongest = max_row_length(kA);
+    constexpr int kShifts = kA == 0 ? kT : kT - kA + 1;
+    Mask shifted_by[kShifts];
+    unsigned shifts = 0;  // those that occur in some lane
+    HYPERBMS_UNROLL_SHORT
+    for (int e = 0; e < kShifts; ++e) {
+      shifted_by[e] = Mask{};
+      HYPERBMS_UNROLL_SHORT
+      for (int d_a = 0; d_a <= kLongest; ++d_a) {
+        HYPERBMS_UNROLL_SHORT
+        for (int d_b = 1; d_b <= kT; ++d_b) {
+          if (d_b <= e || d_a + d_b - 1 - e != j) continue;
+          shifted_by[e] =
+              shifted_by[e] | (fails & footprint_.rows[kA].has_length(d_a) & row_b.has_length(d_b));
         }
       }
-      shifted_by[e] = mask & fails;
-      occurs[e] = lanes.any(shifted_by[e]);
-      needed = needed || occurs[e];
+      if (lanes.any(shifted_by[e])) shifts |= 1U << e;
     }
     HYPERBMS_UNROLL
-    for (int row = 0; row <= a; ++row) {
+    for (int row = 0; row <= kA; ++row) {
       HYPERBMS_UNROLL
-      for (int column = 0; column < width(a, row) && row + column < kT; ++column) {
-        const Element& term = g_[b][row][column];
-        if (!needed || !lanes.any(fails & lanes.nonzero(term))) continue;
-        const Element product = lanes.mul(discrepancy_[a], term);
-        HYPERBMS_UNROLL
-        for (int e = 0; e < max_row_length(b) && column + e < unreduced_width(a); ++e) {
-          if (occurs[e]) lanes.add_where(h_[row][column + e], shifted_by[e], product);
+      for (int column = 0; column < auxiliary_width(kA, row); ++column) {
+        if (shifts == 0 || !lanes.any(fails & lanes.nonzero(g_[kA][row][column]))) continue;
+        const Element product = lanes.mul(discrepancy_[kA], g_[kA][row][column]);
+        HYPERBMS_UNROLL_SHORT
+        for (int e = 0; e < kShifts; ++e) {
+          if ((shifts >> e & 1) == 0 || column + e >= unreduced_width(kA)) continue;
+          lanes.add_where(h_[row][column + e], shifted_by[e], product);
         }
       }
     }
   }
 
   /// g_b = f_a / discrepancy.
-  HYPERBMS_SHARED void replace_auxiliary(Lanes& lanes, Mask where, int a, int b) {
-    const Element scale = lanes.inverse(discrepancy_[a]);
+  template <int kA>
+  HYPERBMS_SHARED void replace_auxiliary(Lanes& lanes, Mask where) {
+    Element scale = lanes.inverse(discrepancy_[kA]);
+    lanes.clear_where(scale, ~where);
     HYPERBMS_UNROLL
-    for (int row = 0; row < kT; ++row) {
+    for (int row = 0; row <= kA; ++row) {
       HYPERBMS_UNROLL
-      for (int column = 0; row + column < kT; ++column) {
-        const bool present = row <= a && column < width(a, row) &&
-                             lanes.any(where & lanes.nonzero(f_[a][row][column]));
-        lanes.assign_where(g_[b][row][column], where,
-                           present ? lanes.mul(f_[a][row][column], scale) : Element{});
+      for (int column = 0; column < auxiliary_width(kA, row); ++column) {
+        lanes.clear_where(g_[kA][row][column], where);
+        if (!lanes.any(where & lanes.nonzero(f_[kA][row][column]))) continue;
+        lanes.mul_add(g_[kA][row][column], f_[kA][row][column], scale);
       }
     }
   }
 
-  /// f_a = h in normal form: every term of its tail inside the footprint.
-  HYPERBMS_SHARED void reduce(Lanes& lanes, Mask changed, int a) {
-    HYPERBMS_UNROLL
-    for (int row = a - 1; row >= 0; --row) {
+  /// Cancels the terms of h that lie outside the footprint, in row `kTop` and those before it.
+  template <int kA, int kTop>
+  HYPERBMS_SHARED void reduce(Lanes& lanes) {
+    if constexpr (kTop >= 0) {
       HYPERBMS_UNROLL
-      for (int column = unreduced_width(a) - 1; column > 0; --column) {
-        const Mask outside =
-            changed & ~footprint_.contains(row, column) & lanes.nonzero(h_[row][column]);
-        if (lanes.any(outside)) cancel_term(lanes, outside, a, row, column);
+      for (int column = unreduced_width(kA) - 1; column > 0; --column) {
+        const Mask outside = changes_[kA] & ~footprint_.rows[kTop].contains(column) &
+                             lanes.nonzero(h_[kTop][column]);
+        if (lanes.any(outside)) cancel_term<kA, kTop>(lanes, outside, column);
       }
-    }
-    HYPERBMS_UNROLL
-    for (int row = 0; row <= a; ++row) {
-      HYPERBMS_UNROLL
-      for (int column = 0; column < width(a, row); ++column) f_[a][row][column] = h_[row][column];
+      reduce<kA, kTop - 1>(lanes);
     }
   }
 
   /// h -= c * X2^(column - d) * f_top, where c is the term of h at (top, column) and d = d_top.
-  HYPERBMS_SHARED void cancel_term(Lanes& lanes, Mask where, int a, int top, int column) {
-    const Element factor = h_[top][column];
-    Mask with_length[kT + 1];
-    bool occurs[kT + 1];
-    HYPERBMS_UNROLL
-    for (int d = 1; d <= max_row_length(top); ++d) {
-      with_length[d] = where & footprint_.has_length(top, d);
-      occurs[d] = d <= column && lanes.any(with_length[d]);
+  template <int kA, int kTop>
+  HYPERBMS_SHARED void cancel_term(Lanes& lanes, Mask where, int column) {
+    constexpr int kLongest = max_row_length(kTop);
+    const Element factor = h_[kTop][column];
+    lanes.clear_where(h_[kTop][column], where);
+    Mask with_length[kLongest + 1];
+    unsigned lengths = 0;  // those that occur in some lane
+    HYPERBMS_UNROLL_SHORT
+    for (int d = 1; d <= kLongest; ++d) {
+      with_length[d] = where & footprint_.rows[kTop].has_length(d);
+      if (d <= column && d <= kT - kA + 1 && lanes.any(with_length[d])) lengths |= 1U << d;
     }
-    lanes.assign_where(h_[top][column], where, Element{});
     HYPERBMS_UNROLL
-    for (int row = 0; row <= top; ++row) {
+    for (int row = 0; row <= kTop; ++row) {
       HYPERBMS_UNROLL
-      for (int k = 0; k < max_row_length(row) && k < kT - a + 1; ++k) {
+      for (int k = 0; k < kT - kA + 1; ++k) {
         // The tail of f_top lies in the footprint, so this leaves out its leading term.
-        if (!lanes.any(where & footprint_.contains(row, k))) continue;
-        const Element product = lanes.mul(factor, f_[top][row][k]);
-        HYPERBMS_UNROLL
-        for (int d = row == top ? k + 1 : 1; d <= max_row_length(top); ++d) {
-          if (!occurs[d] || k + column - d >= unreduced_width(a)) continue;
+        if (k >= max_row_length(row) || !lanes.any(where & footprint_.rows[row].points[k]))
+          continue;
+        const Element product = lanes.mul(factor, f_[kTop][row][k]);
+        HYPERBMS_UNROLL_SHORT
+        for (int d = 1; d <= kLongest; ++d) {
+          if ((lengths >> d & 1) == 0 || (row == kTop && d <= k) ||
+              k + column - d >= unreduced_width(kA))
+            continue;
           lanes.add_where(h_[row][k + column - d], with_length[d], product);
         }
       }
@@ -290,16 +309,18 @@ class Sakata {
 
   HYPERBMS_SHARED void report(Lanes& lanes, Point l) const {
     for (int i = 0; i < kT; ++i) {
-      for (int j = 0; j < max_row_length(i); ++j) lanes.report(l, {i, j}, footprint_.points[i][j]);
+      for (int j = 0; j < kT; ++j) lanes.report(l, {i, j}, footprint_.rows[i].points[j]);
     }
   }
 
   Staircase<Mask> footprint_;
   Staircase<Mask> before_;  // the footprint as the current step found it
+  Mask fails_[kT + 1];
+  Mask changes_[kT + 1];
   Element discrepancy_[kT + 1];
   Element h_[kT + 1][2 * kT - 1];
   Element f_[kT + 1][kT + 1][kT + 1];
-  Element g_[kT][kT][kT];  // scaled so that its discrepancy was 1
+  Element g_[kT + 1][kT + 1][kT];  // by partner, and scaled so that its discrepancy was 1
 };
 
 }  // namespace hyperbms::lockstep

@@ -40,6 +40,7 @@ class ScalarLanes {
 
   HYPERBMS_SHARED static void add(Element& sum, Element x) { sum ^= x; }
   HYPERBMS_SHARED static void add_where(Element& sum, Mask mask, Element x) { sum ^= x & mask; }
+  HYPERBMS_SHARED static void clear_where(Element& target, Mask mask) { target &= ~mask; }
   HYPERBMS_SHARED static void assign_where(Element& target, Mask mask, Element x) {
     target ^= (target ^ x) & mask;
   }

@@ -65,7 +65,7 @@ HYPERBMS_SHARED void solve(Lanes& lanes, const Plan& plan, Decoder& decoder,
   }
 
   lanes.enter(Stage::proof);
-  lanes.assign_where(work.y[0], disprove(lanes, plan, work), Element{});
+  lanes.clear_where(work.y[0], disprove(lanes, plan, work));
 }
 
 }  // namespace hyperbms::lockstep
