@@ -13,8 +13,7 @@ std::vector<Point> Torus::orbit(Point p) const {
   p = wrap(p);
   do {
     members.push_back(p);
-    p = {static_cast<int>(int64_t{p.i} * q % shape.i),
-         static_cast<int>(int64_t{p.j} * q % shape.j)};
+    p = times_q(p);
   } while (p != members.front());
   return members;
 }

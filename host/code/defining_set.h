@@ -17,6 +17,10 @@ struct Torus {
   [[nodiscard]] Point wrap(Point p) const { return {p.i % shape.i, p.j % shape.j}; }
   [[nodiscard]] int index(Point p) const { return p.i % shape.i * shape.j + p.j % shape.j; }
   [[nodiscard]] Point point(int index) const { return {index / shape.j, index % shape.j}; }
+  [[nodiscard]] Point times_q(Point p) const {
+    return {static_cast<int>(int64_t{p.i} * q % shape.i),
+            static_cast<int>(int64_t{p.j} * q % shape.j)};
+  }
   /// p, q p, q^2 p, ... until they repeat.
   [[nodiscard]] std::vector<Point> orbit(Point p) const;
 };

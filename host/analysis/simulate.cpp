@@ -1,0 +1,180 @@
+#include <algorithm>
+#include <chrono>
+#include <cmath>
+#include <cstring>
+
+#include "algebra/fail.h"
+#include "analysis/channel.h"
+#include "hyperbms/analysis.hpp"
+
+namespace hyperbms {
+namespace {
+
+constexpr double kZ = 1.959963984540054;  // 95% of a normal distribution lies within this
+constexpr size_t kBatchBytes = size_t{1} << 20;
+
+/// Wilson's interval, which stays honest at no events or at all.
+Estimate proportion(uint64_t events, uint64_t trials) {
+  const auto n = static_cast<double>(trials);
+  const double p = static_cast<double>(events) / n;
+  const double centre = (p + kZ * kZ / (2 * n)) / (1 + kZ * kZ / n);
+  const double half = kZ * std::sqrt(p * (1 - p) / n + kZ * kZ / (4 * n * n)) / (1 + kZ * kZ / n);
+  return {p, events == 0 ? 0 : centre - half, events == trials ? 1 : centre + half};
+}
+
+/// The chance of more than t errors among n symbols, summed over the tail so that it stays exact
+/// when it is tiny.
+double binomial_tail(size_t n, int t, double rate) {
+  if (rate == 0 || rate == 1) return rate;
+  double log_term = static_cast<double>(n) * std::log1p(-rate);
+  double tail = 0;
+  for (size_t k = 1; k <= n; ++k) {
+    log_term +=
+        std::log(static_cast<double>(n - k + 1) / static_cast<double>(k) * rate / (1 - rate));
+    if (k > static_cast<size_t>(t)) tail += std::exp(log_term);
+  }
+  return std::min(tail, 1.0);
+}
+
+class Simulator {
+ public:
+  Simulator(const Code& code, const SimulationPlan& plan)
+      : code_(model_of(code)),
+        plan_(plan),
+        encoder_(code, {.threads = plan.options.threads}),
+        decoder_(code, plan.options) {}
+
+  void run(SimulationPoint& point, uint64_t seed,
+           const std::function<void(const SimulationPoint&)>& progress) {
+    const int t = plan_.options.max_corrections.value_or(code_.t());
+    point.exact_word_error_rate = point.rate          ? binomial_tail(code_.n(), t, *point.rate)
+                                  : *point.weight > t ? 1
+                                                      : 0;
+    squared_errors_ = 0;
+    Channel channel(code_, seed);
+    const auto start = std::chrono::steady_clock::now();
+    // Batches grow, so that a slow code or a bad channel does not overshoot its limit by much.
+    const size_t largest = std::max<size_t>(64, kBatchBytes / code_.word_bytes());
+    for (size_t batch = 64;; batch = std::min(2 * batch, largest)) {
+      send(point, channel, std::min<uint64_t>(batch, plan_.max_words - point.words));
+      estimate(point);
+      if (progress) progress(point);
+      const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
+      if (point.detected + point.miscorrected >= plan_.max_failures ||
+          point.words >= plan_.max_words || elapsed.count() >= plan_.max_seconds) {
+        return;
+      }
+    }
+  }
+
+ private:
+  void send(SimulationPoint& point, Channel& channel, size_t count) {
+    const size_t bytes = code_.word_bytes();
+    messages_.resize(count * code_.message_bytes());
+    sent_.resize(count * bytes);
+    results_.resize(count);
+    for (size_t k = 0; k < count; ++k)
+      channel.randomize_message(&messages_[k * code_.message_bytes()]);
+    encoder_.encode(messages_, sent_);
+    words_ = sent_;
+    for (size_t k = 0; k < count; ++k) {
+      if (point.rate) {
+        channel.add_noise(&words_[k * bytes], *point.rate);
+      } else {
+        channel.add_errors(&words_[k * bytes], *point.weight);
+      }
+    }
+    decoder_.decode(words_, results_);
+
+    point.words += count;
+    for (size_t k = 0; k < count; ++k) {
+      const size_t wrong = distance(&words_[k * bytes], &sent_[k * bytes]);
+      if (wrong == 0) continue;
+      ++(results_[k] == kFailed ? point.detected : point.miscorrected);
+      point.symbol_errors += wrong;
+      squared_errors_ += static_cast<double>(wrong * wrong);
+    }
+  }
+
+  [[nodiscard]] size_t distance(const uint8_t* word, const uint8_t* other) const {
+    if (std::memcmp(word, other, code_.word_bytes()) == 0) return 0;
+    const Packing packing = code_.packing();
+    const size_t per_step = std::max(1U, 8 / packing.bits);
+    size_t wrong = 0;
+    for (size_t first = 0; first < code_.n(); first += per_step) {
+      if (per_step > 1 && word[first / per_step] == other[first / per_step]) continue;
+      for (size_t k = first; k < first + per_step; ++k)
+        wrong += packing.get(word, k) != packing.get(other, k) ? 1 : 0;
+    }
+    return wrong;
+  }
+
+  void estimate(SimulationPoint& point) const {
+    point.word_error_rate = proportion(point.detected + point.miscorrected, point.words);
+    point.miscorrection_rate = proportion(point.miscorrected, point.words);
+    // Wrong symbols come in clusters, so their interval rests on the spread from word to word.
+    const auto words = static_cast<double>(point.words);
+    const auto n = static_cast<double>(code_.n());
+    const double mean = static_cast<double>(point.symbol_errors) / words;
+    const double half =
+        kZ * std::sqrt(std::max(0.0, squared_errors_ / words - mean * mean) / words);
+    point.symbol_error_rate = {
+        mean / n, std::max(0.0, mean - half) / n,
+        mean == 0 ? point.word_error_rate.high : std::min(1.0, (mean + half) / n)};
+  }
+
+  const CodeModel& code_;
+  const SimulationPlan& plan_;
+  Encoder encoder_;
+  Decoder decoder_;
+  std::vector<uint8_t> messages_, sent_, words_;
+  std::vector<int8_t> results_;
+  double squared_errors_ = 0;
+};
+
+}  // namespace
+
+std::vector<SimulationPoint> simulate(const Code& code, const SimulationPlan& plan,
+                                      const std::function<void(const SimulationPoint&)>& progress) {
+  std::vector<SimulationPoint> points;
+  for (const double rate : plan.rates) {
+    if (std::isnan(rate) || rate < 0 || rate > 1)
+      fail(Status::invalid_argument, "the rate {} is not from 0 to 1", rate);
+    points.emplace_back().rate = rate;
+  }
+  for (const int weight : plan.weights) {
+    if (weight < 0 || static_cast<size_t>(weight) > code.n()) {
+      fail(Status::invalid_argument, "the weight {} is not from 0 to n = {}", weight, code.n());
+    }
+    points.emplace_back().weight = weight;
+  }
+  if (points.empty()) fail(Status::invalid_argument, "give at least one rate or weight");
+  if (plan.max_failures == 0 || plan.max_words == 0 || std::isnan(plan.max_seconds) ||
+      plan.max_seconds <= 0) {
+    fail(Status::invalid_argument, "the limits on failures, words and seconds must be positive");
+  }
+
+  Simulator simulator(code, plan);
+  std::mt19937_64 seeds(plan.seed);
+  for (SimulationPoint& point : points) simulator.run(point, seeds(), progress);
+  return points;
+}
+
+std::string to_csv(std::span<const SimulationPoint> points) {
+  std::string csv =
+      "rate,weight,words,detected,miscorrected,symbol_errors,wer,wer_low,wer_high,exact_wer,"
+      "miscorrection_rate,miscorrection_low,miscorrection_high,ser,ser_low,ser_high\n";
+  const auto cells = [](const Estimate& e) {
+    return fmt::format("{:.6g},{:.6g},{:.6g}", e.value, e.low, e.high);
+  };
+  for (const SimulationPoint& p : points) {
+    csv += fmt::format(
+        "{},{},{},{},{},{},{},{:.6g},{},{}\n", p.rate ? fmt::format("{:.6g}", *p.rate) : "",
+        p.weight ? std::to_string(*p.weight) : "", p.words, p.detected, p.miscorrected,
+        p.symbol_errors, cells(p.word_error_rate), p.exact_word_error_rate,
+        cells(p.miscorrection_rate), cells(p.symbol_error_rate));
+  }
+  return csv;
+}
+
+}  // namespace hyperbms
