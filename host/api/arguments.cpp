@@ -4,6 +4,13 @@
 
 namespace hyperbms {
 
+int correction_limit(const Options& options, int t) {
+  const int limit = options.max_corrections.value_or(t);
+  if (limit < 0 || limit > t)
+    fail(Status::invalid_argument, "max corrections is {}; expected 0 to t = {}", limit, t);
+  return limit;
+}
+
 size_t view_extent(Layout layout, size_t stride, size_t item_bytes, size_t count,
                    std::string_view what) {
   if (layout != Layout::raw && layout != Layout::interleaved) {

@@ -9,6 +9,9 @@
 
 namespace hyperbms {
 
+/// The most errors to correct in a word. Throws if the options ask for more than t.
+int correction_limit(const Options& options, int t);
+
 /// The bytes from the start of a view to the end of its last item. Throws for a bad stride.
 size_t view_extent(Layout layout, size_t stride, size_t item_bytes, size_t count,
                    std::string_view what);

@@ -23,17 +23,6 @@ static_assert(kAllCores == HYPERBMS_ALL_CORES);
 
 thread_local std::array<char, 1024> last_error;
 
-Options options_of(const hyperbms_options* given) {
-  Options options;
-  if (given == nullptr) return options;
-  if (given->backend != nullptr) options.backend = given->backend;
-  options.order = static_cast<Order>(given->order);
-  if (given->threads != 0) options.threads = given->threads;
-  if (given->max_corrections != 0) options.max_corrections = given->max_corrections;
-  options.recognize_blank = given->recognize_blank != 0;
-  return options;
-}
-
 View view_of(hyperbms_view view, size_t item_bytes, size_t count, std::string_view what) {
   const auto layout = static_cast<Layout>(view.layout);
   const size_t extent = view_extent(layout, view.stride, item_bytes, count, what);
@@ -70,6 +59,17 @@ hyperbms_status create(const hyperbms_code* code, const hyperbms_options* option
 }
 
 }  // namespace
+
+Options options_of(const hyperbms_options* given) {
+  Options options;
+  if (given == nullptr) return options;
+  if (given->backend != nullptr) options.backend = given->backend;
+  options.order = static_cast<Order>(given->order);
+  if (given->threads != 0) options.threads = given->threads;
+  if (given->max_corrections != 0) options.max_corrections = given->max_corrections;
+  options.recognize_blank = given->recognize_blank != 0;
+  return options;
+}
 
 hyperbms_status record_failure(Status status, const char* message) noexcept {
   static_cast<void>(std::snprintf(last_error.data(), last_error.size(), "%s", message));

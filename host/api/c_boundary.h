@@ -15,6 +15,8 @@ struct hyperbms_code {
 
 namespace hyperbms {
 
+Options options_of(const hyperbms_options* given);
+
 /// Keeps `message` for hyperbms_last_error, without allocating.
 hyperbms_status record_failure(Status status, const char* message) noexcept;
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "api/arguments.h"
 #include "api/backends.h"
 #include "api/threads.h"
 
@@ -9,11 +10,7 @@ namespace hyperbms {
 
 Dispatcher::Dispatcher(const CodeModel& code, const Options& options, const Backend* named,
                        Accelerator accelerator)
-    : code_(code), max_corrections_(options.max_corrections.value_or(code.t())) {
-  if (max_corrections_ < 0 || max_corrections_ > code.t()) {
-    fail(Status::invalid_argument, "max corrections is {}; expected 0 to t = {}", max_corrections_,
-         code.t());
-  }
+    : code_(code), max_corrections_(correction_limit(options, code.t())) {
   if (options.order != Order::lex && options.order != Order::graded) {
     fail(Status::invalid_argument, "the order is neither lex nor graded");
   }

@@ -8,6 +8,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <type_traits>
 #include <vector>
 
 #include "hyperbms/error.hpp"
@@ -53,8 +54,9 @@ struct BasicView {
   size_t stride = 0;  ///< 0 leaves no gaps
   Layout layout = Layout::raw;
 
-  operator BasicView<const uint8_t>() const noexcept  // NOLINT(google-explicit-constructor)
-  {
+  /// A View converts to a ConstView.
+  template <class Other, std::enable_if_t<std::is_same_v<Other, const Byte>, int> = 0>
+  operator BasicView<Other>() const noexcept {
     return {bytes, stride, layout};
   }
 };

@@ -1,0 +1,20 @@
+hyperbms_add_objects(hyperbms_gpu backends.cpp device_tables.cpp gpu_backend.cpp)
+
+if(HYPERBMS_HAS_CUDA)
+  hyperbms_add_objects(hyperbms_cuda cuda_device.cu)
+  target_link_libraries(hyperbms_cuda PRIVATE CUDA::cudart_static)
+  # ptxas warns of any spill or local array, and with HYPERBMS_WERROR that fails the build.
+  target_compile_options(hyperbms_cuda PRIVATE
+    --expt-relaxed-constexpr --threads=0 -Xptxas=--warn-on-spills,--warn-on-local-memory-usage
+    $<$<BOOL:${HYPERBMS_WERROR}>:-Werror=all-warnings>)
+  target_compile_definitions(hyperbms_gpu PRIVATE HYPERBMS_HAS_CUDA)
+endif()
+
+if(HYPERBMS_HAS_CUDA_ON_HOST)
+  hyperbms_add_objects(hyperbms_cuda_on_host host_device.cpp)
+  target_include_directories(hyperbms_cuda_on_host SYSTEM PRIVATE ${HYPERBMS_THRUST_DIR})
+  target_compile_definitions(hyperbms_cuda_on_host PRIVATE
+    THRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_CPP)
+  target_compile_options(hyperbms_cuda_on_host PRIVATE $<$<CONFIG:Release>:-O2>)
+  target_compile_definitions(hyperbms_gpu PRIVATE HYPERBMS_HAS_CUDA_ON_HOST)
+endif()
