@@ -1,0 +1,36 @@
+#include "io/stream.h"
+
+namespace hyperbms {
+
+std::span<const uint8_t> PeekingSource::peek(size_t count) {
+  const size_t known = ahead_.size();
+  if (known < used_ + count) {
+    ahead_.resize(used_ + count);
+    ahead_.resize(known + source_.read(std::span(ahead_).subspan(known)));
+  }
+  return std::span(ahead_).subspan(used_, std::min(count, ahead_.size() - used_));
+}
+
+size_t PeekingSource::read(std::span<uint8_t> buffer) {
+  const size_t count = MemorySource(std::span(ahead_).subspan(used_)).read(buffer);
+  used_ += count;
+  if (used_ == ahead_.size()) {
+    ahead_.clear();
+    used_ = 0;
+  }
+  return count + source_.read(buffer.subspan(count));
+}
+
+void BackgroundWriter::write(std::vector<uint8_t>& buffer, size_t count) {
+  finish();
+  in_flight_.resize(buffer.size());
+  in_flight_.swap(buffer);
+  pending_ = std::async(std::launch::async,
+                        [this, count] { sink_.write(std::span(in_flight_).first(count)); });
+}
+
+void BackgroundWriter::finish() {
+  if (pending_.valid()) pending_.get();
+}
+
+}  // namespace hyperbms

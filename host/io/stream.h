@@ -1,0 +1,93 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <future>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace hyperbms {
+
+class Source {
+ public:
+  virtual ~Source() = default;
+  /// Fills `buffer` unless the input ends first, and returns the number of bytes read.
+  virtual size_t read(std::span<uint8_t> buffer) = 0;
+  /// For messages.
+  [[nodiscard]] virtual std::string name() const = 0;
+};
+
+class Sink {
+ public:
+  virtual ~Sink() = default;
+  virtual void write(std::span<const uint8_t> bytes) = 0;
+  void print(std::string_view text) {
+    write({reinterpret_cast<const uint8_t*>(text.data()), text.size()});
+  }
+};
+
+class MemorySource final : public Source {
+ public:
+  explicit MemorySource(std::span<const uint8_t> bytes) : rest_(bytes) {}
+
+  size_t read(std::span<uint8_t> buffer) override {
+    const size_t count = std::min(buffer.size(), rest_.size());
+    std::copy_n(rest_.begin(), count, buffer.begin());
+    rest_ = rest_.subspan(count);
+    return count;
+  }
+  [[nodiscard]] std::string name() const override { return "the input"; }
+
+ private:
+  std::span<const uint8_t> rest_;
+};
+
+class MemorySink final : public Sink {
+ public:
+  void write(std::span<const uint8_t> more) override {
+    bytes.insert(bytes.end(), more.begin(), more.end());
+  }
+
+  std::vector<uint8_t> bytes;
+};
+
+class NullSink final : public Sink {
+ public:
+  void write(std::span<const uint8_t> /*bytes*/) override {}
+};
+
+/// A source that can be read ahead of its reader, even if it is a pipe.
+class PeekingSource final : public Source {
+ public:
+  explicit PeekingSource(Source& source) : source_(source) {}
+
+  /// The next `count` bytes or all that remain, without using them up.
+  std::span<const uint8_t> peek(size_t count);
+  size_t read(std::span<uint8_t> buffer) override;
+  [[nodiscard]] std::string name() const override { return source_.name(); }
+
+ private:
+  Source& source_;
+  std::vector<uint8_t> ahead_;
+  size_t used_ = 0;
+};
+
+/// Writes one buffer on another thread while the caller fills the next.
+class BackgroundWriter {
+ public:
+  explicit BackgroundWriter(Sink& sink) : sink_(sink) {}
+
+  /// Takes the first `count` bytes of `buffer`, and leaves in it another buffer of the same size.
+  void write(std::vector<uint8_t>& buffer, size_t count);
+  /// Waits for the last write, and throws if it failed.
+  void finish();
+
+ private:
+  Sink& sink_;
+  std::vector<uint8_t> in_flight_;
+  std::future<void> pending_;  // last, so that it is waited for before its buffer goes
+};
+
+}  // namespace hyperbms

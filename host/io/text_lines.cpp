@@ -1,0 +1,97 @@
+#include "io/text_lines.h"
+
+#include <bit>
+
+#include "algebra/fail.h"
+
+namespace hyperbms {
+namespace {
+
+constexpr int32_t kInvalid = 0xfffd;
+
+bool ends_line(int32_t c) {
+  return c == '\n' || c == '\r' || c == 0x85 || c == 0x2028 || c == 0x2029;
+}
+
+bool is_space(int32_t c) {
+  return c == '\t' || c == '\v' || c == '\f' || c == 0xa0 || (c >= 0x2000 && c <= 0x200a) ||
+         c == 0x202f || c == 0x3000;
+}
+
+/// Byte-order marks (joined files have several), zero-width spaces, and the end-of-file mark of
+/// DOS.
+bool is_invisible(int32_t c) { return c == 0xfeff || c == 0x200b || c == 0x1a; }
+
+}  // namespace
+
+TextLines::TextLines(Source& source, size_t max_length)
+    : source_(source), max_length_(max_length), buffer_(size_t{1} << 16) {
+  refill();
+  detect_encoding();
+}
+
+bool TextLines::refill() {
+  used_ = 0;
+  filled_ = source_.read(buffer_);
+  return filled_ > 0;
+}
+
+/// The first character is a byte-order mark or, in a file of numbers, plain ASCII.
+void TextLines::detect_encoding() {
+  const auto byte = [&](size_t k) { return k < filled_ ? int{buffer_[k]} : kEnd; };
+  const bool marked_little = byte(0) == 0xff && byte(1) == 0xfe;
+  const bool marked_big = byte(0) == 0xfe && byte(1) == 0xff;
+  big_endian_ = marked_big || byte(0) == 0;
+  if (!marked_little && !big_endian_ && byte(1) != 0) return;
+  const size_t high = big_endian_ ? 0 : 2;
+  unit_bytes_ = byte(high) == 0 && byte(high + 1) == 0 ? 4 : 2;
+}
+
+int32_t TextLines::next_unit() {
+  uint32_t unit = 0;
+  for (size_t k = 0; k < unit_bytes_; ++k) {
+    if (used_ == filled_ && !refill()) return k == 0 ? kEnd : kInvalid;
+    unit |= uint32_t{buffer_[used_++]} << 8 * (big_endian_ ? unit_bytes_ - 1 - k : k);
+  }
+  return unit > 0x10ffff ? kInvalid : static_cast<int32_t>(unit);
+}
+
+int32_t TextLines::next_character() {
+  int32_t c = next_unit();
+  if (unit_bytes_ > 1 || c < 0x80) return c;
+  // A byte that starts no UTF-8 sequence is from a legacy encoding, where 0xa0 is a space too.
+  const int length = std::countl_one(static_cast<uint8_t>(c));
+  if (length < 2 || length > 4) return c == 0xa0 ? c : kInvalid;
+  c &= 0x7f >> length;
+  for (int k = 1; k < length; ++k) {
+    if ((used_ == filled_ && !refill()) || (buffer_[used_] & 0xc0) != 0x80) return kInvalid;
+    c = c << 6 | (buffer_[used_++] & 0x3f);
+  }
+  return c < 0x80 ? kInvalid : c;
+}
+
+std::optional<std::string_view> TextLines::next() {
+  int32_t c = next_character();
+  if (after_return_ && c == '\n') c = next_character();
+  if (c == kEnd) return std::nullopt;
+
+  ++number_;
+  line_.clear();
+  for (bool in_comment = false; c != kEnd && !ends_line(c); c = next_character()) {
+    in_comment = in_comment || c == '#';
+    if (in_comment || is_invisible(c)) continue;
+    if (c == 0)
+      fail(Status::invalid_data, "{}: a zero byte; is this a raw file? (--format raw)", place());
+    if (line_.size() == max_length_) {
+      fail(Status::invalid_data, "{}: more than {} characters, too many for one word", place(),
+           max_length_);
+    }
+    line_ += is_space(c) ? ' ' : c < ' ' || c >= kForeign ? kForeign : static_cast<char>(c);
+  }
+  after_return_ = c == '\r';
+  return line_;
+}
+
+std::string TextLines::place() const { return fmt::format("{}, line {}", source_.name(), number_); }
+
+}  // namespace hyperbms

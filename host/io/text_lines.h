@@ -1,0 +1,48 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "io/stream.h"
+
+namespace hyperbms {
+
+/// The lines of a text file, however it was saved: UTF-8, UTF-16 or UTF-32 in either byte order,
+/// with or without a byte-order mark, and with any line ends. Comments are dropped, every kind of
+/// space becomes ' ', and any other character outside ASCII becomes kForeign.
+class TextLines {
+ public:
+  static constexpr char kForeign = '\x7f';
+
+  /// A line longer than `max_length`, comments aside, is an error.
+  TextLines(Source& source, size_t max_length);
+
+  /// Valid until the next call; nothing at the end of the input.
+  std::optional<std::string_view> next();
+  /// "NAME, line N", for the latest line.
+  [[nodiscard]] std::string place() const;
+
+ private:
+  static constexpr int32_t kEnd = -1;
+
+  bool refill();
+  void detect_encoding();
+  int32_t next_unit();
+  int32_t next_character();
+
+  Source& source_;
+  size_t max_length_;
+  std::vector<uint8_t> buffer_;
+  size_t used_ = 0;
+  size_t filled_ = 0;
+  size_t unit_bytes_ = 1;
+  bool big_endian_ = false;
+  bool after_return_ = false;
+  uint64_t number_ = 0;
+  std::string line_;
+};
+
+}  // namespace hyperbms
