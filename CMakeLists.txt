@@ -14,6 +14,7 @@ option(HYPERBMS_BENCH "Build the benchmarks" OFF)
 option(HYPERBMS_FUZZ "Build the libFuzzer targets (Clang)" OFF)
 option(HYPERBMS_PYTHON "Build the Python module" OFF)
 option(HYPERBMS_WERROR "Treat warnings as errors" OFF)
+option(HYPERBMS_LINT "Configure for clang-tidy alone, without Linux's sources" OFF)
 set(HYPERBMS_SANITIZE "" CACHE STRING "Sanitizers, as for -fsanitize=")
 
 set(CMAKE_CXX_EXTENSIONS OFF)
@@ -22,10 +23,21 @@ set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 include(GNUInstallDirs)
 include(cmake/dependencies.cmake)
+include(cmake/cuda.cmake)
 include(cmake/targets.cmake)
 
 add_subdirectory(cpu_simd)
+add_subdirectory(kernels)
 add_subdirectory(host)
+include(cmake/install.cmake)
+
+if(HYPERBMS_PYTHON)
+  add_subdirectory(host/python)
+endif()
+
+if(HYPERBMS_FUZZ)
+  add_subdirectory(tests/fuzz)
+endif()
 
 if(HYPERBMS_TESTS)
   find_package(GTest CONFIG QUIET)
@@ -35,4 +47,8 @@ if(HYPERBMS_TESTS)
   else()
     message(STATUS "GoogleTest (libgtest-dev, libgmock-dev) was not found: no tests")
   endif()
+endif()
+
+if(HYPERBMS_BENCH)
+  add_subdirectory(bench)
 endif()

@@ -2,10 +2,15 @@ hyperbms_add_objects(hyperbms_host
   algebra/field.cpp
   algebra/linear_span.cpp
   algebra/polynomial.cpp
+  analysis/apparent_distance.cpp
   analysis/channel.cpp
+  analysis/describe.cpp
+  analysis/design.cpp
+  analysis/simulate.cpp
   api/arguments.cpp
   api/backends.cpp
   api/c_api.cpp
+  api/c_device_api.cpp
   api/code.cpp
   api/decoder.cpp
   api/dispatcher.cpp
@@ -21,11 +26,14 @@ hyperbms_add_objects(hyperbms_host
   code/spec.cpp
   decode/backend.cpp
   decode/blank_pages.cpp
+  decode/correction.cpp
   decode/orchestrator.cpp
   decode/reference_bms.cpp
   decode/reference_solver.cpp
   lockstep/plan.cpp)
 target_link_libraries(hyperbms_host PRIVATE OpenMP::OpenMP_CXX)
+# Most of a file's compile time is its headers, so files are compiled several at a time.
+set_target_properties(hyperbms_host PROPERTIES UNITY_BUILD ON)
 
 get_property(parts GLOBAL PROPERTY hyperbms_parts)
 
@@ -44,3 +52,40 @@ set_target_properties(hyperbms PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0
 # The same objects with their internals in reach, for the project's own programs.
 add_library(hyperbms_internal STATIC)
 target_link_libraries(hyperbms_internal PRIVATE ${parts} PUBLIC hyperbms_settings)
+
+if(HYPERBMS_CLI)
+  add_library(hyperbms_files STATIC
+    io/files.cpp
+    io/raw_reader.cpp
+    io/stream.cpp
+    io/text_lines.cpp
+    io/text_words.cpp
+    protect/block_repair.cpp
+    protect/discovery.cpp
+    protect/format.cpp
+    protect/protect.cpp
+    protect/recover.cpp)
+  target_include_directories(hyperbms_files SYSTEM PRIVATE ${XXHASH_INCLUDE_DIR})
+  target_link_libraries(hyperbms_files PUBLIC hyperbms_internal PRIVATE ${XXHASH_LIBRARY})
+  set_target_properties(hyperbms_files PROPERTIES UNITY_BUILD ON)
+
+  add_executable(hyperbms_cli
+    cli/corrupt.cpp
+    cli/decode.cpp
+    cli/design.cpp
+    cli/encode.cpp
+    cli/erasure_masks.cpp
+    cli/info.cpp
+    cli/item_files.cpp
+    cli/main.cpp
+    cli/options.cpp
+    cli/progress.cpp
+    cli/protect.cpp
+    cli/simulate.cpp
+    cli/trace.cpp)
+  target_link_libraries(hyperbms_cli PRIVATE hyperbms_files CLI11::CLI11 nlohmann_json::nlohmann_json)
+  target_compile_definitions(hyperbms_cli PRIVATE HYPERBMS_VERSION="${PROJECT_VERSION}")
+  # The work happens in the library; optimising the argument parser only slows the build.
+  target_compile_options(hyperbms_cli PRIVATE $<$<CONFIG:Release>:-O1>)
+  set_target_properties(hyperbms_cli PROPERTIES OUTPUT_NAME hyperbms UNITY_BUILD ON)
+endif()

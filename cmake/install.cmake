@@ -1,0 +1,27 @@
+include(CMakePackageConfigHelpers)
+
+set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/hyperbms)
+install(TARGETS hyperbms EXPORT hyperbms)
+install(DIRECTORY host/include/hyperbms DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(FILES LICENSE README.md DESTINATION ${CMAKE_INSTALL_DOCDIR})
+install(EXPORT hyperbms NAMESPACE hyperbms:: FILE hyperbmsConfig.cmake DESTINATION ${package_dir})
+write_basic_package_version_file(hyperbmsConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES ${PROJECT_BINARY_DIR}/hyperbmsConfigVersion.cmake DESTINATION ${package_dir})
+if(HYPERBMS_CLI)
+  install(TARGETS hyperbms_cli)
+endif()
+
+# Paths relative to the file itself hold under whichever prefix `cmake --install` is given.
+file(RELATIVE_PATH pc_to_include ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_INSTALL_FULL_INCLUDEDIR})
+configure_file(cmake/hyperbms.pc.in hyperbms.pc @ONLY)
+install(FILES ${PROJECT_BINARY_DIR}/hyperbms.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+
+if(PROJECT_IS_TOP_LEVEL)
+  set(CPACK_GENERATOR DEB)
+  set(CPACK_PACKAGE_CONTACT "The hyperbms authors")
+  set(CPACK_STRIP_FILES ON)
+  set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+  set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+  set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
+  include(CPack)
+endif()

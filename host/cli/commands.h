@@ -1,0 +1,66 @@
+#pragma once
+
+#include <CLI/App.hpp>
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "hyperbms/hyperbms.hpp"
+#include "io/item_reader.h"
+
+namespace hyperbms::cli {
+
+enum ExitStatus { kSuccess = 0, kUncorrected = 1, kBadInput = 2 };
+
+/// Declares the subcommands, and keeps what the chosen one will do.
+class Commands {
+ public:
+  explicit Commands(CLI::App& app) : app_(app) {}
+
+  /// `Command` has declare(CLI::App&), and run(), which returns the exit status.
+  template <class Command>
+  void add(const std::string& name, const std::string& summary, const std::string& example) {
+    const auto command = std::make_shared<Command>();
+    CLI::App* sub = app_.add_subcommand(name, summary);
+    sub->footer("Example:\n  " + example);
+    examples_ += "\n  " + example;
+    command->declare(*sub);
+    sub->callback([this, command] { chosen_ = [command] { return command->run(); }; });
+  }
+
+  [[nodiscard]] const std::string& examples() const { return examples_; }
+  [[nodiscard]] int run() const { return chosen_(); }
+
+ private:
+  CLI::App& app_;
+  std::string examples_;
+  std::function<int()> chosen_;
+};
+
+void add_encode(Commands& commands);
+void add_decode(Commands& commands);
+void add_corrupt(Commands& commands);
+void add_info(Commands& commands);
+void add_trace(Commands& commands);
+void add_backends(Commands& commands);
+void add_protect(Commands& commands);
+void add_design(Commands& commands);
+void add_simulate(Commands& commands);
+
+// Options that several commands share.
+CLI::Option* add_code_option(CLI::App& app, std::string& spec);
+void add_format_option(CLI::App& app, std::string& format);
+void add_order_option(CLI::App& app, Order& order);
+/// --backend and --threads; the default is every core.
+void add_backend_options(CLI::App& app, Options& options);
+void add_paths(CLI::App& app, std::string& in, std::string& out);
+/// An option that takes a decimal count. CLI11 alone would wrap a negative one around.
+CLI::Option* add_count_option(CLI::App& app, const std::string& name,
+                              std::optional<uint64_t>& count, const std::string& help);
+
+/// Writes to standard output, and throws if that fails.
+void print(std::string_view text);
+
+}  // namespace hyperbms::cli

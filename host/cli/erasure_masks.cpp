@@ -1,0 +1,40 @@
+#include "cli/erasure_masks.h"
+
+#include <algorithm>
+
+#include "algebra/fail.h"
+
+namespace hyperbms::cli {
+
+ErasureMasks::ErasureMasks(const std::string& path, bool from_text, size_t symbols, size_t chunk)
+    : symbols_(symbols), text_marks_(from_text ? symbols * chunk : 0) {
+  if (!path.empty()) file_.emplace(path);
+}
+
+std::span<const uint8_t> ErasureMasks::next(size_t count) {
+  if (file_ && !is_shared_) {
+    file_masks_.resize(count * symbols_);
+    file_masks_.resize(file_->read(file_masks_));
+    is_shared_ = file_->offset() == symbols_ && file_masks_.size() == symbols_ && count > 1;
+    if (!is_shared_ && file_masks_.size() < count * symbols_) {
+      fail(Status::invalid_data,
+           "{} ends at offset {}; it needs {} bytes for every word, or {} in all", file_->name(),
+           file_->offset(), symbols_, symbols_);
+    }
+  }
+  const auto marks = std::span(text_marks_).first(std::min(text_marks_.size(), count * symbols_));
+  if (std::count(marks.begin(), marks.end(), 0) == std::ssize(marks)) return file_masks_;
+  merged_.assign(marks.begin(), marks.end());
+  for (size_t k = 0; file_ && k < merged_.size(); ++k)
+    merged_[k] |= file_masks_[k % file_masks_.size()];
+  return merged_;
+}
+
+void ErasureMasks::finish() {
+  uint8_t more = 0;
+  if (!file_ || file_->offset() == 0 || file_->read({&more, 1}) == 0) return;
+  fail(Status::invalid_data, "{} goes on at offset {}, after the mask of the last word",
+       file_->name(), file_->offset() - 1);
+}
+
+}  // namespace hyperbms::cli

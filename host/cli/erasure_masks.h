@@ -1,0 +1,35 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "io/files.h"
+
+namespace hyperbms::cli {
+
+/// The erasures of a chunk of words, from the `?` of text or from a mask file. That has one byte
+/// for each symbol of each word, or of one word if all share it.
+class ErasureMasks {
+ public:
+  /// `path` may be empty.
+  ErasureMasks(const std::string& path, bool from_text, size_t symbols, size_t chunk);
+
+  /// Where the text reader puts its marks; empty for raw words.
+  [[nodiscard]] std::span<uint8_t> text_marks() { return text_marks_; }
+  /// The masks of the `count` words just read, as Details::erasures takes them.
+  std::span<const uint8_t> next(size_t count);
+  /// Throws if the file has masks left over.
+  void finish();
+
+ private:
+  size_t symbols_;
+  std::optional<InputFile> file_;
+  bool is_shared_ = false;
+  std::vector<uint8_t> file_masks_;
+  std::vector<uint8_t> text_marks_;
+  std::vector<uint8_t> merged_;
+};
+
+}  // namespace hyperbms::cli

@@ -1,0 +1,71 @@
+#include "cli/item_files.h"
+
+#include <strings.h>
+
+#include <algorithm>
+
+#include "code/code_model.h"
+
+namespace hyperbms::cli {
+
+ItemShape word_shape(const Code& code) {
+  return {"word", code.n(), code.q(), model_of(code).packing()};
+}
+ItemShape message_shape(const Code& code) {
+  return {"message", code.k(), code.q(), model_of(code).packing()};
+}
+
+Format choose_format(const std::string& asked, const std::string& in, const std::string& out) {
+  const auto is_text = [](const std::string& path) {
+    const std::string extension = std::filesystem::path(path).extension();
+    const auto matches = [&](const char* known) {
+      return strcasecmp(extension.c_str(), known) == 0;
+    };
+    return matches(".txt") || matches(".csv") || matches(".tsv");
+  };
+  return (asked.empty() ? is_text(in) || is_text(out) : asked == "text") ? Format::text
+                                                                         : Format::raw;
+}
+
+size_t chunk_words(const Code& code, bool with_masks) {
+  constexpr size_t kChunkBytes = size_t{4} << 20;
+  constexpr size_t kMaxWords = 131072;
+  const size_t words = kChunkBytes / std::max(code.word_bytes(), with_masks ? code.n() : 0);
+  return words >= 64 ? std::min(words / 64 * 64, kMaxWords) : std::max<size_t>(words, 1);
+}
+
+ItemInput::ItemInput(const std::string& path, Format format, const ItemShape& shape, size_t chunk,
+                     ShortItem short_item)
+    : file_(path),
+      reader_(
+          (format == Format::text ? make_text_reader : make_raw_reader)(file_, shape, short_item)),
+      item_bytes_(shape.bytes()),
+      buffer_(chunk * item_bytes_) {}
+
+bool ItemInput::next(std::span<uint8_t> erasures) {
+  count_ = reader_->read(buffer_, erasures);
+  total_ += count_;
+  count_ > 0 ? progress_.show(file_) : progress_.clear();
+  return count_ > 0;
+}
+
+ItemOutput::ItemOutput(const std::string& path, Format format, const ItemShape& shape)
+    : file_(path), writer_(file_), format_(format), shape_(shape) {}
+
+void ItemOutput::write(std::vector<uint8_t>& buffer, size_t count,
+                       std::span<const uint8_t> erasures) {
+  if (format_ == Format::raw) return writer_.write(buffer, count * shape_.bytes());
+  text_.clear();
+  for (size_t k = 0; k < count; ++k) {
+    append_text(shape_, &buffer[k * shape_.bytes()],
+                erasures.empty() ? nullptr : &erasures[k * shape_.symbols], text_);
+  }
+  file_.print(text_);
+}
+
+void ItemOutput::commit() {
+  flush();
+  file_.commit();
+}
+
+}  // namespace hyperbms::cli

@@ -1,0 +1,70 @@
+// Streams of words or messages, a bounded chunk at a time.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "cli/progress.h"
+#include "hyperbms/hyperbms.hpp"
+#include "io/files.h"
+#include "io/item_reader.h"
+
+namespace hyperbms::cli {
+
+ItemShape word_shape(const Code& code);
+ItemShape message_shape(const Code& code);
+
+/// The format asked for, or else the one that either name suggests.
+Format choose_format(const std::string& asked, const std::string& in, const std::string& out);
+
+/// How many words to hold at once: a few megabytes, with a byte for each symbol if there are masks.
+size_t chunk_words(const Code& code, bool with_masks);
+
+class ItemInput {
+ public:
+  ItemInput(const std::string& path, Format format, const ItemShape& shape, size_t chunk,
+            ShortItem short_item = ShortItem::refuse);
+
+  /// Reads the next chunk and shows the progress. False at the end.
+  bool next(std::span<uint8_t> erasures = {});
+
+  /// For a command whose own output shows how far it is.
+  void hide_progress() { progress_.disable(); }
+
+  [[nodiscard]] size_t count() const { return count_; }
+  [[nodiscard]] uint64_t total() const { return total_; }
+  [[nodiscard]] std::span<uint8_t> items() {
+    return std::span(buffer_).first(count_ * item_bytes_);
+  }
+  [[nodiscard]] std::vector<uint8_t>& buffer() { return buffer_; }
+
+ private:
+  InputFile file_;
+  std::unique_ptr<ItemReader> reader_;
+  size_t item_bytes_;
+  std::vector<uint8_t> buffer_;
+  size_t count_ = 0;
+  uint64_t total_ = 0;
+  Progress progress_;
+};
+
+class ItemOutput {
+ public:
+  ItemOutput(const std::string& path, Format format, const ItemShape& shape);
+
+  /// Writes the first `count` items, and may leave other bytes in `buffer`. Text gets a `?` where
+  /// `erasures`, one byte a symbol, is nonzero.
+  void write(std::vector<uint8_t>& buffer, size_t count, std::span<const uint8_t> erasures = {});
+  /// Throws if a write has failed.
+  void flush() { writer_.finish(); }
+  void commit();
+
+ private:
+  OutputFile file_;
+  BackgroundWriter writer_;
+  Format format_;
+  ItemShape shape_;
+  std::string text_;
+};
+
+}  // namespace hyperbms::cli

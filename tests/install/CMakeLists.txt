@@ -1,0 +1,14 @@
+# A user's project. It takes hyperbms from an install, or from a checkout if one is named.
+cmake_minimum_required(VERSION 3.22)
+project(consumer C CXX)
+
+if(HYPERBMS_CHECKOUT)
+  add_subdirectory(${HYPERBMS_CHECKOUT} hyperbms)
+else()
+  find_package(hyperbms 0.1 CONFIG REQUIRED)
+endif()
+
+foreach(language c cpp)
+  add_executable(round_trip_${language} round_trip.${language})
+  target_link_libraries(round_trip_${language} PRIVATE hyperbms::hyperbms)
+endforeach()
