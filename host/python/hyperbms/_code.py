@@ -1,0 +1,225 @@
+"""Encoding and decoding of NumPy arrays with one word a row."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, Final, Literal, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from hyperbms import _core
+from hyperbms._arrays import (
+    Bytes,
+    Symbols,
+    erasure_mask,
+    integer_array,
+    pack,
+    require_packed,
+    require_rows,
+    unpack,
+)
+
+FAILED: Final = -1
+BLANK: Final = -2
+
+_Worker = TypeVar("_Worker", _core.Encoder, _core.Decoder)
+
+
+@dataclass(frozen=True, eq=False)
+class Decoded:
+    """The outcome of a decode, with one row or entry for each word."""
+
+    words: Symbols
+    """Corrected where that was possible, and otherwise as they came."""
+    results: NDArray[np.int8]
+    """The number of symbols changed, FAILED or BLANK."""
+    errors: NDArray[np.int8]
+    """The errors corrected among the symbols that were not erased."""
+    erasures: NDArray[np.int32]
+    """The symbols marked as erased."""
+    positions: NDArray[np.int32] | None
+    """If asked for, t for each word: the positions of its errors in rising order, then -1."""
+
+
+class Code:
+    """A code, and the settings of its encoder and decoder.
+
+    `spec` is a preset such as "bin225", or items such as "q=2 r=15x15 t=4". `threads=-1` takes
+    every core. A Code can be pickled and shared between threads, and works without the GIL.
+    """
+
+    def __init__(
+        self,
+        spec: str,
+        *,
+        backend: str = "auto",
+        order: Literal["lex", "graded"] = "lex",
+        threads: int = 1,
+        max_corrections: int | None = None,
+        recognize_blank: bool = False,
+    ) -> None:
+        if order not in ("lex", "graded"):
+            raise ValueError(f"expected the order 'lex' or 'graded'; got {order!r}")
+        self._settings: dict[str, Any] = {
+            "backend": backend,
+            "order": order,
+            "threads": threads,
+            "max_corrections": max_corrections,
+            "recognize_blank": recognize_blank,
+        }
+        self._code = _core.Code(spec)
+        self._options = _core.Options(
+            backend, order == "graded", threads, max_corrections, recognize_blank
+        )
+        on_cpu = "auto" if backend.startswith("cuda") else backend
+        self._encoder_options = _core.Options(on_cpu, False, threads, None, False)
+        self._idle_encoders: list[_core.Encoder] = []
+        self._idle_decoders = [_core.Decoder(self._code, self._options)]
+
+    @property
+    def spec(self) -> str:
+        """The code as key=value items, whichever way it was named."""
+        return self._code.spec
+
+    @property
+    def q(self) -> int:
+        """The size of the alphabet."""
+        return self._code.q
+
+    @property
+    def n(self) -> int:
+        """The symbols in a word."""
+        return self._code.n
+
+    @property
+    def k(self) -> int:
+        """The symbols in a message."""
+        return self._code.k
+
+    @property
+    def t(self) -> int:
+        """The errors corrected in a word."""
+        return self._code.t
+
+    @property
+    def word_bytes(self) -> int:
+        return self._code.word_bytes
+
+    @property
+    def message_bytes(self) -> int:
+        return self._code.message_bytes
+
+    def __repr__(self) -> str:
+        return f"hyperbms.Code({self.spec!r})"
+
+    def __reduce__(self) -> tuple[Callable[[str], "Code"], tuple[str]]:
+        return partial(Code, **self._settings), (self.spec,)
+
+    @contextmanager
+    def _borrow(
+        self, idle: list[_Worker], kind: type[_Worker], options: _core.Options
+    ) -> Iterator[_Worker]:
+        """A worker owns its scratch memory, so calls that overlap each take their own."""
+        try:
+            worker = idle.pop()
+        except IndexError:
+            worker = kind(self._code, options)
+        try:
+            yield worker
+        finally:
+            idle.append(worker)
+
+    def encode_packed(self, messages: Bytes, *, out: Bytes | None = None) -> Bytes:
+        """Rows of `message_bytes` bytes to rows of `word_bytes` bytes, in `out` if it is given."""
+        require_packed(messages, self.message_bytes, "messages", writable=False)
+        words = np.empty((len(messages), self.word_bytes), np.uint8) if out is None else out
+        require_packed(words, self.word_bytes, "words", writable=True)
+        if len(words) != len(messages):
+            raise ValueError(f"expected out to have {len(messages)} rows; got {len(words)}")
+        if np.may_share_memory(messages, words):
+            messages = messages.copy()
+        with self._borrow(self._idle_encoders, _core.Encoder, self._encoder_options) as encoder:
+            encoder.encode(messages, words)
+        return words
+
+    def decode_packed(
+        self, words: Bytes, *, erasures: ArrayLike | None = None, positions: bool = False
+    ) -> Decoded:
+        """Corrects rows of `word_bytes` bytes in place, with no copy.
+
+        `erasures` is true where a symbol is erased: a row of n for each word, or one for all.
+        """
+        count = len(require_packed(words, self.word_bytes, "words", writable=True))
+        mask = erasure_mask(erasures, count, self.n)
+        results, errors = np.empty(count, np.int8), np.empty(count, np.int8)
+        erased = np.empty(count, np.int32)
+        places = np.empty((count if positions else 0, self.t), np.int32)
+        with self._borrow(self._idle_decoders, _core.Decoder, self._options) as decoder:
+            decoder.decode(words, results, mask, places, errors, erased)
+        return Decoded(words, results, errors, erased, places if positions else None)
+
+    def messages_packed(self, words: Bytes) -> Bytes:
+        """The message of each packed word."""
+        count = len(require_packed(words, self.word_bytes, "words", writable=False))
+        messages = np.empty((count, self.message_bytes), np.uint8)
+        self._code.extract_messages(np.ascontiguousarray(words), messages)
+        return messages
+
+    def _pack(self, symbols: ArrayLike, length: int, what: str) -> Bytes:
+        array = integer_array(symbols, what)
+        require_rows(array, length, what, "symbols")
+        return pack(self._code, array, what)
+
+    def encode(self, messages: ArrayLike) -> Symbols:
+        """Rows of k symbols to rows of n."""
+        words = self.encode_packed(self._pack(messages, self.k, "messages"))
+        return unpack(self._code, words, self.n)
+
+    def decode(
+        self, words: ArrayLike, *, erasures: ArrayLike | None = None, positions: bool = False
+    ) -> Decoded:
+        """As decode_packed, for rows of n symbols. The input is left as it is."""
+        packed = self._pack(words, self.n, "words")
+        decoded = self.decode_packed(packed, erasures=erasures, positions=positions)
+        return replace(decoded, words=unpack(self._code, packed, self.n))
+
+    def messages(self, words: ArrayLike) -> Symbols:
+        """Rows of n symbols to the k of their messages."""
+        return unpack(self._code, self.messages_packed(self._pack(words, self.n, "words")), self.k)
+
+    def info(self) -> _core.CodeInfo:
+        """The field, the defining set, the cells and the strong apparent distance."""
+        return _core.describe(self._code)
+
+    def simulate(
+        self,
+        *,
+        rates: Iterable[float] = (),
+        weights: Iterable[int] = (),
+        seed: int = 1,
+        max_failures: int = 100,
+        max_words: int = 2**64 - 1,
+        max_seconds: float = 10.0,
+        progress: Callable[[_core.SimulationPoint], object] = lambda _: None,
+    ) -> list[_core.SimulationPoint]:
+        """Error rates on a q-ary symmetric channel, and at fixed numbers of errors.
+
+        Each point stops at the first of the three limits. `progress` is called after every batch.
+        """
+
+        def report(point: _core.SimulationPoint) -> None:
+            progress(point)
+
+        return _core.simulate(
+            self._code,
+            [float(rate) for rate in rates],
+            [int(weight) for weight in weights],
+            seed,
+            max_failures,
+            max_words,
+            max_seconds,
+            self._options,
+            report,
+        )

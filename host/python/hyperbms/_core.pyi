@@ -1,0 +1,113 @@
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+class Error(ValueError): ...
+
+class Options:
+    def __init__(
+        self,
+        backend: str,
+        graded: bool,
+        threads: int,
+        max_corrections: int | None,
+        recognize_blank: bool,
+    ) -> None: ...
+
+class Code:
+    q: int
+    n: int
+    k: int
+    t: int
+    word_bytes: int
+    message_bytes: int
+    spec: str
+    symbol_bits: int
+    big_endian: bool
+    def __init__(self, spec: str, /) -> None: ...
+    def extract_messages(self, words: NDArray[np.uint8], messages: NDArray[np.uint8]) -> None: ...
+
+class Encoder:
+    def __init__(self, code: Code, options: Options, /) -> None: ...
+    def encode(self, messages: NDArray[np.uint8], words: NDArray[np.uint8]) -> None: ...
+
+class Decoder:
+    def __init__(self, code: Code, options: Options, /) -> None: ...
+    def decode(
+        self,
+        words: NDArray[np.uint8],
+        results: NDArray[np.int8],
+        erasures: NDArray[np.uint8],
+        positions: NDArray[np.int32],
+        error_counts: NDArray[np.int8],
+        erasure_counts: NDArray[np.int32],
+    ) -> None: ...
+
+class CodeInfo:
+    shape: list[int]
+    tau: list[int]
+    field_size: int
+    polynomial: int
+    orbits: list[list[list[int]]]
+    message_cells: list[list[int]]
+    parity_cells: list[list[int]]
+    backend: str
+    lockstep: bool
+    apparent_distance: int
+    search_complete: bool
+
+class Design:
+    spec: str
+    n: int
+    k: int
+    field_size: int
+    apparent_distance: int
+    lockstep: bool
+
+class Designs:
+    codes: list[Design]
+    one_row: Design | None
+
+class Estimate:
+    value: float
+    low: float
+    high: float
+
+class SimulationPoint:
+    rate: float | None
+    weight: int | None
+    words: int
+    detected: int
+    miscorrected: int
+    symbol_errors: int
+    word_error_rate: Estimate
+    miscorrection_rate: Estimate
+    symbol_error_rate: Estimate
+    exact_word_error_rate: float
+
+def backends() -> list[str]: ...
+def presets() -> list[str]: ...
+def describe(code: Code, /) -> CodeInfo: ...
+def design(
+    *,
+    q: int = 2,
+    t: int,
+    k: int = 0,
+    max_parity: int | None = None,
+    shape: Sequence[int] | None = None,
+    count: int = 5,
+) -> Designs: ...
+def simulate(
+    code: Code,
+    rates: Sequence[float],
+    weights: Sequence[int],
+    seed: int,
+    max_failures: int,
+    max_words: int,
+    max_seconds: float,
+    options: Options,
+    progress: Callable[[SimulationPoint], None],
+    /,
+) -> list[SimulationPoint]: ...
+def to_csv(points: Sequence[SimulationPoint], /) -> str: ...
