@@ -1,0 +1,70 @@
+// hyperbms and its peers behind one interface, so that one piece of code times them all.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "code/packing.h"
+#include "hyperbms/hyperbms.h"
+
+namespace hyperbms::bench {
+
+struct Dimensions {
+  size_t n, k;
+  int t;
+  Packing packing;
+
+  [[nodiscard]] size_t word_bytes() const { return packing.bytes(n); }
+  [[nodiscard]] size_t message_bytes() const { return packing.bytes(k); }
+};
+
+class Codec {
+ public:
+  virtual ~Codec() = default;
+  [[nodiscard]] virtual Dimensions dimensions() const = 0;
+  /// Whether `encode` finds each message already at the start of its word, as the peers do.
+  [[nodiscard]] virtual bool encodes_in_place() const { return true; }
+  virtual void encode(const uint8_t* messages, uint8_t* words, size_t count) = 0;
+  virtual void decode(uint8_t* words, size_t count, int8_t* results) = 0;
+};
+
+using MakeCodec = std::function<std::unique_ptr<Codec>()>;
+
+/// Throws the message of a failed call.
+void require(hyperbms_status status);
+
+/// Through the C API.
+std::unique_ptr<Codec> make_hyperbms(const std::string& spec, const std::string& backend,
+                                     int threads = 1);
+
+/// The peer that stands beside a preset.
+struct Peer {
+  const char* preset;
+  const char* name;
+  MakeCodec make;
+};
+std::span<const Peer> peers();
+
+/// Reads every byte once: the limit for any decoder.
+uint64_t plain_read(std::span<const uint8_t> bytes);
+
+/// ISA-L's ec_encode_data: `outputs` rows from `inputs` rows, `length` bytes each and back to back.
+/// Its recovery of lost rows is the same call with another matrix.
+class IsalProduct {
+ public:
+  IsalProduct(int inputs, int outputs);
+  void apply(uint8_t* rows, size_t length);
+  /// Whether the first and last column are right.
+  [[nodiscard]] bool verify(const uint8_t* rows, size_t length) const;
+
+ private:
+  int inputs_, outputs_;
+  std::vector<uint8_t> matrix_, tables_;
+};
+
+}  // namespace hyperbms::bench

@@ -1,0 +1,93 @@
+#include "bench/loads.h"
+
+#include <algorithm>
+#include <cstring>
+#include <random>
+
+#include "api/backends.h"
+
+namespace hyperbms::bench {
+
+Workload::Workload(Codec& codec, Load load, size_t count)
+    : results(count), size_(codec.dimensions()), errors_(count) {
+  std::mt19937_64 random(1);
+  messages.resize(count * size_.message_bytes() + sizeof(uint64_t));
+  for (size_t k = 0; k + sizeof(uint64_t) <= messages.size(); k += sizeof(uint64_t)) {
+    const uint64_t bits = random();
+    std::memcpy(&messages[k], &bits, sizeof bits);
+  }
+  words.resize(count * size_.word_bytes());
+  for (size_t k = 0; codec.encodes_in_place() && k < count; ++k) {
+    std::copy_n(&messages[k * size_.message_bytes()], size_.message_bytes(),
+                &words[k * size_.word_bytes()]);
+  }
+  codec.encode(messages.data(), words.data(), count);
+  sent_ = words;
+
+  for (size_t word = 0; word < count; ++word) {
+    if (load != Load::full && (load != Load::sparse || random() % 100 != 0)) continue;
+    while (errors_[word] < size_.t) {
+      const size_t position = random() % size_.n;
+      const auto same = [&](const Flip& flip) { return flip.position == position; };
+      if (std::any_of(flips_.end() - errors_[word], flips_.end(), same)) continue;
+      flips_.push_back(
+          {word, position, static_cast<unsigned>(1 + random() % size_.packing.mask())});
+      ++errors_[word];
+    }
+  }
+}
+
+void Workload::damage() {
+  for (const auto& [word, position, change] : flips_) {
+    size_.packing.flip(&words[word * size_.word_bytes()], position, change);
+  }
+}
+
+void add_benchmark(const std::string& name, const std::function<void(benchmark::State&)>& body) {
+  benchmark::RegisterBenchmark(name.c_str(), body)->UseManualTime();
+}
+
+void add_load(const std::string& name, const MakeCodec& make, Load load, size_t count,
+              size_t batch) {
+  add_benchmark(name, [=](benchmark::State& state) {
+    // Google Benchmark calls this many times over, and making the words is slower than decoding
+    // them.
+    static std::string current;
+    static std::unique_ptr<Codec> codec;
+    static std::unique_ptr<Workload> work;
+    if (std::exchange(current, name) != name) {
+      work.reset();
+      codec = make();
+      work = std::make_unique<Workload>(*codec, load, count);
+    }
+    const Dimensions size = codec->dimensions();
+    const auto decode = [&] {
+      for (size_t first = 0; first < count; first += batch) {
+        codec->decode(&work->words[first * size.word_bytes()], std::min(batch, count - first),
+                      &work->results[first]);
+      }
+    };
+    const auto encode = [&] { codec->encode(work->messages.data(), work->words.data(), count); };
+    measure(
+        state, count, size.k * size.packing.bits, [&] { work->damage(); },
+        [&] { load == Load::encode ? encode() : decode(); },
+        [&] {
+          if (load == Load::encode) decode();
+          return work->is_restored();
+        });
+    state.counters["parity_bits"] = static_cast<double>((size.n - size.k) * size.packing.bits);
+  });
+}
+
+bool skip_if_missing(const std::string& name, const std::string& backend) {
+  try {
+    named_backend({.backend = backend});
+    return false;
+  } catch (const Error& error) {
+    add_benchmark(name, [reason = std::string("skipped: ") + error.what()](
+                            benchmark::State& state) { state.SkipWithError(reason.c_str()); });
+    return true;
+  }
+}
+
+}  // namespace hyperbms::bench

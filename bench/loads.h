@@ -1,0 +1,74 @@
+#pragma once
+
+#include <benchmark/benchmark.h>
+
+#include <array>
+#include <chrono>
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "bench/codecs.h"
+
+namespace hyperbms::bench {
+
+inline constexpr size_t kWords = 16384;
+
+enum class Load { clean, sparse, full, encode };
+inline constexpr std::array<const char*, 4> kLoadNames = {"clean", "1%", "t-errors", "encode"};
+
+/// Distinct random codewords, and the damage of one load. The same seed gives a preset and a peer
+/// with the same code the very same words.
+class Workload {
+ public:
+  Workload(Codec& codec, Load load, size_t count);
+
+  /// Puts the errors back, and touches nothing else.
+  void damage();
+  [[nodiscard]] bool is_restored() const { return words == sent_ && results == errors_; }
+
+  std::vector<uint8_t> messages;
+  std::vector<uint8_t> words;
+  std::vector<int8_t> results;
+
+ private:
+  struct Flip {
+    size_t word, position;
+    unsigned change;
+  };
+  Dimensions size_;
+  std::vector<uint8_t> sent_;
+  std::vector<int8_t> errors_;
+  std::vector<Flip> flips_;
+};
+
+/// Times `work` alone. `prepare` runs before it and `verify` after the last iteration.
+template <class Prepare, class Work, class Verify>
+void measure(benchmark::State& state, size_t words, size_t bits_per_word, Prepare prepare,
+             Work work, Verify verify) {
+  while (state.KeepRunning()) {
+    prepare();
+    const auto start = std::chrono::steady_clock::now();
+    work();
+    state.SetIterationTime(
+        std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
+  }
+  if (!verify()) state.SkipWithError("wrong result");
+  state.counters["words"] = static_cast<double>(words);
+  state.counters["bits"] = static_cast<double>(bits_per_word);
+}
+
+void add_benchmark(const std::string& name, const std::function<void(benchmark::State&)>& body);
+
+/// `count` words of a load, in calls of `batch` words.
+void add_load(const std::string& name, const MakeCodec& make, Load load, size_t count,
+              size_t batch);
+
+/// Registers a benchmark that only says why it cannot run, if the backend is missing here.
+bool skip_if_missing(const std::string& name, const std::string& backend);
+
+void add_sweeps();
+void add_file_sweep();
+void add_gpu_sweep(const std::string& gpu);
+
+}  // namespace hyperbms::bench

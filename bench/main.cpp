@@ -1,0 +1,52 @@
+// Every preset on every backend under every load, each beside its peer. Benchmarks are named
+// section/code/variant/who, and bench/report.py makes tables of them.
+#include <fmt/core.h>
+
+#include <cstdlib>
+
+#include "api/backends.h"
+#include "bench/loads.h"
+
+namespace hyperbms::bench {
+namespace {
+
+/// The reference decoder is too slow for the full number, and no ratio rests on it.
+constexpr size_t kReferenceWords = 512;
+
+void add_table() {
+  for (const std::string& preset : presets()) {
+    for (const Load load : {Load::clean, Load::sparse, Load::full, Load::encode}) {
+      const auto name = [&](std::string_view who) {
+        return fmt::format("load/{}/{}/{}", preset, kLoadNames[static_cast<size_t>(load)], who);
+      };
+      for (const Peer& peer : peers()) {
+        if (peer.preset == preset)
+          add_load(name(fmt::format("peer:{}", peer.name)), peer.make, load, kWords, kWords);
+      }
+      for (const Backend* backend : all_backends()) {
+        const std::string who(backend->name());
+        if (who == "cuda-on-host" || (who == "cuda" && load == Load::encode)) continue;
+        if (skip_if_missing(name(who), who)) continue;
+        const size_t count = who == "reference" ? kReferenceWords : kWords;
+        add_load(
+            name(who), [=] { return make_hyperbms(preset, who); }, load, count, count);
+      }
+    }
+  }
+}
+
+}  // namespace
+}  // namespace hyperbms::bench
+
+int main(int argc, char** argv) {
+  benchmark::Initialize(&argc, argv);
+  if (benchmark::ReportUnrecognizedArguments(argc, argv)) return 2;
+  hyperbms::bench::add_table();
+  hyperbms::bench::add_sweeps();
+  hyperbms::bench::add_file_sweep();
+  // HYPERBMS_BENCH_GPU=cuda-on-host tries this sweep out without a GPU.
+  const char* gpu = std::getenv("HYPERBMS_BENCH_GPU");
+  hyperbms::bench::add_gpu_sweep(gpu != nullptr ? gpu : "cuda");
+  benchmark::RunSpecifiedBenchmarks();
+  benchmark::Shutdown();
+}

@@ -1,0 +1,168 @@
+"""Tables in Markdown, and a chart, from the JSON of hyperbms_bench.
+
+Usage: python3 bench/report.py RESULTS.json [--chart FILE.svg]
+"""
+
+import argparse
+import json
+import sys
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+STAGES = ["syndromes", "bms", "roots", "values", "proof", "correction"]
+TITLES = {
+    "load": "Presets",
+    "memory": "From main memory",
+    "spec": "Other specs",
+    "batch": "Batch sizes, with t errors in every word",
+    "threads": "Threads, with t errors in every word",
+    "stripes": "Interleaved stripes",
+    "gpu": "GPU against CPU",
+}
+
+
+@dataclass
+class Measure:
+    """The repetitions of one benchmark."""
+
+    runs: list[dict[str, Any]]
+
+    def counter(self, name: str) -> float:
+        return float(median(run.get(name, 0) for run in self.runs))
+
+    @property
+    def nanoseconds(self) -> float:
+        return self.counter("real_time") / self.counter("words")
+
+    @property
+    def gigabits(self) -> float:
+        return self.counter("bits") / self.nanoseconds
+
+
+Row = dict[str, Measure]
+Section = dict[tuple[str, str], Row]
+
+
+def read(path: Path) -> tuple[dict[str, Section], set[str], set[str]]:
+    """The sections, the reasons for what was skipped, and the benchmarks that went wrong."""
+    sections: dict[str, Section] = defaultdict(lambda: defaultdict(dict))
+    skipped, wrong = set(), set()
+    for run in sorted(json.loads(path.read_text())["benchmarks"], key=lambda r: r["family_index"]):
+        section, code, variant, who = run["run_name"].split("/")[:4]
+        if run.get("error_message", "").startswith("skipped"):
+            skipped.add(run["error_message"])
+        elif run.get("error_occurred"):
+            wrong.add(run["run_name"])
+        elif run["run_type"] == "iteration":
+            sections[section][code, variant].setdefault(who, Measure([])).runs.append(run)
+    return sections, skipped, wrong
+
+
+def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    lines = [header, ["---"] * len(header), *rows]
+    if len(lines) == 2:
+        return
+    widths = [max(len(line[k]) for line in lines) for k in range(len(header))]
+    print(f"\n### {title}\n")
+    for line in lines:
+        print("|", " | ".join(cell.ljust(w) for cell, w in zip(line, widths, strict=True)), "|")
+
+
+def number(value: float) -> str:
+    return f"{value:.0f}" if value >= 100 else f"{value:.3g}"
+
+
+def peer_of(row: Row) -> tuple[str, Measure] | None:
+    return next(((who[5:], m) for who, m in row.items() if who.startswith("peer:")), None)
+
+
+def print_section(title: str, section: Section) -> None:
+    """Each backend's cell is: ns per word, Gbit/s of message, and the ratio to the peer."""
+    names = list({who: 0 for row in section.values() for who in row if not who.startswith("peer:")})
+    has_peers = any(map(peer_of, section.values()))
+    lines = []
+    for (code, variant), row in section.items():
+        peer = peer_of(row)
+        line = [code, variant]
+        if has_peers:
+            line.append(f"{peer[0]} {number(peer[1].nanoseconds)} ns" if peer else "")
+        for own in map(row.get, names):
+            cell = f"{number(own.nanoseconds)} ns, {number(own.gigabits)} Gb/s" if own else ""
+            if own and peer:
+                cell += f", {number(peer[1].nanoseconds / own.nanoseconds)}x"
+            line.append(cell)
+        lines.append(line)
+    print_table(title, ["code", "case", *["peer"] * has_peers, *names], lines)
+
+
+def measures(section: Section) -> list[tuple[str, str, Measure]]:
+    return [(code, who, m) for (code, _), row in section.items() for who, m in row.items()]
+
+
+def print_report(sections: dict[str, Section]) -> None:
+    for name, title in TITLES.items():
+        print_section(title, sections[name])
+    stages = measures(sections["stages"])
+    print_table(
+        "Stages, in ns per word with t errors",
+        ["code", *STAGES],
+        ([code, *(number(m.counter(stage)) for stage in STAGES)] for code, _, m in stages),
+    )
+    print_table(
+        "Setting up a code, an encoder and a decoder",
+        ["code", "ms"],
+        ([code, number(m.nanoseconds / 1e6)] for code, _, m in measures(sections["setup"])),
+    )
+    print_table(
+        "Protected files, from and to the page cache",
+        ["", "GB/s"],
+        (
+            [w.removeprefix("peer:"), number(m.gigabits / 8)]
+            for _, w, m in measures(sections["file"])
+        ),
+    )
+
+
+def draw_chart(section: Section, path: Path) -> None:
+    """The best backend's speed as a multiple of its peer's."""
+    from matplotlib.figure import Figure
+
+    ratios: dict[str, dict[str, float]] = defaultdict(dict)
+    for (code, load), row in section.items():
+        if peer := peer_of(row):
+            best = next(m for who, m in row.items() if not who.startswith("peer:"))
+            ratios[load][f"{code}\n{peer[0].split('-')[0]}"] = (
+                peer[1].nanoseconds / best.nanoseconds
+            )
+    figure = Figure(figsize=(10, 3.6), layout="constrained")
+    axes = figure.subplots()
+    for index, (load, by_code) in enumerate(ratios.items()):
+        places = [k + 0.21 * (index - 1.5) for k in range(len(by_code))]
+        bars = axes.bar(places, list(by_code.values()), 0.2, label=load)
+        axes.bar_label(bars, fmt=lambda v: f"{v:.0f}" if v >= 10 else f"{v:.1f}", fontsize=7)
+        axes.set_xticks(range(len(by_code)), list(by_code))
+    axes.set(yscale="log", ylim=(1, None), ylabel="times the peer's speed")
+    axes.legend(ncols=2)
+    figure.savefig(path, metadata={"Date": None})
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("results", type=Path)
+    parser.add_argument("--chart", type=Path, help="also draw the chart (needs matplotlib)")
+    arguments = parser.parse_args()
+    sections, skipped, wrong = read(arguments.results)
+    print_report(sections)
+    if arguments.chart:
+        draw_chart(sections["load"], arguments.chart)
+    for line in [*sorted(skipped), *(f"WRONG RESULT: {name}" for name in sorted(wrong))]:
+        print(f"\n{line}")
+    return 1 if wrong else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,201 @@
+// What the main table leaves out: memory speed, other specs, batch sizes, threads, stages, set-up,
+// and interleaved stripes.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <numeric>
+#include <random>
+#include <thread>
+
+#include "api/backends.h"
+#include "bench/loads.h"
+#include "decode/orchestrator.h"
+
+namespace hyperbms::bench {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+MakeCodec codec_of(const std::string& spec, const std::string& backend, int threads = 1) {
+  return [=] { return make_hyperbms(spec, backend, threads); };
+}
+
+/// The best backend on the CPU, and AVX2 if that is another.
+std::vector<std::string> main_backends() {
+  std::vector<std::string> names;
+  for (const Backend* backend : cpu_backends(Order::lex)) {
+    if (names.empty() || backend->name() == "avx2") names.emplace_back(backend->name());
+  }
+  return names;
+}
+
+void add_memory_speed() {
+  constexpr size_t kPages = 131072;  // 540 MB, far more than any cache
+  add_benchmark("memory/page4k/clean/peer:read", [](benchmark::State& state) {
+    const std::vector<uint8_t> pages(kPages * 4117, 1);
+    uint64_t sum = 1;
+    measure(
+        state, kPages, size_t{4096} * 8, [] {}, [&] { sum = plain_read(pages); },
+        [&] { return sum == 0; });
+  });
+  for (const std::string& backend : main_backends()) {
+    add_load("memory/page4k/clean/" + backend, codec_of("page4k", backend), Load::clean, kPages,
+             kPages);
+  }
+}
+
+/// The speed must not depend on a code being a preset.
+void add_other_specs() {
+  for (const char* spec : {"q=2 r=63x63 t=4 tau=5:9", "q=2 r=51x85 t=4 data=48x80",
+                           "q=2 r=31x33 t=4", "q=256 r=51x85 t=4 data=50x81",
+                           "q=256 r=85x85 t=4 tau=3:7 data=64x64", "q=256 r=15x17 t=6"}) {
+    const std::string backend = main_backends().front();
+    for (const Load load : {Load::clean, Load::full}) {
+      add_load(fmt::format("spec/{}/{}/{}", spec, kLoadNames[static_cast<size_t>(load)], backend),
+               codec_of(spec, backend), load, kWords, kWords);
+    }
+  }
+}
+
+void add_batch_sizes() {
+  for (const char* preset : {"bin225", "sector512", "nand-bch4"}) {
+    add_load(fmt::format("batch/{}/1/reference", preset), codec_of(preset, "reference"), Load::full,
+             512, 1);
+    for (size_t batch = 1; batch <= 1'000'000; batch *= 10) {
+      const std::string backend = main_backends().front();
+      add_load(fmt::format("batch/{}/{}/{}", preset, batch, backend), codec_of(preset, backend),
+               Load::full, std::max<size_t>(batch, batch < 100 ? 1000 : 20000), batch);
+    }
+  }
+}
+
+void add_threads() {
+  for (const char* preset : {"bin225", "sector512", "byte255"}) {
+    for (unsigned threads = 1; threads <= std::thread::hardware_concurrency(); threads *= 2) {
+      const std::string backend = main_backends().front();
+      add_load(fmt::format("threads/{}/{}/{}", preset, threads, backend),
+               codec_of(preset, backend, static_cast<int>(threads)), Load::full, 8 * kWords,
+               8 * kWords);
+    }
+  }
+}
+
+class StageClock final : public lockstep::Probe {
+ public:
+  void enter(lockstep::Stage stage) override {
+    const auto now = Clock::now();
+    if (running)
+      nanoseconds[static_cast<size_t>(current_)] +=
+          std::chrono::duration<double, std::nano>(now - since_).count();
+    current_ = stage;
+    since_ = now;
+    running = true;
+  }
+
+  bool running = false;
+  std::array<double, 6> nanoseconds{};
+
+ private:
+  lockstep::Stage current_{};
+  Clock::time_point since_;
+};
+
+void time_stages(benchmark::State& state, const std::string& preset) {
+  const Code code(preset);
+  const CodeModel& model = model_of(code);
+  Workload work(*make_hyperbms(preset, "auto"), Load::full, kWords);
+  Orchestrator orchestrator(model,
+                            std::move(cpu_backends(Order::lex).front()->make_engines(model, 1)[0]),
+                            Order::lex, code.t());
+  StageClock clock;
+  orchestrator.set_probe(&clock);
+  const Batch batch{{Items{work.words.data(), code.word_bytes()}}, Form::whole, kWords};
+  const auto decode = [&] {
+    clock.running = false;
+    orchestrator.decode({.batch = batch, .results = work.results.data()});
+    clock.enter(lockstep::Stage::syndromes);
+  };
+  measure(
+      state, kWords, code.k() * model.packing().bits, [&] { work.damage(); }, decode,
+      [&] { return work.is_restored(); });
+  size_t stage = 0;
+  for (const char* name : {"syndromes", "bms", "roots", "values", "proof", "correction"}) {
+    state.counters[name] = {clock.nanoseconds[stage++] / kWords,
+                            benchmark::Counter::kAvgIterations};
+  }
+}
+
+void time_setup(benchmark::State& state, const std::string& preset) {
+  size_t n = 0;
+  const auto set_up = [&] {
+    const Code code(preset);
+    const Encoder encoder(code);
+    const Decoder decoder(code);
+    n = code.n();
+  };
+  measure(
+      state, 1, 0, [] {}, set_up, [&] { return n > 0; });
+}
+
+/// Stripes of 255 rows, as storage has them: encoding, and the loss of 8 rows.
+void time_stripes(benchmark::State& state, const std::string& backend, bool recover) {
+  const Code code("rs255-247");
+  std::vector<uint8_t> rows(255 * kWords);
+  std::generate(rows.begin(), rows.end(), std::mt19937(1));
+  const size_t bits = size_t{247} * 8;
+  if (backend.starts_with("peer")) {
+    IsalProduct product(247, 8);
+    return measure(
+        state, kWords, bits, [] {}, [&] { product.apply(rows.data(), kWords); },
+        [&] { return product.verify(rows.data(), kWords); });
+  }
+
+  Encoder encoder(code, {.backend = backend});
+  Decoder decoder(code, {.backend = backend});
+  const View stripe{rows, kWords, Layout::interleaved};
+  const auto encode = [&] {
+    encoder.encode_parity(stripe, {stripe.bytes.subspan(247 * kWords), kWords, stripe.layout},
+                          kWords);
+  };
+  encode();
+  const std::vector<uint8_t> sent = rows;
+  std::vector<uint8_t> lost(255);
+  std::vector<int8_t> results(kWords);
+  const auto lose_rows = [&] {
+    for (size_t k = 0; k < 8; ++k) {
+      const size_t row = recover ? 3 + 30 * k : 247 + k;
+      lost[row] = 1;
+      std::fill_n(&rows[row * kWords], kWords, 0);
+    }
+  };
+  measure(
+      state, kWords, bits, lose_rows,
+      [&] { recover ? decoder.decode(stripe, results, {.erasures = lost}) : encode(); },
+      [&] { return rows == sent; });
+}
+
+}  // namespace
+
+void add_sweeps() {
+  add_memory_speed();
+  add_other_specs();
+  add_batch_sizes();
+  add_threads();
+  for (const std::string& preset : presets()) {
+    const std::string backend = main_backends().front();
+    add_benchmark(fmt::format("stages/{}/t-errors/{}", preset, backend),
+                  [=](benchmark::State& state) { time_stages(state, preset); });
+    add_benchmark(fmt::format("setup/{}/all/{}", preset, backend),
+                  [=](benchmark::State& state) { time_setup(state, preset); });
+  }
+  std::vector<std::string> contenders = main_backends();
+  contenders.insert(contenders.begin(), "peer:ISA-L");
+  for (const bool recover : {false, true}) {
+    for (const std::string& who : contenders) {
+      add_benchmark(fmt::format("stripes/rs255-247/{}/{}", recover ? "8-lost" : "encode", who),
+                    [=](benchmark::State& state) { time_stripes(state, who, recover); });
+    }
+  }
+}
+
+}  // namespace hyperbms::bench
