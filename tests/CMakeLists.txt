@@ -1,13 +1,46 @@
-add_executable(hyperbms_tests
-  support/words.cpp
+include(GoogleTest)
+
+add_library(hyperbms_test_support STATIC support/words.cpp)
+target_link_libraries(hyperbms_test_support PUBLIC hyperbms_internal GTest::gmock_main)
+target_compile_definitions(hyperbms_test_support PUBLIC
+  HYPERBMS_TEST_DIR="${CMAKE_CURRENT_SOURCE_DIR}")
+# Optimising the tests themselves costs more time than it saves.
+target_compile_options(hyperbms_test_support PUBLIC $<$<CONFIG:Release>:-Og>
+  -Wno-sign-compare)
+
+function(hyperbms_add_tests name)
+  add_executable(${name} ${ARGN})
+  target_link_libraries(${name} PRIVATE hyperbms_test_support)
+  set_target_properties(${name} PROPERTIES UNITY_BUILD ON)
+  gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES)
+endfunction()
+
+hyperbms_add_tests(hyperbms_allocation_tests allocation_test.cpp)
+hyperbms_add_tests(hyperbms_thread_tests thread_test.cpp)
+hyperbms_add_tests(hyperbms_tests
+  analysis_test.cpp
+  api_test.cpp
   buffer_test.cpp
   decode_test.cpp
   erasure_test.cpp
-  footprint_test.cpp)
-target_link_libraries(hyperbms_tests PRIVATE hyperbms_internal GTest::gtest_main GTest::gmock)
-# Optimising the tests themselves costs more time than it saves.
-target_compile_options(hyperbms_tests PRIVATE -O1)
-target_compile_definitions(hyperbms_tests PRIVATE HYPERBMS_TEST_DIR="${CMAKE_CURRENT_SOURCE_DIR}")
+  footprint_test.cpp
+  gfni_model_test.cpp
+  spec_test.cpp)
+set_source_files_properties(gfni_model_test.cpp PROPERTIES
+  COMPILE_DEFINITIONS HYPERBMS_HWY_TARGET=HWY_EMU128)
+target_link_libraries(hyperbms_tests PRIVATE hwy::hwy)
 
-include(GoogleTest)
-gtest_discover_tests(hyperbms_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
+if(HYPERBMS_CLI)
+  target_sources(hyperbms_tests PRIVATE known_answer_test.cpp protect_test.cpp)
+  target_link_libraries(hyperbms_tests PRIVATE hyperbms_files)
+endif()
+
+if(HYPERBMS_HAS_CUDA_ON_HOST)
+  target_sources(hyperbms_tests PRIVATE gpu_test.cpp)
+endif()
+
+find_library(FEC_LIBRARY fec)
+if(FEC_LIBRARY)
+  target_sources(hyperbms_tests PRIVATE libfec_test.cpp)
+  target_link_libraries(hyperbms_tests PRIVATE ${FEC_LIBRARY})
+endif()

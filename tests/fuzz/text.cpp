@@ -1,0 +1,42 @@
+// Any bytes are refused with an Error, or read as words that survive being written and read again.
+#include <array>
+#include <cstdlib>
+#include <string>
+
+#include "hyperbms/error.hpp"
+#include "io/item_reader.h"
+
+namespace hyperbms {
+namespace {
+
+std::string normalise(std::span<const uint8_t> bytes, const ItemShape& shape,
+                      ShortItem short_item) {
+  MemorySource source(bytes);
+  const auto reader = make_text_reader(source, shape, short_item);
+  std::vector<uint8_t> word(shape.bytes());
+  std::vector<uint8_t> marks(shape.symbols);
+  std::string text;
+  while (reader->read(word, marks) == 1) append_text(shape, word.data(), marks.data(), text);
+  return text;
+}
+
+void fuzz(uint8_t choice, std::span<const uint8_t> bytes) {
+  const int q = std::array{2, 3, 16, 1024}[choice % 4];
+  const ItemShape shape{"word", size_t{1} + choice / 4 % 8, q, Packing::of(q, (choice & 32) != 0)};
+  std::string text;
+  try {
+    text = normalise(bytes, shape, (choice & 64) != 0 ? ShortItem::pad : ShortItem::refuse);
+  } catch (const Error&) {
+    return;
+  }
+  const std::vector<uint8_t> again(text.begin(), text.end());
+  if (normalise(again, shape, ShortItem::refuse) != text) std::abort();
+}
+
+}  // namespace
+}  // namespace hyperbms
+
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
+  if (size > 0) hyperbms::fuzz(data[0], {data + 1, size - 1});
+  return 0;
+}
