@@ -1,0 +1,32 @@
+# Shared by the scripts beside it, which run from the root of the checkout.
+# shellcheck shell=bash
+set -euo pipefail
+cd "$(dirname "${BASH_SOURCE[0]}")/.."
+
+say() { printf '\n== %s (%ds)\n' "$*" "$SECONDS" >&2; }
+
+# configure DIR [CMAKE_ARGUMENTS]. A folder that exists keeps its generator.
+configure() {
+  local dir=$1 generator=(-G Ninja)
+  shift
+  if [[ -f $dir/CMakeCache.txt ]]; then generator=(); fi
+  cmake -S . -B "$dir" "${generator[@]}" --log-level=WARNING "$@"
+}
+
+# build DIR [TARGETS]
+build() { cmake --build "$1" --parallel "$(nproc)" --target "${@:2}"; }
+
+# The best vector target that a quick or instrumented build can count on.
+one_simd_target() {
+  if grep -qw avx2 /proc/cpuinfo; then echo AVX2; else echo EMU128; fi
+}
+
+# Puts the Python tools on the path, in a virtual environment of their own.
+use_python_tools() {
+  if ! cmp -s scripts/requirements.txt build-venv/requirements.txt; then
+    python3 -m venv build-venv
+    build-venv/bin/pip install --quiet --disable-pip-version-check -r scripts/requirements.txt
+    cp scripts/requirements.txt build-venv/
+  fi
+  PATH=$PWD/build-venv/bin:$PATH
+}
