@@ -44,7 +44,7 @@ target_link_libraries(hyperbms PRIVATE ${parts})
 target_include_directories(hyperbms PUBLIC
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-target_compile_features(hyperbms INTERFACE $<$<COMPILE_LANGUAGE:CXX>:cxx_std_20>)
+target_compile_features(hyperbms INTERFACE cxx_std_20)
 target_link_options(hyperbms PRIVATE
   LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/api/exports.map)
 set_target_properties(hyperbms PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)

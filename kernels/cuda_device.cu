@@ -10,8 +10,9 @@ namespace hyperbms::kernels {
 
 constexpr unsigned kBlockThreads = 128;
 
+// Asking for one block to a multiprocessor tells ptxas to prefer registers to spills.
 template <class Kernel>
-__global__ void __launch_bounds__(kBlockThreads)
+__global__ void __launch_bounds__(kBlockThreads, 1)
     run_kernel(const __grid_constant__ Kernel kernel, size_t threads) {
   const size_t thread = size_t{blockIdx.x} * kBlockThreads + threadIdx.x;
   if (thread < threads) kernel(thread);
