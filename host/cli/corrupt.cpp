@@ -45,9 +45,9 @@ class Corrupt {
            code.n());
     if (rate_ && !(*rate_ >= 0 && *rate_ <= 1))
       fail(Status::invalid_argument, "--rate {} is not from 0 to 1", *rate_);
-    const Format format = choose_format(format_, in_, out_);
-    ItemInput input(in_, format, word_shape(code), chunk_words(code, format == Format::text));
-    ItemOutput output(out_, format, word_shape(code));
+    const Formats formats = choose_formats(format_, in_, out_);
+    ItemInput input(in_, formats.in, word_shape(code), chunk_words(code, formats.has_text()));
+    ItemOutput output(out_, formats.out, word_shape(code));
     Channel channel(model_of(code), *seed_);
     Stopwatch stopwatch;
     uint64_t changed = 0;

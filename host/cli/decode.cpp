@@ -109,12 +109,12 @@ class Decode {
     require_distinct_files();
     const Code code(spec_);
     Decoder decoder(code, options_);
-    const Format format = choose_format(format_, in_, out_);
+    const Formats formats = choose_formats(format_, in_, out_);
     const size_t chunk =
-        std::max<size_t>(2, chunk_words(code, format == Format::text || !masks_.empty()));
-    ItemInput input(in_, format, word_shape(code), chunk);
-    ErasureMasks masks(masks_, format == Format::text, code.n(), chunk);
-    ItemOutput output(out_, format, messages_only_ ? message_shape(code) : word_shape(code));
+        std::max<size_t>(2, chunk_words(code, formats.has_text() || !masks_.empty()));
+    ItemInput input(in_, formats.in, word_shape(code), chunk);
+    ErasureMasks masks(masks_, formats.in == Format::text, code.n(), chunk);
+    ItemOutput output(out_, formats.out, messages_only_ ? message_shape(code) : word_shape(code));
     std::optional<OutputFile> report;
     if (!report_.empty()) report.emplace(report_).print(Outcomes::kReportHeader);
 
@@ -126,7 +126,7 @@ class Decode {
       const size_t count = input.count();
       const Details details = outcomes.prepare(count, masks.next(count));
       stopwatch.time([&] { decoder.decode(input.items(), outcomes.results, details); });
-      if (format == Format::text && masks_.empty()) outcomes.count_marks_as_changes();
+      if (formats.in == Format::text && masks_.empty()) outcomes.count_marks_as_changes();
       outcomes.add_up();
       if (report) report->print(outcomes.report(input.total() - count));
       if (messages_only_)

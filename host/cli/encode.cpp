@@ -19,12 +19,12 @@ class Encode {
   [[nodiscard]] int run() const {
     const Code code(spec_);
     Encoder encoder(code, options_);
-    const Format format = choose_format(format_, in_, out_);
+    const Formats formats = choose_formats(format_, in_, out_);
     const ItemShape shape = message_shape(code);
-    const size_t chunk = chunk_words(code, format == Format::text);
-    ItemInput input(in_, format, shape, chunk,
+    const size_t chunk = chunk_words(code, formats.has_text());
+    ItemInput input(in_, formats.in, shape, chunk,
                     pad_ ? ShortItem::pad : ShortItem::refuse_and_offer_padding);
-    ItemOutput output(out_, format, word_shape(code));
+    ItemOutput output(out_, formats.out, word_shape(code));
     std::vector<uint8_t> words(chunk * code.word_bytes());
     Stopwatch stopwatch;
     uint8_t last_bytes = 0;

@@ -15,16 +15,16 @@ ItemShape message_shape(const Code& code) {
   return {"message", code.k(), code.q(), model_of(code).packing()};
 }
 
-Format choose_format(const std::string& asked, const std::string& in, const std::string& out) {
-  const auto is_text = [](const std::string& path) {
+Formats choose_formats(const std::string& asked, const std::string& in, const std::string& out) {
+  const auto suggested = [&](const std::string& path, Format otherwise) {
     const std::string extension = std::filesystem::path(path).extension();
-    const auto matches = [&](const char* known) {
-      return strcasecmp(extension.c_str(), known) == 0;
-    };
-    return matches(".txt") || matches(".csv") || matches(".tsv");
+    const auto is = [&](const char* known) { return strcasecmp(extension.c_str(), known) == 0; };
+    if (!asked.empty()) return asked == "text" ? Format::text : Format::raw;
+    if (is(".txt") || is(".csv") || is(".tsv")) return Format::text;
+    return is(".bin") || is(".raw") ? Format::raw : otherwise;
   };
-  return (asked.empty() ? is_text(in) || is_text(out) : asked == "text") ? Format::text
-                                                                         : Format::raw;
+  const Format input = suggested(in == "-" ? out : in, Format::raw);
+  return {input, suggested(out, input)};
 }
 
 size_t chunk_words(const Code& code, bool with_masks) {

@@ -14,8 +14,16 @@ namespace hyperbms::cli {
 ItemShape word_shape(const Code& code);
 ItemShape message_shape(const Code& code);
 
-/// The format asked for, or else the one that either name suggests.
-Format choose_format(const std::string& asked, const std::string& in, const std::string& out);
+struct Formats {
+  Format in;
+  Format out;
+
+  [[nodiscard]] bool has_text() const { return in == Format::text || out == Format::text; }
+};
+
+/// The format asked for, or else those that the names suggest. Standard input follows the output,
+/// and an output whose name suggests nothing follows the input.
+Formats choose_formats(const std::string& asked, const std::string& in, const std::string& out);
 
 /// How many words to hold at once: a few megabytes, with a byte for each symbol if there are masks.
 size_t chunk_words(const Code& code, bool with_masks);

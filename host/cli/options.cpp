@@ -12,8 +12,7 @@ CLI::Option* add_code_option(CLI::App& app, std::string& spec) {
 }
 
 void add_format_option(CLI::App& app, std::string& format) {
-  app.add_option("--format", format,
-                 "Default: text if IN or OUT ends in .txt, .csv or .tsv, else raw")
+  app.add_option("--format", format, "Default: text for .txt, .csv and .tsv, else raw")
       ->transform(CLI::IsMember({"text", "raw"}, CLI::ignore_case));
 }
 

@@ -22,6 +22,13 @@ bool is_space(int32_t c) {
 /// DOS.
 bool is_invisible(int32_t c) { return c == 0xfeff || c == 0x200b || c == 0x1a; }
 
+/// A failed cell starts with '#' too, and as a comment it would take a word away in silence.
+bool is_spreadsheet_error(std::string_view comment) {
+  const auto names = {"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"};
+  return std::any_of(names.begin(), names.end(),
+                     [&](const char* name) { return comment.starts_with(name); });
+}
+
 }  // namespace
 
 TextLines::TextLines(Source& source, size_t max_length)
@@ -77,9 +84,13 @@ std::optional<std::string_view> TextLines::next() {
 
   ++number_;
   line_.clear();
-  for (bool in_comment = false; c != kEnd && !ends_line(c); c = next_character()) {
-    in_comment = in_comment || c == '#';
-    if (in_comment || is_invisible(c)) continue;
+  std::string comment;  // only its start
+  for (; c != kEnd && !ends_line(c); c = next_character()) {
+    if (c == '#' || !comment.empty()) {
+      if (comment.size() < 7) comment += static_cast<char>(c);
+      continue;
+    }
+    if (is_invisible(c)) continue;
     if (c == 0)
       fail(Status::invalid_data, "{}: a zero byte; is this a raw file? (--format raw)", place());
     if (line_.size() == max_length_) {
@@ -88,6 +99,8 @@ std::optional<std::string_view> TextLines::next() {
     }
     line_ += is_space(c) ? ' ' : c < ' ' || c >= kForeign ? kForeign : static_cast<char>(c);
   }
+  if (is_spreadsheet_error(comment))
+    fail(Status::invalid_data, "{}: a cell holds a spreadsheet's error value", place());
   after_return_ = c == '\r';
   return line_;
 }

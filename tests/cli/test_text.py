@@ -59,6 +59,7 @@ def test_column_numbers_are_a_header(read):
         ("l23456\n", "line 1, symbol 1"),
         (CLEAN + "a b c d e f\n", "line 3"),
         ("1 2 ? 4 5 6\n", "erasure"),
+        (CLEAN + "#N/A,2,3,4,5,6\n", "line 3: a cell holds a spreadsheet's error"),
         (b"1 2 \0", "raw file"),
         ("1" * 10_000, "too many"),
     ],
@@ -80,3 +81,12 @@ def test_question_marks_are_erasures_and_stay_in_failed_words(run):
     assert done.stdout.splitlines()[1:] == [b"0,2,0,2,", b"1,-1,0,3,"]
     done = run("decode", "--code", CODE, "--message", "in.txt", "-", status=1)
     assert done.stdout == b"0 0 0 0\n? ? ? 0\n"
+
+
+def test_each_name_suggests_its_own_format(run):
+    Path("in.csv").write_text("0,0,0,0,0,3\n")
+    run("decode", "--code", CODE, "in.csv", "words.bin")
+    assert Path("words.bin").read_bytes() == bytes(6)
+    run("decode", "--code", CODE, "words.bin", "words.TXT")
+    run("decode", "--code", CODE, "words.TXT", "words")
+    assert Path("words").read_text() == "0 0 0 0 0 0\n"
