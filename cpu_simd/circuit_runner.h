@@ -80,9 +80,13 @@ class CircuitRunner {
     const size_t stride = direct ? items.stride : Circuit::kSegment;
     const bool overlaps = direct && bytes.offset + bytes.length >= kBlock;
     const auto last = static_cast<ptrdiff_t>(bytes.length - (overlaps ? kBlock : 0));
+    Prefetcher prefetcher = prefetcher_;
     for (ptrdiff_t k = 0; k < bytes.length; k += kBlock) {
       words_to_slots(words + std::min(k, last), stride, segment + std::min(k, last));
+      HYPERBMS_UNROLL_VECTORS
+      for (size_t step = 0; step < kBlock / 2; ++step) prefetcher.advance();
     }
+    prefetcher_ = prefetcher;
   }
 
   /// Writes `length` slots to the bytes at `offset` of the first of `count` items.
@@ -126,7 +130,7 @@ class CircuitRunner {
     prefetcher_.address = reinterpret_cast<uintptr_t>(items.data) +
                           (is_dense ? std::max(tile_bytes, kMinLookahead) : 0);
     prefetcher_.pace = is_dense ? static_cast<uint32_t>(tile_bytes) /
-                                          static_cast<uint32_t>(circuit.product_inputs + 1) +
+                                          static_cast<uint32_t>(circuit.prefetch_steps + 1) +
                                       1
                                 : 0;
   }

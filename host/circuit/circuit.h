@@ -64,8 +64,9 @@ struct Circuit {
   uint32_t first_zeroed = 0;
   uint32_t output = 0;  ///< the first slot of the result
   uint32_t output_bytes = 0;
-  /// Inputs over all products: the pace at which to prefetch the next tile.
-  size_t product_inputs = 0;
+  /// The next tile is prefetched in this many steps: one for each input of a product, and one for
+  /// every two bytes loaded.
+  size_t prefetch_steps = 0;
 };
 
 }  // namespace hyperbms

@@ -37,6 +37,7 @@ uint32_t CircuitBuilder::load(const Circuit::Load& bytes) {
                        bytes.offset + bytes.length <= loaded_->offset + loaded_->length;
   if (!present) {
     circuit_.steps.push_back({.load = bytes});
+    circuit_.prefetch_steps += bytes.length / 2;
     loaded_ = bytes;
   }
   return Circuit::kSegmentSlot + bytes.offset - loaded_->offset;
@@ -101,7 +102,7 @@ void CircuitBuilder::apply(const Product& product, uint32_t input, uint32_t outp
   for (auto [step, matrix] : product.groups) {
     step.stride = stride;
     append(step, {input, product.inputs, matrix, output});
-    circuit_.product_inputs += product.inputs;
+    circuit_.prefetch_steps += product.inputs;
   }
 }
 
@@ -110,7 +111,7 @@ void CircuitBuilder::apply_to_row(const Product& product, uint32_t input, uint32
   auto [step, matrix] = product.groups.front();
   step.kind = Circuit::Kind::row;
   append(step, {input, product.inputs, matrix, output, columns});
-  circuit_.product_inputs += product.inputs;
+  circuit_.prefetch_steps += product.inputs;
 }
 
 void CircuitBuilder::sum(uint32_t input, uint32_t count, uint32_t output) {
@@ -129,12 +130,12 @@ void CircuitBuilder::fold(uint32_t input, uint32_t output) {
 }
 
 size_t CircuitBuilder::cost() const {
-  size_t total = circuit_.product_inputs / 2;
+  size_t total = 0;
   for (const Circuit::Step& step : circuit_.steps) {
     total += 8;
     for (uint32_t run = step.first_run; run < step.end_run; ++run) {
       const size_t count = circuit_.runs[run].count;
-      total += 3 + (step.width > 0 ? count * step.width : count / 2);
+      total += 3 + (step.width > 0 ? count * step.width + count / 2 : count / 2);
     }
   }
   return total;
