@@ -18,9 +18,10 @@ foreach(target IN LISTS HYPERBMS_SIMD_TARGETS)
   hyperbms_add_objects(hyperbms_simd_${target} solver.cpp tile.cpp)
   target_link_libraries(hyperbms_simd_${target} PRIVATE hwy::hwy)
   target_compile_definitions(hyperbms_simd_${target} PRIVATE HYPERBMS_HWY_TARGET=HWY_${target})
-  # -O3 would unroll the decoder's outer loops past the instruction cache. The last two keep GCC
-  # from turning vector copies into string instructions.
-  target_compile_options(hyperbms_simd_${target} PRIVATE
-    $<$<CONFIG:Release>:-O2> -fno-strict-aliasing
-    $<$<CXX_COMPILER_ID:GNU>:-Wno-psabi -fno-tree-loop-distribute-patterns>)
+  # -O3 would unroll the decoder's outer loops past the instruction cache.
+  target_compile_options(hyperbms_simd_${target} PRIVATE $<$<CONFIG:Release>:-O2> -fno-strict-aliasing)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND NOT HYPERBMS_LINT)
+    # This keeps GCC from turning loops over vectors into string instructions.
+    target_compile_options(hyperbms_simd_${target} PRIVATE -fno-tree-loop-distribute-patterns -Wno-psabi)
+  endif()
 endforeach()

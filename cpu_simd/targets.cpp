@@ -63,6 +63,7 @@ const std::vector<const Backend*>& backends() {
   static const std::deque<SimdBackend> built(std::begin(kTargets), std::end(kTargets));
   static const std::vector<const Backend*> list = [] {
     std::vector<const Backend*> pointers;
+    pointers.reserve(built.size());
     for (const SimdBackend& backend : built) pointers.push_back(&backend);
     return pointers;
   }();

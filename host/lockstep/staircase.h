@@ -70,7 +70,7 @@ struct Staircase {
     // at_least[k]: k + 1 or more of its points lie outside the rectangle.
     Mask at_least[kT];
     HYPERBMS_UNROLL_SHORT
-    for (int k = 0; k < kT; ++k) at_least[k] = Mask{};
+    for (Mask& count : at_least) count = Mask{};
     HYPERBMS_UNROLL_SHORT
     for (int row = 0; row < kT; ++row) {
       HYPERBMS_UNROLL_SHORT

@@ -1,29 +1,25 @@
 """Against the galois package in both directions, with the specs of docs/existing-data.md."""
 
-import os
-
+import galois
 import numpy as np
 import pytest
 
 import hyperbms
 
-# Compiling galois's kernels takes far longer than running these few words without.
-os.environ["NUMBA_DISABLE_JIT"] = "1"
-import galois
-
 
 def field(order):
+    """Compiling galois's kernels takes far longer than running these few words without."""
     return galois.GF(order, compile="python-calculate")
 
 
 @pytest.mark.parametrize(
     ("make", "shortened_by"),
     [
-        (lambda: galois.BCH(63, d=9), 0),
-        (lambda: galois.BCH(31, d=5, c=3), 4),
-        (lambda: galois.BCH(26, d=5, field=field(3)), 0),
-        (lambda: galois.ReedSolomon(255, 243), 200),
-        (lambda: galois.ReedSolomon(15, 9, c=0), 0),
+        (lambda: galois.BCH(63, d=9, field=field(2), extension_field=field(64)), 0),
+        (lambda: galois.BCH(31, d=5, c=3, field=field(2), extension_field=field(32)), 4),
+        (lambda: galois.BCH(26, d=5, field=field(3), extension_field=field(27)), 0),
+        (lambda: galois.ReedSolomon(255, 243, field=field(256)), 200),
+        (lambda: galois.ReedSolomon(15, 9, c=0, field=field(16)), 0),
         (lambda: galois.ReedSolomon(30, 20, field=field(31)), 3),
     ],
 )

@@ -87,5 +87,5 @@ std::string error_of(Call call) {
 }  // namespace hyperbms::test
 
 #define HYPERBMS_TEST_EACH_BACKEND(suite) \
-  using suite = EachBackend;              \
+  struct suite : EachBackend {};          \
   INSTANTIATE_TEST_SUITE_P(On, suite, testing::ValuesIn(built_backends()), name_of)
