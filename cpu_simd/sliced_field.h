@@ -15,6 +15,12 @@ namespace hyperbms::simd::HWY_NAMESPACE {
 /// One bit for each lane.
 struct Plane {
   Bytes bits;
+
+#if HWY_TARGET == HWY_NEON
+  // Here Highway's vectors have a constructor that leaves them unset, and Plane{} must be zero.
+  Plane() : bits(hn::Zero(kBytes)) {}
+  Plane(Bytes value) : bits(value) {}
+#endif
 };
 
 HWY_INLINE Plane operator&(Plane a, Plane b) { return {a.bits & b.bits}; }

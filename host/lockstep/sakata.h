@@ -67,8 +67,10 @@ class Sakata {
     HYPERBMS_UNROLL
     for (int column = 0; column <= kT - kA; ++column) {
       if (column < auxiliary_width(kA, kA)) g_[kA][kA][column] = {};
-      HYPERBMS_UNROLL
-      for (int row = 0; row < kA; ++row) g_[kA][row][column] = g_[kA - 1][row][column];
+      if constexpr (kA > 0) {
+        HYPERBMS_UNROLL
+        for (int row = 0; row < kA; ++row) g_[kA][row][column] = g_[kA - 1][row][column];
+      }
     }
   }
 
