@@ -56,9 +56,10 @@ protect::Recovery recover_and_report(InputFile& input, Sink& sink) {
   }
   if (found.has_trailing_bytes)
     fmt::print(stderr, "warning: bytes follow the end of the protected file, and are ignored\n");
-  fmt::print(stderr, "{} bytes, {}; {} of {} sectors damaged; backend {}, {}\n", found.bytes,
+  fmt::print(stderr, "{} bytes, {}; {} of {} sectors damaged; {}{}\n", found.bytes,
              found.is_whole() ? "all checksums match" : "NOT WHOLE", found.damaged_sectors,
-             found.sectors, found.backend, stopwatch.throughput(found.bytes));
+             found.sectors, found.backend.empty() ? "" : fmt::format("backend {}, ", found.backend),
+             stopwatch.throughput(found.bytes));
   return found;
 }
 

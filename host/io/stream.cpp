@@ -4,9 +4,10 @@ namespace hyperbms {
 
 std::span<const uint8_t> PeekingSource::peek(size_t count) {
   const size_t known = ahead_.size();
-  if (known < used_ + count) {
+  if (known < used_ + count && !has_ended_) {
     ahead_.resize(used_ + count);
     ahead_.resize(known + source_.read(std::span(ahead_).subspan(known)));
+    has_ended_ = ahead_.size() < used_ + count;
   }
   return std::span(ahead_).subspan(used_, std::min(count, ahead_.size() - used_));
 }

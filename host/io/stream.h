@@ -72,6 +72,7 @@ class PeekingSource final : public Source {
   Source& source_;
   std::vector<uint8_t> ahead_;
   size_t used_ = 0;
+  bool has_ended_ = false;
 };
 
 /// Writes one buffer on another thread while the caller fills the next.

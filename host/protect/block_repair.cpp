@@ -11,7 +11,6 @@ namespace hyperbms::protect {
 Block::Block(const Code& code, const Geometry& geometry)
     : code_(code),
       geometry_(geometry),
-      decoder_(code),
       buffer_(geometry.sectors() * geometry.file.sector_bytes),
       scratch_header_(geometry.file.header_bytes()),
       hashes_(geometry.sectors()) {}
@@ -112,8 +111,10 @@ bool Block::decode_copy(std::optional<State> erased) {
               geometry_.payload(copy_, row_in_copy(row)).begin());
   }
   std::vector<int8_t> results(geometry_.file.payload_bytes());
-  decoder_.decode(geometry_.rows_from(copy_, 0), geometry_.rows_from(copy_, geometry_.message_rows),
-                  results, {.erasures = erased ? std::span(mask) : std::span<uint8_t>{}});
+  if (!decoder_) decoder_.emplace(code_);
+  decoder_->decode(geometry_.rows_from(copy_, 0),
+                   geometry_.rows_from(copy_, geometry_.message_rows), results,
+                   {.erasures = erased ? std::span(mask) : std::span<uint8_t>{}});
   return true;
 }
 

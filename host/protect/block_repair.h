@@ -32,7 +32,8 @@ class Block {
   [[nodiscard]] std::span<const uint8_t> payload(size_t row) {
     return geometry_.payload(buffer_, row);
   }
-  [[nodiscard]] std::string_view backend() const { return decoder_.backend(); }
+  /// Empty if nothing has needed decoding.
+  [[nodiscard]] std::string_view backend() const { return decoder_ ? decoder_->backend() : ""; }
 
  private:
   /// A noisy sector has a few wrong bits; a wrecked one has not even its header.
@@ -51,7 +52,7 @@ class Block {
 
   Code code_;
   const Geometry& geometry_;
-  Decoder decoder_;
+  std::optional<Decoder> decoder_;  // most files never need one
   std::vector<uint8_t> buffer_;
   std::vector<uint8_t> copy_;
   std::vector<uint8_t> scratch_header_;
