@@ -111,15 +111,19 @@ std::span<const Peer> peers() {
 }
 
 uint64_t plain_read(std::span<const uint8_t> bytes) {
-  using Line = uint64_t __attribute__((vector_size(64)));
-  Line sum{};
-  for (size_t offset = 0; offset + sizeof sum <= bytes.size(); offset += sizeof sum) {
+  // Two vectors that every CPU has: a compiler keeps a wider one than its own in memory.
+  using Block = uint64_t __attribute__((vector_size(16)));
+  constexpr size_t kLine = 64;
+  Block sums[2] = {};
+  for (size_t offset = 0; offset + kLine <= bytes.size(); offset += kLine) {
     __builtin_prefetch(&bytes[std::min(offset + 4096, bytes.size() - 1)], 0, 2);
-    Line line;
-    std::memcpy(&line, &bytes[offset], sizeof line);
-    sum ^= line;
+    for (size_t k = 0; k < kLine / sizeof(Block); ++k) {
+      Block block;
+      std::memcpy(&block, &bytes[offset + k * sizeof block], sizeof block);
+      sums[k % 2] ^= block;
+    }
   }
-  return sum[0] ^ sum[1] ^ sum[2] ^ sum[3] ^ sum[4] ^ sum[5] ^ sum[6] ^ sum[7];
+  return sums[0][0] ^ sums[0][1] ^ sums[1][0] ^ sums[1][1];
 }
 
 IsalProduct::IsalProduct(int inputs, int outputs)
