@@ -5,34 +5,50 @@
 namespace hyperbms {
 namespace {
 
-/// The arguments come by value: a store to a word could alias anything behind a reference.
-/// With kIsPlain the words are whole and raw, and a symbol is at most a byte.
-template <int kCapacity, bool kIsPlain>
-void correct(const CodeModel& code, lockstep::Plan plan, int limit, Job job,
-             lockstep::Patterns patterns, std::span<const uint32_t> words) {
-  const bool has_details = job.error_counts != nullptr || job.positions != nullptr;
-  const unsigned bits = plan.packing.bits;
-  const unsigned first_shift = plan.packing.shift(0);
-  lockstep::Correction<kCapacity> correction;
-  for (size_t suspect = 0; suspect < words.size(); ++suspect) {
-    const size_t word = words[suspect];
-    const int count = correction.read(plan, patterns, suspect, limit);
-    uint8_t* const bytes = job.batch.parts[0].item(word);
+/// For whole raw words with symbols of `kBits` <= 8 bits, and no positions asked for: the usual
+/// case, in which this is a large share of the time. The arguments come by value, since a store to
+/// a word could alias anything behind a reference.
+template <int kCapacity, unsigned kBits>
+void correct_plain(lockstep::Plan plan, int limit, Items items, int8_t* results,
+                   lockstep::Patterns patterns, std::span<const uint32_t> words) {
+  const Packing packing{kBits, plan.packing.big_endian};
+  for (const size_t word : words) {
+    lockstep::Correction<kCapacity> correction;
+    const int count = correction.read(plan, patterns, 0, limit);
+    uint8_t* const bytes = items.item(word);
     HYPERBMS_UNROLL_SHORT
     for (int k = 0; k < kCapacity; ++k) {
       if (k >= count) break;
-      if constexpr (kIsPlain) {
-        const unsigned address = correction.positions[k] * bits;
-        bytes[address / 8] ^= correction.changes[k] << (address % 8 ^ first_shift);
-      } else {
-        const auto [part, index] = code.place(job.batch.form, correction.positions[k]);
-        const Items& items = job.batch.parts[part];
-        plan.packing.flip(items.item(word), index, correction.changes[k], items.step);
-      }
+      packing.flip(bytes, static_cast<uint32_t>(correction.positions[k]),
+                   kBits == 1 ? 1 : correction.changes[k]);
+    }
+    results[word] = static_cast<int8_t>(count);
+    patterns = patterns.from(1);
+  }
+}
+
+template <int kCapacity>
+auto plain_corrector(unsigned bits) {
+  return bits == 1   ? correct_plain<kCapacity, 1>
+         : bits == 2 ? correct_plain<kCapacity, 2>
+         : bits == 4 ? correct_plain<kCapacity, 4>
+                     : correct_plain<kCapacity, 8>;
+}
+
+void correct_any(const CodeModel& code, const lockstep::Plan& plan, int limit, const Job& job,
+                 const lockstep::Patterns& patterns, std::span<const uint32_t> words) {
+  lockstep::Correction<kMaxErrors> correction;
+  for (size_t suspect = 0; suspect < words.size(); ++suspect) {
+    const size_t word = words[suspect];
+    const int count = correction.read(plan, patterns, suspect, limit);
+    for (int k = 0; k < count; ++k) {
+      const auto [part, index] = code.place(job.batch.form, correction.positions[k]);
+      const Items& items = job.batch.parts[part];
+      plan.packing.flip(items.item(word), index, correction.changes[k], items.step);
     }
     job.results[word] = static_cast<int8_t>(count);
 
-    if (!has_details || count < 0) continue;
+    if (count < 0) continue;
     if (job.error_counts != nullptr) job.error_counts[word] = static_cast<int8_t>(count);
     if (job.positions == nullptr) continue;
     int32_t* const positions = job.positions + word * job.position_stride;
@@ -44,13 +60,19 @@ void correct(const CodeModel& code, lockstep::Plan plan, int limit, Job job,
 
 void correct_words(const CodeModel& code, const lockstep::Plan& plan, int limit, const Job& job,
                    const lockstep::Patterns& patterns, std::span<const uint32_t> words) {
+  const unsigned bits = plan.packing.bits;
+  if (job.batch.form != Form::whole || job.batch.parts[0].step != 1 || bits > 8 ||
+      job.positions != nullptr) {
+    return correct_any(code, plan, limit, job, patterns, words);
+  }
   constexpr int kFew = lockstep::kMaxPlaneErrors;
-  const bool is_plain =
-      job.batch.form == Form::whole && job.batch.parts[0].step == 1 && plan.packing.bits <= 8;
-  const auto run = !is_plain        ? correct<kMaxErrors, false>
-                   : plan.t <= kFew ? correct<kFew, true>
-                                    : correct<kMaxErrors, true>;
-  run(code, plan, limit, job, patterns, words);
+  const auto correct =
+      plan.t <= kFew ? plain_corrector<kFew>(bits) : plain_corrector<kMaxErrors>(bits);
+  correct(plan, limit, job.batch.parts[0], job.results, patterns, words);
+  if (job.error_counts == nullptr) return;
+  for (const size_t word : words) {
+    if (job.results[word] > 0) job.error_counts[word] = job.results[word];
+  }
 }
 
 }  // namespace hyperbms
