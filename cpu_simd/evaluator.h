@@ -35,12 +35,13 @@ class Evaluator {
   /// The coefficients start at the highest power. Returns the lanes whose polynomial is not zero.
   Plane set_polynomial(const Value* coefficients, int degree) {
     Plane present{};
-    degree_ = 0;
+    // Roots at zero do not count, so a factor z that all lanes have is left out.
+    while (degree > 0 && !any_lane(any_plane(coefficients[degree].planes))) --degree;
+    degree_ = degree;
     for (int power = 0; power <= degree; ++power) {
       const Value& coefficient = coefficients[degree - power];
       tabulate(coefficient, tables_[power]);
       present = present | any_plane(coefficient.planes);
-      if (any_lane(any_plane(coefficient.planes))) degree_ = power;
     }
     constant_ = {};
     add_term(constant_.planes, tables_[0], 0);

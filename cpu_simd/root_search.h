@@ -32,18 +32,20 @@ class RootSearch {
     const size_t evaluation = plan.t * Evaluator<kPlanes>::kGroups;
     long_axis_ =
         (sets_.size() * (evaluation + 4 * order_) + (size_t{order_ + 1U} << bits_)) / evaluation;
-    if (static_cast<size_t>(std::max(plan.x_axis.count, plan.y_axis.count)) < long_axis_) return;
+    const auto walks = [&](lockstep::Axis axis) {
+      return plan.searches(axis) && static_cast<size_t>(axis.count) >= long_axis_;
+    };
+    if (!walks(plan.x_axis) && !walks(plan.y_axis)) return;
     differences_.reset(new Value[sets_.size()]);
     index_of_.resize(size_t{1} << bits_);
     for (size_t k = 0; k < sets_.size(); ++k) index_of_[sets_[k]] = static_cast<uint16_t>(k);
   }
 
-  /// As ScalarLanes::find_roots, but it may also find roots that are not on the axis.
-  void run(const Value* coefficients, int degree, lockstep::Axis axis, Value* roots, int slots) {
+  /// As ScalarLanes::search_roots, but it may also find roots that are not on the axis.
+  void run(const Value* coefficients, int degree, lockstep::Axis axis, Value* roots) {
     present_ = evaluator_.set_polynomial(coefficients, degree);
     roots_ = roots;
-    slots_ = slots;
-    for (int slot = 0; slot < slots; ++slot) roots[slot] = Value{};
+    slots_ = degree;
     static_cast<size_t>(axis.count) >= long_axis_ ? walk_field() : try_points(axis);
   }
 

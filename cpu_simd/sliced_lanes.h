@@ -71,6 +71,21 @@ class SlicedLanes {
 
   HWY_INLINE static Mask nonzero(const Element& x) { return any_plane(x.planes); }
 
+  HWY_INLINE static Mask bit(const Element& x, int k) { return x.planes[k]; }
+
+  HWY_INLINE static void clear(Element& x) {
+    HYPERBMS_UNROLL_VECTORS
+    for (int k = 0; k < kPlanes; ++k) x.planes[k] = Plane{};
+  }
+
+  template <class Value>
+  HWY_INLINE static const Value& at(const Value* array, int /*size*/, int index) {
+    return array[index];
+  }
+  HWY_INLINE static void add_at(Element* array, int /*size*/, int index, const Element& x) {
+    add(array[index], x);
+  }
+
   static Element constant(uint16_t value) {
     Element x;
     for (; value != 0; value &= value - 1) x.planes[std::countr_zero(value)] = ~Plane{};
@@ -135,9 +150,8 @@ class SlicedLanes {
     return x;
   }
 
-  void find_roots(const Element* coefficients, int degree, lockstep::Axis axis, Array roots,
-                  int slots) {
-    search_.run(coefficients, degree, axis, roots, slots);
+  void search_roots(const Element* coefficients, int degree, lockstep::Axis axis, Array roots) {
+    search_.run(coefficients, degree, axis, roots);
   }
 
   void enter(lockstep::Stage stage) const {

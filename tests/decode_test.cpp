@@ -47,6 +47,11 @@ TEST_P(Decoding, EveryPatternOfFourErrorsOnSevenBySeven) {
   expect_every_pattern_decodes("q=2 r=7x7 t=4", options(), 231526);
 }
 
+// An axis this long has its roots solved for, and every special form of the quartic occurs.
+TEST_P(Decoding, EveryPatternOfFourErrorsOnOneLongRow) {
+  expect_every_pattern_decodes("q=2 r=1x63 t=4 tau=0:1 data=1x25", options(), 231526);
+}
+
 TEST(GradedOrder, EveryPattern) {
   expect_every_pattern_decodes("bin75", {.order = Order::graded}, 2851);
   expect_every_pattern_decodes("q=2 r=7x7 t=4", {.order = Order::graded}, 231526);
@@ -86,8 +91,8 @@ TEST_P(Decoding, AgreesWithTheReferencePastFourErrors) {
 
 // Small fields make every coincidence common: cancelling sums, shared lines, miscorrections.
 TEST_P(Decoding, CrowdedErrorsInSmallFields) {
-  for (const char* spec :
-       {"q=8 r=7x7 t=4", "q=4 r=5x15 t=4 tau=1:2", "q=16 r=5x5 t=3", "q=8 r=1x7 t=2"}) {
+  for (const char* spec : {"q=8 r=7x7 t=4", "q=4 r=5x15 t=4 tau=1:2", "q=16 r=5x5 t=3",
+                           "q=8 r=1x7 t=2", "q=2 r=63x7 t=4", "q=2 r=3x63 t=3"}) {
     Sample sample(Code(spec), 20000);
     const Results errors = sample.damage_all(sample.code.t() + 1);
     EXPECT_TRUE(keeps_promise(sample, errors, decode(sample.code, options(), sample.received)));

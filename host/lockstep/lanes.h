@@ -6,11 +6,12 @@
 //   Array     Elements in memory, under an index that need not be known when compiling
 //
 //   any(mask)                      false only if no lane is set, and work may then be skipped
-//   nonzero(x), constant(value)
+//   nonzero(x), bit(x, k), constant(value), clear(x)
 //   add(sum, x), add_where(sum, mask, x), assign_where(target, mask, x), clear_where(target, mask)
 //   mul_add(sum, x, y), mul(x, y), square(x), inverse(x)      the inverse of zero is zero
 //   check(bits)                    a check's value, from the packed syndromes
-//   find_roots(coefficients, degree, axis, roots, slots)      see ScalarLanes
+//   at(array, size, index), add_at(array, size, index, x)     for an index that all lanes share
+//   search_roots(coefficients, degree, axis, roots)           see ScalarLanes
 //   enter(stage), watched(), report(l, cell, mask)            for a Probe
 //
 // These headers also compile as CUDA. There the loops marked HYPERBMS_UNROLL are unrolled, which

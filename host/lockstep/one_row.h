@@ -4,6 +4,7 @@
 #pragma once
 
 #include "lockstep/plane_values.h"
+#include "lockstep/roots.h"
 #include "lockstep/workspace.h"
 
 namespace hyperbms::lockstep {
@@ -34,7 +35,7 @@ class OneRow {
 
   HYPERBMS_SHARED void find_roots(Lanes& lanes, const Plan& plan,
                                   const Workspace<Lanes>& work) const {
-    lanes.find_roots(connection_, plan.t, plan.y_axis, work.y, plan.t);
+    lockstep::find_roots(lanes, plan, connection_, plan.y_axis, work.y);
     HYPERBMS_KEEP_LOOP
     for (int slot = 0; slot < plan.t; ++slot) work.x[slot] = lanes.constant(1);
   }

@@ -78,6 +78,11 @@ struct Plan {
   const Symbol* symbol_of_element;
 
   static constexpr int32_t kNoCell = -2 * kMaxCells;
+
+  /// Solving a quartic costs about as much as trying eight points for each bit of the field.
+  [[nodiscard]] constexpr bool searches(Axis axis) const {
+    return t > 4 || axis.count <= 8 * field_degree;
+  }
 };
 
 /// The tables that a Plan points to.

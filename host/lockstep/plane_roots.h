@@ -1,8 +1,9 @@
 // The common roots of a lex basis. It is triangular: f_0 gives the columns y, and in each column
 // the first f_a whose leading coefficient survives gives the rows x. A column with one error needs
-// only a division. At most two columns have more, so at most three polynomials are searched.
+// only a division. At most two columns have more, so at most three polynomials are solved.
 #pragma once
 
+#include "lockstep/roots.h"
 #include "lockstep/sakata.h"
 
 namespace hyperbms::lockstep {
@@ -17,11 +18,11 @@ class PlaneRoots {
                            const Workspace<Lanes>& work) {
     HYPERBMS_UNROLL
     for (int k = 0; k <= kT; ++k) {
-      polynomial_[k] = basis.coefficient(0, 0, kT - k);
+      polynomial_[k] = basis.coefficient(0, 0, k);
       HYPERBMS_UNROLL
       for (Crowded& crowded : crowded_) crowded.polynomial[k] = crowded.y = {};
     }
-    lanes.find_roots(polynomial_, kT, plan.y_axis, work.columns, plan.t);
+    find_roots(lanes, plan, polynomial_, plan.y_axis, work.columns);
 
     HYPERBMS_KEEP_LOOP
     for (int k = 0; k < plan.t; ++k) solve_column(lanes, plan, basis, work, work.columns[k]);
@@ -30,7 +31,7 @@ class PlaneRoots {
     for (const Crowded& crowded : crowded_) {
       const Mask occupied = lanes.nonzero(crowded.y);
       if (!lanes.any(occupied)) break;
-      lanes.find_roots(crowded.polynomial, kT, plan.x_axis, work.rows, plan.t);
+      find_roots(lanes, plan, crowded.polynomial, plan.x_axis, work.rows);
       HYPERBMS_KEEP_LOOP
       for (int k = 0; k < plan.t; ++k) {
         const Element& x = work.rows[k];
@@ -48,12 +49,14 @@ class PlaneRoots {
     Element polynomial[kT + 1];
   };
 
+  /// A row of f_a at X2 = y, times a power of y that is the same for all its rows.
   HYPERBMS_SHARED static Element row_value(Lanes& lanes, const Sakata<Lanes>& basis, int a, int row,
                                            const Element& y) {
-    Element value = basis.coefficient(a, row, Sakata<Lanes>::width(a, row) - 1);
+    const int first = Sakata<Lanes>::first_lag(a, row);
+    Element value = basis.coefficient(a, row, first);
     HYPERBMS_UNROLL
-    for (int column = Sakata<Lanes>::width(a, row) - 2; column >= 0; --column) {
-      Element next = basis.coefficient(a, row, column);
+    for (int lag = first + 1; lag <= Sakata<Lanes>::last_lag(a); ++lag) {
+      Element next = basis.coefficient(a, row, lag);
       if (lanes.any(lanes.nonzero(value))) lanes.mul_add(next, value, y);
       value = next;
     }
@@ -90,7 +93,7 @@ class PlaneRoots {
       lanes.add_where(crowded.y, here, y);
       HYPERBMS_UNROLL
       for (int k = 0; k <= degree; ++k) {
-        lanes.add_where(crowded.polynomial[kT - k], here, polynomial_[k]);
+        lanes.add_where(crowded.polynomial[degree - k], here, polynomial_[k]);
       }
     }
   }

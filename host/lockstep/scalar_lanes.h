@@ -36,7 +36,24 @@ class ScalarLanes {
 
   HYPERBMS_SHARED static bool any(Mask mask) { return !kSkips || mask != 0; }
   HYPERBMS_SHARED static Mask nonzero(Element x) { return x != 0 ? -1 : 0; }
+  HYPERBMS_SHARED static Mask bit(Element x, int k) { return -(x >> k & 1); }
   HYPERBMS_SHARED static Element constant(Element value) { return value; }
+  HYPERBMS_SHARED static void clear(Element& x) { x = 0; }
+
+  /// A GPU cannot index its registers, so it chooses among them by masks.
+  template <class Value>
+  HYPERBMS_SHARED static Value at(const Value* array, int size, int index) {
+    if constexpr (kSkips) return array[index];
+    Value chosen = 0;
+    HYPERBMS_UNROLL
+    for (int k = 0; k < size; ++k) chosen |= array[k] & (k == index ? -1 : 0);
+    return chosen;
+  }
+  HYPERBMS_SHARED static void add_at(Element* array, int size, int index, Element x) {
+    if constexpr (kSkips) return add(array[index], x);
+    HYPERBMS_UNROLL
+    for (int k = 0; k < size; ++k) add_where(array[k], k == index ? -1 : 0, x);
+  }
 
   HYPERBMS_SHARED static void add(Element& sum, Element x) { sum ^= x; }
   HYPERBMS_SHARED static void add_where(Element& sum, Mask mask, Element x) { sum ^= x & mask; }
@@ -55,13 +72,11 @@ class ScalarLanes {
     return bits.read(syndrome_, step_);
   }
 
-  /// Fills `slots` entries of `roots` with the points of `axis` where a polynomial vanishes, then
-  /// zeros. The coefficients start at the highest power.
+  /// Writes to `roots` up to `degree` points of `axis` where a polynomial vanishes. The
+  /// coefficients start at the highest power.
   template <int kSize>
-  HYPERBMS_SHARED void find_roots(const Element (&coefficients)[kSize], int degree, Axis axis,
-                                  Array roots, int slots) const {
-    HYPERBMS_KEEP_LOOP
-    for (int slot = 0; slot < slots; ++slot) roots[slot] = 0;
+  HYPERBMS_SHARED void search_roots(const Element (&coefficients)[kSize], int degree, Axis axis,
+                                    Array roots) const {
     int found = 0;
     HYPERBMS_KEEP_LOOP
     for (int index = 0; index < axis.count; ++index) {
@@ -73,7 +88,7 @@ class ScalarLanes {
         if (k > degree) break;
         value = exp_[log_[value] + log_point] ^ coefficients[k];
       }
-      if (value == 0 && found < slots) roots[found++] = point;
+      if (value == 0 && found < degree) roots[found++] = point;
     }
   }
 

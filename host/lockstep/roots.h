@@ -1,0 +1,124 @@
+// The roots of a polynomial in every lane. Up to degree 4 they need no search: a substitution
+// leaves only the powers 4, 2 and 1, and in characteristic 2 that is a linear system over GF(2).
+#pragma once
+
+#include "lockstep/plan.h"
+
+namespace hyperbms::lockstep {
+
+/// The solutions of u w^4 + v w^2 + s w = c: one of them, plus any sum of the two in `kernel`.
+template <class Lanes>
+struct AffineSolutions {
+  using Element = typename Lanes::Element;
+
+  /// Gaussian elimination, with an element standing for the vector of its bits. If there is no
+  /// solution the result means nothing, and the proof will refuse what comes of it.
+  HYPERBMS_SHARED AffineSolutions(Lanes& lanes, int bits, Element u, Element v, Element s,
+                                  Element c) {
+    const Element generator = lanes.constant(2);
+    const Element square = lanes.square(generator);
+    const Element fourth = lanes.square(square);
+    HYPERBMS_KEEP_LOOP
+    for (int k = 0; k < bits; ++k) {
+      Element image = u;
+      lanes.add(image, v);
+      lanes.add(image, s);
+      Element source = lanes.constant(1 << k);
+      eliminate(lanes, bits, image, source);
+      const auto is_second = lanes.nonzero(kernel[0]);
+      lanes.add_where(kernel[0], ~is_second, source);
+      lanes.add_where(kernel[1], is_second, source);
+      u = lanes.mul(u, fourth);
+      v = lanes.mul(v, square);
+      s = lanes.mul(s, generator);
+    }
+    eliminate(lanes, bits, c, particular);
+  }
+
+  Element particular{};
+  Element kernel[2] = {};  ///< zero where there are fewer
+
+ private:
+  static constexpr int kMaxBits = 16;
+
+  /// Takes `image` to zero by the pivots, and `source` along with it. An image that needs a missing
+  /// pivot becomes that pivot, which takes its source to zero too.
+  HYPERBMS_SHARED void eliminate(Lanes& lanes, int bits, Element& image, Element& source) {
+    HYPERBMS_UNROLL
+    for (int k = 0; k < kMaxBits; ++k) {
+      if (k >= bits) break;
+      const auto has_bit = lanes.bit(image, k);
+      if (!lanes.any(has_bit)) continue;
+      const auto is_pivot = has_bit & ~lanes.bit(pivots_[k], k);
+      if (lanes.any(is_pivot)) {
+        lanes.add_where(pivots_[k], is_pivot, image);
+        lanes.add_where(sources_[k], is_pivot, source);
+      }
+      lanes.add_where(image, has_bit, pivots_[k]);
+      lanes.add_where(source, has_bit, sources_[k]);
+    }
+  }
+
+  Element pivots_[kMaxBits] = {};  // the lowest bit of each is its index
+  Element sources_[kMaxBits] = {};
+};
+
+/// Adds the nonzero roots of p_0 z^4 + ... + p_4, which must be simple, to empty slots.
+template <class Lanes, class Element>
+HYPERBMS_SHARED void solve_quartic(Lanes& lanes, int bits, const Element (&p)[5],
+                                   typename Lanes::Array roots, int slots) {
+  // With e^2 = p_3 / p_1, p(z + e) has no linear term. So with z = 1 / w it has no cubic one.
+  const auto has_cubic = lanes.nonzero(p[1]);
+  const Element e_squared = lanes.mul(p[3], lanes.inverse(p[1]));
+  Element e = e_squared;
+  HYPERBMS_KEEP_LOOP
+  for (int k = 1; k < bits; ++k) e = lanes.square(e);
+  Element p_at_e = p[4];
+  lanes.mul_add(p_at_e, p[2], e_squared);
+  lanes.mul_add(p_at_e, p[0], lanes.square(e_squared));
+
+  Element u = p[0], v = p[2], s = p[3], c = p_at_e;
+  lanes.assign_where(u, has_cubic, p_at_e);
+  lanes.mul_add(v, p[1], e);
+  lanes.assign_where(s, has_cubic, p[1]);
+  lanes.assign_where(c, has_cubic, p[0]);
+  const AffineSolutions<Lanes> solutions(lanes, bits, u, v, s, c);
+
+  HYPERBMS_KEEP_LOOP
+  for (int k = 0; k < 4; ++k) {
+    auto is_new = k == 0   ? ~typename Lanes::Mask{}
+                  : k == 1 ? lanes.nonzero(solutions.kernel[0])
+                           : lanes.nonzero(solutions.kernel[1]);
+    if (!lanes.any(is_new)) break;
+    Element root = solutions.particular;
+    if (k % 2 != 0) lanes.add(root, solutions.kernel[0]);
+    if (k >= 2) lanes.add(root, solutions.kernel[1]);
+    lanes.assign_where(root, has_cubic, lanes.inverse(root));
+    lanes.add(root, e);
+    HYPERBMS_KEEP_LOOP
+    for (int slot = 0; slot < slots; ++slot) {
+      const auto is_taken = lanes.nonzero(roots[slot]);
+      lanes.add_where(roots[slot], is_new & ~is_taken, root);
+      is_new = is_new & is_taken;
+    }
+  }
+}
+
+/// Fills t slots with the nonzero roots of a polynomial of degree at most t, then zeros. Its
+/// coefficients start at the highest power. Roots that are not on the axis may be left out.
+template <class Lanes, class Element, int kSize>
+HYPERBMS_SHARED void find_roots(Lanes& lanes, const Plan& plan,
+                                const Element (&coefficients)[kSize], Axis axis,
+                                typename Lanes::Array roots) {
+  HYPERBMS_KEEP_LOOP
+  for (int slot = 0; slot < plan.t; ++slot) Lanes::clear(roots[slot]);
+  if (plan.searches(axis)) return lanes.search_roots(coefficients, plan.t, axis, roots);
+  Element quartic[5] = {};
+  HYPERBMS_UNROLL
+  for (int k = 0; k <= 4; ++k) {
+    if (k <= plan.t) quartic[k] = coefficients[k];
+  }
+  solve_quartic(lanes, plan.field_degree, quartic, roots, plan.t);
+}
+
+}  // namespace hyperbms::lockstep
