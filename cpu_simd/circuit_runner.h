@@ -37,8 +37,8 @@ class CircuitRunner {
   /// The tile is the first words of `batch`. Lanes past its end hold no meaning.
   void run(const Circuit& circuit, const Batch& batch) {
     Slot* const slots = slots_.data();
-    for (size_t slot = circuit.first_zeroed; slot < circuit.slots; ++slot) {
-      write(slots[slot], hn::Zero(kBytes));
+    for (Slot& slot : std::span(slots + circuit.first_zeroed, slots + circuit.slots)) {
+      write(slot, hn::Zero(kBytes));
     }
     aim_prefetcher(circuit, batch.parts[0]);
     const auto* matrices = Map::matrices(circuit);
@@ -50,6 +50,7 @@ class CircuitRunner {
         case Circuit::Kind::row: product_of_width<1, true>(matrices, step, runs); break;
         case Circuit::Kind::sum: sum(runs); break;
         case Circuit::Kind::fold: fold(runs); break;
+        case Circuit::Kind::wire: wire(matrices, runs); break;
       }
     }
   }
@@ -68,13 +69,12 @@ class CircuitRunner {
     }
 
     // An item shorter than a block is read along with its successor, if there is one.
-    const bool direct =
-        count >= kWidth && (count - kWidth) * items.stride + bytes.part_length >= kBlock;
+    const bool direct = count >= kWidth &&
+                        (count - kWidth) * items.stride + bytes.part_length >= kBlock &&
+                        items.stride % kCollidingStride != 0;
     const uint8_t* words = items.data + bytes.offset;
     if (!direct) {
-      for (size_t lane = 0; lane < lanes; ++lane) {
-        std::memcpy(staging_[lane], words + lane * items.stride, bytes.length);
-      }
+      stage(words, items.stride, lanes, bytes.length);
       words = staging_[0];
     }
     const size_t stride = direct ? items.stride : Circuit::kSegment;
@@ -114,6 +114,22 @@ class CircuitRunner {
   /// Interleaved words are too many streams for the hardware's prefetcher.
   static constexpr size_t kRowLookahead = 128;
   static constexpr size_t kMinLookahead = 4096;
+  /// Words this far apart put 16 lines into one set of the L1 cache, which would lose each line
+  /// between one block and the next.
+  static constexpr size_t kCollidingStride = 16 * 4096 / kWidth;
+
+  HWY_INLINE void stage(const uint8_t* words, size_t stride, size_t lanes, size_t length) {
+    for (size_t lane = 0; lane < lanes; ++lane, words += stride) {
+      if (length < Circuit::kSegment) {
+        std::memcpy(staging_[lane], words, length);
+        continue;
+      }
+      HYPERBMS_UNROLL_VECTORS
+      for (size_t k = 0; k < Circuit::kSegment; k += kWidth) {
+        hn::StoreU(hn::LoadU(kBytes, words + k), kBytes, staging_[lane] + k);
+      }
+    }
+  }
 
   HWY_INLINE static void copy_lanes(const uint8_t* from, uint8_t* to, size_t lanes) {
     if (lanes == kWidth) {
@@ -152,7 +168,7 @@ class CircuitRunner {
     const size_t stride = kIsRow ? 1 : step.stride;
     const bool accumulates = !kIsRow && step.accumulate;
     Prefetcher prefetcher = prefetcher_;
-    for (const Circuit::Run run : runs) {
+    for (const Circuit::Run& run : runs) {
       Slot* const output = slots + run.output;
       Bytes sums[kOutputs];
       HYPERBMS_UNROLL_VECTORS
@@ -184,7 +200,7 @@ class CircuitRunner {
 
   void sum(std::span<const Circuit::Run> runs) {
     Slot* const slots = slots_.data();
-    for (const Circuit::Run run : runs) {
+    for (const Circuit::Run& run : runs) {
       const Slot* input = slots + run.input;
       Bytes total = run.count % 2 != 0 ? read(*input++) : hn::Zero(kBytes);
       for (const Slot* end = slots + run.input + run.count; input != end; input += 2) {
@@ -196,17 +212,27 @@ class CircuitRunner {
 
   void fold(std::span<const Circuit::Run> runs) {
     Slot* const slots = slots_.data();
-    for (const Circuit::Run run : runs) {
-      HYPERBMS_UNROLL_BY_FOUR
-      for (size_t k = 0; k < run.count; ++k) {
-        write(slots[run.output + k], read(slots[run.output + k]) ^ read(slots[run.input + k]));
+    for (const Circuit::Run& run : runs) {
+      Slot* output = slots + run.output;
+      for (const Slot& input : std::span(slots + run.input, run.count)) {
+        write(*output, read(*output) ^ read(input));
+        ++output;
       }
+    }
+  }
+
+  void wire(const typename Map::Matrix* matrices, std::span<const Circuit::Run> runs) {
+    Slot* const slots = slots_.data();
+    for (const Circuit::Run& run : runs) {
+      const Map operand(read(slots[run.input]));
+      write(slots[run.output], operand.add_image(read(slots[run.output]), matrices[run.matrix]));
     }
   }
 
   std::vector<Slot> slots_;
   Prefetcher prefetcher_;
-  uint8_t staging_[kWidth][Circuit::kSegment] = {};  // for tiles that cannot be read in place
+  alignas(kWidth)
+      uint8_t staging_[kWidth][Circuit::kSegment] = {};  // for tiles that cannot be read in place
 };
 
 }  // namespace hyperbms::simd::HWY_NAMESPACE

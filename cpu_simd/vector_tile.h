@@ -130,14 +130,28 @@ class VectorTile final : public Tile {
       return;
     }
     const size_t lanes = head == 0 ? 0 : std::min(kWidth, rest.count);
-    const bool is_one_block = head <= kBlock && kBlock <= message_bytes;
-    for (size_t lane = 0; lane < lanes; ++lane) {
-      if (is_one_block) {
-        std::memcpy(words.item(lane), messages.item(lane), kBlock);
+    const uint8_t* from = messages.data;
+    uint8_t* to = words.data;
+    const size_t from_stride = messages.stride, to_stride = words.stride;
+    for (size_t lane = 0; lane < lanes; ++lane, from += from_stride, to += to_stride) {
+      if (head >= kWidth) {
+        copy_vectors(from, to, head);
+      } else if (head <= kBlock && kBlock <= message_bytes) {
+        std::memcpy(to, from, kBlock);
       } else {
-        std::memcpy(words.item(lane), messages.item(lane), head);
+        std::memcpy(to, from, head);
       }
     }
+  }
+
+  /// For at least one vector. The C library's copy is slow on unaligned words of a few kilobytes.
+  HWY_INLINE static void copy_vectors(const uint8_t* from, uint8_t* to, size_t bytes) {
+    const size_t last = bytes - kWidth;
+    for (size_t k = 0; k < last; k += kWidth) {
+      __builtin_prefetch(to + k + 2048, 1);
+      hn::StoreU(hn::LoadU(kBytes, from + k), kBytes, to + k);
+    }
+    hn::StoreU(hn::LoadU(kBytes, from + last), kBytes, to + last);
   }
 
   static void add_to_byte(const Items& items, size_t offset, size_t lanes, Bytes change) {

@@ -37,4 +37,3 @@ HWY_AFTER_NAMESPACE();
 
 /// Loops over arrays of vectors must be unrolled for the arrays to live in registers.
 #define HYPERBMS_UNROLL_VECTORS _Pragma("GCC unroll 32")
-#define HYPERBMS_UNROLL_BY_FOUR _Pragma("GCC unroll 4")

@@ -36,7 +36,8 @@ struct Circuit {
     product,  ///< output + targets[k] gets the sum of matrix(input, k) * input
     sum,      ///< output gets the sum of the inputs
     fold,     ///< output + k gains input + k
-    row,  ///< all three in one pass: a product, the sum after its outputs, a fold into `columns`
+    row,   ///< all three in one pass: a product, the sum after its outputs, a fold into `columns`
+    wire,  ///< output gains matrix * input: a product of one slot, without the loops
   };
 
   struct Step {

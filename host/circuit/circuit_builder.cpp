@@ -129,6 +129,14 @@ void CircuitBuilder::fold(uint32_t input, uint32_t output) {
   append({.kind = Circuit::Kind::fold}, {input, 1, 0, output});
 }
 
+void CircuitBuilder::wire(uint32_t input, uint32_t output, uint64_t images) {
+  constexpr uint64_t kIdentity = 0x8040201008040201;
+  if (images == kIdentity) return fold(input, output);
+  append({.kind = Circuit::Kind::wire},
+         {input, 1, static_cast<uint32_t>(circuit_.nibble_tables.size()), output});
+  append_matrix(images);
+}
+
 size_t CircuitBuilder::cost() const {
   size_t total = 0;
   for (const Circuit::Step& step : circuit_.steps) {

@@ -43,6 +43,8 @@ class CircuitBuilder {
   void apply_to_row(const Product& product, uint32_t input, uint32_t output, uint32_t columns);
   void sum(uint32_t input, uint32_t count, uint32_t output);
   void fold(uint32_t input, uint32_t output);
+  /// Byte k of `images` is what bit k of the input adds to the output.
+  void wire(uint32_t input, uint32_t output, uint64_t images);
 
   /// A rough time for one tile, in units of one 8 x 8 matrix applied to one slot.
   [[nodiscard]] size_t cost() const;

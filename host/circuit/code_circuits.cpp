@@ -74,25 +74,17 @@ void scatter_symbols(const SyndromeBits& syndrome, size_t part, size_t offset, s
                      uint32_t input, size_t head, uint32_t output, CircuitBuilder& builder) {
   const Packing packing = syndrome.code().packing();
   const auto positions = syndrome.code().positions(Form::split, part);
-  std::map<size_t, std::vector<std::pair<size_t, size_t>>> wires_by_byte;
+  std::map<std::pair<size_t, size_t>, uint64_t> matrices;  // by the bytes from and to
   const size_t end = std::min(positions.size(), (offset + length) * 8 / packing.bits);
   for (size_t index = offset * 8 / packing.bits; index < end; ++index) {
     for (unsigned bit = 0; bit < syndrome.symbol_bits(); ++bit) {
+      const size_t from = packing.bit_address(index, bit);
       const size_t to = packing.bit_address(positions[index], bit);
-      wires_by_byte[to / 8].emplace_back(packing.bit_address(index, bit) - offset * 8, to % 8);
+      matrices[{from / 8, to / 8}] |= uint64_t{1} << (from % 8 * 8 + to % 8);
     }
   }
-  for (const auto& [byte, wires] : wires_by_byte) {
-    const auto [lowest, highest] = std::minmax_element(wires.begin(), wires.end());
-    const size_t first = lowest->first / 8;
-    const auto straight = [&](const auto& wire) { return wire.first == first * 8 + wire.second; };
-    if (wires.size() == 8 && std::all_of(wires.begin(), wires.end(), straight)) {
-      builder.fold(input + first, output + byte - head);
-      continue;
-    }
-    LinearMap map(highest->first / 8 - first + 1, 1);
-    for (const auto& [from, to] : wires) map.connect(from - first * 8, to);
-    builder.add_product(map, input + first, output + byte - head);
+  for (const auto& [bytes, images] : matrices) {
+    builder.wire(input + bytes.first - offset, output + bytes.second - head, images);
   }
 }
 
