@@ -82,6 +82,8 @@ class VectorTile final : public Tile {
   }
 
  private:
+  static constexpr size_t kCopyLookahead = 2048;
+
   HWY_INLINE static hn::Mask<ByteTag> all_zero(std::span<const Slot> slots) {
     Bytes any = hn::Zero(kBytes);
     for (const Slot& slot : slots) any = any | read(slot);
@@ -119,6 +121,7 @@ class VectorTile final : public Tile {
 
   /// Copies the start of each message of a tile to its word. It may write a little further.
   void copy_heads(const Batch& rest, size_t message_bytes, size_t head, const Items& words) {
+    if (head == 0) return;  // the output may be the parity alone, with no room for more
     const Items messages = rest.parts[0];
     if (messages.step != 1 || words.step != 1) {
       for (uint32_t offset = 0; offset < head; offset += Circuit::kSegment) {
@@ -129,18 +132,16 @@ class VectorTile final : public Tile {
       }
       return;
     }
-    const size_t lanes = head == 0 ? 0 : std::min(kWidth, rest.count);
-    const uint8_t* from = messages.data;
-    uint8_t* to = words.data;
-    const size_t from_stride = messages.stride, to_stride = words.stride;
-    for (size_t lane = 0; lane < lanes; ++lane, from += from_stride, to += to_stride) {
-      if (head >= kWidth) {
-        copy_vectors(from, to, head);
-      } else if (head <= kBlock && kBlock <= message_bytes) {
-        std::memcpy(to, from, kBlock);
-      } else {
-        std::memcpy(to, from, head);
-      }
+    const size_t lanes = std::min(kWidth, rest.count);
+    const auto for_each_word = [=](auto copy) HWY_ATTR {
+      for (size_t lane = 0; lane < lanes; ++lane) copy(messages.item(lane), words.item(lane));
+    };
+    if (head >= kWidth) {
+      for_each_word([=](auto* from, auto* to) HWY_ATTR { copy_vectors(from, to, head); });
+    } else if (head <= kBlock && kBlock <= message_bytes) {
+      for_each_word([](auto* from, auto* to) { std::memcpy(to, from, kBlock); });
+    } else {
+      for_each_word([=](auto* from, auto* to) { std::memcpy(to, from, head); });
     }
   }
 
@@ -148,7 +149,7 @@ class VectorTile final : public Tile {
   HWY_INLINE static void copy_vectors(const uint8_t* from, uint8_t* to, size_t bytes) {
     const size_t last = bytes - kWidth;
     for (size_t k = 0; k < last; k += kWidth) {
-      __builtin_prefetch(to + k + 2048, 1);
+      __builtin_prefetch(to + k + kCopyLookahead, 1);
       hn::StoreU(hn::LoadU(kBytes, from + k), kBytes, to + k);
     }
     hn::StoreU(hn::LoadU(kBytes, from + last), kBytes, to + last);
