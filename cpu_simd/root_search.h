@@ -46,6 +46,7 @@ class RootSearch {
     present_ = evaluator_.set_polynomial(coefficients, degree);
     roots_ = roots;
     slots_ = degree;
+    std::fill_n(filled_, degree, Plane{});
     static_cast<size_t>(axis.count) >= long_axis_ ? walk_field() : try_points(axis);
   }
 
@@ -139,31 +140,44 @@ class RootSearch {
     return 0;
   }
 
-  /// Puts each listed point in the first empty slot of its lanes.
+  /// Puts each listed point in the first empty slot of its lanes. A pass takes one point for each
+  /// lane, and on a long axis few lanes have a second in the same list.
   HWY_NOINLINE void record(size_t hits) {
     int32_t point_bits[kMaxHits][kPlanes];  // 0 or -1
     for (size_t hit = 0; hit < hits; ++hit) {
       HYPERBMS_UNROLL_VECTORS
       for (int b = 0; b < kPlanes; ++b) point_bits[hit][b] = -(hit_points_[hit] >> b & 1);
     }
-    for (int slot = 0; slot < slots_; ++slot) {
-      Plane filled = any_plane(roots_[slot].planes);
-      Plane root[kPlanes];
-      HYPERBMS_UNROLL_VECTORS
-      for (int b = 0; b < kPlanes; ++b) root[b] = roots_[slot].planes[b];
+    Plane waiting = ~Plane{};
+    for (int pass = 0; pass < slots_ && any_lane(waiting); ++pass) {
+      Plane taken{};
+      Plane root[kPlanes] = {};
+      waiting = Plane{};
       for (size_t hit = 0; hit < hits; ++hit) {
         const Plane lanes = hit_lanes_[hit];
-        const Plane here = lanes & ~filled;
-        hit_lanes_[hit] = lanes & filled;
-        filled = filled | lanes;
+        const Plane here = lanes & ~taken;
+        hit_lanes_[hit] = lanes & taken;
+        waiting = waiting | (lanes & taken);
+        taken = taken | lanes;
         HYPERBMS_UNROLL_VECTORS
         for (int b = 0; b < kPlanes; ++b) {
           const auto bit = hn::Set(hn::Repartition<int32_t, ByteTag>(), point_bits[hit][b]);
           root[b] = root[b] | (here & Plane{hn::BitCast(kBytes, bit)});
         }
       }
+      append(root, taken);
+    }
+  }
+
+  HWY_INLINE void append(const Plane (&root)[kPlanes], Plane lanes) {
+    for (int slot = 0; slot < slots_ && any_lane(lanes); ++slot) {
+      const Plane here = lanes & ~filled_[slot];
+      lanes = lanes & filled_[slot];
+      if (!any_lane(here)) continue;
+      filled_[slot] = filled_[slot] | here;
+      Plane* const planes = roots_[slot].planes;
       HYPERBMS_UNROLL_VECTORS
-      for (int b = 0; b < kPlanes; ++b) roots_[slot].planes[b] = root[b];
+      for (int b = 0; b < kPlanes; ++b) planes[b] = planes[b] | (here & root[b]);
     }
   }
 
@@ -178,6 +192,7 @@ class RootSearch {
   Value* roots_ = nullptr;
   int slots_ = 0;
   Plane present_{};
+  Plane filled_[kMaxErrors] = {};
   Plane hit_lanes_[kMaxHits] = {};
   Element hit_points_[kMaxHits] = {};
 };
