@@ -62,6 +62,12 @@ void RowFactoring::add_segment(Form form, const Circuit::Load& bytes) {
   }
 
   const uint32_t input = builder_.load(bytes);
+  if (pieces.size() >= bytes.length) {
+    // A piece costs about what a byte does in one plain matrix, so scattered cells take that.
+    builder_.add_product(syndrome_.of_bytes(form, bytes.part, bytes.offset, bytes.length), input,
+                         output_);
+    return;
+  }
   std::vector<uint32_t> columns = column_slots(pieces, bytes.length);
   for (auto next = pieces.begin(); next != pieces.end();) {
     const auto room = static_cast<ptrdiff_t>(kPiecesAtOnce - waiting_.size());
