@@ -43,7 +43,7 @@ class Evaluator {
       tabulate(coefficient, tables_[power]);
       present = present | any_plane(coefficient.planes);
     }
-    constant_ = {};
+    constant_ = Value();
     add_term(constant_.planes, tables_[0], 0);
     return present;
   }

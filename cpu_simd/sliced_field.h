@@ -30,9 +30,9 @@ HWY_INLINE Plane operator~(Plane a) { return {hn::Not(a.bits)}; }
 
 HWY_INLINE bool any_lane(Plane mask) { return !hn::AllTrue(kBytes, mask.bits == hn::Zero(kBytes)); }
 
-/// Adds the polynomial `terms`, reduced modulo the field's, to `sum`.
+/// sum = base + the polynomial `terms`, reduced modulo the field's.
 template <int kDegree>
-HWY_INLINE void add_reduced(Plane* sum, Plane (&terms)[2 * kDegree - 1]) {
+HWY_INLINE void add_reduced(Plane* sum, const Plane* base, Plane (&terms)[2 * kDegree - 1]) {
   HYPERBMS_UNROLL_VECTORS
   for (int high = 2 * kDegree - 2; high >= kDegree; --high) {
     HYPERBMS_UNROLL_VECTORS
@@ -42,11 +42,11 @@ HWY_INLINE void add_reduced(Plane* sum, Plane (&terms)[2 * kDegree - 1]) {
     }
   }
   HYPERBMS_UNROLL_VECTORS
-  for (int k = 0; k < kDegree; ++k) sum[k] = sum[k] ^ terms[k];
+  for (int k = 0; k < kDegree; ++k) sum[k] = base[k] ^ terms[k];
 }
 
 template <int kDegree>
-void add_product(Plane* sum, const Plane* x, const Plane* y) {
+void add_product(Plane* sum, const Plane* base, const Plane* x, const Plane* y) {
   Plane terms[2 * kDegree - 1];
   HYPERBMS_UNROLL_VECTORS
   for (int i = 0; i < kDegree; ++i) {
@@ -56,22 +56,24 @@ void add_product(Plane* sum, const Plane* x, const Plane* y) {
       terms[i + j] = is_first ? x[i] & y[j] : terms[i + j] ^ (x[i] & y[j]);
     }
   }
-  add_reduced<kDegree>(sum, terms);
+  add_reduced<kDegree>(sum, base, terms);
 }
 
 template <int kDegree>
-void add_square(Plane* sum, const Plane* x) {
+void add_square(Plane* sum, const Plane* base, const Plane* x, const Plane* /*y*/) {
   Plane terms[2 * kDegree - 1];
   HYPERBMS_UNROLL_VECTORS
   for (int k = 0; k < 2 * kDegree - 1; ++k) terms[k] = k % 2 == 0 ? x[k / 2] : Plane{};
-  add_reduced<kDegree>(sum, terms);
+  add_reduced<kDegree>(sum, base, terms);
 }
 
 /// The only operations that depend on the exact degree. The decoder calls them through pointers,
 /// so that it is compiled for a few sizes of element and not for sixteen.
 struct FieldKernels {
-  void (*add_product)(Plane* sum, const Plane* x, const Plane* y);
-  void (*add_square)(Plane* sum, const Plane* x);
+  /// `sum` may be any of the operands.
+  using Kernel = void (*)(Plane* sum, const Plane* base, const Plane* x, const Plane* y);
+  Kernel add_product;
+  Kernel add_square;
 };
 
 template <int kDegree = 16>
@@ -81,6 +83,14 @@ FieldKernels field_kernels(int degree) {
   }
   return {add_product<kDegree>, add_square<kDegree>};
 }
+
+/// A product that is computed where it is assigned. Stores are what wide vectors run short of, and
+/// a temporary would triple them. It must not outlive the statement that makes it.
+struct PendingProduct {
+  FieldKernels::Kernel kernel;
+  int degree;
+  const Plane *zero, *x, *y;
+};
 
 /// An element of a field of degree at most kPlanes; the planes past the degree stay zero.
 /// Its operations are calls: inlined all over the decoder they overflow the instruction cache, and
@@ -94,6 +104,15 @@ struct Sliced {
     for (int k = 0; k < kPlanes; ++k) planes[k].bits = hn::Zero(kBytes);
   }
   Sliced(const Sliced& other) { *this = other; }
+  HWY_INLINE Sliced(const PendingProduct& product) {
+    for (int k = product.degree; k < kPlanes; ++k) planes[k] = Plane{};
+    *this = product;
+  }
+
+  HWY_INLINE Sliced& operator=(const PendingProduct& product) {
+    product.kernel(planes, product.zero, product.x, product.y);
+    return *this;
+  }
 
   HWY_NOINLINE Sliced& operator=(const Sliced& other) {  // NOLINT(*-self-assignment)
     HYPERBMS_UNROLL_VECTORS

@@ -19,6 +19,7 @@ class SlicedLanes {
   using Mask = Plane;
   using Array = Element*;
   static constexpr size_t kLanes = 8 * kWidth;
+  static constexpr int kMaxDegree = kPlanes;
 
   SlicedLanes(const lockstep::Plan& plan, size_t syndrome_bytes)
       : degree_(plan.field_degree),
@@ -112,19 +113,15 @@ class SlicedLanes {
   }
 
   HWY_INLINE void mul_add(Element& sum, const Element& x, const Element& y) const {
-    kernels_.add_product(sum.planes, x.planes, y.planes);
+    kernels_.add_product(sum.planes, sum.planes, x.planes, y.planes);
   }
 
-  [[nodiscard]] HWY_INLINE Element mul(const Element& x, const Element& y) const {
-    Element product;
-    mul_add(product, x, y);
-    return product;
+  [[nodiscard]] HWY_INLINE PendingProduct mul(const Element& x, const Element& y) const {
+    return {kernels_.add_product, degree_, zero_.planes, x.planes, y.planes};
   }
 
-  [[nodiscard]] HWY_INLINE Element square(const Element& x) const {
-    Element product;
-    kernels_.add_square(product.planes, x.planes);
-    return product;
+  [[nodiscard]] HWY_INLINE PendingProduct square(const Element& x) const {
+    return {kernels_.add_square, degree_, zero_.planes, x.planes, x.planes};
   }
 
   /// Itoh and Tsujii: x^(2^m - 2), by doubling the run of ones in the exponent of x^(2^ones - 1).
@@ -168,6 +165,7 @@ class SlicedLanes {
   }
 
  private:
+  Element zero_;
   int degree_;
   FieldKernels kernels_;
   RootSearch<kPlanes> search_;

@@ -1,14 +1,16 @@
 // The lockstep decoder is written once, over a `Lanes` type that each backend supplies. Every lane
 // holds one word's state and runs the same operations; masks stand in for branches.
 //
-//   Element   a member of GF(2^m) in each lane; Element{} is zero
-//   Mask      a truth value in each lane, with &, | and ~; Mask{} is false
-//   Array     Elements in memory, under an index that need not be known when compiling
+//   Element      a member of GF(2^m) in each lane; Element{} is zero
+//   Mask         a truth value in each lane, with &, | and ~; Mask{} is false
+//   Array        Elements in memory, under an index that need not be known when compiling
+//   kMaxDegree   the largest m that an Element holds
 //
 //   any(mask)                      false only if no lane is set, and work may then be skipped
 //   nonzero(x), bit(x, k), constant(value), clear(x)
 //   add(sum, x), add_where(sum, mask, x), assign_where(target, mask, x), clear_where(target, mask)
 //   mul_add(sum, x, y), mul(x, y), square(x), inverse(x)      the inverse of zero is zero
+//                                  mul and square give something to assign to an Element at once
 //   check(bits)                    a check's value, from the packed syndromes
 //   at(array, size, index), add_at(array, size, index, x)     for an index that all lanes share
 //   search_roots(coefficients, degree, axis, roots)           see ScalarLanes

@@ -20,7 +20,8 @@ class OneRow {
     HYPERBMS_UNROLL
     for (int k = 0; k <= kT; ++k) {
       if (k > plan.t) break;
-      connection_[k] = auxiliary_[k] = {};
+      Lanes::clear(connection_[k]);
+      Lanes::clear(auxiliary_[k]);
       length_[k] = complement_[k] = Mask{};
     }
     connection_[0] = auxiliary_[0] = scale_ = lanes.constant(1);
@@ -84,7 +85,11 @@ class OneRow {
       complement_[k] = k == 0 ? ~Mask{} : select(lengthens, length_[k - 1], complement_[k - 1]);
       length_[k] = length;
 
-      auxiliary_[k] = k == 0 ? Element{} : auxiliary_[k - 1];
+      if (k == 0) {
+        Lanes::clear(auxiliary_[k]);
+      } else {
+        auxiliary_[k] = auxiliary_[k - 1];
+      }
       if (!some_fail) continue;
       if (k > 0 && !lanes.any(length_[k - 1] | (lengthens & complement_[k - 1]))) {
         // No lane's polynomial reaches this far, before the step or after it.

@@ -17,11 +17,13 @@ class PlaneRoots {
   HYPERBMS_SHARED void run(Lanes& lanes, const Plan& plan, const Sakata<Lanes>& basis,
                            const Workspace<Lanes>& work) {
     HYPERBMS_UNROLL
-    for (int k = 0; k <= kT; ++k) {
-      polynomial_[k] = basis.coefficient(0, 0, k);
+    for (Crowded& crowded : crowded_) {
+      Lanes::clear(crowded.y);
       HYPERBMS_UNROLL
-      for (Crowded& crowded : crowded_) crowded.polynomial[k] = crowded.y = {};
+      for (Element& coefficient : crowded.polynomial) Lanes::clear(coefficient);
     }
+    HYPERBMS_UNROLL
+    for (int k = 0; k <= kT; ++k) polynomial_[k] = basis.coefficient(0, 0, k);
     find_roots(lanes, plan, polynomial_, plan.y_axis, work.columns);
 
     HYPERBMS_KEEP_LOOP
@@ -56,9 +58,8 @@ class PlaneRoots {
     Element value = basis.coefficient(a, row, first);
     HYPERBMS_UNROLL
     for (int lag = first + 1; lag <= Sakata<Lanes>::last_lag(a); ++lag) {
-      Element next = basis.coefficient(a, row, lag);
-      if (lanes.any(lanes.nonzero(value))) lanes.mul_add(next, value, y);
-      value = next;
+      if (lanes.any(lanes.nonzero(value))) value = lanes.mul(value, y);
+      lanes.add(value, basis.coefficient(a, row, lag));
     }
     return value;
   }

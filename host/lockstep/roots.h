@@ -39,7 +39,7 @@ struct AffineSolutions {
   Element kernel[2] = {};  ///< zero where there are fewer
 
  private:
-  static constexpr int kMaxBits = 16;
+  static constexpr int kMaxBits = Lanes::kMaxDegree;
 
   /// Takes `image` to zero by the pivots, and `source` along with it. An image that needs a missing
   /// pivot becomes that pivot, which takes its source to zero too.

@@ -25,6 +25,7 @@ class ScalarLanes {
   using Element = hyperbms::Element;
   using Mask = int;  // 0 or -1
   using Array = StridedArray;
+  static constexpr int kMaxDegree = 16;
 
   /// The bytes of the word's packed syndrome lie `step` apart.
   HYPERBMS_SHARED ScalarLanes(const Plan& plan, const uint8_t* syndrome, size_t step)

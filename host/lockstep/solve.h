@@ -48,8 +48,11 @@ HYPERBMS_SHARED void solve(Lanes& lanes, const Plan& plan, Decoder& decoder,
 
   lanes.enter(Stage::roots);
   HYPERBMS_KEEP_LOOP
-  for (int slot = 0; slot < plan.t; ++slot)
-    work.x[slot] = work.y[slot] = work.value[slot] = Element{};
+  for (int slot = 0; slot < plan.t; ++slot) {
+    Lanes::clear(work.x[slot]);
+    Lanes::clear(work.y[slot]);
+    Lanes::clear(work.value[slot]);
+  }
   decoder.find_roots(lanes, plan, work);
 
   lanes.enter(Stage::values);
