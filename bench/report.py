@@ -129,6 +129,7 @@ def print_report(sections: dict[str, Section]) -> None:
 
 def draw_chart(section: Section, path: Path) -> None:
     """The best backend's speed as a multiple of its peer's."""
+    from matplotlib import rc_context
     from matplotlib.figure import Figure
 
     ratios: dict[str, dict[str, float]] = defaultdict(dict)
@@ -146,8 +147,10 @@ def draw_chart(section: Section, path: Path) -> None:
         axes.bar_label(bars, fmt=lambda v: f"{v:.0f}" if v >= 10 else f"{v:.1f}", fontsize=7)
         axes.set_xticks(range(len(by_code)), list(by_code))
     axes.set(yscale="log", ylim=(1, None), ylabel="times the peer's speed")
+    axes.yaxis.set_major_formatter("{x:g}")
     axes.legend(ncols=2)
-    figure.savefig(path, metadata={"Date": None})
+    with rc_context({"svg.fonttype": "none", "svg.hashsalt": "hyperbms"}):
+        figure.savefig(path, metadata={"Date": None})
 
 
 def main() -> int:
