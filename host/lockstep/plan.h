@@ -16,6 +16,7 @@ inline constexpr int kMaxPlaneErrors = 4;
 constexpr int max_row_length(int i) { return i == 0 ? 4 : i == 1 ? 2 : i < 4 ? 1 : 0; }
 /// The most entries in a syndrome table: one row at the largest t.
 inline constexpr int kMaxTableSize = 2 * kMaxErrors;
+static_assert(kMaxTableSize >= 21, "the table also holds the 21 points of B for four errors");
 
 inline bool serves(const CodeModel& code) {
   return code.field().characteristic() == 2 && (code.has_one_row() || code.t() <= kMaxPlaneErrors);
