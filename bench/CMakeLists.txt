@@ -3,7 +3,8 @@ find_library(FEC_LIBRARY fec REQUIRED)
 find_library(ISAL_LIBRARY isal REQUIRED)
 
 add_executable(hyperbms_bench
-  codecs.cpp file_sweep.cpp frame_sweep.cpp gpu_sweep.cpp loads.cpp main.cpp peers.cpp sweeps.cpp)
+  call_sweep.cpp codecs.cpp file_sweep.cpp frame_sweep.cpp gpu_sweep.cpp loads.cpp main.cpp
+  peers.cpp sweeps.cpp)
 target_link_libraries(hyperbms_bench PRIVATE
   hyperbms_files benchmark::benchmark ${FEC_LIBRARY} ${ISAL_LIBRARY})
 set_target_properties(hyperbms_bench PROPERTIES UNITY_BUILD ON)
@@ -17,4 +18,7 @@ if(NOT HYPERBMS_LINT)
   add_linux_bch(hyperbms_bench 12 4)
   add_linux_bch(hyperbms_bench 13 4)
   add_linux_bch(hyperbms_bench 13 8)
+  foreach(t 16 24 40 64)
+    add_linux_bch(hyperbms_bench 14 ${t})
+  endforeach()
 endif()

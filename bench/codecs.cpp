@@ -38,8 +38,12 @@ class Hyperbms final : public Codec {
   void encode(const uint8_t* messages, uint8_t* words, size_t count) override {
     require(hyperbms_encode(encoder_, messages, words, count));
   }
-  void decode(uint8_t* words, size_t count, int8_t* results) override {
-    require(hyperbms_decode(decoder_, words, count, results));
+  void decode(uint8_t* words, size_t count, int8_t* results, Marks marks) override {
+    if (marks.each == 0) return require(hyperbms_decode(decoder_, words, count, results));
+    hyperbms_details details{};
+    details.erasures = marks.masks;
+    require(
+        hyperbms_decode_view(decoder_, {words, 0, HYPERBMS_LAYOUT_RAW}, count, results, &details));
   }
 
  private:

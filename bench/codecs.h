@@ -24,6 +24,13 @@ struct Dimensions {
   [[nodiscard]] size_t message_bytes() const { return packing.bytes(k); }
 };
 
+/// The erasures of each word, in the form that each decoder wants.
+struct Marks {
+  const uint8_t* masks = nullptr;
+  const int* positions = nullptr;
+  int each = 0;
+};
+
 class Codec {
  public:
   virtual ~Codec() = default;
@@ -31,7 +38,7 @@ class Codec {
   /// Whether `encode` finds each message already at the start of its word, as the peers do.
   [[nodiscard]] virtual bool encodes_in_place() const { return true; }
   virtual void encode(const uint8_t* messages, uint8_t* words, size_t count) = 0;
-  virtual void decode(uint8_t* words, size_t count, int8_t* results) = 0;
+  virtual void decode(uint8_t* words, size_t count, int8_t* results, Marks marks) = 0;
 };
 
 using MakeCodec = std::function<std::unique_ptr<Codec>()>;
@@ -43,9 +50,9 @@ void require(hyperbms_status status);
 std::unique_ptr<Codec> make_hyperbms(const std::string& spec, const std::string& backend,
                                      int threads = 1);
 
-/// The peer that stands beside a preset.
+/// The peer that stands beside a code.
 struct Peer {
-  const char* preset;
+  const char* spec;
   const char* name;
   MakeCodec make;
 };

@@ -113,8 +113,7 @@ void add_frame_sweep() {
   for (const NamedFrame& layout : kFrames) {
     const Frame frame = layout.frame();
     for (const Load load : {Load::clean, Load::full, Load::encode}) {
-      const std::string row =
-          fmt::format("frame/{}/{}/", layout.name, kLoadNames[static_cast<size_t>(load)]);
+      const std::string row = fmt::format("frame/{}/{}/", layout.name, name_of(load));
       add_load(
           row + "peer:bare", [=] { return make_hyperbms(frame.code().spec(), backend); }, load,
           kWords, kWords);

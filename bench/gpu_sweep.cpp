@@ -62,8 +62,7 @@ void add_gpu_sweep(const std::string& gpu) {
       for (size_t count = 100;
            count <= 1'000'000 && count * Code(preset).word_bytes() < 1'000'000'000; count *= 10) {
         const auto name = [&](const std::string& who) {
-          return fmt::format("gpu/{}/{} x {}/{}", preset, kLoadNames[static_cast<size_t>(load)],
-                             count, who);
+          return fmt::format("gpu/{}/{} x {}/{}", preset, name_of(load), count, who);
         };
         add_load(
             name("peer:" + cpu), [=] { return make_hyperbms(preset, cpu); }, load, count, count);

@@ -9,7 +9,11 @@
 namespace hyperbms::bench {
 
 Workload::Workload(Codec& codec, Load load, size_t count)
-    : results(count), size_(codec.dimensions()), errors_(count) {
+    : results(count),
+      size_(codec.dimensions()),
+      errors_(count),
+      erasures_(load == Load::erasures ? size_.t : 0),
+      masks_(erasures_ > 0 ? count * size_.n : 0) {
   std::mt19937_64 random(1);
   messages.resize(count * size_.message_bytes() + sizeof(uint64_t));
   for (size_t k = 0; k + sizeof(uint64_t) <= messages.size(); k += sizeof(uint64_t)) {
@@ -26,14 +30,17 @@ Workload::Workload(Codec& codec, Load load, size_t count)
   codec.encode(messages.data(), words.data(), count);
   sent_ = words;
 
-  for (size_t word = 0; word < count; ++word) {
-    if (load != Load::full && (load != Load::sparse || random() % 100 != 0)) continue;
-    while (errors_[word] < size_.t) {
+  const int wrong = load == Load::few ? 4 : size_.t + erasures_ / 2;
+  for (size_t word = 0; word < count && load != Load::clean && load != Load::encode; ++word) {
+    if (load == Load::sparse && random() % 100 != 0) continue;
+    while (errors_[word] < wrong) {
       const size_t position = random() % size_.n;
       const auto same = [&](const Flip& flip) { return flip.position == position; };
       if (std::any_of(flips_.end() - errors_[word], flips_.end(), same)) continue;
       flips_.push_back({word, position, static_cast<unsigned>(1 + random() % size_.largest)});
-      ++errors_[word];
+      if (errors_[word]++ >= erasures_) continue;
+      masks_[word * size_.n + position] = 1;
+      erased_.push_back(static_cast<int>(position));
     }
   }
 }
@@ -41,6 +48,17 @@ Workload::Workload(Codec& codec, Load load, size_t count)
 void Workload::damage() {
   for (const auto& [word, position, change] : flips_) {
     size_.packing.flip(&words[word * size_.word_bytes()], position, change);
+  }
+}
+
+void Workload::decode(Codec& codec, size_t batch) {
+  const size_t word_bytes = size_.word_bytes();
+  for (size_t first = 0; first < results.size(); first += batch) {
+    const Marks marks =
+        erasures_ == 0 ? Marks{}
+                       : Marks{&masks_[first * size_.n], &erased_[first * erasures_], erasures_};
+    codec.decode(&words[first * word_bytes], std::min(batch, results.size() - first),
+                 &results[first], marks);
   }
 }
 
@@ -62,13 +80,13 @@ void add_load(const std::string& name, const MakeCodec& make, Load load, size_t 
       work = std::make_unique<Workload>(*codec, load, count);
     }
     const Dimensions size = codec->dimensions();
-    const auto decode = [&] {
+    const auto decode = [&] { work->decode(*codec, batch); };
+    const auto encode = [&, message_bytes = size.message_bytes(), word_bytes = size.word_bytes()] {
       for (size_t first = 0; first < count; first += batch) {
-        codec->decode(&work->words[first * size.word_bytes()], std::min(batch, count - first),
-                      &work->results[first]);
+        codec->encode(&work->messages[first * message_bytes], &work->words[first * word_bytes],
+                      std::min(batch, count - first));
       }
     };
-    const auto encode = [&] { codec->encode(work->messages.data(), work->words.data(), count); };
     measure(
         state, count, size.k * size.packing.bits, [&] { work->damage(); },
         [&] { load == Load::encode ? encode() : decode(); },

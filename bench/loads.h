@@ -14,8 +14,12 @@ namespace hyperbms::bench {
 
 inline constexpr size_t kWords = 16384;
 
-enum class Load { clean, sparse, full, encode };
-inline constexpr std::array<const char*, 4> kLoadNames = {"clean", "1%", "t-errors", "encode"};
+/// With `erasures`, half of the parity goes to those of each word, and the other half to errors.
+enum class Load { clean, sparse, few, full, erasures, encode };
+inline const char* name_of(Load load) {
+  return std::array{
+      "clean", "1%", "4-errors", "t-errors", "erasures", "encode"}[static_cast<size_t>(load)];
+}
 
 /// Distinct random codewords, and the damage of one load. The same seed gives a preset and a peer
 /// with the same code the very same words.
@@ -25,6 +29,8 @@ class Workload {
 
   /// Puts the errors back, and touches nothing else.
   void damage();
+  /// In calls of `batch` words.
+  void decode(Codec& codec, size_t batch);
   [[nodiscard]] bool is_restored() const { return words == sent_ && results == errors_; }
 
   std::vector<uint8_t> messages;
@@ -40,6 +46,9 @@ class Workload {
   std::vector<uint8_t> sent_;
   std::vector<int8_t> errors_;
   std::vector<Flip> flips_;
+  int erasures_;  // in each word
+  std::vector<uint8_t> masks_;
+  std::vector<int> erased_;
 };
 
 /// Times `work` alone. `prepare` runs before it and `verify` after the last iteration.
@@ -68,6 +77,7 @@ void add_load(const std::string& name, const MakeCodec& make, Load load, size_t 
 bool skip_if_missing(const std::string& name, const std::string& backend);
 
 void add_sweeps();
+void add_call_sweep();
 void add_file_sweep();
 void add_frame_sweep();
 void add_gpu_sweep(const std::string& gpu);

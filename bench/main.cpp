@@ -17,10 +17,10 @@ void add_table() {
   for (const std::string& preset : presets()) {
     for (const Load load : {Load::clean, Load::sparse, Load::full, Load::encode}) {
       const auto name = [&](std::string_view who) {
-        return fmt::format("load/{}/{}/{}", preset, kLoadNames[static_cast<size_t>(load)], who);
+        return fmt::format("load/{}/{}/{}", preset, name_of(load), who);
       };
       for (const Peer& peer : peers()) {
-        if (peer.preset == preset)
+        if (peer.spec == preset)
           add_load(name(fmt::format("peer:{}", peer.name)), peer.make, load, kWords, kWords);
       }
       for (const Backend* backend : all_backends()) {
@@ -42,6 +42,7 @@ int main(int argc, char** argv) {
   benchmark::Initialize(&argc, argv);
   if (benchmark::ReportUnrecognizedArguments(argc, argv)) return 2;
   hyperbms::bench::add_table();
+  hyperbms::bench::add_call_sweep();
   hyperbms::bench::add_sweeps();
   hyperbms::bench::add_frame_sweep();
   hyperbms::bench::add_file_sweep();

@@ -1,5 +1,6 @@
 #include <isa-l/erasure_code.h>
 
+#include <algorithm>
 #include <cstring>
 
 #include "bench/codecs.h"
@@ -20,6 +21,10 @@ HYPERBMS_LINUX_BCH(10_4)
 HYPERBMS_LINUX_BCH(12_4)
 HYPERBMS_LINUX_BCH(13_4)
 HYPERBMS_LINUX_BCH(13_8)
+HYPERBMS_LINUX_BCH(14_16)
+HYPERBMS_LINUX_BCH(14_24)
+HYPERBMS_LINUX_BCH(14_40)
+HYPERBMS_LINUX_BCH(14_64)
 }
 
 namespace hyperbms::bench {
@@ -42,9 +47,9 @@ class LinuxBch final : public Codec {
     }
   }
 
-  void decode(uint8_t* words, size_t count, int8_t* results) override {
+  void decode(uint8_t* words, size_t count, int8_t* results, Marks /*marks*/) override {
     const size_t data = size_.message_bytes();
-    unsigned errors[16];
+    unsigned errors[64];
     for (; count > 0; --count, words += size_.word_bytes()) {
       const int found =
           kDecode(control_.get(), words, data, words + data, nullptr, nullptr, errors);
@@ -77,9 +82,12 @@ class Libfec final : public Codec {
       encode_rs_char(control_.get(), words, words + size_.k);
   }
 
-  void decode(uint8_t* words, size_t count, int8_t* results) override {
-    for (; count > 0; --count, words += size_.n) {
-      *results++ = static_cast<int8_t>(decode_rs_char(control_.get(), words, nullptr, 0));
+  void decode(uint8_t* words, size_t count, int8_t* results, Marks marks) override {
+    int erased[255];  // it writes the errors here too
+    for (; count > 0; --count, words += size_.n, marks.positions += marks.each) {
+      std::copy_n(marks.positions, marks.each, erased);
+      *results++ = static_cast<int8_t>(
+          decode_rs_char(control_.get(), words, marks.each > 0 ? erased : nullptr, marks.each));
     }
   }
 
@@ -102,6 +110,10 @@ std::span<const Peer> peers() {
       {"sector512", "Linux-m13", HYPERBMS_MAKE_LINUX(13, 4, 512)},
       {"nand-bch4", "Linux-m13", HYPERBMS_MAKE_LINUX(13, 4, 512)},
       {"nand-bch8", "Linux-m13", HYPERBMS_MAKE_LINUX(13, 8, 512)},
+      {"bch m=14 t=16 bytes=1024", "Linux-m14", HYPERBMS_MAKE_LINUX(14, 16, 1024)},
+      {"bch m=14 t=24 bytes=1024", "Linux-m14", HYPERBMS_MAKE_LINUX(14, 24, 1024)},
+      {"bch m=14 t=40 bytes=1024", "Linux-m14", HYPERBMS_MAKE_LINUX(14, 40, 1024)},
+      {"bch m=14 t=64 bytes=1024", "Linux-m14", HYPERBMS_MAKE_LINUX(14, 64, 1024)},
       {"byte255", "libfec", libfec(255, 247, 1)},
       {"rs255-247", "libfec", libfec(255, 247, 1)},
       {"rs255-223", "libfec", libfec(255, 223, 1)},

@@ -20,8 +20,6 @@ TITLES = {
     "blank": "Blank pages among damaged ones, beside damaged pages alone",
     "memory": "From main memory",
     "spec": "Other specs",
-    "batch": "Batch sizes, with t errors in every word",
-    "threads": "Threads, with t errors in every word",
     "stripes": "Interleaved stripes",
     "gpu": "GPU against CPU",
 }
@@ -101,6 +99,30 @@ def print_section(title: str, section: Section) -> None:
     print_table(title, ["code", "case", *["peer"] * has_peers, *names], lines)
 
 
+def ratios_by_call(row: Row) -> dict[int, float]:
+    """The speed as a multiple of the peer's, for each number of words in a call."""
+    peer = peer_of(row)
+    if not peer:
+        return {}
+    return {int(who): peer[1].nanoseconds / m.nanoseconds for who, m in row.items() if who.isdigit()}
+
+
+def print_calls(title: str, section: Section) -> None:
+    sizes = sorted({size for row in section.values() for size in ratios_by_call(row)})
+    lines = []
+    for (code, load), row in section.items():
+        if peer := peer_of(row):
+            ratios = ratios_by_call(row)
+            cells = [
+                f"{number(row[str(size)].nanoseconds)}, {number(ratios[size])}x"
+                if size in ratios
+                else ""
+                for size in sizes
+            ]
+            lines.append([code, load, f"{peer[0]} {number(peer[1].nanoseconds)}", *cells])
+    print_table(f"{title}: ns per word, by words in a call", ["code", "case", "peer", *map(str, sizes)], lines)
+
+
 def measures(section: Section) -> list[tuple[str, str, Measure]]:
     return [(code, who, m) for (code, _), row in section.items() for who, m in row.items()]
 
@@ -108,6 +130,16 @@ def measures(section: Section) -> list[tuple[str, str, Measure]]:
 def print_report(sections: dict[str, Section]) -> None:
     for name, title in TITLES.items():
         print_section(title, sections[name])
+    print_calls("Calls of every size", sections["calls"])
+    print_calls("Strong codes, erasures and encoding", sections["work"])
+    print_table(
+        "Two threads, with t errors in every word",
+        ["code", "ns", "times the speed of one"],
+        (
+            [code, number(m.nanoseconds), number(m.counter("gain"))]
+            for code, _, m in measures(sections["threads"])
+        ),
+    )
     stages = measures(sections["stages"])
     print_table(
         "Stages, in ns per word with t errors",
@@ -139,27 +171,25 @@ def print_report(sections: dict[str, Section]) -> None:
 
 
 def draw_chart(section: Section, path: Path) -> None:
-    """The best backend's speed as a multiple of its peer's."""
+    """The speed as a multiple of the peer's, against the words in a call."""
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
-    ratios: dict[str, dict[str, float]] = defaultdict(dict)
+    figure = Figure(figsize=(10, 3.8), layout="constrained")
+    panels = dict(zip(["clean", "t-errors"], figure.subplots(1, 2, sharey=True), strict=True))
     for (code, load), row in section.items():
         if peer := peer_of(row):
-            best = next(m for who, m in row.items() if not who.startswith("peer:"))
-            ratios[load][f"{code}\n{peer[0].split('-')[0]}"] = (
-                peer[1].nanoseconds / best.nanoseconds
-            )
-    figure = Figure(figsize=(10, 3.6), layout="constrained")
-    axes = figure.subplots()
-    for index, (load, by_code) in enumerate(ratios.items()):
-        places = [k + 0.21 * (index - 1.5) for k in range(len(by_code))]
-        bars = axes.bar(places, list(by_code.values()), 0.2, label=load)
-        axes.bar_label(bars, fmt=lambda v: f"{v:.0f}" if v >= 10 else f"{v:.1f}", fontsize=7)
-        axes.set_xticks(range(len(by_code)), list(by_code))
-    axes.set(yscale="log", ylim=(1, None), ylabel="times the peer's speed")
-    axes.yaxis.set_major_formatter("{x:g}")
-    axes.legend(ncols=2)
+            ratios = ratios_by_call(row)
+            label = f"{code} / {peer[0].split('-')[0]}"
+            panels[load].plot(list(ratios), list(ratios.values()), marker=".", label=label)
+    for axes, title in zip(panels.values(), ["clean words", "t errors in every word"], strict=True):
+        axes.set_xscale("log", base=4)
+        axes.set(yscale="log", ylim=(1, None), xlabel="words in a call", title=title)
+        axes.xaxis.set_major_formatter("{x:g}")
+        axes.yaxis.set_major_formatter("{x:g}")
+        axes.grid(alpha=0.3)
+    panels["clean"].set_ylabel("times the peer's speed")
+    figure.legend(*panels["clean"].get_legend_handles_labels(), loc="outside right center")
     with rc_context({"svg.fonttype": "none", "svg.hashsalt": "hyperbms"}):
         figure.savefig(path, metadata={"Date": None})
 
@@ -172,7 +202,7 @@ def main() -> int:
     sections, skipped, wrong = read(arguments.results)
     print_report(sections)
     if arguments.chart:
-        draw_chart(sections["load"], arguments.chart)
+        draw_chart(sections["calls"], arguments.chart)
     for line in [*sorted(skipped), *(f"WRONG RESULT: {name}" for name in sorted(wrong))]:
         print(f"\n{line}")
     return 1 if wrong else 0

@@ -1,11 +1,10 @@
-// What the main table leaves out: memory speed, other specs, batch sizes, threads, stages, set-up,
+// What the main table leaves out: memory speed, other specs, threads, stages, set-up,
 // and interleaved stripes.
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <numeric>
 #include <random>
-#include <thread>
 
 #include "api/backends.h"
 #include "bench/loads.h"
@@ -29,19 +28,19 @@ std::vector<std::string> main_backends() {
   return names;
 }
 
-void add_memory_speed() {
-  constexpr size_t kPages = 131072;  // 540 MB, far more than any cache
-  add_benchmark("memory/page4k/clean/peer:read", [](benchmark::State& state) {
-    const std::vector<uint8_t> pages(kPages * 4117, 1);
+void add_memory_speed(const std::string& preset) {
+  const size_t word_bytes = Code(preset).word_bytes();
+  const size_t count = 540'000'000 / word_bytes;  // far more than any cache
+  const std::string row = fmt::format("memory/{}/clean/", preset);
+  add_benchmark(row + "peer:read", [=](benchmark::State& state) {
+    const std::vector<uint8_t> words(count * word_bytes, 1);
     uint64_t sum = 1;
     measure(
-        state, kPages, size_t{4096} * 8, [] {}, [&] { sum = plain_read(pages); },
+        state, count, 8 * word_bytes, [] {}, [&] { sum = plain_read(words); },
         [&] { return sum == 0; });
   });
-  for (const std::string& backend : main_backends()) {
-    add_load("memory/page4k/clean/" + backend, codec_of("page4k", backend), Load::clean, kPages,
-             kPages);
-  }
+  for (const std::string& backend : main_backends())
+    add_load(row + backend, codec_of(preset, backend), Load::clean, count, count);
 }
 
 /// The speed must not depend on a code being a preset.
@@ -51,33 +50,36 @@ void add_other_specs() {
                            "q=256 r=85x85 t=4 tau=3:7 data=64x64", "q=256 r=15x17 t=6"}) {
     const std::string backend = main_backends().front();
     for (const Load load : {Load::clean, Load::full}) {
-      add_load(fmt::format("spec/{}/{}/{}", spec, kLoadNames[static_cast<size_t>(load)], backend),
-               codec_of(spec, backend), load, kWords, kWords);
+      add_load(fmt::format("spec/{}/{}/{}", spec, name_of(load), backend), codec_of(spec, backend),
+               load, kWords, kWords);
     }
   }
 }
 
-void add_batch_sizes() {
-  for (const char* preset : {"bin225", "sector512", "nand-bch4"}) {
-    add_load(fmt::format("batch/{}/1/reference", preset), codec_of(preset, "reference"), Load::full,
-             512, 1);
-    for (size_t batch = 1; batch <= 1'000'000; batch *= 10) {
-      const std::string backend = main_backends().front();
-      add_load(fmt::format("batch/{}/{}/{}", preset, batch, backend), codec_of(preset, backend),
-               Load::full, std::max<size_t>(batch, batch < 100 ? 1000 : 20000), batch);
-    }
+/// One thread and then two, turn by turn: the speed of a virtual core drifts by more than they
+/// gain.
+void time_threads(benchmark::State& state, const std::string& preset) {
+  constexpr size_t kCount = 8 * kWords;
+  const auto one = make_hyperbms(preset, main_backends().front(), 1);
+  const auto two = make_hyperbms(preset, main_backends().front(), 2);
+  Workload work(*one, Load::full, kCount);
+  std::vector<double> gains;
+  const auto seconds = [&](Codec& codec) {
+    work.damage();
+    const auto start = Clock::now();
+    work.decode(codec, kCount);
+    return std::chrono::duration<double>(Clock::now() - start).count();
+  };
+  while (state.KeepRunning()) {
+    const double alone = seconds(*one);
+    const double together = seconds(*two);
+    state.SetIterationTime(together);
+    gains.push_back(alone / together);
   }
-}
-
-void add_threads() {
-  for (const char* preset : {"bin225", "sector512", "byte255"}) {
-    for (unsigned threads = 1; threads <= std::thread::hardware_concurrency(); threads *= 2) {
-      const std::string backend = main_backends().front();
-      add_load(fmt::format("threads/{}/{}/{}", preset, threads, backend),
-               codec_of(preset, backend, static_cast<int>(threads)), Load::full, 8 * kWords,
-               8 * kWords);
-    }
-  }
+  if (!work.is_restored()) state.SkipWithError("wrong result");
+  std::sort(gains.begin(), gains.end());
+  state.counters["words"] = kCount;
+  state.counters["gain"] = gains[gains.size() / 2];
 }
 
 class StageClock final : public lockstep::Probe {
@@ -103,7 +105,8 @@ class StageClock final : public lockstep::Probe {
 void time_stages(benchmark::State& state, const std::string& preset) {
   const Code code(preset);
   const CodeModel& model = model_of(code);
-  Workload work(*make_hyperbms(preset, "auto"), Load::full, kWords);
+  const size_t count = code.t() <= 16 ? kWords : 1024;
+  Workload work(*make_hyperbms(preset, "auto"), Load::full, count);
   Orchestrator orchestrator(
       model,
       std::move(
@@ -112,18 +115,18 @@ void time_stages(benchmark::State& state, const std::string& preset) {
   StageClock clock;
   orchestrator.set_probe(&clock);
   const Batch batch{
-      {Items{work.words.data(), code.word_bytes()}}, &model.placement(Form::whole), kWords};
+      {Items{work.words.data(), code.word_bytes()}}, &model.placement(Form::whole), count};
   const auto decode = [&] {
     clock.running = false;
     orchestrator.decode({.batch = batch, .results = work.results.data()});
     clock.enter(lockstep::Stage::syndromes);
   };
   measure(
-      state, kWords, code.k() * model.packing().bits, [&] { work.damage(); }, decode,
+      state, count, code.k() * model.packing().bits, [&] { work.damage(); }, decode,
       [&] { return work.is_restored(); });
   size_t stage = 0;
   for (const char* name : {"syndromes", "bms", "roots", "values", "proof", "correction"}) {
-    state.counters[name] = {clock.nanoseconds[stage++] / kWords,
+    state.counters[name] = {clock.nanoseconds[stage++] / static_cast<double>(count),
                             benchmark::Counter::kAvgIterations};
   }
 }
@@ -180,12 +183,18 @@ void time_stripes(benchmark::State& state, const std::string& backend, bool reco
 }  // namespace
 
 void add_sweeps() {
-  add_memory_speed();
+  const std::string backend = main_backends().front();
+  add_memory_speed("page4k");
+  add_memory_speed("nand-bch4");
   add_other_specs();
-  add_batch_sizes();
-  add_threads();
-  for (const std::string& preset : presets()) {
-    const std::string backend = main_backends().front();
+  for (const char* preset : {"bin225", "sector512", "byte255"}) {
+    add_benchmark(fmt::format("threads/{}/t-errors/{}", preset, backend),
+                  [=](benchmark::State& state) { time_threads(state, preset); });
+  }
+  std::vector<std::string> codes = presets();
+  codes.insert(codes.end(), {"bch m=14 t=16 bytes=1024", "bch m=14 t=40 bytes=1024",
+                             "bch m=16 t=127 bytes=4096", "rs n=255 k=1", "rs n=4095 k=3841"});
+  for (const std::string& preset : codes) {
     add_benchmark(fmt::format("stages/{}/t-errors/{}", preset, backend),
                   [=](benchmark::State& state) { time_stages(state, preset); });
     add_benchmark(fmt::format("setup/{}/all/{}", preset, backend),

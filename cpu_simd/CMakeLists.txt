@@ -7,7 +7,9 @@ else()
 endif()
 set(HYPERBMS_SIMD_TARGETS ${highway_targets} CACHE STRING "The Highway targets to build")
 
-hyperbms_add_objects(hyperbms_simd simd_backend.cpp targets.cpp)
+hyperbms_add_objects(hyperbms_simd
+  costs.cpp scalar_solver.cpp simd_backend.cpp simd_encoders.cpp simd_engine.cpp targets.cpp)
+set_target_properties(hyperbms_simd PROPERTIES UNITY_BUILD ON)
 target_link_libraries(hyperbms_simd PRIVATE hwy::hwy)
 
 foreach(target IN LISTS HYPERBMS_SIMD_TARGETS)
@@ -15,7 +17,7 @@ foreach(target IN LISTS HYPERBMS_SIMD_TARGETS)
     message(FATAL_ERROR "HYPERBMS_SIMD_TARGETS has ${target}; choose from ${highway_targets}")
   endif()
   target_compile_definitions(hyperbms_simd PRIVATE HYPERBMS_HAS_${target})
-  hyperbms_add_objects(hyperbms_simd_${target} solver.cpp tile.cpp)
+  hyperbms_add_objects(hyperbms_simd_${target} along.cpp solver.cpp tile.cpp)
   target_link_libraries(hyperbms_simd_${target} PRIVATE hwy::hwy)
   target_compile_definitions(hyperbms_simd_${target} PRIVATE HYPERBMS_HWY_TARGET=HWY_${target})
   # -O3 would unroll the decoder's outer loops past the instruction cache.

@@ -7,6 +7,7 @@
 #pragma once
 
 #include <array>
+#include <memory>
 #include <vector>
 
 #include "cpu_simd/sliced_field.h"
@@ -22,7 +23,10 @@ class Evaluator {
   static constexpr int kGroups = (kPlanes + 3) / 4;
 
   explicit Evaluator(const lockstep::Plan& plan)
-      : log_(plan.log), units_((1 << plan.field_degree) - 1), sums_(units_ + kPlanes) {
+      : log_(plan.log),
+        units_((1 << plan.field_degree) - 1),
+        sums_(units_ + kPlanes),
+        tables_(new Tables[plan.t + 1]) {
     for (size_t e = 0; e < sums_.size(); ++e) {
       for (int plane = 0; plane < plan.field_degree; ++plane) {
         const int bit =
@@ -52,7 +56,7 @@ class Evaluator {
     HYPERBMS_UNROLL_VECTORS
     for (int b = 0; b < kPlanes; ++b) value[b] = constant_.planes[b];
     const int log_point = log_[point];
-    for (int power = 1, exponent = 0; power <= degree_ && point != 0; ++power) {
+    for (int power = 1, exponent = 0; power <= degree_; ++power) {
       exponent += log_point - (exponent + log_point >= units_ ? units_ : 0);
       add_term(value, tables_[power], exponent);
     }
@@ -66,6 +70,7 @@ class Evaluator {
   static void tabulate(const Value& coefficient, Tables& tables) {
     for (int k = 0; k < kPlanes; ++k) {
       Plane* const table = tables[k / 4];
+      table[0] = Plane{};
       const int known = 1 << k % 4;
       for (int index = 0; index < known; ++index)
         table[known + index] = table[index] ^ coefficient.planes[k];
@@ -90,7 +95,7 @@ class Evaluator {
   int degree_ = 0;
   std::vector<std::array<uint8_t, kGroups>> sums_;  // the planes of z that give bit 0 of a^e * z
   Value constant_;
-  Tables tables_[kMaxErrors + 1] = {};
+  std::unique_ptr<Tables[]> tables_;  // by power
 };
 
 }  // namespace hyperbms::simd::HWY_NAMESPACE

@@ -9,7 +9,6 @@ class SimdBackend final : public Backend {
  public:
   explicit SimdBackend(const Target& target) : target_(target) {}
 
-  [[nodiscard]] const Target& target() const { return target_; }
   [[nodiscard]] std::string_view name() const override { return target_.name; }
   [[nodiscard]] std::string_view description() const override { return target_.description; }
   [[nodiscard]] std::optional<std::string> missing() const override;

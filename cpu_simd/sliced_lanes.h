@@ -3,7 +3,8 @@
 #include <bit>
 #include <vector>
 
-#include "cpu_simd/root_search.h"
+#include "cpu_simd/field_walk.h"
+#include "cpu_simd/point_trials.h"
 #include "cpu_simd/target.h"
 #include "cpu_simd/transpose.h"
 
@@ -20,16 +21,29 @@ class SlicedLanes {
   using Array = Element*;
   static constexpr size_t kLanes = 8 * kWidth;
   static constexpr int kMaxDegree = kPlanes;
+  static constexpr int kMaxErrors = hyperbms::kMaxErrors;
 
-  SlicedLanes(const lockstep::Plan& plan, size_t syndrome_bytes)
-      : degree_(plan.field_degree),
+  explicit SlicedLanes(const LockstepTables& tables)
+      : plan_(tables.plan),
+        degree_(plan_.field_degree),
         kernels_(field_kernels(degree_)),
-        search_(plan),
-        syndrome_(8 * syndrome_bytes) {}
+        trials_(plan_),
+        syndrome_(8 * tables.syndrome_bytes) {
+    if (tables.forms != nullptr) {
+      walk_ = std::make_unique<FieldWalk>(plan_, *tables.forms);
+      roots_.resize(plan_.t * kLanes);
+    }
+    for (int errors = 0; errors <= plan_.t; ++errors) {
+      by_errors_.push_back({lockstep_rest_cost(tables.speeds, plan_, errors),
+                            word_solver_cost(tables.speeds, plan_, errors),
+                            walk_ && walks(plan_, plan_.y_axis, errors)});
+    }
+  }
 
   /// Takes the first `count` suspects of the queue. The other lanes get zeros, and need no work.
   void load(const Queue& queue, size_t count, lockstep::Probe* probe) {
     probe_ = probe;
+    aside_ = Mask{};
     for (size_t byte = 0; byte < syndrome_.size() / 8; ++byte) {
       Bytes rows[8];
       HYPERBMS_UNROLL_VECTORS
@@ -65,6 +79,22 @@ class SlicedLanes {
         value = value | hn::ShiftLeft<8>(hn::PromoteTo(wide, high));
       }
       hn::StoreU(value, wide, values + lane);
+    }
+  }
+
+  /// The reverse.
+  static void slice(const uint16_t* values, Element& x) {
+    const hn::ScalableTag<uint16_t> wide;
+    for (int half = 0; half * 8 < kPlanes; ++half) {
+      Bytes rows[8];
+      HYPERBMS_UNROLL_VECTORS
+      for (size_t k = 0; k < 8; ++k) {
+        const Bytes low = hn::BitCast(kBytes, hn::LoadU(wide, values + k * kWidth));
+        const Bytes high = hn::BitCast(kBytes, hn::LoadU(wide, values + k * kWidth + kWidth / 2));
+        rows[k] = half == 0 ? hn::ConcatEven(kBytes, high, low) : hn::ConcatOdd(kBytes, high, low);
+      }
+      transpose_bits(rows);
+      for (int k = 0; k < 8 && half * 8 + k < kPlanes; ++k) x.planes[half * 8 + k].bits = rows[k];
     }
   }
 
@@ -147,8 +177,37 @@ class SlicedLanes {
     return x;
   }
 
+  /// Chooses the longest polynomial that stays. The words with longer ones cost less one by one.
+  Mask set_aside(const Mask* longer_than, int t) {
+    int kept = t;
+    double least = by_errors_[t].all_lanes;
+    double alone = 0;
+    size_t longer = 0;
+    for (int length = t; length > 0; --length) {
+      const size_t more = count_lanes(longer_than[length - 1]) - longer;
+      longer += more;
+      alone += static_cast<double>(more) * by_errors_[length].one_word;
+      const double cost = alone + by_errors_[length - 1].all_lanes;
+      if (cost >= least || (probe_ != nullptr && probe_->way(lockstep::Stage::bms))) continue;
+      least = cost;
+      kept = length - 1;
+    }
+    return aside_ = longer_than[kept];
+  }
+
+  void list_set_aside(std::vector<uint16_t>& lanes) const {
+    lanes.clear();
+    for_each_lane(aside_, [&](size_t lane) { lanes.push_back(lane); });
+  }
+
+  static bool searches(const lockstep::Plan& plan, lockstep::Axis axis, int degree) {
+    return plan.searches(axis, degree);
+  }
+
   void search_roots(const Element* coefficients, int degree, lockstep::Axis axis, Array roots) {
-    search_.run(coefficients, degree, axis, roots);
+    if (!by_errors_[degree].walks) return trials_.run(coefficients, degree, axis, roots);
+    walk_->run(coefficients->planes, kPlanes, degree, axis, roots_.data());
+    for (int slot = 0; slot < degree; ++slot) slice(&roots_[slot * kLanes], roots[slot]);
   }
 
   void enter(lockstep::Stage stage) const {
@@ -156,19 +215,44 @@ class SlicedLanes {
   }
   [[nodiscard]] bool watched() const { return probe_ != nullptr && probe_->wants_footprints(); }
   void report(Point l, Point cell, Mask mask) const {
-    Slot bits;
-    write(bits, mask.bits);
-    for (size_t lane = 0; lane < kLanes; ++lane) {
-      if ((bits.bytes[lane % kWidth] >> lane / kWidth & 1) != 0)
-        probe_->in_footprint(lane, l, cell);
-    }
+    for_each_lane(mask, [&](size_t lane) { probe_->in_footprint(lane, l, cell); });
   }
 
  private:
+  /// What follows from the length of a polynomial. The costs are those after BMS, and of all
+  /// stages.
+  struct ByErrors {
+    double all_lanes, one_word;
+    bool walks;
+  };
+
+  template <class Visit>
+  HWY_INLINE static void for_each_lane(Mask mask, Visit visit) {
+    Slot bits;
+    write(bits, mask.bits);
+    for (size_t byte = 0; any(mask) && byte < kWidth; ++byte) {
+      for (unsigned rest = bits.bytes[byte]; rest != 0; rest &= rest - 1)
+        visit(std::countr_zero(rest) * kWidth + byte);
+    }
+  }
+
+  HWY_INLINE static size_t count_lanes(Mask mask) {
+    std::array<uint64_t, kWidth / 8> words{};
+    hn::StoreU(mask.bits, kBytes, reinterpret_cast<uint8_t*>(words.data()));
+    size_t count = 0;
+    for (const uint64_t word : words) count += hwy::PopCount(word);
+    return count;
+  }
+
   Element zero_;
+  Mask aside_{};
+  const lockstep::Plan& plan_;
   int degree_;
   FieldKernels kernels_;
-  RootSearch<kPlanes> search_;
+  PointTrials<kPlanes> trials_;
+  std::unique_ptr<FieldWalk> walk_;
+  std::vector<uint16_t> roots_;  // on their way from the walk
+  std::vector<ByErrors> by_errors_;
   std::vector<Slot> syndrome_;  // a plane for each bit of the packed syndrome
   lockstep::Probe* probe_ = nullptr;
 };

@@ -11,48 +11,85 @@ namespace {
 template <int kPlanes, template <class> class Decoder>
 class SlicedSolver final : public Solver {
  public:
-  SlicedSolver(const lockstep::Plan& plan, size_t syndrome_bytes)
-      : plan_(plan), lanes_(plan, syndrome_bytes), slots_(3 * plan.t * Lanes::kLanes) {}
+  explicit SlicedSolver(const LockstepTables& tables)
+      : plan_(tables.plan),
+        lanes_(tables),
+        memory_(new Value[Workspace::size_with_erasures(plan_.t)]) {}
 
-  lockstep::Patterns solve(const Queue& queue, size_t count, lockstep::Probe* probe) override {
-    lanes_.load(queue, count, probe);
-    lockstep::solve(lanes_, plan_, decoder_, Workspace(memory_, plan_.t));
-    for (int k = 0; k < 3 * plan_.t; ++k) Lanes::unslice(memory_[k], &slots_[k * Lanes::kLanes]);
-    return {slots_.data(), 1, Lanes::kLanes};
+  void solve(Group& group, lockstep::Probe* probe) override {
+    const int t = plan_.t;
+    Workspace work(memory_.get(), t);
+    lanes_.load(group.queue, group.pending.size(), probe);
+    if (group.erasures != nullptr) load_erasures(group, work);
+    const Plane wrong = lockstep::solve(lanes_, plan_, decoder_, work);
+
+    // Only the rows that correction will read.
+    for (int slot = 0; slot < t; ++slot) {
+      Lanes::unslice(work.y[slot], group.row(slot));
+      if (slot > 0 && !Lanes::any(Lanes::nonzero(work.y[slot]))) break;
+      if (plan_.symbol_degree > 1) Lanes::unslice(work.value[slot], group.row(t + slot));
+      if (!plan_.one_row) Lanes::unslice(work.x[slot], group.row(2 * t + slot));
+    }
+    if (group.erasures != nullptr) {
+      Value verdict;
+      verdict.planes[0] = ~wrong;
+      Lanes::unslice(verdict, group.row(Patterns::verdict_row(t)));
+      for (int k = 0; k < work.erasures; ++k)
+        Lanes::unslice(work.fills[k], group.row(Patterns::fill_row(t, k)));
+    }
+    lanes_.list_set_aside(group.pending);
   }
 
  private:
   using Lanes = SlicedLanes<kPlanes>;
+  using Value = typename Lanes::Element;
   using Workspace = lockstep::Workspace<Lanes>;
+  using Patterns = lockstep::Patterns;
+
+  /// The locators pass through the rows that their values will come back in.
+  void load_erasures(Group& group, Workspace& work) const {
+    for (const size_t suspect : group.pending) {
+      int k = 0;
+      for (const int32_t position : group.erased(suspect)) {
+        Element* const row = group.row(Patterns::fill_row(plan_.t, k));
+        if (k++ == work.erasures) {
+          std::fill_n(row, Lanes::kLanes, 0);
+          ++work.erasures;
+        }
+        row[suspect] = plan_.y_axis.points[position];
+      }
+    }
+    for (int k = 0; k < work.erasures; ++k)
+      Lanes::slice(group.row(Patterns::fill_row(plan_.t, k)), work.erased[k]);
+  }
 
   const lockstep::Plan& plan_;
   Lanes lanes_;
   Decoder<Lanes> decoder_;
-  typename Lanes::Element memory_[Workspace::size(kMaxErrors)];
-  std::vector<Element> slots_;
+  std::unique_ptr<Value[]> memory_;
 };
 
 /// A solver with the first of the sizes that holds the field.
 template <template <class> class Decoder, int kPlanes, int... kLarger>
-Solver* new_solver(const lockstep::Plan& plan, size_t syndrome_bytes) {
+Solver* new_solver(const LockstepTables& tables) {
   if constexpr (sizeof...(kLarger) > 0) {
-    if (plan.field_degree > kPlanes) return new_solver<Decoder, kLarger...>(plan, syndrome_bytes);
+    if (tables.plan.field_degree > kPlanes) return new_solver<Decoder, kLarger...>(tables);
   }
-  return new SlicedSolver<kPlanes, Decoder>(plan, syndrome_bytes);
+  return new SlicedSolver<kPlanes, Decoder>(tables);
 }
 
 }  // namespace
 
 // A closer size is faster, and takes time to compile. The fallbacks make do with two.
-std::unique_ptr<Solver> make_solver(const lockstep::Plan& plan, size_t syndrome_bytes) {
+std::unique_ptr<Solver> make_solver(const LockstepTables& tables) {
 #if HWY_TARGET == HWY_EMU128 || HWY_TARGET == HWY_SSSE3
-  const auto make =
-      plan.one_row ? new_solver<lockstep::OneRow, 8, 16> : new_solver<lockstep::Plane, 8, 16>;
+  const auto make = tables.plan.one_row ? new_solver<lockstep::OneRow, 8, 16>
+                                        : new_solver<lockstep::Plane, 8, 16>;
 #else
-  const auto make = plan.one_row ? new_solver<lockstep::OneRow, 8, 13, 16>
-                                 : new_solver<lockstep::Plane, 4, 6, 8, 16>;
+  const auto make = tables.plan.one_row ? new_solver<lockstep::OneRow, 8, 13, 16>
+                                        : new_solver<lockstep::Plane, 4, 6, 8, 16>;
 #endif
-  return std::unique_ptr<Solver>(make(plan, syndrome_bytes));
+  return std::unique_ptr<Solver>(make(tables));
 }
 
 }  // namespace hyperbms::simd::HWY_NAMESPACE

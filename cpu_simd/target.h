@@ -7,9 +7,13 @@
 #include <string_view>
 #include <vector>
 
+#include "along/solver_tables.h"
+#include "along/word_map.h"
 #include "circuit/code_circuits.h"
 #include "code/batch.h"
+#include "cpu_simd/costs.h"
 #include "decode/backend.h"
+#include "lockstep/normal_forms.h"
 #include "lockstep/patterns.h"
 
 namespace hyperbms::simd {
@@ -33,8 +37,8 @@ struct Queue {
 
 /// How far a batch has been screened.
 struct Cursor {
-  size_t record = 0;  ///< the first of a tile
-  size_t word = 0;    ///< of each record in it; past 0, the tile's syndromes are still in the slots
+  size_t record = 0;  ///< or the first of a tile
+  size_t word = 0;    ///< of each record in it; past 0, a tile's syndromes are still in the slots
 };
 
 /// Runs circuits on tiles of records, one record to a byte of a vector.
@@ -57,19 +61,64 @@ class Tile {
   virtual void fill(const ErasureCircuit& filler, const Batch& batch, int8_t* results) = 0;
 };
 
-/// Runs the lockstep schedule on the first `count` suspects of a queue.
+/// Runs one word map on the words of records, one after another.
+class WordRunner {
+ public:
+  virtual ~WordRunner() = default;
+  /// As those of Tile.
+  virtual void screen(const Batch& batch, Sieve* sieve, Cursor& cursor, Queue& queue) = 0;
+  virtual void patch(const Batch& batch) = 0;
+};
+
+/// The suspects at the front of a queue, and their slots in the rows of lockstep::Patterns.
+struct Group {
+  /// Rows are not a power of two apart, or one word's slots would share few sets of the cache.
+  Group(const Queue& of, int t)
+      : queue(of),
+        pitch(queue.group + 32),
+        slots(lockstep::Patterns::fill_row(t, 2 * t + 1) * pitch) {
+    pending.reserve(queue.group);
+  }
+
+  [[nodiscard]] Element* row(int index) { return &slots[index * pitch]; }
+  [[nodiscard]] std::span<const int32_t> erased(size_t suspect) const {
+    return erasures != nullptr ? erasures->of(suspect) : std::span<const int32_t>();
+  }
+
+  const Queue& queue;
+  size_t pitch;
+  std::vector<Element> slots;
+  const Erasures* erasures = nullptr;
+  std::vector<uint16_t> pending;  ///< the suspects that no solver has dealt with
+};
+
+/// From syndromes to proved patterns.
 class Solver {
  public:
   virtual ~Solver() = default;
-  virtual lockstep::Patterns solve(const Queue& queue, size_t count, lockstep::Probe* probe) = 0;
+  /// In lockstep it must come first, and leaves pending the few words that would hold up the rest.
+  virtual void solve(Group& group, lockstep::Probe* probe) = 0;
+};
+
+/// What a solver in lockstep is made from.
+struct LockstepTables {
+  const lockstep::Plan& plan;
+  const lockstep::NormalForms* forms;  ///< null if no search walks the field
+  size_t syndrome_bytes;
+  Speeds speeds;
 };
 
 struct Target {
   std::string_view name;
   std::string_view description;
   bool (*supported)();
+  Speeds speeds;
+  // Across words.
   std::unique_ptr<Tile> (*make_tile)();
-  std::unique_ptr<Solver> (*make_solver)(const lockstep::Plan& plan, size_t syndrome_bytes);
+  std::unique_ptr<Solver> (*make_solver)(const LockstepTables& tables);
+  // Along one.
+  std::unique_ptr<WordRunner> (*make_word_runner)(const along::WordMap& map);
+  std::unique_ptr<Solver> (*make_word_solver)(const along::SolverTables& tables);
 };
 
 }  // namespace hyperbms::simd

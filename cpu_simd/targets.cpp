@@ -1,5 +1,5 @@
-// Run-time dispatch. tile.cpp and solver.cpp are compiled once for each Highway target, each time
-// into the namespace that Highway gives that target.
+// Run-time dispatch. tile.cpp, solver.cpp and along.cpp are compiled once for each Highway target,
+// each time into the namespace that Highway gives that target.
 #include "cpu_simd/targets.h"
 
 #include <hwy/targets.h>
@@ -8,11 +8,15 @@
 
 #include "cpu_simd/simd_backend.h"
 
-#define HYPERBMS_DECLARE_TARGET(space)                                \
-  namespace space {                                                   \
-  std::unique_ptr<Tile> make_tile();                                  \
-  std::unique_ptr<Solver> make_solver(const lockstep::Plan&, size_t); \
+#define HYPERBMS_DECLARE_TARGET(space)                                  \
+  namespace space {                                                     \
+  std::unique_ptr<Tile> make_tile();                                    \
+  std::unique_ptr<Solver> make_solver(const LockstepTables&);           \
+  std::unique_ptr<WordRunner> make_word_runner(const along::WordMap&);  \
+  std::unique_ptr<Solver> make_word_solver(const along::SolverTables&); \
   }
+#define HYPERBMS_KERNELS(space, tile) \
+  space::tile, space::make_solver, space::make_word_runner, space::make_word_solver
 
 namespace hyperbms::simd {
 
@@ -36,24 +40,40 @@ bool cpu_has() {
 constexpr Target kTargets[] = {
 #ifdef HYPERBMS_HAS_AVX3
     // Highway does not detect GFNI.
-    {"avx512-gfni", "AVX-512 with GFNI",
-     [] { return cpu_has<HWY_AVX3>() && __builtin_cpu_supports("gfni"); }, N_AVX3::make_gfni_tile,
-     N_AVX3::make_solver},
-    {"avx512", "AVX-512 F, BW, DQ and VL", cpu_has<HWY_AVX3>, N_AVX3::make_tile,
-     N_AVX3::make_solver},
+    {"avx512-gfni",
+     "AVX-512 with GFNI",
+     [] { return cpu_has<HWY_AVX3>() && __builtin_cpu_supports("gfni"); },
+     {1.2, 0.6, 2, 1.4},
+     HYPERBMS_KERNELS(N_AVX3, make_gfni_tile)},
+    {"avx512",
+     "AVX-512 F, BW, DQ and VL",
+     cpu_has<HWY_AVX3>,
+     {2.2, 0.6, 2, 1.4},
+     HYPERBMS_KERNELS(N_AVX3, make_tile)},
 #endif
 #ifdef HYPERBMS_HAS_AVX2
-    {"avx2", "AVX2", cpu_has<HWY_AVX2>, N_AVX2::make_tile, N_AVX2::make_solver},
+    {"avx2", "AVX2", cpu_has<HWY_AVX2>, {1.3, 0.6, 2, 1}, HYPERBMS_KERNELS(N_AVX2, make_tile)},
 #endif
 #ifdef HYPERBMS_HAS_SSSE3
-    {"ssse3", "SSSE3", cpu_has<HWY_SSSE3>, N_SSSE3::make_tile, N_SSSE3::make_solver},
+    {"ssse3",
+     "SSSE3",
+     cpu_has<HWY_SSSE3>,
+     {1.3, 1.2, 100, 1},
+     HYPERBMS_KERNELS(N_SSSE3, make_tile)},
 #endif
 #ifdef HYPERBMS_HAS_NEON
-    {"neon", "Arm NEON", [] { return true; }, N_NEON::make_tile, N_NEON::make_solver},
+    {"neon",
+     "Arm NEON",
+     [] { return true; },
+     {1.3, 1.2, 2, 1},
+     HYPERBMS_KERNELS(N_NEON, make_tile)},
 #endif
 #ifdef HYPERBMS_HAS_EMU128
-    {"portable", "Highway's portable 128-bit vectors", [] { return true; }, N_EMU128::make_tile,
-     N_EMU128::make_solver},
+    {"portable",
+     "Highway's portable 128-bit vectors",
+     [] { return true; },
+     {40, 40, 100, 1.5},
+     HYPERBMS_KERNELS(N_EMU128, make_tile)},
 #endif
 };
 

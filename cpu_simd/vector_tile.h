@@ -91,7 +91,8 @@ class VectorTile final : public Tile {
       size_t symbol = 0;
       for (const size_t bytes : filler.symbol_bytes) {
         const auto same = all_zero(outputs.subspan(symbol, bytes));
-        changed = changed + hn::IfThenZeroElse(same, hn::Set(kBytes, 1));
+        changed = hn::Min(changed + hn::IfThenZeroElse(same, hn::Set(kBytes, 1)),
+                          hn::Set(kBytes, INT8_MAX));
         symbol += bytes;
       }
       Slot verdicts;

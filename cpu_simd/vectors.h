@@ -32,6 +32,12 @@ struct alignas(kWidth) Slot {
 HWY_INLINE Bytes read(const Slot& slot) { return hn::Load(kBytes, slot.bytes); }
 HWY_INLINE void write(Slot& slot, Bytes value) { hn::Store(value, kBytes, slot.bytes); }
 
+/// Into the second cache. The address is an integer, since it may be past the end of the words.
+HWY_INLINE void prefetch(const uint8_t* bytes, size_t distance) {
+  const uintptr_t address = reinterpret_cast<uintptr_t>(bytes) + distance;
+  __builtin_prefetch(reinterpret_cast<const void*>(address), 0, 2);  // NOLINT(*-no-int-to-ptr)
+}
+
 }  // namespace hyperbms::simd::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

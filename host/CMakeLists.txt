@@ -2,6 +2,11 @@ hyperbms_add_objects(hyperbms_host
   algebra/field.cpp
   algebra/linear_span.cpp
   algebra/polynomial.cpp
+  along/byte_matrix.cpp
+  along/remainders.cpp
+  along/root_windows.cpp
+  along/solver_tables.cpp
+  along/word_map.cpp
   analysis/apparent_distance.cpp
   analysis/channel.cpp
   analysis/describe.cpp
@@ -29,6 +34,7 @@ hyperbms_add_objects(hyperbms_host
   code/classic_codes.cpp
   code/code_model.cpp
   code/defining_set.cpp
+  code/interpolation.cpp
   code/items.cpp
   code/placement.cpp
   code/scalar_word.cpp
@@ -36,12 +42,14 @@ hyperbms_add_objects(hyperbms_host
   decode/backend.cpp
   decode/blank_pages.cpp
   decode/correction.cpp
+  decode/erasure_masks.cpp
   decode/orchestrator.cpp
   decode/reference_bms.cpp
   decode/reference_solver.cpp
   frame/bit_runs.cpp
   frame/frame_model.cpp
   frame/frame_spec.cpp
+  lockstep/normal_forms.cpp
   lockstep/plan.cpp)
 target_link_libraries(hyperbms_host PRIVATE Threads::Threads)
 # Most of a file's compile time is its headers, so files are compiled several at a time.

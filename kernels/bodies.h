@@ -141,11 +141,11 @@ struct CorrectKernel {
   HYPERBMS_SHARED void operator()(size_t suspect) const {
     if (suspect >= suspect_count(work)) return;
     const size_t word = work.scratch.suspects[suspect];
-    lockstep::Correction<kMaxErrors> correction{};
+    lockstep::Correction<Lanes::kMaxErrors> correction{};
     const int count = correction.read(work.plan, {work.scratch.workspace, 1, work.count}, suspect,
                                       work.max_corrections);
     HYPERBMS_UNROLL
-    for (int k = 0; k < kMaxErrors; ++k) {
+    for (int k = 0; k < Lanes::kMaxErrors; ++k) {
       if (k >= count) break;
       work.plan.packing.flip(work.words + word * work.stride, correction.positions[k],
                              correction.changes[k]);

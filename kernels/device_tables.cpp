@@ -10,7 +10,7 @@ DeviceTables::DeviceTables(std::shared_ptr<Device> device, const CodeModel& code
     : device_(std::move(device)), syndrome_(code) {
   const Handle stream = device_->create_stream();
   columns_ = {upload_columns(Form::whole, stream.get()), upload_columns(Form::split, stream.get())};
-  if (!lockstep::serves(code)) return;
+  if (!lockstep::serves(code, Lanes::kMaxErrors)) return;
   host_plan_ = plan_tables_.emplace(syndrome_).plan();
   device_plan_ = plan_tables_->plan([&](auto table) { return upload(table, stream.get()); });
 }

@@ -78,7 +78,8 @@ class GpuEngine final : public Engine {
     return suspects;
   }
 
-  lockstep::Patterns solve(lockstep::Probe* /*probe*/) override {
+  lockstep::Patterns solve(lockstep::Way /*way*/, const Erasures* /*erasures*/,
+                           lockstep::Probe* /*probe*/) override {
     return {chunk(collected_ - 1).patterns.data(), size_t{3} * code_.t(), 1};
   }
 

@@ -27,7 +27,8 @@ hyperbms_add_tests(hyperbms_tests
   frame_api_test.cpp
   frame_test.cpp
   gfni_model_test.cpp
-  spec_test.cpp)
+  spec_test.cpp
+  way_test.cpp)
 set_source_files_properties(gfni_model_test.cpp PROPERTIES
   COMPILE_DEFINITIONS HYPERBMS_HWY_TARGET=HWY_EMU128)
 target_link_libraries(hyperbms_tests PRIVATE hwy::hwy)

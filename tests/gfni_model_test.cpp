@@ -32,6 +32,8 @@ class ModelMap {
 
 TEST(GfniModel, EncodesAndFindsTheSameSyndromes) {
   Target target{};
+  target.speeds = {.matrix = 0, .shuffle = 1, .carryless = 1, .logic = 1};  // so that circuits win
+  target.make_word_runner = [](const along::WordMap&) { return std::unique_ptr<WordRunner>(); };
   target.make_tile = []() -> std::unique_ptr<Tile> {
     return std::make_unique<VectorTile<ModelMap>>();
   };

@@ -54,6 +54,12 @@ class Field {
     return x == 0 ? 0 : exp(log_[x] * exponent);
   }
 
+  /// The logarithm of x^exponent for a nonzero x, below units().
+  [[nodiscard]] int log_of_power(Element x, int64_t exponent) const {
+    const auto log = static_cast<int>(reduce(log_[x] * exponent));
+    return log < units_ ? log : log - units_;
+  }
+
   /// target += factor * source, entry by entry.
   void add_multiple(std::span<Element> target, Element factor,
                     std::span<const Element> source) const;

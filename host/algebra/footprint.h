@@ -11,7 +11,7 @@ namespace hyperbms {
 /// A finite set of monomials that is closed under division: a staircase, held as its row lengths.
 class Footprint {
  public:
-  /// Up to 2t erased symbols can share a column, and t is at most 16.
+  /// Up to 2t erased symbols can share a column, and with several rows t is at most 16.
   static constexpr int kMaxRows = 33;
 
   [[nodiscard]] int row_length(int i) const { return i < kMaxRows ? lengths_[i] : 0; }

@@ -39,10 +39,11 @@ hyperbms_status hyperbms_device_decoder_create_with(const hyperbms_code* code,
     const auto* backend = dynamic_cast<const kernels::GpuBackend*>(named_backend(chosen));
     if (backend == nullptr)
       fail(Status::unsupported, "backend {} has no device memory", chosen.backend);
-    if (!lockstep::serves(model) || chosen.order != Order::lex || chosen.recognize_blank) {
+    if (!lockstep::serves(model, kernels::Lanes::kMaxErrors) || chosen.order != Order::lex ||
+        chosen.recognize_blank) {
       fail(Status::unsupported,
-           "words on a device need a code over GF(2^m) with t <= 4 or one row, the lex order, and "
-           "no blank pages");
+           "words on a device need a code over GF(2^m) with t <= 4 or one row and t <= 16, "
+           "the lex order, and no blank pages");
     }
     require_binary_field(model);
     const int limit = correction_limit(chosen, model.t());

@@ -77,6 +77,8 @@ struct Circuit {
   /// The next tile is prefetched in this many steps: one for each input of a product, and one for
   /// every two bytes loaded.
   size_t prefetch_steps = 0;
+  /// A rough time for one tile, in units of one 8 x 8 matrix applied to one slot.
+  size_t cost = 0;
 };
 
 }  // namespace hyperbms

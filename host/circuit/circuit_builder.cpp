@@ -220,6 +220,7 @@ size_t CircuitBuilder::cost() const {
 }
 
 Circuit CircuitBuilder::finish(uint32_t output, size_t output_bytes) && {
+  circuit_.cost = cost();
   circuit_.output = output;
   circuit_.output_bytes = output_bytes;
   return std::move(circuit_);

@@ -52,7 +52,7 @@ class CircuitBuilder {
   /// Byte k of `images` is what bit k of the input adds to the output.
   void wire(uint32_t input, uint32_t output, uint64_t images);
 
-  /// A rough time for one tile, in units of one 8 x 8 matrix applied to one slot.
+  /// As Circuit::cost, so far.
   [[nodiscard]] size_t cost() const;
 
   Circuit finish(uint32_t output, size_t output_bytes) &&;

@@ -135,14 +135,8 @@ class Wiring {
 
 /// From the message of each word to its parity, packed as a bare parity is.
 Partial packed_parity(const SyndromeBits& syndrome, const Placement& placement) {
-  const CodeModel& code = syndrome.code();
-  std::vector<size_t> bits;
-  for (size_t index = 0; index < code.n() - code.k(); ++index) {
-    for (unsigned bit = 0; bit < syndrome.symbol_bits(); ++bit)
-      bits.push_back(code.packing().bit_address(index, bit));
-  }
-  const LinearMap map = syndrome.solve_for(code.parity_positions(), bits, code.parity_bytes());
-  return RecordSyndromes(syndrome, placement, code.message_positions(), &map).build();
+  const LinearMap map = syndrome.parity_map();
+  return RecordSyndromes(syndrome, placement, syndrome.code().message_positions(), &map).build();
 }
 
 /// Wires one word's packed parity, from the slot `input` on, to `slot_of(byte)` for each byte of

@@ -20,4 +20,18 @@ LinearMap LinearMap::followed_by(const LinearMap& next) const {
   return composite;
 }
 
+LinearMap LinearMap::rewired(std::span<const std::pair<size_t, size_t>> wires,
+                             size_t outputs) const {
+  const auto stays = [](const auto& wire) { return wire.first == wire.second; };
+  if (outputs == outputs_ && std::all_of(wires.begin(), wires.end(), stays)) return *this;
+  LinearMap moved(inputs_, outputs);
+  for (size_t bit = 0; bit < inputs_ * 8; ++bit) {
+    const uint8_t* const before = image(bit).data();
+    uint8_t* const after = moved.image(bit).data();
+    for (const auto& [from, to] : wires)
+      after[to / 8] |= (before[from / 8] >> from % 8 & 1) << to % 8;
+  }
+  return moved;
+}
+
 }  // namespace hyperbms

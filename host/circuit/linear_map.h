@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
+#include <utility>
 #include <vector>
 
 namespace hyperbms {
@@ -36,6 +37,15 @@ class LinearMap {
 
   /// This map, then `next`.
   [[nodiscard]] LinearMap followed_by(const LinearMap& next) const;
+
+  /// This map with its output bits moved, each from the first of a pair to the second.
+  [[nodiscard]] LinearMap rewired(std::span<const std::pair<size_t, size_t>> wires,
+                                  size_t outputs) const;
+  /// Takes on the inputs of another map to the same outputs.
+  void append(const LinearMap& more) {
+    inputs_ += more.inputs_;
+    images_.insert(images_.end(), more.images_.begin(), more.images_.end());
+  }
 
   friend auto operator<=>(const LinearMap&, const LinearMap&) = default;  // NOLINT(*-use-nullptr)
 

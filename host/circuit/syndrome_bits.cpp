@@ -2,8 +2,7 @@
 
 #include <algorithm>
 #include <bit>
-
-#include "algebra/linear_span.h"
+#include <functional>
 
 namespace hyperbms {
 namespace {
@@ -75,37 +74,67 @@ LinearMap SyndromeBits::of_bytes(std::span<const ByteRoles> roles) const {
   return map;
 }
 
-LinearMap SyndromeBits::solve_for(std::span<const int32_t> positions,
-                                  std::vector<size_t> output_bits, size_t symbol_bytes) const {
-  // Make a basis of all syndromes that starts with the symbols' bits, then invert it.
-  LinearSpan basis(code_.field(), bits(), bits());
-  std::vector<Element> vector(bits());
-  for (const int32_t position : positions) {
-    for (unsigned bit = 0; bit < symbol_bits_; ++bit) {
-      std::vector<uint8_t> packed(bytes());
-      add(code_.cell(position), code_.element(1U << bit), packed);
-      for (size_t row = 0; row < bits(); ++row) vector[row] = packed[row / 8] >> row % 8 & 1;
-      basis.add(vector);
+LinearMap SyndromeBits::parity_map() const {
+  LinearMap map(bytes(), code_.parity_bytes());
+  std::vector<Element> syndrome(checks_.size());
+  std::vector<Element> work(code_.parity_work_size());
+  const Packing packing = code_.packing();
+  for (size_t c = 0; c < checks_.size(); ++c) {
+    for (uint32_t k = 0; k < checks_[c].bits; ++k) {
+      syndrome[c] = checks_[c].basis[k];
+      uint8_t* const image = map.image(checks_[c].first_bit + k).data();
+      size_t index = 0;
+      for (const Element error : code_.parity_error(syndrome, work))
+        packing.flip(image, index++, code_.symbol(error));
     }
+    syndrome[c] = 0;
   }
-  const auto unit = [&](size_t row) -> std::span<const Element> {
-    std::fill(vector.begin(), vector.end(), 0);
-    vector[row] = 1;
-    return vector;
+  return map;
+}
+
+LinearMap SyndromeBits::solve_for(std::span<const int32_t> positions,
+                                  std::span<const size_t> output_bits, size_t symbol_bytes) const {
+  // Gauss-Jordan on rows that hold a syndrome, and then the output that it must give. The symbols'
+  // bits come first, and each syndrome bit that they leave free joins the residue.
+  const size_t outputs = symbol_bytes + (bits() - output_bits.size() + 7) / 8;
+  const size_t width = bytes() + outputs;
+  std::vector<uint8_t> rows(bits() * width);  // by the syndrome bit that only this row has
+  std::vector<size_t> pivots;
+  const auto has = [](const uint8_t* row, size_t bit) {
+    return (row[bit / 8] >> bit % 8 & 1) != 0;
   };
-  size_t end_bit = symbol_bytes * 8;
-  for (size_t row = 0; row < bits(); ++row) {
-    if (basis.add(unit(row))) output_bits.push_back(end_bit++);
+  const auto add_row = [width](uint8_t* sum, const uint8_t* row) {
+    std::transform(sum, sum + width, row, sum, std::bit_xor{});
+  };
+  const auto insert = [&](std::vector<uint8_t> row, size_t output_bit) {
+    row[bytes() + output_bit / 8] |= 1U << output_bit % 8;
+    for (const size_t pivot : pivots) {
+      if (has(row.data(), pivot)) add_row(row.data(), &rows[pivot * width]);
+    }
+    size_t own = 0;
+    while (!has(row.data(), own)) ++own;
+    for (const size_t pivot : pivots) {
+      if (has(&rows[pivot * width], own)) add_row(&rows[pivot * width], row.data());
+    }
+    std::copy(row.begin(), row.end(), &rows[own * width]);
+    pivots.push_back(own);
+  };
+
+  for (size_t k = 0; k < output_bits.size(); ++k) {
+    std::vector<uint8_t> row(width);
+    add(code_.cell(positions[k / symbol_bits_]), code_.element(1U << k % symbol_bits_), row);
+    insert(std::move(row), output_bits[k]);
+  }
+  for (size_t bit = 0, residue = symbol_bytes * 8; bit < bits(); ++bit) {
+    if (has(&rows[bit * width], bit)) continue;
+    std::vector<uint8_t> row(width);
+    row[bit / 8] = 1U << bit % 8;
+    insert(std::move(row), residue++);
   }
 
-  LinearMap map(bytes(), (end_bit + 7) / 8);
-  std::vector<Element> work(basis.work_size());
-  for (size_t row = 0; row < bits(); ++row) {
-    const Element* coefficients = basis.express(unit(row), work);
-    for (size_t k = 0; k < bits(); ++k) {
-      if (coefficients[k] != 0) map.connect(row, output_bits[k]);
-    }
-  }
+  LinearMap map(bytes(), outputs);
+  for (size_t bit = 0; bit < bits(); ++bit)
+    std::copy_n(&rows[bit * width + bytes()], outputs, map.image(bit).begin());
   return map;
 }
 

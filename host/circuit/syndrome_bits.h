@@ -27,6 +27,12 @@ struct SubfieldBits {
 
   /// From bytes that lie `step` apart.
   [[nodiscard]] constexpr Element read(const uint8_t* bytes, size_t step) const {
+    if (is_polynomial_basis) {
+      uint32_t run = 0;
+      for (uint32_t k = 0; 8 * k < first_bit % 8 + bits; ++k)
+        run |= uint32_t{bytes[(first_bit / 8 + k) * step]} << 8 * k;
+      return static_cast<Element>(run >> first_bit % 8 & ((1U << bits) - 1));
+    }
     Element value = 0;
     for (uint32_t k = 0, bit = first_bit; k < bits; ++k, ++bit) {
       value ^= basis[k] * (bytes[bit / 8 * step] >> bit % 8 & 1);
@@ -56,11 +62,14 @@ class SyndromeBits {
   /// From some bytes of a word to the syndrome.
   [[nodiscard]] LinearMap of_bytes(std::span<const ByteRoles> roles) const;
 
+  /// From the syndrome of a message to its parity, packed as a bare parity is.
+  [[nodiscard]] LinearMap parity_map() const;
+
   /// From a syndrome to the symbols at `positions` that account for it, followed by a residue that
   /// is zero if they account for all of it. `output_bits` has the address of each of their bits in
   /// an output of `symbol_bytes` bytes. The positions' parity-check columns must be independent.
   [[nodiscard]] LinearMap solve_for(std::span<const int32_t> positions,
-                                    std::vector<size_t> output_bits, size_t symbol_bytes) const;
+                                    std::span<const size_t> output_bits, size_t symbol_bytes) const;
 
  private:
   const CodeModel& code_;

@@ -5,14 +5,7 @@
 #include <utility>
 
 namespace hyperbms {
-namespace {
 
-struct WordByte {
-  uint32_t offset;
-  ByteRoles roles{};
-};
-
-/// Each byte once, by rising offset.
 std::vector<WordByte> bytes_of(const Placement& placement, size_t word,
                                std::span<const int32_t> positions, unsigned symbol_bits) {
   std::vector<WordByte> visits;
@@ -37,8 +30,6 @@ std::vector<WordByte> bytes_of(const Placement& placement, size_t word,
   }
   return bytes;
 }
-
-}  // namespace
 
 std::vector<Segment> segments_of(const Placement& placement, size_t word,
                                  std::span<const int32_t> positions, unsigned symbol_bits) {

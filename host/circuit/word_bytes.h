@@ -24,6 +24,16 @@ struct SymbolBit {
 /// What the bits of a byte are to one word, by their weight.
 using ByteRoles = std::array<SymbolBit, 8>;
 
+struct WordByte {
+  uint32_t offset;  ///< in the record
+  ByteRoles roles{};
+};
+
+/// The bytes that hold the lowest `symbol_bits` bits of the symbols at `positions` in one word,
+/// each once, by rising offset.
+std::vector<WordByte> bytes_of(const Placement& placement, size_t word,
+                               std::span<const int32_t> positions, unsigned symbol_bits);
+
 /// Up to Circuit::kSegment bytes of one word, which a circuit takes into adjacent slots.
 struct Segment {
   std::vector<uint32_t> offsets;  ///< in the record, rising
@@ -32,7 +42,7 @@ struct Segment {
   bool is_run = false;
 };
 
-/// The segments of the symbols at `positions` in one word, and of their lowest `symbol_bits` bits.
+/// The same bytes in segments.
 std::vector<Segment> segments_of(const Placement& placement, size_t word,
                                  std::span<const int32_t> positions, unsigned symbol_bits);
 

@@ -14,7 +14,8 @@ Details Outcomes::prepare(size_t words, size_t positions_each, std::span<const u
 
 void Outcomes::count_marks_as_changes() {
   for (size_t k = 0; k < results.size(); ++k) {
-    if (results[k] >= 0) results[k] = static_cast<int8_t>(errors[k] + erasures[k]);
+    if (results[k] >= 0)
+      results[k] = static_cast<int8_t>(std::min(errors[k] + erasures[k], int{INT8_MAX}));
   }
 }
 

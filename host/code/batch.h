@@ -37,6 +37,14 @@ struct StoredWord {
   void flip(size_t position, unsigned change) const {
     placement.flip(record, index, position, change);
   }
+  /// Makes all the changes, or none if one cannot be made, and says whether it did.
+  [[nodiscard]] bool flip_all(std::span<const int32_t> positions, const Symbol* changes) const {
+    for (size_t k = 0; !placement.is_complete() && k < positions.size(); ++k) {
+      if (!can_flip(positions[k], changes[k])) return false;
+    }
+    for (size_t k = 0; k < positions.size(); ++k) flip(positions[k], changes[k]);
+    return true;
+  }
 };
 
 /// A batch of records. Their words are numbered through, record after record.
@@ -55,6 +63,7 @@ struct Batch {
             placement->part_bytes(0)};
   }
   [[nodiscard]] StoredWord word(size_t index) const {
+    if (placement->words() == 1) return {*placement, record(index)};
     return {*placement, record(index / placement->words()), index % placement->words()};
   }
 };

@@ -35,7 +35,7 @@ Spec bch_spec(const ItemList& items) {
   spec.q = 2;
   spec.tau = Point{0, 1};
   spec.t = items.required("t").number("8");
-  require_valid_t(*spec.t);
+  require_valid_t(spec);
 
   const Item* bytes = items.find("bytes");
   if ((bytes == nullptr) == (items.find("k") == nullptr)) {

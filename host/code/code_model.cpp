@@ -29,7 +29,7 @@ CodeModel::CodeModel(Spec spec)
       name_(to_string(spec_)),
       packing_(Packing::of(spec_.q, spec_.big_endian)),
       root_logs_{field_.units() / spec_.shape.i, field_.units() / spec_.shape.j * spec_.root_step},
-      parity_span_(field_, defining_set_.size(), defining_set_.size()) {
+      parity_span_(field_, defining_set_.size(), has_one_row() ? 0 : defining_set_.size()) {
   // With endian=big a cell is the coefficient of X1^-i X2^-j, which inverts both roots.
   if (spec_.big_endian) root_logs_ = Point{field_.units(), field_.units()} - root_logs_;
   if (defining_set_.size() == defining_set_.torus().cells()) {
@@ -37,7 +37,12 @@ CodeModel::CodeModel(Spec spec)
          defining_set_.size());
   }
   build_alphabet();
-  lay_out(scan_for_parity());
+  const std::vector<Point> parity = has_one_row() ? parity_in_one_row() : scan_for_parity();
+  if (std::ssize(parity) < defining_set_.size()) {
+    fail(Status::invalid_spec, "data={}x{} leaves no room for the {} parity symbols in r={}x{}",
+         spec_.data->i, spec_.data->j, defining_set_.size(), shape().i, shape().j);
+  }
+  lay_out(parity);
 }
 
 void CodeModel::build_alphabet() {
@@ -110,11 +115,32 @@ std::vector<Point> CodeModel::scan_for_parity() {
     }
     closed = closed && (j < r2 || first == 0 || first == r2);
   }
-  if (parity.size() < wanted) {
-    fail(Status::invalid_spec, "data={}x{} leaves no room for the {} parity symbols in r={}x{}",
-         data.i, data.j, wanted, r1, r2);
-  }
   return parity;
+}
+
+/// What the scan would find: it never meets a dependent cell.
+std::vector<Point> CodeModel::parity_in_one_row() {
+  const int first = spec_.data ? spec_.data->j : shape().j - defining_set_.size();
+  std::vector<Point> parity;
+  for (int j = first; j < std::min(first + defining_set_.size(), shape().j); ++j)
+    parity.push_back({0, j});
+  std::vector<Element> roots;
+  for (const Check& check : checks()) roots.push_back(monomial_value({0, 1}, check.exponent));
+  parity_run_.emplace(field_, defining_set_, roots, first);
+  return parity;
+}
+
+std::span<const Element> CodeModel::parity_error(std::span<const Element> syndrome,
+                                                 std::span<Element> work) const {
+  const std::span<Element> error = work.first(defining_set_.size());
+  if (parity_run_) {
+    parity_run_->solve(syndrome, error);
+    return error;
+  }
+  coordinates(syndrome, error);
+  const Element* found = parity_span_.express(error, work.subspan(error.size()));
+  for (const size_t index : scanned_) error[index] = *found++;
+  return error;
 }
 
 void CodeModel::lay_out(const std::vector<Point>& parity) {
@@ -131,9 +157,14 @@ void CodeModel::lay_out(const std::vector<Point>& parity) {
   for (const int32_t position : positions_)
     position_of_cell_[torus.index(cell(position))] = position;
 
-  for (const Point cell : parity) scanned_.push_back(position_of_cell_[torus.index(cell)]);
-  parity_positions_ = scanned_;
+  const auto position_of = [&](Point cell) { return position_of_cell_[torus.index(cell)]; };
+  std::transform(parity.begin(), parity.end(), std::back_inserter(parity_positions_), position_of);
   std::sort(parity_positions_.begin(), parity_positions_.end());
+  for (const Point cell : parity) {
+    scanned_.push_back(
+        std::lower_bound(parity_positions_.begin(), parity_positions_.end(), position_of(cell)) -
+        parity_positions_.begin());
+  }
   std::set_difference(positions_.begin(), positions_.end(), parity_positions_.begin(),
                       parity_positions_.end(), std::back_inserter(message_positions_));
   placements_ = {pack({positions_, {}}), pack({message_positions_, parity_positions_})};

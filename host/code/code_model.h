@@ -10,6 +10,7 @@
 #include "algebra/linear_span.h"
 #include "code/batch.h"
 #include "code/defining_set.h"
+#include "code/interpolation.h"
 #include "code/packing.h"
 #include "code/spec.h"
 
@@ -77,13 +78,16 @@ class CodeModel {
   void coordinates(std::span<const Element> syndrome, std::span<Element> out) const;
   /// The coordinates of the syndrome of a 1 in `cell`: a column of the parity-check matrix.
   void parity_check_column(Point cell, std::span<Element> out) const;
-  /// The span of the parity cells' columns, in the order of parity_positions_by_scan().
-  [[nodiscard]] const LinearSpan& parity_span() const { return parity_span_; }
-  [[nodiscard]] std::span<const int32_t> parity_positions_by_scan() const { return scanned_; }
+  /// Any word is a codeword plus an error on the parity cells. This gives that error from the
+  /// syndrome, in the order of parity_positions(), as a part of `work`.
+  std::span<const Element> parity_error(std::span<const Element> syndrome,
+                                        std::span<Element> work) const;
+  [[nodiscard]] size_t parity_work_size() const { return size_t{3} * defining_set_.size(); }
 
  private:
   void build_alphabet();
   [[nodiscard]] std::vector<Point> scan_for_parity();
+  [[nodiscard]] std::vector<Point> parity_in_one_row();
   void lay_out(const std::vector<Point>& parity);
   [[nodiscard]] Placement pack(std::array<std::span<const int32_t>, 2> parts) const;
   /// Writes one check's coordinates and returns where the next check's go.
@@ -95,7 +99,8 @@ class CodeModel {
   std::string name_;
   Packing packing_;
   Point root_logs_;
-  LinearSpan parity_span_;
+  std::optional<Interpolation> parity_run_;  // with one row
+  LinearSpan parity_span_;                   // with several: the columns of the cells as scanned
   std::vector<Element> element_of_symbol_;
   std::vector<Symbol> symbol_of_element_;
   std::vector<Point> cells_;
@@ -104,7 +109,7 @@ class CodeModel {
   std::vector<int32_t> message_positions_;
   std::vector<int32_t> parity_positions_;
   std::array<Placement, 2> placements_;  // by Form
-  std::vector<int32_t> scanned_;
+  std::vector<size_t> scanned_;          // for each of those, its index in the parity
 };
 
 const CodeModel& model_of(const Code& code) noexcept;

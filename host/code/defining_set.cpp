@@ -55,12 +55,12 @@ void DefiningSet::add_hyperbola(int delta, Point tau) {
 }
 
 int DefiningSet::reach(Point tau) const {
-  for (int t = 1; t <= kMaxErrors; ++t) {
+  for (int t = 1; t <= kMaxGridErrors; ++t) {
     for (const Point p : b_points(t)) {
       if (!contains(tau + p)) return t - 1;
     }
   }
-  return kMaxErrors;
+  return kMaxGridErrors;
 }
 
 void DefiningSet::find_translate(Spec& spec) const {

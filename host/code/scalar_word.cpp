@@ -56,19 +56,35 @@ void extract_message(const CodeModel& code, const uint8_t* word, uint8_t* messag
   }
 }
 
+void clear_bytes(const Items& items, size_t first, size_t end) {
+  if (items.step == 1) std::memset(items.data + first, 0, end - first);
+  for (size_t byte = first; items.step != 1 && byte < end; ++byte) items.byte(0, byte) = 0;
+}
+
+void place_message(const CodeModel& code, const Items& messages, const Items& words) {
+  const Packing packing = code.packing();
+  const size_t head = packing.first_byte(code.message_prefix());
+  const bool are_raw = messages.step == 1 && words.step == 1;
+  if (are_raw) std::memcpy(words.data, messages.data, head);
+  for (size_t byte = 0; !are_raw && byte < head; ++byte)
+    words.byte(0, byte) = messages.byte(0, byte);
+  clear_bytes(words, head, code.word_bytes());
+  for (size_t index = head * 8 / packing.bits; index < code.k(); ++index) {
+    packing.flip(words.data, code.message_positions()[index],
+                 packing.get(messages.data, index, messages.step), words.step);
+  }
+}
+
 ScalarEncoder::ScalarEncoder(const CodeModel& code)
     : code_(code),
       parity_(code.parity_bytes()),
       syndrome_(code.checks().size()),
-      coordinates_(code.defining_set().size()),
-      work_(code.parity_span().work_size()) {}
+      work_(code.parity_work_size()) {}
 
-/// Whatever its parity, a word is a codeword plus an error on the parity cells.
 void ScalarEncoder::correct_parity(const StoredWord& word) {
   compute_syndrome(code_, word, syndrome_);
-  code_.coordinates(syndrome_, coordinates_);
-  const Element* errors = code_.parity_span().express(coordinates_, work_);
-  for (const int32_t position : code_.parity_positions_by_scan())
+  const Element* errors = code_.parity_error(syndrome_, work_).data();
+  for (const int32_t position : code_.parity_positions())
     subtract_error(code_, word, position, *errors++);
 }
 
@@ -84,8 +100,7 @@ void ScalarEncoder::encode(const Items& messages, const Items& out, Form form, s
     std::fill(parity_.begin(), parity_.end(), 0);
     correct_parity(word);
 
-    for (size_t byte = 0; byte < code_.packing().bytes(written.size()); ++byte)
-      out.byte(index, byte) = 0;
+    clear_bytes(out.from(index), 0, code_.packing().bytes(written.size()));
     for (size_t k = 0; k < written.size(); ++k)
       code_.packing().flip(out.item(index), k, word.read(written[k]), out.step);
   }

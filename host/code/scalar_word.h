@@ -19,6 +19,11 @@ void require_valid_symbols(const CodeModel& code, const Items& items, size_t sym
 
 void extract_message(const CodeModel& code, const uint8_t* word, uint8_t* message);
 
+/// Of the first item.
+void clear_bytes(const Items& items, size_t first, size_t end);
+/// Makes the first word of the first message, with zeros for its parity.
+void place_message(const CodeModel& code, const Items& messages, const Items& words);
+
 /// The systematic encoder for any field.
 class ScalarEncoder final : public BatchEncoder, public ParityWriter {
  public:
@@ -33,7 +38,6 @@ class ScalarEncoder final : public BatchEncoder, public ParityWriter {
   const CodeModel& code_;
   std::vector<uint8_t> parity_;
   std::vector<Element> syndrome_;
-  std::vector<Element> coordinates_;
   std::vector<Element> work_;
 };
 

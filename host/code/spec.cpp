@@ -62,7 +62,7 @@ void check_ranges(const Spec& spec) {
     refuse("q={} r={}x{} needs a field past the limit of {} elements", spec.q, r1, r2,
            kMaxFieldSize);
   }
-  if (spec.t) require_valid_t(*spec.t);
+  if (spec.t) require_valid_t(spec);
   if (spec.delta == 0) refuse("delta=0 names no zeros; delta must be at least 1");
   if (spec.data && (spec.data->i == 0 || spec.data->j == 0)) {
     refuse("data={}x{} leaves no message symbol", spec.data->i, spec.data->j);
@@ -109,8 +109,13 @@ std::optional<PrimePower> splitting_field(int q, Point shape) {
   return std::nullopt;
 }
 
-void require_valid_t(int t) {
+void require_valid_t(const Spec& spec) {
+  const int t = *spec.t;
   if (t == 0) refuse("t=0 corrects nothing; t must be at least 1");
+  if (t > kMaxGridErrors && spec.shape.i > 1) {
+    refuse("t={} is past the limit of {} errors in two dimensions; one row allows {}", t,
+           kMaxGridErrors, kMaxErrors);
+  }
   if (t > kMaxErrors) refuse("t={} is past the limit of {} errors", t, kMaxErrors);
 }
 

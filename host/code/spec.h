@@ -12,7 +12,10 @@
 
 namespace hyperbms {
 
-inline constexpr int kMaxErrors = 16;
+/// A result has to fit in a signed byte.
+inline constexpr int kMaxErrors = 127;
+/// The limit of a code with several rows, and of a t that is found from `zeros` or `delta`.
+inline constexpr int kMaxGridErrors = 16;
 inline constexpr int kMaxCells = 1 << 20;
 inline constexpr int kMaxDefiningSet = 4096;
 
@@ -41,8 +44,8 @@ struct Preset {
 
 std::span<const Preset> preset_table();
 
-/// Throws unless t is from 1 to the limit.
-void require_valid_t(int t);
+/// Throws unless t is from 1 to the limit for the shape.
+void require_valid_t(const Spec& spec);
 
 /// Reads a preset's name, key=value items, or the forms "bch ..." and "rs ...", and checks all that
 /// needs no algebra.

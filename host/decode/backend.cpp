@@ -33,7 +33,8 @@ class ReferenceEngine final : public Engine {
     return {{}, next_};
   }
 
-  lockstep::Patterns solve(lockstep::Probe* /*probe*/) override {
+  lockstep::Patterns solve(lockstep::Way /*way*/, const Erasures* /*erasures*/,
+                           lockstep::Probe* /*probe*/) override {
     fail(Status::internal_error, "the reference backend has no lockstep decoder");
   }
 

@@ -1,6 +1,7 @@
 // What a backend supplies, and the orchestrator drives.
 #pragma once
 
+#include <limits>
 #include <memory>
 #include <optional>
 #include <span>
@@ -26,6 +27,38 @@ struct Needs {
   bool syndromes = false;
   bool patterns = false;
   Sieve* sieve = nullptr;
+  lockstep::Way way = lockstep::Way::across;  ///< of finding the syndromes
+};
+
+inline constexpr double kNever = std::numeric_limits<double>::infinity();
+
+/// What a stage would take each way, in any one unit; kNever for a way that the engine lacks.
+struct Costs {
+  double across = 0;
+  double along = kNever;
+};
+
+/// The erased positions of each of the latest suspects.
+class Erasures {
+ public:
+  Erasures(size_t suspects, size_t most)
+      : most_(most), counts_(suspects), positions_(suspects * (most + 1)) {}
+
+  /// Room for one more than the most.
+  [[nodiscard]] std::span<int32_t> room(size_t suspect) {
+    return {&positions_[suspect * (most_ + 1)], most_ + 1};
+  }
+  void set_count(size_t suspect, size_t count) { counts_[suspect] = count; }
+  [[nodiscard]] bool are_too_many(size_t suspect) const { return counts_[suspect] > most_; }
+  /// None if they are too many.
+  [[nodiscard]] std::span<const int32_t> of(size_t suspect) const {
+    return {&positions_[suspect * (most_ + 1)], are_too_many(suspect) ? 0 : counts_[suspect]};
+  }
+
+ private:
+  size_t most_;
+  std::vector<size_t> counts_;
+  std::vector<int32_t> positions_;
 };
 
 /// Words whose syndrome is not zero, gathered from all over a batch.
@@ -42,11 +75,17 @@ class Engine {
   /// The plan of its lockstep decoder, readable on the host; null if it only finds syndromes.
   [[nodiscard]] virtual const lockstep::Plan* plan() const = 0;
 
+  /// The most suspects at a time, if `solve` takes erasures; else 0.
+  [[nodiscard]] virtual size_t erasure_lanes() const { return 0; }
+  [[nodiscard]] virtual Costs screening_costs(const Batch& /*batch*/) const { return {}; }
+  [[nodiscard]] virtual Costs solving_costs(size_t /*suspects*/) const { return {}; }
+
   virtual void begin(const Batch& batch, Needs needs) = 0;
   /// Syndromes and compaction, until there is a full group of suspects or the batch ends.
   virtual Suspects screen() = 0;
-  /// The steps of B, roots, values and proof for the latest suspects.
-  virtual lockstep::Patterns solve(lockstep::Probe* probe) = 0;
+  /// The steps of B, roots, values and proof for the latest suspects. `erasures` may be null.
+  virtual lockstep::Patterns solve(lockstep::Way way, const Erasures* erasures,
+                                   lockstep::Probe* probe) = 0;
   /// The value at each check of one of the latest suspects.
   virtual void syndrome(size_t suspect, std::span<Element> values) = 0;
 

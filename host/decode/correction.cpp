@@ -23,7 +23,7 @@ void correct_bytewise(lockstep::Plan plan, int limit, Batch batch, int8_t* resul
   const unsigned reversal = high_first ? 7 : 0;
   const unsigned lead = high_first ? width - 1 : 0;
 
-  lockstep::Correction<kCapacity> correction{};
+  lockstep::Correction<kCapacity> correction;
   for (const uint32_t word : words) {
     int count = correction.read(plan, patterns, 0, limit);
     patterns = patterns.from(1);
@@ -64,24 +64,37 @@ auto bytewise_corrector(bool is_binary, bool is_sequence) {
                    : correct_bytewise<kCapacity, false, false>;
 }
 
-void correct_any(const lockstep::Plan& plan, int limit, const Job& job,
-                 const lockstep::Patterns& patterns, std::span<const uint32_t> words) {
-  lockstep::Correction<kMaxErrors> correction;
-  for (size_t suspect = 0; suspect < words.size(); ++suspect) {
+/// `erasures` may be null.
+void correct_any(const lockstep::Plan& plan, int limit, const Job& job, lockstep::Patterns patterns,
+                 std::span<const uint32_t> words, const Erasures* erasures) {
+  using lockstep::Patterns;
+  lockstep::Correction<2 * kMaxErrors + 1> errata;
+  for (size_t suspect = 0; suspect < words.size(); ++suspect, patterns = patterns.from(1)) {
     const size_t word = words[suspect];
-    const StoredWord stored = job.batch.word(word);
-    int count = correction.read(plan, patterns, suspect, limit);
-    for (int k = 0; k < count; ++k) {
-      if (!stored.can_flip(correction.positions[k], correction.changes[k])) count = int{kFailed};
+    const int errors = errata.read_slots(plan, patterns);
+    const bool is_proved = erasures == nullptr ? errors != 0
+                                               : patterns.row(Patterns::verdict_row(plan.t)) != 0 &&
+                                                     !erasures->are_too_many(suspect);
+    job.results[word] = kFailed;
+    if (!is_proved || errors < 0 || errors > limit) continue;
+    int count = errors;
+    if (erasures != nullptr) {
+      int row = Patterns::fill_row(plan.t, 0);
+      for (const int32_t position : erasures->of(suspect)) {
+        errata.positions[count] = position;
+        errata.changes[count] = plan.symbol_of_element[patterns.row(row++)];
+        count += errata.changes[count] != 0 ? 1 : 0;
+      }
     }
-    for (int k = 0; k < count; ++k) stored.flip(correction.positions[k], correction.changes[k]);
-    job.results[word] = static_cast<int8_t>(count);
+    if (!job.batch.word(word).flip_all({errata.positions, static_cast<size_t>(count)},
+                                       errata.changes))
+      continue;
 
-    if (count < 0) continue;
-    if (job.error_counts != nullptr) job.error_counts[word] = static_cast<int8_t>(count);
+    job.set_changed(word, count);
+    if (job.error_counts != nullptr) job.error_counts[word] = static_cast<int8_t>(errors);
     if (job.positions == nullptr) continue;
     int32_t* const positions = job.positions + word * job.position_stride;
-    std::sort(positions, std::copy_n(correction.positions, count, positions));
+    std::sort(positions, std::copy_n(errata.positions, errors, positions));
   }
 }
 
@@ -92,7 +105,7 @@ void correct_words(const lockstep::Plan& plan, int limit, const Job& job,
   const Batch& batch = job.batch;
   if (!batch.placement->is_bytewise() || batch.parts[0].step != 1 || batch.parts[1].step != 1 ||
       job.positions != nullptr) {
-    return correct_any(plan, limit, job, patterns, words);
+    return correct_any(plan, limit, job, patterns, words, nullptr);
   }
   constexpr int kFew = lockstep::kMaxPlaneErrors;
   const auto correct =
@@ -104,6 +117,12 @@ void correct_words(const lockstep::Plan& plan, int limit, const Job& job,
   for (const size_t word : words) {
     if (job.results[word] > 0) job.error_counts[word] = job.results[word];
   }
+}
+
+void correct_errata(const lockstep::Plan& plan, int limit, const Job& job,
+                    const lockstep::Patterns& patterns, std::span<const uint32_t> words,
+                    const Erasures& erasures) {
+  correct_any(plan, limit, job, patterns, words, &erasures);
 }
 
 }  // namespace hyperbms

@@ -5,12 +5,10 @@
 
 #include "code/scalar_word.h"
 #include "decode/correction.h"
+#include "decode/erasure_masks.h"
 
 namespace hyperbms {
 namespace {
-
-/// With fewer words than this, solving for shared erasures costs more than it saves.
-constexpr size_t kMinSharedBatch = 32;
 
 /// Takes blank pages out from among the suspects, since the decoder might take one for a damaged
 /// codeword. An exact codeword is no suspect, so it is never called blank.
@@ -56,8 +54,20 @@ Orchestrator::Orchestrator(const CodeModel& code, std::unique_ptr<Engine> engine
       max_corrections_(max_corrections),
       max_erasures_(code.max_erasures()),
       solver_(code, order),
-      syndrome_(code.checks().size()) {
-  erased_.reserve(max_erasures_ + 1);
+      syndrome_(code.checks().size()),
+      erasures_(std::max<size_t>(engine_->erasure_lanes(), 1), max_erasures_) {}
+
+lockstep::Way Orchestrator::choose(lockstep::Stage stage, Costs costs) const {
+  using lockstep::Way;
+  const auto asked = probe_ != nullptr ? probe_->way(stage) : std::nullopt;
+  if (asked && costs.across != kNever && costs.along != kNever) return *asked;
+  return costs.along < costs.across ? Way::along : Way::across;
+}
+
+void Orchestrator::begin(const Batch& batch, Needs needs) {
+  finished_ = 0;
+  needs.way = choose(lockstep::Stage::syndromes, engine_->screening_costs(batch));
+  engine_->begin(batch, needs);
 }
 
 void Orchestrator::decode(const Job& job) {
@@ -71,7 +81,7 @@ void Orchestrator::decode(const Job& job) {
   const bool all_alike = job.erasure_stride == 0 && job.batch.placement->is_complete();
   size_t erasures = 0;
   for (size_t word = 0; word < words; ++word) {
-    if (word == 0 || !all_alike) erasures = find_erasures(job, word);
+    if (word == 0 || !all_alike) erasures = count_erasures(job, word);
     if (job.erasure_counts != nullptr) job.erasure_counts[word] = static_cast<int32_t>(erasures);
     if (erasures > max_erasures_) job.results[word] = kFailed;
   }
@@ -86,8 +96,7 @@ void Orchestrator::check(const Batch& batch, int8_t* results) {
 
 template <class Visit>
 void Orchestrator::screen_all(const Batch& batch, Sieve* sieve, Visit visit) {
-  finished_ = 0;
-  engine_->begin(batch, {.sieve = sieve});
+  begin(batch, {.sieve = sieve});
   while (finished_ < batch.words()) {
     const Suspects suspects = engine_->screen();
     for (const uint32_t word : suspects.words) visit(word);
@@ -95,22 +104,18 @@ void Orchestrator::screen_all(const Batch& batch, Sieve* sieve, Visit visit) {
   }
 }
 
-size_t Orchestrator::find_erasures(const Job& job, size_t word) {
-  erased_.clear();
-  if (job.erasures == nullptr) return 0;
-  const uint8_t* mask = job.erasures + word * job.erasure_stride;
-  const Placement& placement = *job.batch.placement;
-  size_t marks = code_.n() - std::count(mask, mask + code_.n(), 0);
-  size_t count = 0;
-  for (int32_t position = 0; marks > 0; ++position) {
-    if (mask[position] == 0) continue;
-    --marks;
-    // A symbol that is not stored is known to be zero, whatever the mask says.
-    if (!placement.is_complete() && placement.stored_bits(word % placement.words(), position) == 0)
-      continue;
-    if (count++ <= max_erasures_) erased_.push_back(position);
-  }
+size_t Orchestrator::find_erasures(const Job& job, size_t word, size_t suspect) {
+  const size_t count =
+      job.erasures != nullptr ? list_erasures(job, word, erasures_.room(suspect)) : 0;
+  erasures_.set_count(suspect, count);
   return count;
+}
+
+/// Solving for shared erasures is cubic in the bits of the parity. Up to a few hundred bits that is
+/// over quickly, and the next batch is likely to have the same ones.
+bool Orchestrator::repays_filling(size_t words) const {
+  const size_t bits = size_t{8} * code_.parity_bytes();
+  return words >= (bits > 256 && engine_->erasure_lanes() > 0 ? 2 * bits : 32);
 }
 
 bool Orchestrator::shares_erasures(const Job& job) const {
@@ -124,11 +129,12 @@ bool Orchestrator::shares_erasures(const Job& job) const {
 
 bool Orchestrator::fill_shared_erasures(const Job& job) {
   const Placement& placement = *job.batch.placement;
-  if (placement.words() != 1 || job.batch.count < kMinSharedBatch || !shares_erasures(job))
+  if (placement.words() != 1 || !repays_filling(job.batch.count) || !shares_erasures(job))
     return false;
-  const size_t erasures = find_erasures(job, 0);
+  const size_t erasures = find_erasures(job, 0, 0);
   const bool is_hopeless = erasures > max_erasures_;
-  if (erasures == 0 || !(is_hopeless || engine_->prepare_filling(placement, erased_))) return false;
+  if (erasures == 0 || !(is_hopeless || engine_->prepare_filling(placement, erasures_.of(0))))
+    return false;
 
   if (job.blanks != nullptr) screen_all(job.batch, BlankSieve(job).if_wanted(), [](uint32_t) {});
   if (is_hopeless) return true;
@@ -145,45 +151,59 @@ bool Orchestrator::fill_shared_erasures(const Job& job) {
 }
 
 void Orchestrator::run(const Job& job) {
-  const bool in_lockstep = engine_->plan() != nullptr;
+  const lockstep::Plan* const plan = engine_->plan();
+  const bool takes_erasures = job.erasures != nullptr && engine_->erasure_lanes() > 0;
+  const bool takes_all = plan != nullptr && (job.erasures == nullptr || takes_erasures);
   BlankSieve sieve(job);
-  engine_->begin(job.batch, {.syndromes = !in_lockstep || job.erasures != nullptr,
-                             .patterns = in_lockstep,
-                             .sieve = sieve.if_wanted()});
-  for (finished_ = 0; finished_ < job.batch.words();) {
+  begin(job.batch,
+        {.syndromes = !takes_all, .patterns = plan != nullptr, .sieve = sieve.if_wanted()});
+  while (finished_ < job.batch.words()) {
     enter(lockstep::Stage::syndromes);
     const auto [words, screened] = engine_->screen();
-    const auto patterns =
-        in_lockstep && !words.empty() ? engine_->solve(probe_) : lockstep::Patterns{};
+    for (size_t suspect = 0; takes_erasures && suspect < words.size(); ++suspect)
+      find_erasures(job, words[suspect], suspect);
+    lockstep::Patterns patterns;
+    if (plan != nullptr && !words.empty()) {
+      patterns = engine_->solve(choose(lockstep::Stage::bms, engine_->solving_costs(words.size())),
+                                takes_erasures ? &erasures_ : nullptr, probe_);
+    }
 
     enter(lockstep::Stage::correction);
-    if (in_lockstep && job.erasures == nullptr) {
-      correct_words(*engine_->plan(), max_corrections_, job, patterns, words);
-    } else {
-      for (size_t suspect = 0; suspect < words.size(); ++suspect) {
-        if (find_erasures(job, words[suspect]) == 0 && in_lockstep) {
-          correct_words(*engine_->plan(), max_corrections_, job, patterns.from(suspect),
-                        words.subspan(suspect, 1));
-        } else {
-          solve_by_reference(job, suspect, words[suspect]);
-        }
-      }
+    if (!takes_all) {
+      correct_one_by_one(job, patterns, words);
+    } else if (takes_erasures) {
+      correct_errata(*plan, max_corrections_, job, patterns, words, erasures_);
+    } else if (!words.empty()) {
+      correct_words(*plan, max_corrections_, job, patterns, words);
     }
     finished_ = screened;
   }
 }
 
+void Orchestrator::correct_one_by_one(const Job& job, const lockstep::Patterns& patterns,
+                                      std::span<const uint32_t> words) {
+  for (size_t suspect = 0; suspect < words.size(); ++suspect) {
+    if (find_erasures(job, words[suspect], 0) == 0 && engine_->plan() != nullptr) {
+      correct_words(*engine_->plan(), max_corrections_, job, patterns.from(suspect),
+                    words.subspan(suspect, 1));
+    } else {
+      solve_by_reference(job, suspect, words[suspect]);
+    }
+  }
+}
+
 void Orchestrator::solve_by_reference(const Job& job, size_t suspect, size_t word) {
   job.results[word] = kFailed;
+  if (erasures_.are_too_many(0)) return;
   engine_->syndrome(suspect, syndrome_);
-  const auto errata = solver_.solve(syndrome_, erased_);
-  if (!errata || std::ssize(*errata) - std::ssize(erased_) > max_corrections_) return;
+  const auto errata = solver_.solve(syndrome_, erasures_.of(0));
+  if (!errata || std::ssize(*errata) - std::ssize(erasures_.of(0)) > max_corrections_) return;
   const StoredWord stored = job.batch.word(word);
   for (const Erratum& erratum : *errata) {
     if (!stored.can_flip(erratum.position, code_.symbol(erratum.value))) return;
   }
 
-  int8_t changed = 0;
+  int changed = 0;
   int8_t errors = 0;
   for (const auto& [position, value, erased] : *errata) {
     subtract_error(code_, stored, position, value);
@@ -192,7 +212,7 @@ void Orchestrator::solve_by_reference(const Job& job, size_t suspect, size_t wor
     if (job.positions != nullptr) job.positions[word * job.position_stride + errors] = position;
     ++errors;
   }
-  job.results[word] = changed;
+  job.set_changed(word, changed);
   if (job.error_counts != nullptr) job.error_counts[word] = errors;
 }
 

@@ -3,9 +3,11 @@
 //   syndromes -> compaction -> one step for each point of B -> roots -> values -> proof ->
 //   correction
 //
-// An engine does the arithmetic of all but the last, for many words at once. A word is written to
-// only after the proof. What lockstep does not serve (erasures, and more than four errors in two
-// dimensions) goes from the engine's syndromes to the reference solver.
+// An engine does the arithmetic of all but the last. It may have two ways to fill its vectors,
+// across many words in lockstep or along one, and the orchestrator takes the cheaper: for the
+// syndromes of each batch, and for solving each group of suspects. A word is written to only after
+// the proof. What the engine does not solve (in two dimensions, erasures and more than four errors)
+// goes from its syndromes to the reference solver.
 #pragma once
 
 #include <memory>
@@ -35,14 +37,20 @@ class Orchestrator {
   void set_probe(lockstep::Probe* probe) { probe_ = probe; }
 
  private:
+  [[nodiscard]] lockstep::Way choose(lockstep::Stage stage, Costs costs) const;
+  void begin(const Batch& batch, Needs needs);
   /// Calls `visit` on each suspect.
   template <class Visit>
   void screen_all(const Batch& batch, Sieve* sieve, Visit visit);
-  /// Lists a word's first erased positions in `erased_`, and returns how many there are in all.
-  size_t find_erasures(const Job& job, size_t word);
+  /// Lists a word's erasures as those of a suspect, and returns their number.
+  size_t find_erasures(const Job& job, size_t word, size_t suspect);
+  [[nodiscard]] bool repays_filling(size_t words) const;
   [[nodiscard]] bool shares_erasures(const Job& job) const;
   bool fill_shared_erasures(const Job& job);
   void run(const Job& job);
+  void correct_one_by_one(const Job& job, const lockstep::Patterns& patterns,
+                          std::span<const uint32_t> words);
+  /// Its erasures are those listed first.
   void solve_by_reference(const Job& job, size_t suspect, size_t word);
   void enter(lockstep::Stage stage) const {
     if (probe_ != nullptr) probe_->enter(stage);
@@ -54,7 +62,7 @@ class Orchestrator {
   size_t max_erasures_;
   ReferenceSolver solver_;
   std::vector<Element> syndrome_;
-  std::vector<int32_t> erased_;
+  Erasures erasures_;
   size_t finished_ = 0;
   lockstep::Probe* probe_ = nullptr;
 };

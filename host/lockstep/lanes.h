@@ -5,6 +5,7 @@
 //   Mask         a truth value in each lane, with &, | and ~; Mask{} is false
 //   Array        Elements in memory, under an index that need not be known when compiling
 //   kMaxDegree   the largest m that an Element holds
+//   kMaxErrors   the largest t of a code with one row
 //
 //   any(mask)                      false only if no lane is set, and work may then be skipped
 //   nonzero(x), bit(x, k), constant(value), clear(x)
@@ -13,6 +14,8 @@
 //                                  mul and square give something to assign to an Element at once
 //   check(bits)                    a check's value, from the packed syndromes
 //   at(array, size, index), add_at(array, size, index, x)     for an index that all lanes share
+//   set_aside(longer_than, t)      lanes to give up, from the lengths of their polynomials in unary
+//   searches(plan, axis, degree)   whether a search is cheaper than solving a quartic
 //   search_roots(coefficients, degree, axis, roots)           see ScalarLanes
 //   enter(stage), watched(), report(l, cell, mask)            for a Probe
 //

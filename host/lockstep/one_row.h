@@ -3,9 +3,8 @@
 // that a step has no inversion and no shift that depends on the lane.
 #pragma once
 
-#include "lockstep/plane_values.h"
+#include "lockstep/errata.h"
 #include "lockstep/roots.h"
-#include "lockstep/workspace.h"
 
 namespace hyperbms::lockstep {
 
@@ -16,7 +15,7 @@ class OneRow {
   using Mask = typename Lanes::Mask;
   using Array = typename Lanes::Array;
 
-  HYPERBMS_SHARED void run(Lanes& lanes, const Plan& plan, Array table) {
+  HYPERBMS_SHARED void run(Lanes& lanes, const Plan& plan, const Workspace<Lanes>& work) {
     HYPERBMS_UNROLL
     for (int k = 0; k <= kT; ++k) {
       if (k > plan.t) break;
@@ -27,52 +26,56 @@ class OneRow {
     connection_[0] = auxiliary_[0] = scale_ = lanes.constant(1);
     complement_[0] = ~Mask{};
 
+    const Array table = work.erasures == 0 ? work.table : remove_erasures(lanes, plan, work);
+    const int stride = work.stride(plan);
     HYPERBMS_KEEP_LOOP
     for (int j = 0; j < 2 * plan.t; ++j) {
-      step(lanes, plan.t, table, j);
+      // Each erasure has used up one entry at the end.
+      const Mask spent = work.has_erasure(lanes, plan.table_size - 1 - j);
+      step(lanes, plan.t, table, j, j % stride == 0 ? ~spent : Mask{});
       for (int k = 0; lanes.watched() && k < plan.t; ++k) lanes.report({0, j}, {0, k}, length_[k]);
     }
   }
 
-  HYPERBMS_SHARED void find_roots(Lanes& lanes, const Plan& plan,
-                                  const Workspace<Lanes>& work) const {
-    lockstep::find_roots(lanes, plan, connection_, plan.y_axis, work.y);
-    HYPERBMS_KEEP_LOOP
-    for (int slot = 0; slot < plan.t; ++slot) work.x[slot] = lanes.constant(1);
+  /// The search costs what the longest polynomial needs, so a few long ones are better left out.
+  HYPERBMS_SHARED void find_roots(Lanes& lanes, const Plan& plan, const Workspace<Lanes>& work) {
+    const Mask left_out = lanes.set_aside(length_, plan.t);
+    degree_ = 0;
+    HYPERBMS_UNROLL
+    for (int k = 0; k <= kT; ++k) {
+      if (k > 0 && (k > plan.t || !lanes.any(length_[k - 1]))) break;
+      if (lanes.any(left_out)) lanes.clear_where(connection_[k], left_out);
+      if (k > 0 && lanes.any(length_[k - 1] & ~left_out)) degree_ = k;
+    }
+    lockstep::find_roots(lanes, plan, connection_, degree_, plan.y_axis, work.y);
   }
 
-  /// Forney's formula: the locator divided by X2 - y vanishes at every error but this one.
-  HYPERBMS_SHARED void find_value(Lanes& lanes, const Plan& plan, const Workspace<Lanes>& work,
-                                  int slot) const {
-    const Element& y = work.y[slot];
-    Element quotient = connection_[0];
-    Element denominator = quotient;
-    Element numerator = lanes.mul(quotient, work.table[plan.t - 1]);
+  HYPERBMS_SHARED void find_values(Lanes& lanes, const Plan& plan,
+                                   const Workspace<Lanes>& work) const {
     HYPERBMS_UNROLL
-    for (int k = 1; k < kT; ++k) {
-      if (k >= plan.t) break;
-      quotient = lanes.mul(quotient, y);
-      lanes.add(quotient, connection_[k]);
-      denominator = lanes.mul(denominator, y);
-      lanes.add(denominator, quotient);
-      lanes.mul_add(numerator, quotient, work.table[plan.t - 1 - k]);
+    for (int k = 0; k <= kT; ++k) {
+      if (k > degree_) break;
+      work.locator[k] = connection_[k];
     }
-    set_value(lanes, plan, work, slot, numerator, denominator);
+    find_errata_values(lanes, plan, work, degree_);
   }
 
  private:
-  static constexpr int kT = kMaxErrors;
+  static constexpr int kT = Lanes::kMaxErrors;
 
-  HYPERBMS_SHARED void step(Lanes& lanes, int t, Array table, int j) {
+  /// In the lanes that are not `tested`, the polynomial is taken to hold.
+  HYPERBMS_SHARED void step(Lanes& lanes, int t, Array table, int j, Mask tested) {
+    const bool some_tested = lanes.any(tested);
     Element discrepancy{};
     Mask shorter{};
     HYPERBMS_UNROLL
     for (int k = 0; k <= kT; ++k) {
-      if (k > t || k > j) break;
+      if (k > t || k > j || !some_tested) break;
       if (k == 0 || lanes.any(length_[k - 1]))
         lanes.mul_add(discrepancy, connection_[k], table[j - k]);
       shorter = shorter | (complement_[k] & ~length_[k]);
     }
+    lanes.clear_where(discrepancy, ~tested);
     const Mask fails = lanes.nonzero(discrepancy);
     const Mask lengthens = fails & shorter;
     const bool some_fail = lanes.any(fails);
@@ -113,6 +116,7 @@ class OneRow {
   Element scale_;              // the discrepancy that it had
   Mask length_[kT + 1];        // in unary: L > k
   Mask complement_[kT + 1];    // in unary: j + 1 - L > k
+  int degree_;                 // the largest L among the lanes that are searched
 };
 
 }  // namespace hyperbms::lockstep

@@ -6,16 +6,22 @@
 
 namespace hyperbms::lockstep {
 
-/// The slots that `solve` left for a group of words, in the order of Workspace: t times y, then the
-/// values, then x.
+/// The slots that solving left for a group of words, in rows: t times y, then the values, then x.
+/// After words with erasures there follow a row that is zero for a word with no pattern, and the
+/// values of the erasures.
 struct Patterns {
   const Element* data = nullptr;
   size_t word_stride = 0;
   size_t slot_stride = 0;
 
+  static constexpr int verdict_row(int t) { return 3 * t; }
+  static constexpr int fill_row(int t, int erasure) { return 3 * t + 1 + erasure; }
+
   [[nodiscard]] constexpr Patterns from(size_t word) const {
     return {data + word * word_stride, word_stride, slot_stride};
   }
+  /// Of the first word.
+  [[nodiscard]] constexpr Element row(int index) const { return data[index * slot_stride]; }
 };
 
 /// One word's errors as positions, with the symbols to add there.
@@ -24,22 +30,31 @@ struct Correction {
   int32_t positions[kCapacity];
   Symbol changes[kCapacity];
 
-  /// Returns the number of errors; -1 if the word has no pattern, one of more than `limit` errors,
-  /// or one that leaves the stored cells.
-  HYPERBMS_SHARED int read(const Plan& plan, const Patterns& patterns, size_t word, int limit) {
-    const Element* y = patterns.data + word * patterns.word_stride;
+  /// Returns the number of errors in the first word; -1 if one is outside the stored cells.
+  HYPERBMS_SHARED int read_slots(const Plan& plan, const Patterns& patterns) {
+    const Element* y = patterns.data;
     const size_t block = plan.t * patterns.slot_stride;
     int count = 0;
     HYPERBMS_UNROLL_SHORT
     for (int slot = 0; slot < kCapacity; ++slot) {
       if (slot == plan.t || *y == 0) break;
-      const int32_t cell = plan.cell_of_x[y[2 * block]] + plan.cell_of_y[*y];
-      if (cell < 0 || plan.position_of_cell[cell] < 0) return -1;
-      positions[slot] = plan.position_of_cell[cell];
-      changes[slot] = plan.symbol_of_element[y[block]];
+      int32_t position = plan.cell_of_y[*y];
+      if (!plan.one_row) {
+        const int32_t cell = plan.cell_of_x[y[2 * block]] + position;
+        position = cell < 0 ? cell : plan.position_of_cell[cell];
+      }
+      if (position < 0) return -1;
+      positions[slot] = position;
+      changes[slot] = plan.symbol_degree == 1 ? 1 : plan.symbol_of_element[y[block]];
       y += patterns.slot_stride;
       ++count;
     }
+    return count;
+  }
+
+  /// The same for a word without erasures; -1 too if it has no pattern, or one past `limit`.
+  HYPERBMS_SHARED int read(const Plan& plan, const Patterns& patterns, size_t word, int limit) {
+    const int count = read_slots(plan, patterns.from(word));
     return count == 0 || count > limit ? -1 : count;
   }
 };

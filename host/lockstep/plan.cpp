@@ -14,13 +14,14 @@ PlanTables::PlanTables(const SyndromeBits& syndrome)
   plan.symbol_degree = static_cast<int>(syndrome.symbol_bits());
   plan.one_row = code_.has_one_row();
   plan.tau = code_.tau();
+  plan.is_narrow_sense = plan.one_row && code_.q() == 2 && plan.tau.j == 1;
   plan.packing = code_.packing();
   plan.rows = plan.one_row ? 1 : 2 * plan.t;
 
   std::vector<bool> covered(code_.checks().size());
   for (int i = 0; i < plan.rows; ++i) {
     plan.row_start[i] = static_cast<int>(table_.size());
-    plan.row_length[i] = b_row_length(plan.t, i);
+    plan.row_length[i] = i == 0 ? code_.max_erasures() : b_row_length(plan.t, i);
     for (int j = 0; j < plan.row_length[i]; ++j) {
       const auto [check, steps] = code_.defining_set().conjugate(plan.tau + Point{i, j});
       table_.push_back({syndrome.check(check), steps * plan.symbol_degree});

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -14,22 +15,28 @@ namespace hyperbms::lockstep {
 inline constexpr int kMaxPlaneErrors = 4;
 /// The most points that row i of a footprint can have: kMaxPlaneErrors / (i + 1), with no division.
 constexpr int max_row_length(int i) { return i == 0 ? 4 : i == 1 ? 2 : i < 4 ? 1 : 0; }
-/// The most entries in a syndrome table: one row at the largest t.
-inline constexpr int kMaxTableSize = 2 * kMaxErrors;
-static_assert(kMaxTableSize >= 21, "the table also holds the 21 points of B for four errors");
+/// The points of B for that many errors.
+inline constexpr int kPlaneTable = 21;
 
-inline bool serves(const CodeModel& code) {
+/// On lanes that have room for `max_errors`.
+inline bool serves(const CodeModel& code, int max_errors = kMaxErrors) {
   return code.field().characteristic() == 2 && code.t() > 0 &&
-         (code.has_one_row() || code.t() <= kMaxPlaneErrors);
+         code.t() <= (code.has_one_row() ? max_errors : kMaxPlaneErrors);
 }
 
 enum class Stage { syndromes, bms, roots, values, proof, correction };
+
+/// The two ways to fill a vector: with one word in each lane, or with many symbols of one word.
+enum class Way { across, along };
 
 /// Lets tests and benchmarks watch a decode.
 class Probe {
  public:
   virtual ~Probe() = default;
   virtual void enter(Stage /*stage*/) {}
+  /// How to find syndromes, or to solve, whatever it costs; nothing leaves that to the
+  /// orchestrator.
+  [[nodiscard]] virtual std::optional<Way> way(Stage /*syndromes_or_bms*/) const { return {}; }
   [[nodiscard]] virtual bool wants_footprints() const { return false; }
   /// After the step at `l`, `cell` is in the footprint of the suspect with this index.
   virtual void in_footprint(size_t /*suspect*/, Point /*l*/, Point /*cell*/) {}
@@ -59,12 +66,14 @@ struct Plan {
   int field_degree;
   int symbol_degree;  ///< log2(q)
   bool one_row;
+  /// Binary with the roots a, a^2, ...: entry 2k + 1 of the table is the square of entry k.
+  bool is_narrow_sense;
   Point tau;
   Packing packing;
   int rows;  ///< of B; a code with one row needs only the first
   std::array<int, 2 * kMaxPlaneErrors> row_start;
   std::array<int, 2 * kMaxPlaneErrors> row_length;
-  int table_size;
+  int table_size;  ///< with one row, also the most erasures
   const TableEntry* table;
   int extra_count;
   const ExtraCheck* extras;
@@ -82,8 +91,8 @@ struct Plan {
   static constexpr int32_t kNoCell = -2 * kMaxCells;
 
   /// Solving a quartic costs about as much as trying eight points for each bit of the field.
-  [[nodiscard]] constexpr bool searches(Axis axis) const {
-    return t > 4 || axis.count <= 8 * field_degree;
+  [[nodiscard]] constexpr bool searches(Axis axis, int degree) const {
+    return degree > 4 || axis.count <= 8 * field_degree;
   }
 };
 

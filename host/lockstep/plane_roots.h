@@ -24,7 +24,7 @@ class PlaneRoots {
     }
     HYPERBMS_UNROLL
     for (int k = 0; k <= kT; ++k) polynomial_[k] = basis.coefficient(0, 0, k);
-    find_roots(lanes, plan, polynomial_, plan.y_axis, work.columns);
+    find_roots(lanes, plan, polynomial_, plan.t, plan.y_axis, work.columns);
 
     HYPERBMS_KEEP_LOOP
     for (int k = 0; k < plan.t; ++k) solve_column(lanes, plan, basis, work, work.columns[k]);
@@ -33,7 +33,7 @@ class PlaneRoots {
     for (const Crowded& crowded : crowded_) {
       const Mask occupied = lanes.nonzero(crowded.y);
       if (!lanes.any(occupied)) break;
-      find_roots(lanes, plan, crowded.polynomial, plan.x_axis, work.rows);
+      find_roots(lanes, plan, crowded.polynomial, plan.t, plan.x_axis, work.rows);
       HYPERBMS_KEEP_LOOP
       for (int k = 0; k < plan.t; ++k) {
         const Element& x = work.rows[k];

@@ -4,16 +4,6 @@
 
 namespace hyperbms::lockstep {
 
-/// numerator / (denominator * x^tau1 y^tau2) for the locator in a slot. The table's entries carry
-/// that monomial as a factor of every error's value.
-template <class Lanes, class Element>
-HYPERBMS_SHARED void set_value(Lanes& lanes, const Plan& plan, const Workspace<Lanes>& work,
-                               int slot, const Element& numerator, const Element& denominator) {
-  const Element divisor = times_monomial(lanes, work, slot, denominator, plan.tau);
-  lanes.add_where(work.value[slot], lanes.nonzero(work.y[slot]),
-                  lanes.mul(numerator, lanes.inverse(divisor)));
-}
-
 /// The value of the error in a slot of a two-dimensional code. Each other error is removed from the
 /// table by a linear factor: X2 - y, or X1 - x if it shares the column. After t - 1 factors one
 /// entry is left, and only the triangle i + j < t, which lies in B, has been read.
@@ -56,7 +46,10 @@ HYPERBMS_SHARED void find_plane_value(Lanes& lanes, const Plan& plan, const Work
       }
     }
   }
-  set_value(lanes, plan, work, slot, table[0][0], denominator);
+  // The table's entries carry x^tau1 y^tau2 as a factor of every error's value.
+  const Element divisor = times_monomial(lanes, denominator, work.x[slot], work.y[slot], plan.tau);
+  lanes.add_where(work.value[slot], lanes.nonzero(work.y[slot]),
+                  lanes.mul(table[0][0], lanes.inverse(divisor)));
 }
 
 }  // namespace hyperbms::lockstep

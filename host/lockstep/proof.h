@@ -1,59 +1,82 @@
 // Past t errors BMS may end anywhere, so nothing that it found is trusted. A pattern is accepted
-// only if its values are nonzero members of F_q and it has the word's syndrome on the whole
-// defining set. Two such patterns of at most t errors cannot differ, so the verdict depends on the
-// word alone. That the locators are stored cells is checked where they become positions.
+// only if its values are members of F_q, those of its errors are not zero, it is within the reach
+// of the code, and it has the word's syndrome on the whole defining set. Two such patterns cannot
+// differ, so the verdict depends on the word alone. That the locators are stored cells is checked
+// where they become positions.
 #pragma once
 
 #include "lockstep/workspace.h"
 
 namespace hyperbms::lockstep {
 
-/// Takes the syndromes of the error in a slot out of the table.
-template <class Lanes>
-HYPERBMS_SHARED void cancel_error(Lanes& lanes, const Plan& plan, const Workspace<Lanes>& work,
-                                  int slot) {
-  auto first = times_monomial(lanes, work, slot, work.value[slot], plan.tau);
+/// Takes the syndromes of one error or erasure out of the table. The entries that it passes over
+/// are squares of the others, for the word and for a pattern of ones alike.
+template <class Lanes, class Element>
+HYPERBMS_SHARED void cancel(Lanes& lanes, const Plan& plan, const Workspace<Lanes>& work,
+                            const Element& x, const Element& y, const Element& value) {
+  const int stride = work.stride(plan);
+  Element first = stride == 2 ? y : times_monomial(lanes, value, x, y, plan.tau);
+  Element ratio = y;
+  if (stride == 2) ratio = lanes.square(y);
   HYPERBMS_UNROLL
   for (int i = 0; i < 2 * kMaxPlaneErrors; ++i) {
     if (i >= plan.rows) break;
-    if (i > 0) first = lanes.mul(first, work.x[slot]);
-    auto term = first;
+    if (i > 0) first = lanes.mul(first, x);
+    Element term = first;
     HYPERBMS_KEEP_LOOP
-    for (int j = 0; j < plan.row_length[i]; ++j) {
-      if (j > 0) term = lanes.mul(term, work.y[slot]);
+    for (int j = 0; j < plan.row_length[i]; j += stride) {
+      if (j > 0) term = lanes.mul(term, ratio);
       lanes.add(work.table[plan.row_start[i] + j], term);
     }
   }
+}
+
+/// The lanes where a value is no member of F_q.
+template <class Lanes, class Element>
+HYPERBMS_SHARED auto is_no_symbol(Lanes& lanes, const Plan& plan, const Element& value) {
+  if (plan.symbol_degree == plan.field_degree) return typename Lanes::Mask{};
+  Element image = value;
+  HYPERBMS_KEEP_LOOP
+  for (int k = 0; k < plan.symbol_degree; ++k) image = lanes.square(image);
+  lanes.add(image, value);
+  return lanes.nonzero(image);
 }
 
 /// The lanes whose pattern is not proved. It uses up the table.
 template <class Lanes>
 HYPERBMS_SHARED auto disprove(Lanes& lanes, const Plan& plan, const Workspace<Lanes>& work) {
   typename Lanes::Mask wrong{};
+  const bool are_ones = plan.symbol_degree == 1 && work.erasures == 0;
+  int errors = 0;
   HYPERBMS_KEEP_LOOP
-  for (int slot = 0; slot < plan.t; ++slot) {
-    const auto occupied = lanes.nonzero(work.y[slot]);
+  for (; errors < plan.t; ++errors) {
+    const auto occupied = lanes.nonzero(work.y[errors]);
     if (!lanes.any(occupied)) break;
-    wrong = wrong | (occupied & ~lanes.nonzero(work.value[slot]));
-    if (plan.symbol_degree > 1 && plan.symbol_degree < plan.field_degree) {
-      auto image = work.value[slot];
-      HYPERBMS_KEEP_LOOP
-      for (int k = 0; k < plan.symbol_degree; ++k) image = lanes.square(image);
-      lanes.add(image, work.value[slot]);
-      wrong = wrong | lanes.nonzero(image);
-    }
-    cancel_error(lanes, plan, work, slot);
+    const auto& value = work.value[errors];
+    const auto is_too_many = work.has_erasure(lanes, plan.table_size - 2 * (errors + 1));
+    wrong = wrong | (occupied & (is_too_many | ~lanes.nonzero(value)));
+    if (!are_ones) wrong = wrong | is_no_symbol(lanes, plan, value);
+    cancel(lanes, plan, work, work.x[errors], work.y[errors], value);
   }
   HYPERBMS_KEEP_LOOP
-  for (int k = 0; k < plan.table_size; ++k) wrong = wrong | lanes.nonzero(work.table[k]);
+  for (int slot = 0; slot < work.erasures; ++slot) {
+    wrong = wrong | is_no_symbol(lanes, plan, work.fills[slot]);
+    cancel(lanes, plan, work, work.x[0], work.erased[slot], work.fills[slot]);
+  }
+  HYPERBMS_KEEP_LOOP
+  for (int k = 0; k < plan.table_size; k += work.stride(plan))
+    wrong = wrong | lanes.nonzero(work.table[k]);
 
   HYPERBMS_KEEP_LOOP
   for (int k = 0; k < plan.extra_count; ++k) {
+    const Point at = plan.extras[k].exponent;
     auto rest = lanes.check(plan.extras[k].check);
     HYPERBMS_KEEP_LOOP
-    for (int slot = 0; slot < plan.t; ++slot) {
-      lanes.add(rest, times_monomial(lanes, work, slot, work.value[slot], plan.extras[k].exponent));
-    }
+    for (int slot = 0; slot < errors; ++slot)
+      lanes.add(rest, times_monomial(lanes, work.value[slot], work.x[slot], work.y[slot], at));
+    HYPERBMS_KEEP_LOOP
+    for (int slot = 0; slot < work.erasures; ++slot)
+      lanes.add(rest, times_power(lanes, work.fills[slot], work.erased[slot], at.j));
     wrong = wrong | lanes.nonzero(rest);
   }
   return wrong;

@@ -104,21 +104,27 @@ HYPERBMS_SHARED void solve_quartic(Lanes& lanes, int bits, const Element (&p)[5]
   }
 }
 
-/// Fills t slots with the nonzero roots of a polynomial of degree at most t, then zeros. Its
-/// coefficients start at the highest power. Roots that are not on the axis may be left out.
+/// Fills `degree` slots with the nonzero roots of a polynomial, then zeros. Its coefficients start
+/// at the highest power. Roots that are not on the axis may be left out.
 template <class Lanes, class Element, int kSize>
 HYPERBMS_SHARED void find_roots(Lanes& lanes, const Plan& plan,
-                                const Element (&coefficients)[kSize], Axis axis,
+                                const Element (&coefficients)[kSize], int degree, Axis axis,
                                 typename Lanes::Array roots) {
+  if (degree == 0) return;
   HYPERBMS_KEEP_LOOP
-  for (int slot = 0; slot < plan.t; ++slot) Lanes::clear(roots[slot]);
-  if (plan.searches(axis)) return lanes.search_roots(coefficients, plan.t, axis, roots);
+  for (int slot = 0; slot < degree; ++slot) Lanes::clear(roots[slot]);
+  if (degree == 1) {
+    roots[0] = lanes.mul(coefficients[1], lanes.inverse(coefficients[0]));
+    return;
+  }
+  if (lanes.searches(plan, axis, degree))
+    return lanes.search_roots(coefficients, degree, axis, roots);
   Element quartic[5] = {};
   HYPERBMS_UNROLL
   for (int k = 0; k <= 4; ++k) {
-    if (k <= plan.t) quartic[k] = coefficients[k];
+    if (k <= degree) quartic[k] = coefficients[k];
   }
-  solve_quartic(lanes, plan.field_degree, quartic, roots, plan.t);
+  solve_quartic(lanes, plan.field_degree, quartic, roots, degree);
 }
 
 }  // namespace hyperbms::lockstep

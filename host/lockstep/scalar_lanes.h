@@ -26,6 +26,7 @@ class ScalarLanes {
   using Mask = int;  // 0 or -1
   using Array = StridedArray;
   static constexpr int kMaxDegree = 16;
+  static constexpr int kMaxErrors = 16;  // as many as the registers of a GPU thread hold
 
   /// The bytes of the word's packed syndrome lie `step` apart.
   HYPERBMS_SHARED ScalarLanes(const Plan& plan, const uint8_t* syndrome, size_t step)
@@ -71,6 +72,11 @@ class ScalarLanes {
 
   HYPERBMS_SHARED Element check(const SubfieldBits& bits) const {
     return bits.read(syndrome_, step_);
+  }
+
+  HYPERBMS_SHARED static Mask set_aside(const Mask* /*longer_than*/, int /*t*/) { return 0; }
+  HYPERBMS_SHARED static bool searches(const Plan& plan, Axis axis, int degree) {
+    return plan.searches(axis, degree);
   }
 
   /// Writes to `roots` up to `degree` points of `axis` where a polynomial vanishes. The

@@ -13,15 +13,17 @@ namespace hyperbms::lockstep {
 template <class Lanes>
 class Plane {
  public:
-  HYPERBMS_SHARED void run(Lanes& lanes, const Plan& plan, typename Lanes::Array table) {
-    basis_.run(lanes, plan, table);
+  HYPERBMS_SHARED void run(Lanes& lanes, const Plan& plan, const Workspace<Lanes>& work) {
+    basis_.run(lanes, plan, work.table);
   }
   HYPERBMS_SHARED void find_roots(Lanes& lanes, const Plan& plan, const Workspace<Lanes>& work) {
     roots_.run(lanes, plan, basis_, work);
   }
-  HYPERBMS_SHARED void find_value(Lanes& lanes, const Plan& plan, const Workspace<Lanes>& work,
-                                  int slot) const {
-    find_plane_value(lanes, plan, work, slot);
+  HYPERBMS_SHARED static void find_values(Lanes& lanes, const Plan& plan,
+                                          const Workspace<Lanes>& work) {
+    HYPERBMS_KEEP_LOOP
+    for (int slot = 0; slot < plan.t && lanes.any(lanes.nonzero(work.y[slot])); ++slot)
+      find_plane_value(lanes, plan, work, slot);
   }
 
  private:
@@ -29,22 +31,24 @@ class Plane {
   PlaneRoots<Lanes> roots_;
 };
 
-/// Fills the slots of `work`. A lane with no proved pattern is left with its first slot empty.
-/// `decoder` is a Plane or a OneRow, and needs no initial value.
+/// Fills the slots of `work`, and returns the lanes with no proved pattern. Those are left with
+/// their first slot empty. `decoder` is a Plane or a OneRow, and needs no initial value.
 template <class Lanes, class Decoder>
-HYPERBMS_SHARED void solve(Lanes& lanes, const Plan& plan, Decoder& decoder,
+HYPERBMS_SHARED auto solve(Lanes& lanes, const Plan& plan, Decoder& decoder,
                            const Workspace<Lanes>& work) {
-  using Element = typename Lanes::Element;
-
   lanes.enter(Stage::bms);
   HYPERBMS_KEEP_LOOP
   for (int k = 0; k < plan.table_size; ++k) {
-    Element entry = lanes.check(plan.table[k].check);
+    auto& entry = work.table[k];
+    if (plan.is_narrow_sense && k % 2 != 0) {
+      entry = lanes.square(work.table[k / 2]);
+      continue;
+    }
+    entry = lanes.check(plan.table[k].check);
     HYPERBMS_KEEP_LOOP
     for (int step = 0; step < plan.table[k].squarings; ++step) entry = lanes.square(entry);
-    work.table[k] = entry;
   }
-  decoder.run(lanes, plan, work.table);
+  decoder.run(lanes, plan, work);
 
   lanes.enter(Stage::roots);
   HYPERBMS_KEEP_LOOP
@@ -56,19 +60,18 @@ HYPERBMS_SHARED void solve(Lanes& lanes, const Plan& plan, Decoder& decoder,
   decoder.find_roots(lanes, plan, work);
 
   lanes.enter(Stage::values);
-  HYPERBMS_KEEP_LOOP
-  for (int slot = 0; slot < plan.t; ++slot) {
-    const auto occupied = lanes.nonzero(work.y[slot]);
-    if (!lanes.any(occupied)) break;
-    if (plan.symbol_degree == 1) {
-      lanes.add_where(work.value[slot], occupied, lanes.constant(1));
-    } else {
-      decoder.find_value(lanes, plan, work, slot);
-    }
+  if (plan.symbol_degree > 1 || work.erasures > 0) {
+    decoder.find_values(lanes, plan, work);
+  } else {
+    HYPERBMS_KEEP_LOOP
+    for (int slot = 0; slot < plan.t && lanes.any(lanes.nonzero(work.y[slot])); ++slot)
+      lanes.add_where(work.value[slot], lanes.nonzero(work.y[slot]), lanes.constant(1));
   }
 
   lanes.enter(Stage::proof);
-  lanes.clear_where(work.y[0], disprove(lanes, plan, work));
+  const auto wrong = disprove(lanes, plan, work);
+  lanes.clear_where(work.y[0], wrong);
+  return wrong;
 }
 
 }  // namespace hyperbms::lockstep

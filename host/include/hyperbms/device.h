@@ -14,7 +14,7 @@ extern "C" {
 typedef struct hyperbms_device_decoder hyperbms_device_decoder;
 
 /* Of the options, `max_corrections` applies, and `backend`: "cuda" (the default) or "cuda-on-host".
- * The code must be over GF(2^m), with t <= 4 or one row. */
+ * The code must be over GF(2^m), with t <= 4, or with one row and t <= 16. */
 HYPERBMS_API hyperbms_status hyperbms_device_decoder_create(const hyperbms_code* code,
                                                             const hyperbms_options* options,
                                                             hyperbms_device_decoder** decoder);

@@ -1,0 +1,21 @@
+// The kernels along one word. Compiled once for each Highway target.
+#include "cpu_simd/word_runner.h"
+#include "cpu_simd/word_solver.h"
+
+namespace hyperbms::simd::HWY_NAMESPACE {
+
+std::unique_ptr<WordRunner> make_word_runner(const along::WordMap& map) {
+#if HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_AVX3
+  if (__builtin_cpu_supports("vpclmulqdq"))
+    return std::make_unique<VectorWordRunner<WideCarryless>>(map);
+#endif
+  return std::make_unique<VectorWordRunner<HighwayCarryless>>(map);
+}
+
+std::unique_ptr<Solver> make_word_solver(const along::SolverTables& tables) {
+  if (!tables.plan.one_row) return make_scalar_solver(tables, find_zeros);
+  if (tables.is_narrow()) return std::make_unique<WordSolver<NarrowField>>(tables);
+  return std::make_unique<WordSolver<WideField>>(tables);
+}
+
+}  // namespace hyperbms::simd::HWY_NAMESPACE

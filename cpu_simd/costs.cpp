@@ -1,0 +1,97 @@
+#include "cpu_simd/costs.h"
+
+#include <algorithm>
+#include <bit>
+
+#include "lockstep/normal_forms.h"
+
+namespace hyperbms::simd {
+namespace {
+
+using lockstep::NormalForms;
+
+/// Of two bit-sliced elements.
+double product_cost(const lockstep::Plan& plan) {
+  return 0.85 * plan.field_degree * plan.field_degree + 25;
+}
+
+double tested_entries(const lockstep::Plan& plan) {
+  return plan.is_narrow_sense ? plan.t : plan.table_size;
+}
+
+}  // namespace
+
+double circuit_cost(const Speeds& speeds, const Circuit& circuit, size_t lanes,
+                    const Batch& batch) {
+  const size_t tiles = (batch.count + lanes - 1) / lanes;
+  const size_t transposed = batch.parts[0].stride == 1 ? 0 : 2 * batch.placement->bytes();
+  return static_cast<double>(tiles * (circuit.cost + transposed + 100)) * speeds.matrix;
+}
+
+double word_map_cost(const Speeds& speeds, const along::WordMap& map, const Batch& batch) {
+  const auto& [carryless, shuffles, cycles] = map.work;
+  // The bytes of an interleaved word are each in a cache line of their own.
+  const size_t scattered = batch.parts[0].step == 1 ? 0 : 2 * batch.placement->bytes();
+  return static_cast<double>(batch.words()) *
+         (carryless * speeds.carryless + shuffles * speeds.shuffle + cycles +
+          static_cast<double>(scattered));
+}
+
+double trial_cost(const lockstep::Plan& plan, lockstep::Axis axis, int degree) {
+  // A bit of a term is a load for every four planes.
+  const int loads = plan.field_degree * ((plan.field_degree + 3) / 4);
+  return 0.9 * axis.count * (degree + 1) * loads;
+}
+
+double walk_cost(const lockstep::Plan& plan, int degree) {
+  const int bits = plan.field_degree;
+  size_t terms = 0;
+  for (int power = 1; power <= degree; ++power)
+    terms += 20 + NormalForms::sets_below(bits, std::popcount<unsigned>(power) + 1);
+  const double points = 1 << bits;
+  return bits * (3.5 * static_cast<double>(terms) + 0.7 * points * NormalForms::order(degree)) +
+         3000.0 * degree;
+}
+
+double lockstep_bms_cost(const Speeds& speeds, const lockstep::Plan& plan, int errors) {
+  const double products = (plan.one_row ? 1.7 : 3) * tested_entries(plan) * (errors + 1);
+  return speeds.logic * (products * product_cost(plan) + 1000);
+}
+
+double lockstep_rest_cost(const Speeds& speeds, const lockstep::Plan& plan, int errors) {
+  if (errors == 0) return 0;
+  const lockstep::Axis axis = plan.y_axis;
+  double roots = 90 * product_cost(plan);
+  if (walks(plan, axis, errors)) {
+    roots = walk_cost(plan, errors);
+  } else if (plan.searches(axis, errors)) {
+    roots = trial_cost(plan, axis, errors);
+  }
+  const double values = plan.symbol_degree == 1 ? 0 : errors * (2 * errors + 10);
+  return speeds.logic * (roots + (values + errors * tested_entries(plan)) * product_cost(plan));
+}
+
+double window_cost(const lockstep::Plan& plan, int degree) {
+  const int windows = plan.field_degree * ((degree + 1) / 2);
+  return windows * (20 + plan.y_axis.count / (degree <= 8 ? 256.0 : 128.0));
+}
+
+double quartic_cost(const lockstep::Plan& plan) {
+  return 7.0 * plan.field_degree * plan.field_degree;
+}
+
+double word_solver_cost(const Speeds& speeds, const lockstep::Plan& plan, int errors) {
+  if (!plan.one_row) return 150.0 * plan.table_size;
+  const double entries = tested_entries(plan);
+  const double steps = std::min(entries, (plan.is_narrow_sense ? 1.0 : 2.0) * errors);
+  const double bms = steps * (35 + entries * plan.field_degree * speeds.shuffle / 16);
+  const double fixed = 100 + 8 * entries + bms;
+  if (plan.field_degree <= 8)
+    return fixed + (errors + 1) * (20 + plan.y_axis.count * speeds.shuffle / 6);
+  const double roots = errors <= 4 ? std::min(window_cost(plan, errors), quartic_cost(plan))
+                                   : window_cost(plan, errors);
+  const double values = plan.symbol_degree == 1 ? 0 : 5.0 * errors * errors;
+  return fixed + speeds.logic * roots + values + 4 * errors * entries;
+}
+
+}  // namespace hyperbms::simd

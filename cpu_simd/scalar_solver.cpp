@@ -1,0 +1,84 @@
+#include "cpu_simd/scalar_solver.h"
+
+#include <algorithm>
+
+#include "lockstep/scalar_lanes.h"
+#include "lockstep/solve.h"
+
+namespace hyperbms::simd {
+namespace {
+
+class SearchingLane : public lockstep::ScalarLanes<true> {
+ public:
+  SearchingLane(const along::SolverTables& tables, FindZeros find_zeros, const uint8_t* syndrome,
+                size_t step)
+      : ScalarLanes(tables.plan, syndrome, step), tables_(tables), find_zeros_(find_zeros) {}
+
+  [[nodiscard]] bool searches(const lockstep::Plan& plan, lockstep::Axis axis, int degree) const {
+    return tables_.is_narrow() || plan.searches(axis, degree);
+  }
+
+  template <int kSize>
+  void search_roots(const Element (&coefficients)[kSize], int degree, lockstep::Axis axis,
+                    Array roots) const {
+    if (!tables_.is_narrow()) return ScalarLanes::search_roots(coefficients, degree, axis, roots);
+    std::array<Element, kSize> rising{};
+    std::reverse_copy(coefficients, coefficients + degree + 1, rising.begin());
+    if (rising == std::array<Element, kSize>{}) return;
+    std::array<int32_t, kSize> indices{};
+    const auto& powers =
+        axis.points == tables_.plan.y_axis.points ? tables_.y_powers : tables_.x_powers;
+    const int count = find_zeros_(powers, tables_.products.data(),
+                                  std::span(rising).first(degree + 1), axis.count, indices.data());
+    for (int k = 0; k < count; ++k) roots[k] = axis.points[indices[k]];
+  }
+
+ private:
+  const along::SolverTables& tables_;
+  FindZeros find_zeros_;
+};
+
+class ScalarSolver final : public Solver {
+ public:
+  ScalarSolver(const along::SolverTables& tables, FindZeros find_zeros)
+      : tables_(tables), find_zeros_(find_zeros) {}
+
+  void solve(Group& group, lockstep::Probe* /*probe*/) override {
+    const lockstep::Plan& plan = tables_.plan;
+    for (const size_t suspect : group.pending) {
+      SearchingLane lane(tables_, find_zeros_, &group.queue.syndromes[suspect], group.queue.pitch);
+      lockstep::solve(lane, plan, decoder_, Workspace({memory_.data(), 1}, plan.t));
+      for (int row = 0; row < 3 * plan.t; ++row) group.row(row)[suspect] = memory_[row];
+    }
+    group.pending.clear();
+  }
+
+ private:
+  using Workspace = lockstep::Workspace<SearchingLane>;
+
+  const along::SolverTables& tables_;
+  FindZeros find_zeros_;
+  std::array<Element, Workspace::size(lockstep::kMaxPlaneErrors)> memory_{};
+  lockstep::Plane<SearchingLane> decoder_{};
+};
+
+}  // namespace
+
+std::unique_ptr<Solver> make_scalar_solver(const along::SolverTables& tables,
+                                           FindZeros find_zeros) {
+  return std::make_unique<ScalarSolver>(tables, find_zeros);
+}
+
+std::array<Element, 4> roots_of_quartic(const lockstep::Plan& plan,
+                                        std::span<const Element> polynomial) {
+  // Skipping nothing is faster here than to mispredict every other bit.
+  lockstep::ScalarLanes<false> lane(plan, nullptr, 0);
+  Element quartic[5] = {};
+  std::copy(polynomial.begin(), polynomial.end(), quartic);
+  std::array<Element, 4> roots{};
+  lockstep::solve_quartic(lane, plan.field_degree, quartic, {roots.data(), 1},
+                          static_cast<int>(polynomial.size()) - 1);
+  return roots;
+}
+
+}  // namespace hyperbms::simd

@@ -1,0 +1,71 @@
+// The syndrome of a binary word as remainders, the way a CRC is computed.
+//
+// Up to 64 neighbouring cells of a row are a *piece*: a polynomial P(z) over GF(2). At a check its
+// value is P(z) times the value of its first cell, with the check's root for z. If that factor is
+// itself a polynomial in z, then the whole word is a sum of carry-less products, modulo the root's
+// minimal polynomial. All the checks that do not tell rows apart share one such sum, so a code with
+// one row has only one. A check that does not tell columns apart needs just the parity of a piece.
+#pragma once
+
+#include <compare>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "circuit/syndrome_bits.h"
+
+namespace hyperbms::along {
+
+/// A polynomial over GF(2), 64 coefficients to a limb, the lowest first.
+using Limbs = std::vector<uint64_t>;
+
+struct Modulus {
+  Limbs low;              ///< without the leading term, if that would take a limb of its own
+  bool leads_past_limbs;  ///< that it would
+  uint64_t inverse;       ///< modulo z^64, for Montgomery's reduction
+  int degree;
+};
+
+class Remainders {
+ public:
+  /// Nothing unless the code is binary, and each of its checks has one of the forms above.
+  static std::optional<Remainders> of(const SyndromeBits& syndrome, BitOrder order);
+
+  [[nodiscard]] const std::vector<Modulus>& moduli() const { return moduli_; }
+  /// Of all the moduli.
+  [[nodiscard]] size_t limbs() const;
+  [[nodiscard]] bool needs_parities() const { return !by_parity_.empty(); }
+
+  /// The cell that the lowest bit of a piece stands for, if the bit `bit` of its 8 bytes is `cell`.
+  [[nodiscard]] Point first_cell(Point cell, int bit) const;
+  /// For each piece by its first cell, limbs() limbs.
+  [[nodiscard]] Limbs factors(std::span<const Point> pieces) const;
+
+  /// From the bytes of the reduced sums, each as long as its modulus needs, to the syndrome.
+  [[nodiscard]] LinearMap to_syndrome() const;
+  /// Adds what an odd piece in this row gives to the checks that need parities.
+  void add_parity(int row, std::span<uint8_t> syndrome) const;
+
+ private:
+  struct Sum {
+    std::vector<size_t> checks;
+    /// For a check that tells rows apart: the polynomial in its root that gives each element.
+    std::vector<uint16_t> polynomial_of;
+  };
+
+  Remainders(const SyndromeBits& syndrome, BitOrder order)
+      : syndrome_(&syndrome), high_first_(order == BitOrder::high_first) {}
+  [[nodiscard]] Element root(size_t check) const;
+  /// How many times z takes column 0 to this one.
+  [[nodiscard]] int power_of(int column) const;
+  void add_sum(std::vector<size_t> checks);
+
+  const SyndromeBits* syndrome_;
+  bool
+      high_first_;  // the bytes of a piece are then reversed, and its columns fall as its bits rise
+  std::vector<Sum> sums_;
+  std::vector<Modulus> moduli_;  // one for each
+  std::vector<size_t> by_parity_;
+};
+
+}  // namespace hyperbms::along

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "along/byte_matrix.h"
+#include "along/root_windows.h"
+#include "lockstep/plan.h"
+
+namespace hyperbms::along {
+
+/// What solving along one word needs, for a code that lockstep serves.
+struct SolverTables {
+  SolverTables(const SyndromeBits& bits, const lockstep::Plan& shared_plan);
+
+  /// Whether an element fits in a byte.
+  [[nodiscard]] bool is_narrow() const { return plan.field_degree <= 8; }
+
+  const SyndromeBits& syndrome;
+  const lockstep::Plan& plan;
+  /// For a scalar that is a byte, and in a wide field then for one that is a byte times 256.
+  std::vector<Block> products;
+
+  // In a narrow field. Row k has the power k of each point of an axis; with one row, of its
+  // inverse.
+  ByteMatrix x_powers, y_powers;
+
+  // With one row.
+  std::vector<Conjugate> sources;      ///< of the entries of the table
+  ByteMatrix columns;                  ///< in a narrow field: of the parity-check matrix, as rows
+  std::optional<RootWindows> windows;  ///< in a wide one
+};
+
+}  // namespace hyperbms::along

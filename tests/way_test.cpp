@@ -1,0 +1,209 @@
+// The kernels across words and those along one give the same bytes, whichever the costs would
+// choose.
+#include <algorithm>
+
+#include "api/backends.h"
+#include "cpu_simd/targets.h"
+#include "decode/orchestrator.h"
+#include "tests/support/words.h"
+
+namespace hyperbms::test {
+namespace {
+
+using lockstep::Way;
+
+struct Ways : EachBackend {
+  static std::vector<std::string> vector_backends() {
+    std::vector<std::string> names;
+    for (const Backend* backend : simd::backends()) names.emplace_back(backend->name());
+    return names;
+  }
+};
+INSTANTIATE_TEST_SUITE_P(On, Ways, testing::ValuesIn(Ways::vector_backends()), name_of);
+
+class Insistence final : public lockstep::Probe {
+ public:
+  Insistence(Way screening, Way solving) : screening_(screening), solving_(solving) {}
+  [[nodiscard]] std::optional<Way> way(lockstep::Stage stage) const override {
+    return stage == lockstep::Stage::syndromes ? screening_ : solving_;
+  }
+
+ private:
+  Way screening_, solving_;
+};
+
+/// Each stage each way, and then as the costs have it.
+void expect_every_way(const Options& options, const Sample& sample, const Bytes& masks,
+                      const Decoded& expected) {
+  const CodeModel& code = model_of(sample.code);
+  Orchestrator orchestrator(
+      code, std::move(named_backend(options)->make_engines(code, code.bare_placements(), 1)[0]),
+      Order::lex, code.t());
+  std::vector<Insistence> probes = {{Way::across, Way::along}, {Way::along, Way::across}};
+  for (size_t k = 0; k <= probes.size(); ++k) {
+    Decoded got{sample.received, Results(sample.count, 99),
+                std::vector<int32_t>(sample.count * code.t(), 99)};
+    orchestrator.set_probe(k < probes.size() ? &probes[k] : nullptr);
+    orchestrator.decode({.batch = {{Items{got.words.data(), code.word_bytes()}},
+                                   &code.placement(Form::whole),
+                                   sample.count},
+                         .results = got.results.data(),
+                         .erasures = masks.empty() ? nullptr : masks.data(),
+                         .erasure_stride = code.n(),
+                         .positions = got.positions.data(),
+                         .position_stride = static_cast<size_t>(code.t())});
+    EXPECT_EQ(got.results, expected.results) << code.name() << ", way " << k;
+    EXPECT_TRUE(got == expected) << code.name() << ", way " << k;
+  }
+}
+
+/// Distinct positions in random order.
+std::vector<int32_t> any_positions(Sample& sample, size_t count) {
+  std::vector<int32_t> positions = sample.crowded_positions(count);
+  for (size_t k = 1; k < positions.size(); ++k)
+    std::swap(positions[k], positions[sample.channel.below(k + 1)]);
+  return positions;
+}
+
+TEST_P(Ways, AgreeWithTheReferencePastTheLimitsToo) {
+  std::mt19937_64 random(12);
+  std::vector<std::string> specs = binary_field_specs();
+  for (const char* spec :
+       {"nand-bch8", "rs255-223", "rs n=15 k=8 m=4",
+        "rs n=255 k=222 first=112 prim=11 poly=0x187 basis=dual", "rs n=85 k=60 prim=3 first=0",
+        "rs n=544 k=514 poly=0x409 first=0", "rs n=300 k=289 m=16", "bch m=6 t=5 k=30",
+        "bch m=10 t=7 k=777", "q=2 r=1x255 t=6 zeros=0:37", "q=2 r=1x1057 t=5 tau=0:1",
+        "q=4 r=1x1023 t=6 tau=0:5", "q=256 r=1x257 t=5", "q=2 r=63x63 t=4 tau=5:9",
+        "q=2 r=51x85 t=4 data=48x80 endian=big", "q=2 r=23x89 t=3"})
+    specs.emplace_back(spec);
+  for (int k = 0; k < 25; ++k) specs.push_back(random_spec(random, {2, 2, 4, 16, 256}, 1, 4));
+
+  for (const std::string& spec : specs) {
+    Sample sample(Code(spec), 40, random());
+    const int most = model_of(sample.code).max_erasures();
+    sample.damage_all(sample.code.t() + 2);
+    const Options reference{.backend = "reference"};
+    expect_every_way(options(), sample, {}, decode(sample.code, reference, sample.received));
+    if (!model_of(sample.code).has_one_row()) continue;
+
+    // Each word is at the limit, or a step to either side of it.
+    sample.received = sample.sent;
+    Bytes masks(sample.count * sample.code.n());
+    for (size_t k = 0; k < sample.count; ++k) {
+      const size_t erasures = sample.channel.below(most + 2);
+      const size_t errors = (most + 1 - erasures + sample.channel.below(3)) / 2;
+      size_t index = 0;
+      for (const int32_t position :
+           any_positions(sample, erasures + errors - errors % 2 * (k % 2))) {
+        const bool is_erased = index++ < erasures;
+        masks[k * sample.code.n() + position] = is_erased ? 1 + sample.channel.below(255) : 0;
+        if (!is_erased || sample.channel.below(3) != 0)
+          sample.channel.damage(sample.word(k), position);
+      }
+    }
+    expect_every_way(options(), sample, masks,
+                     decode(sample.code, reference, sample.received, masks));
+  }
+}
+
+constexpr const char* kStrongCodes[] = {
+    "bch m=13 t=17 bytes=512", "bch m=14 t=32 bytes=1024",           "bch m=14 t=72 bytes=1030",
+    "bch m=11 t=127 k=601",    "q=2 r=1x1023 t=33 tau=0:700",        "rs n=255 k=1",
+    "rs n=200 k=129 first=9",  "rs n=1000 k=745 m=10 prim=2 first=3"};
+
+/// The last word has one error too many, which such a code all but never takes for fewer.
+TEST_P(Ways, CorrectEveryNumberOfErrorsUnderStrongCodes) {
+  for (const char* spec : kStrongCodes) {
+    const Code code(spec);
+    const int t = code.t();
+    Sample sample(code, t + 2);
+    Decoded expected{sample.sent, Results(sample.count),
+                     std::vector<int32_t>(sample.count * t, -1)};
+    for (int errors = 0; errors <= t + 1; ++errors) {
+      const std::vector<int32_t> positions = sample.crowded_positions(errors);
+      for (const int32_t position : positions) sample.channel.damage(sample.word(errors), position);
+      expected.results[errors] = errors <= t ? static_cast<int8_t>(errors) : kFailed;
+      if (errors <= t)
+        std::copy(positions.begin(), positions.end(),
+                  expected.positions.begin() + ptrdiff_t{errors} * t);
+    }
+    std::copy_n(sample.word(t + 1), code.word_bytes(),
+                &expected.words[(t + 1) * code.word_bytes()]);
+    expect_every_way(options(), sample, {}, expected);
+  }
+}
+
+/// Lockstep leaves the few long polynomials to the solver along one word.
+TEST_P(Ways, TakeAFewWornWordsAmongManyFreshOnes) {
+  for (const char* spec : {"bch m=14 t=24 bytes=1024", "rs255-223", "nand-bch4"}) {
+    Sample sample(Code(spec), 700);
+    Results errors(sample.count);
+    for (size_t k = 0; k < sample.count; ++k) {
+      errors[k] = static_cast<int8_t>(k % 97 == 5 ? sample.code.t() + k % 2 : k % 3);
+      sample.channel.add_errors(sample.word(k), errors[k]);
+    }
+    EXPECT_TRUE(keeps_promise(sample, errors, decode(sample.code, options(), sample.received)));
+  }
+}
+
+TEST_P(Ways, EncodeOneWordAsABatchAndTheReferenceDo) {
+  std::vector<std::string> specs = binary_field_specs();
+  specs.insert(specs.end(), std::begin(kStrongCodes), std::end(kStrongCodes));
+  for (const std::string& spec : specs) {
+    const Code code(spec);
+    const Sample sample(code, 70);
+    Encoder encoder(code, options());
+    Bytes batch(sample.sent.size(), 0xa5), alone = batch, reference(2 * code.word_bytes());
+    Bytes parities(sample.count * code.parity_bytes(), 0xa5), parities_alone = parities;
+    encoder.encode(sample.messages, batch);
+    encoder.encode_parity({sample.messages}, {parities}, sample.count);
+    for (size_t k = 0; k < sample.count; ++k) {
+      const ConstView message{std::span(sample.messages).subspan(k * code.message_bytes())};
+      encoder.encode(message, {std::span(alone).subspan(k * code.word_bytes())}, 1);
+      encoder.encode_parity(message, {std::span(parities_alone).subspan(k * code.parity_bytes())},
+                            1);
+    }
+    Encoder(code, {.backend = "reference"}).encode({sample.messages}, {reference}, 2);
+    EXPECT_TRUE(batch == alone && parities == parities_alone) << spec;
+    EXPECT_TRUE(std::equal(reference.begin(), reference.end(), batch.begin())) << spec;
+
+    Results results(2, 99);
+    Decoder(code, {.backend = "reference"}).check(reference, results);
+    EXPECT_EQ(results, Results(2, 0)) << spec;
+  }
+}
+
+HYPERBMS_TEST_EACH_BACKEND(StrongCodes);
+
+TEST_P(StrongCodes, StopAResultAt127AndCountExactlyInTheDetails) {
+  const Code code("rs n=255 k=55");
+  // One word, and enough with the same erasures to have them solved once.
+  for (const auto& [count, errors] : {std::pair{1, 30}, {GetParam() == "avx2" ? 3200 : 2, 0}}) {
+    Sample sample(code, count);
+    Bytes mask(code.n());
+    std::fill_n(mask.begin(), 140, 1);
+    for (int k = 0; k < count; ++k) {
+      for (int position = 0; position < 140 + errors; ++position)
+        sample.channel.damage(sample.word(k), position);
+    }
+    Results results(count), error_counts(count, 99);
+    std::vector<int32_t> erasure_counts(count);
+    Decoder(code, options())
+        .decode(sample.received, results,
+                {.erasures = mask, .error_counts = error_counts, .erasure_counts = erasure_counts});
+    EXPECT_TRUE(sample.received == sample.sent);
+    EXPECT_EQ(results, Results(count, 127));
+    EXPECT_EQ(error_counts, Results(count, static_cast<int8_t>(errors)));
+    EXPECT_EQ(erasure_counts, std::vector<int32_t>(count, 140));
+  }
+}
+
+TEST_P(StrongCodes, CorrectTheMostErrors) {
+  Sample sample(Code("bch m=11 t=127 k=601"), 2);
+  for (size_t k = 0; k < sample.count; ++k) sample.channel.add_errors(sample.word(k), 127);
+  EXPECT_TRUE(
+      keeps_promise(sample, Results(2, 127), decode(sample.code, options(), sample.received)));
+}
+
+}  // namespace
+}  // namespace hyperbms::test
