@@ -1,4 +1,5 @@
 // The kernels along one word. Compiled once for each Highway target.
+#include "cpu_simd/scalar_solver.h"
 #include "cpu_simd/word_runner.h"
 #include "cpu_simd/word_solver.h"
 
@@ -12,10 +13,15 @@ std::unique_ptr<WordRunner> make_word_runner(const along::WordMap& map) {
   return std::make_unique<VectorWordRunner<HighwayCarryless>>(map);
 }
 
-std::unique_ptr<Solver> make_word_solver(const along::SolverTables& tables) {
-  if (!tables.plan.one_row) return make_scalar_solver(tables, find_zeros);
-  if (tables.is_narrow()) return std::make_unique<WordSolver<NarrowField>>(tables);
-  return std::make_unique<WordSolver<WideField>>(tables);
+std::vector<std::unique_ptr<Solver>> make_word_solvers(const along::SolverTables& tables) {
+  std::vector<std::unique_ptr<Solver>> solvers;
+  if (tables.is_narrow()) {
+    solvers.push_back(std::make_unique<WordSolver<NarrowField>>(tables));
+  } else {
+    solvers.push_back(std::make_unique<WordSolver<WideField>>(tables));
+  }
+  if (!tables.plan.one_row) solvers.push_back(make_scalar_solver(tables, find_zeros));
+  return solvers;
 }
 
 }  // namespace hyperbms::simd::HWY_NAMESPACE

@@ -1,6 +1,10 @@
-// The carry-less product of the two halves of each 128 bits of a vector.
+// The remainders of a binary word, by carry-less products: see along/remainders.h.
 #pragma once
 
+#include <array>
+#include <span>
+
+#include "along/remainders.h"
 #include "cpu_simd/blocks.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -9,6 +13,10 @@ namespace hyperbms::simd::HWY_NAMESPACE {
 inline constexpr hn::Repartition<uint64_t, decltype(kStrip)> kPieces;
 using Pieces = hn::Vec<decltype(kPieces)>;
 
+inline constexpr hn::Full128<uint64_t> kPair;
+using Pair = hn::Vec128<uint64_t>;
+
+/// The product of the two pieces of each pair.
 struct HighwayCarryless {
   HWY_INLINE static Pieces of_halves(Pieces pairs) {
     return hn::CLMulLower(pairs, hn::Shuffle01(pairs));
@@ -25,6 +33,104 @@ struct WideCarryless {
   }
 };
 #endif
+
+/// The starts of the two parts of a record.
+using Parts = std::array<const uint8_t*, 2>;
+
+/// The blocks of a word, as a WordMap has them.
+struct Blocks {
+  std::array<std::span<const uint32_t>, 2> offsets;
+  const Block* factors;  ///< for each a mask, and then the limbs
+  size_t pitch;
+  size_t first_limb;
+  const Block* byte_order;
+  size_t lookahead;
+};
+
+HWY_INLINE Strip masked(const uint8_t* block, const Block& mask, size_t at) {
+  return hn::LoadU(kStrip, block + at) & hn::Load(kStrip, &mask.bytes[at]);
+}
+
+/// For each of some limbs, the sum of the pieces times that limb of their factors, plus a constant.
+///
+/// Winograd's inner product: a A + b B = (a + B)(b + A) + a b + A B. The second term serves every
+/// limb and the third is the constant, so two pieces need one product for a limb.
+template <class Carryless, size_t kLimbs>
+HWY_INLINE void sum_products(const Blocks& blocks, const Parts& parts, Pair (&sums)[kLimbs]) {
+  Pieces common = hn::Zero(kPieces);
+  Pieces own[kLimbs];
+  HYPERBMS_UNROLL_VECTORS
+  for (Pieces& sum : own) sum = hn::Zero(kPieces);
+  const Strip byte_order = hn::Load(kStrip, blocks.byte_order->bytes.data());
+  const Block* mask = blocks.factors;
+  const auto add = [&](const uint8_t* block) HWY_ATTR {
+    HYPERBMS_UNROLL_VECTORS
+    for (size_t at = 0; at < Block::kBytes; at += kStripBytes) {
+      const Pieces pieces =
+          hn::BitCast(kPieces, hn::TableLookupBytes(masked(block, *mask, at), byte_order));
+      common ^= Carryless::of_halves(pieces);
+      HYPERBMS_UNROLL_VECTORS
+      for (size_t k = 0; k < kLimbs; ++k) {
+        const Strip factor = hn::Load(kStrip, &mask[blocks.first_limb + k + 1].bytes[at]);
+        own[k] ^= Carryless::of_halves(pieces ^ hn::BitCast(kPieces, factor));
+      }
+    }
+    mask += blocks.pitch;
+  };
+  for (size_t part = 0; part < 2; ++part) {
+    const uint32_t* offset = blocks.offsets[part].data();
+    const uint32_t* const end = offset + blocks.offsets[part].size();
+    for (; kLimbs <= 2 && end - offset >= 2; offset += 2) {
+      prefetch(parts[part] + offset[0], blocks.lookahead);
+      add(parts[part] + offset[0]);
+      add(parts[part] + offset[1]);
+    }
+    for (; offset != end; ++offset) {
+      prefetch(parts[part] + *offset, blocks.lookahead);
+      add(parts[part] + *offset);
+    }
+  }
+  HYPERBMS_UNROLL_VECTORS
+  for (size_t k = 0; k < kLimbs; ++k) sums[k] = sum_of_halves(kPieces, own[k] ^ common);
+}
+
+/// Montgomery's reduction of `sum(k)` for the `count` limbs of a modulus: adds the multiple of it
+/// that clears the lowest limb, and drops that.
+template <class Sum>
+HWY_INLINE void reduce(const along::Modulus& modulus, size_t count, Sum sum, uint64_t* limbs) {
+  const uint64_t* const low = modulus.low.data();
+  const Pair multiple = hn::CLMulLower(sum(0), hn::Set(kPair, modulus.inverse));
+  Pair below = sum(0) ^ hn::CLMulLower(multiple, hn::Set(kPair, low[0]));
+  _Pragma("GCC unroll 4") for (size_t k = 1; k < count; ++k) {
+    const Pair above = sum(k) ^ hn::CLMulLower(multiple, hn::Set(kPair, low[k]));
+    *limbs++ = hn::GetLane(hn::Shuffle01(below) ^ above);
+    below = above;
+  }
+  *limbs = hn::GetLane(modulus.leads_past_limbs ? hn::Shuffle01(below) ^ multiple
+                                                : hn::Shuffle01(below));
+}
+
+/// Writes a byte for each block, with a bit for each odd piece, and returns their end.
+HWY_INLINE uint8_t* find_parities(const Blocks& blocks, const Parts& parts, uint8_t* out) {
+  const Block* mask = blocks.factors;
+  for (size_t part = 0; part < 2; ++part) {
+    for (const uint32_t offset : blocks.offsets[part]) {
+      unsigned odd = 0;
+      for (size_t at = 0; at < Block::kBytes; at += kStripBytes) {
+        Pieces pieces = hn::BitCast(kPieces, masked(parts[part] + offset, *mask, at));
+        HYPERBMS_UNROLL_VECTORS
+        for (int shift = 32; shift > 0; shift /= 2) pieces ^= hn::ShiftLeftSame(pieces, shift);
+        std::array<uint8_t, 8> bits{};
+        hn::StoreMaskBits(kPieces, hn::TestBit(pieces, hn::Set(kPieces, uint64_t{1} << 63)),
+                          bits.data());
+        odd |= bits[0] << at / 8;
+      }
+      *out++ = static_cast<uint8_t>(odd);
+      mask += blocks.pitch;
+    }
+  }
+  return out;
+}
 
 }  // namespace hyperbms::simd::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

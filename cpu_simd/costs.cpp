@@ -23,7 +23,7 @@ double tested_entries(const lockstep::Plan& plan) {
 
 double circuit_cost(const Speeds& speeds, const Circuit& circuit, size_t lanes,
                     const Batch& batch) {
-  const size_t tiles = (batch.count + lanes - 1) / lanes;
+  const size_t tiles = (batch.count + lanes - 1) >> std::countr_zero(lanes);
   const size_t transposed = batch.parts[0].stride == 1 ? 0 : 2 * batch.placement->bytes();
   return static_cast<double>(tiles * (circuit.cost + transposed + 100)) * speeds.matrix;
 }
@@ -45,12 +45,15 @@ double trial_cost(const lockstep::Plan& plan, lockstep::Axis axis, int degree) {
 
 double walk_cost(const lockstep::Plan& plan, int degree) {
   const int bits = plan.field_degree;
+  const int order =
+      NormalForms::order(degree) - (NormalForms::lone_heavy_power(degree) != 0 ? 1 : 0);
   size_t terms = 0;
-  for (int power = 1; power <= degree; ++power)
-    terms += 20 + NormalForms::sets_below(bits, std::popcount<unsigned>(power) + 1);
+  for (int power = 1; power <= degree; ++power) {
+    const int weight = std::popcount<unsigned>(power);
+    if (weight <= order) terms += 20 + NormalForms::sets_below(bits, weight + 1);
+  }
   const double points = 1 << bits;
-  return bits * (3.5 * static_cast<double>(terms) + 0.7 * points * NormalForms::order(degree)) +
-         3000.0 * degree;
+  return bits * (3.5 * static_cast<double>(terms) + 0.6 * points * order) + 3000.0 * degree;
 }
 
 double lockstep_bms_cost(const Speeds& speeds, const lockstep::Plan& plan, int errors) {
@@ -71,25 +74,17 @@ double lockstep_rest_cost(const Speeds& speeds, const lockstep::Plan& plan, int 
   return speeds.logic * (roots + (values + errors * tested_entries(plan)) * product_cost(plan));
 }
 
-double window_cost(const lockstep::Plan& plan, int degree) {
-  const int windows = plan.field_degree * ((degree + 1) / 2);
-  return windows * (20 + plan.y_axis.count / (degree <= 8 ? 256.0 : 128.0));
-}
-
-double quartic_cost(const lockstep::Plan& plan) {
-  return 7.0 * plan.field_degree * plan.field_degree;
-}
-
 double word_solver_cost(const Speeds& speeds, const lockstep::Plan& plan, int errors) {
-  if (!plan.one_row) return 150.0 * plan.table_size;
+  if (!plan.one_row) return 70.0 * plan.table_size;
   const double entries = tested_entries(plan);
   const double steps = std::min(entries, (plan.is_narrow_sense ? 1.0 : 2.0) * errors);
   const double bms = steps * (35 + entries * plan.field_degree * speeds.shuffle / 16);
   const double fixed = 100 + 8 * entries + bms;
   if (plan.field_degree <= 8)
     return fixed + (errors + 1) * (20 + plan.y_axis.count * speeds.shuffle / 6);
-  const double roots = errors <= 4 ? std::min(window_cost(plan, errors), quartic_cost(plan))
-                                   : window_cost(plan, errors);
+  // A quartic, or a window for each bit of each odd power.
+  const int windows = plan.field_degree * ((errors + 1) / 2);
+  const double roots = errors <= 4 ? 500 : windows * (30 + plan.y_axis.count / 128.0);
   const double values = plan.symbol_degree == 1 ? 0 : 5.0 * errors * errors;
   return fixed + speeds.logic * roots + values + 4 * errors * entries;
 }

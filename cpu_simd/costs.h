@@ -42,9 +42,6 @@ inline bool walks(const lockstep::Plan& plan, lockstep::Axis axis, int degree) {
 double lockstep_bms_cost(const Speeds& speeds, const lockstep::Plan& plan, int errors);
 double lockstep_rest_cost(const Speeds& speeds, const lockstep::Plan& plan, int errors);
 
-/// For one word: the roots by windows, or up to degree 4 by linear algebra.
-double window_cost(const lockstep::Plan& plan, int degree);
-double quartic_cost(const lockstep::Plan& plan);
 /// For one word with this many errors, from its syndrome to its proof.
 double word_solver_cost(const Speeds& speeds, const lockstep::Plan& plan, int errors);
 

@@ -1,6 +1,8 @@
 #include "cpu_simd/scalar_solver.h"
 
 #include <algorithm>
+#include <array>
+#include <functional>
 
 #include "lockstep/scalar_lanes.h"
 #include "lockstep/solve.h"
@@ -22,14 +24,14 @@ class SearchingLane : public lockstep::ScalarLanes<true> {
   void search_roots(const Element (&coefficients)[kSize], int degree, lockstep::Axis axis,
                     Array roots) const {
     if (!tables_.is_narrow()) return ScalarLanes::search_roots(coefficients, degree, axis, roots);
-    std::array<Element, kSize> rising{};
-    std::reverse_copy(coefficients, coefficients + degree + 1, rising.begin());
-    if (rising == std::array<Element, kSize>{}) return;
+    // Read from the lowest power, it vanishes at the inverses of its roots.
+    const std::span polynomial(coefficients, degree + 1);
+    if (std::all_of(polynomial.begin(), polynomial.end(), std::logical_not{})) return;
     std::array<int32_t, kSize> indices{};
     const auto& powers =
         axis.points == tables_.plan.y_axis.points ? tables_.y_powers : tables_.x_powers;
-    const int count = find_zeros_(powers, tables_.products.data(),
-                                  std::span(rising).first(degree + 1), axis.count, indices.data());
+    const int count =
+        find_zeros_(powers, tables_.products.data(), polynomial, axis.count, indices.data());
     for (int k = 0; k < count; ++k) roots[k] = axis.points[indices[k]];
   }
 
@@ -67,18 +69,6 @@ class ScalarSolver final : public Solver {
 std::unique_ptr<Solver> make_scalar_solver(const along::SolverTables& tables,
                                            FindZeros find_zeros) {
   return std::make_unique<ScalarSolver>(tables, find_zeros);
-}
-
-std::array<Element, 4> roots_of_quartic(const lockstep::Plan& plan,
-                                        std::span<const Element> polynomial) {
-  // Skipping nothing is faster here than to mispredict every other bit.
-  lockstep::ScalarLanes<false> lane(plan, nullptr, 0);
-  Element quartic[5] = {};
-  std::copy(polynomial.begin(), polynomial.end(), quartic);
-  std::array<Element, 4> roots{};
-  lockstep::solve_quartic(lane, plan.field_degree, quartic, {roots.data(), 1},
-                          static_cast<int>(polynomial.size()) - 1);
-  return roots;
 }
 
 }  // namespace hyperbms::simd

@@ -20,7 +20,7 @@ struct DecoderTables {
     }
     if (!lockstep::serves(code)) return;
     word_tables.emplace(syndrome, plan.emplace(plan_tables.emplace(syndrome).plan()));
-    if (walks(*plan, plan->y_axis, plan->t)) forms.emplace(code.field(), plan->t);
+    if (walks(*plan, plan->y_axis, plan->t)) forms.emplace(code.field(), plan->t + 1);
   }
 
   SyndromeBits syndrome;
@@ -49,7 +49,7 @@ class SimdEngine final : public Engine {
     }
     if (!tables_->word_tables) return;
     const lockstep::Plan& plan = tables_->word_tables->plan;
-    word_solver_ = target.make_word_solver(*tables_->word_tables);
+    word_solvers_ = target.make_word_solvers(*tables_->word_tables);
     lockstep_solver_ = target.make_solver(
         {plan, tables_->forms ? &*tables_->forms : nullptr, tables_->syndrome.bytes(), speeds_});
     word_cost_ = word_solver_cost(speeds_, plan, plan.t);
@@ -77,8 +77,8 @@ class SimdEngine final : public Engine {
     return {lockstep_cost_, word_cost_ * static_cast<double>(suspects)};
   }
 
-  void begin(const Batch& batch, Needs needs) override {
-    batch_ = batch;
+  void begin(const Batch& batch, const Needs& needs) override {
+    batch_ = &batch;
     const size_t index = index_in(tables_->placements, *batch.placement);
     const auto& circuit = tables_->circuits[index];
     circuit_ = circuit && needs.way == Way::across ? &*circuit : nullptr;
@@ -90,10 +90,10 @@ class SimdEngine final : public Engine {
 
   Suspects screen() override {
     drop_listed();
-    circuit_ != nullptr ? tile_->screen(*circuit_, batch_, sieve_, cursor_, queue_)
-                        : runner_->screen(batch_, sieve_, cursor_, queue_);
+    circuit_ != nullptr ? tile_->screen(*circuit_, *batch_, sieve_, cursor_, queue_)
+                        : runner_->screen(*batch_, sieve_, cursor_, queue_);
     listed_ = std::min(queue_.size, queue_.group);
-    const size_t screened = cursor_.record * batch_.placement->words();
+    const size_t screened = cursor_.record * batch_->placement->words();
     return {{queue_.words.data(), listed_},
             listed_ < queue_.size ? std::min<size_t>(queue_.words[listed_], screened) : screened};
   }
@@ -103,7 +103,7 @@ class SimdEngine final : public Engine {
     group_.pending.resize(listed_);
     std::iota(group_.pending.begin(), group_.pending.end(), 0);
     if (way == Way::across) lockstep_solver_->solve(group_, probe);
-    word_solver_->solve(group_, probe);
+    for (const auto& solver : word_solvers_) solver->solve(group_, probe);
     return {group_.row(0), 1, group_.pitch};
   }
 
@@ -144,10 +144,11 @@ class SimdEngine final : public Engine {
   std::vector<std::unique_ptr<WordRunner>> runners_;  // for each placement; null if it has no map
   Queue queue_;
   Group group_;
-  std::unique_ptr<Solver> lockstep_solver_, word_solver_;
+  std::unique_ptr<Solver> lockstep_solver_;
+  std::vector<std::unique_ptr<Solver>> word_solvers_;
   double lockstep_cost_ = 0, word_cost_ = 0;  // with t errors
 
-  Batch batch_;
+  const Batch* batch_ = nullptr;
   const Circuit* circuit_ = nullptr;  // null to screen along each word
   WordRunner* runner_ = nullptr;
   Sieve* sieve_ = nullptr;

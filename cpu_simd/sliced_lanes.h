@@ -31,6 +31,7 @@ class SlicedLanes {
         syndrome_(8 * tables.syndrome_bytes) {
     if (tables.forms != nullptr) {
       walk_ = std::make_unique<FieldWalk>(plan_, *tables.forms);
+      multiple_.reset(new Element[plan_.t + 2]);
       roots_.resize(plan_.t * kLanes);
     }
     for (int errors = 0; errors <= plan_.t; ++errors) {
@@ -154,6 +155,12 @@ class SlicedLanes {
     return {kernels_.add_square, degree_, zero_.planes, x.planes, x.planes};
   }
 
+  [[nodiscard]] Element square_root(const Element& x) const {
+    Element root = x;
+    for (int k = 1; k < degree_; ++k) root = square(root);
+    return root;
+  }
+
   /// Itoh and Tsujii: x^(2^m - 2), by doubling the run of ones in the exponent of x^(2^ones - 1).
   [[nodiscard]] Element inverse(const Element& x) const {
     Element power = x;
@@ -206,7 +213,13 @@ class SlicedLanes {
 
   void search_roots(const Element* coefficients, int degree, lockstep::Axis axis, Array roots) {
     if (!by_errors_[degree].walks) return trials_.run(coefficients, degree, axis, roots);
-    walk_->run(coefficients->planes, kPlanes, degree, axis, roots_.data());
+    if (const int heavy = lockstep::NormalForms::lone_heavy_power(degree); heavy != 0) {
+      evaluate_multiple(coefficients, degree, heavy);
+    } else {
+      walk_->evaluate(coefficients->planes, kPlanes, degree, lockstep::NormalForms::order(degree));
+    }
+    std::fill_n(roots_.begin(), degree * kLanes, 0);
+    walk_->collect(axis, roots_.data());
     for (int slot = 0; slot < degree; ++slot) slice(&roots_[slot * kLanes], roots[slot]);
   }
 
@@ -225,6 +238,32 @@ class SlicedLanes {
     double all_lanes, one_word;
     bool walks;
   };
+
+  /// Where one power alone sets the order of the walk, a linear factor cancels it. With c_k for the
+  /// coefficient of z^k that is c_heavy z + c_(heavy-1), or 1 in lanes where c_heavy is zero.
+  void evaluate_multiple(const Element* coefficients, int degree, int heavy) {
+    const Element& slope = coefficients[degree - heavy];
+    Element offset = coefficients[degree - heavy + 1];
+    assign_where(offset, ~nonzero(slope), constant(1));
+    clear(multiple_[0]);
+    for (int k = 0; k <= degree; ++k) {
+      mul_add(multiple_[k], coefficients[k], slope);
+      multiple_[k + 1] = mul(coefficients[k], offset);
+    }
+    walk_->evaluate(multiple_[0].planes, kPlanes, degree + 1,
+                    lockstep::NormalForms::order(degree) - 1);
+
+    // The factor's own root stays only if the polynomial has it too.
+    Element root = mul(offset, inverse(slope));
+    Element value = coefficients[0];
+    for (int k = 1; k <= degree; ++k) {
+      value = mul(value, root);
+      add(value, coefficients[k]);
+    }
+    clear_where(root, ~nonzero(value));
+    unslice(root, roots_.data());
+    walk_->strike(roots_.data());
+  }
 
   template <class Visit>
   HWY_INLINE static void for_each_lane(Mask mask, Visit visit) {
@@ -251,6 +290,7 @@ class SlicedLanes {
   FieldKernels kernels_;
   PointTrials<kPlanes> trials_;
   std::unique_ptr<FieldWalk> walk_;
+  std::unique_ptr<Element[]> multiple_;
   std::vector<uint16_t> roots_;  // on their way from the walk
   std::vector<ByErrors> by_errors_;
   std::vector<Slot> syndrome_;  // a plane for each bit of the packed syndrome

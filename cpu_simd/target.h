@@ -96,7 +96,8 @@ struct Group {
 class Solver {
  public:
   virtual ~Solver() = default;
-  /// In lockstep it must come first, and leaves pending the few words that would hold up the rest.
+  /// It may leave some pending. One in lockstep comes first, and leaves those that would hold it
+  /// up.
   virtual void solve(Group& group, lockstep::Probe* probe) = 0;
 };
 
@@ -118,7 +119,8 @@ struct Target {
   std::unique_ptr<Solver> (*make_solver)(const LockstepTables& tables);
   // Along one.
   std::unique_ptr<WordRunner> (*make_word_runner)(const along::WordMap& map);
-  std::unique_ptr<Solver> (*make_word_solver)(const along::SolverTables& tables);
+  /// Each takes what the one before has left.
+  std::vector<std::unique_ptr<Solver>> (*make_word_solvers)(const along::SolverTables& tables);
 };
 
 }  // namespace hyperbms::simd

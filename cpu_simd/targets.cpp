@@ -8,15 +8,15 @@
 
 #include "cpu_simd/simd_backend.h"
 
-#define HYPERBMS_DECLARE_TARGET(space)                                  \
-  namespace space {                                                     \
-  std::unique_ptr<Tile> make_tile();                                    \
-  std::unique_ptr<Solver> make_solver(const LockstepTables&);           \
-  std::unique_ptr<WordRunner> make_word_runner(const along::WordMap&);  \
-  std::unique_ptr<Solver> make_word_solver(const along::SolverTables&); \
+#define HYPERBMS_DECLARE_TARGET(space)                                                \
+  namespace space {                                                                   \
+  std::unique_ptr<Tile> make_tile();                                                  \
+  std::unique_ptr<Solver> make_solver(const LockstepTables&);                         \
+  std::unique_ptr<WordRunner> make_word_runner(const along::WordMap&);                \
+  std::vector<std::unique_ptr<Solver>> make_word_solvers(const along::SolverTables&); \
   }
 #define HYPERBMS_KERNELS(space, tile) \
-  space::tile, space::make_solver, space::make_word_runner, space::make_word_solver
+  space::tile, space::make_solver, space::make_word_runner, space::make_word_solvers
 
 namespace hyperbms::simd {
 

@@ -10,48 +10,11 @@
 #include <span>
 #include <vector>
 
-#include "cpu_simd/blocks.h"
-#include "cpu_simd/scalar_solver.h"
 #include "cpu_simd/target.h"
+#include "cpu_simd/word_quartic.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace hyperbms::simd::HWY_NAMESPACE {
-
-inline constexpr hn::Repartition<Element, decltype(kStrip)> kElements;
-using Elements = hn::Vec<decltype(kElements)>;
-
-/// Multiplies vectors by one scalar, with a shuffle for each nibble and each byte of the product.
-template <size_t kElementBytes>
-class Multiplier {
- public:
-  HWY_INLINE Multiplier(const Block* products, Element scalar) {
-    constexpr size_t kBlocks = kElementBytes * kElementBytes;
-    const auto* low = reinterpret_cast<const uint8_t*>(products + scalar % 256 * kBlocks);
-    const auto* high = reinterpret_cast<const uint8_t*>(products + (256 + scalar / 256) * kBlocks);
-    HYPERBMS_UNROLL_VECTORS
-    for (size_t k = 0; k < 2 * kBlocks; ++k) {
-      tables_[k] = hn::LoadDup128(kStrip, low + 16 * k);
-      if constexpr (kElementBytes > 1) tables_[k] ^= hn::LoadDup128(kStrip, high + 16 * k);
-    }
-  }
-
-  [[nodiscard]] HWY_INLINE Elements times(Elements x) const {
-    Elements bytes[2] = {hn::Zero(kElements), hn::Zero(kElements)};
-    HYPERBMS_UNROLL_VECTORS
-    for (size_t nibble = 0; nibble < 2 * kElementBytes; ++nibble, x = hn::ShiftRight<4>(x)) {
-      const Strip index = hn::BitCast(kStrip, x & hn::Set(kElements, 15));
-      HYPERBMS_UNROLL_VECTORS
-      for (size_t byte = 0; byte < kElementBytes; ++byte) {
-        bytes[byte] ^= hn::BitCast(
-            kElements, hn::TableLookupBytes(tables_[nibble * kElementBytes + byte], index));
-      }
-    }
-    return bytes[0] ^ hn::ShiftLeft<8>(bytes[1]);
-  }
-
- private:
-  Strip tables_[2 * kElementBytes * kElementBytes];
-};
 
 /// Writes the values of the terms with the powers `first`, `first + step`, ... at each point.
 HWY_NOINLINE inline void evaluate_everywhere(const ByteMatrix& powers, const Block* products,
@@ -140,17 +103,15 @@ class WideField {
         code_(tables.syndrome.code()),
         windows_(*tables.windows),  // NOLINT(*-unchecked-optional-access): a wide field has them
         units_(code_.field().units()),
-        nonzero_(windows_.bytes() / Block::kBytes + 1) {
-    while (quartic_from_ <= 4 && window_cost(plan_, quartic_from_) < quartic_cost(plan_))
-      ++quartic_from_;
-  }
+        quartic_(tables),
+        nonzero_(windows_.bytes() / Block::kBytes + 1) {}
 
   int find_roots(std::span<const Element> polynomial, int32_t* positions) {
     const int degree = static_cast<int>(polynomial.size()) - 1;
-    if (degree > 4 || (degree > 1 && degree < quartic_from_)) return search(polynomial, positions);
+    if (degree > 4) return search(polynomial, positions);
     // Read from the highest power, the polynomial has the locators themselves for roots.
     std::array<Element, 4> locators{code_.field().div(polynomial[1], polynomial[0])};
-    if (degree > 1) locators = roots_of_quartic(plan_, polynomial);
+    if (degree > 1) locators = quartic_.roots(polynomial);
     int count = 0;
     for (const Element y : locators) {
       if (plan_.cell_of_y[y] >= 0) positions[count++] = plan_.cell_of_y[y];
@@ -272,7 +233,7 @@ class WideField {
   const CodeModel& code_;
   const along::RootWindows& windows_;
   uint32_t units_;
-  int quartic_from_ = 2;  // the degree from which that is cheaper than a search
+  WordQuartic quartic_;
   std::vector<Block> nonzero_;
   std::array<uint32_t, 2 * kMaxErrors + 2> logs_{};
   std::array<const uint8_t*, kMaxErrors / 2 + 1> chosen_{};

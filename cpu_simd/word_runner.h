@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <bit>
 #include <cstring>
 #include <vector>
 
@@ -15,204 +16,213 @@ template <class Carryless>
 class VectorWordRunner final : public WordRunner {
  public:
   explicit VectorWordRunner(const along::WordMap& map)
-      : map_(map), sums_(map.limbs), output_(map.output_bytes + Block::kBytes) {
+      : map_(map), sums_(map.limbs), output_(map.output_bytes + along::NibbleTable::kMaxWidth) {
     const Placement& placement = *map.placement;
     for (const Word& word : map.words) pitch_ = std::max(pitch_, (word.digest_bytes + 7) / 8);
-    digest_.resize(pitch_);
+    digests_.resize(pitch_ * kRecords);
     origins_.resize(pitch_ * map.words.size());
     for (size_t k = 0; k < Block::kBytes; ++k)
       byte_order_.bytes[k] = (placement.order() == BitOrder::high_first ? k ^ 7 : k) % 16;
 
     // A digest is affine in the record, so that of the constant is what a clean word has.
-    Parts constant{};
+    Records constant{.count = 1};
     for (size_t part = 0; part < 2; ++part) {
-      staging_[part].resize(placement.part_bytes(part) + Block::kBytes);
-      for (size_t k = 0; k < placement.part_bytes(part); ++k)
+      const size_t length = placement.part_bytes(part);
+      staging_[part].resize(length * (length < Block::kBytes ? kRecords : 1) + Block::kBytes);
+      for (size_t k = 0; k < length; ++k)
         staging_[part][k] = placement.constant(part * placement.part_bytes(0) + k);
-      constant[part] = staging_[part].data();
+      constant.parts[part] = staging_[part].data();
     }
     for (size_t word = 0; word < map.words.size(); ++word) {
       digest(constant, word);
-      std::copy(digest_.begin(), digest_.end(), &origins_[word * pitch_]);
+      std::copy_n(digests_.begin(), pitch_, &origins_[word * pitch_]);
     }
   }
 
   void screen(const Batch& batch, Sieve* sieve, Cursor& cursor, Queue& queue) override {
     const size_t words = map_.words.size();
     const size_t bytes = map_.output_bytes;
-    for (auto& [record, word] = cursor; record < batch.count; ++record, word = 0) {
-      const Parts parts = parts_of(batch, record);
+    for (auto& [first, word] = cursor; first < batch.count; word = 0) {
+      const Records records = records_from(batch, first);
       for (; word < words; ++word) {
-        if (queue.size == queue.group) return;
-        if (digest(parts, word)) continue;
-        const uint8_t* const syndrome = finish(map_.words[word]);
-        if (!map_.words[word].digest_decides && is_zero(syndrome, bytes)) continue;
-        if (sieve != nullptr && sieve->settles(record * words + word)) continue;
-        uint8_t* const tail = &queue.syndromes[queue.size];
-        const size_t pitch = queue.pitch;
-        for (size_t b = 0; b < bytes; ++b) tail[b * pitch] = syndrome[b];
-        queue.words[queue.size++] = record * words + word;
+        if (queue.size >= queue.group) return;
+        for (unsigned rest = digest(records, word); rest != 0; rest &= rest - 1) {
+          const size_t record = std::countr_zero(rest);
+          const size_t suspect = (first + record) * words + word;
+          const uint8_t* const syndrome = finish(map_.words[word], record);
+          if (!map_.words[word].digest_decides && is_zero(syndrome, bytes)) continue;
+          if (sieve != nullptr && sieve->settles(suspect)) continue;
+          uint8_t* tail = &queue.syndromes[queue.size];
+          HYPERBMS_UNROLL_SHORT
+          for (size_t b = 0, pitch = queue.pitch; b < bytes; ++b, tail += pitch)
+            *tail = syndrome[b];
+          queue.words[queue.size++] = suspect;
+        }
       }
+      first += records.count;
     }
   }
 
   void patch(const Batch& batch) override {
-    for (size_t record = 0; record < batch.count; ++record) {
-      const Parts parts = parts_of(batch, record);
+    for (size_t first = 0; first < batch.count;) {
+      const Records records = records_from(batch, first);
       for (size_t word = 0; word < map_.words.size(); ++word) {
-        digest(parts, word);
-        const uint8_t* parity = finish(map_.words[word]);
-        for (const along::Run& run : map_.words[word].targets) {
-          const Items& items = batch.parts[run.part];
-          add_bytes(parity, &items.byte(record, run.offset), run.stride * items.step, run.count);
-          parity += run.count;
+        digest(records, word);
+        for (size_t record = 0; record < records.count; ++record) {
+          const uint8_t* parity = finish(map_.words[word], record);
+          for (const along::Run& run : map_.words[word].targets) {
+            const Items& items = batch.parts[run.part];
+            add_bytes(parity, &items.byte(first + record, run.offset), run.stride * items.step,
+                      run.count);
+            parity += run.count;
+          }
         }
       }
+      first += records.count;
     }
   }
 
  private:
   using Word = along::WordMap::Word;
-  using Parts = std::array<const uint8_t*, 2>;
-  static constexpr hn::Full128<uint64_t> kPair{};
+  /// One word of this many records is taken at a time, so that a loop's set-up is shared.
+  static constexpr size_t kRecords = 16;
   static constexpr size_t kMaxLimbsAtOnce = 10;
+  /// Up to here the bookkeeping of a word would cost as much as its products.
+  static constexpr size_t kFewLimbs = 4;
   /// Far enough for main memory to answer in time. The hardware alone stops at each page.
   static constexpr size_t kLookahead = 4096;
+
+  /// A block can be read from any byte of their parts.
+  struct Records {
+    Parts parts{};
+    std::array<size_t, 2> strides{};
+    size_t count = 0;
+    size_t lookahead = 0;
+
+    [[nodiscard]] HWY_INLINE Parts operator[](size_t k) const {
+      return {parts[0] + k * strides[0], parts[1] + k * strides[1]};
+    }
+  };
 
   /// A sum of products, with 128 bits.
   struct alignas(16) Sum {
     uint64_t halves[2];
   };
 
-  /// Where a block can be read from any byte of a part. One that is short or interleaved is copied.
-  HWY_INLINE Parts parts_of(const Batch& batch, size_t record) {
-    Parts parts{};
+  /// A part that is short or interleaved is copied.
+  HWY_INLINE Records records_from(const Batch& batch, size_t first) {
+    const bool is_raw = batch.parts[0].step == 1 && batch.parts[1].step == 1;
+    Records records{.count = is_raw ? std::min(kRecords, batch.count - first) : 1};
+    records.lookahead = map_.words.size() == 1 ? kLookahead : records.count * batch.parts[0].stride;
+    HYPERBMS_UNROLL_VECTORS
     for (size_t part = 0; part < 2; ++part) {
-      const Items items = batch.parts[part];
+      const Items& items = batch.parts[part];
       const size_t length = map_.placement->part_bytes(part);
-      parts[part] = items.item(record);
-      if (length == 0 || (items.step == 1 && length >= Block::kBytes)) continue;
-      uint8_t* const copy = staging_[part].data();
-      if (items.step == 1) std::memcpy(copy, parts[part], length);
-      for (size_t k = 0; items.step != 1 && k < length; ++k) copy[k] = parts[part][k * items.step];
-      parts[part] = copy;
+      const bool is_direct = length == 0 || (items.step == 1 && length >= Block::kBytes);
+      if (!is_direct) stage(items.from(first), length, records.count, staging_[part].data());
+      records.parts[part] = is_direct ? items.item(first) : staging_[part].data();
+      records.strides[part] = is_direct ? items.stride : length;
     }
-    return parts;
+    return records;
   }
 
-  /// Returns whether the digest is zero.
-  HWY_INLINE bool digest(const Parts& parts, size_t index) {
+  static void stage(Items items, size_t length, size_t count, uint8_t* copy) {
+    if (items.step == 1 && items.stride == length)
+      return static_cast<void>(std::memcpy(copy, items.data, count * length));
+    for (size_t record = 0; record < count; ++record) {
+      for (size_t k = 0; k < length; ++k) *copy++ = items.byte(record, k);
+    }
+  }
+
+  /// Fills `digests_`, and returns a bit for each record whose word may have an output that is not
+  /// zero.
+  HWY_INLINE unsigned digest(const Records& records, size_t index) {
     const Word& word = map_.words[index];
-    uint64_t* const limbs = digest_.data();
-    auto* bytes = reinterpret_cast<uint8_t*>(limbs);
-    if (word.factors) {
-      sum_products<1>(word, parts, 0);
-      reduce(limbs);
-      bytes += 8 * map_.limbs;
-      if (map_.needs_parities) bytes = find_parities(word, parts, bytes);
-    } else if (word.columns) {
-      sum_columns(word, parts, bytes);
-    }
-    for (const auto [part, offset, stride, count] : word.loose) {
-      for (size_t k = 0; k < count; ++k) *bytes++ = parts[part][offset + k * stride];
-    }
     const uint64_t* const origin = &origins_[index * pitch_];
+    if (word.digest_decides && map_.moduli.size() == 1 && map_.limbs <= kFewLimbs)
+      return digest_few_limbs<1>(word, records, origin);
+    return digest_any(word, records, origin);
+  }
+
+  HWY_NOINLINE unsigned digest_any(const Word& word, const Records& records,
+                                   const uint64_t* origin) {
+    unsigned nonzero = 0;
+    for (size_t record = 0; record < records.count; ++record) {
+      const Parts parts = records[record];
+      uint64_t* const limbs = &digests_[record * pitch_];
+      auto* bytes = reinterpret_cast<uint8_t*>(limbs);
+      if (word.factors) {
+        for (size_t first = 0; first < map_.limbs; first += kMaxLimbsAtOnce)
+          store_sums<1>(word, parts, first, records.lookahead);
+        size_t first = 0;
+        for (const along::Modulus& modulus : map_.moduli) {
+          const auto sum = [sums = &sums_[first]](size_t k)
+                               HWY_ATTR { return hn::Load(kPair, sums[k].halves); };
+          reduce(modulus, modulus.low.size(), sum, limbs + first);
+          first += modulus.low.size();
+        }
+        bytes += 8 * map_.limbs;
+        if (map_.needs_parities) bytes = find_parities(blocks_of(word, 0, 0), parts, bytes);
+      } else if (word.columns) {
+        sum_columns(word, parts, bytes);
+      }
+      for (const auto [part, offset, stride, count] : word.loose) {
+        for (size_t k = 0; k < count; ++k) *bytes++ = parts[part][offset + k * stride];
+      }
+      const bool differs = subtract(origin, (word.digest_bytes + 7) / 8, limbs);
+      nonzero |= (differs || !word.digest_decides ? 1U : 0U) << record;
+    }
+    return nonzero;
+  }
+
+  /// The same for a word that is one short remainder, which never leaves the registers.
+  template <size_t kLimbs>
+  HWY_NOINLINE unsigned digest_few_limbs(const Word& word, const Records& records,
+                                         const uint64_t* origin) {
+    if constexpr (kLimbs < kFewLimbs) {
+      if (map_.limbs > kLimbs) return digest_few_limbs<kLimbs + 1>(word, records, origin);
+    }
+    const along::Modulus& modulus = map_.moduli.front();
+    const Blocks blocks = blocks_of(word, 0, records.lookahead);
+    uint64_t* limbs = digests_.data();
+    unsigned nonzero = 0;
+    for (size_t record = 0; record < records.count; ++record, limbs += kLimbs) {
+      Pair sums[kLimbs];
+      sum_products<Carryless>(blocks, records[record], sums);
+      reduce(
+          modulus, kLimbs, [&](size_t k) HWY_ATTR { return sums[k]; }, limbs);
+      nonzero |= (subtract(origin, kLimbs, limbs) ? 1U : 0U) << record;
+    }
+    return nonzero;
+  }
+
+  /// Returns whether anything is left.
+  HWY_INLINE static bool subtract(const uint64_t* origin, size_t count, uint64_t* limbs) {
     uint64_t any = 0;
-    for (size_t k = 0, end = (word.digest_bytes + 7) / 8; k < end; ++k)
-      any |= limbs[k] ^= origin[k];
-    return any == 0 && word.digest_decides;
+    for (size_t k = 0; k < count; ++k) any |= limbs[k] ^= origin[k];
+    return any != 0;
   }
 
-  /// Winograd's inner product: a A + b B = (a + B)(b + A) + a b + A B. The second term serves every
-  /// limb of the factors and the third is a constant, so two pieces need one product for a limb.
+  HWY_INLINE Blocks blocks_of(const Word& word, size_t first_limb, size_t lookahead) const {
+    return {{word.blocks[0], word.blocks[1]},
+            word.factors->data(),
+            map_.limbs + 1,
+            first_limb,
+            &byte_order_,
+            lookahead};
+  }
+
+  /// Of as many limbs from `first` as the registers hold.
   template <size_t kLimbs>
-  HWY_INLINE void sum_products(const Word& word, const Parts& parts, size_t first) {
+  HWY_NOINLINE void store_sums(const Word& word, const Parts& parts, size_t first,
+                               size_t lookahead) {
     if constexpr (kLimbs < kMaxLimbsAtOnce) {
-      if (map_.limbs - first > kLimbs) return sum_products<kLimbs + 1>(word, parts, first);
+      if (map_.limbs - first > kLimbs) return store_sums<kLimbs + 1>(word, parts, first, lookahead);
     }
-    sum_limbs<kLimbs>(word, parts, first);
-  }
-
-  template <size_t kLimbs>
-  HWY_NOINLINE void sum_limbs(const Word& word, const Parts& parts, size_t first) {
-    Pieces sums[kLimbs + 1];
+    Pair sums[kLimbs];
+    sum_products<Carryless>(blocks_of(word, first, lookahead), parts, sums);
     HYPERBMS_UNROLL_VECTORS
-    for (Pieces& sum : sums) sum = hn::Zero(kPieces);
-    const Strip byte_order = hn::Load(kStrip, byte_order_.bytes.data());
-    const size_t pitch = map_.limbs + 1;
-    const Block* factors = word.factors->data();
-    for (size_t part = 0; part < 2; ++part) {
-      const uint8_t* const bytes = parts[part];
-      for (const uint32_t offset : word.blocks[part]) {
-        prefetch(bytes + offset, kLookahead);
-        HYPERBMS_UNROLL_VECTORS
-        for (size_t at = 0; at < Block::kBytes; at += kStripBytes) {
-          const Pieces pieces = hn::BitCast(
-              kPieces, hn::TableLookupBytes(masked(bytes + offset, *factors, at), byte_order));
-          sums[0] ^= Carryless::of_halves(pieces);
-          HYPERBMS_UNROLL_VECTORS
-          for (size_t k = 1; k <= kLimbs; ++k) {
-            const Strip factor = hn::Load(kStrip, &factors[first + k].bytes[at]);
-            sums[k] ^= Carryless::of_halves(pieces ^ hn::BitCast(kPieces, factor));
-          }
-        }
-        factors += pitch;
-      }
-    }
-    HYPERBMS_UNROLL_VECTORS
-    for (size_t k = 1; k <= kLimbs; ++k)
-      hn::Store(sum_of_halves(kPieces, sums[k] ^ sums[0]), kPair, sums_[first + k - 1].halves);
-    if constexpr (kLimbs == kMaxLimbsAtOnce) {
-      if (first + kLimbs < map_.limbs) sum_products<1>(word, parts, first + kLimbs);
-    }
-  }
-
-  HWY_INLINE static Strip masked(const uint8_t* block, const Block& mask, size_t at) {
-    return hn::LoadU(kStrip, block + at) & hn::Load(kStrip, &mask.bytes[at]);
-  }
-
-  /// Montgomery's reduction: adds the multiple of a modulus that clears the lowest limb, and drops
-  /// it.
-  HWY_INLINE void reduce(uint64_t* limbs) const {
-    const Sum* sums = sums_.data();
-    for (const along::Modulus& modulus : map_.moduli) {
-      const auto lowest = hn::Load(kPair, sums->halves);
-      const auto multiple = hn::CLMulLower(lowest, hn::Set(kPair, modulus.inverse));
-      const size_t count = modulus.low.size();
-      auto below = lowest ^ hn::CLMulLower(multiple, hn::Set(kPair, modulus.low[0]));
-      for (size_t k = 1; k < count; ++k) {
-        const auto above = hn::Load(kPair, sums[k].halves) ^
-                           hn::CLMulLower(multiple, hn::Set(kPair, modulus.low[k]));
-        *limbs++ = hn::GetLane(hn::Shuffle01(below) ^ above);
-        below = above;
-      }
-      *limbs++ = hn::GetLane(modulus.leads_past_limbs ? hn::Shuffle01(below) ^ multiple
-                                                      : hn::Shuffle01(below));
-      sums += count;
-    }
-  }
-
-  /// A byte for each block, with a bit for each of its pieces.
-  HWY_NOINLINE uint8_t* find_parities(const Word& word, const Parts& parts, uint8_t* out) const {
-    const Block* mask = word.factors->data();
-    const size_t pitch = map_.limbs + 1;
-    for (size_t part = 0; part < 2; ++part) {
-      for (const uint32_t offset : word.blocks[part]) {
-        unsigned odd = 0;
-        for (size_t at = 0; at < Block::kBytes; at += kStripBytes) {
-          Pieces pieces = hn::BitCast(kPieces, masked(parts[part] + offset, *mask, at));
-          HYPERBMS_UNROLL_VECTORS
-          for (int shift = 32; shift > 0; shift /= 2) pieces ^= hn::ShiftLeftSame(pieces, shift);
-          std::array<uint8_t, 8> bits{};
-          hn::StoreMaskBits(kPieces, hn::TestBit(pieces, hn::Set(kPieces, uint64_t{1} << 63)),
-                            bits.data());
-          odd |= bits[0] << at / 8;
-        }
-        *out++ = static_cast<uint8_t>(odd);
-        mask += pitch;
-      }
-    }
-    return out;
+    for (size_t k = 0; k < kLimbs; ++k) hn::Store(sums[k], kPair, sums_[first + k].halves);
   }
 
   HWY_NOINLINE void sum_columns(const Word& word, const Parts& parts, uint8_t* sums) const {
@@ -230,28 +240,40 @@ class VectorWordRunner final : public WordRunner {
     }
   }
 
-  HWY_INLINE const uint8_t* finish(const Word& word) {
-    const auto* const digest = reinterpret_cast<const uint8_t*>(digest_.data());
+  HWY_INLINE const uint8_t* finish(const Word& word, size_t record) {
+    const auto* const digest = reinterpret_cast<const uint8_t*>(&digests_[record * pitch_]);
     if (!word.finish) return digest;
-    word.finish->width == 16 ? look_up<16>(kSixteen, *word.finish, digest, output_.data())
-                             : look_up<Block::kBytes>(kStrip, *word.finish, digest, output_.data());
+    const along::NibbleTable& table = *word.finish;
+    switch (table.width) {
+      case 16: look_up<16>(kSixteen, table, digest, output_.data()); break;
+      case 32: look_up<32>(kStrip, table, digest, output_.data()); break;
+      case 64: look_up<64>(kStrip, table, digest, output_.data()); break;
+      case 96: look_up<96>(kStrip, table, digest, output_.data()); break;
+      default: look_up<along::NibbleTable::kMaxWidth>(kStrip, table, digest, output_.data());
+    }
     return output_.data();
   }
 
   template <size_t kImage, class Tag>
   HWY_INLINE static void look_up(Tag tag, const along::NibbleTable& table, const uint8_t* digest,
                                  uint8_t* output) {
-    for (size_t first = 0; first < table.slices * kImage; first += hn::MaxLanes(tag)) {
-      const uint8_t* images = reinterpret_cast<const uint8_t*>(table.images.data()) +
-                              first / kImage * table.inputs.size() * 32 * kImage + first % kImage;
-      auto sum = hn::Zero(tag);
+    constexpr size_t kStep = hn::MaxLanes(Tag{});
+    const auto* images = reinterpret_cast<const uint8_t*>(table.images.data());
+    for (size_t slice = table.slices; slice > 0; --slice, output += kImage) {
+      hn::Vec<Tag> sums[kImage / kStep];
+      HYPERBMS_UNROLL_VECTORS
+      for (auto& sum : sums) sum = hn::Zero(tag);
       for (const uint32_t input : table.inputs) {
         const size_t byte = digest[input];
-        sum ^= hn::Load(tag, images + byte % 16 * kImage) ^
-               hn::Load(tag, images + (16 + byte / 16) * kImage);
+        HYPERBMS_UNROLL_VECTORS
+        for (size_t at = 0; at < kImage; at += kStep) {
+          sums[at / kStep] ^= hn::Load(tag, images + byte % 16 * kImage + at) ^
+                              hn::Load(tag, images + (16 + byte / 16) * kImage + at);
+        }
         images += 32 * kImage;
       }
-      hn::StoreU(sum, tag, output + first);
+      HYPERBMS_UNROLL_VECTORS
+      for (size_t at = 0; at < kImage; at += kStep) hn::StoreU(sums[at / kStep], tag, output + at);
     }
   }
 
@@ -271,8 +293,8 @@ class VectorWordRunner final : public WordRunner {
 
   const along::WordMap& map_;
   Block byte_order_;
-  size_t pitch_ = 1;  // the limbs of the longest digest
-  std::vector<uint64_t> digest_;
+  size_t pitch_ = 1;               // the limbs of the longest digest
+  std::vector<uint64_t> digests_;  // for each of the records in hand
   std::vector<uint64_t> origins_;  // for each word
   std::vector<Sum> sums_;
   std::vector<uint8_t> output_;

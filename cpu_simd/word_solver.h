@@ -1,11 +1,17 @@
-// Solves the words of a code with one row one at a time, with the coefficients of a polynomial in
+// Solves words one at a time, with the coefficients of a polynomial in
 // the lanes of a vector. The stages are those of lockstep/solve.h, and the proof is the same.
 //
 // Berlekamp-Massey keeps each connection polynomial beside its product with the syndromes. A
 // discrepancy is then one coefficient of that product, so a step is a scalar times a vector, and
 // one that finds nothing wrong is a single load. In the end the product is Forney's evaluator.
+//
+// In two dimensions that gives the columns, from row 0 of B. If no two errors share one, as is
+// usual, Forney's formula on row 1 gives their rows. The proof tells, and other words are left
+// pending.
 #pragma once
 
+#include <algorithm>
+#include <functional>
 #include <utility>
 
 #include "cpu_simd/word_fields.h"
@@ -21,19 +27,27 @@ class WordSolver final : public Solver {
         plan_(tables.plan),
         code_(tables.syndrome.code()),
         field_(tables),
-        room_((plan_.table_size + kLanes) / kLanes * kLanes),
+        size_(plan_.row_length[0]),
+        room_((size_ + kLanes) / kLanes * kLanes),
         memory_(3 * 4 * room_ * sizeof(Element) / Block::kBytes + 1),
-        syndrome_(code_.checks().size()) {}
+        syndrome_(code_.checks().size()),
+        residue_(syndrome_.size()) {}
 
   void solve(Group& group, lockstep::Probe* /*probe*/) override {
+    size_t left = 0;
     for (const size_t suspect : group.pending) {
       tables_.syndrome.unpack(&group.queue.syndromes[suspect], group.queue.pitch, syndrome_);
       const auto erased = group.erased(suspect);
       const int errors = find_errata(erased);
+      if (errors <= 0 && !plan_.one_row) {
+        group.pending[left++] = suspect;
+        continue;
+      }
       const auto slot = [&](int row) -> Element& { return group.row(row)[suspect]; };
       for (int k = 0; k < errors; ++k) {
         slot(k) = plan_.y_axis.points[positions_[k]];
         slot(plan_.t + k) = values_[k];
+        if (!plan_.one_row) slot(2 * plan_.t + k) = rows_[k];
       }
       if (errors < plan_.t) slot(std::max(errors, 0)) = 0;
       if (group.erasures == nullptr) continue;
@@ -41,7 +55,7 @@ class WordSolver final : public Solver {
       for (int k = 0; errors >= 0 && k < std::ssize(erased); ++k)
         slot(lockstep::Patterns::fill_row(plan_.t, k)) = values_[errors + k];
     }
-    group.pending.clear();
+    group.pending.resize(left);
   }
 
  private:
@@ -89,6 +103,8 @@ class WordSolver final : public Solver {
       return -1;
     std::copy(erased.begin(), erased.end(), &positions_[errors]);
     const std::span errata(positions_.data(), errors + erased.size());
+    if (!plan_.one_row)
+      return find_values(errata, errors) && plane_has_syndrome(errata) ? errors : -1;
     if (plan_.symbol_degree == 1 && erased.empty()) {
       std::fill_n(values_.begin(), errors, 1);
     } else if (!find_values(errata, errors)) {
@@ -105,14 +121,9 @@ class WordSolver final : public Solver {
     }
     now_.locator[0] = before_.locator[1] = 1;
 
-    const int size = plan_.table_size;
+    const int size = size_;
     Element* const table = stride_ == 1 ? now_.product : spare_.product;
-    for (int j = 0; j < size; ++j) {
-      const auto [check, steps] = tables_.sources[j];
-      table[j] = steps == 0 ? syndrome_[check]
-                            : code_.field().pow(syndrome_[check],
-                                                int64_t{1} << steps * plan_.symbol_degree);
-    }
+    for (int j = 0; j < size; ++j) table[j] = entry(j);
     if (add_erasures(table, spare_.product, size, erased) != table)
       std::swap(now_.product, spare_.product);
     before_.product[0] = 0;
@@ -130,7 +141,7 @@ class WordSolver final : public Solver {
     stride_ = plan_.is_narrow_sense && erased.empty() ? 2 : 1;
     start(erased);
     const auto first = static_cast<int>(erased.size());
-    const int steps = plan_.table_size / stride_;
+    const int steps = size_ / stride_;
     const int units = code_.field().units();
     int length = 0;
     int failed_at = first;  // when `before_` did, with a discrepancy that has this logarithm
@@ -141,7 +152,7 @@ class WordSolver final : public Solver {
       const int seen = stride_ * (k - first);
       const bool lengthens = 2 * length <= seen;
       if (lengthens) length = seen + 1 - length;
-      if (2 * length + first > plan_.table_size) return -1;
+      if (2 * length + first > size_) return -1;
 
       const int log = plan_.log[discrepancy];
       const Times ratio(tables_.products.data(), plan_.exp[log + units - failure]);
@@ -165,29 +176,78 @@ class WordSolver final : public Solver {
         now_.locator, spare_.locator, static_cast<int>(count) + 1, errata.subspan(errors));
     field_.evaluate({now_.product, count}, 0, 1, errata, values_.data());
     field_.evaluate({locator, count + 1}, 1, 2, errata, denominators_.data());
+    if (!plan_.one_row && !find_rows(errata)) return false;
+
+    // The table's entries carry x^tau1 y^tau2 as a factor of every value.
     const Field& field = code_.field();
     bool is_valid = true;
     for (size_t k = 0; k < count; ++k) {
       if (denominators_[k] == 0) return false;
-      const Element monomial = field.pow(plan_.y_axis.points[errata[k]], plan_.tau.j);
-      const Element value = field.div(values_[k], field.mul(denominators_[k], monomial));
+      const int64_t log = field.log(denominators_[k]) + log_of_monomial(k, errata[k], plan_.tau);
+      const Element value = field.div(values_[k], field.exp(log));
       is_valid &= value == 0 ? k >= static_cast<size_t>(errors) : code_.symbol(value) != 0;
       values_[k] = value;
     }
     return is_valid;
   }
 
+  /// Row 1 of B is row 0 with each value times its x. `values_` has the evaluator of row 0.
+  bool find_rows(std::span<const int32_t> columns) {
+    const Field& field = code_.field();
+    std::array<Element, lockstep::kMaxPlaneErrors> evaluator{};
+    for (size_t j = 0; j < columns.size(); ++j) {
+      const Element syndrome = entry(plan_.row_start[1] + j);
+      for (size_t k = j; k < columns.size(); ++k)
+        evaluator[k] ^= field.mul(syndrome, now_.locator[k - j]);
+    }
+    field_.evaluate({evaluator.data(), columns.size()}, 0, 1, columns, rows_.data());
+    for (size_t k = 0; k < columns.size(); ++k) {
+      if (values_[k] == 0) return false;
+      rows_[k] = field.div(rows_[k], values_[k]);
+      if (plan_.cell_of_x[rows_[k]] < 0) return false;
+    }
+    return true;
+  }
+
+  bool plane_has_syndrome(std::span<const int32_t> columns) {
+    const Field& field = code_.field();
+    for (size_t k = 0; k < columns.size(); ++k) {
+      const int64_t value = field.log(values_[k]);
+      const int64_t x = field.log(rows_[k]);
+      const int64_t y = field.log(plan_.y_axis.points[columns[k]]);
+      Element* rest = residue_.data();
+      const Element* before = k == 0 ? syndrome_.data() : rest;
+      for (const Check& check : code_.checks())
+        *rest++ = *before++ ^ field.exp(value + x * check.exponent.i + y * check.exponent.j);
+    }
+    return !columns.empty() && std::all_of(residue_.begin(), residue_.end(), std::logical_not{});
+  }
+
+  /// At the locator of erratum k.
+  [[nodiscard]] HWY_INLINE int64_t log_of_monomial(size_t k, int32_t column, Point exponent) const {
+    const int64_t log = int64_t{plan_.log[plan_.y_axis.points[column]]} * exponent.j;
+    return plan_.one_row ? log : log + int64_t{plan_.log[rows_[k]]} * exponent.i;
+  }
+
+  [[nodiscard]] HWY_INLINE Element entry(size_t index) const {
+    const auto [check, steps] = tables_.sources[index];
+    if (steps == 0) return syndrome_[check];
+    return code_.field().pow(syndrome_[check], int64_t{1} << steps * plan_.symbol_degree);
+  }
+
   const along::SolverTables& tables_;
   const lockstep::Plan& plan_;
   const CodeModel& code_;
   WordField field_;
+  int size_;  // of row 0
   int room_;  // for a polynomial, in whole vectors
   std::vector<Block> memory_;
-  std::vector<Element> syndrome_;
+  std::vector<Element> syndrome_, residue_;
   int stride_ = 1;
   Pair now_{}, before_{}, spare_{};
   std::array<int32_t, 2 * kMaxErrors + 2> positions_{};
   std::array<Element, 2 * kMaxErrors + 2> values_{}, denominators_{};
+  std::array<Element, lockstep::kMaxPlaneErrors> rows_{};  // the locators x
 };
 
 }  // namespace hyperbms::simd::HWY_NAMESPACE

@@ -60,7 +60,7 @@ class GpuEngine final : public Engine {
 
   [[nodiscard]] const lockstep::Plan* plan() const override { return tables_->host_plan(); }
 
-  void begin(const Batch& batch, Needs needs) override {
+  void begin(const Batch& batch, const Needs& needs) override {
     device_.bind();
     // A batch that ended in an error may have left chunks in flight.
     for (; collected_ < submitted_; ++collected_)

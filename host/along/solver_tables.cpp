@@ -10,25 +10,26 @@ SolverTables::SolverTables(const SyndromeBits& bits, const lockstep::Plan& share
   for (size_t k = 0; k < scalars.size(); ++k) scalars[k] = k < 256 ? k : (k - 256) * 256;
   products = product_tables(field, scalars, is_narrow() ? 1 : 2);
 
-  const auto powers = [&](lockstep::Axis axis, int degree, int64_t sign) {
-    return ByteMatrix(degree + 1, axis.count, [&](int64_t k, size_t index) {
-      return field.pow(axis.points[index], k * (field.units() + sign));
-    });
-  };
-  if (!plan.one_row) {
-    if (!is_narrow()) return;
-    x_powers = powers(plan.x_axis, plan.t, 1);
-    y_powers = powers(plan.y_axis, plan.t, 1);
+  for (int i = 0; i < std::min(plan.rows, 2); ++i) {
+    for (int j = 0; j < plan.row_length[i]; ++j)
+      sources.push_back(code.defining_set().conjugate(plan.tau + Point{i, j}));
+  }
+  if (!is_narrow()) {
+    windows.emplace(field, field.div(1, code.monomial_value({0, 1}, {0, 1})), plan.y_axis.count,
+                    plan.t);
     return;
   }
 
-  for (int j = 0; j < plan.table_size; ++j)
-    sources.push_back(code.defining_set().conjugate(plan.tau + Point{0, j}));
-  if (!is_narrow()) {
-    windows.emplace(field, field.div(1, plan.y_axis.points[1]), code.n(), plan.t);
+  const auto powers = [&](lockstep::Axis axis) {
+    return ByteMatrix(plan.row_length[0] + 1, axis.count, [&](int64_t k, size_t index) {
+      return field.pow(axis.points[index], k * (field.units() - 1));
+    });
+  };
+  y_powers = powers(plan.y_axis);
+  if (!plan.one_row) {
+    x_powers = powers(plan.x_axis);
     return;
   }
-  y_powers = powers(plan.y_axis, plan.table_size, -1);
   columns = ByteMatrix(code.n(), code.checks().size(), [&](size_t position, size_t c) {
     return code.monomial_value(code.cell(position), code.checks()[c].exponent);
   });

@@ -21,14 +21,13 @@ struct SolverTables {
   /// For a scalar that is a byte, and in a wide field then for one that is a byte times 256.
   std::vector<Block> products;
 
-  // In a narrow field. Row k has the power k of each point of an axis; with one row, of its
-  // inverse.
-  ByteMatrix x_powers, y_powers;
+  std::vector<Conjugate> sources;  ///< of the entries in the first two rows of the table
 
-  // With one row.
-  std::vector<Conjugate> sources;      ///< of the entries of the table
-  ByteMatrix columns;                  ///< in a narrow field: of the parity-check matrix, as rows
-  std::optional<RootWindows> windows;  ///< in a wide one
+  // In a narrow field.
+  ByteMatrix x_powers, y_powers;  ///< row k has the power -k of each point of an axis
+  ByteMatrix columns;             ///< of the parity-check matrix of a code with one row, as rows
+  // In a wide one.
+  std::optional<RootWindows> windows;
 };
 
 }  // namespace hyperbms::along

@@ -112,8 +112,8 @@ class MapBuilder {
     word.finish = finish;
     if (word.digest_decides && !parity_) return true;
     const bool stays_near = finish->images.size() * Block::kBytes <= kFirstCache;
-    map.work.cycles +=
-        static_cast<double>(finish->inputs.size() * finish->slices) * (stays_near ? 2 : 4);
+    map.work.cycles += static_cast<double>(finish->images.size() / 32 + finish->inputs.size() / 2) *
+                       (stays_near ? 2 : 4);
     return true;
   }
 
@@ -290,7 +290,11 @@ std::vector<std::optional<WordMap>> build_maps(const SyndromeBits& syndrome,
   return maps;
 }
 
-size_t image_width(size_t outputs) { return outputs <= 16 ? 16 : Block::kBytes; }
+size_t image_width(size_t outputs) {
+  if (outputs <= 16) return 16;
+  const size_t slices = (outputs + NibbleTable::kMaxWidth - 1) / NibbleTable::kMaxWidth;
+  return (outputs + slices * Block::kBytes - 1) / (slices * Block::kBytes) * Block::kBytes;
+}
 
 }  // namespace
 

@@ -24,11 +24,13 @@ struct Run {
 
 /// A linear map as the images of the 16 low and 16 high nibbles of each input byte.
 struct NibbleTable {
+  static constexpr size_t kMaxWidth = 128;
+
   NibbleTable(const LinearMap& map, std::vector<uint32_t> places);
   static size_t size(size_t inputs, size_t outputs);
 
   std::vector<uint32_t> inputs;  ///< where they are in the digest
-  size_t width;                  ///< of an image: 16 or 32 bytes of the output at a time
+  size_t width;                  ///< of an image: 16 bytes of the output, or up to four blocks
   size_t slices;                 ///< that the output is cut into
   std::vector<Block> images;     ///< by slice, input and nibble
 };

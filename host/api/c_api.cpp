@@ -3,15 +3,16 @@
 
 #include "api/arguments.h"
 #include "api/c_boundary.h"
+#include "api/word_codec.h"
 
 struct hyperbms_encoder {
   hyperbms::Code code;
-  hyperbms::Encoder encoder;
+  hyperbms::WordEncoder encoder;
 };
 
 struct hyperbms_decoder {
   hyperbms::Code code;
-  hyperbms::Decoder decoder;
+  hyperbms::WordDecoder decoder;
 };
 
 namespace hyperbms {
@@ -23,11 +24,50 @@ static_assert(kAllCores == HYPERBMS_ALL_CORES);
 
 thread_local std::array<char, 1024> last_error;
 
-View view_of(hyperbms_view view, size_t item_bytes, size_t count, std::string_view what) {
+[[gnu::always_inline]] inline Items items_in(hyperbms_view view, size_t item_bytes, size_t count,
+                                             std::string_view what) {
   const auto layout = static_cast<Layout>(view.layout);
-  const size_t extent = view_extent(layout, view.stride, item_bytes, count, what);
+  view_extent(layout, view.stride, item_bytes, count, what);
   if (count != 0) not_null(view.data, what);
-  return {{static_cast<uint8_t*>(view.data), extent}, view.stride, layout};
+  return items_at(view.data, layout, view.stride, item_bytes, count);
+}
+
+[[gnu::always_inline]] inline Batch batch_in(hyperbms_decoder* decoder, hyperbms_view words,
+                                             size_t count) {
+  const WordDecoder& worker = not_null(decoder, "decoder")->decoder;
+  return worker.batch(items_in(words, worker.code().word_bytes(), count, "words"), count);
+}
+
+Batch batch_in(hyperbms_decoder* decoder, const hyperbms_view& messages,
+               const hyperbms_view& parities, size_t count) {
+  const WordDecoder& worker = not_null(decoder, "decoder")->decoder;
+  const Items first = items_in(messages, worker.code().message_bytes(), count, "messages");
+  return worker.batch(first, items_in(parities, worker.code().parity_bytes(), count, "parities"),
+                      count);
+}
+
+[[gnu::always_inline]] inline void encode_items(hyperbms_encoder* encoder, hyperbms_view messages,
+                                                hyperbms_view out, Form form, size_t count) {
+  WordEncoder& worker = not_null(encoder, "encoder")->encoder;
+  const Items first = items_in(messages, worker.code().message_bytes(), count, "messages");
+  worker.encode(first,
+                form == Form::whole
+                    ? items_in(out, worker.code().word_bytes(), count, "words")
+                    : items_in(out, worker.code().parity_bytes(), count, "parities"),
+                form, count);
+}
+
+void decode_batch(hyperbms_decoder* decoder, const Batch& batch, int8_t* results,
+                  const hyperbms_details* details) {
+  Dispatcher& dispatcher = decoder->decoder.dispatcher();
+  results = results_of(results, batch.count).data();
+  details == nullptr
+      ? dispatcher.decode(batch, results)
+      : dispatcher.decode(batch, results, details_of(details, decoder->code, batch.count));
+}
+
+void check_batch(hyperbms_decoder* decoder, const Batch& batch, int8_t* results) {
+  decoder->decoder.dispatcher().check(batch, results_of(results, batch.count).data());
 }
 
 hyperbms_view back_to_back(const void* data) {
@@ -38,7 +78,7 @@ hyperbms_view back_to_back(const void* data) {
 
 std::span<uint8_t> bytes_of(const void* data, size_t item_bytes, size_t count,
                             std::string_view what) {
-  return view_of(back_to_back(data), item_bytes, count, what).bytes;
+  return {items_in(back_to_back(data), item_bytes, count, what).data, item_bytes * count};
 }
 
 std::span<int8_t> results_of(int8_t* results, size_t count) {
@@ -120,32 +160,27 @@ hyperbms_status hyperbms_encoder_create(const hyperbms_code* code, const hyperbm
 hyperbms_status hyperbms_encoder_create_with(const hyperbms_code* code,
                                              const hyperbms_options* options, const char* settings,
                                              hyperbms_encoder** encoder) {
-  return create_worker<Encoder>(code ? &code->code : nullptr, "code", options, settings, encoder);
+  return create_worker<WordEncoder>(code ? &code->code : nullptr, "code", options, settings,
+                                    encoder);
 }
 
 void hyperbms_encoder_destroy(hyperbms_encoder* encoder) { delete encoder; }
 
 hyperbms_status hyperbms_encode(hyperbms_encoder* encoder, const void* messages, void* words,
                                 size_t count) {
-  return hyperbms_encode_view(encoder, back_to_back(messages), back_to_back(words), count);
+  return guarded([&] {
+    encode_items(encoder, back_to_back(messages), back_to_back(words), Form::whole, count);
+  });
 }
 
 hyperbms_status hyperbms_encode_view(hyperbms_encoder* encoder, hyperbms_view messages,
                                      hyperbms_view words, size_t count) {
-  return guarded([&] {
-    auto& [code, worker] = *not_null(encoder, "encoder");
-    worker.encode(view_of(messages, code.message_bytes(), count, "messages"),
-                  view_of(words, code.word_bytes(), count, "words"), count);
-  });
+  return guarded([&] { encode_items(encoder, messages, words, Form::whole, count); });
 }
 
 hyperbms_status hyperbms_encode_parity(hyperbms_encoder* encoder, hyperbms_view messages,
                                        hyperbms_view parities, size_t count) {
-  return guarded([&] {
-    auto& [code, worker] = *not_null(encoder, "encoder");
-    worker.encode_parity(view_of(messages, code.message_bytes(), count, "messages"),
-                         view_of(parities, code.parity_bytes(), count, "parities"), count);
-  });
+  return guarded([&] { encode_items(encoder, messages, parities, Form::split, count); });
 }
 
 hyperbms_status hyperbms_decoder_create(const hyperbms_code* code, const hyperbms_options* options,
@@ -156,7 +191,8 @@ hyperbms_status hyperbms_decoder_create(const hyperbms_code* code, const hyperbm
 hyperbms_status hyperbms_decoder_create_with(const hyperbms_code* code,
                                              const hyperbms_options* options, const char* settings,
                                              hyperbms_decoder** decoder) {
-  return create_worker<Decoder>(code ? &code->code : nullptr, "code", options, settings, decoder);
+  return create_worker<WordDecoder>(code ? &code->code : nullptr, "code", options, settings,
+                                    decoder);
 }
 
 void hyperbms_decoder_destroy(hyperbms_decoder* decoder) { delete decoder; }
@@ -168,43 +204,31 @@ const char* hyperbms_decoder_backend(const hyperbms_decoder* decoder) {
 
 hyperbms_status hyperbms_decode(hyperbms_decoder* decoder, void* words, size_t count,
                                 int8_t* results) {
-  return hyperbms_decode_view(decoder, back_to_back(words), count, results, nullptr);
+  return guarded([&] {
+    decode_batch(decoder, batch_in(decoder, back_to_back(words), count), results, nullptr);
+  });
 }
 
 hyperbms_status hyperbms_decode_view(hyperbms_decoder* decoder, hyperbms_view words, size_t count,
                                      int8_t* results, const hyperbms_details* details) {
-  return guarded([&] {
-    auto& [code, worker] = *not_null(decoder, "decoder");
-    worker.decode(view_of(words, code.word_bytes(), count, "words"), results_of(results, count),
-                  details_of(details, code, count));
-  });
+  return guarded([&] { decode_batch(decoder, batch_in(decoder, words, count), results, details); });
 }
 
 hyperbms_status hyperbms_decode_split(hyperbms_decoder* decoder, hyperbms_view messages,
                                       hyperbms_view parities, size_t count, int8_t* results,
                                       const hyperbms_details* details) {
   return guarded([&] {
-    auto& [code, worker] = *not_null(decoder, "decoder");
-    worker.decode(view_of(messages, code.message_bytes(), count, "messages"),
-                  view_of(parities, code.parity_bytes(), count, "parities"),
-                  results_of(results, count), details_of(details, code, count));
+    decode_batch(decoder, batch_in(decoder, messages, parities, count), results, details);
   });
 }
 
 hyperbms_status hyperbms_check(hyperbms_decoder* decoder, hyperbms_view words, size_t count,
                                int8_t* results) {
-  return guarded([&] {
-    auto& [code, worker] = *not_null(decoder, "decoder");
-    worker.check(view_of(words, code.word_bytes(), count, "words"), results_of(results, count));
-  });
+  return guarded([&] { check_batch(decoder, batch_in(decoder, words, count), results); });
 }
 
 hyperbms_status hyperbms_check_split(hyperbms_decoder* decoder, hyperbms_view messages,
                                      hyperbms_view parities, size_t count, int8_t* results) {
-  return guarded([&] {
-    auto& [code, worker] = *not_null(decoder, "decoder");
-    worker.check(view_of(messages, code.message_bytes(), count, "messages"),
-                 view_of(parities, code.parity_bytes(), count, "parities"),
-                 results_of(results, count));
-  });
+  return guarded(
+      [&] { check_batch(decoder, batch_in(decoder, messages, parities, count), results); });
 }

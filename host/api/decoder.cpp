@@ -1,69 +1,51 @@
 #include "api/arguments.h"
 #include "api/backends.h"
-#include "api/dispatcher.h"
 #include "api/settings.h"
-#include "code/scalar_word.h"
-#include "hyperbms/hyperbms.hpp"
+#include "api/word_codec.h"
 
 namespace hyperbms {
 
-class Decoder::Impl {
+WordDecoder::WordDecoder(const Code& code, const Options& options, std::string_view settings)
+    : code_(code), model_(model_of(code_)), dispatcher_([&] {
+        const Options chosen = with_settings(options, settings);
+        return Dispatcher(model_, model_.bare_placements(), chosen, named_backend(chosen),
+                          {gpu_backend()});
+      }()) {}
+
+class Decoder::Impl : public WordDecoder {
  public:
-  Impl(const Code& code, const Options& options)
-      : code_(code),
-        dispatcher_(model_of(code_), model_of(code_).bare_placements(), options,
-                    named_backend(options), {gpu_backend()}) {}
+  using WordDecoder::WordDecoder;
 
-  [[nodiscard]] const Code& code() const { return code_; }
-  [[nodiscard]] Dispatcher& dispatcher() { return dispatcher_; }
-
-  [[nodiscard]] Batch batch(ConstView words, size_t count) const {
-    return {{validated(words, code_.n(), count, "words")}, &placement(Form::whole), count};
+  template <class Byte>
+  [[nodiscard]] Batch batch_of(const BasicView<Byte>& words, size_t count) const {
+    return batch(items_of(words, code().word_bytes(), count, "words"), count);
   }
 
-  [[nodiscard]] Batch batch(ConstView messages, ConstView parities, size_t count) const {
-    return {{validated(messages, code_.k(), count, "messages"),
-             validated(parities, code_.n() - code_.k(), count, "parities")},
-            &placement(Form::split),
-            count};
+  [[nodiscard]] Batch batch_of(ConstView messages, ConstView parities, size_t count) const {
+    const Items first = items_of(messages, code().message_bytes(), count, "messages");
+    return batch(first, items_of(parities, code().parity_bytes(), count, "parities"), count);
   }
-
- private:
-  [[nodiscard]] const Placement& placement(Form form) const {
-    return model_of(code_).placement(form);
-  }
-
-  [[nodiscard]] Items validated(ConstView view, size_t symbols, size_t count,
-                                std::string_view what) const {
-    const CodeModel& model = model_of(code_);
-    const Items items = items_of(view, model.packing().bytes(symbols), count, what);
-    require_valid_symbols(model, items, symbols, count);
-    return items;
-  }
-
-  Code code_;
-  Dispatcher dispatcher_;
 };
 
 Decoder::Decoder(const Code& code, const Options& options) : Decoder(code, options, {}) {}
 Decoder::Decoder(const Code& code, const Options& options, std::string_view settings)
-    : impl_(std::make_unique<Impl>(code, with_settings(options, settings))) {}
+    : impl_(std::make_unique<Impl>(code, options, settings)) {}
 Decoder::Decoder(Decoder&&) noexcept = default;
 Decoder& Decoder::operator=(Decoder&&) noexcept = default;
 Decoder::~Decoder() = default;
 
 void Decoder::decode(std::span<uint8_t> words, std::span<int8_t> results, const Details& details) {
   require_size(words.size(), impl_->code().word_bytes(), results.size(), "words");
-  decode(View{words}, results, details);
+  impl_->dispatcher().decode(impl_->batch_of(View{words}, results.size()), results.data(), details);
 }
 
 void Decoder::decode(View words, std::span<int8_t> results, const Details& details) {
-  impl_->dispatcher().decode(impl_->batch(words, results.size()), results.data(), details);
+  impl_->dispatcher().decode(impl_->batch_of(words, results.size()), results.data(), details);
 }
 
 void Decoder::decode(View messages, View parities, std::span<int8_t> results,
                      const Details& details) {
-  impl_->dispatcher().decode(impl_->batch(messages, parities, results.size()), results.data(),
+  impl_->dispatcher().decode(impl_->batch_of(messages, parities, results.size()), results.data(),
                              details);
 }
 
@@ -73,13 +55,13 @@ void Decoder::check(std::span<const uint8_t> words, std::span<int8_t> results) {
 }
 
 void Decoder::check(ConstView words, std::span<int8_t> results) {
-  impl_->dispatcher().check(impl_->batch(words, results.size()), results.data());
+  impl_->dispatcher().check(impl_->batch_of(words, results.size()), results.data());
 }
 
 void Decoder::check(ConstView messages, ConstView parities, std::span<int8_t> results) {
-  impl_->dispatcher().check(impl_->batch(messages, parities, results.size()), results.data());
+  impl_->dispatcher().check(impl_->batch_of(messages, parities, results.size()), results.data());
 }
 
-std::string_view Decoder::backend() const noexcept { return impl_->dispatcher().backend(); }
+std::string_view Decoder::backend() const noexcept { return impl_->backend(); }
 
 }  // namespace hyperbms

@@ -76,7 +76,7 @@ void Dispatcher::decode(const Batch& batch, int8_t* results, const Details& deta
     return buffer.empty() ? nullptr : buffer.data();
   };
   const bool shared = details.erasures.size() == code_.n();
-  const Job job{
+  decode({
       .batch = batch,
       .results = results,
       .erasures =
@@ -86,10 +86,22 @@ void Dispatcher::decode(const Batch& batch, int8_t* results, const Details& deta
       .position_stride = static_cast<size_t>(code_.t()),
       .error_counts = optional(details.error_counts, 1, "error counts"),
       .erasure_counts = optional(details.erasure_counts, 1, "erasure counts"),
-      .blanks = blanks_.empty() ? nullptr : &blanks_[index_in(placements_, *batch.placement)],
-  };
-  share_out(batch, [&](Orchestrator& orchestrator, size_t first, size_t count) {
-    orchestrator.decode(job.slice(first, count));
+      .blanks = blanks_for(batch),
+  });
+}
+
+void Dispatcher::decode(const Batch& batch, int8_t* results) {
+  decode({.batch = batch, .results = results, .blanks = blanks_for(batch)});
+}
+
+const BlankPages* Dispatcher::blanks_for(const Batch& batch) const {
+  return blanks_.empty() ? nullptr : &blanks_[index_in(placements_, *batch.placement)];
+}
+
+void Dispatcher::decode(const Job& job) {
+  share_out(job.batch, [&](Orchestrator& orchestrator, size_t first, size_t count) {
+    count == job.batch.count ? orchestrator.decode(job)
+                             : orchestrator.decode(job.slice(first, count));
   });
 }
 

@@ -25,13 +25,16 @@ class Dispatcher {
   Dispatcher(const CodeModel& code, Placements placements, const Options& options,
              const Backend* named, Accelerator accelerator);
 
+  void decode(const Batch& batch, int8_t* results);
   /// Checks the sizes in `details` first.
-  void decode(const Batch& batch, int8_t* results, const Details& details = {});
+  void decode(const Batch& batch, int8_t* results, const Details& details);
   void check(const Batch& batch, int8_t* results);
 
   [[nodiscard]] std::string_view backend() const { return latest_; }
 
  private:
+  [[nodiscard]] const BlankPages* blanks_for(const Batch& batch) const;
+  void decode(const Job& job);
   template <class Work>
   void share_out(const Batch& batch, Work work);
 

@@ -2,45 +2,44 @@
 #include "api/backends.h"
 #include "api/settings.h"
 #include "api/threads.h"
-#include "code/scalar_word.h"
-#include "hyperbms/hyperbms.hpp"
+#include "api/word_codec.h"
 
 namespace hyperbms {
 
-class Encoder::Impl {
+WordEncoder::WordEncoder(const Code& code, const Options& options, std::string_view settings)
+    : code_(code), model_(model_of(code_)) {
+  const Options chosen = with_settings(options, settings);
+  encoders_ =
+      choose_backend(named_encoding_backend(chosen), Order::lex, [&](const Backend& backend) {
+        backend_ = backend.name();
+        return backend.make_encoders(model_, thread_count(chosen));
+      });
+}
+
+void WordEncoder::encode(const Items& messages, const Items& out, Form form, size_t count) {
+  require_valid_symbols(model_, messages, model_.k(), count);
+  for_each_slice(static_cast<int>(encoders_.size()), count, model_.word_bytes(),
+                 [&](int thread, size_t first, size_t length) {
+                   encoders_[thread]->encode(messages.from(first), out.from(first), form, length);
+                 });
+}
+
+class Encoder::Impl : public WordEncoder {
  public:
-  Impl(const Code& code, const Options& options) : code_(code) {
-    encoders_ =
-        choose_backend(named_encoding_backend(options), Order::lex, [&](const Backend& backend) {
-          backend_ = backend.name();
-          return backend.make_encoders(model_of(code_), thread_count(options));
-        });
+  using WordEncoder::WordEncoder;
+
+  void encode_views(ConstView message_view, View out, Form form, size_t count) {
+    const Items messages = items_of(message_view, code().message_bytes(), count, "messages");
+    encode(messages,
+           form == Form::whole ? items_of(out, code().word_bytes(), count, "words")
+                               : items_of(out, code().parity_bytes(), count, "parities"),
+           form, count);
   }
-
-  [[nodiscard]] const Code& code() const { return code_; }
-  [[nodiscard]] std::string_view backend() const { return backend_; }
-
-  void encode(ConstView message_view, View out_view, Form form, size_t count) {
-    const Items messages = items_of(message_view, code_.message_bytes(), count, "messages");
-    const Items out = form == Form::whole
-                          ? items_of(out_view, code_.word_bytes(), count, "words")
-                          : items_of(out_view, code_.parity_bytes(), count, "parities");
-    require_valid_symbols(model_of(code_), messages, code_.k(), count);
-    for_each_slice(static_cast<int>(encoders_.size()), count, code_.word_bytes(),
-                   [&](int thread, size_t first, size_t length) {
-                     encoders_[thread]->encode(messages.from(first), out.from(first), form, length);
-                   });
-  }
-
- private:
-  Code code_;
-  std::string_view backend_;
-  std::vector<std::unique_ptr<BatchEncoder>> encoders_;
 };
 
 Encoder::Encoder(const Code& code, const Options& options) : Encoder(code, options, {}) {}
 Encoder::Encoder(const Code& code, const Options& options, std::string_view settings)
-    : impl_(std::make_unique<Impl>(code, with_settings(options, settings))) {}
+    : impl_(std::make_unique<Impl>(code, options, settings)) {}
 Encoder::Encoder(Encoder&&) noexcept = default;
 Encoder& Encoder::operator=(Encoder&&) noexcept = default;
 Encoder::~Encoder() = default;
@@ -52,11 +51,11 @@ void Encoder::encode(std::span<const uint8_t> messages, std::span<uint8_t> words
 }
 
 void Encoder::encode(ConstView messages, View words, size_t count) {
-  impl_->encode(messages, words, Form::whole, count);
+  impl_->encode_views(messages, words, Form::whole, count);
 }
 
 void Encoder::encode_parity(ConstView messages, View parities, size_t count) {
-  impl_->encode(messages, parities, Form::split, count);
+  impl_->encode_views(messages, parities, Form::split, count);
 }
 
 std::string_view Encoder::backend() const noexcept { return impl_->backend(); }

@@ -11,8 +11,9 @@ namespace {
 
 Batch batch_of(const Frame& frame, std::span<const uint8_t> frames) {
   const size_t count = whole_items(frames.size(), frame.bytes(), "frames");
-  return {
-      {items_of({frames}, frame.bytes(), count, "frames")}, &model_of(frame).placement(), count};
+  return {{items_of(ConstView{frames}, frame.bytes(), count, "frames")},
+          &model_of(frame).placement(),
+          count};
 }
 
 }  // namespace

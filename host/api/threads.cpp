@@ -36,7 +36,7 @@ size_t slice_length(int threads, size_t count, size_t item_bytes) {
   const size_t share = threads == 1 ? count : count / (size_t{32} * threads);
   const size_t wanted = std::clamp<size_t>(std::max(share, kMinSliceBytes / item_bytes), 1,
                                            kMaxSliceBytes / item_bytes);
-  const size_t unit = count >= kGroup * threads ? kGroup : kGroup / 8;
+  const size_t unit = count >= kGroup * threads ? kGroup : kMinSlice;
   return (wanted + unit - 1) / unit * unit;
 }
 

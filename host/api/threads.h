@@ -10,6 +10,9 @@ namespace hyperbms {
 
 int thread_count(const Options& options);
 
+/// No slice but the last has fewer items.
+inline constexpr size_t kMinSlice = 64;
+
 /// A reference to a callable, which unlike std::function never allocates.
 struct SliceWork {
   void* callable;
@@ -21,6 +24,7 @@ void share_slices(int threads, size_t count, size_t item_bytes, SliceWork work);
 /// Calls `work(thread, first, count)` on slices that cover `count` items of `item_bytes` each.
 template <class Work>
 void for_each_slice(int threads, size_t count, size_t item_bytes, Work work) {
+  if (count > 0 && count <= kMinSlice) return work(0, 0, count);
   share_slices(threads, count, item_bytes,
                {&work, [](void* callable, int thread, size_t first, size_t length) {
                   (*static_cast<Work*>(callable))(thread, first, length);

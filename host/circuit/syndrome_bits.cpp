@@ -57,6 +57,10 @@ void SyndromeBits::add(Point cell, Element value, std::span<uint8_t> bytes) cons
 }
 
 void SyndromeBits::unpack(const uint8_t* bytes, size_t step, std::span<Element> syndrome) const {
+  if (code_.q() == 256 && code_.field().size() == 256) {
+    for (size_t c = 0; c < syndrome.size(); ++c) syndrome[c] = bytes[c * step];
+    return;
+  }
   for (size_t c = 0; c < checks_.size(); ++c) syndrome[c] = checks_[c].read(bytes, step);
 }
 

@@ -25,10 +25,8 @@ void compute_syndrome(const CodeModel& code, const StoredWord& word, std::span<E
   }
 }
 
-void require_valid_symbols(const CodeModel& code, const Items& items, size_t symbols,
-                           size_t count) {
+void scan_symbols(const CodeModel& code, Items items, size_t symbols, size_t count) {
   const Packing packing = code.packing();
-  if (code.q() == 1 << packing.bits) return;
   for (size_t item = 0; item < count; ++item) {
     const uint8_t* bytes = items.item(item);
     if (packing.bits == 8 && items.step == 1) {
@@ -36,6 +34,14 @@ void require_valid_symbols(const CodeModel& code, const Items& items, size_t sym
       uint8_t largest = 0;
       for (size_t index = 0; index < symbols; ++index) largest = std::max(largest, bytes[index]);
       if (largest < code.q()) continue;
+    } else if (packing.bits == 16 && items.step == 1) {
+      // Every symbol is at most the union of their bits.
+      std::array<uint8_t, 2> all{};
+      for (size_t index = 0; index < symbols; ++index) {
+        all[0] |= bytes[2 * index];
+        all[1] |= bytes[2 * index + 1];
+      }
+      if (packing.get(all.data(), 0) < code.q()) continue;
     }
     for (size_t index = 0; index < symbols; ++index) {
       const Symbol symbol = packing.get(bytes, index, items.step);

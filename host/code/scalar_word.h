@@ -15,7 +15,12 @@ void subtract_error(const CodeModel& code, const StoredWord& word, size_t positi
 void compute_syndrome(const CodeModel& code, const StoredWord& word, std::span<Element> syndrome);
 
 /// Throws, naming the place, if a symbol in one part of the words is not below q.
-void require_valid_symbols(const CodeModel& code, const Items& items, size_t symbols, size_t count);
+void scan_symbols(const CodeModel& code, Items items, size_t symbols, size_t count);
+/// The same, where a symbol has room to be invalid.
+inline void require_valid_symbols(const CodeModel& code, const Items& items, size_t symbols,
+                                  size_t count) {
+  if (code.q() != 1 << code.packing().bits) scan_symbols(code, items, symbols, count);
+}
 
 void extract_message(const CodeModel& code, const uint8_t* word, uint8_t* message);
 

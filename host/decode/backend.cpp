@@ -17,7 +17,7 @@ class ReferenceEngine final : public Engine {
 
   [[nodiscard]] const lockstep::Plan* plan() const override { return nullptr; }
 
-  void begin(const Batch& batch, Needs needs) override {
+  void begin(const Batch& batch, const Needs& needs) override {
     sieve_ = needs.sieve;
     batch_ = batch;
     next_ = 0;

@@ -80,7 +80,8 @@ class Engine {
   [[nodiscard]] virtual Costs screening_costs(const Batch& /*batch*/) const { return {}; }
   [[nodiscard]] virtual Costs solving_costs(size_t /*suspects*/) const { return {}; }
 
-  virtual void begin(const Batch& batch, Needs needs) = 0;
+  /// The batch must stay where it is until it has been screened.
+  virtual void begin(const Batch& batch, const Needs& needs) = 0;
   /// Syndromes and compaction, until there is a full group of suspects or the batch ends.
   virtual Suspects screen() = 0;
   /// The steps of B, roots, values and proof for the latest suspects. `erasures` may be null.

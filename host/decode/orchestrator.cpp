@@ -64,10 +64,8 @@ lockstep::Way Orchestrator::choose(lockstep::Stage stage, Costs costs) const {
   return costs.along < costs.across ? Way::along : Way::across;
 }
 
-void Orchestrator::begin(const Batch& batch, Needs needs) {
-  finished_ = 0;
-  needs.way = choose(lockstep::Stage::syndromes, engine_->screening_costs(batch));
-  engine_->begin(batch, needs);
+lockstep::Way Orchestrator::screening_way(const Batch& batch) const {
+  return choose(lockstep::Stage::syndromes, engine_->screening_costs(batch));
 }
 
 void Orchestrator::decode(const Job& job) {
@@ -96,7 +94,8 @@ void Orchestrator::check(const Batch& batch, int8_t* results) {
 
 template <class Visit>
 void Orchestrator::screen_all(const Batch& batch, Sieve* sieve, Visit visit) {
-  begin(batch, {.sieve = sieve});
+  finished_ = 0;
+  engine_->begin(batch, {.sieve = sieve, .way = screening_way(batch)});
   while (finished_ < batch.words()) {
     const Suspects suspects = engine_->screen();
     for (const uint32_t word : suspects.words) visit(word);
@@ -155,9 +154,11 @@ void Orchestrator::run(const Job& job) {
   const bool takes_erasures = job.erasures != nullptr && engine_->erasure_lanes() > 0;
   const bool takes_all = plan != nullptr && (job.erasures == nullptr || takes_erasures);
   BlankSieve sieve(job);
-  begin(job.batch,
-        {.syndromes = !takes_all, .patterns = plan != nullptr, .sieve = sieve.if_wanted()});
-  while (finished_ < job.batch.words()) {
+  engine_->begin(job.batch, {.syndromes = !takes_all,
+                             .patterns = plan != nullptr,
+                             .sieve = sieve.if_wanted(),
+                             .way = screening_way(job.batch)});
+  for (finished_ = 0; finished_ < job.batch.words();) {
     enter(lockstep::Stage::syndromes);
     const auto [words, screened] = engine_->screen();
     for (size_t suspect = 0; takes_erasures && suspect < words.size(); ++suspect)

@@ -38,7 +38,7 @@ class Orchestrator {
 
  private:
   [[nodiscard]] lockstep::Way choose(lockstep::Stage stage, Costs costs) const;
-  void begin(const Batch& batch, Needs needs);
+  [[nodiscard]] lockstep::Way screening_way(const Batch& batch) const;
   /// Calls `visit` on each suspect.
   template <class Visit>
   void screen_all(const Batch& batch, Sieve* sieve, Visit visit);

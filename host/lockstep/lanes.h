@@ -10,7 +10,7 @@
 //   any(mask)                      false only if no lane is set, and work may then be skipped
 //   nonzero(x), bit(x, k), constant(value), clear(x)
 //   add(sum, x), add_where(sum, mask, x), assign_where(target, mask, x), clear_where(target, mask)
-//   mul_add(sum, x, y), mul(x, y), square(x), inverse(x)      the inverse of zero is zero
+//   mul_add(sum, x, y), mul(x, y), square(x), square_root(x), inverse(x)   that of zero is zero
 //                                  mul and square give something to assign to an Element at once
 //   check(bits)                    a check's value, from the packed syndromes
 //   at(array, size, index), add_at(array, size, index, x)     for an index that all lanes share

@@ -9,6 +9,12 @@ int NormalForms::order(int degree) {
   return static_cast<int>(std::bit_width<unsigned>(degree + 1)) - 1;
 }
 
+int NormalForms::lone_heavy_power(int degree) {
+  const int heavy = (1 << order(degree)) - 1;
+  const int next = heavy + (heavy + 1) / 2;
+  return order(degree) > 2 && degree + 1 < next ? heavy : 0;
+}
+
 size_t NormalForms::sets_below(int bits, int size) {
   size_t count = 0;
   for (int smaller = 0; smaller < size; ++smaller) count += binomial(bits, smaller);

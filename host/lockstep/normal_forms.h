@@ -24,6 +24,9 @@ class NormalForms {
 
   /// The most bits in a power up to `degree`.
   static int order(int degree);
+  /// The power that has that many, if it is more than 2 and no other up to `degree` + 1 has; else
+  /// 0.
+  static int lone_heavy_power(int degree);
   /// How many sets of fewer than `size` of the bits there are.
   static size_t sets_below(int bits, int size);
 

@@ -32,15 +32,15 @@ PlanTables::PlanTables(const SyndromeBits& syndrome)
     if (!covered[c]) extras_.push_back({syndrome.check(c), code_.checks()[c].exponent});
   }
 
+  Point end;
   for (size_t position = 0; position < code_.n(); ++position) {
     const Point cell = code_.cell(position);
-    const Element x = code_.monomial_value(cell, {1, 0});
-    const Element y = code_.monomial_value(cell, {0, 1});
-    if (cell_of_x_[x] == Plan::kNoCell) x_points_.push_back(x);
-    if (cell_of_y_[y] == Plan::kNoCell) y_points_.push_back(y);
-    cell_of_x_[x] = cell.i * code_.shape().j;
-    cell_of_y_[y] = cell.j;
+    end = {std::max(end.i, cell.i + 1), std::max(end.j, cell.j + 1)};
   }
+  for (int i = 0; i < end.i; ++i)
+    cell_of_x_[x_points_.emplace_back(code_.monomial_value({i, 0}, {1, 0}))] = i * code_.shape().j;
+  for (int j = 0; j < end.j; ++j)
+    cell_of_y_[y_points_.emplace_back(code_.monomial_value({0, j}, {0, 1}))] = j;
   plan.table_size = static_cast<int>(table_.size());
   plan.extra_count = static_cast<int>(extras_.size());
   plan.x_axis.count = static_cast<int>(x_points_.size());

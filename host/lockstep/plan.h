@@ -54,7 +54,7 @@ struct ExtraCheck {
   Point exponent;
 };
 
-/// The roots of unity that stand for the stored rows, or columns.
+/// The roots of unity that stand for the rows, or columns, from the first to the last one stored.
 struct Axis {
   const Element* points;
   int count;
@@ -82,7 +82,7 @@ struct Plan {
 
   const int32_t* log;  ///< as in Field
   const Element* exp;
-  /// A locator's share of its cell's index; kNoCell for an element that stands for no stored line.
+  /// A locator's share of its cell's index; kNoCell for an element that is not on its axis.
   const int32_t* cell_of_x;
   const int32_t* cell_of_y;
   const int32_t* position_of_cell;

@@ -64,15 +64,13 @@ struct AffineSolutions {
 };
 
 /// Adds the nonzero roots of p_0 z^4 + ... + p_4, which must be simple, to empty slots.
-template <class Lanes, class Element>
+template <class Lanes, class Element, class Affine = AffineSolutions<Lanes>>
 HYPERBMS_SHARED void solve_quartic(Lanes& lanes, int bits, const Element (&p)[5],
                                    typename Lanes::Array roots, int slots) {
   // With e^2 = p_3 / p_1, p(z + e) has no linear term. So with z = 1 / w it has no cubic one.
   const auto has_cubic = lanes.nonzero(p[1]);
   const Element e_squared = lanes.mul(p[3], lanes.inverse(p[1]));
-  Element e = e_squared;
-  HYPERBMS_KEEP_LOOP
-  for (int k = 1; k < bits; ++k) e = lanes.square(e);
+  const Element e = lanes.square_root(e_squared);
   Element p_at_e = p[4];
   lanes.mul_add(p_at_e, p[2], e_squared);
   lanes.mul_add(p_at_e, p[0], lanes.square(e_squared));
@@ -82,7 +80,7 @@ HYPERBMS_SHARED void solve_quartic(Lanes& lanes, int bits, const Element (&p)[5]
   lanes.mul_add(v, p[1], e);
   lanes.assign_where(s, has_cubic, p[1]);
   lanes.assign_where(c, has_cubic, p[0]);
-  const AffineSolutions<Lanes> solutions(lanes, bits, u, v, s, c);
+  const Affine solutions(lanes, bits, u, v, s, c);
 
   HYPERBMS_KEEP_LOOP
   for (int k = 0; k < 4; ++k) {

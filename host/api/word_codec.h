@@ -1,0 +1,54 @@
+// The encoder and decoder of bare words, as the C and the C++ API share them. A call may have one
+// word, which takes less time than a few copies of its arguments would, so the way down is inline.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "api/dispatcher.h"
+#include "code/scalar_word.h"
+
+namespace hyperbms {
+
+class WordEncoder {
+ public:
+  WordEncoder(const Code& code, const Options& options, std::string_view settings);
+
+  [[nodiscard]] const CodeModel& code() const { return model_; }
+  [[nodiscard]] std::string_view backend() const { return backend_; }
+  /// As BatchEncoder::encode.
+  void encode(const Items& messages, const Items& out, Form form, size_t count);
+
+ private:
+  Code code_;
+  const CodeModel& model_;
+  std::string_view backend_;
+  std::vector<std::unique_ptr<BatchEncoder>> encoders_;
+};
+
+class WordDecoder {
+ public:
+  WordDecoder(const Code& code, const Options& options, std::string_view settings);
+
+  [[nodiscard]] const CodeModel& code() const { return model_; }
+  [[nodiscard]] Dispatcher& dispatcher() { return dispatcher_; }
+  [[nodiscard]] std::string_view backend() const { return dispatcher_.backend(); }
+
+  /// These throw for a symbol that is not below q.
+  [[nodiscard]] Batch batch(Items words, size_t count) const {
+    require_valid_symbols(model_, words, model_.n(), count);
+    return {{words}, &model_.placement(Form::whole), count};
+  }
+  [[nodiscard]] Batch batch(Items messages, Items parities, size_t count) const {
+    require_valid_symbols(model_, messages, model_.k(), count);
+    require_valid_symbols(model_, parities, model_.n() - model_.k(), count);
+    return {{messages, parities}, &model_.placement(Form::split), count};
+  }
+
+ private:
+  Code code_;
+  const CodeModel& model_;
+  Dispatcher dispatcher_;
+};
+
+}  // namespace hyperbms
