@@ -7,7 +7,9 @@
 
 #include "circuit/circuit.h"
 #include "code/batch.h"
+#include "cpu_simd/stripe_window.h"
 #include "cpu_simd/transpose.h"
+#include "lockstep/lanes.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace hyperbms::simd::HWY_NAMESPACE {
@@ -34,6 +36,11 @@ class CircuitRunner {
 
   [[nodiscard]] Slot* slots() { return slots_.data(); }
 
+  /// Before the first tile of a batch.
+  void start() {
+    for (StripeWindow& window : windows_) window.forget();
+  }
+
   /// The tile is the first records of `batch`. Lanes past its end hold no meaning.
   void run(const Circuit& circuit, const Batch& batch) {
     Slot* const slots = slots_.data();
@@ -52,7 +59,10 @@ class CircuitRunner {
         case Circuit::Kind::gather: gather(runs, step.stride); break;
         case Circuit::Kind::sum: sum(runs); break;
         case Circuit::Kind::fold: fold(runs); break;
-        case Circuit::Kind::wire: wire(matrices, runs); break;
+        case Circuit::Kind::wire:
+          step.accumulate ? wire<true>(matrices, runs) : wire<false>(matrices, runs);
+          break;
+        case Circuit::Kind::butterflies: butterflies(matrices, runs, step.stride); break;
       }
     }
   }
@@ -62,6 +72,12 @@ class CircuitRunner {
     Slot* const segment = slots_.data() + bytes.slot;
     const size_t lanes = std::min(count, kWidth);
     if (items.stride == 1) {
+      if (const Slot* tile = windows_[bytes.part].tile(items, count, bytes.part_length)) {
+        HYPERBMS_UNROLL_SHORT
+        for (size_t k = 0, end = bytes.length; k < end; ++k)
+          write(segment[k], read(tile[bytes.offset + k]));
+        return;
+      }
       const uint8_t* row = &items.byte(0, bytes.offset);
       for (size_t k = 0; k < bytes.length; ++k, row += items.step) {
         __builtin_prefetch(row + std::min(count - 1, kRowLookahead), 0, 2);
@@ -233,16 +249,49 @@ class CircuitRunner {
     }
   }
 
+  template <bool kAccumulates>
   void wire(const typename Map::Matrix* matrices, std::span<const Circuit::Run> runs) {
     Slot* const slots = slots_.data();
     for (const Circuit::Run& run : runs) {
       const Map operand(read(slots[run.input]));
-      write(slots[run.output], operand.add_image(read(slots[run.output]), matrices[run.matrix]));
+      const Bytes before = kAccumulates ? read(slots[run.output]) : hn::Zero(kBytes);
+      write(slots[run.output], operand.add_image(before, matrices[run.matrix]));
     }
+  }
+
+  HWY_NOINLINE void butterflies(const typename Map::Matrix* matrices,
+                                std::span<const Circuit::Run> runs, size_t stride) {
+    constexpr size_t kRadix = Circuit::kRadix;
+    Prefetcher prefetcher = prefetcher_;
+    for (const Circuit::Run& run : runs) {
+      Slot* const slots = slots_.data() + run.input;
+      Bytes values[kRadix];
+      HYPERBMS_UNROLL_VECTORS
+      for (size_t k = 0; k < kRadix; ++k) {
+        values[k] = read(slots[k * stride]);
+        prefetcher.advance();
+      }
+      const auto* matrix = matrices + run.matrix;
+      HYPERBMS_UNROLL_VECTORS
+      for (size_t level = 0; level < 3; ++level) {
+        const size_t half = size_t{1} << level;
+        HYPERBMS_UNROLL_VECTORS
+        for (size_t k = 0; k < kRadix; ++k) {
+          if ((k & half) != 0) continue;
+          values[k] = values[k] ^ values[k + half];
+          values[k + half] = Map(values[k]).add_image(values[k + half], matrix[k / (2 * half)]);
+        }
+        matrix += kRadix / (2 * half);
+      }
+      HYPERBMS_UNROLL_VECTORS
+      for (size_t k = 0; k < kRadix; ++k) write(slots[k * stride], values[k]);
+    }
+    prefetcher_ = prefetcher;
   }
 
   std::vector<Slot> slots_;
   Prefetcher prefetcher_;
+  std::array<StripeWindow, 2> windows_;  // for each part
   alignas(kWidth)
       uint8_t staging_[kWidth][Circuit::kSegment] = {};  // for tiles that cannot be read in place
 };

@@ -3,6 +3,8 @@
 // and need only be right to within a small factor: near a crossing both sides cost the same.
 #pragma once
 
+#include <algorithm>
+
 #include "along/word_map.h"
 #include "circuit/circuit.h"
 #include "lockstep/plan.h"
@@ -20,9 +22,12 @@ struct Speeds {
 /// The walk ends in this many variables, so it needs a field of at least that degree.
 inline constexpr int kWalkLeaf = 6;
 
-/// Past a few limbs, carry-less products beat a circuit by so much that it is not worth building.
+/// For a strong code with one row a circuit takes long to build, and gains little or nothing.
 inline bool needs_circuit(const std::optional<along::WordMap>& map) {
-  return !map || map->moduli.size() != 1 || map->limbs <= 4 || !map->words.front().digest_decides;
+  if (!map || !map->syndrome->code().has_one_row()) return true;
+  if (!map->horner_symbols.empty()) return map->syndrome->bytes() <= 64;
+  return map->limbs <= 4 || std::any_of(map->words.begin(), map->words.end(),
+                                        [](const auto& word) { return !word.digest_decides; });
 }
 
 /// For all the records of a batch, in tiles of `lanes`.

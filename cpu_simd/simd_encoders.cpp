@@ -15,13 +15,13 @@ bool goes_along(const Speeds& speeds, const Tile& tile, const Circuit& circuit,
 }
 
 struct EncoderTables {
-  explicit EncoderTables(const CodeModel& of) : code(of) {
-    const SyndromeBits syndrome(code);
-    maps = along::parity_maps(syndrome, code.bare_placements());
+  explicit EncoderTables(const CodeModel& of)
+      : code(of), syndrome(code), maps(along::parity_maps(syndrome, code.bare_placements())) {
     if (std::any_of(maps.begin(), maps.end(), needs_circuit)) circuits = encoder_circuits(syndrome);
   }
 
   const CodeModel& code;
+  SyndromeBits syndrome;
   // By Form.
   std::vector<std::optional<along::WordMap>> maps;
   std::optional<std::array<EncoderCircuit, 2>> circuits;
@@ -68,12 +68,12 @@ class SimdEncoder final : public BatchEncoder {
 };
 
 struct ParityTables {
-  ParityTables(const CodeModel& code, const Placement& placement) {
-    const SyndromeBits syndrome(code);
-    map = std::move(along::parity_maps(syndrome, {&placement}).front());
+  ParityTables(const CodeModel& code, const Placement& placement)
+      : syndrome(code), map(std::move(along::parity_maps(syndrome, {&placement}).front())) {
     if (needs_circuit(map)) patcher = parity_circuit(syndrome, placement);
   }
 
+  SyndromeBits syndrome;
   std::optional<along::WordMap> map;
   std::optional<PatchCircuit> patcher;
 };

@@ -38,6 +38,7 @@ class VectorTile final : public Tile {
     const size_t words = batch.placement->words();
     const size_t bytes = circuit.output_bytes / words;
     auto [record, word] = cursor;
+    if (record == 0) runner_.start();
     while (record < batch.count && queue.size < queue.group) {
       if (word == 0) runner_.run(circuit, batch.slice(record, batch.count - record));
       const std::span<const Slot> syndromes(runner_.slots() + circuit.output + word * bytes, bytes);
@@ -59,6 +60,7 @@ class VectorTile final : public Tile {
 
   void encode(const EncoderCircuit& encoder, const Batch& messages, const Items& out) override {
     const Circuit& circuit = encoder.circuit;
+    runner_.start();
     for (size_t first = 0; first < messages.count; first += kWidth) {
       const Batch rest = messages.slice(first, messages.count - first);
       runner_.run(circuit, rest);
@@ -70,6 +72,7 @@ class VectorTile final : public Tile {
 
   void patch(const PatchCircuit& patcher, const Batch& batch) override {
     const Slot* const outputs = runner_.slots() + patcher.circuit.output;
+    runner_.start();
     for (size_t first = 0; first < batch.count; first += kWidth) {
       const Batch rest = batch.slice(first, batch.count - first);
       runner_.run(patcher.circuit, rest);
@@ -81,6 +84,7 @@ class VectorTile final : public Tile {
   void fill(const ErasureCircuit& filler, const Batch& batch, int8_t* results) override {
     const std::span<const Slot> outputs(runner_.slots() + filler.circuit.output,
                                         filler.circuit.output_bytes);
+    runner_.start();
     for (size_t first = 0; first < batch.count; first += kWidth) {
       const Batch rest = batch.slice(first, batch.count - first);
       runner_.run(filler.circuit, rest);

@@ -4,9 +4,11 @@
 #include <algorithm>
 #include <bit>
 #include <cstring>
+#include <utility>
 #include <vector>
 
 #include "cpu_simd/carryless.h"
+#include "cpu_simd/horner.h"
 #include "cpu_simd/target.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -16,7 +18,10 @@ template <class Carryless>
 class VectorWordRunner final : public WordRunner {
  public:
   explicit VectorWordRunner(const along::WordMap& map)
-      : map_(map), sums_(map.limbs), output_(map.output_bytes + along::NibbleTable::kMaxWidth) {
+      : map_(map),
+        horner_(map),
+        sums_(map.limbs),
+        output_(map.output_bytes + along::NibbleTable::kMaxWidth) {
     const Placement& placement = *map.placement;
     for (const Word& word : map.words) pitch_ = std::max(pitch_, (word.digest_bytes + 7) / 8);
     digests_.resize(pitch_ * kRecords);
@@ -139,13 +144,13 @@ class VectorWordRunner final : public WordRunner {
   HWY_INLINE unsigned digest(const Records& records, size_t index) {
     const Word& word = map_.words[index];
     const uint64_t* const origin = &origins_[index * pitch_];
-    if (word.digest_decides && map_.moduli.size() == 1 && map_.limbs <= kFewLimbs)
+    if (word.factors && word.digest_decides && map_.moduli.size() == 1 && map_.limbs <= kFewLimbs)
       return digest_few_limbs<1>(word, records, origin);
-    return digest_any(word, records, origin);
+    return digest_any(index, records, origin);
   }
 
-  HWY_NOINLINE unsigned digest_any(const Word& word, const Records& records,
-                                   const uint64_t* origin) {
+  HWY_NOINLINE unsigned digest_any(size_t index, const Records& records, const uint64_t* origin) {
+    const Word& word = map_.words[index];
     unsigned nonzero = 0;
     for (size_t record = 0; record < records.count; ++record) {
       const Parts parts = records[record];
@@ -165,6 +170,11 @@ class VectorWordRunner final : public WordRunner {
         if (map_.needs_parities) bytes = find_parities(blocks_of(word, 0, 0), parts, bytes);
       } else if (word.columns) {
         sum_columns(word, parts, bytes);
+      } else if (!map_.horner_symbols.empty()) {
+        const Record stored{{const_cast<uint8_t*>(parts[0]), const_cast<uint8_t*>(parts[1])},
+                            {1, 1},
+                            map_.placement->part_bytes(0)};
+        horner_.run({*map_.placement, stored, index}, bytes);
       }
       for (const auto [part, offset, stride, count] : word.loose) {
         for (size_t k = 0; k < count; ++k) *bytes++ = parts[part][offset + k * stride];
@@ -186,7 +196,7 @@ class VectorWordRunner final : public WordRunner {
     const Blocks blocks = blocks_of(word, 0, records.lookahead);
     uint64_t* limbs = digests_.data();
     unsigned nonzero = 0;
-    for (size_t record = 0; record < records.count; ++record, limbs += kLimbs) {
+    for (size_t record = 0; record < records.count; ++record, limbs += pitch_) {
       Pair sums[kLimbs];
       sum_products<Carryless>(blocks, records[record], sums);
       reduce(
@@ -242,6 +252,8 @@ class VectorWordRunner final : public WordRunner {
 
   HWY_INLINE const uint8_t* finish(const Word& word, size_t record) {
     const auto* const digest = reinterpret_cast<const uint8_t*>(&digests_[record * pitch_]);
+    if (word.parity_shift)
+      return align_parity(word, &digests_[record * pitch_], *word.parity_shift);
     if (!word.finish) return digest;
     const along::NibbleTable& table = *word.finish;
     switch (table.width) {
@@ -252,6 +264,20 @@ class VectorWordRunner final : public WordRunner {
       default: look_up<along::NibbleTable::kMaxWidth>(kStrip, table, digest, output_.data());
     }
     return output_.data();
+  }
+
+  HWY_INLINE const uint8_t* align_parity(const Word& word, const uint64_t* limbs, unsigned shift) {
+    const bool high_first = map_.placement->order() == BitOrder::high_first;
+    const size_t count = map_.limbs + 1;
+    uint8_t* const output = output_.data();
+    uint64_t below = 0;
+    for (size_t k = 0; k < count; ++k) {
+      const uint64_t limb = k + 1 < count ? limbs[k] : 0;
+      uint64_t bytes = limb << shift | std::exchange(below, limb) >> 1 >> (63 - shift);
+      if (high_first) bytes = __builtin_bswap64(bytes);
+      std::memcpy(output + 8 * (high_first ? count - 1 - k : k), &bytes, sizeof bytes);
+    }
+    return high_first ? output + 8 * count - word.output_bytes : output;
   }
 
   template <size_t kImage, class Tag>
@@ -292,6 +318,7 @@ class VectorWordRunner final : public WordRunner {
   }
 
   const along::WordMap& map_;
+  Horner horner_;
   Block byte_order_;
   size_t pitch_ = 1;               // the limbs of the longest digest
   std::vector<uint64_t> digests_;  // for each of the records in hand

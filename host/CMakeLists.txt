@@ -28,6 +28,7 @@ hyperbms_add_objects(hyperbms_host
   circuit/circuit_builder.cpp
   circuit/code_circuits.cpp
   circuit/linear_map.cpp
+  circuit/power_sums.cpp
   circuit/row_factoring.cpp
   circuit/syndrome_bits.cpp
   circuit/word_bytes.cpp

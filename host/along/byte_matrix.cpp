@@ -21,4 +21,11 @@ std::vector<Block> product_tables(const Field& field, std::span<const Element> s
   return tables;
 }
 
+std::vector<Block> product_tables(const Field& field, size_t element_bytes) {
+  std::vector<Element> scalars(element_bytes == 1 ? field.size()
+                                                  : 256 + (field.size() + 255) / 256);
+  for (size_t k = 0; k < scalars.size(); ++k) scalars[k] = k < 256 ? k : (k - 256) * 256;
+  return product_tables(field, scalars, element_bytes);
+}
+
 }  // namespace hyperbms::along

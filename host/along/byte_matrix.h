@@ -38,7 +38,7 @@ class ByteMatrix {
   }
 
   [[nodiscard]] size_t groups() const { return groups_; }
-  [[nodiscard]] const Block* row(size_t index) const { return &blocks_[index * groups_]; }
+  [[nodiscard]] const Block* row(size_t index) const { return blocks_.data() + index * groups_; }
 
  private:
   size_t groups_ = 0;
@@ -49,5 +49,8 @@ class ByteMatrix {
 /// nibble, and for every byte of the product. `element_bytes` is 1 or 2.
 std::vector<Block> product_tables(const Field& field, std::span<const Element> scalars,
                                   size_t element_bytes);
+
+/// Those of each scalar that is a byte, and with two bytes then of each byte times 256.
+std::vector<Block> product_tables(const Field& field, size_t element_bytes);
 
 }  // namespace hyperbms::along

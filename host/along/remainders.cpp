@@ -58,9 +58,15 @@ std::optional<Remainders> Remainders::of(const SyndromeBits& syndrome, BitOrder 
   return made;
 }
 
-int Remainders::power_of(int column) const {
+int Remainders::wrapped(int column) const {
   const int columns = syndrome_->code().shape().j;
-  return high_first_ ? (columns - column) % columns : column;
+  return (column % columns + columns) % columns;
+}
+
+int Remainders::anchor() const {
+  const CodeModel& code = syndrome_->code();
+  return code.cell(high_first_ ? code.parity_positions().back() : code.parity_positions().front())
+      .j;
 }
 
 Element Remainders::root(size_t check) const {
@@ -103,9 +109,9 @@ size_t Remainders::limbs() const {
 }
 
 Point Remainders::first_cell(Point cell, int bit) const {
-  const int columns = syndrome_->code().shape().j;
-  const int column = high_first_ ? cell.j + (bit ^ 56) : cell.j - bit;
-  return {cell.i, (column % columns + columns) % columns};
+  // The reduction will divide by z^64.
+  const int column = high_first_ ? cell.j + (bit ^ 56) - 64 : cell.j - bit + 64;
+  return {cell.i, column - anchor()};
 }
 
 Limbs Remainders::factors(std::span<const Point> pieces) const {
@@ -126,8 +132,9 @@ Limbs Remainders::factors(std::span<const Point> pieces) const {
     int power = 0;
     for (const size_t piece : by_power) {
       if (exponent.i != 0)
-        factor[0] = sums_[s].polynomial_of[code.monomial_value(pieces[piece], exponent)];
-      for (; exponent.i == 0 && power < power_of(pieces[piece].j); ++power) {
+        factor[0] = sums_[s].polynomial_of[code.monomial_value(
+            {pieces[piece].i, wrapped(pieces[piece].j)}, exponent)];
+      for (const int end = exponent.i == 0 ? power_of(pieces[piece].j) : 0; power < end; ++power) {
         const bool overflows = multiply_by_z(factor);
         if (modulus.leads_past_limbs ? overflows : factor.back() >> modulus.degree % 64 != 0)
           add_limbs(factor, modulus.low);
@@ -142,14 +149,15 @@ LinearMap Remainders::to_syndrome() const {
   size_t bytes = 0;
   for (const Modulus& modulus : moduli_) bytes += (modulus.degree + 7) / 8;
   LinearMap map(bytes, syndrome_->bytes());
-  const Field& field = syndrome_->code().field();
+  const CodeModel& code = syndrome_->code();
+  const Field& field = code.field();
   size_t first = 0;
   for (size_t s = 0; s < sums_.size(); first += size_t{8} * ((moduli_[s++].degree + 7) / 8)) {
     for (const size_t c : sums_[s].checks) {
       const Element z = root(c);
-      // The reduction has divided by z^64.
+      const Element first_value = code.monomial_value({0, anchor()}, code.checks()[c].exponent);
       for (int bit = 0; bit < moduli_[s].degree; ++bit)
-        syndrome_->check(c).add(field.pow(z, bit + 64), map.image(first + bit));
+        syndrome_->check(c).add(field.mul(first_value, field.pow(z, bit)), map.image(first + bit));
     }
   }
   return map;

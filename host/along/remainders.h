@@ -36,7 +36,7 @@ class Remainders {
   [[nodiscard]] size_t limbs() const;
   [[nodiscard]] bool needs_parities() const { return !by_parity_.empty(); }
 
-  /// The cell that the lowest bit of a piece stands for, if the bit `bit` of its 8 bytes is `cell`.
+  /// Where a piece starts, as its factors need it, if the bit `bit` of its 8 bytes is `cell`.
   [[nodiscard]] Point first_cell(Point cell, int bit) const;
   /// For each piece by its first cell, limbs() limbs.
   [[nodiscard]] Limbs factors(std::span<const Point> pieces) const;
@@ -56,8 +56,12 @@ class Remainders {
   Remainders(const SyndromeBits& syndrome, BitOrder order)
       : syndrome_(&syndrome), high_first_(order == BitOrder::high_first) {}
   [[nodiscard]] Element root(size_t check) const;
+  [[nodiscard]] int wrapped(int column) const;
   /// How many times z takes column 0 to this one.
-  [[nodiscard]] int power_of(int column) const;
+  [[nodiscard]] int power_of(int column) const { return wrapped(high_first_ ? -column : column); }
+  /// The column that the lowest bit of a remainder stands for: one end of the parity. With one row,
+  /// the remainder of a message is then its parity.
+  [[nodiscard]] int anchor() const;
   void add_sum(std::vector<size_t> checks);
 
   const SyndromeBits* syndrome_;

@@ -6,9 +6,7 @@ SolverTables::SolverTables(const SyndromeBits& bits, const lockstep::Plan& share
     : syndrome(bits), plan(shared_plan) {
   const CodeModel& code = syndrome.code();
   const Field& field = code.field();
-  std::vector<Element> scalars(is_narrow() ? field.size() : 256 + field.size() / 256);
-  for (size_t k = 0; k < scalars.size(); ++k) scalars[k] = k < 256 ? k : (k - 256) * 256;
-  products = product_tables(field, scalars, is_narrow() ? 1 : 2);
+  products = product_tables(field, is_narrow() ? 1 : 2);
 
   for (int i = 0; i < std::min(plan.rows, 2); ++i) {
     for (int j = 0; j < plan.row_length[i]; ++j)

@@ -18,7 +18,6 @@ struct SolverTables {
 
   const SyndromeBits& syndrome;
   const lockstep::Plan& plan;
-  /// For a scalar that is a byte, and in a wide field then for one that is a byte times 256.
   std::vector<Block> products;
 
   std::vector<Conjugate> sources;  ///< of the entries in the first two rows of the table

@@ -22,6 +22,7 @@ using Piece = std::pair<Point, uint64_t>;
 
 /// What is left to look up, and where the bits of a packed parity go in the output.
 struct Ending {
+  bool has_syndrome = false;
   bool has_remainders = false;
   std::vector<int> parity_rows;
   std::vector<ByteRoles> loose;
@@ -48,24 +49,25 @@ void extend(std::vector<Run>& runs, const Placement& placement, uint32_t byte) {
   runs.push_back({part, offset, 1, 1});
 }
 
-bool is_whole_symbol(const WordByte& byte) {
-  for (uint32_t bit = 0; bit < 8; ++bit) {
-    if (byte.roles[bit] != SymbolBit{byte.roles[0].position, bit}) return false;
-  }
-  return true;
-}
-
 /// Builds the maps of placements with one bit order.
 class MapBuilder {
  public:
   MapBuilder(const SyndromeBits& syndrome, BitOrder order, bool encodes)
-      : syndrome_(syndrome), code_(syndrome.code()), remainders_(Remainders::of(syndrome, order)) {
-    if (encodes) parity_ = syndrome.parity_map();
-  }
+      : syndrome_(syndrome),
+        code_(syndrome.code()),
+        encodes_(encodes),
+        remainders_(Remainders::of(syndrome, order)) {}
 
   std::optional<WordMap> build(const Placement& placement) {
     WordMap map;
+    map.syndrome = &syndrome_;
     map.placement = &placement;
+    const size_t word_bytes = code_.n() * placement.width() / 8;
+    if (code_.has_one_row() && !remainders_ && code_.field().size() > 256 &&
+        NibbleTable::size(word_bytes, syndrome_.bytes()) > kMaxWordTable) {
+      map.horner_symbols = positions();
+      map.products = product_tables(code_.field(), 2);
+    }
     if (remainders_) {
       map.moduli = remainders_->moduli();
       map.limbs = remainders_->limbs();
@@ -80,15 +82,26 @@ class MapBuilder {
   }
 
  private:
+  [[nodiscard]] std::span<const int32_t> positions() const {
+    return encodes_ ? code_.message_positions() : code_.positions();
+  }
+
   bool add_word(WordMap& map, size_t index) {
     const Placement& placement = *map.placement;
-    std::vector<WordByte> bytes =
-        bytes_of(placement, index, parity_ ? code_.message_positions() : code_.positions(),
-                 syndrome_.symbol_bits());
+    const bool by_horner = !map.horner_symbols.empty();
+    std::vector<WordByte> bytes;
+    if (!by_horner) bytes = bytes_of(placement, index, positions(), syndrome_.symbol_bits());
     WordMap::Word& word = map.words.emplace_back();
     Ending ending;
-    if (code_.q() == 256 && code_.field().size() == 256 &&
-        std::all_of(bytes.begin(), bytes.end(), is_whole_symbol)) {
+    const auto is_symbol = [](const WordByte& byte) { return is_one_symbol(byte.roles); };
+    if (by_horner) {
+      word.digest_bytes = syndrome_.bytes();
+      ending.has_syndrome = true;
+      map.work.shuffles += static_cast<double>(code_.checks().size() * (code_.n() + 600)) / 3;
+      map.work.cycles += 12 * static_cast<double>(code_.n());
+    } else if (code_.q() == 256 && code_.field().size() == 256 &&
+               std::all_of(bytes.begin(), bytes.end(), is_symbol)) {
+      ending.has_syndrome = true;
       if (bytes.size() * syndrome_.bytes() * 2 > kMaxWordTable) return false;
       add_symbols(map, word, std::exchange(bytes, {}));
     } else if (remainders_) {
@@ -103,14 +116,18 @@ class MapBuilder {
     word.digest_decides = bytes.empty() && ending.parity_rows.empty();
 
     const size_t outputs =
-        parity_ ? aim_at_parity(placement, index, word, ending) : syndrome_.bytes();
+        encodes_ ? aim_at_parity(placement, index, word, ending) : syndrome_.bytes();
+    word.output_bytes = outputs;
     map.output_bytes = std::max(map.output_bytes, outputs);
     map.work.cycles += 20 + static_cast<double>(bytes.size());
-    if (word.columns && !parity_) return true;
+    if (ending.has_syndrome && !encodes_) return true;
+    if (encodes_ && code_.has_one_row() && ending.has_remainders && word.digest_decides)
+      word.parity_shift = shift_of_run(placement, index);
+    if (word.parity_shift) return true;
     auto& finish = finishes_[ending];
     if (!finish) finish = finishing_table(ending, word, outputs);
     word.finish = finish;
-    if (word.digest_decides && !parity_) return true;
+    if (word.digest_decides && !encodes_) return true;
     const bool stays_near = finish->images.size() * Block::kBytes <= kFirstCache;
     map.work.cycles += static_cast<double>(finish->images.size() / 32 + finish->inputs.size() / 2) *
                        (stays_near ? 2 : 4);
@@ -215,6 +232,17 @@ class MapBuilder {
     return std::make_shared<std::vector<Block>>(std::move(table));
   }
 
+  /// As Word::parity_shift; nothing unless a binary parity is one run of bits.
+  [[nodiscard]] std::optional<unsigned> shift_of_run(const Placement& placement,
+                                                     size_t index) const {
+    const auto first = placement.offset(index, code_.k(), 0);
+    auto end = first;
+    for (const int32_t position : code_.parity_positions()) {
+      if (placement.offset(index, position, 0) != end++) return std::nullopt;
+    }
+    return static_cast<unsigned>(placement.order() == BitOrder::high_first ? -end : first) % 8;
+  }
+
   /// Returns the number of bytes that the parity touches.
   size_t aim_at_parity(const Placement& placement, size_t index, WordMap::Word& word,
                        Ending& ending) const {
@@ -249,9 +277,9 @@ class MapBuilder {
     }
     rest.append(syndrome_.of_bytes(ending.loose));
 
-    LinearMap map(0, parity_ ? parity_->outputs() : syndrome_.bytes());
-    if (word.columns) {
-      map = *parity_;
+    LinearMap map(0, encodes_ ? code_.parity_bytes() : syndrome_.bytes());
+    if (ending.has_syndrome) {
+      map = parity();
       take(0, syndrome_.bytes());
     } else if (ending.has_remainders) {
       if (!from_remainders_) from_remainders_ = finished(remainders_->to_syndrome());
@@ -263,16 +291,22 @@ class MapBuilder {
     map.append(finished(rest));
     take(word.digest_bytes - rest.inputs(), rest.inputs());
     table_bytes_ += NibbleTable::size(map.inputs(), outputs);
-    return std::make_shared<NibbleTable>(parity_ ? map.rewired(ending.wires, outputs) : map,
+    return std::make_shared<NibbleTable>(encodes_ ? map.rewired(ending.wires, outputs) : map,
                                          std::move(places));
   }
 
-  [[nodiscard]] LinearMap finished(const LinearMap& map) const {
-    return parity_ ? map.followed_by(*parity_) : map;
+  [[nodiscard]] LinearMap finished(const LinearMap& map) {
+    return encodes_ ? map.followed_by(parity()) : map;
+  }
+
+  const LinearMap& parity() {
+    if (!parity_) parity_ = syndrome_.parity_map();
+    return *parity_;
   }
 
   const SyndromeBits& syndrome_;
   const CodeModel& code_;
+  bool encodes_;
   std::optional<Remainders> remainders_;
   std::optional<LinearMap> parity_;
   std::optional<LinearMap> from_remainders_;

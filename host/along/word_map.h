@@ -3,6 +3,7 @@
 //
 //   the bits of a binary word      to remainders, by carry-less products (remainders.h),
 //   the bytes of one over GF(256)  to its syndrome, by scalars times vectors (byte_matrix.h),
+//   a long word with one row       to its syndrome, by Horner's rule,
 //   whatever bytes are left        as they are,
 //
 // and then looks up what each nibble of the digest adds to the output.
@@ -48,10 +49,14 @@ struct WordMap {
     std::shared_ptr<const ByteMatrix> columns;  ///< a row for each of those
     std::vector<Run> loose;
     size_t digest_bytes = 0;
-    /// Null if the digest is the output.
+    size_t output_bytes = 0;
+    /// Null if the digest is the output; or if it is the parity, but for `parity_shift`.
     std::shared_ptr<const NibbleTable> finish;
     /// Whether the output is zero only if the digest is.
     bool digest_decides = false;
+    /// The bits from the start of a byte to the remainder's lowest bit, going the way that they
+    /// rise.
+    std::optional<unsigned> parity_shift;
     std::vector<Run> targets;  ///< the bytes that a parity is added to
   };
 
@@ -62,13 +67,16 @@ struct WordMap {
     double cycles = 0;     ///< for all else
   };
 
+  const SyndromeBits* syndrome = nullptr;
   const Placement* placement = nullptr;
   std::vector<Word> words;
   size_t output_bytes = 0;  ///< the most for a word
   std::vector<Modulus> moduli;
   size_t limbs = 0;
   bool needs_parities = false;
-  std::vector<Block> products;  ///< by the byte of a symbol
+  /// The positions that count, if the words go by Horner's rule.
+  std::span<const int32_t> horner_symbols;
+  std::vector<Block> products;  ///< by the byte of a symbol; for Horner's rule, by element
   Work work;
 };
 

@@ -23,6 +23,8 @@ struct Circuit {
   /// The most outputs that one product keeps in registers.
   static constexpr uint32_t kMaxWidth = 11;
   static constexpr uint32_t kMaxRowWidth = 4;
+  /// The slots that the butterflies of one run take.
+  static constexpr uint32_t kRadix = 8;
 
   /// Transposes `length` bytes at `offset` of one part of the records into slots. It may also
   /// write to the block of slots on either side.
@@ -45,13 +47,16 @@ struct Circuit {
     fold,     ///< output + k gains input + k
     row,   ///< all three in one pass: a product, the sum after its outputs, a fold into `columns`
     wire,  ///< output gains matrix * input: a product of one slot, without the loops
+    /// In place, on slots 1, then 2, then 4 apart: a gains b, and b gains matrix * a. Each block of
+    /// pairs has one matrix.
+    butterflies,
   };
 
   struct Step {
     Kind kind = Kind::load;
-    bool accumulate = false;  ///< a product adds to its outputs rather than replace them
+    bool accumulate = false;  ///< a product or a wire adds to its outputs
     uint32_t width = 0;
-    uint32_t stride = 1;  ///< between the input slots of a product or a gather
+    uint32_t stride = 1;  ///< between the input slots of a product, a gather or butterflies
     std::array<uint32_t, kMaxWidth> targets{};
     uint32_t first_run = 0;
     uint32_t end_run = 0;

@@ -113,13 +113,15 @@ void CircuitBuilder::append_matrix(uint64_t images) {
     fail(Status::unsupported, "the code needs more than the limit of {} vector tables",
          kMaxMatrices);
   }
-  Circuit::NibbleTables& tables = circuit_.nibble_tables.emplace_back();
-  for (unsigned nibble = 1; nibble < 16; ++nibble) {
-    const unsigned rest = nibble & (nibble - 1);
-    const uint64_t image = images >> 8 * std::countr_zero(nibble);
-    tables.low[nibble] = tables.low[rest] ^ static_cast<uint8_t>(image);
-    tables.high[nibble] = tables.high[rest] ^ static_cast<uint8_t>(image >> 32);
-  }
+  // A product spreads the image of a bit over the bytes for the nibbles that have it.
+  const auto nibbles = [](uint64_t four) {
+    const uint64_t low = (four & 0xff) * 0x0100010001000100 ^
+                         (four >> 8 & 0xff) * 0x0101000001010000 ^
+                         (four >> 16 & 0xff) * 0x0101010100000000;
+    return std::bit_cast<std::array<uint8_t, 16>>(
+        std::array{low, low ^ (four >> 24 & 0xff) * 0x0101010101010101});
+  };
+  circuit_.nibble_tables.push_back({nibbles(images), nibbles(images >> 32)});
   // gf2p8affineqb makes bit k of its result from byte 7 - k of the matrix.
   circuit_.affine_matrices.push_back(__builtin_bswap64(transpose_bits(images)));
 }
@@ -198,12 +200,23 @@ void CircuitBuilder::fold(uint32_t input, uint32_t output) {
   append({.kind = Circuit::Kind::fold}, {input, 1, 0, output});
 }
 
-void CircuitBuilder::wire(uint32_t input, uint32_t output, uint64_t images) {
+void CircuitBuilder::wire(uint32_t input, uint32_t output, uint64_t images, Write write) {
   constexpr uint64_t kIdentity = 0x8040201008040201;
-  if (images == kIdentity) return fold(input, output);
-  append({.kind = Circuit::Kind::wire},
-         {input, 1, static_cast<uint32_t>(circuit_.nibble_tables.size()), output});
-  append_matrix(images);
+  if (images == kIdentity && write == Write::add) return fold(input, output);
+  const auto [matrix, is_new] = wires_.try_emplace(images, circuit_.nibble_tables.size());
+  if (is_new) append_matrix(images);
+  append({.kind = Circuit::Kind::wire, .accumulate = write == Write::add},
+         {input, 1, matrix->second, output});
+}
+
+void CircuitBuilder::butterflies(uint32_t input, uint32_t stride,
+                                 std::span<const uint64_t> matrices) {
+  const auto [first, is_new] =
+      twiddles_.try_emplace({matrices.begin(), matrices.end()}, circuit_.nibble_tables.size());
+  for (size_t k = 0; is_new && k < matrices.size(); ++k) append_matrix(matrices[k]);
+  append({.kind = Circuit::Kind::butterflies, .stride = stride},
+         {input, Circuit::kRadix, first->second, input});
+  circuit_.prefetch_steps += Circuit::kRadix;
 }
 
 size_t CircuitBuilder::cost() const {
@@ -213,7 +226,11 @@ size_t CircuitBuilder::cost() const {
     total += 8;
     for (uint32_t run = step.first_run; run < step.end_run; ++run) {
       const size_t count = circuit_.runs[run].count;
-      total += 3 + (step.width > 0 ? count * step.width + count / 2 : count / 2);
+      switch (step.kind) {
+        case Circuit::Kind::wire: total += 2; break;
+        case Circuit::Kind::butterflies: total += 3 * count; break;
+        default: total += 3 + count * step.width + count / 2;
+      }
     }
   }
   return total;

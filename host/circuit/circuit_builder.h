@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <unordered_map>
 #include <vector>
 
 #include "circuit/circuit.h"
@@ -50,7 +51,9 @@ class CircuitBuilder {
   void sum(uint32_t input, uint32_t count, uint32_t output);
   void fold(uint32_t input, uint32_t output);
   /// Byte k of `images` is what bit k of the input adds to the output.
-  void wire(uint32_t input, uint32_t output, uint64_t images);
+  void wire(uint32_t input, uint32_t output, uint64_t images, Write write = Write::add);
+  /// The matrices are given as for a wire.
+  void butterflies(uint32_t input, uint32_t stride, std::span<const uint64_t> matrices);
 
   /// As Circuit::cost, so far.
   [[nodiscard]] size_t cost() const;
@@ -69,6 +72,8 @@ class CircuitBuilder {
   Circuit circuit_;
   std::vector<uint32_t> in_segment_;            // the offsets of the bytes in the segment's slots
   std::map<uint32_t, uint32_t> slot_of_block_;  // by the offset of a block of scattered bytes
+  std::map<std::vector<uint64_t>, uint32_t> twiddles_;  // where their matrices start
+  std::unordered_map<uint64_t, uint32_t> wires_;
   std::map<std::pair<Write, LinearMap>, Product> compiled_;
 };
 

@@ -5,6 +5,7 @@
 #include <set>
 
 #include "circuit/circuit_builder.h"
+#include "circuit/power_sums.h"
 #include "circuit/row_factoring.h"
 
 namespace hyperbms {
@@ -36,7 +37,7 @@ class RecordSyndromes {
       words_.push_back(segments_of(placement, word, positions, syndrome.symbol_bits()));
   }
 
-  /// Takes the cheaper of two ways: by rows and columns, or as one matrix.
+  /// Takes the cheapest way: as power sums, by rows and columns, or as one matrix.
   [[nodiscard]] Partial build() const {
     size_t products = 0;
     size_t matrices = 0;  // words that lie alike share theirs
@@ -48,7 +49,9 @@ class RecordSyndromes {
           matrices += segment.roles.size() * outputs_;
       }
     }
-    Partial partial = factored();
+    Partial partial = PowerSums::suits(syndrome_.code(), words_)
+                          ? staged(PowerSums(syndrome_))
+                          : staged(RowFactoring(syndrome_, placement_.width()));
     if (matrices <= kMaxDenseMatrices && products <= partial.builder.cost()) partial = dense();
     add_constants(partial);
     return partial;
@@ -65,14 +68,14 @@ class RecordSyndromes {
     return then_ != nullptr ? map.followed_by(*then_) : map;
   }
 
-  [[nodiscard]] Partial factored() const {
-    RowFactoring rows(syndrome_, placement_.width());
-    Partial partial = start(rows.temporaries());
+  template <class Stages>
+  [[nodiscard]] Partial staged(Stages stages) const {
+    Partial partial = start(stages.temporaries());
     CircuitBuilder& builder = partial.builder;
     uint32_t output = partial.output;
     for (const std::vector<Segment>& segments : words_) {
       const uint32_t slot = then_ != nullptr ? builder.allocate(syndrome_.bytes()) : output;
-      rows.add_word(builder, segments, slot);
+      stages.add_word(builder, segments, slot);
       if (then_ != nullptr) builder.add_product(*then_, slot, output);
       output += outputs_;
     }

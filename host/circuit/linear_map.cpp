@@ -1,8 +1,10 @@
 #include "circuit/linear_map.h"
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <functional>
+#include <map>
 
 namespace hyperbms {
 
@@ -22,14 +24,17 @@ LinearMap LinearMap::followed_by(const LinearMap& next) const {
 
 LinearMap LinearMap::rewired(std::span<const std::pair<size_t, size_t>> wires,
                              size_t outputs) const {
-  const auto stays = [](const auto& wire) { return wire.first == wire.second; };
-  if (outputs == outputs_ && std::all_of(wires.begin(), wires.end(), stays)) return *this;
+  // The bits that go from one byte to another by one shift move together.
+  std::map<std::array<size_t, 3>, unsigned> masks;
+  for (const auto& [from, to] : wires)
+    masks[{from / 8, to / 8, 8 + to % 8 - from % 8}] |= 1U << from % 8;
+  const std::vector<std::pair<std::array<size_t, 3>, unsigned>> moves(masks.begin(), masks.end());
   LinearMap moved(inputs_, outputs);
   for (size_t bit = 0; bit < inputs_ * 8; ++bit) {
     const uint8_t* const before = image(bit).data();
     uint8_t* const after = moved.image(bit).data();
-    for (const auto& [from, to] : wires)
-      after[to / 8] |= (before[from / 8] >> from % 8 & 1) << to % 8;
+    for (const auto& [move, mask] : moves)
+      after[move[1]] |= (before[move[0]] & mask) << move[2] >> 8;
   }
   return moved;
 }

@@ -58,7 +58,20 @@ void RowFactoring::add_word(CircuitBuilder& builder, std::span<const Segment> se
   flush_columns();
 }
 
+RowFactoring::Piece RowFactoring::as_one_piece(const Segment& segment) {
+  uint32_t first = UINT32_MAX;  // which a bit that does not count has for its position
+  for (const ByteRoles& byte : segment.roles) {
+    for (const SymbolBit role : byte) first = std::min<uint32_t>(first, role.position);
+  }
+  Piece piece{{0, static_cast<int>(first)}, 0, segment.roles};
+  for (ByteRoles& byte : piece.roles) {
+    for (SymbolBit& role : byte) role.position -= role.counts() ? piece.cell.j : 0;
+  }
+  return piece;
+}
+
 std::vector<RowFactoring::Piece> RowFactoring::pieces_of(const Segment& segment) const {
+  if (code_.has_one_row()) return {as_one_piece(segment)};
   std::vector<std::pair<SymbolBit, uint32_t>> bits;  // each with its address in the segment
   for (uint32_t address = 0; address < 8 * segment.roles.size(); ++address) {
     const SymbolBit role = segment.roles[address / 8][address % 8];
@@ -164,35 +177,49 @@ void RowFactoring::evaluate(std::span<const Piece> pieces, uint32_t input,
   for (const Circuit::Run& sum : sums) builder_->sum(sum.input, sum.count, sum.output);
 }
 
-void RowFactoring::add_row_value(Point cell, int exponent, Element value,
-                                 std::span<uint8_t> image) const {
-  for (size_t c = 0; c < code_.checks().size(); ++c) {
-    const Check& check = code_.checks()[c];
-    if (check.exponent.j != exponent || uses_columns(check)) continue;
-    const Element power = code_.monomial_value(cell, check.exponent);
-    syndrome_.check(c).add(code_.field().mul(value, power), image);
+std::vector<RowFactoring::Feed> RowFactoring::feeds_of(uint32_t byte) const {
+  std::vector<Feed> feeds;
+  const auto add = [&](uint32_t bit, int exponent, Element value) {
+    for (size_t c = 0; c < code_.checks().size(); ++c) {
+      const Check& check = code_.checks()[c];
+      if (check.exponent.j == exponent && !uses_columns(check)) feeds.push_back({bit, value, c});
+    }
+  };
+  for (const auto& [exponent, bits] : values_) {
+    for (uint32_t bit = 8 * byte; bit < 8 * byte + 8; ++bit) {
+      if (bit - bits.first_bit < bits.bits)
+        add(bit % 8, exponent, bits.basis[bit - bits.first_bit]);
+    }
   }
+  for (unsigned bit = 0; sums_bytes_ && byte == piece_bytes_ - 1 && bit < 8; ++bit) {
+    if (bit % width_ < syndrome_.symbol_bits()) add(bit, 0, code_.element(1U << bit % width_));
+  }
+  return feeds;
 }
 
 /// Takes one temporary of all the waiting pieces at a time, since each feeds few of the checks.
 void RowFactoring::flush_rows() {
   for (uint32_t byte = 0; byte < piece_bytes_ && !waiting_.empty(); ++byte) {
-    LinearMap map(waiting_.size(), syndrome_.bytes());
-    for (size_t piece = 0; piece < waiting_.size(); ++piece) {
-      for (const auto& [exponent, bits] : values_) {
-        for (uint32_t k = 0, bit = bits.first_bit; k < bits.bits; ++k, ++bit) {
-          if (bit / 8 != byte) continue;
-          add_row_value(waiting_[piece], exponent, bits.basis[k], map.image(piece * 8 + bit % 8));
-        }
-      }
-      for (unsigned bit = 0; sums_bytes_ && byte == piece_bytes_ - 1 && bit < 8; ++bit) {
-        const unsigned in_symbol = bit % width_;
-        if (in_symbol >= syndrome_.symbol_bits()) continue;
-        add_row_value(waiting_[piece], 0, code_.element(1U << in_symbol),
-                      map.image(piece * 8 + bit));
+    const std::vector<Feed> feeds = feeds_of(byte);
+    uint32_t first = UINT32_MAX;
+    uint32_t end = 0;
+    for (const Feed& feed : feeds) {
+      const SubfieldBits& bits = syndrome_.check(feed.check);
+      first = std::min(first, bits.first_bit / 8);
+      end = std::max(end, (bits.first_bit + bits.bits + 7) / 8);
+    }
+    if (feeds.empty()) continue;
+    LinearMap map(waiting_.size(), end - first);
+    for (const auto& [bit, value, check] : feeds) {
+      SubfieldBits bits = syndrome_.check(check);
+      bits.first_bit -= 8 * first;
+      for (size_t piece = 0; piece < waiting_.size(); ++piece) {
+        const Element power = code_.monomial_value(waiting_[piece], code_.checks()[check].exponent);
+        bits.add(code_.field().mul(value, power), map.image(piece * 8 + bit));
       }
     }
-    builder_->add_product(map, CircuitBuilder::kFirstTemporary + byte, output_, piece_bytes_);
+    builder_->add_product(map, CircuitBuilder::kFirstTemporary + byte, output_ + first,
+                          piece_bytes_);
   }
   waiting_.clear();
 }

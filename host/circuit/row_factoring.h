@@ -23,7 +23,7 @@ class RowFactoring {
   void add_word(CircuitBuilder& builder, std::span<const Segment> segments, uint32_t output);
 
  private:
-  /// Symbols that are neighbours in a row, and in one segment.
+  /// Symbols of one row that lie in one segment.
   struct Piece {
     Point cell;
     uint32_t first;  ///< of the bytes that it touches in the segment
@@ -35,16 +35,23 @@ class RowFactoring {
     int exponent;
     SubfieldBits bits;
   };
+  /// A bit of a temporary stands for this value of its piece, which one check takes up.
+  struct Feed {
+    uint32_t bit;
+    Element value;
+    size_t check;
+  };
 
   [[nodiscard]] bool uses_columns(const Check& check) const;
   uint32_t choose_row_values();
+  static Piece as_one_piece(const Segment& segment);
   [[nodiscard]] std::vector<Piece> pieces_of(const Segment& segment) const;
   void add_segment(const Segment& segment);
   [[nodiscard]] bool is_plain_sum(const Piece& piece) const;
   [[nodiscard]] LinearMap row_values(const Piece& piece) const;
   void evaluate(std::span<const Piece> pieces, uint32_t input, std::span<uint32_t> columns);
   std::vector<uint32_t> column_slots(const Segment& segment);
-  void add_row_value(Point cell, int exponent, Element value, std::span<uint8_t> image) const;
+  [[nodiscard]] std::vector<Feed> feeds_of(uint32_t byte) const;
   void flush_rows();
   void flush_columns();
 

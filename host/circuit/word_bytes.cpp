@@ -8,27 +8,32 @@ namespace hyperbms {
 
 std::vector<WordByte> bytes_of(const Placement& placement, size_t word,
                                std::span<const int32_t> positions, unsigned symbol_bits) {
-  std::vector<WordByte> visits;
+  // In reading order, the bytes of most words come as they are wanted.
+  const bool high_first = placement.order() == BitOrder::high_first;
+  std::vector<WordByte> bytes;
+  bytes.reserve(positions.size() * placement.width() / 8 + 2);
   for (const int32_t position : positions) {
-    for (unsigned bit = 0; bit < symbol_bits; ++bit) {
+    for (unsigned k = 0; k < symbol_bits; ++k) {
+      const unsigned bit = high_first ? symbol_bits - 1 - k : k;
       const int32_t offset = placement.offset(word, position, bit);
       if (offset == Placement::kUnstored) continue;
       const auto byte = static_cast<uint32_t>(offset / 8);
-      if (visits.empty() || visits.back().offset != byte) visits.push_back({byte});
-      visits.back().roles[address_of(offset, placement.order()) % 8] = {position, bit};
+      if (bytes.empty() || bytes.back().offset != byte) bytes.push_back({byte});
+      bytes.back().roles[address_of(offset, placement.order()) % 8] = {position, bit};
     }
   }
-  std::sort(visits.begin(), visits.end(),
-            [](const WordByte& a, const WordByte& b) { return a.offset < b.offset; });
+  const auto is_before = [](const WordByte& a, const WordByte& b) { return a.offset < b.offset; };
+  if (std::is_sorted(bytes.begin(), bytes.end(), is_before)) return bytes;
 
-  std::vector<WordByte> bytes;
-  for (const WordByte& visit : visits) {
-    if (bytes.empty() || bytes.back().offset != visit.offset) bytes.push_back({visit.offset});
+  std::sort(bytes.begin(), bytes.end(), is_before);
+  std::vector<WordByte> merged;
+  for (const WordByte& visit : bytes) {
+    if (merged.empty() || merged.back().offset != visit.offset) merged.push_back({visit.offset});
     for (size_t bit = 0; bit < 8; ++bit) {
-      if (visit.roles[bit].counts()) bytes.back().roles[bit] = visit.roles[bit];
+      if (visit.roles[bit].counts()) merged.back().roles[bit] = visit.roles[bit];
     }
   }
-  return bytes;
+  return merged;
 }
 
 std::vector<Segment> segments_of(const Placement& placement, size_t word,

@@ -24,6 +24,14 @@ struct SymbolBit {
 /// What the bits of a byte are to one word, by their weight.
 using ByteRoles = std::array<SymbolBit, 8>;
 
+/// Whether a byte is a symbol of eight bits, each at its own weight.
+inline bool is_one_symbol(const ByteRoles& roles) {
+  for (uint32_t bit = 0; bit < 8; ++bit) {
+    if (roles[bit] != SymbolBit{roles[0].position, bit}) return false;
+  }
+  return true;
+}
+
 struct WordByte {
   uint32_t offset;  ///< in the record
   ByteRoles roles{};
