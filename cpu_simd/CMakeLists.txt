@@ -25,5 +25,9 @@ foreach(target IN LISTS HYPERBMS_SIMD_TARGETS)
   if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND NOT HYPERBMS_LINT)
     # This keeps GCC from turning loops over vectors into string instructions.
     target_compile_options(hyperbms_simd_${target} PRIVATE -fno-tree-loop-distribute-patterns -Wno-psabi)
+    if(NOT target STREQUAL EMU128)
+      # The vectors are written out. What GCC adds packs scalars that are then read one by one.
+      target_compile_options(hyperbms_simd_${target} PRIVATE -fno-tree-vectorize)
+    endif()
   endif()
 endforeach()

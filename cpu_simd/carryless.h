@@ -51,47 +51,51 @@ HWY_INLINE Strip masked(const uint8_t* block, const Block& mask, size_t at) {
   return hn::LoadU(kStrip, block + at) & hn::Load(kStrip, &mask.bytes[at]);
 }
 
-/// For each of some limbs, the sum of the pieces times that limb of their factors, plus a constant.
+/// For each of some records and limbs, the sum of the pieces times that limb of their factors, plus
+/// a constant. The records lie `strides` apart, and share the loads of the factors.
 ///
 /// Winograd's inner product: a A + b B = (a + B)(b + A) + a b + A B. The second term serves every
 /// limb and the third is the constant, so two pieces need one product for a limb.
-template <class Carryless, size_t kLimbs>
-HWY_INLINE void sum_products(const Blocks& blocks, const Parts& parts, Pair (&sums)[kLimbs]) {
-  Pieces common = hn::Zero(kPieces);
-  Pieces own[kLimbs];
+template <class Carryless, size_t kRecords, size_t kLimbs>
+HWY_INLINE void sum_products(const Blocks& blocks, const Parts& parts,
+                             const std::array<size_t, 2>& strides, Pair (&sums)[kRecords][kLimbs]) {
+  constexpr size_t kCommon = kLimbs == 1 ? 0 : kLimbs;
+  Pieces totals[kRecords][kCommon + 1];
   HYPERBMS_UNROLL_VECTORS
-  for (Pieces& sum : own) sum = hn::Zero(kPieces);
+  for (size_t k = 0; k < kRecords * (kCommon + 1); ++k)
+    totals[k % kRecords][k / kRecords] = hn::Zero(kPieces);
   const Strip byte_order = hn::Load(kStrip, blocks.byte_order->bytes.data());
   const Block* mask = blocks.factors;
-  const auto add = [&](const uint8_t* block) HWY_ATTR {
-    HYPERBMS_UNROLL_VECTORS
-    for (size_t at = 0; at < Block::kBytes; at += kStripBytes) {
-      const Pieces pieces =
-          hn::BitCast(kPieces, hn::TableLookupBytes(masked(block, *mask, at), byte_order));
-      common ^= Carryless::of_halves(pieces);
-      HYPERBMS_UNROLL_VECTORS
-      for (size_t k = 0; k < kLimbs; ++k) {
-        const Strip factor = hn::Load(kStrip, &mask[blocks.first_limb + k + 1].bytes[at]);
-        own[k] ^= Carryless::of_halves(pieces ^ hn::BitCast(kPieces, factor));
-      }
-    }
-    mask += blocks.pitch;
-  };
   for (size_t part = 0; part < 2; ++part) {
-    const uint32_t* offset = blocks.offsets[part].data();
-    const uint32_t* const end = offset + blocks.offsets[part].size();
-    for (; kLimbs <= 2 && end - offset >= 2; offset += 2) {
-      prefetch(parts[part] + offset[0], blocks.lookahead);
-      add(parts[part] + offset[0]);
-      add(parts[part] + offset[1]);
-    }
-    for (; offset != end; ++offset) {
-      prefetch(parts[part] + *offset, blocks.lookahead);
-      add(parts[part] + *offset);
+    for (const uint32_t offset : blocks.offsets[part]) {
+      // Two blocks make a cache line, so they take turns to ask for those of the records to come.
+      const size_t ahead =
+          blocks.lookahead + (kRecords > 1 ? offset / Block::kBytes % 2 * strides[part] : 0);
+      HYPERBMS_UNROLL_VECTORS
+      for (size_t r = 0; r < kRecords; ++r) {
+        const uint8_t* const block = parts[part] + r * strides[part] + offset;
+        if (r % 2 == 0) prefetch(block, ahead);
+        HYPERBMS_UNROLL_VECTORS
+        for (size_t at = 0; at < Block::kBytes; at += kStripBytes) {
+          const Pieces pieces =
+              hn::BitCast(kPieces, hn::TableLookupBytes(masked(block, *mask, at), byte_order));
+          totals[r][kCommon] ^= Carryless::of_halves(pieces);
+          HYPERBMS_UNROLL_VECTORS
+          for (size_t k = 0; k < kLimbs; ++k) {
+            const Strip factor = hn::Load(kStrip, &mask[blocks.first_limb + k + 1].bytes[at]);
+            totals[r][k] ^= Carryless::of_halves(pieces ^ hn::BitCast(kPieces, factor));
+          }
+        }
+      }
+      mask += blocks.pitch;
     }
   }
   HYPERBMS_UNROLL_VECTORS
-  for (size_t k = 0; k < kLimbs; ++k) sums[k] = sum_of_halves(kPieces, own[k] ^ common);
+  for (size_t k = 0; k < kRecords * kLimbs; ++k) {
+    const Pieces* const own = totals[k / kLimbs];
+    sums[k / kLimbs][k % kLimbs] =
+        sum_of_halves(kPieces, kLimbs == 1 ? own[0] : own[k % kLimbs] ^ own[kCommon]);
+  }
 }
 
 /// Montgomery's reduction of `sum(k)` for the `count` limbs of a modulus: adds the multiple of it

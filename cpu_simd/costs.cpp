@@ -40,7 +40,7 @@ double word_map_cost(const Speeds& speeds, const along::WordMap& map, const Batc
 double trial_cost(const lockstep::Plan& plan, lockstep::Axis axis, int degree) {
   // A bit of a term is a load for every four planes.
   const int loads = plan.field_degree * ((plan.field_degree + 3) / 4);
-  return 0.9 * axis.count * (degree + 1) * loads;
+  return 1.2 * axis.count * (degree + 1) * loads;
 }
 
 double walk_cost(const lockstep::Plan& plan, int degree) {

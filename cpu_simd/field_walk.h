@@ -13,6 +13,8 @@
 #include <bit>
 #include <cstring>
 #include <memory>
+#include <utility>
+#include <vector>
 
 #include "cpu_simd/sliced_field.h"
 #include "cpu_simd/target.h"
@@ -43,8 +45,9 @@ class FieldWalk {
         form_(new TwoBits[2 * sets_]),
         nonzero_(new Slot[size_t{1} << bits_]),
         sequences_(new Slot[(plan.t + 2) * kSequence]),
-        points_(new Element[(size_t{1} << bits_) + 1]),
+        points_(plan.y_axis.points, plan.y_axis.points + plan.y_axis.count),
         hits_(new Hit[kLanes * (plan.t + 1) + 1]) {
+    std::sort(points_.begin(), points_.end());
     for (int e = 0; e < 2 * bits_; ++e) {
       for (int k = 0; k < bits_; ++k) {
         const int64_t log = int64_t{plan.log[2]} * (e + k) % ((1 << bits_) - 1);
@@ -61,13 +64,13 @@ class FieldWalk {
   /// The coefficients start at the highest power, and lie `pitch` planes apart. Those of the powers
   /// with more than `order` bits must be zero, and the order is at least 2.
   void evaluate(const Plane* coefficients, size_t pitch, int degree, int order) {
-    Plane present{};
+    present_ = Plane{};
     for (int power = 0; power <= degree; ++power) {
       const Plane* const coefficient = coefficients + (degree - power) * pitch;
-      for (int k = 0; k < bits_; ++k) present = present | coefficient[k];
+      for (int k = 0; k < bits_; ++k) present_ = present_ | coefficient[k];
       unfold(coefficient, &sequences_[power * kSequence]);
     }
-    for (Slot& slot : std::span(nonzero_.get(), size_t{1} << bits_)) write(slot, (~present).bits);
+    if (!std::exchange(is_clear_, true)) std::fill_n(nonzero_.get(), size_t{1} << bits_, Slot{});
 
     Terms terms{};
     for (int size = 0; size <= order; ++size) terms[size] = &form_[starts_[size]];
@@ -83,35 +86,22 @@ class FieldWalk {
       nonzero_[points[lane]].bytes[lane % kWidth] |= 1U << lane / kWidth;
   }
 
-  /// Root k of a lane goes to roots[k * kLanes + lane].
-  void collect(lockstep::Axis axis, Element* roots) {
-    // Whether a point has a root is a toss of a coin, so these lists grow without a branch.
-    Element* const points = points_.get();
-    const Slot* const nonzero = nonzero_.get();
-    size_t listed = 0;
-    for (const Element point : std::span(axis.points, axis.count)) {
-      points[listed] = point;
-      listed += any_lane(~Plane{read(nonzero[point])}) ? 1 : 0;
-    }
-    Hit* const hits = hits_.get();
-    size_t count = 0;
-    for (const Element point : std::span(points, listed)) {
-      HYPERBMS_UNROLL_VECTORS
-      for (uint16_t first = 0; first < kLanes; first += 64) {
-        uint64_t others = 0;
-        std::memcpy(&others, nonzero[point].bytes + first / 8, sizeof others);
-        hits[count] = {~others, point, first};
-        count += ~others != 0 ? 1 : 0;
-      }
-    }
+  /// Root k of a lane goes to roots[k * kLanes + lane], for those on the y axis. This must follow
+  /// each evaluation.
+  void collect(Element* roots) {
     std::array<uint8_t, kLanes> found{};
-    for (size_t next = 0; next < count; ++next) {
-      const auto [lanes, point, first] = hits[next];
-      const size_t bit = first + std::countr_zero(lanes);
-      const size_t lane = bit % 8 * kWidth + bit / 8;
-      roots[found[lane]++ * kLanes + lane] = point;
-      hits[count] = {lanes & (lanes - 1), point, first};
-      count += (lanes & (lanes - 1)) != 0 ? 1 : 0;
+    for (size_t first = 0; first < points_.size(); first += kPointsAtOnce) {
+      const auto points =
+          std::span(points_).subspan(first, std::min(kPointsAtOnce, points_.size() - first));
+      Hit* const hits = hits_.get();
+      for (size_t next = 0, count = find_hits(points); next < count; ++next) {
+        const auto [lanes, point, first_bit] = hits[next];
+        const size_t bit = first_bit + std::countr_zero(lanes);
+        const size_t lane = bit % 8 * kWidth + bit / 8;
+        roots[found[lane]++ * kLanes + lane] = point;
+        hits[count] = {lanes & (lanes - 1), point, first_bit};
+        count += (lanes & (lanes - 1)) != 0 ? 1 : 0;
+      }
     }
   }
 
@@ -119,6 +109,7 @@ class FieldWalk {
   using NormalForms = lockstep::NormalForms;
   static constexpr int kMaxOrder = 7;
   static constexpr size_t kSequence = 32;
+  static constexpr size_t kPointsAtOnce = 256;
 
   struct alignas(2 * kWidth) TwoBits {
     Slot bits[2];
@@ -132,6 +123,34 @@ class FieldWalk {
     Element point;
     uint16_t first_bit;
   };
+
+  /// Whether a point has a root is a toss of a coin, so these lists grow without a branch.
+  HWY_INLINE size_t find_hits(std::span<const Element> points) {
+    Slot zeros[kPointsAtOnce + 1];
+    Element listed[kPointsAtOnce + 1];
+    Slot* const nonzero = nonzero_.get();
+    const Plane present = present_;
+    size_t length = 0;
+    for (const Element point : points) {
+      const Plane vanish = present & ~Plane{read(nonzero[point])};
+      write(nonzero[point], hn::Zero(kBytes));
+      write(zeros[length], vanish.bits);
+      listed[length] = point;
+      length += any_lane(vanish) ? 1 : 0;
+    }
+    Hit* const hits = hits_.get();
+    size_t count = 0;
+    for (size_t k = 0; k < length; ++k) {
+      HYPERBMS_UNROLL_VECTORS
+      for (uint16_t first = 0; first < kLanes; first += 64) {
+        uint64_t lanes = 0;
+        std::memcpy(&lanes, zeros[k].bytes + first / 8, sizeof lanes);
+        hits[count] = {lanes, listed[k], first};
+        count += lanes != 0 ? 1 : 0;
+      }
+    }
+    return count;
+  }
 
   /// Bit 0 of x^e c, for each e. The bits of a value are taken to be bit 0 of x^b times it: they
   /// are linear in the value, and vanish together only if it does.
@@ -263,7 +282,8 @@ class FieldWalk {
 
   const NormalForms& forms_;
   int bits_;
-  int order_ = 0;
+  Plane present_{};        // the lanes whose polynomial is not zero
+  bool is_clear_ = false;  // whether `nonzero_` is, on the axis
   size_t sets_;
   std::array<unsigned, kSequence> taps_{};  // the bits of c that give bit 0 of x^e c
   std::array<size_t, kMaxOrder + 1> starts_{};
@@ -273,7 +293,7 @@ class FieldWalk {
   std::unique_ptr<TwoBits[]> form_;  // and as much again for the halves of the walk
   std::unique_ptr<Slot[]> nonzero_;  // by point
   std::unique_ptr<Slot[]> sequences_;
-  std::unique_ptr<Element[]> points_;
+  std::vector<Element> points_;  // of the axis, rising
   std::unique_ptr<Hit[]> hits_;
 };
 

@@ -219,7 +219,7 @@ class SlicedLanes {
       walk_->evaluate(coefficients->planes, kPlanes, degree, lockstep::NormalForms::order(degree));
     }
     std::fill_n(roots_.begin(), degree * kLanes, 0);
-    walk_->collect(axis, roots_.data());
+    walk_->collect(roots_.data());
     for (int slot = 0; slot < degree; ++slot) slice(&roots_[slot * kLanes], roots[slot]);
   }
 

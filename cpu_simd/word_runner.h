@@ -46,23 +46,12 @@ class VectorWordRunner final : public WordRunner {
 
   void screen(const Batch& batch, Sieve* sieve, Cursor& cursor, Queue& queue) override {
     const size_t words = map_.words.size();
-    const size_t bytes = map_.output_bytes;
     for (auto& [first, word] = cursor; first < batch.count; word = 0) {
       const Records records = records_from(batch, first);
       for (; word < words; ++word) {
         if (queue.size >= queue.group) return;
-        for (unsigned rest = digest(records, word); rest != 0; rest &= rest - 1) {
-          const size_t record = std::countr_zero(rest);
-          const size_t suspect = (first + record) * words + word;
-          const uint8_t* const syndrome = finish(map_.words[word], record);
-          if (!map_.words[word].digest_decides && is_zero(syndrome, bytes)) continue;
-          if (sieve != nullptr && sieve->settles(suspect)) continue;
-          uint8_t* tail = &queue.syndromes[queue.size];
-          HYPERBMS_UNROLL_SHORT
-          for (size_t b = 0, pitch = queue.pitch; b < bytes; ++b, tail += pitch)
-            *tail = syndrome[b];
-          queue.words[queue.size++] = suspect;
-        }
+        if (const unsigned which = digest(records, word); which != 0)
+          enqueue(map_.words[word], which, first * words + word, sieve, queue);
       }
       first += records.count;
     }
@@ -192,24 +181,41 @@ class VectorWordRunner final : public WordRunner {
     if constexpr (kLimbs < kFewLimbs) {
       if (map_.limbs > kLimbs) return digest_few_limbs<kLimbs + 1>(word, records, origin);
     }
-    const along::Modulus& modulus = map_.moduli.front();
+    constexpr size_t kAtOnce = kFewLimbs / kLimbs;
     const Blocks blocks = blocks_of(word, 0, records.lookahead);
-    uint64_t* limbs = digests_.data();
     unsigned nonzero = 0;
-    for (size_t record = 0; record < records.count; ++record, limbs += pitch_) {
-      Pair sums[kLimbs];
-      sum_products<Carryless>(blocks, records[record], sums);
-      reduce(
-          modulus, kLimbs, [&](size_t k) HWY_ATTR { return sums[k]; }, limbs);
-      nonzero |= (subtract(origin, kLimbs, limbs) ? 1U : 0U) << record;
-    }
+    size_t record = 0;
+    for (; kAtOnce > 1 && record + kAtOnce <= records.count; record += kAtOnce)
+      nonzero |= digest_at_once<kAtOnce, kLimbs>(blocks, records, record, origin);
+    for (; record < records.count; ++record)
+      nonzero |= digest_at_once<1, kLimbs>(blocks, records, record, origin);
     return nonzero;
+  }
+
+  template <size_t kAtOnce, size_t kLimbs>
+  HWY_INLINE unsigned digest_at_once(const Blocks& blocks, const Records& records, size_t first,
+                                     const uint64_t* origin) {
+    Pair sums[kAtOnce][kLimbs];
+    sum_products<Carryless>(blocks, records[first], records.strides, sums);
+    uint64_t limbs[kAtOnce][kLimbs];
+    unsigned nonzero = 0;
+    HYPERBMS_UNROLL_VECTORS
+    for (size_t r = 0; r < kAtOnce; ++r) {
+      reduce(
+          map_.moduli.front(), kLimbs, [&](size_t k) HWY_ATTR { return sums[r][k]; }, limbs[r]);
+      nonzero |= (subtract(origin, kLimbs, limbs[r]) ? 1U : 0U) << r;
+    }
+    uint64_t* digest = &digests_[first * pitch_];
+    HYPERBMS_UNROLL_VECTORS
+    for (size_t k = 0, pitch = pitch_; k < kAtOnce * kLimbs; ++k)
+      digest[k / kLimbs * pitch + k % kLimbs] = limbs[k / kLimbs][k % kLimbs];
+    return nonzero << first;
   }
 
   /// Returns whether anything is left.
   HWY_INLINE static bool subtract(const uint64_t* origin, size_t count, uint64_t* limbs) {
     uint64_t any = 0;
-    for (size_t k = 0; k < count; ++k) any |= limbs[k] ^= origin[k];
+    _Pragma("GCC unroll 4") for (size_t k = 0; k < count; ++k) any |= limbs[k] ^= origin[k];
     return any != 0;
   }
 
@@ -229,10 +235,10 @@ class VectorWordRunner final : public WordRunner {
     if constexpr (kLimbs < kMaxLimbsAtOnce) {
       if (map_.limbs - first > kLimbs) return store_sums<kLimbs + 1>(word, parts, first, lookahead);
     }
-    Pair sums[kLimbs];
-    sum_products<Carryless>(blocks_of(word, first, lookahead), parts, sums);
+    Pair sums[1][kLimbs];
+    sum_products<Carryless>(blocks_of(word, first, lookahead), parts, {}, sums);
     HYPERBMS_UNROLL_VECTORS
-    for (size_t k = 0; k < kLimbs; ++k) hn::Store(sums[k], kPair, sums_[first + k].halves);
+    for (size_t k = 0; k < kLimbs; ++k) hn::Store(sums[0][k], kPair, sums_[first + k].halves);
   }
 
   HWY_NOINLINE void sum_columns(const Word& word, const Parts& parts, uint8_t* sums) const {
@@ -248,6 +254,29 @@ class VectorWordRunner final : public WordRunner {
       add_scaled_rows(run.count, term, 0, groups, sums);
       rows += run.count * groups;
     }
+  }
+
+  /// The word of each record in `which`, if it is a suspect. That of record 0 has the number
+  /// `first`.
+  HWY_NOINLINE void enqueue(const Word& word, unsigned which, size_t first, Sieve* sieve,
+                            Queue& queue) {
+    // A store of a byte could change anything behind a reference.
+    const size_t bytes = word.output_bytes;
+    const size_t pitch = queue.pitch;
+    const size_t spacing = map_.words.size();
+    const bool is_certain = word.digest_decides;
+    uint8_t* tail = &queue.syndromes[queue.size];
+    uint32_t* listed = &queue.words[queue.size];
+    for (; which != 0; which &= which - 1) {
+      const size_t record = std::countr_zero(which);
+      const uint8_t* const syndrome = finish(word, record);
+      if (!is_certain && is_zero(syndrome, bytes)) continue;
+      if (sieve != nullptr && sieve->settles(first + record * spacing)) continue;
+      for (size_t b = 0; b < bytes; ++b) tail[b * pitch] = syndrome[b];
+      *listed++ = first + record * spacing;
+      ++tail;
+    }
+    queue.size = listed - queue.words.data();
   }
 
   HWY_INLINE const uint8_t* finish(const Word& word, size_t record) {

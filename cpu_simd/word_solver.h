@@ -143,29 +143,40 @@ class WordSolver final : public Solver {
     const auto first = static_cast<int>(erased.size());
     const int steps = size_ / stride_;
     const int units = code_.field().units();
+    const int32_t* const logs = plan_.log;
+    const Element* const exp = plan_.exp;
+    const Block* const products = tables_.products.data();
+    const int stride = stride_;
+    Pair now = now_, before = before_, spare = spare_;
     int length = 0;
-    int failed_at = first;  // when `before_` did, with a discrepancy that has this logarithm
+    int failed_at = first;  // when `before` did, with a discrepancy that has this logarithm
     int failure = 0;
+    Element next = now.product[first];
     for (int k = first; k < steps; ++k) {
-      const Element discrepancy = now_.product[k];
+      const Element discrepancy = std::exchange(next, now.product[k + 1]);
       if (discrepancy == 0) continue;
-      const int seen = stride_ * (k - first);
+      const int seen = stride * (k - first);
       const bool lengthens = 2 * length <= seen;
       if (lengthens) length = seen + 1 - length;
       if (2 * length + first > size_) return -1;
 
-      const int log = plan_.log[discrepancy];
-      const Times ratio(tables_.products.data(), plan_.exp[log + units - failure]);
+      const int log = logs[discrepancy];
+      const int log_ratio = log - failure + (log < failure ? units : 0);
+      // The next step needs only this coefficient, and need not wait for the vectors.
+      next ^= exp[log_ratio + logs[before.product[failed_at + 1]]];
+      const Times ratio(products, exp[log_ratio]);
       const int shift = k - failed_at;
-      add_multiple(spare_.product, now_.product, ratio, before_.product - shift, steps);
-      add_multiple(spare_.locator, now_.locator, ratio, before_.locator - stride_ * shift,
+      add_multiple(spare.product, now.product, ratio, before.product - shift, steps);
+      add_multiple(spare.locator, now.locator, ratio, before.locator - ptrdiff_t{stride} * shift,
                    length + 1);
-      std::swap(now_, spare_);
+      std::swap(now, spare);
       if (!lengthens) continue;
-      std::swap(before_, spare_);
+      std::swap(before, spare);
       failed_at = k;
       failure = log;
     }
+    now_ = now;
+    spare_ = spare;
     return length;
   }
 

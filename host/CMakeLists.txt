@@ -53,6 +53,10 @@ hyperbms_add_objects(hyperbms_host
   lockstep/normal_forms.cpp
   lockstep/plan.cpp)
 target_link_libraries(hyperbms_host PRIVATE Threads::Threads)
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND NOT HYPERBMS_LINT)
+  # A small struct that is written by fields and copied as vectors stalls, at each level of a call.
+  target_compile_options(hyperbms_host PRIVATE -fno-tree-slp-vectorize)
+endif()
 # Most of a file's compile time is its headers, so files are compiled several at a time.
 set_target_properties(hyperbms_host PROPERTIES UNITY_BUILD ON)
 

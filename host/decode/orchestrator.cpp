@@ -64,8 +64,13 @@ lockstep::Way Orchestrator::choose(lockstep::Stage stage, Costs costs) const {
   return costs.along < costs.across ? Way::along : Way::across;
 }
 
-lockstep::Way Orchestrator::screening_way(const Batch& batch) const {
-  return choose(lockstep::Stage::syndromes, engine_->screening_costs(batch));
+lockstep::Way Orchestrator::screening_way(const Batch& batch) {
+  if (const std::tuple shape(batch.placement, batch.count, batch.parts[0].step);
+      shape != weighed_) {
+    screening_costs_ = engine_->screening_costs(batch);
+    weighed_ = shape;
+  }
+  return choose(lockstep::Stage::syndromes, screening_costs_);
 }
 
 void Orchestrator::decode(const Job& job) {

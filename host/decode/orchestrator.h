@@ -11,6 +11,7 @@
 #pragma once
 
 #include <memory>
+#include <tuple>
 #include <vector>
 
 #include "decode/backend.h"
@@ -38,7 +39,7 @@ class Orchestrator {
 
  private:
   [[nodiscard]] lockstep::Way choose(lockstep::Stage stage, Costs costs) const;
-  [[nodiscard]] lockstep::Way screening_way(const Batch& batch) const;
+  [[nodiscard]] lockstep::Way screening_way(const Batch& batch);
   /// Calls `visit` on each suspect.
   template <class Visit>
   void screen_all(const Batch& batch, Sieve* sieve, Visit visit);
@@ -64,6 +65,9 @@ class Orchestrator {
   std::vector<Element> syndrome_;
   Erasures erasures_;
   size_t finished_ = 0;
+  // A caller with one word at a time should not wait for the same costs to be worked out again.
+  std::tuple<const Placement*, size_t, size_t> weighed_;
+  Costs screening_costs_;
   lockstep::Probe* probe_ = nullptr;
 };
 
