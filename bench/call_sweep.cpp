@@ -1,7 +1,8 @@
 // Beside the peers, on the work that people have: few words in a call, strong codes, and erasures.
 #include <fmt/format.h>
 
-#include "api/backends.h"
+#include <algorithm>
+
 #include "bench/loads.h"
 
 namespace hyperbms::bench {
@@ -9,23 +10,21 @@ namespace {
 
 /// Enough that no branch predictor learns them.
 constexpr size_t kCallWords = 4096;
+/// A peer takes one word at a time and is slow, so it gets fewer. They stay in its cache.
+constexpr size_t kPeerWords = 512;
 
 const Peer& peer_of(std::string_view spec) {
   return *std::find_if(peers().begin(), peers().end(),
                        [&](const Peer& peer) { return peer.spec == spec; });
 }
 
-/// A peer takes one word at a time, so one figure of it serves every size of call.
 void add_calls(const char* section, const std::string& spec, Load load,
                std::initializer_list<size_t> sizes) {
-  const std::string backend(cpu_backends(Order::lex).front()->name());
-  const std::string row = fmt::format("{}/{}/{}", section, spec, name_of(load));
-  add_load(fmt::format("{}/peer:{}", row, peer_of(spec).name), peer_of(spec).make, load, kCallWords,
-           kCallWords);
+  const Peer& peer = peer_of(spec);
   for (const size_t size : sizes) {
-    add_load(
-        fmt::format("{}/{}", row, size), [=] { return make_hyperbms(spec, backend); }, load,
-        kCallWords, size);
+    add_pair(fmt::format("{}/{}/{}/{} against {}", section, spec, name_of(load), size, peer.name),
+             load, {[=] { return make_hyperbms(spec, "auto"); }, kCallWords, size},
+             {peer.make, kPeerWords, kPeerWords});
   }
 }
 

@@ -62,40 +62,97 @@ void Workload::decode(Codec& codec, size_t batch) {
   }
 }
 
+void Workload::encode(Codec& codec, size_t batch) {
+  const size_t message_bytes = size_.message_bytes();
+  const size_t word_bytes = size_.word_bytes();
+  for (size_t first = 0; first < results.size(); first += batch) {
+    codec.encode(&messages[first * message_bytes], &words[first * word_bytes],
+                 std::min(batch, results.size() - first));
+  }
+}
+
 void add_benchmark(const std::string& name, const std::function<void(benchmark::State&)>& body) {
   benchmark::RegisterBenchmark(name.c_str(), body)->UseManualTime();
 }
 
+namespace {
+
+/// A codec with its words. Making them is slower than decoding them, and Google Benchmark calls a
+/// benchmark many times over, so the latest are kept.
+struct Trial {
+  static Trial& of(const std::string& name, size_t seat, Load load, const Contender& contender) {
+    static std::array<Trial, 2> seats;
+    Trial& trial = seats.at(seat);
+    if (std::exchange(trial.name, name) == name) return trial;
+    trial.work.reset();
+    trial.load = load;
+    trial.batch = contender.batch;
+    trial.codec = contender.make();
+    trial.work = std::make_unique<Workload>(*trial.codec, load, contender.count);
+    return trial;
+  }
+
+  void run() const {
+    load == Load::encode ? work->encode(*codec, batch) : work->decode(*codec, batch);
+  }
+
+  [[nodiscard]] double seconds_for_a_word() const {
+    work->damage();
+    const auto start = std::chrono::steady_clock::now();
+    run();
+    const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - start;
+    return taken.count() / static_cast<double>(work->results.size());
+  }
+
+  [[nodiscard]] bool verify() const {
+    if (load == Load::encode) work->decode(*codec, batch);
+    return work->is_restored();
+  }
+
+  std::string name;
+  Load load{};
+  size_t batch = 0;
+  std::unique_ptr<Codec> codec;
+  std::unique_ptr<Workload> work;
+};
+
+double median(std::vector<double> values) {
+  std::sort(values.begin(), values.end());
+  return values[values.size() / 2];
+}
+
+}  // namespace
+
 void add_load(const std::string& name, const MakeCodec& make, Load load, size_t count,
               size_t batch) {
   add_benchmark(name, [=](benchmark::State& state) {
-    // Google Benchmark calls this many times over, and making the words is slower than decoding
-    // them.
-    static std::string current;
-    static std::unique_ptr<Codec> codec;
-    static std::unique_ptr<Workload> work;
-    if (std::exchange(current, name) != name) {
-      work.reset();
-      codec = make();
-      work = std::make_unique<Workload>(*codec, load, count);
-    }
-    const Dimensions size = codec->dimensions();
-    const auto decode = [&] { work->decode(*codec, batch); };
-    const auto encode = [&, message_bytes = size.message_bytes(), word_bytes = size.word_bytes()] {
-      for (size_t first = 0; first < count; first += batch) {
-        codec->encode(&work->messages[first * message_bytes], &work->words[first * word_bytes],
-                      std::min(batch, count - first));
-      }
-    };
+    const Trial& trial = Trial::of(name, 0, load, {make, count, batch});
+    const Dimensions size = trial.codec->dimensions();
     measure(
-        state, count, size.k * size.packing.bits, [&] { work->damage(); },
-        [&] { load == Load::encode ? encode() : decode(); },
-        [&] {
-          if (load == Load::encode) decode();
-          return work->is_restored();
-        });
+        state, count, size.k * size.packing.bits, [&] { trial.work->damage(); },
+        [&] { trial.run(); }, [&] { return trial.verify(); });
     state.counters["parity_bits"] = static_cast<double>((size.n - size.k) * size.packing.bits);
   });
+}
+
+void add_pair(const std::string& name, Load load, const Contender& own, const Contender& peer) {
+  constexpr int kTurns = 7;
+  const auto body = [=](benchmark::State& state) {
+    const Trial& first = Trial::of(name, 0, load, own);
+    const Trial& second = Trial::of(name, 1, load, peer);
+    std::vector<double> own_times, peer_times, ratios;
+    for (int turn = 0; turn < kTurns; ++turn) {
+      own_times.push_back(first.seconds_for_a_word());
+      peer_times.push_back(second.seconds_for_a_word());
+      ratios.push_back(peer_times.back() / own_times.back());
+    }
+    while (state.KeepRunning()) state.SetIterationTime(median(own_times));
+    if (!first.verify() || !second.verify()) state.SkipWithError("wrong result");
+    state.counters["words"] = 1;
+    state.counters["peer"] = median(peer_times) * 1e9;
+    state.counters["ratio"] = median(ratios);
+  };
+  benchmark::RegisterBenchmark(name.c_str(), body)->UseManualTime()->Iterations(1);
 }
 
 bool skip_if_missing(const std::string& name, const std::string& backend) {

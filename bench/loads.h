@@ -31,6 +31,7 @@ class Workload {
   void damage();
   /// In calls of `batch` words.
   void decode(Codec& codec, size_t batch);
+  void encode(Codec& codec, size_t batch);
   [[nodiscard]] bool is_restored() const { return words == sent_ && results == errors_; }
 
   std::vector<uint8_t> messages;
@@ -72,6 +73,17 @@ void add_benchmark(const std::string& name, const std::function<void(benchmark::
 /// `count` words of a load, in calls of `batch` words.
 void add_load(const std::string& name, const MakeCodec& make, Load load, size_t count,
               size_t batch);
+
+/// `count` words in calls of `batch`.
+struct Contender {
+  MakeCodec make;
+  size_t count, batch;
+};
+
+/// Times two contenders turn by turn, since the speed of a shared core changes from one moment to
+/// the next. The counter `ratio` is the median of the turns, and `peer` the other's time for a
+/// word.
+void add_pair(const std::string& name, Load load, const Contender& own, const Contender& peer);
 
 /// Registers a benchmark that only says why it cannot run, if the backend is missing here.
 bool skip_if_missing(const std::string& name, const std::string& backend);

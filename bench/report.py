@@ -99,28 +99,27 @@ def print_section(title: str, section: Section) -> None:
     print_table(title, ["code", "case", *["peer"] * has_peers, *names], lines)
 
 
-def ratios_by_call(row: Row) -> dict[int, float]:
-    """The speed as a multiple of the peer's, for each number of words in a call."""
-    peer = peer_of(row)
-    if not peer:
-        return {}
-    return {int(who): peer[1].nanoseconds / m.nanoseconds for who, m in row.items() if who.isdigit()}
+def by_call(row: Row) -> dict[int, Measure]:
+    """Benchmarks that were timed in turns with a peer, by the number of words in a call."""
+    return {int(who.split()[0]): measure for who, measure in row.items()}
 
 
-def print_calls(title: str, section: Section) -> None:
-    sizes = sorted({size for row in section.values() for size in ratios_by_call(row)})
+def rival(row: Row) -> str:
+    return next(iter(row)).split(" against ")[1]
+
+
+def print_pairs(title: str, section: Section) -> None:
+    """A cell is the ns for a word, and the speed as a multiple of the peer's."""
+    sizes = sorted({size for row in section.values() for size in by_call(row)})
     lines = []
     for (code, load), row in section.items():
-        if peer := peer_of(row):
-            ratios = ratios_by_call(row)
-            cells = [
-                f"{number(row[str(size)].nanoseconds)}, {number(ratios[size])}x"
-                if size in ratios
-                else ""
-                for size in sizes
-            ]
-            lines.append([code, load, f"{peer[0]} {number(peer[1].nanoseconds)}", *cells])
-    print_table(f"{title}: ns per word, by words in a call", ["code", "case", "peer", *map(str, sizes)], lines)
+        cells = {
+            size: f"{number(m.nanoseconds)} ns, {number(m.counter('ratio'))}x"
+            for size, m in by_call(row).items()
+        }
+        peer = f"{rival(row)} {number(median(m.counter('peer') for m in row.values()))} ns"
+        lines.append([code, load, peer, *(cells.get(size, "") for size in sizes)])
+    print_table(f"{title}, by words in a call", ["code", "case", "peer", *map(str, sizes)], lines)
 
 
 def measures(section: Section) -> list[tuple[str, str, Measure]]:
@@ -130,16 +129,9 @@ def measures(section: Section) -> list[tuple[str, str, Measure]]:
 def print_report(sections: dict[str, Section]) -> None:
     for name, title in TITLES.items():
         print_section(title, sections[name])
-    print_calls("Calls of every size", sections["calls"])
-    print_calls("Strong codes, erasures and encoding", sections["work"])
-    print_table(
-        "Two threads, with t errors in every word",
-        ["code", "ns", "times the speed of one"],
-        (
-            [code, number(m.nanoseconds), number(m.counter("gain"))]
-            for code, _, m in measures(sections["threads"])
-        ),
-    )
+    print_pairs("Calls of every size", sections["calls"])
+    print_pairs("Strong codes, erasures and encoding", sections["work"])
+    print_pairs("Two threads", sections["threads"])
     stages = measures(sections["stages"])
     print_table(
         "Stages, in ns per word with t errors",
@@ -178,10 +170,9 @@ def draw_chart(section: Section, path: Path) -> None:
     figure = Figure(figsize=(10, 3.8), layout="constrained")
     panels = dict(zip(["clean", "t-errors"], figure.subplots(1, 2, sharey=True), strict=True))
     for (code, load), row in section.items():
-        if peer := peer_of(row):
-            ratios = ratios_by_call(row)
-            label = f"{code} / {peer[0].split('-')[0]}"
-            panels[load].plot(list(ratios), list(ratios.values()), marker=".", label=label)
+        ratios = [m.counter("ratio") for m in row.values()]
+        label = f"{code} / {rival(row).split('-')[0]}"
+        panels[load].plot(list(by_call(row)), ratios, marker=".", label=label)
     for axes, title in zip(panels.values(), ["clean words", "t errors in every word"], strict=True):
         axes.set_xscale("log", base=4)
         axes.set(yscale="log", ylim=(1, None), xlabel="words in a call", title=title)

@@ -56,32 +56,6 @@ void add_other_specs() {
   }
 }
 
-/// One thread and then two, turn by turn: the speed of a virtual core drifts by more than they
-/// gain.
-void time_threads(benchmark::State& state, const std::string& preset) {
-  constexpr size_t kCount = 8 * kWords;
-  const auto one = make_hyperbms(preset, main_backends().front(), 1);
-  const auto two = make_hyperbms(preset, main_backends().front(), 2);
-  Workload work(*one, Load::full, kCount);
-  std::vector<double> gains;
-  const auto seconds = [&](Codec& codec) {
-    work.damage();
-    const auto start = Clock::now();
-    work.decode(codec, kCount);
-    return std::chrono::duration<double>(Clock::now() - start).count();
-  };
-  while (state.KeepRunning()) {
-    const double alone = seconds(*one);
-    const double together = seconds(*two);
-    state.SetIterationTime(together);
-    gains.push_back(alone / together);
-  }
-  if (!work.is_restored()) state.SkipWithError("wrong result");
-  std::sort(gains.begin(), gains.end());
-  state.counters["words"] = kCount;
-  state.counters["gain"] = gains[gains.size() / 2];
-}
-
 class StageClock final : public lockstep::Probe {
  public:
   void enter(lockstep::Stage stage) override {
@@ -188,8 +162,10 @@ void add_sweeps() {
   add_memory_speed("nand-bch4");
   add_other_specs();
   for (const char* preset : {"bin225", "sector512", "byte255"}) {
-    add_benchmark(fmt::format("threads/{}/t-errors/{}", preset, backend),
-                  [=](benchmark::State& state) { time_threads(state, preset); });
+    constexpr size_t kCount = 8 * kWords;
+    add_pair(fmt::format("threads/{}/t-errors/{} against one thread", preset, kCount), Load::full,
+             {codec_of(preset, backend, 2), kCount, kCount},
+             {codec_of(preset, backend), kCount, kCount});
   }
   std::vector<std::string> codes = presets();
   codes.insert(codes.end(), {"bch m=14 t=16 bytes=1024", "bch m=14 t=40 bytes=1024",

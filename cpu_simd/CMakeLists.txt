@@ -12,6 +12,7 @@ hyperbms_add_objects(hyperbms_simd
 set_target_properties(hyperbms_simd PROPERTIES UNITY_BUILD ON)
 target_link_libraries(hyperbms_simd PRIVATE hwy::hwy)
 
+set_source_files_properties(solver.cpp tile.cpp PROPERTIES COMPILE_OPTIONS -fno-strict-aliasing)
 foreach(target IN LISTS HYPERBMS_SIMD_TARGETS)
   if(NOT target IN_LIST highway_targets)
     message(FATAL_ERROR "HYPERBMS_SIMD_TARGETS has ${target}; choose from ${highway_targets}")
@@ -21,7 +22,7 @@ foreach(target IN LISTS HYPERBMS_SIMD_TARGETS)
   target_link_libraries(hyperbms_simd_${target} PRIVATE hwy::hwy)
   target_compile_definitions(hyperbms_simd_${target} PRIVATE HYPERBMS_HWY_TARGET=HWY_${target})
   # -O3 would unroll the decoder's outer loops past the instruction cache.
-  target_compile_options(hyperbms_simd_${target} PRIVATE $<$<CONFIG:Release>:-O2> -fno-strict-aliasing)
+  target_compile_options(hyperbms_simd_${target} PRIVATE $<$<CONFIG:Release>:-O2>)
   if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND NOT HYPERBMS_LINT)
     # This keeps GCC from turning loops over vectors into string instructions.
     target_compile_options(hyperbms_simd_${target} PRIVATE -fno-tree-loop-distribute-patterns -Wno-psabi)

@@ -27,7 +27,8 @@ class Multiplier {
     Elements bytes[2] = {hn::Zero(kElements), hn::Zero(kElements)};
     HYPERBMS_UNROLL_VECTORS
     for (size_t nibble = 0; nibble < 2 * kElementBytes; ++nibble, x = hn::ShiftRight<4>(x)) {
-      const Strip index = hn::BitCast(kStrip, x & hn::Set(kElements, 15));
+      const bool is_last = nibble + 1 == 2 * kElementBytes;
+      const Strip index = hn::BitCast(kStrip, is_last ? x : x & hn::Set(kElements, 15));
       HYPERBMS_UNROLL_VECTORS
       for (size_t byte = 0; byte < kElementBytes; ++byte) {
         bytes[byte] ^= hn::BitCast(

@@ -93,7 +93,7 @@ class NarrowField {
   alignas(Block) std::array<uint8_t, 256> bytes_{};
 };
 
-/// With the functions of NarrowField.
+/// With the functions of NarrowField but `evaluate`.
 class WideField {
  public:
   static constexpr size_t kElementBytes = 2;
@@ -117,20 +117,6 @@ class WideField {
       if (plan_.cell_of_y[y] >= 0) positions[count++] = plan_.cell_of_y[y];
     }
     return count;
-  }
-
-  void evaluate(std::span<const Element> polynomial, size_t first, size_t step,
-                std::span<const int32_t> positions, Element* values) {
-    for (size_t k = first; k < polynomial.size(); k += step) logs_[k] = plan_.log[polynomial[k]];
-    for (const int32_t position : positions) {
-      const uint32_t log = units_ - plan_.log[plan_.y_axis.points[position]];
-      const uint32_t log_step = wrap(log * step);
-      Element sum = 0;
-      uint32_t power = wrap(log * first);
-      for (size_t k = first; k < polynomial.size(); k += step, power = wrap(power + log_step))
-        sum ^= plan_.exp[logs_[k] + power];
-      *values++ = sum;
-    }
   }
 
   bool has_syndrome(std::span<const int32_t> positions, const Element* values,

@@ -33,6 +33,7 @@ class VectorWordRunner final : public WordRunner {
     Records constant{.count = 1};
     for (size_t part = 0; part < 2; ++part) {
       const size_t length = placement.part_bytes(part);
+      has_short_part_ |= length > 0 && length < Block::kBytes;
       staging_[part].resize(length * (length < Block::kBytes ? kRecords : 1) + Block::kBytes);
       for (size_t k = 0; k < length; ++k)
         staging_[part][k] = placement.constant(part * placement.part_bytes(0) + k);
@@ -103,28 +104,34 @@ class VectorWordRunner final : public WordRunner {
     uint64_t halves[2];
   };
 
-  /// A part that is short or interleaved is copied.
   HWY_INLINE Records records_from(const Batch& batch, size_t first) {
-    const bool is_raw = batch.parts[0].step == 1 && batch.parts[1].step == 1;
-    Records records{.count = is_raw ? std::min(kRecords, batch.count - first) : 1};
-    records.lookahead = map_.words.size() == 1 ? kLookahead : records.count * batch.parts[0].stride;
-    HYPERBMS_UNROLL_VECTORS
-    for (size_t part = 0; part < 2; ++part) {
-      const Items& items = batch.parts[part];
-      const size_t length = map_.placement->part_bytes(part);
-      const bool is_direct = length == 0 || (items.step == 1 && length >= Block::kBytes);
-      if (!is_direct) stage(items.from(first), length, records.count, staging_[part].data());
-      records.parts[part] = is_direct ? items.item(first) : staging_[part].data();
-      records.strides[part] = is_direct ? items.stride : length;
-    }
+    const auto& [message, parity] = batch.parts;
+    const size_t count = std::min(kRecords, batch.count - first);
+    Records records{{message.item(first), parity.item(first)},
+                    {message.stride, parity.stride},
+                    count,
+                    std::max(kLookahead, count * message.stride)};
+    if (has_short_part_ || message.step != 1 || parity.step != 1) stage(batch, first, records);
     return records;
   }
 
-  static void stage(Items items, size_t length, size_t count, uint8_t* copy) {
-    if (items.step == 1 && items.stride == length)
-      return static_cast<void>(std::memcpy(copy, items.data, count * length));
-    for (size_t record = 0; record < count; ++record) {
-      for (size_t k = 0; k < length; ++k) *copy++ = items.byte(record, k);
+  /// Copies the parts that are short or interleaved.
+  HWY_NOINLINE void stage(const Batch& batch, size_t first, Records& records) {
+    if (batch.parts[0].step != 1 || batch.parts[1].step != 1) records.count = 1;
+    for (size_t part = 0; part < 2; ++part) {
+      const Items items = batch.parts[part].from(first);
+      const size_t length = map_.placement->part_bytes(part);
+      if (length == 0 || (items.step == 1 && length >= Block::kBytes)) continue;
+      uint8_t* copy = staging_[part].data();
+      records.parts[part] = copy;
+      records.strides[part] = length;
+      if (items.step == 1 && items.stride == length) {
+        std::memcpy(copy, items.data, records.count * length);
+        continue;
+      }
+      for (size_t record = 0, count = records.count; record < count; ++record) {
+        for (size_t k = 0; k < length; ++k) *copy++ = items.byte(record, k);
+      }
     }
   }
 
@@ -318,7 +325,7 @@ class VectorWordRunner final : public WordRunner {
       hn::Vec<Tag> sums[kImage / kStep];
       HYPERBMS_UNROLL_VECTORS
       for (auto& sum : sums) sum = hn::Zero(tag);
-      for (const uint32_t input : table.inputs) {
+      _Pragma("GCC unroll 2") for (const uint32_t input : table.inputs) {
         const size_t byte = digest[input];
         HYPERBMS_UNROLL_VECTORS
         for (size_t at = 0; at < kImage; at += kStep) {
@@ -349,6 +356,7 @@ class VectorWordRunner final : public WordRunner {
   const along::WordMap& map_;
   Horner horner_;
   Block byte_order_;
+  bool has_short_part_ = false;
   size_t pitch_ = 1;               // the limbs of the longest digest
   std::vector<uint64_t> digests_;  // for each of the records in hand
   std::vector<uint64_t> origins_;  // for each word

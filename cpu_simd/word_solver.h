@@ -29,7 +29,7 @@ class WordSolver final : public Solver {
         field_(tables),
         size_(plan_.row_length[0]),
         room_((size_ + kLanes) / kLanes * kLanes),
-        memory_(3 * 4 * room_ * sizeof(Element) / Block::kBytes + 1),
+        memory_(3 * 4 * room_ / kLanes + 1),
         syndrome_(code_.checks().size()),
         residue_(syndrome_.size()) {}
 
@@ -61,16 +61,19 @@ class WordSolver final : public Solver {
  private:
   using Times = Multiplier<WordField::kElementBytes>;
   static constexpr int kLanes = hn::MaxLanes(kElements);
+  /// Up to this many are cheaper one by one than as a part of all.
+  static constexpr size_t kFewPoints = 6;
 
-  /// Zeros lie before each of the two, so that reading from there multiplies by a power of x.
-  struct Pair {
-    Element* locator;
-    Element* product;  ///< with the syndromes, at every `stride_`-th power
+  struct alignas(Block) Vector {
+    Element lanes[kLanes];
   };
 
-  [[nodiscard]] Pair pair(int index) {
-    Element* const first = reinterpret_cast<Element*>(memory_.data()) + size_t{4} * room_ * index;
-    return {first + room_, first + size_t{3} * room_};
+  /// A *pair* is a connection polynomial and, this far on, its product with the syndromes at every
+  /// `stride_`-th power. Zeros lie before each, so that reading from there multiplies by a power of
+  /// x.
+  [[nodiscard]] ptrdiff_t to_product() const { return ptrdiff_t{2} * room_; }
+  [[nodiscard]] Element* pair(ptrdiff_t index) {
+    return reinterpret_cast<Element*>(memory_.data()) + (4 * index + 1) * room_;
   }
 
   /// out = in + scalar * term, for the first `count` coefficients and the rest of their vector.
@@ -97,9 +100,8 @@ class WordSolver final : public Solver {
   /// errors, or -1 if there is no proved pattern.
   int find_errata(std::span<const int32_t> erased) {
     const int errors = find_locator(erased);
-    if (errors < 0 || now_.locator[errors] == 0) return -1;
-    if (errors > 0 &&
-        field_.find_roots({now_.locator, errors + size_t{1}}, positions_.data()) != errors)
+    if (errors < 0 || now_[errors] == 0) return -1;
+    if (errors > 0 && field_.find_roots({now_, errors + size_t{1}}, positions_.data()) != errors)
       return -1;
     std::copy(erased.begin(), erased.end(), &positions_[errors]);
     const std::span errata(positions_.data(), errors + erased.size());
@@ -113,26 +115,31 @@ class WordSolver final : public Solver {
     return field_.has_syndrome(errata, values_.data(), syndrome_) ? errors : -1;
   }
 
+  /// Pair 0 becomes 1, and pair 1 becomes x, as if that had failed before the first step.
   void start(std::span<const int32_t> erased) {
-    now_ = pair(0), before_ = pair(1), spare_ = pair(2);
     for (int k = 0; k < room_; k += kLanes) {
-      for (const Pair& each : {now_, before_, spare_})
-        hn::Store(hn::Zero(kElements), kElements, each.locator + k);
+      for (int index = 0; index < 3; ++index)
+        hn::Store(hn::Zero(kElements), kElements, pair(index) + k);
     }
-    now_.locator[0] = before_.locator[1] = 1;
-
-    const int size = size_;
-    Element* const table = stride_ == 1 ? now_.product : spare_.product;
-    for (int j = 0; j < size; ++j) table[j] = entry(j);
-    if (add_erasures(table, spare_.product, size, erased) != table)
-      std::swap(now_.product, spare_.product);
-    before_.product[0] = 0;
-    for (int k = 0; stride_ == 2 && 2 * k < size; ++k) {
-      now_.product[k] = table[2 * k];
-      before_.product[k + 1] = table[2 * k + 1];
+    pair(0)[0] = pair(1)[1] = 1;
+    Element* const now = pair(0) + to_product();
+    Element* const before = pair(1) + to_product();
+    if (stride_ == 2) {
+      before[0] = 0;
+      for (int k = 0; 2 * k < size_; ++k) {
+        now[k] = entry(2 * k);
+        before[k + 1] = entry(2 * k + 1);
+      }
+      return;
     }
-    for (int k = 0; stride_ == 1 && k < size; k += kLanes)
-      hn::Store(hn::LoadU(kElements, now_.product + k - 1), kElements, before_.product + k);
+    // Each erasure moves the table to the other of two places.
+    Element* table = pair(2) + to_product();
+    Element* other = now;
+    if (erased.size() % 2 == 0) std::swap(table, other);
+    for (int j = 0; j < size_; ++j) table[j] = entry(j);
+    add_erasures(table, other, size_, erased);
+    for (int k = 0; k < size_; k += kLanes)
+      hn::Store(hn::LoadU(kElements, now + k - 1), kElements, before + k);
   }
 
   /// Returns the length of the connection polynomial; -1 if that is more than the word has room
@@ -147,13 +154,14 @@ class WordSolver final : public Solver {
     const Element* const exp = plan_.exp;
     const Block* const products = tables_.products.data();
     const int stride = stride_;
-    Pair now = now_, before = before_, spare = spare_;
+    const ptrdiff_t product = to_product();
+    Element *now = pair(0), *before = pair(1), *spare = pair(2);
     int length = 0;
     int failed_at = first;  // when `before` did, with a discrepancy that has this logarithm
     int failure = 0;
-    Element next = now.product[first];
+    Element next = now[product + first];
     for (int k = first; k < steps; ++k) {
-      const Element discrepancy = std::exchange(next, now.product[k + 1]);
+      const Element discrepancy = std::exchange(next, now[product + k + 1]);
       if (discrepancy == 0) continue;
       const int seen = stride * (k - first);
       const bool lengthens = 2 * length <= seen;
@@ -163,12 +171,11 @@ class WordSolver final : public Solver {
       const int log = logs[discrepancy];
       const int log_ratio = log - failure + (log < failure ? units : 0);
       // The next step needs only this coefficient, and need not wait for the vectors.
-      next ^= exp[log_ratio + logs[before.product[failed_at + 1]]];
+      next ^= exp[log_ratio + logs[before[product + failed_at + 1]]];
       const Times ratio(products, exp[log_ratio]);
       const int shift = k - failed_at;
-      add_multiple(spare.product, now.product, ratio, before.product - shift, steps);
-      add_multiple(spare.locator, now.locator, ratio, before.locator - ptrdiff_t{stride} * shift,
-                   length + 1);
+      add_multiple(spare + product, now + product, ratio, before + product - shift, steps);
+      add_multiple(spare, now, ratio, before - ptrdiff_t{stride} * shift, length + 1);
       std::swap(now, spare);
       if (!lengthens) continue;
       std::swap(before, spare);
@@ -183,10 +190,10 @@ class WordSolver final : public Solver {
   /// Forney's formula. False if an error's value is zero, or any value is no symbol.
   bool find_values(std::span<const int32_t> errata, int errors) {
     const size_t count = errata.size();
-    const Element* const locator = add_erasures(
-        now_.locator, spare_.locator, static_cast<int>(count) + 1, errata.subspan(errors));
-    field_.evaluate({now_.product, count}, 0, 1, errata, values_.data());
-    field_.evaluate({locator, count + 1}, 1, 2, errata, denominators_.data());
+    const Element* const locator =
+        add_erasures(now_, spare_, static_cast<int>(count) + 1, errata.subspan(errors));
+    evaluate({now_ + to_product(), count}, 0, 1, errata, values_.data());
+    evaluate({locator, count + 1}, 1, 2, errata, denominators_.data());
     if (!plan_.one_row && !find_rows(errata)) return false;
 
     // The table's entries carry x^tau1 y^tau2 as a factor of every value.
@@ -194,12 +201,34 @@ class WordSolver final : public Solver {
     bool is_valid = true;
     for (size_t k = 0; k < count; ++k) {
       if (denominators_[k] == 0) return false;
-      const int64_t log = field.log(denominators_[k]) + log_of_monomial(k, errata[k], plan_.tau);
-      const Element value = field.div(values_[k], field.exp(log));
+      int log = field.log(values_[k]) + tables_.untwists[errata[k]] - field.log(denominators_[k]);
+      if (!plan_.one_row) log -= field.log_of_power(rows_[k], plan_.tau.i);
+      const Element value = values_[k] == 0 ? 0 : field.exp(log + 2 * field.units());
       is_valid &= value == 0 ? k >= static_cast<size_t>(errors) : code_.symbol(value) != 0;
       values_[k] = value;
     }
     return is_valid;
+  }
+
+  /// The terms with the powers `first`, `first + step`, ... at the inverses of some locators.
+  HWY_INLINE void evaluate(std::span<const Element> polynomial, size_t first, size_t step,
+                           std::span<const int32_t> columns, Element* values) {
+    if constexpr (WordField::kElementBytes == 1) {
+      if (columns.size() > kFewPoints)
+        return field_.evaluate(polynomial, first, step, columns, values);
+    }
+    const auto units = static_cast<uint32_t>(code_.field().units());
+    const auto wrap = [units](uint32_t log) { return std::min(log, log - units); };
+    for (size_t k = first; k < polynomial.size(); k += step) logs_[k] = plan_.log[polynomial[k]];
+    for (const int32_t column : columns) {
+      const uint32_t log = units - plan_.log[plan_.y_axis.points[column]];
+      const uint32_t log_step = wrap(log * step);
+      Element sum = 0;
+      uint32_t power = wrap(log * first);
+      for (size_t k = first; k < polynomial.size(); k += step, power = wrap(power + log_step))
+        sum ^= plan_.exp[logs_[k] + power];
+      *values++ = sum;
+    }
   }
 
   /// Row 1 of B is row 0 with each value times its x. `values_` has the evaluator of row 0.
@@ -208,10 +237,9 @@ class WordSolver final : public Solver {
     std::array<Element, lockstep::kMaxPlaneErrors> evaluator{};
     for (size_t j = 0; j < columns.size(); ++j) {
       const Element syndrome = entry(plan_.row_start[1] + j);
-      for (size_t k = j; k < columns.size(); ++k)
-        evaluator[k] ^= field.mul(syndrome, now_.locator[k - j]);
+      for (size_t k = j; k < columns.size(); ++k) evaluator[k] ^= field.mul(syndrome, now_[k - j]);
     }
-    field_.evaluate({evaluator.data(), columns.size()}, 0, 1, columns, rows_.data());
+    evaluate({evaluator.data(), columns.size()}, 0, 1, columns, rows_.data());
     for (size_t k = 0; k < columns.size(); ++k) {
       if (values_[k] == 0) return false;
       rows_[k] = field.div(rows_[k], values_[k]);
@@ -234,12 +262,6 @@ class WordSolver final : public Solver {
     return !columns.empty() && std::all_of(residue_.begin(), residue_.end(), std::logical_not{});
   }
 
-  /// At the locator of erratum k.
-  [[nodiscard]] HWY_INLINE int64_t log_of_monomial(size_t k, int32_t column, Point exponent) const {
-    const int64_t log = int64_t{plan_.log[plan_.y_axis.points[column]]} * exponent.j;
-    return plan_.one_row ? log : log + int64_t{plan_.log[rows_[k]]} * exponent.i;
-  }
-
   [[nodiscard]] HWY_INLINE Element entry(size_t index) const {
     const auto [check, steps] = tables_.sources[index];
     if (steps == 0) return syndrome_[check];
@@ -252,10 +274,12 @@ class WordSolver final : public Solver {
   WordField field_;
   int size_;  // of row 0
   int room_;  // for a polynomial, in whole vectors
-  std::vector<Block> memory_;
+  std::vector<Vector> memory_;
   std::vector<Element> syndrome_, residue_;
   int stride_ = 1;
-  Pair now_{}, before_{}, spare_{};
+  Element* now_ = nullptr;  // the pair that Berlekamp-Massey ended with
+  Element* spare_ = nullptr;
+  std::array<uint32_t, 2 * kMaxErrors + 2> logs_{};
   std::array<int32_t, 2 * kMaxErrors + 2> positions_{};
   std::array<Element, 2 * kMaxErrors + 2> values_{}, denominators_{};
   std::array<Element, lockstep::kMaxPlaneErrors> rows_{};  // the locators x

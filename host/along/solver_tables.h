@@ -21,6 +21,7 @@ struct SolverTables {
   std::vector<Block> products;
 
   std::vector<Conjugate> sources;  ///< of the entries in the first two rows of the table
+  std::vector<int32_t> untwists;   ///< for each column, the logarithm of y^-tau2
 
   // In a narrow field.
   ByteMatrix x_powers, y_powers;  ///< row k has the power -k of each point of an axis

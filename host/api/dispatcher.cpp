@@ -30,35 +30,42 @@ Dispatcher::Dispatcher(const CodeModel& code, Placements placements, const Optio
   }
 }
 
+/// Returns the number of records that are done.
+template <class Work>
+size_t Dispatcher::give_to_gpu(size_t count, Work work) {
+  size_t done = 0;
+  try {
+    if (const auto reason = gpu_ ? std::nullopt : accelerator_.backend->missing()) {
+      throw Error(Status::unsupported, *reason);
+    }
+    if (!gpu_) {
+      auto engines = accelerator_.backend->make_engines(code_, placements_, 1);
+      gpu_.emplace(code_, std::move(engines.front()), Order::lex, max_corrections_);
+    }
+    for (; done < count; done += gpu_->finished()) {
+      work(*gpu_, done, std::min(count - done, Orchestrator::kMaxBatch));
+    }
+    latest_ = accelerator_.backend->name();
+  } catch (const Error&) {
+    // Nobody asked for the GPU, so the CPU goes on from where it stopped, and from now on.
+    if (gpu_) done += gpu_->finished();
+    gpu_.reset();
+    accelerator_ = {};
+  }
+  return done;
+}
+
 /// Calls `work(orchestrator, first, count)` until all the records are done.
 template <class Work>
-void Dispatcher::share_out(const Batch& batch, Work work) {
-  const size_t count = batch.count;
-  size_t done = 0;
-  if (accelerator_.backend != nullptr &&
-      count * batch.placement->bytes() >= accelerator_.min_batch_bytes) {
-    try {
-      if (const auto reason = gpu_ ? std::nullopt : accelerator_.backend->missing()) {
-        throw Error(Status::unsupported, *reason);
-      }
-      if (!gpu_) {
-        auto engines = accelerator_.backend->make_engines(code_, placements_, 1);
-        gpu_.emplace(code_, std::move(engines.front()), Order::lex, max_corrections_);
-      }
-      for (; done < count; done += gpu_->finished()) {
-        work(*gpu_, done, std::min(count - done, Orchestrator::kMaxBatch));
-      }
-      latest_ = accelerator_.backend->name();
-      return;
-    } catch (const Error&) {
-      // Nobody asked for the GPU, so the CPU goes on from where it stopped, and from now on.
-      if (gpu_) done += gpu_->finished();
-      gpu_.reset();
-      accelerator_ = {};
-    }
-  }
+inline void Dispatcher::share_out(const Batch& batch, Work work) {
+  const size_t bytes = batch.placement->bytes();
   latest_ = workers_backend_;
-  for_each_slice(static_cast<int>(workers_.size()), count - done, batch.placement->bytes(),
+  const bool is_large =
+      accelerator_.backend != nullptr && batch.count * bytes >= accelerator_.min_batch_bytes;
+  if (!is_large && batch.count > 0 && batch.count <= kMinSlice)
+    return work(workers_.front(), 0, batch.count);
+  const size_t done = is_large ? give_to_gpu(batch.count, work) : 0;
+  for_each_slice(static_cast<int>(workers_.size()), batch.count - done, bytes,
                  [&](int thread, size_t first, size_t length) {
                    work(workers_[thread], done + first, length);
                  });

@@ -36,6 +36,8 @@ class Dispatcher {
   [[nodiscard]] const BlankPages* blanks_for(const Batch& batch) const;
   void decode(const Job& job);
   template <class Work>
+  [[gnu::noinline]] size_t give_to_gpu(size_t count, Work work);
+  template <class Work>
   void share_out(const Batch& batch, Work work);
 
   const CodeModel& code_;

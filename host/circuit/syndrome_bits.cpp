@@ -46,6 +46,7 @@ SyndromeBits::SyndromeBits(const CodeModel& code)
     : code_(code), symbol_bits_(std::countr_zero<unsigned>(code.q())) {
   for (const Check& check : code.checks()) {
     checks_.push_back(SubfieldBits::of(code, check.orbit_size, checks_.empty() ? 0 : bits()));
+    if (checks_.back().bits == 8 && checks_.back().is_polynomial_basis) ++byte_checks_;
   }
 }
 
@@ -57,11 +58,9 @@ void SyndromeBits::add(Point cell, Element value, std::span<uint8_t> bytes) cons
 }
 
 void SyndromeBits::unpack(const uint8_t* bytes, size_t step, std::span<Element> syndrome) const {
-  if (code_.q() == 256 && code_.field().size() == 256) {
-    for (size_t c = 0; c < syndrome.size(); ++c) syndrome[c] = bytes[c * step];
-    return;
-  }
-  for (size_t c = 0; c < checks_.size(); ++c) syndrome[c] = checks_[c].read(bytes, step);
+  size_t c = 0;
+  for (; c < byte_checks_; ++c) syndrome[c] = bytes[c * step];
+  for (; c < syndrome.size(); ++c) syndrome[c] = checks_[c].read(bytes, step);
 }
 
 void SyndromeBits::add(const ByteRoles& roles, uint8_t value, std::span<uint8_t> bytes) const {

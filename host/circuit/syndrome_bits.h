@@ -75,6 +75,7 @@ class SyndromeBits {
   const CodeModel& code_;
   unsigned symbol_bits_;
   std::vector<SubfieldBits> checks_;
+  size_t byte_checks_ = 0;  // the first checks, whose values are bytes as they are
 };
 
 }  // namespace hyperbms

@@ -4,7 +4,6 @@
 // Nothing else about a layout reaches the decoder.
 #pragma once
 
-#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <cstdint>
@@ -143,7 +142,9 @@ class Placement {
 using Placements = std::vector<const Placement*>;
 
 inline size_t index_in(const Placements& placements, const Placement& placement) {
-  return std::find(placements.begin(), placements.end(), &placement) - placements.begin();
+  size_t index = 0;
+  while (placements[index] != &placement) ++index;
+  return index;
 }
 
 }  // namespace hyperbms

@@ -23,6 +23,7 @@ void correct_bytewise(lockstep::Plan plan, int limit, Batch batch, int8_t* resul
   const unsigned reversal = high_first ? 7 : 0;
   const unsigned lead = high_first ? width - 1 : 0;
 
+  if constexpr (kIsBinary) plan.symbol_degree = 1;  // for the compiler to see
   lockstep::Correction<kCapacity> correction;
   for (const uint32_t word : words) {
     int count = correction.read(plan, patterns, 0, limit);

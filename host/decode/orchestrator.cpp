@@ -51,6 +51,8 @@ Orchestrator::Orchestrator(const CodeModel& code, std::unique_ptr<Engine> engine
                            int max_corrections)
     : code_(code),
       engine_(std::move(engine)),
+      plan_(engine_->plan()),
+      solves_erasures_(engine_->erasure_lanes() > 0),
       max_corrections_(max_corrections),
       max_erasures_(code.max_erasures()),
       solver_(code, order),
@@ -119,7 +121,7 @@ size_t Orchestrator::find_erasures(const Job& job, size_t word, size_t suspect) 
 /// over quickly, and the next batch is likely to have the same ones.
 bool Orchestrator::repays_filling(size_t words) const {
   const size_t bits = size_t{8} * code_.parity_bytes();
-  return words >= (bits > 256 && engine_->erasure_lanes() > 0 ? 2 * bits : 32);
+  return words >= (bits > 256 && solves_erasures_ ? 2 * bits : 32);
 }
 
 bool Orchestrator::shares_erasures(const Job& job) const {
@@ -155,42 +157,45 @@ bool Orchestrator::fill_shared_erasures(const Job& job) {
 }
 
 void Orchestrator::run(const Job& job) {
-  const lockstep::Plan* const plan = engine_->plan();
-  const bool takes_erasures = job.erasures != nullptr && engine_->erasure_lanes() > 0;
-  const bool takes_all = plan != nullptr && (job.erasures == nullptr || takes_erasures);
   BlankSieve sieve(job);
-  engine_->begin(job.batch, {.syndromes = !takes_all,
-                             .patterns = plan != nullptr,
+  engine_->begin(job.batch, {.syndromes = !engine_solves_all(job),
+                             .patterns = plan_ != nullptr,
                              .sieve = sieve.if_wanted(),
                              .way = screening_way(job.batch)});
-  for (finished_ = 0; finished_ < job.batch.words();) {
+  finished_ = 0;
+  for (const size_t words = job.batch.words(); finished_ < words;) {
     enter(lockstep::Stage::syndromes);
-    const auto [words, screened] = engine_->screen();
-    for (size_t suspect = 0; takes_erasures && suspect < words.size(); ++suspect)
-      find_erasures(job, words[suspect], suspect);
-    lockstep::Patterns patterns;
-    if (plan != nullptr && !words.empty()) {
-      patterns = engine_->solve(choose(lockstep::Stage::bms, engine_->solving_costs(words.size())),
-                                takes_erasures ? &erasures_ : nullptr, probe_);
-    }
+    const Suspects suspects = engine_->screen();
+    if (!suspects.words.empty()) solve_and_correct(job, suspects.words);
+    finished_ = suspects.screened;
+  }
+}
 
-    enter(lockstep::Stage::correction);
-    if (!takes_all) {
-      correct_one_by_one(job, patterns, words);
-    } else if (takes_erasures) {
-      correct_errata(*plan, max_corrections_, job, patterns, words, erasures_);
-    } else if (!words.empty()) {
-      correct_words(*plan, max_corrections_, job, patterns, words);
-    }
-    finished_ = screened;
+void Orchestrator::solve_and_correct(const Job& job, std::span<const uint32_t> words) {
+  const bool takes_erasures = job.erasures != nullptr && solves_erasures_;
+  for (size_t suspect = 0; takes_erasures && suspect < words.size(); ++suspect)
+    find_erasures(job, words[suspect], suspect);
+  lockstep::Patterns patterns;
+  if (plan_ != nullptr) {
+    patterns = engine_->solve(choose(lockstep::Stage::bms, engine_->solving_costs(words.size())),
+                              takes_erasures ? &erasures_ : nullptr, probe_);
+  }
+
+  enter(lockstep::Stage::correction);
+  if (takes_erasures) {
+    correct_errata(*plan_, max_corrections_, job, patterns, words, erasures_);
+  } else if (engine_solves_all(job)) {
+    correct_words(*plan_, max_corrections_, job, patterns, words);
+  } else {
+    correct_one_by_one(job, patterns, words);
   }
 }
 
 void Orchestrator::correct_one_by_one(const Job& job, const lockstep::Patterns& patterns,
                                       std::span<const uint32_t> words) {
   for (size_t suspect = 0; suspect < words.size(); ++suspect) {
-    if (find_erasures(job, words[suspect], 0) == 0 && engine_->plan() != nullptr) {
-      correct_words(*engine_->plan(), max_corrections_, job, patterns.from(suspect),
+    if (find_erasures(job, words[suspect], 0) == 0 && plan_ != nullptr) {
+      correct_words(*plan_, max_corrections_, job, patterns.from(suspect),
                     words.subspan(suspect, 1));
     } else {
       solve_by_reference(job, suspect, words[suspect]);

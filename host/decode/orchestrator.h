@@ -48,7 +48,11 @@ class Orchestrator {
   [[nodiscard]] bool repays_filling(size_t words) const;
   [[nodiscard]] bool shares_erasures(const Job& job) const;
   bool fill_shared_erasures(const Job& job);
+  [[nodiscard]] bool engine_solves_all(const Job& job) const {
+    return plan_ != nullptr && (job.erasures == nullptr || solves_erasures_);
+  }
   void run(const Job& job);
+  [[gnu::noinline]] void solve_and_correct(const Job& job, std::span<const uint32_t> words);
   void correct_one_by_one(const Job& job, const lockstep::Patterns& patterns,
                           std::span<const uint32_t> words);
   /// Its erasures are those listed first.
@@ -59,6 +63,8 @@ class Orchestrator {
 
   const CodeModel& code_;
   std::unique_ptr<Engine> engine_;
+  const lockstep::Plan* plan_;
+  bool solves_erasures_;
   int max_corrections_;
   size_t max_erasures_;
   ReferenceSolver solver_;
