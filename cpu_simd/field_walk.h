@@ -29,6 +29,12 @@ inline constexpr auto kSetRanks = [] {
   return ranks;
 }();
 
+inline constexpr auto kBinomials = [] {
+  std::array<std::array<size_t, 8>, 16> table{};
+  for (int k = 0; k < 16 * 8; ++k) table[k / 8][k % 8] = lockstep::binomial(k / 8, k % 8);
+  return table;
+}();
+
 }  // namespace hyperbms::simd
 
 HWY_BEFORE_NAMESPACE();
@@ -54,11 +60,8 @@ class FieldWalk {
         taps_[e] |= (plan.exp[log] & 1U) << k;
       }
     }
-    for (int size = 0; size <= kMaxOrder; ++size) {
+    for (int size = 0; size <= kMaxOrder; ++size)
       starts_[size] = NormalForms::sets_below(bits_, size);
-      for (int bits = 0; bits <= 16; ++bits)
-        binomials_[bits][size] = lockstep::binomial(bits, size);
-    }
   }
 
   /// The coefficients start at the highest power, and lie `pitch` planes apart. Those of the powers
@@ -213,26 +216,47 @@ class FieldWalk {
 
   template <int kOrder>
   // NOLINTNEXTLINE(misc-no-recursion): as deep as the field's degree
-  HWY_NOINLINE void walk(int variables, const Terms& terms, TwoBits* spare, Slot* nonzero) const {
-    if (variables-- == kWalkLeaf) return leaf<kOrder>(terms, nonzero);
-    const bool is_last = variables == kWalkLeaf;
-    is_last ? leaf<kOrder>(terms, nonzero) : walk<kOrder>(variables, terms, spare, nonzero);
-    const auto& counts = binomials_[variables];
+  HWY_NOINLINE static void walk(int variables, const Terms& terms, TwoBits* spare, Slot* nonzero) {
+    if (variables == kWalkLeaf) return leaf<kOrder>(terms, nonzero);
+    if (variables == kWalkLeaf + 2)
+      return last_levels<kOrder, kWalkLeaf + 2>(terms, spare, nonzero);
+    --variables;
+    walk<kOrder>(variables, terms, spare, nonzero);
+    const Terms upper = with_one<kOrder>(variables, terms, spare);
+    walk<kOrder>(variables, upper, spare, nonzero + (size_t{1} << variables));
+  }
+
+  /// The same where most of the steps are, with the numbers of terms known to the compiler.
+  template <int kOrder, int kVariables>
+  HWY_INLINE static void last_levels(const Terms& terms, TwoBits* spare, Slot* nonzero) {
+    if constexpr (kVariables == kWalkLeaf) {
+      leaf<kOrder>(terms, nonzero);
+    } else {
+      last_levels<kOrder, kVariables - 1>(terms, spare, nonzero);
+      const Terms upper = with_one<kOrder>(kVariables - 1, terms, spare);
+      last_levels<kOrder, kVariables - 1>(upper, spare, nonzero + (size_t{1} << (kVariables - 1)));
+    }
+  }
+
+  /// The terms that are left when the last variable is 1. They are written to `spare`, which moves
+  /// on.
+  template <int kOrder>
+  HWY_INLINE static Terms with_one(int last, const Terms& terms, TwoBits*& spare) {
     Terms upper;
     upper[kOrder] = terms[kOrder];
     HYPERBMS_UNROLL_VECTORS
     for (int size = 0; size < kOrder; ++size) {
-      const TwoBits* without = terms[size];
-      const TwoBits* with = terms[size + 1] + counts[size + 1];
-      upper[size] = spare;
-      for (const TwoBits* end = without + counts[size]; without != end;
-           ++without, ++with, ++spare) {
-        write(spare->bits[0], read(without->bits[0]) ^ read(with->bits[0]));
-        write(spare->bits[1], read(without->bits[1]) ^ read(with->bits[1]));
+      const TwoBits* const without = terms[size];
+      const TwoBits* const with = terms[size + 1] + kBinomials[last][size + 1];
+      const size_t count = kBinomials[last][size];
+      TwoBits* const sums = std::exchange(spare, spare + count);
+      _Pragma("GCC unroll 2") for (size_t k = 0; k < count; ++k) {
+        write(sums[k].bits[0], read(without[k].bits[0]) ^ read(with[k].bits[0]));
+        write(sums[k].bits[1], read(without[k].bits[1]) ^ read(with[k].bits[1]));
       }
+      upper[size] = sums;
     }
-    nonzero += size_t{1} << variables;
-    is_last ? leaf<kOrder>(upper, nonzero) : walk<kOrder>(variables, upper, spare, nonzero);
+    return upper;
   }
 
   /// The coefficients of the lowest three variables stay in registers, and the other three change
@@ -287,7 +311,6 @@ class FieldWalk {
   size_t sets_;
   std::array<unsigned, kSequence> taps_{};  // the bits of c that give bit 0 of x^e c
   std::array<size_t, kMaxOrder + 1> starts_{};
-  std::array<std::array<size_t, kMaxOrder + 1>, 17> binomials_{};
 
   // These are large for a strong code, and words with few errors touch little of them.
   std::unique_ptr<TwoBits[]> form_;  // and as much again for the halves of the walk

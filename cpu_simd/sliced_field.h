@@ -67,6 +67,16 @@ void add_square(Plane* sum, const Plane* base, const Plane* x, const Plane* /*y*
   add_reduced<kDegree>(sum, base, terms);
 }
 
+/// Multiplies by the element with only bit 1 set.
+template <int kDegree>
+void shift_once(Plane* x) {
+  const Plane overflow = x[kDegree - 1];
+  HYPERBMS_UNROLL_VECTORS
+  for (int k = kDegree - 1; k > 0; --k)
+    x[k] = (kBinaryModuli[kDegree] >> k & 1) != 0 ? x[k - 1] ^ overflow : x[k - 1];
+  x[0] = overflow;
+}
+
 /// The only operations that depend on the exact degree. The decoder calls them through pointers,
 /// so that it is compiled for a few sizes of element and not for sixteen.
 struct FieldKernels {
@@ -74,6 +84,7 @@ struct FieldKernels {
   using Kernel = void (*)(Plane* sum, const Plane* base, const Plane* x, const Plane* y);
   Kernel add_product;
   Kernel add_square;
+  void (*shift_once)(Plane* x);
 };
 
 template <int kDegree = 16>
@@ -81,7 +92,7 @@ FieldKernels field_kernels(int degree) {
   if constexpr (kDegree > 1) {
     if (degree < kDegree) return field_kernels<kDegree - 1>(degree);
   }
-  return {add_product<kDegree>, add_square<kDegree>};
+  return {add_product<kDegree>, add_square<kDegree>, shift_once<kDegree>};
 }
 
 /// A product that is computed where it is assigned. Stores are what wide vectors run short of, and

@@ -155,6 +155,10 @@ class SlicedLanes {
     return {kernels_.add_square, degree_, zero_.planes, x.planes, x.planes};
   }
 
+  HWY_INLINE void shift(Element& x, int k) const {
+    for (; k > 0; --k) kernels_.shift_once(x.planes);
+  }
+
   [[nodiscard]] Element square_root(const Element& x) const {
     Element root = x;
     for (int k = 1; k < degree_; ++k) root = square(root);

@@ -35,14 +35,16 @@ HWY_INLINE void scatter_blocks(Tag tag, hn::Vec<Tag> blocks, uint8_t* first, siz
 }
 
 /// Four perfect shuffles transpose a 16 x 16 square, in every block of the vectors at once.
-HWY_INLINE void transpose_blocks(Bytes (&rows)[kBlock]) {
+template <class Vector>
+HWY_INLINE void transpose_blocks(Vector (&rows)[kBlock]) {
+  const hn::DFromV<Vector> tag;
   HYPERBMS_UNROLL_VECTORS
   for (int round = 0; round < 4; ++round) {
-    Bytes next[kBlock];
+    Vector next[kBlock];
     HYPERBMS_UNROLL_VECTORS
     for (size_t k = 0; k < kBlock / 2; ++k) {
-      next[2 * k] = hn::InterleaveLower(kBytes, rows[k], rows[k + kBlock / 2]);
-      next[2 * k + 1] = hn::InterleaveUpper(kBytes, rows[k], rows[k + kBlock / 2]);
+      next[2 * k] = hn::InterleaveLower(tag, rows[k], rows[k + kBlock / 2]);
+      next[2 * k + 1] = hn::InterleaveUpper(tag, rows[k], rows[k + kBlock / 2]);
     }
     HYPERBMS_UNROLL_VECTORS
     for (size_t k = 0; k < kBlock; ++k) rows[k] = next[k];

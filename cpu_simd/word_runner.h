@@ -9,6 +9,7 @@
 
 #include "cpu_simd/carryless.h"
 #include "cpu_simd/horner.h"
+#include "cpu_simd/nibble_lookup.h"
 #include "cpu_simd/target.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -24,7 +25,7 @@ class VectorWordRunner final : public WordRunner {
         output_(map.output_bytes + along::NibbleTable::kMaxWidth) {
     const Placement& placement = *map.placement;
     for (const Word& word : map.words) pitch_ = std::max(pitch_, (word.digest_bytes + 7) / 8);
-    digests_.resize(pitch_ * kRecords);
+    digests_.resize(pitch_ * kRecords + 2);  // the last may be read as whole vectors
     origins_.resize(pitch_ * map.words.size());
     for (size_t k = 0; k < Block::kBytes; ++k)
       byte_order_.bytes[k] = (placement.order() == BitOrder::high_first ? k ^ 7 : k) % 16;
@@ -274,8 +275,18 @@ class VectorWordRunner final : public WordRunner {
     const bool is_certain = word.digest_decides;
     uint8_t* tail = &queue.syndromes[queue.size];
     uint32_t* listed = &queue.words[queue.size];
+    const bool goes_across = is_certain && word.finish && !word.finish->matrices.empty() &&
+                             hwy::PopCount(which) >= 3 + bytes / 3;
+    std::array<const uint8_t*, kRecords> digests;
+    size_t waiting = 0;
     for (; which != 0; which &= which - 1) {
       const size_t record = std::countr_zero(which);
+      if (goes_across) {
+        if (sieve != nullptr && sieve->settles(first + record * spacing)) continue;
+        digests[waiting++] = reinterpret_cast<const uint8_t*>(&digests_[record * pitch_]);
+        *listed++ = first + record * spacing;
+        continue;
+      }
       const uint8_t* const syndrome = finish(word, record);
       if (!is_certain && is_zero(syndrome, bytes)) continue;
       if (sieve != nullptr && sieve->settles(first + record * spacing)) continue;
@@ -283,6 +294,7 @@ class VectorWordRunner final : public WordRunner {
       *listed++ = first + record * spacing;
       ++tail;
     }
+    if (waiting > 0) look_up_across(*word.finish, {digests.data(), waiting}, tail, pitch);
     queue.size = listed - queue.words.data();
   }
 
@@ -291,14 +303,7 @@ class VectorWordRunner final : public WordRunner {
     if (word.parity_shift)
       return align_parity(word, &digests_[record * pitch_], *word.parity_shift);
     if (!word.finish) return digest;
-    const along::NibbleTable& table = *word.finish;
-    switch (table.width) {
-      case 16: look_up<16>(kSixteen, table, digest, output_.data()); break;
-      case 32: look_up<32>(kStrip, table, digest, output_.data()); break;
-      case 64: look_up<64>(kStrip, table, digest, output_.data()); break;
-      case 96: look_up<96>(kStrip, table, digest, output_.data()); break;
-      default: look_up<along::NibbleTable::kMaxWidth>(kStrip, table, digest, output_.data());
-    }
+    look_up(*word.finish, digest, output_.data());
     return output_.data();
   }
 
@@ -314,29 +319,6 @@ class VectorWordRunner final : public WordRunner {
       std::memcpy(output + 8 * (high_first ? count - 1 - k : k), &bytes, sizeof bytes);
     }
     return high_first ? output + 8 * count - word.output_bytes : output;
-  }
-
-  template <size_t kImage, class Tag>
-  HWY_INLINE static void look_up(Tag tag, const along::NibbleTable& table, const uint8_t* digest,
-                                 uint8_t* output) {
-    constexpr size_t kStep = hn::MaxLanes(Tag{});
-    const auto* images = reinterpret_cast<const uint8_t*>(table.images.data());
-    for (size_t slice = table.slices; slice > 0; --slice, output += kImage) {
-      hn::Vec<Tag> sums[kImage / kStep];
-      HYPERBMS_UNROLL_VECTORS
-      for (auto& sum : sums) sum = hn::Zero(tag);
-      _Pragma("GCC unroll 2") for (const uint32_t input : table.inputs) {
-        const size_t byte = digest[input];
-        HYPERBMS_UNROLL_VECTORS
-        for (size_t at = 0; at < kImage; at += kStep) {
-          sums[at / kStep] ^= hn::Load(tag, images + byte % 16 * kImage + at) ^
-                              hn::Load(tag, images + (16 + byte / 16) * kImage + at);
-        }
-        images += 32 * kImage;
-      }
-      HYPERBMS_UNROLL_VECTORS
-      for (size_t at = 0; at < kImage; at += kStep) hn::StoreU(sums[at / kStep], tag, output + at);
-    }
   }
 
   /// Of the output, which zeros follow.

@@ -353,6 +353,17 @@ NibbleTable::NibbleTable(const LinearMap& map, std::vector<uint32_t> places)
       }
     }
   }
+
+  if (inputs.empty() || inputs.size() > kFew || inputs.back() + 1 != inputs.size() ||
+      map.outputs() > kFew)
+    return;
+  table = reinterpret_cast<uint8_t*>(images.data());
+  matrices.resize(map.outputs() * inputs.size());
+  for (size_t k = 0; k < matrices.size(); ++k) {
+    for (size_t nibble = 0; nibble < 32; ++nibble)
+      matrices[k].bytes[nibble] =
+          table[(k % inputs.size() * 32 + nibble) * width + k / inputs.size()];
+  }
 }
 
 std::vector<std::optional<WordMap>> syndrome_maps(const SyndromeBits& syndrome,

@@ -26,6 +26,7 @@ struct Run {
 /// A linear map as the images of the 16 low and 16 high nibbles of each input byte.
 struct NibbleTable {
   static constexpr size_t kMaxWidth = 128;
+  static constexpr size_t kFew = 32;
 
   NibbleTable(const LinearMap& map, std::vector<uint32_t> places);
   static size_t size(size_t inputs, size_t outputs);
@@ -33,7 +34,10 @@ struct NibbleTable {
   std::vector<uint32_t> inputs;  ///< where they are in the digest
   size_t width;                  ///< of an image: 16 bytes of the output, or up to four blocks
   size_t slices;                 ///< that the output is cut into
-  std::vector<Block> images;     ///< by slice, input and nibble
+  /// If the inputs start the digest and both they and the outputs are few, the same map for several
+  /// words at once: by output and input, the bytes that the low and the high nibbles give.
+  std::vector<Block> matrices;
+  std::vector<Block> images;  ///< by slice, input and nibble
 };
 
 struct WordMap {

@@ -12,6 +12,7 @@
 //   add(sum, x), add_where(sum, mask, x), assign_where(target, mask, x), clear_where(target, mask)
 //   mul_add(sum, x, y), mul(x, y), square(x), square_root(x), inverse(x)   that of zero is zero
 //                                  mul and square give something to assign to an Element at once
+//   shift(x, k)                    multiplies by the element with only bit k set
 //   check(bits)                    a check's value, from the packed syndromes
 //   at(array, size, index), add_at(array, size, index, x)     for an index that all lanes share
 //   set_aside(longer_than, t)      lanes to give up, from the lengths of their polynomials in unary

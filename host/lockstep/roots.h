@@ -15,9 +15,6 @@ struct AffineSolutions {
   /// solution the result means nothing, and the proof will refuse what comes of it.
   HYPERBMS_SHARED AffineSolutions(Lanes& lanes, int bits, Element u, Element v, Element s,
                                   Element c) {
-    const Element generator = lanes.constant(2);
-    const Element square = lanes.square(generator);
-    const Element fourth = lanes.square(square);
     HYPERBMS_KEEP_LOOP
     for (int k = 0; k < bits; ++k) {
       Element image = u;
@@ -28,9 +25,9 @@ struct AffineSolutions {
       const auto is_second = lanes.nonzero(kernel[0]);
       lanes.add_where(kernel[0], ~is_second, source);
       lanes.add_where(kernel[1], is_second, source);
-      u = lanes.mul(u, fourth);
-      v = lanes.mul(v, square);
-      s = lanes.mul(s, generator);
+      lanes.shift(u, 4);
+      lanes.shift(v, 2);
+      lanes.shift(s, 1);
     }
     eliminate(lanes, bits, c, particular);
   }

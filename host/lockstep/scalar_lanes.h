@@ -66,6 +66,7 @@ class ScalarLanes {
   HYPERBMS_SHARED Element mul(Element x, Element y) const { return exp_[log_[x] + log_[y]]; }
   HYPERBMS_SHARED void mul_add(Element& sum, Element x, Element y) const { sum ^= mul(x, y); }
   HYPERBMS_SHARED Element square(Element x) const { return mul(x, x); }
+  HYPERBMS_SHARED void shift(Element& x, int k) const { x = mul(x, 1U << k); }
   HYPERBMS_SHARED Element square_root(Element x) const {
     return x == 0 ? 0 : exp_[(log_[x] + log_[x] % 2 * units_) / 2];
   }
