@@ -44,7 +44,6 @@ struct Blocks {
   size_t pitch;
   size_t first_limb;
   const Block* byte_order;
-  size_t lookahead;
 };
 
 HWY_INLINE Strip masked(const uint8_t* block, const Block& mask, size_t at) {
@@ -58,7 +57,9 @@ HWY_INLINE Strip masked(const uint8_t* block, const Block& mask, size_t at) {
 /// limb and the third is the constant, so two pieces need one product for a limb.
 template <class Carryless, size_t kRecords, size_t kLimbs>
 HWY_INLINE void sum_products(const Blocks& blocks, const Parts& parts,
-                             const std::array<size_t, 2>& strides, Pair (&sums)[kRecords][kLimbs]) {
+                             const std::array<size_t, 2>& strides, Prefetcher& ahead,
+                             Pair (&sums)[kRecords][kLimbs]) {
+  Prefetcher prefetcher = ahead;
   constexpr size_t kCommon = kLimbs == 1 ? 0 : kLimbs;
   Pieces totals[kRecords][kCommon + 1];
   HYPERBMS_UNROLL_VECTORS
@@ -68,13 +69,10 @@ HWY_INLINE void sum_products(const Blocks& blocks, const Parts& parts,
   const Block* mask = blocks.factors;
   for (size_t part = 0; part < 2; ++part) {
     for (const uint32_t offset : blocks.offsets[part]) {
-      // Two blocks make a cache line, so they take turns to ask for those of the records to come.
-      const size_t ahead =
-          blocks.lookahead + (kRecords > 1 ? offset / Block::kBytes % 2 * strides[part] : 0);
       HYPERBMS_UNROLL_VECTORS
       for (size_t r = 0; r < kRecords; ++r) {
         const uint8_t* const block = parts[part] + r * strides[part] + offset;
-        if (r % 2 == 0) prefetch(block, ahead);
+        if (r % 2 == 0) prefetcher.advance(std::min<size_t>(kRecords, 2));  // two blocks to a line
         HYPERBMS_UNROLL_VECTORS
         for (size_t at = 0; at < Block::kBytes; at += kStripBytes) {
           const Pieces pieces =
@@ -90,6 +88,7 @@ HWY_INLINE void sum_products(const Blocks& blocks, const Parts& parts,
       mask += blocks.pitch;
     }
   }
+  ahead = prefetcher;
   HYPERBMS_UNROLL_VECTORS
   for (size_t k = 0; k < kRecords * kLimbs; ++k) {
     const Pieces* const own = totals[k / kLimbs];

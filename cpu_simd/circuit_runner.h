@@ -14,17 +14,6 @@
 HWY_BEFORE_NAMESPACE();
 namespace hyperbms::simd::HWY_NAMESPACE {
 
-/// Asks for the next tile a little at a time, so that memory works while the arithmetic does.
-struct Prefetcher {
-  uintptr_t address = 0;  // an integer, since it runs past the end of the words
-  size_t pace = 0;
-
-  HWY_INLINE void advance() {
-    __builtin_prefetch(reinterpret_cast<const void*>(address), 0, 2);  // NOLINT(*-no-int-to-ptr)
-    address += pace;
-  }
-};
-
 /// Runs a circuit on a tile of up to kWidth records. `Map` multiplies a vector by 8 x 8 matrices.
 template <class Map>
 class CircuitRunner {

@@ -30,8 +30,9 @@ class StripeWindow {
     Slot* const slots = slots_.get();
     const uint8_t* bytes = items.data;
     for (size_t row = 0, step = items.step; row < rows; ++row, bytes += step) {
+      Prefetcher prefetcher{reinterpret_cast<uintptr_t>(bytes) + kRowsAhead * step, kWidth};
       for (size_t k = 0; k < tiles; ++k) {
-        prefetch(bytes + k * kWidth, kRowsAhead * step);
+        prefetcher.advance();
         write(slots[k * pitch(rows) + row], hn::LoadU(kBytes, bytes + k * kWidth));
       }
     }

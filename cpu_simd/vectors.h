@@ -32,11 +32,17 @@ struct alignas(kWidth) Slot {
 HWY_INLINE Bytes read(const Slot& slot) { return hn::Load(kBytes, slot.bytes); }
 HWY_INLINE void write(Slot& slot, Bytes value) { hn::Store(value, kBytes, slot.bytes); }
 
-/// Into the second cache. The address is an integer, since it may be past the end of the words.
-HWY_INLINE void prefetch(const uint8_t* bytes, size_t distance) {
-  const uintptr_t address = reinterpret_cast<uintptr_t>(bytes) + distance;
-  __builtin_prefetch(reinterpret_cast<const void*>(address), 0, 2);  // NOLINT(*-no-int-to-ptr)
-}
+/// Asks for the words to come a little at a time, so that memory works while the arithmetic does.
+/// It must ask in the order of their addresses: out of order, memory takes twice as long.
+struct Prefetcher {
+  uintptr_t address = 0;  // an integer, since it runs past the end of the words
+  size_t pace = 0;
+
+  HWY_INLINE void advance(size_t steps = 1) {
+    __builtin_prefetch(reinterpret_cast<const void*>(address), 0, 2);  // NOLINT(*-no-int-to-ptr)
+    address += steps * pace;
+  }
+};
 
 }  // namespace hyperbms::simd::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

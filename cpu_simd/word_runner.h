@@ -25,6 +25,9 @@ class VectorWordRunner final : public WordRunner {
         output_(map.output_bytes + along::NibbleTable::kMaxWidth) {
     const Placement& placement = *map.placement;
     for (const Word& word : map.words) pitch_ = std::max(pitch_, (word.digest_bytes + 7) / 8);
+    size_t blocks = 0;
+    for (const Word& word : map.words) blocks += word.blocks[0].size() + word.blocks[1].size();
+    prefetcher_.pace = placement.bytes() / std::max<size_t>(blocks, 1) + 1;
     digests_.resize(pitch_ * kRecords + 2);  // the last may be read as whole vectors
     origins_.resize(pitch_ * map.words.size());
     for (size_t k = 0; k < Block::kBytes; ++k)
@@ -93,7 +96,6 @@ class VectorWordRunner final : public WordRunner {
     Parts parts{};
     std::array<size_t, 2> strides{};
     size_t count = 0;
-    size_t lookahead = 0;
 
     [[nodiscard]] HWY_INLINE Parts operator[](size_t k) const {
       return {parts[0] + k * strides[0], parts[1] + k * strides[1]};
@@ -108,10 +110,11 @@ class VectorWordRunner final : public WordRunner {
   HWY_INLINE Records records_from(const Batch& batch, size_t first) {
     const auto& [message, parity] = batch.parts;
     const size_t count = std::min(kRecords, batch.count - first);
-    Records records{{message.item(first), parity.item(first)},
-                    {message.stride, parity.stride},
-                    count,
-                    std::max(kLookahead, count * message.stride)};
+    Records records{
+        {message.item(first), parity.item(first)}, {message.stride, parity.stride}, count};
+    // The words of a frame are not taken in the order in which they lie.
+    prefetcher_.address = reinterpret_cast<uintptr_t>(records.parts[0]) +
+                          (map_.words.size() == 1 ? kLookahead : count * message.stride);
     if (has_short_part_ || message.step != 1 || parity.step != 1) stage(batch, first, records);
     return records;
   }
@@ -155,7 +158,7 @@ class VectorWordRunner final : public WordRunner {
       auto* bytes = reinterpret_cast<uint8_t*>(limbs);
       if (word.factors) {
         for (size_t first = 0; first < map_.limbs; first += kMaxLimbsAtOnce)
-          store_sums<1>(word, parts, first, records.lookahead);
+          store_sums<1>(word, parts, first);
         size_t first = 0;
         for (const along::Modulus& modulus : map_.moduli) {
           const auto sum = [sums = &sums_[first]](size_t k)
@@ -164,7 +167,7 @@ class VectorWordRunner final : public WordRunner {
           first += modulus.low.size();
         }
         bytes += 8 * map_.limbs;
-        if (map_.needs_parities) bytes = find_parities(blocks_of(word, 0, 0), parts, bytes);
+        if (map_.needs_parities) bytes = find_parities(blocks_of(word, 0), parts, bytes);
       } else if (word.columns) {
         sum_columns(word, parts, bytes);
       } else if (!map_.horner_symbols.empty()) {
@@ -190,7 +193,7 @@ class VectorWordRunner final : public WordRunner {
       if (map_.limbs > kLimbs) return digest_few_limbs<kLimbs + 1>(word, records, origin);
     }
     constexpr size_t kAtOnce = kFewLimbs / kLimbs;
-    const Blocks blocks = blocks_of(word, 0, records.lookahead);
+    const Blocks blocks = blocks_of(word, 0);
     unsigned nonzero = 0;
     size_t record = 0;
     for (; kAtOnce > 1 && record + kAtOnce <= records.count; record += kAtOnce)
@@ -204,7 +207,7 @@ class VectorWordRunner final : public WordRunner {
   HWY_INLINE unsigned digest_at_once(const Blocks& blocks, const Records& records, size_t first,
                                      const uint64_t* origin) {
     Pair sums[kAtOnce][kLimbs];
-    sum_products<Carryless>(blocks, records[first], records.strides, sums);
+    sum_products<Carryless>(blocks, records[first], records.strides, prefetcher_, sums);
     uint64_t limbs[kAtOnce][kLimbs];
     unsigned nonzero = 0;
     HYPERBMS_UNROLL_VECTORS
@@ -227,24 +230,22 @@ class VectorWordRunner final : public WordRunner {
     return any != 0;
   }
 
-  HWY_INLINE Blocks blocks_of(const Word& word, size_t first_limb, size_t lookahead) const {
+  HWY_INLINE Blocks blocks_of(const Word& word, size_t first_limb) const {
     return {{word.blocks[0], word.blocks[1]},
             word.factors->data(),
             map_.limbs + 1,
             first_limb,
-            &byte_order_,
-            lookahead};
+            &byte_order_};
   }
 
   /// Of as many limbs from `first` as the registers hold.
   template <size_t kLimbs>
-  HWY_NOINLINE void store_sums(const Word& word, const Parts& parts, size_t first,
-                               size_t lookahead) {
+  HWY_NOINLINE void store_sums(const Word& word, const Parts& parts, size_t first) {
     if constexpr (kLimbs < kMaxLimbsAtOnce) {
-      if (map_.limbs - first > kLimbs) return store_sums<kLimbs + 1>(word, parts, first, lookahead);
+      if (map_.limbs - first > kLimbs) return store_sums<kLimbs + 1>(word, parts, first);
     }
     Pair sums[1][kLimbs];
-    sum_products<Carryless>(blocks_of(word, first, lookahead), parts, {}, sums);
+    sum_products<Carryless>(blocks_of(word, first), parts, {}, prefetcher_, sums);
     HYPERBMS_UNROLL_VECTORS
     for (size_t k = 0; k < kLimbs; ++k) hn::Store(sums[0][k], kPair, sums_[first + k].halves);
   }
@@ -337,6 +338,7 @@ class VectorWordRunner final : public WordRunner {
 
   const along::WordMap& map_;
   Horner horner_;
+  Prefetcher prefetcher_;
   Block byte_order_;
   bool has_short_part_ = false;
   size_t pitch_ = 1;               // the limbs of the longest digest
