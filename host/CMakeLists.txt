@@ -2,6 +2,7 @@ hyperbms_add_objects(hyperbms_host
   algebra/field.cpp
   algebra/linear_span.cpp
   algebra/polynomial.cpp
+  algebra/traces.cpp
   along/byte_matrix.cpp
   along/remainders.cpp
   along/root_windows.cpp

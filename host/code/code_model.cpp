@@ -37,6 +37,10 @@ CodeModel::CodeModel(Spec spec)
          defining_set_.size());
   }
   build_alphabet();
+  for (const Check& check : checks()) {
+    auto& traces = traces_[check.orbit_size];
+    if (traces.empty()) traces = trace_table(field_, q(), check.orbit_size);
+  }
   const std::vector<Point> parity = has_one_row() ? parity_in_one_row() : scan_for_parity();
   if (std::ssize(parity) < defining_set_.size()) {
     fail(Status::invalid_spec, "data={}x{} leaves no room for the {} parity symbols in r={}x{}",
@@ -65,13 +69,8 @@ Element* CodeModel::write_coordinates(const Check& check, Element value, Element
   int subfield_size = 1;
   for (int k = 0; k < check.orbit_size; ++k) subfield_size *= q();
   const Element generator = field_.exp(field_.units() / (subfield_size - 1));
-  for (int k = 0; k < check.orbit_size; ++k, value = field_.mul(value, generator)) {
-    Element trace = value;
-    for (int step = 1; step < check.orbit_size; ++step) {
-      trace = field_.add(field_.pow(trace, q()), value);
-    }
-    *out++ = trace;
-  }
+  for (int k = 0; k < check.orbit_size; ++k, value = field_.mul(value, generator))
+    *out++ = traces_[check.orbit_size][value];
   return out;
 }
 
@@ -126,7 +125,7 @@ std::vector<Point> CodeModel::parity_in_one_row() {
     parity.push_back({0, j});
   std::vector<Element> roots;
   for (const Check& check : checks()) roots.push_back(monomial_value({0, 1}, check.exponent));
-  parity_run_.emplace(field_, defining_set_, roots, first);
+  parity_run_.emplace(field_, traces_, defining_set_, roots, first);
   return parity;
 }
 

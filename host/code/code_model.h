@@ -99,6 +99,7 @@ class CodeModel {
   std::string name_;
   Packing packing_;
   Point root_logs_;
+  Traces traces_;                            // for the fields of the checks
   std::optional<Interpolation> parity_run_;  // with one row
   LinearSpan parity_span_;                   // with several: the columns of the cells as scanned
   std::vector<Element> element_of_symbol_;

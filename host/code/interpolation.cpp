@@ -3,37 +3,14 @@
 #include <algorithm>
 
 namespace hyperbms {
-namespace {
 
-/// The trace to F_q of each member of GF(q^degree), by element.
-std::vector<Element> trace_table(const Field& field, int q, int degree) {
-  int size = 1;
-  for (int k = 0; k < degree; ++k) size *= q;
-  std::vector<Element> traces(field.size());
-  std::vector<bool> known(field.size());
-  for (int log = 0; log < field.units(); log += field.units() / (size - 1)) {
-    Element x = field.exp(log);
-    if (known[x]) continue;
-    Element sum = 0;
-    for (int k = 0; k < degree; ++k, x = field.pow(x, q)) sum = field.add(sum, x);
-    for (; !known[x]; x = field.pow(x, q)) {
-      known[x] = true;
-      traces[x] = sum;
-    }
-  }
-  return traces;
-}
-
-}  // namespace
-
-Interpolation::Interpolation(const Field& field, const DefiningSet& zeros,
+Interpolation::Interpolation(const Field& field, const Traces& traces, const DefiningSet& zeros,
                              std::span<const Element> roots, int first)
-    : field_(field), zeros_(zeros), weights_(roots.size() * zeros.size()) {
+    : field_(field), traces_(traces), zeros_(zeros), weights_(roots.size() * zeros.size()) {
   const int q = zeros.torus().q;
   std::vector<Element> generator{1};  // the highest power first
   for (size_t c = 0; c < roots.size(); ++c) {
     const int degree = zeros.checks()[c].orbit_size;
-    if (!traces_.contains(degree)) traces_[degree] = trace_table(field, q, degree);
     Element root = roots[c];
     for (int k = 0; k < degree; ++k, root = field.pow(root, q)) {
       generator.push_back(0);
@@ -63,7 +40,7 @@ void Interpolation::solve(std::span<const Element> syndrome, std::span<Element> 
   std::fill(run.begin(), run.end(), 0);
   for (size_t c = 0; c < syndrome.size(); ++c) {
     if (syndrome[c] == 0) continue;
-    const Element* const trace = traces_.at(zeros_.checks()[c].orbit_size).data();
+    const Element* const trace = traces_[zeros_.checks()[c].orbit_size].data();
     const Element* const weights = &weights_[c * run.size()];
     for (size_t u = 0; u < run.size(); ++u)
       run[u] = field_.add(run[u], trace[field_.mul(syndrome[c], weights[u])]);

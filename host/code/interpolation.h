@@ -3,11 +3,10 @@
 // elimination would take cubic.
 #pragma once
 
-#include <map>
 #include <span>
 #include <vector>
 
-#include "algebra/field.h"
+#include "algebra/traces.h"
 #include "code/defining_set.h"
 
 namespace hyperbms {
@@ -15,17 +14,17 @@ namespace hyperbms {
 class Interpolation {
  public:
   /// Check c is the value at `roots[c]`, and the run starts at the cell `first`.
-  Interpolation(const Field& field, const DefiningSet& zeros, std::span<const Element> roots,
-                int first);
+  Interpolation(const Field& field, const Traces& traces, const DefiningSet& zeros,
+                std::span<const Element> roots, int first);
 
   /// The members of F_q on the run that have this value at each check.
   void solve(std::span<const Element> syndrome, std::span<Element> run) const;
 
  private:
   const Field& field_;
+  const Traces& traces_;
   const DefiningSet& zeros_;
-  std::vector<Element> weights_;                // for each check, its Lagrange polynomial
-  std::map<int, std::vector<Element>> traces_;  // to F_q, by the degree of the subfield
+  std::vector<Element> weights_;  // for each check, its Lagrange polynomial
 };
 
 }  // namespace hyperbms
