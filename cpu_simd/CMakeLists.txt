@@ -10,7 +10,6 @@ set(HYPERBMS_SIMD_TARGETS ${highway_targets} CACHE STRING "The Highway targets t
 hyperbms_add_objects(hyperbms_simd
   costs.cpp scalar_solver.cpp simd_backend.cpp simd_encoders.cpp simd_engine.cpp targets.cpp)
 set_target_properties(hyperbms_simd PROPERTIES UNITY_BUILD ON)
-target_link_libraries(hyperbms_simd PRIVATE hwy::hwy)
 
 set_source_files_properties(solver.cpp tile.cpp PROPERTIES COMPILE_OPTIONS -fno-strict-aliasing)
 foreach(target IN LISTS HYPERBMS_SIMD_TARGETS)

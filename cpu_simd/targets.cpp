@@ -2,8 +2,6 @@
 // each time into the namespace that Highway gives that target.
 #include "cpu_simd/targets.h"
 
-#include <hwy/targets.h>
-
 #include <deque>
 
 #include "cpu_simd/simd_backend.h"
@@ -31,35 +29,48 @@ std::unique_ptr<Tile> make_gfni_tile();
 
 namespace {
 
-template <int64_t kTarget>
-bool cpu_has() {
-  static const bool supported = (hwy::SupportedTargets() & kTarget) != 0;
-  return supported;
+// Highway's own detection is in its shared library, which times a clock for 5 ms when it is loaded.
+// These are the features that its targets are compiled with; F16C comes with every one that has
+// FMA.
+#if defined(HYPERBMS_HAS_AVX2) || defined(HYPERBMS_HAS_AVX3)
+bool has_avx2() {
+  __builtin_cpu_init();
+  return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") &&
+         __builtin_cpu_supports("bmi2") && __builtin_cpu_supports("fma") &&
+         __builtin_cpu_supports("pclmul") && __builtin_cpu_supports("aes");
 }
+#endif
+#ifdef HYPERBMS_HAS_AVX3
+bool has_avx512() {
+  return has_avx2() && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw") &&
+         __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl");
+}
+#endif
+#ifdef HYPERBMS_HAS_SSSE3
+bool has_ssse3() {
+  __builtin_cpu_init();
+  return __builtin_cpu_supports("ssse3") != 0;
+}
+#endif
 
 constexpr Target kTargets[] = {
 #ifdef HYPERBMS_HAS_AVX3
-    // Highway does not detect GFNI.
     {"avx512-gfni",
      "AVX-512 with GFNI",
-     [] { return cpu_has<HWY_AVX3>() && __builtin_cpu_supports("gfni"); },
+     [] { return has_avx512() && __builtin_cpu_supports("gfni"); },
      {1.2, 0.6, 2, 1.4},
      HYPERBMS_KERNELS(N_AVX3, make_gfni_tile)},
     {"avx512",
      "AVX-512 F, BW, DQ and VL",
-     cpu_has<HWY_AVX3>,
+     has_avx512,
      {2.2, 0.6, 2, 1.4},
      HYPERBMS_KERNELS(N_AVX3, make_tile)},
 #endif
 #ifdef HYPERBMS_HAS_AVX2
-    {"avx2", "AVX2", cpu_has<HWY_AVX2>, {1.3, 0.6, 2, 1}, HYPERBMS_KERNELS(N_AVX2, make_tile)},
+    {"avx2", "AVX2", has_avx2, {1.3, 0.6, 2, 1}, HYPERBMS_KERNELS(N_AVX2, make_tile)},
 #endif
 #ifdef HYPERBMS_HAS_SSSE3
-    {"ssse3",
-     "SSSE3",
-     cpu_has<HWY_SSSE3>,
-     {1.3, 1.2, 100, 1},
-     HYPERBMS_KERNELS(N_SSSE3, make_tile)},
+    {"ssse3", "SSSE3", has_ssse3, {1.3, 1.2, 100, 1}, HYPERBMS_KERNELS(N_SSSE3, make_tile)},
 #endif
 #ifdef HYPERBMS_HAS_NEON
     {"neon",

@@ -125,6 +125,7 @@ if(HYPERBMS_CLI)
     cli/progress.cpp
     cli/protect.cpp
     cli/records.cpp
+    cli/relay.cpp
     cli/report.cpp
     cli/simulate.cpp
     cli/trace.cpp)

@@ -1,13 +1,18 @@
+#include <sys/stat.h>
+#include <unistd.h>
+
 #include <algorithm>
 #include <cstring>
 #include <variant>
 
 #include "algebra/fail.h"
+#include "api/threads.h"
 #include "capture/frame_search.h"
 #include "cli/chunk_scrambler.h"
 #include "cli/commands.h"
 #include "cli/erasure_masks.h"
 #include "cli/item_files.h"
+#include "cli/relay.h"
 #include "cli/report.h"
 
 namespace hyperbms::cli {
@@ -38,6 +43,24 @@ size_t drop_failed(std::span<uint8_t> items, size_t item_bytes, std::span<const 
 }
 
 using AnyDecoder = std::variant<Decoder, FrameDecoder>;
+
+AnyDecoder make_decoder(const Records& records, Options options, int threads) {
+  options.threads = threads;
+  if (records.frame() != nullptr) return FrameDecoder(*records.frame(), options);
+  return Decoder(records.code(), options);
+}
+
+/// A thread of the relay, and the chunk that it has in hand.
+struct Runner {
+  std::optional<AnyDecoder> decoder;
+  std::optional<ChunkScrambler> scrambler;
+  std::vector<uint8_t> buffer, messages;
+  size_t count = 0;
+  uint64_t offset = 0;
+  std::span<const uint8_t> masks;
+  Outcomes outcomes;
+  Stopwatch stopwatch;
+};
 
 std::string search_summary(const FrameSearch& search, uint64_t frames) {
   const auto& [inverted, skipped_bits, gaps] = search.totals();
@@ -89,15 +112,20 @@ class Decode {
     const Records records(spec_, frame_);
     const Code& code = records.code();
     const Frame* const frame = records.frame();
-    AnyDecoder decoder =
-        frame != nullptr ? AnyDecoder(FrameDecoder(*frame, options_)) : Decoder(code, options_);
+    const int threads = thread_count(options_);
     const Formats formats = choose_formats(format_, in_, out_);
     const bool has_marks = formats.in == Format::text && frame == nullptr;
     const size_t chunk = chunk_records(records, formats.has_text() || !masks_.empty());
 
     const std::optional<Scrambler> key = open_scrambler(key_, in_, out_, records);
-    std::optional<ChunkScrambler> scrambler;
-    if (key && !searches_) scrambler.emplace(*key, records, options_);
+    std::vector<Runner> runners(count_runners(formats, chunk * records.bytes(), threads));
+    const auto equip = [&](size_t index) {
+      Runner& runner = runners[index];
+      const auto share = static_cast<int>((threads + index) / runners.size());
+      runner.decoder.emplace(make_decoder(records, options_, share));
+      if (key && !searches_) runner.scrambler.emplace(*key, records, options_);
+    };
+    equip(0);  // so that bad options are refused before any file is touched
     const FrameSearch* search = nullptr;
     ItemInput input = open_input(records, formats, chunk, key ? &*key : nullptr, search);
     ErasureMasks masks(masks_, has_marks, code.n(), records.words(), chunk);
@@ -106,34 +134,57 @@ class Decode {
     std::optional<Report> report;
     if (!report_.empty()) report.emplace(report_, records, input.file());
 
-    std::vector<uint8_t> messages(messages_only_ ? chunk * written.bytes() : 0);
-    Outcomes outcomes;
-    Tally tally(records);
-    Stopwatch stopwatch;
-    while (input.next(masks.text_marks())) {
-      size_t count = input.count();
-      const std::span<uint8_t> items = input.items();
-      if (report) report->remember(items);
-      if (scrambler) scrambler->unscramble(items, (input.total() - count) * records.bytes());
-      const Details details =
-          outcomes.prepare(count * records.words(), report ? code.t() : 0, masks.next(count));
-      stopwatch.time([&] {
-        std::visit([&](auto& any) { any.decode(items, outcomes.results, details); }, decoder);
-      });
-      if (messages_only_)
-        records.extract_messages(items, std::span(messages).first(count * written.bytes()));
-      if (scrambler) scrambler->scramble_again();
+    if (threads == 1 || runners.size() > 1) output.write_in_foreground();
 
-      if (has_marks && masks_.empty()) outcomes.count_marks_as_changes();
-      tally.add(outcomes, items);
-      if (report) report->write(outcomes, items, search ? search->starts() : std::span<uint64_t>());
-      std::vector<uint8_t>& buffer = messages_only_ ? messages : input.buffer();
-      if (drops_failed_)
-        count = drop_failed(buffer, written.bytes(), outcomes.results, records.words());
-      output.write(buffer, count,
+    Tally tally(records);
+    const auto items_of = [&](Runner& runner) {
+      return std::span(runner.buffer).first(runner.count * records.bytes());
+    };
+    const auto read = [&](int thread) {
+      Runner& runner = runners[thread];
+      runner.buffer.resize(chunk * records.bytes());
+      runner.offset = input.total() * records.bytes();
+      runner.count = input.read_into(runner.buffer, masks.text_marks());
+      if (runner.count == 0) return false;
+      if (report) report->remember(items_of(runner));
+      runner.masks = masks.next(runner.count);
+      return true;
+    };
+    const auto work = [&](int thread) {
+      Runner& runner = runners[thread];
+      if (!runner.decoder) equip(thread);
+      const std::span<uint8_t> items = items_of(runner);
+      if (runner.scrambler) runner.scrambler->unscramble(items, runner.offset);
+      const Details details = runner.outcomes.prepare(runner.count * records.words(),
+                                                      report ? code.t() : 0, runner.masks);
+      runner.stopwatch.time([&] {
+        std::visit([&](auto& any) { any.decode(items, runner.outcomes.results, details); },
+                   *runner.decoder);
+      });
+      if (messages_only_) {
+        runner.messages.resize(chunk * written.bytes());
+        records.extract_messages(items,
+                                 std::span(runner.messages).first(runner.count * written.bytes()));
+      }
+      if (runner.scrambler) runner.scrambler->scramble_again();
+      if (has_marks && masks_.empty()) runner.outcomes.count_marks_as_changes();
+    };
+    const auto write = [&](int thread) {
+      Runner& runner = runners[thread];
+      const Outcomes& outcomes = runner.outcomes;
+      tally.add(outcomes, items_of(runner));
+      if (report)
+        report->write(outcomes, items_of(runner),
+                      search ? search->starts() : std::span<uint64_t>());
+      std::vector<uint8_t>& buffer = messages_only_ ? runner.messages : runner.buffer;
+      output.write(buffer,
+                   drops_failed_
+                       ? drop_failed(buffer, written.bytes(), outcomes.results, records.words())
+                       : runner.count,
                    remaining_marks(drops_failed_ ? std::span<uint8_t>() : masks.text_marks(),
                                    outcomes.results, written_positions(code), code.n()));
-    }
+    };
+    run_relay(static_cast<int>(runners.size()), {read, work, write});
     masks.finish();
     output.flush();
     if (report) report->commit();
@@ -144,16 +195,34 @@ class Decode {
       keep_old(output.file());
     output.commit();
 
+    Stopwatch slowest;
+    for (const Runner& runner : runners) slowest = std::max(slowest, runner.stopwatch);
     fmt::print(stderr, "{}decoded {}: {}; backend {}, {}\n{}",
                search != nullptr ? search_summary(*search, input.total()) : "",
                records.name_count(input.total()), tally.summary(),
-               std::visit([](const auto& any) { return any.backend(); }, decoder),
-               stopwatch.throughput(input.total() * records.message_shape().bytes()),
+               std::visit([](const auto& any) { return any.backend(); }, *runners.front().decoder),
+               slowest.throughput(input.total() * records.message_shape().bytes()),
                tally.advice(searches_));
     return tally.failed() == 0 ? kSuccess : kUncorrected;
   }
 
  private:
+  /// Several only for a file of raw records that needs nothing beside it: masks, marks, reports and
+  /// the search keep the state of one chunk, and a read that waits on a pipe would hold up an
+  /// error.
+  [[nodiscard]] size_t count_runners(const Formats& formats, size_t chunk_bytes,
+                                     int threads) const {
+    constexpr int kLegs = 3;
+    struct stat status {};
+    if ((in_ == "-" ? fstat(STDIN_FILENO, &status) : stat(in_.c_str(), &status)) != 0) return 1;
+    const bool is_long =
+        S_ISBLK(status.st_mode) ||
+        (S_ISREG(status.st_mode) && static_cast<size_t>(status.st_size) > 2 * chunk_bytes);
+    const bool is_plain =
+        formats.in == Format::raw && masks_.empty() && report_.empty() && !searches_;
+    return is_long && is_plain ? std::min(threads, kLegs) : 1;
+  }
+
   /// With --search, `search` is set to the input's reader.
   ItemInput open_input(const Records& records, const Formats& formats, size_t chunk,
                        const Scrambler* key, const FrameSearch*& search) const {

@@ -50,11 +50,14 @@ Formats choose_formats(const FormatOptions& asked, const std::string& in, const 
 }
 
 size_t chunk_records(const Records& records, bool with_masks) {
-  constexpr size_t kChunkBytes = size_t{4} << 20;
+  constexpr size_t kChunkBytes = size_t{1} << 20;
+  constexpr size_t kMinWords = 2048;
   constexpr size_t kMaxWords = 131072;
   const size_t mask_bytes = with_masks ? records.words() * records.code().n() : 0;
-  const size_t count =
-      std::min(kChunkBytes / std::max(records.bytes(), mask_bytes), kMaxWords / records.words());
+  const size_t each = std::max(records.bytes(), mask_bytes);
+  // Long words get more, so that they fill the lanes several times over.
+  const size_t bytes = std::clamp(kMinWords * each / records.words(), kChunkBytes, 4 * kChunkBytes);
+  const size_t count = std::min(bytes / each, kMaxWords / records.words());
   return count >= 64 ? count / 64 * 64 : std::max<size_t>(count, 1);
 }
 
@@ -74,11 +77,16 @@ ItemInput::ItemInput(const std::string& path, const Formats& formats, const Item
 
 ItemInput::ItemInput(const std::string& path, size_t item_bytes, size_t chunk,
                      const std::function<std::unique_ptr<ItemReader>(Source&)>& make)
-    : file_(path), reader_(make(file_)), item_bytes_(item_bytes), buffer_(chunk * item_bytes) {}
+    : file_(path), reader_(make(file_)), item_bytes_(item_bytes), chunk_(chunk) {}
 
 bool ItemInput::next(std::span<uint8_t> erasures) {
+  buffer_.resize(chunk_ * item_bytes_);
+  return read_into(buffer_, erasures) > 0;
+}
+
+size_t ItemInput::read_into(std::span<uint8_t> buffer, std::span<uint8_t> erasures) {
   try {
-    count_ = reader_->read(buffer_, erasures);
+    count_ = reader_->read(buffer, erasures);
   } catch (const Error&) {
     review_guess();
     throw;
@@ -86,7 +94,7 @@ bool ItemInput::next(std::span<uint8_t> erasures) {
   review_guess();
   total_ += count_;
   count_ > 0 ? progress_.show(file_) : progress_.clear();
-  return count_ > 0;
+  return count_;
 }
 
 void ItemInput::review_guess() {
@@ -104,7 +112,11 @@ ItemOutput::ItemOutput(const std::string& path, Format format, const ItemShape& 
 
 void ItemOutput::write(std::vector<uint8_t>& buffer, size_t count,
                        std::span<const uint8_t> erasures) {
-  if (format_ == Format::raw) return writer_.write(buffer, count * shape_.bytes());
+  if (format_ == Format::raw) {
+    const size_t bytes = count * shape_.bytes();
+    return in_background_ ? writer_.write(buffer, bytes)
+                          : file_.write(std::span(buffer).first(bytes));
+  }
   text_.clear();
   for (size_t k = 0; k < count; ++k) {
     append_line(format_, shape_, &buffer[k * shape_.bytes()],

@@ -25,8 +25,8 @@ struct Formats {
 /// and an output whose name suggests nothing follows the input.
 Formats choose_formats(const FormatOptions& asked, const std::string& in, const std::string& out);
 
-/// How many records to hold at once: a few megabytes, with a byte for each symbol if there are
-/// masks.
+/// How many records to hold at once: a megabyte, which stays in the caches, with a byte for each
+/// symbol if there are masks.
 size_t chunk_records(const Records& records, bool with_masks);
 
 class ItemInput {
@@ -39,6 +39,8 @@ class ItemInput {
 
   /// Reads the next chunk and shows the progress. False at the end.
   bool next(std::span<uint8_t> erasures = {});
+  /// The same into the caller's buffer. Returns the number of items.
+  size_t read_into(std::span<uint8_t> buffer, std::span<uint8_t> erasures);
 
   /// For a command whose own output shows how far it is.
   void hide_progress() { progress_.disable(); }
@@ -57,6 +59,7 @@ class ItemInput {
   InputFile file_;
   std::unique_ptr<ItemReader> reader_;
   size_t item_bytes_;
+  size_t chunk_;
   std::vector<uint8_t> buffer_;
   size_t count_ = 0;
   uint64_t total_ = 0;
@@ -67,6 +70,9 @@ class ItemInput {
 class ItemOutput {
  public:
   ItemOutput(const std::string& path, Format format, const ItemShape& shape, Origin origin);
+
+  /// For a caller that has one thread only, or overlaps its writes itself.
+  void write_in_foreground() { in_background_ = false; }
 
   /// Writes the first `count` items, and may leave other bytes in `buffer`. Text gets a `?` where
   /// `erasures`, one byte a symbol, is nonzero.
@@ -79,6 +85,7 @@ class ItemOutput {
  private:
   OutputFile file_;
   BackgroundWriter writer_;
+  bool in_background_ = true;
   Format format_;
   ItemShape shape_;
   std::string text_;

@@ -41,6 +41,8 @@ class Stopwatch {
   /// For example "31.4 Gbit/s (3925 MB/s)".
   [[nodiscard]] std::string throughput(uint64_t bytes) const;
 
+  bool operator<(const Stopwatch& other) const { return elapsed_ < other.elapsed_; }
+
  private:
   std::chrono::duration<double> elapsed_{};
 };
