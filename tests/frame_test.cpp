@@ -259,6 +259,18 @@ TEST(LongFrames, AreFactoredByRowsOnRandomLayouts) {
   }
 }
 
+/// One frame goes along each word, and many may go across them.
+TEST(LongFrames, FareAlikeAloneAndInBatchesUnderStrongCodes) {
+  uint64_t seed = 200;
+  for (const char* spec : {"bch m=13 t=4 bytes=100", "bch m=11 t=24 k=700", "rs n=120 k=80 first=3",
+                           "rs n=400 k=300 m=12", "q=2 r=85x85 t=4 data=8x64"}) {
+    for (const size_t count : {1, 1, 2, 37}) {
+      const RandomLayout layout(Code(spec), ++seed);
+      expect_frames_fare_as_words(layout, count, {}, true, count == 2);
+    }
+  }
+}
+
 TEST_P(Frames, ACorrectionOnAnUnstoredZeroFails) {
   // One word of the full code, whose first symbol is 1, in a frame that leaves that symbol out.
   const Code code("rs n=20 k=16");

@@ -77,7 +77,9 @@ std::vector<Point> shapes(int q, size_t k, bool one_row) {
 }
 
 std::vector<Candidate> rank_shapes(const DesignGoal& goal, const std::vector<Point>& all) {
-  const std::vector<Point> b = b_points(goal.t);
+  std::vector<Point> b = b_points(goal.t);
+  // With one row, the other rows of B repeat the first.
+  if (goal.t > kMaxGridErrors) b.resize(b_row_length(goal.t, 0));
   std::vector<Candidate> candidates;
   for (const Point shape : all) {
     const auto [prime, degree] = *splitting_field(goal.q, shape);
@@ -187,8 +189,10 @@ Designs design(const DesignGoal& goal) {
     fail(Status::invalid_argument, "the number of codes must be from 1 to 100");
 
   Designs result;
-  result.codes = best_designs(
-      goal, goal.shape ? std::vector{Point{shape[0], shape[1]}} : shapes(goal.q, goal.k, false));
+  if (goal.shape || goal.t <= kMaxGridErrors) {
+    result.codes = best_designs(
+        goal, goal.shape ? std::vector{Point{shape[0], shape[1]}} : shapes(goal.q, goal.k, false));
+  }
   const size_t k = goal.k == 0 && !result.codes.empty() ? result.codes.front().k : goal.k;
   if (k == 0) return result;
   const auto one_row =

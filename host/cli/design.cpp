@@ -54,7 +54,8 @@ class DesignSearch {
       text += "\nNo BCH or Reed-Solomon code within the limits does the same job.\n";
     }
     print(text);
-    return found.codes.empty() ? kUncorrected : kSuccess;
+    const bool needs_one_row = goal_.t > kMaxGridErrors && !goal_.shape;
+    return !found.codes.empty() || (needs_one_row && found.one_row) ? kSuccess : kUncorrected;
   }
 
  private:

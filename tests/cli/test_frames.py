@@ -38,7 +38,9 @@ def pipe(run, command, *flags, stdin, status=0):
 @pytest.mark.parametrize("backend", ["auto", "reference"])
 @pytest.mark.parametrize("row", ROWS, ids=lambda row: row["name"])
 def test_frames_made_by_other_libraries(run, row, backend):
-    name, flags = row["name"], [*row["flags"].split(), "--backend", backend]
+    name = row["name"]
+    flags = [FOLDER / flag if flag.endswith(".bin") else flag for flag in row["flags"].split()]
+    flags += ["--backend", backend]
     layouts = [["--code", row["code"], "--frame", row["frame"]]]
     layouts += [["--frame", PRESETS[name]]] if name in PRESETS else []
     for layout in layouts:

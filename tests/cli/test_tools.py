@@ -53,6 +53,12 @@ def test_trace_shows_votes_past_four_errors(run, vectors, order):
     assert re.search(r"votes \{\d+ for .*\} give u = ", text)
 
 
+def test_design_goes_past_16_errors_with_one_row(run):
+    text = run("design", "--bytes", 1024, "--t", 40).stdout.decode()
+    assert '"q=2 r=1x16383 t=40 tau=0:1 data=1x8192"' in text
+    assert "limit of 16" in run("design", "--shape", "63x63", "--t", 17, status=2).stderr
+
+
 def test_design_prints_specs_to_paste(run):
     text = run("design", "--bytes", 64, "--t", 2, "--count", 2).stdout.decode()
     specs = re.findall(r'^ *(\d+) .*"(.*)"$', text, re.MULTILINE)

@@ -33,7 +33,7 @@ Rivals& pick_rivals(FuzzedDataProvider& input) {
     for (const char* spec :
          {"bin75", "q=2 r=7x7 t=4", "q=8 r=7x7 t=4", "q=4 r=5x15 t=3 tau=1:2 data=3x9",
           "q=16 r=15x15 t=5 data=4x4", "q=16 r=1x15 t=2 zeros=0:9", "bch m=7 t=4 k=60",
-          "bch m=8 t=9 bytes=8", "rs n=40 k=33", "rs n=50 k=18", "rs n=30 k=20 m=10"}) {
+          "bch m=8 t=9 bytes=8", "rs n=40 k=33", "rs n=50 k=18", "rs n=30 k=20 m=10", "bch m=9 t=19 k=200"}) {
       made.emplace_back(spec);
     }
     return made;
@@ -46,7 +46,7 @@ void fuzz_backends(FuzzedDataProvider input) {
   const auto below = [&](size_t bound) {
     return input.ConsumeIntegralInRange<size_t>(0, bound - 1);
   };
-  const size_t count = 1 + below(40);
+  const size_t count = 1 + below(120);
   const size_t masks = std::array<size_t, 3>{0, 1, count}[below(3)];
   Outcome received{std::vector<uint8_t>(count * code.word_bytes()), std::vector<int8_t>(count),
                    std::vector<int32_t>(input.ConsumeBool() ? count * code.t() : 0)};
