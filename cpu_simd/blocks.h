@@ -37,7 +37,7 @@ struct ScaledRow {
 
 /// Adds the sum of `term(k)` for k below `count` to `sums`, a byte for each column of the groups
 /// from `first` to `end`. The sums of kGroups groups at a time stay in registers.
-template <size_t kGroups = 8, class Term>
+template <size_t kGroups = kIsFallback ? 2 : 8, class Term>
 HWY_INLINE void add_scaled_rows(size_t count, Term term, size_t first, size_t end, uint8_t* sums) {
   for (; first + kGroups <= end; first += kGroups) {
     Strip totals[kGroups];
@@ -54,7 +54,8 @@ HWY_INLINE void add_scaled_rows(size_t count, Term term, size_t first, size_t en
       }
     };
     size_t k = 0;
-    for (; kGroups <= 2 && k + 4 <= count; k += 4) add(k), add(k + 1), add(k + 2), add(k + 3);
+    for (; !kIsFallback && kGroups <= 2 && k + 4 <= count; k += 4)
+      add(k), add(k + 1), add(k + 2), add(k + 3);
     for (; k < count; ++k) add(k);
     HYPERBMS_UNROLL_VECTORS
     for (size_t g = 0; g < kGroups; ++g) {

@@ -76,6 +76,7 @@ class FieldWalk {
     if (!std::exchange(is_clear_, true)) std::fill_n(nonzero_.get(), size_t{1} << bits_, Slot{});
 
     Terms terms{};
+    terms.fill(zeros_);
     for (int size = 0; size <= order; ++size) terms[size] = &form_[starts_[size]];
     for (int bit = 0; bit < bits_; bit += 2) {
       find_normal_form(degree, order, bit);
@@ -111,6 +112,7 @@ class FieldWalk {
  private:
   using NormalForms = lockstep::NormalForms;
   static constexpr int kMaxOrder = 7;
+  static constexpr int kMaxOwnOrder = kIsFallback ? 0 : 4;
   static constexpr size_t kSequence = 32;
   static constexpr size_t kPointsAtOnce = 256;
 
@@ -206,24 +208,32 @@ class FieldWalk {
     }
   }
 
+  /// Each order has code of its own where that pays for the time to compile it. The rest run as the
+  /// highest, with zeros for the terms that they lack.
   template <int kOrder>
   void walk_with_order(int order, const Terms& terms) {
-    if constexpr (kOrder < kMaxOrder) {
-      if (order > kOrder) return walk_with_order<kOrder + 1>(order, terms);
+    if constexpr (kOrder > kMaxOwnOrder) {
+      walk<kMaxOrder>(order, bits_, terms, &form_[sets_], nonzero_.get());
+    } else if (order == kOrder) {
+      walk<kOrder>(order, bits_, terms, &form_[sets_], nonzero_.get());
+    } else {
+      walk_with_order<kOrder + 1>(order, terms);
     }
-    walk<kOrder>(bits_, terms, &form_[sets_], nonzero_.get());
   }
 
   template <int kOrder>
   // NOLINTNEXTLINE(misc-no-recursion): as deep as the field's degree
-  HWY_NOINLINE static void walk(int variables, const Terms& terms, TwoBits* spare, Slot* nonzero) {
+  HWY_NOINLINE static void walk(int order, int variables, const Terms& terms, TwoBits* spare,
+                                Slot* nonzero) {
     if (variables == kWalkLeaf) return leaf<kOrder>(terms, nonzero);
-    if (variables == kWalkLeaf + 2)
-      return last_levels<kOrder, kWalkLeaf + 2>(terms, spare, nonzero);
+    if constexpr (kOrder <= 3) {
+      if (variables == kWalkLeaf + 2)
+        return last_levels<kOrder, kWalkLeaf + 2>(terms, spare, nonzero);
+    }
     --variables;
-    walk<kOrder>(variables, terms, spare, nonzero);
-    const Terms upper = with_one<kOrder>(variables, terms, spare);
-    walk<kOrder>(variables, upper, spare, nonzero + (size_t{1} << variables));
+    walk<kOrder>(order, variables, terms, spare, nonzero);
+    const Terms upper = with_one<kOrder>(order, variables, terms, spare);
+    walk<kOrder>(order, variables, upper, spare, nonzero + (size_t{1} << variables));
   }
 
   /// The same where most of the steps are, with the numbers of terms known to the compiler.
@@ -233,7 +243,7 @@ class FieldWalk {
       leaf<kOrder>(terms, nonzero);
     } else {
       last_levels<kOrder, kVariables - 1>(terms, spare, nonzero);
-      const Terms upper = with_one<kOrder>(kVariables - 1, terms, spare);
+      const Terms upper = with_one<kOrder>(kOrder, kVariables - 1, terms, spare);
       last_levels<kOrder, kVariables - 1>(upper, spare, nonzero + (size_t{1} << (kVariables - 1)));
     }
   }
@@ -241,12 +251,13 @@ class FieldWalk {
   /// The terms that are left when the last variable is 1. They are written to `spare`, which moves
   /// on.
   template <int kOrder>
-  HWY_INLINE static Terms with_one(int last, const Terms& terms, TwoBits*& spare) {
+  HWY_INLINE static Terms with_one(int order, int last, const Terms& terms, TwoBits*& spare) {
     Terms upper;
     upper[kOrder] = terms[kOrder];
     HYPERBMS_UNROLL_VECTORS
     for (int size = 0; size < kOrder; ++size) {
-      const TwoBits* const without = terms[size];
+      const TwoBits* const without = upper[size] = terms[size];
+      if (size >= order) continue;
       const TwoBits* const with = terms[size + 1] + kBinomials[last][size + 1];
       const size_t count = kBinomials[last][size];
       TwoBits* const sums = std::exchange(spare, spare + count);
@@ -311,6 +322,8 @@ class FieldWalk {
   size_t sets_;
   std::array<unsigned, kSequence> taps_{};  // the bits of c that give bit 0 of x^e c
   std::array<size_t, kMaxOrder + 1> starts_{};
+
+  TwoBits zeros_[lockstep::binomial(kWalkLeaf, kWalkLeaf / 2)] = {};
 
   // These are large for a strong code, and words with few errors touch little of them.
   std::unique_ptr<TwoBits[]> form_;  // and as much again for the halves of the walk

@@ -24,6 +24,10 @@ using Bytes = hn::Vec<ByteTag>;
 inline constexpr ByteTag kBytes;
 inline constexpr size_t kWidth = hn::MaxLanes(kBytes);
 
+/// These targets are for CPUs that have nothing better. They get fewer special cases, each of which
+/// takes time to compile.
+inline constexpr bool kIsFallback = HWY_TARGET == HWY_EMU128 || HWY_TARGET == HWY_SSSE3;
+
 /// Memory for one vector.
 struct alignas(kWidth) Slot {
   uint8_t bytes[kWidth];

@@ -85,7 +85,7 @@ class VectorWordRunner final : public WordRunner {
   using Word = along::WordMap::Word;
   /// One word of this many records is taken at a time, so that a loop's set-up is shared.
   static constexpr size_t kRecords = 16;
-  static constexpr size_t kMaxLimbsAtOnce = 10;
+  static constexpr size_t kMaxLimbsAtOnce = kIsFallback ? 2 : 10;
   /// Up to here the bookkeeping of a word would cost as much as its products.
   static constexpr size_t kFewLimbs = 4;
   /// Far enough for main memory to answer in time. The hardware alone stops at each page.
@@ -144,8 +144,10 @@ class VectorWordRunner final : public WordRunner {
   HWY_INLINE unsigned digest(const Records& records, size_t index) {
     const Word& word = map_.words[index];
     const uint64_t* const origin = &origins_[index * pitch_];
-    if (word.factors && word.digest_decides && map_.moduli.size() == 1 && map_.limbs <= kFewLimbs)
-      return digest_few_limbs<1>(word, records, origin);
+    if constexpr (!kIsFallback) {
+      if (word.factors && word.digest_decides && map_.moduli.size() == 1 && map_.limbs <= kFewLimbs)
+        return digest_few_limbs<1>(word, records, origin);
+    }
     return digest_any(index, records, origin);
   }
 

@@ -59,7 +59,7 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND NOT HYPERBMS_LINT)
   target_compile_options(hyperbms_host PRIVATE -fno-tree-slp-vectorize)
 endif()
 # Most of a file's compile time is its headers, so files are compiled several at a time.
-set_target_properties(hyperbms_host PROPERTIES UNITY_BUILD ON)
+set_target_properties(hyperbms_host PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 19)
 
 get_property(parts GLOBAL PROPERTY hyperbms_parts)
 
@@ -107,7 +107,7 @@ if(HYPERBMS_CLI)
     protect/stripe_repair.cpp)
   target_include_directories(hyperbms_files SYSTEM PRIVATE ${XXHASH_INCLUDE_DIR})
   target_link_libraries(hyperbms_files PUBLIC hyperbms_internal PRIVATE ${XXHASH_LIBRARY})
-  set_target_properties(hyperbms_files PROPERTIES UNITY_BUILD ON)
+  set_target_properties(hyperbms_files PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 12)
 
   add_executable(hyperbms_cli
     cli/chunk_scrambler.cpp
@@ -132,5 +132,6 @@ if(HYPERBMS_CLI)
   target_link_libraries(hyperbms_cli PRIVATE hyperbms_files CLI11::CLI11 nlohmann_json::nlohmann_json)
   # The work happens in the library; optimising the argument parser only slows the build.
   target_compile_options(hyperbms_cli PRIVATE $<$<CONFIG:Release>:-O1>)
-  set_target_properties(hyperbms_cli PROPERTIES OUTPUT_NAME hyperbms UNITY_BUILD ON)
+  set_target_properties(hyperbms_cli PROPERTIES OUTPUT_NAME hyperbms UNITY_BUILD ON
+                                                UNITY_BUILD_BATCH_SIZE 10)
 endif()

@@ -27,7 +27,7 @@ using ByteRoles = std::array<SymbolBit, 8>;
 /// Whether a byte is a symbol of eight bits, each at its own weight.
 inline bool is_one_symbol(const ByteRoles& roles) {
   for (uint32_t bit = 0; bit < 8; ++bit) {
-    if (roles[bit] != SymbolBit{roles[0].position, bit}) return false;
+    if (roles[bit].position != roles[0].position || roles[bit].bit != bit) return false;
   }
   return true;
 }
