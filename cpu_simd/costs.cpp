@@ -40,7 +40,7 @@ double word_map_cost(const Speeds& speeds, const along::WordMap& map, const Batc
 double trial_cost(const lockstep::Plan& plan, lockstep::Axis axis, int degree) {
   // A bit of a term is a load for every four planes.
   const int loads = plan.field_degree * ((plan.field_degree + 3) / 4);
-  return 1.2 * axis.count * (degree + 1) * loads;
+  return 0.8 * axis.count * (degree + 1) * loads + 2000.0 * degree;
 }
 
 double walk_cost(const lockstep::Plan& plan, int degree) {
@@ -75,7 +75,11 @@ double lockstep_rest_cost(const Speeds& speeds, const lockstep::Plan& plan, int 
 }
 
 double word_solver_cost(const Speeds& speeds, const lockstep::Plan& plan, int errors) {
-  if (!plan.one_row) return 70.0 * plan.table_size;
+  if (!plan.one_row) {
+    // Errors that share a column take the whole of BMS on one lane.
+    const double shared = std::min(1.0, errors * (errors - 1) / (2.0 * plan.y_axis.count));
+    return (70 + 250 * shared) * plan.table_size;
+  }
   const double entries = tested_entries(plan);
   const double steps = std::min(entries, (plan.is_narrow_sense ? 1.0 : 2.0) * errors);
   const double bms = steps * (35 + entries * plan.field_degree * speeds.shuffle / 16);
@@ -86,7 +90,8 @@ double word_solver_cost(const Speeds& speeds, const lockstep::Plan& plan, int er
   const int windows = plan.field_degree * ((errors + 1) / 2);
   const double roots = errors <= 4 ? 500 : windows * (30 + plan.y_axis.count / 128.0);
   const double values = plan.symbol_degree == 1 ? 0 : 5.0 * errors * errors;
-  return fixed + speeds.logic * roots + values + 4 * errors * entries;
+  const double cache_misses = plan.field_degree <= 14 ? 1 : 1.5;  // in the tables of logarithms
+  return cache_misses * (fixed + speeds.logic * roots + values + 4 * errors * entries);
 }
 
 }  // namespace hyperbms::simd

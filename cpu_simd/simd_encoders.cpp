@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <array>
+#include <cstring>
 
 #include "code/scalar_word.h"
+#include "frame/bit_runs.h"
 
 namespace hyperbms::simd {
 namespace {
@@ -18,10 +20,45 @@ struct EncoderTables {
   explicit EncoderTables(const CodeModel& of)
       : code(of), syndrome(code), maps(along::parity_maps(syndrome, code.bare_placements())) {
     if (std::any_of(maps.begin(), maps.end(), needs_circuit)) circuits = encoder_circuits(syndrome);
+    const unsigned bits = code.packing().bits;
+    for (size_t index = head() * 8 / bits; index < code.k(); ++index) {
+      const size_t offset = size_t{bits} * code.message_positions()[index];
+      if (tail.empty() || tail.back().first + tail.back().second != offset)
+        tail.emplace_back(offset, 0);
+      tail.back().second += bits;
+    }
+  }
+
+  /// The bytes that a message and its word have in common.
+  [[nodiscard]] size_t head() const { return code.packing().first_byte(code.message_prefix()); }
+
+  /// Makes the first word of the first message, with zeros for its parity.
+  void place_message(const Items& messages, const Items& words) const {
+    if (messages.step != 1 || words.step != 1) return place_interleaved(messages, words);
+    std::memcpy(words.data, messages.data, head());
+    clear_bytes(words, head(), code.word_bytes());
+    size_t next = 8 * head();
+    for (const auto& [offset, length] : tail) {
+      copy_bits(messages.data, next, words.data, offset, length,
+                code.placement(Form::whole).order());
+      next += length;
+    }
+  }
+
+  void place_interleaved(const Items& messages, const Items& words) const {
+    const Packing packing = code.packing();
+    for (size_t byte = 0; byte < head(); ++byte) words.byte(0, byte) = messages.byte(0, byte);
+    clear_bytes(words, head(), code.word_bytes());
+    for (size_t index = head() * 8 / packing.bits; index < code.k(); ++index) {
+      packing.flip(words.data, code.message_positions()[index],
+                   packing.get(messages.data, index, messages.step), words.step);
+    }
   }
 
   const CodeModel& code;
   SyndromeBits syndrome;
+  std::vector<std::pair<size_t, size_t>>
+      tail;  // the rest of a message: offsets in the word, and lengths
   // By Form.
   std::vector<std::optional<along::WordMap>> maps;
   std::optional<std::array<EncoderCircuit, 2>> circuits;
@@ -53,7 +90,7 @@ class SimdEncoder final : public BatchEncoder {
     for (size_t first = 0; first < count; first += kFew) {
       const Batch few = batch.slice(first, std::min(kFew, count - first));
       for (size_t k = first; k < first + few.count; ++k) {
-        form == Form::whole ? place_message(code, messages.from(k), out.from(k))
+        form == Form::whole ? tables_->place_message(messages.from(k), out.from(k))
                             : clear_bytes(out.from(k), 0, code.parity_bytes());
       }
       runners_[index]->patch(few);

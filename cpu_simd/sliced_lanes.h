@@ -45,16 +45,20 @@ class SlicedLanes {
   void load(const Queue& queue, size_t count, lockstep::Probe* probe) {
     probe_ = probe;
     aside_ = Mask{};
+    Bytes used[8];
+    for (size_t k = 0; k < 8; ++k) {
+      const size_t lanes = std::min(kWidth, count - std::min(count, k * kWidth));
+      used[k] = hn::VecFromMask(kBytes, hn::FirstN(kBytes, lanes));
+    }
     for (size_t byte = 0; byte < syndrome_.size() / 8; ++byte) {
+      const uint8_t* const bytes = &queue.syndromes[byte * queue.pitch];
+      Slot* const planes = &syndrome_[8 * byte];
       Bytes rows[8];
       HYPERBMS_UNROLL_VECTORS
-      for (size_t k = 0; k < 8; ++k) {
-        const size_t used = std::min(kWidth, count - std::min(count, k * kWidth));
-        const uint8_t* bytes = &queue.syndromes[byte * queue.pitch + k * kWidth];
-        rows[k] = hn::IfThenElseZero(hn::FirstN(kBytes, used), hn::LoadU(kBytes, bytes));
-      }
+      for (size_t k = 0; k < 8; ++k) rows[k] = used[k] & hn::LoadU(kBytes, bytes + k * kWidth);
       transpose_bits(rows);
-      for (size_t k = 0; k < 8; ++k) write(syndrome_[8 * byte + k], rows[k]);
+      HYPERBMS_UNROLL_VECTORS
+      for (size_t k = 0; k < 8; ++k) write(planes[k], rows[k]);
     }
   }
 
@@ -68,6 +72,7 @@ class SlicedLanes {
         rows[k] = half * 8 + k < kPlanes ? x.planes[half * 8 + k].bits : hn::Zero(kBytes);
       }
       transpose_bits(rows);
+      HYPERBMS_UNROLL_VECTORS
       for (int k = 0; k < 8; ++k) write(halves[half][k], rows[k]);
     }
     const hn::ScalableTag<uint16_t> wide;

@@ -2,7 +2,8 @@
 
 #include <algorithm>
 #include <bit>
-#include <numeric>
+#include <functional>
+#include <utility>
 
 namespace hyperbms::along {
 namespace {
@@ -49,12 +50,26 @@ std::optional<Remainders> Remainders::of(const SyndromeBits& syndrome, BitOrder 
     } else if (exponent.j == 0) {
       made.by_parity_.push_back(c);
     } else if (std::ssize(code.defining_set().torus().orbit({0, exponent.j})) == degree) {
-      made.add_sum({c});
+      const auto has_room = [&, exponent = exponent, degree = degree](const Sum& sum) {
+        const auto has_same_root = [&](size_t other) {
+          return code.checks()[other].exponent.j == exponent.j;
+        };
+        return made.degree(sum) + degree <= 64 &&
+               std::none_of(sum.begin(), sum.end(), has_same_root);
+      };
+      const auto sum = std::find_if(made.sums_.begin(), made.sums_.end(), has_room);
+      (sum != made.sums_.end() ? *sum : made.sums_.emplace_back()).push_back(c);
     } else {
       return std::nullopt;
     }
   }
-  if (!shared.empty()) made.add_sum(std::move(shared));
+  if (!shared.empty()) made.sums_.push_back(std::move(shared));
+  for (const Sum& sum : made.sums_) {
+    const int degree = made.degree(sum);
+    Limbs low = made.product(sum);
+    low.resize((degree + 63) / 64);
+    made.moduli_.push_back({low, degree % 64 == 0, inverse_modulo_z64(low[0]), degree});
+  }
   return made;
 }
 
@@ -74,32 +89,25 @@ Element Remainders::root(size_t check) const {
   return code.monomial_value({0, power_of(1)}, code.checks()[check].exponent);
 }
 
-void Remainders::add_sum(std::vector<size_t> checks) {
+int Remainders::degree(const Sum& checks) const {
+  int sum = 0;
+  for (const size_t c : checks) sum += syndrome_->code().checks()[c].orbit_size;
+  return sum;
+}
+
+Limbs Remainders::product(const Sum& checks) const {
   const CodeModel& code = syndrome_->code();
-  const Field& field = code.field();
-  int degree = 0;
-  for (const size_t c : checks) degree += code.checks()[c].orbit_size;
-  Limbs product(degree / 64 + 1);
-  product[0] = 1;
+  Limbs all(degree(checks) / 64 + 1);
+  all[0] = 1;
   for (const size_t c : checks) {
-    const Limbs before = std::exchange(product, Limbs(product.size()));
-    for (const Element bit : minimal_polynomial(field, root(c), code.checks()[c].orbit_size)) {
-      multiply_by_z(product);
-      if (bit != 0) add_limbs(product, before);
+    const Limbs before = std::exchange(all, Limbs(all.size()));
+    for (const Element bit :
+         minimal_polynomial(code.field(), root(c), code.checks()[c].orbit_size)) {
+      multiply_by_z(all);
+      if (bit != 0) add_limbs(all, before);
     }
   }
-  product.resize((degree + 63) / 64);
-  moduli_.push_back({product, degree % 64 == 0, inverse_modulo_z64(product[0]), degree});
-
-  Sum& sum = sums_.emplace_back(Sum{std::move(checks), {}});
-  if (code.checks()[sum.checks[0]].exponent.i == 0) return;
-  sum.polynomial_of.resize(field.size());
-  const Element z = root(sum.checks[0]);
-  Element value = 0;
-  for (unsigned step = 1; step < 1U << degree; ++step) {
-    value ^= field.pow(z, std::countr_zero(step));
-    sum.polynomial_of[value] = step ^ step >> 1;
-  }
+  return all;
 }
 
 size_t Remainders::limbs() const {
@@ -115,34 +123,62 @@ Point Remainders::first_cell(Point cell, int bit) const {
 }
 
 Limbs Remainders::factors(std::span<const Point> pieces) const {
-  const CodeModel& code = syndrome_->code();
-  const size_t width = limbs();
-  Limbs all(pieces.size() * width);
-  std::vector<size_t> by_power(pieces.size());
-  std::iota(by_power.begin(), by_power.end(), 0);
-  std::sort(by_power.begin(), by_power.end(),
-            [&](size_t a, size_t b) { return power_of(pieces[a].j) < power_of(pieces[b].j); });
-
+  Limbs all(pieces.size() * limbs());
   size_t first = 0;
   for (size_t s = 0; s < sums_.size(); first += moduli_[s++].low.size()) {
-    const Modulus& modulus = moduli_[s];
-    const Point exponent = code.checks()[sums_[s].checks[0]].exponent;
-    Limbs factor(modulus.low.size());
-    factor[0] = 1;
-    int power = 0;
-    for (const size_t piece : by_power) {
-      if (exponent.i != 0)
-        factor[0] = sums_[s].polynomial_of[code.monomial_value(
-            {pieces[piece].i, wrapped(pieces[piece].j)}, exponent)];
-      for (const int end = exponent.i == 0 ? power_of(pieces[piece].j) : 0; power < end; ++power) {
-        const bool overflows = multiply_by_z(factor);
-        if (modulus.leads_past_limbs ? overflows : factor.back() >> modulus.degree % 64 != 0)
-          add_limbs(factor, modulus.low);
-      }
-      std::copy(factor.begin(), factor.end(), &all[piece * width + first]);
-    }
+    syndrome_->code().checks()[sums_[s][0]].exponent.i == 0
+        ? write_powers(moduli_[s], pieces, &all[first])
+        : write_residues(sums_[s], pieces, &all[first]);
   }
   return all;
+}
+
+void Remainders::write_powers(const Modulus& modulus, std::span<const Point> pieces,
+                              uint64_t* factors) const {
+  std::vector<std::pair<int, size_t>> by_power;
+  for (size_t k = 0; k < pieces.size(); ++k)
+    by_power.emplace_back(power_of(pieces[k].j), k * limbs());
+  std::sort(by_power.begin(), by_power.end());
+  Limbs factor(modulus.low.size());
+  factor[0] = 1;
+  int power = 0;
+  for (const auto& [wanted, place] : by_power) {
+    for (; power < wanted; ++power) {
+      const bool overflows = multiply_by_z(factor);
+      if (modulus.leads_past_limbs ? overflows : factor.back() >> modulus.degree % 64 != 0)
+        add_limbs(factor, modulus.low);
+    }
+    std::copy(factor.begin(), factor.end(), factors + place);
+  }
+}
+
+/// By the Chinese remainder theorem: each check adds the multiple of the others' moduli that has
+/// the right value at its own root.
+void Remainders::write_residues(const Sum& checks, std::span<const Point> pieces,
+                                uint64_t* factors) const {
+  const CodeModel& code = syndrome_->code();
+  const Field& field = code.field();
+  const size_t pitch = limbs();
+  std::vector<uint64_t> multiple_with(field.size());  // by that value
+  for (const size_t c : checks) {
+    Sum others = checks;
+    std::erase(others, c);
+    const uint64_t cofactor = product(others)[0];
+    const Element z = root(c);
+    Element at_root = 0;
+    for (uint64_t rest = cofactor; rest != 0; rest &= rest - 1)
+      at_root ^= field.pow(z, std::countr_zero(rest));
+    Element value = 0;
+    uint64_t multiple = 0;
+    for (unsigned step = 1; step < 1U << code.checks()[c].orbit_size; ++step) {
+      value ^= field.mul(at_root, field.pow(z, std::countr_zero(step)));
+      multiple_with[value] = multiple ^= cofactor << std::countr_zero(step);
+    }
+    for (size_t k = 0; k < pieces.size(); ++k) {
+      const Point cell{pieces[k].i, wrapped(pieces[k].j)};
+      factors[k * pitch] ^= multiple_with[code.monomial_value(cell, code.checks()[c].exponent)];
+    }
+  }
 }
 
 LinearMap Remainders::to_syndrome() const {
@@ -153,7 +189,7 @@ LinearMap Remainders::to_syndrome() const {
   const Field& field = code.field();
   size_t first = 0;
   for (size_t s = 0; s < sums_.size(); first += size_t{8} * ((moduli_[s++].degree + 7) / 8)) {
-    for (const size_t c : sums_[s].checks) {
+    for (const size_t c : sums_[s]) {
       const Element z = root(c);
       const Element first_value = code.monomial_value({0, anchor()}, code.checks()[c].exponent);
       for (int bit = 0; bit < moduli_[s].degree; ++bit)

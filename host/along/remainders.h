@@ -3,8 +3,9 @@
 // Up to 64 neighbouring cells of a row are a *piece*: a polynomial P(z) over GF(2). At a check its
 // value is P(z) times the value of its first cell, with the check's root for z. If that factor is
 // itself a polynomial in z, then the whole word is a sum of carry-less products, modulo the root's
-// minimal polynomial. All the checks that do not tell rows apart share one such sum, so a code with
-// one row has only one. A check that does not tell columns apart needs just the parity of a piece.
+// minimal polynomial. Checks with different minimal polynomials share one such sum, modulo their
+// product, so a code with one row has only one. A check that does not tell columns apart needs just
+// the parity of a piece.
 #pragma once
 
 #include <compare>
@@ -47,11 +48,8 @@ class Remainders {
   void add_parity(int row, std::span<uint8_t> syndrome) const;
 
  private:
-  struct Sum {
-    std::vector<size_t> checks;
-    /// For a check that tells rows apart: the polynomial in its root that gives each element.
-    std::vector<uint16_t> polynomial_of;
-  };
+  /// Either all the checks that do not tell rows apart, or some that do and fit in one limb.
+  using Sum = std::vector<size_t>;
 
   Remainders(const SyndromeBits& syndrome, BitOrder order)
       : syndrome_(&syndrome), high_first_(order == BitOrder::high_first) {}
@@ -62,7 +60,12 @@ class Remainders {
   /// The column that the lowest bit of a remainder stands for: one end of the parity. With one row,
   /// the remainder of a message is then its parity.
   [[nodiscard]] int anchor() const;
-  void add_sum(std::vector<size_t> checks);
+  /// Of the minimal polynomials of these checks, with room for one more limb if it ends on one.
+  [[nodiscard]] Limbs product(const Sum& checks) const;
+  [[nodiscard]] int degree(const Sum& checks) const;
+  /// These write the factor of piece k from `factors[k * limbs()]` on.
+  void write_powers(const Modulus& modulus, std::span<const Point> pieces, uint64_t* factors) const;
+  void write_residues(const Sum& checks, std::span<const Point> pieces, uint64_t* factors) const;
 
   const SyndromeBits* syndrome_;
   bool

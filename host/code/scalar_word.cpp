@@ -67,20 +67,6 @@ void clear_bytes(const Items& items, size_t first, size_t end) {
   for (size_t byte = first; items.step != 1 && byte < end; ++byte) items.byte(0, byte) = 0;
 }
 
-void place_message(const CodeModel& code, const Items& messages, const Items& words) {
-  const Packing packing = code.packing();
-  const size_t head = packing.first_byte(code.message_prefix());
-  const bool are_raw = messages.step == 1 && words.step == 1;
-  if (are_raw) std::memcpy(words.data, messages.data, head);
-  for (size_t byte = 0; !are_raw && byte < head; ++byte)
-    words.byte(0, byte) = messages.byte(0, byte);
-  clear_bytes(words, head, code.word_bytes());
-  for (size_t index = head * 8 / packing.bits; index < code.k(); ++index) {
-    packing.flip(words.data, code.message_positions()[index],
-                 packing.get(messages.data, index, messages.step), words.step);
-  }
-}
-
 ScalarEncoder::ScalarEncoder(const CodeModel& code)
     : code_(code),
       parity_(code.parity_bytes()),

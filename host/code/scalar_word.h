@@ -26,8 +26,6 @@ void extract_message(const CodeModel& code, const uint8_t* word, uint8_t* messag
 
 /// Of the first item.
 void clear_bytes(const Items& items, size_t first, size_t end);
-/// Makes the first word of the first message, with zeros for its parity.
-void place_message(const CodeModel& code, const Items& messages, const Items& words);
 
 /// The systematic encoder for any field.
 class ScalarEncoder final : public BatchEncoder, public ParityWriter {

@@ -29,23 +29,32 @@ void copy_shifted(const uint8_t* from, unsigned shift, uint8_t* to, size_t count
 
 void copy_bits(const uint8_t* from, size_t from_offset, uint8_t* to, size_t to_offset,
                size_t length, BitOrder order) {
-  const auto one_by_one = [&](size_t first, size_t end) {
-    for (size_t k = first; k < end; ++k) {
-      if (bit_at(from, from_offset + k, order) != bit_at(to, to_offset + k, order))
-        flip_bit(to, to_offset + k, order);
-    }
+  // Fewer than eight bits, that go into one byte.
+  const auto copy_few = [&](size_t first, size_t end) {
+    if (first == end) return;
+    const size_t start = from_offset + first;
+    const unsigned near = from[start / 8];
+    const unsigned far = from[(from_offset + end - 1) / 8];
+    const auto count = static_cast<unsigned>(end - first);
+    const bool high_first = order == BitOrder::high_first;
+    const unsigned bits =
+        high_first ? (near << 8 | far) >> (16 - start % 8 - count) : (far << 8 | near) >> start % 8;
+    const unsigned place =
+        high_first ? 8 - (to_offset + first) % 8 - count : (to_offset + first) % 8;
+    uint8_t& byte = to[(to_offset + first) / 8];
+    byte ^= (byte ^ bits << place) & ((1U << count) - 1) << place;
   };
   const size_t head = std::min(length, -to_offset % 8);
   const size_t bytes = (length - head) / 8;
   const uint8_t* const source = from + (from_offset + head) / 8;
   uint8_t* const target = to + (to_offset + head) / 8;
-  one_by_one(0, head);
+  copy_few(0, head);
   if (const unsigned shift = (from_offset + head) % 8; shift != 0) {
     copy_shifted(source, shift, target, bytes, order);
   } else {
     std::memcpy(target, source, bytes);
   }
-  one_by_one(head + 8 * bytes, length);
+  copy_few(head + 8 * bytes, length);
 }
 
 void add_bytes(const uint8_t* from, uint8_t* to, size_t count) {
