@@ -151,7 +151,8 @@ TEST_P(Buffers, StridesInterleavingAndSeparateParity) {
 /// Few words go along each, and a wide stripe is read several tiles at a time.
 TEST_P(Buffers, AnyLayoutWithAnyNumberOfWords) {
   const bool is_fast = encodes() && GetParam() != "reference";
-  for (const char* spec : {"nand-bch4", "bch m=10 t=30 k=403", "rs255-247", "bin961", "rs n=400 k=320 m=12"}) {
+  for (const char* spec :
+       {"nand-bch4", "bch m=10 t=30 k=403", "rs255-247", "bin961", "rs n=400 k=320 m=12"}) {
     const Code code(spec);
     Decoder decoder(code, options());
     Encoder encoder(code, encodes() ? options() : Options{});
@@ -160,8 +161,10 @@ TEST_P(Buffers, AnyLayoutWithAnyNumberOfWords) {
       SCOPED_TRACE(code.spec() + ", " + std::to_string(count) + " words");
       Sample sample(code, count, count);
       const Results errors = sample.damage_all(code.t());
-      expect_layouts_work(sample, errors, decoder, encoder, Layout::raw, Layout::raw, count == 3 ? 7 : 0);
-      expect_layouts_work(sample, errors, decoder, encoder, Layout::interleaved, Layout::interleaved, 0);
+      expect_layouts_work(sample, errors, decoder, encoder, Layout::raw, Layout::raw,
+                          count == 3 ? 7 : 0);
+      expect_layouts_work(sample, errors, decoder, encoder, Layout::interleaved,
+                          Layout::interleaved, 0);
       expect_layouts_work(sample, errors, decoder, encoder, Layout::raw, Layout::interleaved, 5);
     }
   }

@@ -50,4 +50,7 @@ def test_an_error_comes_after_all_that_was_read_before_it(run):
     done = run("decode", *CODE, "--threads", 3, "cut.bin", "-", status=2)
     assert "the last word is short" in done.stderr
     assert done.stdout == words[:-60]
-    assert "cannot write" in run("decode", *CODE, "--threads", 3, "words.bin", "/dev/full", status=2).stderr
+    assert (
+        "cannot write"
+        in run("decode", *CODE, "--threads", 3, "words.bin", "/dev/full", status=2).stderr
+    )

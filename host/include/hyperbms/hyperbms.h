@@ -28,7 +28,7 @@ typedef enum hyperbms_status {
 /* The cause of the calling thread's latest failure. Valid until its next one. */
 HYPERBMS_API const char* hyperbms_last_error(void);
 
-/* A word's result is the number of symbols changed, or one of these. */
+/* A word's result is the number of symbols changed, at most 127, or one of these. */
 enum { HYPERBMS_FAILED = -1, HYPERBMS_BLANK = -2 };
 
 enum { HYPERBMS_ORDER_LEX = 0, HYPERBMS_ORDER_GRADED = 1 };

@@ -79,7 +79,7 @@ struct Options {
   bool recognize_blank = false;          ///< restore erased flash pages and report kBlank
 };
 
-/// A word's result is the number of symbols changed, or one of these.
+/// A word's result is the number of symbols changed, at most 127, or one of these.
 inline constexpr int8_t kFailed = -1;  ///< not corrected; left exactly as it came
 inline constexpr int8_t kBlank = -2;   ///< an erased flash page, restored to all ones
 
