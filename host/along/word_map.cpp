@@ -129,8 +129,8 @@ class MapBuilder {
     word.finish = finish;
     if (word.digest_decides && !encodes_) return true;
     const bool stays_near = finish->images.size() * Block::kBytes <= kFirstCache;
-    map.work.cycles += static_cast<double>(finish->images.size() / 32 + finish->inputs.size() / 2) *
-                       (stays_near ? 2 : 4);
+    const size_t lookups = finish->images.size() / 32 + finish->inputs.size() / 2;
+    map.work.cycles += static_cast<double>(lookups) * (stays_near ? 2 : 4);
     return true;
   }
 
