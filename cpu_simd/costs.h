@@ -15,7 +15,7 @@ namespace hyperbms::simd {
 struct Speeds {
   double matrix;     ///< an 8 x 8 matrix applied to a slot
   double shuffle;    ///< a lookup for 32 bytes
-  double carryless;  ///< two products of 64 bits
+  double carryless;  ///< two products of 64 bits; slow where Highway has to emulate them
   double logic;      ///< an operation on a plane, as a multiple of what it takes with AVX2
 };
 
@@ -23,11 +23,13 @@ struct Speeds {
 inline constexpr int kWalkLeaf = 6;
 
 /// For a strong code with one row a circuit takes long to build, and gains little or nothing.
-inline bool needs_circuit(const std::optional<along::WordMap>& map) {
+inline bool needs_circuit(const Speeds& speeds, const std::optional<along::WordMap>& map) {
   if (!map || !map->syndrome->code().has_one_row()) return true;
   if (!map->horner_symbols.empty()) return map->syndrome->bytes() <= 64;
-  return map->limbs <= 4 || std::any_of(map->words.begin(), map->words.end(),
-                                        [](const auto& word) { return !word.digest_decides; });
+  // A product does the work of 128 matrices, and a matrix serves at least 16 words.
+  return map->limbs <= 4 || speeds.carryless > 8 * speeds.matrix ||
+         std::any_of(map->words.begin(), map->words.end(),
+                     [](const auto& word) { return !word.digest_decides; });
 }
 
 /// For all the records of a batch, in tiles of `lanes`.

@@ -17,9 +17,10 @@ bool goes_along(const Speeds& speeds, const Tile& tile, const Circuit& circuit,
 }
 
 struct EncoderTables {
-  explicit EncoderTables(const CodeModel& of)
+  EncoderTables(const Speeds& speeds, const CodeModel& of)
       : code(of), syndrome(code), maps(along::parity_maps(syndrome, code.bare_placements())) {
-    if (std::any_of(maps.begin(), maps.end(), needs_circuit)) circuits = encoder_circuits(syndrome);
+    if (needs_circuit(speeds, maps[0]) || needs_circuit(speeds, maps[1]))
+      circuits = encoder_circuits(syndrome);
     const unsigned bits = code.packing().bits;
     for (size_t index = head() * 8 / bits; index < code.k(); ++index) {
       const size_t offset = size_t{bits} * code.message_positions()[index];
@@ -105,9 +106,9 @@ class SimdEncoder final : public BatchEncoder {
 };
 
 struct ParityTables {
-  ParityTables(const CodeModel& code, const Placement& placement)
+  ParityTables(const Speeds& speeds, const CodeModel& code, const Placement& placement)
       : syndrome(code), map(std::move(along::parity_maps(syndrome, {&placement}).front())) {
-    if (needs_circuit(map)) patcher = parity_circuit(syndrome, placement);
+    if (needs_circuit(speeds, map)) patcher = parity_circuit(syndrome, placement);
   }
 
   SyndromeBits syndrome;
@@ -141,8 +142,8 @@ class SimdParityWriter final : public ParityWriter {
 
 std::vector<std::unique_ptr<BatchEncoder>> make_simd_encoders(const Target& target,
                                                               const CodeModel& code, int threads) {
-  return one_for_each<BatchEncoder, SimdEncoder>(threads, target,
-                                                 std::make_shared<const EncoderTables>(code));
+  return one_for_each<BatchEncoder, SimdEncoder>(
+      threads, target, std::make_shared<const EncoderTables>(target.speeds, code));
 }
 
 std::vector<std::unique_ptr<ParityWriter>> make_simd_parity_writers(const Target& target,
@@ -150,7 +151,7 @@ std::vector<std::unique_ptr<ParityWriter>> make_simd_parity_writers(const Target
                                                                     const Placement& placement,
                                                                     int threads) {
   return one_for_each<ParityWriter, SimdParityWriter>(
-      threads, target, std::make_shared<const ParityTables>(code, placement));
+      threads, target, std::make_shared<const ParityTables>(target.speeds, code, placement));
 }
 
 }  // namespace hyperbms::simd

@@ -10,13 +10,13 @@ using lockstep::Way;
 
 /// What all the engines of a decoder share.
 struct DecoderTables {
-  DecoderTables(const CodeModel& code, Placements served)
+  DecoderTables(const Speeds& speeds, const CodeModel& code, Placements served)
       : syndrome(code),
         placements(std::move(served)),
         maps(along::syndrome_maps(syndrome, placements)),
         circuits(placements.size()) {
     for (size_t k = 0; k < placements.size(); ++k) {
-      if (needs_circuit(maps[k])) circuits[k] = syndrome_circuit(syndrome, *placements[k]);
+      if (needs_circuit(speeds, maps[k])) circuits[k] = syndrome_circuit(syndrome, *placements[k]);
     }
     if (!lockstep::serves(code)) return;
     word_tables.emplace(syndrome, plan.emplace(plan_tables.emplace(syndrome).plan()));
@@ -165,8 +165,8 @@ class SimdEngine final : public Engine {
 
 std::vector<std::unique_ptr<Engine>> make_simd_engines(const Target& target, const CodeModel& code,
                                                        const Placements& placements, int threads) {
-  return one_for_each<Engine, SimdEngine>(threads, target,
-                                          std::make_shared<const DecoderTables>(code, placements));
+  return one_for_each<Engine, SimdEngine>(
+      threads, target, std::make_shared<const DecoderTables>(target.speeds, code, placements));
 }
 
 }  // namespace hyperbms::simd

@@ -70,7 +70,7 @@ constexpr Target kTargets[] = {
     {"avx2", "AVX2", has_avx2, {1.3, 0.6, 2, 1}, HYPERBMS_KERNELS(N_AVX2, make_tile)},
 #endif
 #ifdef HYPERBMS_HAS_SSSE3
-    {"ssse3", "SSSE3", has_ssse3, {1.3, 1.2, 100, 1}, HYPERBMS_KERNELS(N_SSSE3, make_tile)},
+    {"ssse3", "SSSE3", has_ssse3, {1.3, 1.2, 620, 1}, HYPERBMS_KERNELS(N_SSSE3, make_tile)},
 #endif
 #ifdef HYPERBMS_HAS_NEON
     {"neon",
@@ -83,7 +83,7 @@ constexpr Target kTargets[] = {
     {"portable",
      "Highway's portable 128-bit vectors",
      [] { return true; },
-     {40, 40, 100, 1.5},
+     {40, 40, 620, 1.5},
      HYPERBMS_KERNELS(N_EMU128, make_tile)},
 #endif
 };
