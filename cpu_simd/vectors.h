@@ -53,3 +53,11 @@ HWY_AFTER_NAMESPACE();
 
 /// Loops over arrays of vectors must be unrolled for the arrays to live in registers.
 #define HYPERBMS_UNROLL_VECTORS _Pragma("GCC unroll 32")
+
+// Clang takes many minutes to instrument the unrolled loops.
+#ifdef __clang__
+#if __has_feature(address_sanitizer)
+#undef HYPERBMS_UNROLL_VECTORS
+#define HYPERBMS_UNROLL_VECTORS _Pragma("nounroll")
+#endif
+#endif
