@@ -28,7 +28,7 @@ class Footprint {
     return i == 0 || row_length(i) < row_length(i - 1);
   }
 
-  friend bool operator==(const Footprint&, const Footprint&) = default;
+  bool operator==(const Footprint&) const = default;
 
  private:
   std::array<int, kMaxRows> lengths_{};

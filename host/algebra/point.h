@@ -12,7 +12,7 @@ struct Point {
   int j = 0;
 
   /// Lexicographic, with X1 > X2.
-  friend auto operator<=>(const Point&, const Point&) = default;  // NOLINT(modernize-use-nullptr)
+  auto operator<=>(const Point&) const = default;  // NOLINT(modernize-use-nullptr)
   friend Point operator+(Point a, Point b) { return {a.i + b.i, a.j + b.j}; }
   friend Point operator-(Point a, Point b) { return {a.i - b.i, a.j - b.j}; }
 };

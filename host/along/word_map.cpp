@@ -28,7 +28,7 @@ struct Ending {
   std::vector<ByteRoles> loose;
   std::vector<std::pair<size_t, size_t>> wires;
 
-  friend auto operator<=>(const Ending&, const Ending&) = default;  // NOLINT(*-use-nullptr)
+  auto operator<=>(const Ending&) const = default;  // NOLINT(*-use-nullptr)
 };
 
 uint32_t part_of(const Placement& placement, uint32_t byte) {

@@ -47,7 +47,7 @@ class LinearMap {
     images_.insert(images_.end(), more.images_.begin(), more.images_.end());
   }
 
-  friend auto operator<=>(const LinearMap&, const LinearMap&) = default;  // NOLINT(*-use-nullptr)
+  auto operator<=>(const LinearMap&) const = default;  // NOLINT(*-use-nullptr)
 
  private:
   size_t inputs_;

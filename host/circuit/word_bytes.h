@@ -18,7 +18,7 @@ struct SymbolBit {
   uint32_t bit = 0;
 
   [[nodiscard]] bool counts() const { return position >= 0; }
-  friend auto operator<=>(const SymbolBit&, const SymbolBit&) = default;  // NOLINT(*-use-nullptr)
+  auto operator<=>(const SymbolBit&) const = default;  // NOLINT(*-use-nullptr)
 };
 
 /// What the bits of a byte are to one word, by their weight.
