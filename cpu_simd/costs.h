@@ -24,7 +24,12 @@ inline constexpr int kWalkLeaf = 6;
 
 /// For a strong code with one row a circuit takes long to build, and gains little or nothing.
 inline bool needs_circuit(const Speeds& speeds, const std::optional<along::WordMap>& map) {
-  if (!map || !map->syndrome->code().has_one_row()) return true;
+  if (!map) return true;
+  // A tile of such frames fits no cache, and their circuit takes hundreds of bytes for each of
+  // theirs.
+  constexpr size_t kHugeFrame = size_t{64} << 10;
+  if (map->words.size() > 1 && map->placement->bytes() > kHugeFrame) return false;
+  if (!map->syndrome->code().has_one_row()) return true;
   if (!map->horner_symbols.empty()) return map->syndrome->bytes() <= 64;
   // A product does the work of 128 matrices, and a matrix serves at least 16 words.
   return map->limbs <= 4 || speeds.carryless > 8 * speeds.matrix ||

@@ -13,6 +13,11 @@ std::optional<std::string> SimdBackend::missing() const {
   return fmt::format("this CPU lacks {}", target_.description);
 }
 
+void SimdBackend::require_served(const CodeModel& code) const {
+  if (code.field().characteristic() == 2) return require_binary_field(code);
+  along::Digits(code).require_room();
+}
+
 std::vector<std::unique_ptr<Engine>> SimdBackend::make_engines(const CodeModel& code,
                                                                const Placements& placements,
                                                                int threads) const {

@@ -12,6 +12,7 @@ class SimdBackend final : public Backend {
   [[nodiscard]] std::string_view name() const override { return target_.name; }
   [[nodiscard]] std::string_view description() const override { return target_.description; }
   [[nodiscard]] std::optional<std::string> missing() const override;
+  void require_served(const CodeModel& code) const override;
   [[nodiscard]] std::vector<std::unique_ptr<Engine>> make_engines(const CodeModel& code,
                                                                   const Placements& placements,
                                                                   int threads) const override;

@@ -5,14 +5,24 @@
 #include "base/fail.h"
 
 namespace hyperbms::along {
+namespace {
+
+size_t round_up(size_t count, size_t unit) { return (count + unit - 1) / unit * unit; }
+
+}  // namespace
+
+void DigitMatrix::require_room(size_t outputs, size_t inputs) {
+  const size_t entries = round_up(outputs, kRowUnit) * round_up(inputs, kColumnUnit);
+  if (entries * sizeof(int16_t) > size_t{160} << 20)
+    fail(Status::unsupported, "the code's table is past the limit of 160 MiB");
+}
 
 DigitMatrix::DigitMatrix(int modulus, size_t outputs, size_t inputs)
     : prime(modulus),
-      rows((outputs + kRowUnit - 1) / kRowUnit * kRowUnit),
-      columns((inputs + kColumnUnit - 1) / kColumnUnit * kColumnUnit),
+      rows(round_up(outputs, kRowUnit)),
+      columns(round_up(inputs, kColumnUnit)),
       span(INT32_MAX / (255 * (prime / 2)) / kColumnUnit * kColumnUnit) {
-  if (rows * columns * sizeof(int16_t) > size_t{160} << 20)
-    fail(Status::unsupported, "the code's table is past the limit of 160 MiB");
+  require_room(outputs, inputs);
   lines.resize(rows * columns / kColumnUnit);
 }
 
@@ -67,6 +77,10 @@ std::vector<Element> Digits::weights() const {
   for (int symbol = 1; symbol < code_.q(); symbol *= prime_)
     weights.push_back(code_.element(symbol));
   return weights;
+}
+
+void Digits::require_room() const {
+  DigitMatrix::require_room(syndrome_digits(), code_.n() * weights().size());
 }
 
 DigitMatrix Digits::syndrome_matrix(std::span<const int32_t> positions) const {

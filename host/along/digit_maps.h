@@ -21,7 +21,9 @@ struct DigitMatrix {
     int16_t entries[kColumnUnit];
   };
 
-  /// Throws an Error with Status::unsupported if it is too large.
+  /// Throws an Error with Status::unsupported if a matrix of this shape is too large.
+  static void require_room(size_t outputs, size_t inputs);
+
   DigitMatrix(int modulus, size_t outputs, size_t inputs);
 
   [[nodiscard]] int16_t* row(size_t index) {
@@ -49,6 +51,8 @@ class Digits {
   /// they are its bytes, and otherwise the digits of each symbol.
   int16_t* spread(const Items& items, size_t symbols, int16_t* inputs) const;
 
+  /// Throws as `syndrome_matrix` would for a whole word, and builds nothing.
+  void require_room() const;
   /// From the inputs for the symbols at `positions`, to the digits of their syndrome.
   [[nodiscard]] DigitMatrix syndrome_matrix(std::span<const int32_t> positions) const;
   void read_syndrome(const int32_t* digits, std::span<Element> syndrome) const;

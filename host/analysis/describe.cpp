@@ -29,8 +29,8 @@ CodeInfo describe(const Code& code) {
     info.parity_cells.push_back(pair(model.cell(position)));
 
   choose_backend(nullptr, Order::lex, [&](const Backend& backend) {
-    info.lockstep =
-        backend.make_engines(model, model.bare_placements(), 1).front()->plan() != nullptr;
+    backend.require_served(model);
+    info.lockstep = &backend != &reference_backend() && lockstep::serves(model);
     info.backend = backend.name();
   });
   const auto [value, complete] = apparent_distance(model.defining_set(), 2 * model.t() + 1);

@@ -4,6 +4,7 @@
 #include <cstring>
 
 #include "analysis/channel.h"
+#include "api/backends.h"
 #include "base/fail.h"
 #include "hyperbms/analysis.hpp"
 
@@ -36,13 +37,25 @@ double binomial_tail(size_t n, int t, double rate) {
   return std::min(tail, 1.0);
 }
 
+using Clock = std::chrono::steady_clock;
+
+/// The vector tables for words this long take seconds to build, which a short run cannot afford.
+Options within_time(const Code& code, const SimulationPlan& plan, Options options) {
+  constexpr size_t kHugeWord = size_t{256} << 10;
+  constexpr double kLongRun = 30;
+  if (code.word_bytes() > kHugeWord && plan.max_seconds < kLongRun &&
+      named_backend(options) == nullptr)
+    options.backend = reference_backend().name();
+  return options;
+}
+
 class Simulator {
  public:
   Simulator(const Code& code, const SimulationPlan& plan)
       : code_(model_of(code)),
         plan_(plan),
-        encoder_(code, {.threads = plan.options.threads}),
-        decoder_(code, plan.options) {}
+        encoder_(code, within_time(code, plan, {.threads = plan.options.threads})),
+        decoder_(code, within_time(code, plan, plan.options)) {}
 
   void run(SimulationPoint& point, uint64_t seed,
            const std::function<void(const SimulationPoint&)>& progress) {
@@ -52,19 +65,26 @@ class Simulator {
                                                       : 0;
     squared_errors_ = 0;
     Channel channel(code_, seed);
-    const auto start = std::chrono::steady_clock::now();
     // Batches grow, so that a slow code or a bad channel does not overshoot its limit by much.
+    constexpr size_t kLongWord = size_t{64} << 10;
     const size_t largest = std::max<size_t>(64, kBatchBytes / code_.word_bytes());
-    for (size_t batch = 64;; batch = std::min(2 * batch, largest)) {
+    for (size_t batch = code_.word_bytes() > kLongWord ? 1 : 64;;) {
+      const Clock::time_point before = Clock::now();
       send(point, channel, std::min<uint64_t>(batch, plan_.max_words - point.words));
       estimate(point);
       if (progress) progress(point);
-      const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
+      const std::chrono::duration<double> taken = Clock::now() - before,
+                                          elapsed = Clock::now() - start_;
+      const double left = plan_.max_seconds - elapsed.count();
       if (point.detected + point.miscorrected >= plan_.max_failures ||
-          point.words >= plan_.max_words || elapsed.count() >= plan_.max_seconds) {
-        return;
+          point.words >= plan_.max_words || left <= 0) {
+        break;
       }
+      const double growth = std::min(2.0, left / taken.count());
+      batch =
+          std::clamp<size_t>(static_cast<size_t>(growth * static_cast<double>(batch)), 1, largest);
     }
+    start_ = Clock::now();
   }
 
  private:
@@ -123,6 +143,7 @@ class Simulator {
         mean == 0 ? point.word_error_rate.high : std::min(1.0, (mean + half) / n)};
   }
 
+  Clock::time_point start_ = Clock::now();  // of a point; the first one pays for the set-up
   const CodeModel& code_;
   const SimulationPlan& plan_;
   Encoder encoder_;

@@ -10,7 +10,8 @@
 namespace hyperbms {
 namespace {
 
-constexpr size_t kMaxMatrices = size_t{1} << 22;
+/// Bare words that `require_binary_field` lets through stay below this; a frame of many may not.
+constexpr size_t kMaxMatrices = size_t{5} << 22;
 
 /// Swaps the rows and columns of an 8 x 8 bit matrix.
 uint64_t transpose_bits(uint64_t matrix) {

@@ -130,6 +130,10 @@ class Backend {
   /// Why it cannot run on this machine; nothing if it can.
   [[nodiscard]] virtual std::optional<std::string> missing() const = 0;
 
+  /// Throws an Error with Status::unsupported for a code whose words it does not decode. It builds
+  /// no table, so it is quick.
+  virtual void require_served(const CodeModel& /*code*/) const {}
+
   /// One for each thread. They share their tables, and the code and placements must outlive them.
   /// These throw an Error with Status::unsupported for a code that the backend does not serve.
   [[nodiscard]] virtual std::vector<std::unique_ptr<Engine>> make_engines(

@@ -26,7 +26,6 @@ class BlankSieve final : public Sieve {
       return false;
     }
     job_.results[word] = kBlank;
-    if (job_.erasure_counts != nullptr) job_.erasure_counts[word] = 0;
     return true;
   }
 
