@@ -40,7 +40,7 @@ void convert(Conversion conversion, const TemporaryFile& from, const TemporaryFi
   InputFile in(from.path);
   OutputFile out(to.path);
   conversion(in, out);
-  out.commit();
+  out.commit(Lacks::nothing);
 }
 
 void time_file(benchmark::State& state, Conversion conversion) {
@@ -49,7 +49,7 @@ void time_file(benchmark::State& state, Conversion conversion) {
   std::generate(bytes.begin(), bytes.end(), std::mt19937(1));
   OutputFile file(original.path);
   for (size_t k = 0; k < kFileMebibytes; ++k) file.write(bytes);
-  file.commit();
+  file.commit(Lacks::nothing);
   if (conversion == recover_file) convert(protect_file, original, stored);
   const TemporaryFile& input = conversion == recover_file ? stored : original;
   convert(conversion, input, result);  // so that the timed runs find pages that have been used

@@ -29,6 +29,7 @@ hyperbms_add_objects(hyperbms_host
   api/resident_codec.cpp
   api/settings.cpp
   api/threads.cpp
+  base/escape.cpp
   circuit/circuit_builder.cpp
   circuit/code_circuits.cpp
   circuit/column_sums.cpp
@@ -82,6 +83,7 @@ hyperbms_add_objects(hyperbms_files
   io/output_file.cpp
   io/permissions.cpp
   io/raw_buffer.cpp
+  io/storage.cpp
   io/stream.cpp
   protect/api.cpp
   protect/discovery.cpp
@@ -89,6 +91,7 @@ hyperbms_add_objects(hyperbms_files
   protect/geometry.cpp
   protect/group_writer.cpp
   protect/protect.cpp
+  protect/readings.cpp
   protect/received_group.cpp
   protect/recover.cpp
   protect/sector_reader.cpp

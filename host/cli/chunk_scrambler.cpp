@@ -7,7 +7,7 @@
 namespace hyperbms::cli {
 
 std::optional<Scrambler> open_scrambler(const std::string& path, const std::string& in,
-                                        const std::string& out, const Records& records) {
+                                        const Records& records) {
   if (path.empty()) return std::nullopt;
   if (records.code().q() != 1 << records.placement().width()) {
     fail(Status::invalid_argument,
@@ -15,8 +15,6 @@ std::optional<Scrambler> open_scrambler(const std::string& path, const std::stri
   }
   if (path == "-" && in == "-")
     fail(Status::invalid_argument, "--scramble and IN cannot both be standard input");
-  if (is_same_file(path, out))
-    fail(Status::invalid_argument, "OUT would overwrite {}, the key of --scramble", path);
   InputFile key(path);
   return Scrambler(key);
 }

@@ -12,10 +12,12 @@
 
 namespace hyperbms::cli {
 
+inline constexpr std::string_view kKeyRole = "the key of --scramble";
+
 /// The key in the file `path`, for a command that reads `in` and writes `out`; nothing if `path` is
 /// empty.
 std::optional<Scrambler> open_scrambler(const std::string& path, const std::string& in,
-                                        const std::string& out, const Records& records);
+                                        const Records& records);
 
 /// Takes a key off a chunk and puts it back. Erased flash was never scrambled, so where blank pages
 /// are recognised, a word that is blank as it is stored becomes all ones on both sides.

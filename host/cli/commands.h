@@ -1,6 +1,6 @@
 #pragma once
 
-#include <CLI/App.hpp>
+#include <CLI/CLI.hpp>
 
 #include <functional>
 #include <memory>
@@ -75,9 +75,11 @@ CLI::Option* add_count_option(CLI::App& app, const std::string& name,
 void add_size_option(CLI::App& app, const std::string& name, uint64_t& bytes,
                      const std::string& help);
 
-/// Keeps what an output is about to replace, and says where.
-void keep_old(OutputFile& output);
+/// Commits an output, and says where the old contents are if they had to be kept.
+void commit(OutputFile& output, Lacks lacks);
 /// Writes to standard output, and throws if that fails.
 void print(std::string_view text);
+/// Throws if what was printed went to a file, and did not reach its medium.
+void finish_printing();
 
 }  // namespace hyperbms::cli

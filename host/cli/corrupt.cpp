@@ -13,6 +13,11 @@ namespace {
 
 constexpr size_t kSectorBytes = 4096;
 
+/// Damage is what the command is for, so on a disk, where nothing can be kept, it goes ahead.
+Origin to_be_damaged(const InputFile& input) {
+  return {.file = &input, .may_overwrite = [] { return true; }};
+}
+
 class Corrupt {
  public:
   void declare(CLI::App& app) {
@@ -52,7 +57,8 @@ class Corrupt {
       fail(Status::invalid_argument, "--rate {} is not from 0 to 1", *rate_);
     const Formats formats = choose_formats(format_, in_, out_);
     ItemInput input(in_, formats, records.shape(), chunk_records(records, formats.has_text()));
-    ItemOutput output(out_, formats.out, records.shape(), {&input.file(), !formats.has_text()});
+    ItemOutput output(out_, formats.out, records.shape(),
+                      formats.has_text() ? Origin{&input.file()} : to_be_damaged(input.file()));
     Stopwatch stopwatch;
     uint64_t changed = 0;
     while (input.next()) {
@@ -65,7 +71,7 @@ class Corrupt {
       });
       output.write(input.buffer(), input.count());
     }
-    output.commit();
+    output.commit(changed > 0 || input.has_skipped_text() ? Lacks::some_of_origin : Lacks::nothing);
     fmt::print(stderr, "changed {} symbols in {}; {}\n", changed, records.name_count(input.total()),
                stopwatch.throughput(input.total() * records.message_shape().bytes()));
   }
@@ -99,7 +105,7 @@ class Corrupt {
       }
     }
     output.write(stream);
-    output.commit();
+    commit(output, Lacks::some_of_origin);
     fmt::print(stderr, "put {} bits of noise among {} frames\n", noise, input.total());
   }
 
@@ -125,7 +131,7 @@ class Corrupt {
     InputFile input(in_);
     std::mt19937_64 random(*seed_);
     const std::set<uint64_t> chosen = choose_sectors(input, random);
-    OutputFile output(out_, {.file = &input, .keeps_pace = true});
+    OutputFile output(out_, to_be_damaged(input));
     std::vector<uint8_t> buffer(256 * kSectorBytes);
     uint64_t index = 0;
     {
@@ -143,7 +149,7 @@ class Corrupt {
       fail(Status::invalid_argument, "--at names a sector outside the {} of {}", index,
            input.name());
     }
-    output.commit();
+    commit(output, chosen.empty() ? Lacks::nothing : Lacks::some_of_origin);
     std::string list;
     for (const uint64_t sector : chosen) list += fmt::format(" {}", sector);
     fmt::print(stderr, "overwrote {} of {} sectors:{:.200}\n", chosen.size(), index, list);

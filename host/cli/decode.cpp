@@ -1,5 +1,6 @@
 #include "base/fail.h"
 #include "cli/decoding.h"
+#include "io/storage.h"
 
 namespace hyperbms::cli {
 namespace {
@@ -40,11 +41,8 @@ class Decode {
 
  private:
   void require_distinct_files() const {
-    for (const std::string& other : {request_.in, request_.out, request_.masks, request_.key}) {
-      if (request_.report.empty() || other.empty() || !is_same_file(request_.report, other))
-        continue;
-      fail(Status::invalid_argument, "--report would overwrite {}", other);
-    }
+    if (!request_.report.empty() && is_same_file(request_.report, request_.out))
+      fail(Status::invalid_argument, "--report would overwrite {}", request_.out);
     if (request_.report == "-" && request_.out == "-")
       fail(Status::invalid_argument, "--report and OUT cannot both be standard output");
     if (request_.masks == "-" && request_.in == "-")

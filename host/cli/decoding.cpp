@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <atomic>
 #include <cstring>
 #include <variant>
 
@@ -85,21 +86,67 @@ std::string search_summary(const FrameSearch& search, uint64_t frames) {
 class Decoding {
  public:
   explicit Decoding(const DecodeRequest& request) : request_(request) {
-    if (!request.report.empty()) report_.emplace(request.report, records_, input_.file());
+    if (!request.report.empty()) {
+      Origin origin{&input_.file(), asides()};
+      origin.asides.push_back({request.in, "the input"});
+      report_.emplace(request.report, records_, origin);
+    }
     if (threads_ == 1 || runners_.size() > 1) output_.write_in_foreground();
   }
 
   int run() {
-    run_relay(static_cast<int>(runners_.size()),
-              {[&](int thread) { return read(runners_[thread]); },
-               [&](int thread) { work(runners_[thread]); },
-               [&](int thread) { write(runners_[thread]); }});
-    commit();
+    decode_all();
+    if (report_) report_->commit();
+    output_.commit(loses_input() ? Lacks::some_of_origin : Lacks::nothing);
     summarize();
     return tally_.failed() == 0 ? kSuccess : kUncorrected;
   }
 
  private:
+  void decode_all() {
+    run_relay(static_cast<int>(runners_.size()),
+              {[&](int thread) { return read(runners_[thread]); },
+               [&](int thread) { work(runners_[thread]); },
+               [&](int thread) { write(runners_[thread]); }});
+    masks_.finish();
+    output_.flush();
+  }
+
+  /// Whether the input had more than noise that cannot be had back from the output. Under the wrong
+  /// code that includes the corrections, for they were none.
+  [[nodiscard]] bool loses_input() const {
+    const bool drops_failures =
+        request_.messages_only || request_.drops_failed || request_.searches;
+    return (drops_failures && tally_.failed() > 0) || tally_.doubts_corrections() ||
+           drops_spare_bits_ || input_.has_skipped_text() ||
+           (search_ != nullptr && search_->totals().skipped_bits > 0);
+  }
+
+  /// Runs it all once with no output, to see whether the input may be written over.
+  [[nodiscard]] bool rehearse() const {
+    if (request_.masks == "-" || request_.key == "-") return false;
+    DecodeRequest trial = request_;
+    trial.out = "/dev/null";
+    trial.report.clear();
+    trial.format.format = Format::raw;
+    // Standard input shares its position with every descriptor that is made from it.
+    const off_t start = lseek(input_.file().descriptor(), 0, SEEK_CUR);
+    Decoding rehearsal(trial);
+    rehearsal.watches_spare_bits_ = true;
+    rehearsal.decode_all();
+    return lseek(input_.file().descriptor(), start, SEEK_SET) == start && !rehearsal.loses_input();
+  }
+
+  [[nodiscard]] std::vector<Origin::Aside> asides() const {
+    return {{request_.masks, "the mask of --erasures"}, {request_.key, kKeyRole}};
+  }
+
+  [[nodiscard]] Origin origin() const {
+    Origin origin{&input_.file(), asides()};
+    if (!formats_.has_text()) origin.may_overwrite = [this] { return rehearse(); };
+    return origin;
+  }
+
   bool read(Runner& runner) {
     runner.buffer.resize(chunk_ * records_.bytes());
     runner.offset = input_.total() * records_.bytes();
@@ -124,6 +171,8 @@ class Decoding {
       runner.messages.resize(chunk_ * written_.bytes());
       records_.extract_messages(items,
                                 std::span(runner.messages).first(runner.count * written_.bytes()));
+      if (watches_spare_bits_ && !drops_spare_bits_ && records_.hold_more_than_messages(items))
+        drops_spare_bits_ = true;
     }
     if (runner.scrambler) runner.scrambler->scramble_again();
     if (has_marks_ && request_.masks.empty()) runner.outcomes.count_marks_as_changes();
@@ -144,18 +193,6 @@ class Decoding {
     const auto positions = request_.messages_only ? code.message_positions() : code.positions();
     output_.write(buffer, runner.count,
                   remaining_marks(masks_.text_marks(), results, positions, code.n()));
-  }
-
-  void commit() {
-    masks_.finish();
-    output_.flush();
-    if (report_) report_->commit();
-    // What failed could be tried again, with other options, only from the input as it was.
-    const bool drops_bytes = request_.messages_only || request_.drops_failed || request_.searches;
-    if (output_.file().replaces_origin() && drops_bytes &&
-        (tally_.failed() > 0 || input_.total() == 0))
-      keep_old(output_.file());
-    output_.commit();
   }
 
   void summarize() const {
@@ -236,13 +273,15 @@ class Decoding {
   Formats formats_ = choose_formats(request_.format, request_.in, request_.out);
   bool has_marks_ = formats_.in == Format::text && records_.frame() == nullptr;
   size_t chunk_ = chunk_records(records_, formats_.has_text() || !request_.masks.empty());
-  std::optional<Scrambler> key_ = open_scrambler(request_.key, request_.in, request_.out, records_);
+  std::optional<Scrambler> key_ = open_scrambler(request_.key, request_.in, records_);
   std::vector<Runner> runners_ = make_runners();
   const FrameSearch* search_ = nullptr;  // with --search, the input's reader
   ItemInput input_ = open_input();
   ErasureMasks masks_{request_.masks, has_marks_, records_.code().n(), records_.words(), chunk_};
   ItemShape written_ = request_.messages_only ? records_.message_shape() : records_.shape();
-  ItemOutput output_{request_.out, formats_.out, written_, {&input_.file(), !formats_.has_text()}};
+  ItemOutput output_{request_.out, formats_.out, written_, origin()};
+  bool watches_spare_bits_ = output_.replaces_origin();
+  std::atomic<bool> drops_spare_bits_ = false;
   std::optional<Report> report_;
   Tally tally_{records_};
 };

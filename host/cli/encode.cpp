@@ -30,6 +30,8 @@ class LossWatch {
       has_lost_ |= (messages[last] & padding) != 0;
   }
 
+  [[nodiscard]] bool has_lost() const { return has_lost_; }
+
   [[nodiscard]] std::string warning() const {
     if (!has_lost_) return "";
     const ItemShape shape = records_.message_shape();
@@ -67,12 +69,12 @@ class Encode {
     AnyEncoder encoder = records.frame() != nullptr
                              ? AnyEncoder(FrameEncoder(*records.frame(), options_))
                              : Encoder(records.code(), options_);
-    const std::optional<Scrambler> key = open_scrambler(key_, in_, out_, records);
+    const std::optional<Scrambler> key = open_scrambler(key_, in_, records);
     const Formats formats = choose_formats(format_, in_, out_);
     const ItemShape shape = records.message_shape();
     const size_t chunk = chunk_records(records, formats.has_text());
     ItemInput input(in_, formats, shape, chunk, {pad_, "; --pad fills it with zeros"});
-    ItemOutput output(out_, formats.out, records.shape(), {&input.file()});
+    ItemOutput output(out_, formats.out, records.shape(), {&input.file(), {{key_, kKeyRole}}});
     std::vector<uint8_t> buffer(chunk * records.bytes());
     Stopwatch stopwatch;
     LossWatch losses(records);
@@ -84,7 +86,8 @@ class Encode {
       if (key) key->apply(encoded, (input.total() - input.count()) * records.bytes());
       output.write(buffer, input.count());
     }
-    output.commit();
+    output.commit(losses.has_lost() || input.has_skipped_text() ? Lacks::some_of_origin
+                                                                : Lacks::nothing);
 
     fmt::print(stderr, "{}encoded {}; backend {}, {}\n", losses.warning(),
                records.name_count(input.total()),

@@ -5,6 +5,23 @@
 #include "base/fail.h"
 
 namespace hyperbms::cli {
+namespace {
+
+/// What may stand between typed digits, with the bytes of a byte-order mark.
+bool parts_digits(uint8_t c) {
+  return std::string_view(" \t\r\n,;[]\xef\xbb\xbf").find(static_cast<char>(c)) !=
+         std::string_view::npos;
+}
+
+/// As a mask of bytes such a file would erase every symbol, so nobody can mean that.
+bool is_typed(std::span<const uint8_t> head) {
+  const auto fits = [](uint8_t c) { return c == '0' || c == '1' || parts_digits(c); };
+  const auto has = [&](uint8_t c) { return std::find(head.begin(), head.end(), c) != head.end(); };
+  return std::all_of(head.begin(), head.end(), fits) &&
+         (has('0') || (has('1') && std::any_of(head.begin(), head.end(), parts_digits)));
+}
+
+}  // namespace
 
 ErasureMasks::ErasureMasks(const std::string& path, bool from_text, size_t symbols, size_t words,
                            size_t chunk)
@@ -12,21 +29,45 @@ ErasureMasks::ErasureMasks(const std::string& path, bool from_text, size_t symbo
   if (!path.empty()) file_.emplace(path);
 }
 
+/// Fills `marks` unless the file ends first, and returns how many it read.
+size_t ErasureMasks::read_marks(std::span<uint8_t> marks) {
+  size_t count = 0;
+  while (count < marks.size()) {
+    const auto bytes = marks.subspan(count, file_->read(marks.subspan(count)));
+    if (bytes.empty()) break;
+    if (file_->offset() == bytes.size()) is_typed_ = is_typed(bytes);
+    if (!is_typed_) {
+      count += bytes.size();
+      continue;
+    }
+    for (const uint8_t c : bytes) {
+      if (parts_digits(c)) continue;
+      if (c != '0' && c != '1') {
+        fail(Status::invalid_data, "{} starts as a mask of the digits 0 and 1, but mark {} is '{}'",
+             file_->name(), marks_read_ + count + 1, static_cast<char>(c));
+      }
+      marks[count++] = c - '0';
+    }
+  }
+  marks_read_ += count;
+  return count;
+}
+
 /// A file turns out to be shared when it ends, which may be after the first chunk.
 void ErasureMasks::read_file(size_t count) {
   const size_t record_bytes = words_ * symbols_;
   if (!is_shared_) {
     file_masks_.resize(count * record_bytes);
-    const size_t bytes = file_->read(file_masks_);
+    const size_t bytes = read_marks(file_masks_);
     if (first_.empty())
       first_.assign(file_masks_.data(), file_masks_.data() + std::min(bytes, record_bytes));
     if (bytes == file_masks_.size()) return;
-    is_shared_ = file_->offset() == symbols_ || file_->offset() == record_bytes;
+    is_shared_ = marks_read_ == symbols_ || marks_read_ == record_bytes;
   }
   if (!is_shared_) {
     fail(Status::invalid_data,
-         "{} ends at offset {}; it needs {} bytes for every word, or {} in all{}", file_->name(),
-         file_->offset(), symbols_, symbols_,
+         "{} ends at offset {}; it needs {} {} for every word, or {} in all{}", file_->name(),
+         file_->offset(), symbols_, is_typed_ ? "digits" : "bytes", symbols_,
          words_ > 1 ? fmt::format(", or {} that all frames share", record_bytes) : "");
   }
   file_masks_.clear();
@@ -46,9 +87,9 @@ std::span<const uint8_t> ErasureMasks::next(size_t count) {
 
 void ErasureMasks::finish() {
   uint8_t more = 0;
-  if (!file_ || file_->offset() == 0 || file_->read({&more, 1}) == 0) return;
-  fail(Status::invalid_data, "{} goes on at offset {}, after the mask of the last word",
-       file_->name(), file_->offset() - 1);
+  if (marks_read_ == 0 || read_marks({&more, 1}) == 0) return;
+  fail(Status::invalid_data, "{} goes on at {} {}, after the mask of the last word", file_->name(),
+       is_typed_ ? "digit" : "offset", marks_read_ - (is_typed_ ? 0 : 1));
 }
 
 }  // namespace hyperbms::cli

@@ -10,7 +10,8 @@
 namespace hyperbms::cli {
 
 /// The erasures of a chunk of words, from the `?` of text or from a mask file. That has one byte
-/// for each symbol of each word, or of one word or one frame if all share it.
+/// for each symbol of each word, or of one word or one frame if all share it. A file
+/// that is typed has the digit 0 or 1 for each.
 class ErasureMasks {
  public:
   /// `path` may be empty. A record has `words` words.
@@ -24,11 +25,14 @@ class ErasureMasks {
   void finish();
 
  private:
+  size_t read_marks(std::span<uint8_t> marks);
   void read_file(size_t count);
 
   size_t symbols_;
   size_t words_;
   std::optional<InputFile> file_;
+  bool is_typed_ = false;
+  uint64_t marks_read_ = 0;
   std::vector<uint8_t> first_;  // the start of the file, as far as one record's masks
   bool is_shared_ = false;
   std::vector<uint8_t> file_masks_;

@@ -65,7 +65,9 @@ ItemInput::ItemInput(const std::string& path, const Formats& formats, const Item
                      size_t chunk, ReadOptions options)
     : ItemInput(path, shape.bytes(), chunk, [&](Source& file) {
         options.has_header = formats.asked.has_header;
-        options.notify = [](const std::string& message) { fmt::print(stderr, "{}\n", message); };
+        options.notify = [](const std::string& message) {
+          fmt::print(stderr, "{}\n", escaped(message));
+        };
         return make_reader(formats.in, file, shape, options);
       }) {
   is_guessed_raw_ = formats.in == Format::raw && !formats.asked.format;
@@ -107,7 +109,7 @@ void ItemInput::review_guess() {
 }
 
 ItemOutput::ItemOutput(const std::string& path, Format format, const ItemShape& shape,
-                       Origin origin)
+                       const Origin& origin)
     : file_(path, origin), writer_(file_), format_(format), shape_(shape) {}
 
 void ItemOutput::write(std::vector<uint8_t>& buffer, size_t count,
@@ -125,9 +127,9 @@ void ItemOutput::write(std::vector<uint8_t>& buffer, size_t count,
   file_.print(text_);
 }
 
-void ItemOutput::commit() {
+void ItemOutput::commit(Lacks lacks) {
   flush();
-  file_.commit();
+  cli::commit(file_, lacks);
 }
 
 }  // namespace hyperbms::cli

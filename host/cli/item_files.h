@@ -46,6 +46,8 @@ class ItemInput {
   void hide_progress() { progress_.disable(); }
 
   [[nodiscard]] const InputFile& file() const { return file_; }
+  /// Whether the file had more than its items: the comments and headers of text.
+  [[nodiscard]] bool has_skipped_text() const { return reader_->has_skipped_text(); }
   [[nodiscard]] size_t count() const { return count_; }
   [[nodiscard]] uint64_t total() const { return total_; }
   [[nodiscard]] std::span<uint8_t> items() {
@@ -69,7 +71,7 @@ class ItemInput {
 
 class ItemOutput {
  public:
-  ItemOutput(const std::string& path, Format format, const ItemShape& shape, Origin origin);
+  ItemOutput(const std::string& path, Format format, const ItemShape& shape, const Origin& origin);
 
   /// For a caller that has one thread only, or overlaps its writes itself.
   void write_in_foreground() { in_background_ = false; }
@@ -79,8 +81,8 @@ class ItemOutput {
   void write(std::vector<uint8_t>& buffer, size_t count, std::span<const uint8_t> erasures = {});
   /// Throws if a write has failed.
   void flush() { writer_.finish(); }
-  void commit();
-  [[nodiscard]] OutputFile& file() { return file_; }
+  void commit(Lacks lacks);
+  [[nodiscard]] bool replaces_origin() const { return file_.replaces_origin(); }
 
  private:
   OutputFile file_;

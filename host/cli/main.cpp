@@ -1,10 +1,10 @@
 #include <fmt/format.h>
 
-#include <CLI/Config.hpp>
-#include <CLI/Formatter.hpp>
 #include <csignal>
 #include <cstdio>
+#include <sstream>
 
+#include "base/escape.h"
 #include "cli/commands.h"
 #include "cli/manual.h"
 
@@ -14,7 +14,7 @@ namespace {
 void write_file(const std::string& path, std::string_view text) {
   OutputFile file(path);
   file.print(text);
-  file.commit();
+  file.commit(Lacks::nothing);
 }
 
 int run(int argc, char** argv) {
@@ -23,6 +23,9 @@ int run(int argc, char** argv) {
       "hyperbms");
   app.set_version_flag("--version", HYPERBMS_VERSION);
   app.require_subcommand(0, 1);
+  app.failure_message([](const CLI::App* failed, const CLI::Error& error) {
+    return CLI::FailureMessage::simple(failed, {error.get_name(), escaped(error.what())});
+  });
   Commands commands(app);
   for (const auto add : {add_encode, add_decode, add_identify, add_corrupt, add_info, add_trace,
                          add_backends, add_protect, add_design, add_simulate}) {
@@ -36,7 +39,10 @@ int run(int argc, char** argv) {
   try {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& error) {
-    return app.exit(error) == 0 ? kSuccess : kBadInput;
+    std::ostringstream help;
+    if (app.exit(error, help) != 0) return kBadInput;
+    print(help.str());
+    return kSuccess;
   }
   if (!folder.empty()) {
     write_file(folder + "/hyperbms.1", man_page(app));
@@ -55,11 +61,14 @@ int main(int argc, char** argv) {
   // A file-size limit should be an error with a message, like a full disk.
   static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));
   try {
-    return hyperbms::cli::run(argc, argv);
+    const int status = hyperbms::cli::run(argc, argv);
+    hyperbms::cli::finish_printing();
+    return status;
   } catch (const std::bad_alloc&) {
     static_cast<void>(std::fputs("hyperbms: out of memory\n", stderr));
   } catch (const std::exception& error) {
-    static_cast<void>(std::fprintf(stderr, "hyperbms: %s\n", error.what()));
+    static_cast<void>(
+        std::fprintf(stderr, "hyperbms: %s\n", hyperbms::escaped(error.what()).c_str()));
   }
   return hyperbms::cli::kBadInput;
 }

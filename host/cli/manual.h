@@ -1,7 +1,7 @@
 // The man page and the bash completion, made from the definitions of the commands.
 #pragma once
 
-#include <CLI/App.hpp>
+#include <CLI/CLI.hpp>
 
 #include <string>
 

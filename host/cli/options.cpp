@@ -7,6 +7,11 @@
 #include "io/files.h"
 
 namespace hyperbms::cli {
+namespace {
+
+std::optional<OutputFile> printed;
+
+}  // namespace
 
 CLI::Option* add_code_option(CLI::App& app, std::string& spec) {
   return app
@@ -100,11 +105,18 @@ void add_size_option(CLI::App& app, const std::string& name, uint64_t& bytes,
   app.add_option_function<std::string>(name, set, help)->type_name("SIZE");
 }
 
-void keep_old(OutputFile& output) {
-  if (const std::filesystem::path kept = output.keep_old(); !kept.empty())
-    fmt::print(stderr, "the old contents are kept in {}\n", kept.string());
+void commit(OutputFile& output, Lacks lacks) {
+  if (const std::filesystem::path kept = output.commit(lacks); !kept.empty())
+    fmt::print(stderr, "the old contents are kept in {}\n", escaped(kept.string()));
 }
 
-void print(std::string_view text) { OutputFile("-").print(text); }
+void print(std::string_view text) {
+  if (!printed) printed.emplace("-");
+  printed->print(text);
+}
+
+void finish_printing() {
+  if (printed) printed->commit(Lacks::nothing);
+}
 
 }  // namespace hyperbms::cli

@@ -26,18 +26,28 @@ void Tally::add(const Outcomes& outcomes, std::span<uint8_t> chunk) {
     ++(result == 0 ? clean_ : result > 0 ? corrected_ : result == kBlank ? blank_ : failed_);
     errors_ += outcomes.errors[k];
     erasures_ += result >= 0 ? outcomes.erasures[k] : 0;
-    if (result == kFailed) add_failure(words_ + k, batch.word(k));
+    if (result == kFailed) add_failure(words_ + k, batch.word(k), outcomes.erasures[k]);
   }
   words_ += outcomes.results.size();
 }
 
-void Tally::add_failure(uint64_t word, const StoredWord& stored) {
+void Tally::add_failure(uint64_t word, const StoredWord& stored, int32_t erasures) {
   constexpr size_t kNamed = 5;
   if (first_failures_.size() < kNamed) first_failures_.push_back(word);
   const Code& code = records_.code();
+  if (erasures > model_of(code).max_erasures()) {
+    ++too_erased_;
+    return;
+  }
   if (code.q() != 1 << stored.placement.width()) return;
   if (!blanks_) blanks_.emplace(model_of(code), stored.placement, code.t());
   if (blanks_->is_nearly_blank(stored.record, stored.index)) ++failed_and_blank_;
+}
+
+/// Erased pages and symbols say nothing about the code, and a weak one takes some noise for words.
+bool Tally::doubts_code() const {
+  const uint64_t telling = failed_ - failed_and_blank_ - too_erased_;
+  return telling >= 2 && telling >= 3 * (clean_ + corrected_);
 }
 
 std::string Tally::summary() const {
@@ -61,9 +71,13 @@ std::string Tally::advice(bool searched) const {
                     failed_and_blank_, failed_and_blank_ == 1 ? "is" : "are");
   }
 
-  // Erased pages say nothing about the layout, and a weak code takes some noise for its words.
-  const uint64_t telling = failed_ - failed_and_blank_;
-  if (telling < 2 || telling < 3 * (clean_ + corrected_)) return text;
+  if (too_erased_ > 0) {
+    text += fmt::format(
+        "{} of them {} more erasures than the {} that the code can fill. In a mask every byte "
+        "but zero erases its symbol.\n",
+        too_erased_, too_erased_ == 1 ? "has" : "have", model_of(records_.code()).max_erasures());
+  }
+  if (!doubts_code()) return text;
   text += "Nearly every word failed, so the code or layout is probably wrong. Things to try:\n";
   text += "  `hyperbms identify`, which finds the code and the frame of a NAND dump\n";
   const Frame* frame = records_.frame();

@@ -32,17 +32,20 @@ class Tally {
   void add(const Outcomes& outcomes, std::span<uint8_t> chunk);
 
   [[nodiscard]] uint64_t failed() const { return failed_; }
+  /// Whether words were changed, though so many failed that the code is probably the wrong one.
+  [[nodiscard]] bool doubts_corrections() const { return corrected_ > 0 && doubts_code(); }
   [[nodiscard]] std::string summary() const;
   /// Lines on the words that failed, if any did. `searched` tells whether --search was given.
   [[nodiscard]] std::string advice(bool searched) const;
 
  private:
-  void add_failure(uint64_t word, const StoredWord& stored);
+  void add_failure(uint64_t word, const StoredWord& stored, int32_t erasures);
+  [[nodiscard]] bool doubts_code() const;
 
   const Records& records_;
   uint64_t words_ = 0, clean_ = 0, corrected_ = 0, blank_ = 0, failed_ = 0;
   uint64_t errors_ = 0, erasures_ = 0;
-  uint64_t failed_and_blank_ = 0;
+  uint64_t failed_and_blank_ = 0, too_erased_ = 0;
   std::vector<uint64_t> first_failures_;
   std::optional<BlankPages> blanks_;  // made at the first failure
 };

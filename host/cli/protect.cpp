@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "base/escape.h"
 #include "cli/commands.h"
 #include "cli/progress.h"
 
@@ -27,7 +28,7 @@ class Protect {
     stopwatch.time([&] {
       Progress progress;
       done = archive::protect(code, input, output, burst_, [&] { progress.show(input); });
-      output.commit();
+      output.commit(Lacks::nothing);
     });
     fmt::print(stderr, "protected {} bytes in {}, against a burst of {} bytes; backend {}, {}\n",
                done.original_bytes, done.protected_bytes, done.burst_bytes, done.backend,
@@ -52,7 +53,16 @@ void describe_damage(const archive::Findings& found, const InputFile& input) {
     fmt::print(stderr, "places where bytes were inserted or dropped: {}\n", found.slips);
   for (const auto& [begin, end] : found.lost)
     fmt::print(stderr, "damaged beyond repair: bytes {}-{}\n", begin, end - 1);
-  if (!found.has_end) {
+  if (const auto& other = found.other_file) {
+    fmt::print(stderr,
+               "warning: another protected file lies at bytes {}-{}, and is ignored; cut it out "
+               "to recover it\n",
+               other->begin, other->end - 1);
+  }
+  if (found.precedes_larger_file) {
+    fmt::print(stderr,
+               "a larger protected file follows this one; cut them apart to recover each\n");
+  } else if (!found.has_end) {
     fmt::print(stderr,
                "the file is cut short or its end is destroyed: bytes from {} on are missing\n",
                found.bytes);
@@ -95,11 +105,10 @@ class Recover {
     const archive::Findings found = restore(archive::recover, input, output);
     if (!found.may_replace(output)) {
       fmt::print(stderr, "{} is left as it is; recover to another name to get what can be saved\n",
-                 out_);
+                 escaped(out_));
       return kUncorrected;
     }
-    if (found.loses_something(output)) keep_old(output);
-    output.commit();
+    commit(output, found.output_lacks());
     return found.is_whole() ? kSuccess : kUncorrected;
   }
 
@@ -143,25 +152,47 @@ class Repair {
   }
 
   [[nodiscard]] int run() const {
-    const std::string& out = out_.empty() ? in_ : out_;
     InputFile input(in_);
-    OutputFile output(out, {&input});
+    if (out_.empty() && in_ != "-" && input.is_disk()) return repair_disk(input);
+    OutputFile output(out_.empty() ? in_ : out_, {&input});
     const archive::Findings found = restore(archive::repair, input, output);
-    if (!found.is_whole()) {
-      fmt::print(
-          stderr,
-          "{} cannot be repaired, and is left as it is; `hyperbms recover` saves what it can\n",
-          input.name());
-      return kUncorrected;
-    }
+    if (!found.is_whole()) return give_up(input);
     const bool needs_none = is_sound(found, input);
-    if (found.loses_something(output)) keep_old(output);
-    if (!needs_none || !output.replaces_origin()) output.commit();
-    fmt::print(stderr, "{}\n", needs_none ? "nothing needed repair" : "repaired");
-    return kSuccess;
+    if (!needs_none || !output.replaces_origin()) commit(output, found.output_lacks());
+    return succeed(needs_none);
   }
 
  private:
+  /// A disk can only be written over. A first pass shows that every sector goes back where it was
+  /// read, and that nothing else lies there.
+  [[nodiscard]] int repair_disk(InputFile& input) const {
+    NullSink nowhere;
+    const archive::Findings found = restore(archive::recover, input, nowhere);
+    if (!found.is_whole()) return give_up(input);
+    if (is_sound(found, input)) return succeed(true);
+    const auto is_safe = [&] {
+      return found.slips == 0 && !found.is_cut_short && !found.has_other_bytes;
+    };
+    OutputFile output(in_, {.file = &input, .may_overwrite = is_safe});
+    input.seek(0);
+    const bool is_whole = archive::repair(input, output).is_whole();
+    output.commit(Lacks::nothing);
+    return is_whole ? succeed(false) : give_up(input);
+  }
+
+  static int give_up(const InputFile& input) {
+    fmt::print(
+        stderr,
+        "{} cannot be repaired, and is left as it is; `hyperbms recover` saves what it can\n",
+        input.name());
+    return kUncorrected;
+  }
+
+  static int succeed(bool needed_none) {
+    fmt::print(stderr, "{}\n", needed_none ? "nothing needed repair" : "repaired");
+    return kSuccess;
+  }
+
   std::string in_, out_;
 };
 

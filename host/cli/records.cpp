@@ -1,6 +1,7 @@
 #include "cli/records.h"
 
 #include "base/fail.h"
+#include "frame/bit_runs.h"
 
 namespace hyperbms::cli {
 namespace {
@@ -39,6 +40,26 @@ ItemShape Records::message_shape() const {
 void Records::extract_messages(std::span<const uint8_t> records,
                                std::span<uint8_t> messages) const {
   frame_ ? frame_->extract_payloads(records, messages) : code_.extract_messages(records, messages);
+}
+
+bool Records::hold_more_than_messages(std::span<const uint8_t> records) const {
+  if (!frame_) return false;
+  const FrameModel& model = model_of(*frame_);
+  const BitOrder order = placement().order();
+  std::vector<uint8_t> payload(model.payload_bytes()), again(bytes());
+  for (; !records.empty(); records = records.subspan(bytes())) {
+    model.extract_payload(records.data(), payload.data());
+    model.assemble(payload.data(), again.data());
+    for (size_t byte = 0; byte < bytes(); ++byte) {
+      for (size_t bit = 8 * byte; again[byte] != records[byte] && bit < 8 * byte + 8; ++bit) {
+        const FrameModel::Use use = model.owners()[bit].use;
+        if ((use == FrameModel::Use::none || use == FrameModel::Use::message) &&
+            bit_at(again.data(), bit, order) != bit_at(records.data(), bit, order))
+          return true;
+      }
+    }
+  }
+  return false;
 }
 
 std::string Records::name_count(uint64_t records) const {

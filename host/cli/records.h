@@ -28,6 +28,9 @@ class Records {
   [[nodiscard]] ItemShape shape() const;
   [[nodiscard]] ItemShape message_shape() const;
   void extract_messages(std::span<const uint8_t> records, std::span<uint8_t> messages) const;
+  /// Whether encoding their messages would not give some corrected records back, as when a flash
+  /// page has notes in its spare area.
+  [[nodiscard]] bool hold_more_than_messages(std::span<const uint8_t> records) const;
 
   /// "8 words", or "8 words in 2 frames".
   [[nodiscard]] std::string name_count(uint64_t records) const;

@@ -16,8 +16,8 @@ void append_list(std::span<const int32_t> numbers, std::string& csv) {
 
 }  // namespace
 
-Report::Report(const std::string& path, const Records& records, const InputFile& input)
-    : records_(records), file_(path, {&input}) {
+Report::Report(const std::string& path, const Records& records, const Origin& origin)
+    : records_(records), file_(path, origin) {
   file_.print(records.frame() != nullptr
                   ? "frame,word,result,errors,erasures,positions,start,bits\n"
                   : "word,result,errors,erasures,positions\n");

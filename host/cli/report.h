@@ -12,7 +12,7 @@ namespace hyperbms::cli {
 
 class Report {
  public:
-  Report(const std::string& path, const Records& records, const InputFile& input);
+  Report(const std::string& path, const Records& records, const Origin& origin);
 
   /// Takes a chunk before it is decoded, to tell afterwards which bits changed.
   void remember(std::span<const uint8_t> received);
@@ -20,7 +20,7 @@ class Report {
   /// back.
   void write(const Outcomes& outcomes, std::span<const uint8_t> corrected,
              std::span<const uint64_t> starts);
-  void commit() { file_.commit(); }
+  void commit() { file_.commit(Lacks::nothing); }
 
  private:
   [[nodiscard]] std::vector<int32_t> changed_bits(std::span<const uint8_t> corrected, size_t word,

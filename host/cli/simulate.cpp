@@ -88,8 +88,7 @@ class Simulate {
     const std::vector<SimulationPoint> points = finished_points(code);
     if (!points.empty()) {
       output.print(to_csv(points));
-      if (stop_signal != 0) keep_old(output);
-      output.commit();
+      commit(output, stop_signal != 0 ? Lacks::some_of_itself : Lacks::nothing);
     }
     uint64_t words = 0;
     for (const SimulationPoint& point : points) words += point.words;

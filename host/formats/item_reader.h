@@ -42,6 +42,8 @@ class ItemReader {
   /// is empty, `?` is an error.
   /// Anything wrong throws an Error that names the line or the offset.
   virtual size_t read(std::span<uint8_t> items, std::span<uint8_t> erasures) = 0;
+  /// Whether it has passed over a comment or a header, which no item carries on.
+  [[nodiscard]] virtual bool has_skipped_text() const { return false; }
 };
 
 std::unique_ptr<ItemReader> make_raw_reader(Source& source, const ItemShape& shape,

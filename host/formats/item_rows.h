@@ -18,6 +18,7 @@ class ItemRows {
   [[nodiscard]] std::string place() const { return lines_.place(); }
   /// What to try, for a first row that is refused.
   [[nodiscard]] std::string_view advice() const;
+  [[nodiscard]] bool has_skipped_text() const { return skipped_ > 0 || lines_.has_comment(); }
 
  private:
   bool skips(std::string_view line);

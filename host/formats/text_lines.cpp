@@ -119,6 +119,7 @@ bool TextLines::ends_list(int32_t c) {
 
 void TextLines::append(int32_t c) {
   if (c == '#' || !comment_.empty()) {
+    has_comment_ = true;
     if (comment_.size() < 7) comment_ += static_cast<char>(c);
     return;
   }

@@ -30,6 +30,7 @@ class TextLines {
   [[nodiscard]] std::string name() const { return source_.name(); }
   /// Whether there has been anything but space, be it a comment.
   [[nodiscard]] bool has_text() const { return has_text_; }
+  [[nodiscard]] bool has_comment() const { return has_comment_; }
 
  private:
   static constexpr int32_t kEnd = -1;
@@ -54,6 +55,7 @@ class TextLines {
   uint64_t number_ = 0;
   bool in_line_ = false;
   bool has_text_ = false;
+  bool has_comment_ = false;
   bool is_handed_out_ = false;  // line_
   size_t open_lists_ = 0;
   bool in_innermost_list_ = false;

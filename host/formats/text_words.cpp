@@ -34,6 +34,8 @@ class LineReader final : public ItemReader {
     return count;
   }
 
+  [[nodiscard]] bool has_skipped_text() const override { return rows_.has_skipped_text(); }
+
  private:
   void parse_symbols(TextRow& row, std::span<uint8_t> item, std::span<uint8_t> erasures) {
     const auto& fields = row.fields();

@@ -2,8 +2,10 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "io/stream.h"
 
@@ -25,6 +27,7 @@ class InputFile final : public Source {
   bool is_ready_by(std::chrono::steady_clock::time_point deadline) override;
   [[nodiscard]] std::string name() const override { return name_; }
   [[nodiscard]] std::optional<uint64_t> size() const override { return size_; }
+  [[nodiscard]] bool is_disk() const override { return is_disk_; }
   void seek(uint64_t offset) override;
   [[nodiscard]] uint64_t offset() const { return offset_; }
   /// The first few hundred bytes that were read.
@@ -37,6 +40,7 @@ class InputFile final : public Source {
   std::string name_;
   int descriptor_;
   std::optional<uint64_t> size_;
+  bool is_disk_ = false;
   uint64_t offset_ = 0;
   bool ended_ = false;
   std::string head_;
@@ -46,18 +50,36 @@ class InputFile final : public Source {
 
 /// What an output is made from.
 struct Origin {
+  /// A file that is read beside the main one, and what it is, such as "the key of --scramble".
+  struct Aside {
+    std::string path;
+    std::string_view role;
+  };
+
   const InputFile* file = nullptr;
-  /// Whether the output never gets ahead of the input, and so may overwrite it as it goes.
-  bool keeps_pace = false;
+  std::vector<Aside> asides{};
+  /// A disk cannot be replaced, only written over. An output that never gets ahead of `file` may do
+  /// that if this says, before the first byte is written, that nothing will be lost.
+  std::function<bool()> may_overwrite{};
 };
 
+/// What a finished output lacks.
+enum class Lacks {
+  nothing,
+  /// Some bytes of its origin cannot be had back from it.
+  some_of_origin,
+  /// It is only a part of what was asked for, so any file that it replaces may be the better one.
+  some_of_itself,
+};
+
+/// An output never destroys bytes that cannot be had back from it, unless they are kept beside it.
+///
 /// A regular file takes its name only at `commit`, so a run that fails or is killed leaves what was
 /// there before, and a file can be both input and output. Pipes and devices are written directly.
-///
-/// It is no more readable than its origin, and refuses to overwrite what it has yet to read.
+/// It is no more readable than its origin.
 class OutputFile final : public Sink {
  public:
-  explicit OutputFile(const std::string& path, Origin origin = {});
+  explicit OutputFile(const std::string& path, const Origin& origin = {});
   OutputFile(const OutputFile&) = delete;
   OutputFile& operator=(const OutputFile&) = delete;
   ~OutputFile() override { discard(); }
@@ -66,15 +88,17 @@ class OutputFile final : public Sink {
   void write(std::span<const uint8_t> bytes) override;
   /// Whether `commit` will take the origin's name, or that of another link to it.
   [[nodiscard]] bool replaces_origin() const { return replaces_origin_; }
-  /// Gives the file that `commit` will replace a second name, and returns it; empty if there is no
-  /// such file, or nothing in it.
-  std::filesystem::path keep_old();
-  void commit();
+  /// Waits until the medium has every byte, and gives a file its name. Returns the name under which
+  /// the old contents are kept, if they had to be.
+  std::filesystem::path commit(Lacks lacks);
 
  private:
-  void open_directly(const std::string& path, bool is_regular, Origin origin);
-  void open_replacement(const std::string& path, Origin origin);
+  void open_directly(const std::string& path, bool is_regular, const Origin& origin);
+  void open_replacement(const std::string& path, const Origin& origin);
   void require_text(std::span<const uint8_t> bytes);
+  void flush_and_close();
+  std::filesystem::path keep_old();
+  void copy_over_target();
   void flush_folder() const;
   void discard() noexcept;
   [[noreturn]] void cannot_write() const;
@@ -87,9 +111,7 @@ class OutputFile final : public Sink {
   bool replaces_origin_ = false;
   bool is_terminal_ = false;
   int continuations_ = 0;  // that the latest UTF-8 character still lacks
+  size_t unsent_ = 0;      // the bytes written since the medium was last told to start
 };
-
-/// Whether two paths name one regular file, present or to come, or one disk.
-bool is_same_file(const std::string& first, const std::string& second);
 
 }  // namespace hyperbms

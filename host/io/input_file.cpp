@@ -6,9 +6,8 @@
 #include <unistd.h>
 
 #include <cerrno>
-#include <cstring>
 
-#include "base/fail.h"
+#include "io/file_error.h"
 #include "io/files.h"
 
 namespace hyperbms {
@@ -30,14 +29,14 @@ ssize_t read_uninterrupted(int descriptor, std::span<uint8_t> buffer) {
 }  // namespace
 
 InputFile::InputFile(const std::string& path)
-    : name_(path == "-" ? "standard input" : path),
+    : name_(path == "-" ? "standard input" : escaped(path)),
       descriptor_(path == "-" ? dup(STDIN_FILENO) : open(path.c_str(), O_RDONLY | O_CLOEXEC)) {
-  if (descriptor_ < 0) fail(Status::io_error, "cannot read {}: {}", name_, std::strerror(errno));
+  if (descriptor_ < 0) fail_with_errno("cannot read {}", name_);
   struct stat status {};
   if (fstat(descriptor_, &status) == 0 && S_ISREG(status.st_mode)) size_ = status.st_size;
   uint64_t disk_bytes = 0;
-  if (S_ISBLK(status.st_mode) && ioctl(descriptor_, BLKGETSIZE64, &disk_bytes) == 0)
-    size_ = disk_bytes;
+  is_disk_ = S_ISBLK(status.st_mode);
+  if (is_disk_ && ioctl(descriptor_, BLKGETSIZE64, &disk_bytes) == 0) size_ = disk_bytes;
 }
 
 InputFile::~InputFile() { close(descriptor_); }
@@ -54,8 +53,7 @@ size_t InputFile::read_some(std::span<uint8_t> buffer) {
   ssize_t count = read_uninterrupted(descriptor_, buffer);
   if (count < 0 && reads_around_errors_ && size_ && is_media_error(errno))
     count = retry_by_sector(buffer);
-  if (count < 0)
-    fail(Status::io_error, "cannot read {} at offset {}: {}", name_, offset_, std::strerror(errno));
+  if (count < 0) fail_with_errno("cannot read {} at offset {}", name_, offset_);
   head_.append(buffer.data(), buffer.data() + std::min<size_t>(count, kHeadBytes - head_.size()));
   ended_ = count == 0;
   offset_ += count;
@@ -65,7 +63,7 @@ size_t InputFile::read_some(std::span<uint8_t> buffer) {
 void InputFile::seek(uint64_t offset) {
   // Standard input need not have started at the front of its file.
   if (lseek(descriptor_, static_cast<off_t>(offset - offset_), SEEK_CUR) < 0)
-    fail(Status::io_error, "cannot read {} at offset {}: {}", name_, offset, std::strerror(errno));
+    fail_with_errno("cannot read {} at offset {}", name_, offset);
   offset_ = offset;
   ended_ = false;
 }

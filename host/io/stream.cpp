@@ -17,6 +17,11 @@ size_t read_promptly(Source& source, std::span<uint8_t> buffer, size_t least) {
   return filled;
 }
 
+void copy_all(Source& from, Sink& to) {
+  std::vector<uint8_t> buffer(size_t{1} << 20);
+  while (const size_t count = from.read(buffer)) to.write(std::span(buffer).first(count));
+}
+
 std::span<const uint8_t> PeekingSource::peek(size_t count) {
   constexpr size_t kMaxRead = size_t{1} << 18;  // so that the reader finds it in the cache
   while (filled_ - used_ < count && !has_ended_) {

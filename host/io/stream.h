@@ -26,6 +26,8 @@ class Source {
   virtual bool is_ready_by(std::chrono::steady_clock::time_point /*deadline*/) { return true; }
   /// Nothing for a pipe or a terminal.
   [[nodiscard]] virtual std::optional<uint64_t> size() const { return std::nullopt; }
+  /// A disk is longer than what was written to it, and the rest is whatever it held before.
+  [[nodiscard]] virtual bool is_disk() const { return false; }
   /// Only for a source that has a size.
   virtual void seek(uint64_t /*offset*/) {}
   /// For messages.
@@ -58,6 +60,9 @@ class Sink {
     write({reinterpret_cast<const uint8_t*>(text.data()), text.size()});
   }
 };
+
+/// Passes on all that is left of a source.
+void copy_all(Source& from, Sink& to);
 
 class MemorySource final : public Source {
  public:
@@ -101,6 +106,7 @@ class PeekingSource final : public Source {
   /// Uses up bytes that have been peeked at, or all of them if they are fewer.
   void skip(size_t count) { used_ += std::min(count, filled_ - used_); }
   size_t read(std::span<uint8_t> buffer) override;
+  [[nodiscard]] bool is_disk() const override { return source_.is_disk(); }
   [[nodiscard]] std::string name() const override { return source_.name(); }
 
  private:

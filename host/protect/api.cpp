@@ -24,7 +24,7 @@ void protect_file(const std::filesystem::path& original, const std::filesystem::
   InputFile input(original);
   OutputFile output(stored, {&input});
   archive::protect(chosen, input, output, burst);
-  output.commit();
+  output.commit(Lacks::nothing);
 }
 
 Recovery recover(std::span<const uint8_t> stored, std::vector<uint8_t>& original) {
@@ -40,10 +40,7 @@ Recovery recover_file(const std::filesystem::path& stored, const std::filesystem
   input.read_around_errors();
   OutputFile output(original, {&input});
   const archive::Findings found = archive::recover(input, output);
-  if (found.may_replace(output)) {
-    if (found.loses_something(output)) output.keep_old();
-    output.commit();
-  }
+  if (found.may_replace(output)) output.commit(found.output_lacks());
   return static_cast<const Recovery&>(found);
 }
 

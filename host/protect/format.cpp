@@ -88,16 +88,21 @@ size_t find_magic(std::span<const uint8_t> bytes, size_t from) {
   return found == nullptr ? bytes.size() : static_cast<const uint8_t*>(found) - bytes.data();
 }
 
+std::pair<size_t, SectorLabel> read_size_and_label(std::span<const uint8_t> bytes) {
+  return {kSectorBytes.read(bytes),
+          {{kEnd.read(bytes), kFileDigest.read(bytes), kFlags.read(bytes) == 1},
+           kStripeDigest.read(bytes),
+           kIndex.read(bytes)}};
+}
+
 std::optional<SectorHeader> read_header(std::span<const uint8_t> bytes) {
   const unsigned version = version_of(bytes).value_or(0);
   if (version < 1 || version > kVersion || bytes.size() < spec_offset(version)) return std::nullopt;
   const size_t length = kSpecLength.read(bytes);
   if (length > bytes.size() - spec_offset(version) || kFlags.read(bytes) > 1) return std::nullopt;
   const auto spec = bytes.subspan(spec_offset(version), length);
-  SectorHeader header{{{spec.begin(), spec.end()}, kSectorBytes.read(bytes), version},
-                      {{kEnd.read(bytes), kFileDigest.read(bytes), kFlags.read(bytes) == 1},
-                       kStripeDigest.read(bytes),
-                       kIndex.read(bytes)}};
+  const auto [sector_bytes, label] = read_size_and_label(bytes);
+  SectorHeader header{{{spec.begin(), spec.end()}, sector_bytes, version}, label};
   if (version > 1) {
     header.file.group_data = kGroupData.read(bytes);
     header.file.depth = kDepth.read(bytes);

@@ -7,6 +7,7 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <utility>
 
 namespace hyperbms::archive {
 
@@ -28,7 +29,7 @@ struct FileHeader {
   [[nodiscard]] size_t header_bytes() const;
   [[nodiscard]] size_t payload_bytes() const { return sector_bytes - header_bytes(); }
   [[nodiscard]] bool is_valid() const;
-  friend auto operator<=>(const FileHeader&, const FileHeader&) = default;  // NOLINT(*-nullptr)
+  auto operator<=>(const FileHeader&) const = default;  // NOLINT(*-nullptr)
 };
 
 /// What all the sectors of a group agree on.
@@ -37,7 +38,7 @@ struct GroupHeader {
   uint64_t file_digest = 0;  ///< of all groups so far
   bool is_last = false;
 
-  friend auto operator<=>(const GroupHeader&, const GroupHeader&) = default;  // NOLINT(*-nullptr)
+  auto operator<=>(const GroupHeader&) const = default;  // NOLINT(*-nullptr)
 };
 
 /// What differs from sector to sector.
@@ -63,7 +64,9 @@ size_t find_magic(std::span<const uint8_t> bytes, size_t from);
 
 /// Nothing unless bytes start with a well-formed header. Its checksum is not examined.
 std::optional<SectorHeader> read_header(std::span<const uint8_t> bytes);
-/// The same, and nothing for a header of another file.
+/// What bytes that resemble a sector say of it, however little of the rest makes sense.
+std::pair<size_t, SectorLabel> read_size_and_label(std::span<const uint8_t> bytes);
+/// The label of a well-formed header, unless it is one of another file.
 std::optional<SectorLabel> read_label(const FileHeader& file, std::span<const uint8_t> bytes);
 /// Writes the header with its checksum, and returns that.
 uint64_t write_header(const FileHeader& file, const SectorLabel& label, uint64_t payload_hash,

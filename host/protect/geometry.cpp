@@ -28,6 +28,28 @@ Geometry::Geometry(const Code& code, FileHeader file)
     refuse(fmt::format("{} stripes of it are past the limits of a group", full_.depth));
 }
 
+Geometry Geometry::stated_by(const FileHeader& file, size_t input_bytes) {
+  // With several rows the set-up is cubic in the parity. Up to this many symbols it is over at
+  // once.
+  constexpr size_t kQuickParity = 256;
+  Spec spec = parse_spec(file.spec);
+  const size_t parity = DefiningSet(spec).size();
+  const Packing packing = Packing::of(spec.q, spec.big_endian);
+  const Point stored = spec.data.value_or(spec.shape);
+  if (packing.bytes(static_cast<size_t>(stored.i) * stored.j) > kMaxWordBytes)
+    fail(Status::invalid_spec, "its words are past the limit of {} bytes", kMaxWordBytes);
+  if (spec.shape.i > 1 && parity > kQuickParity &&
+      2 * input_bytes < packing.bytes(parity) * file.sector_bytes) {
+    fail(Status::invalid_spec,
+         "its code has {} parity sectors in a stripe, and the file is not half that long",
+         packing.bytes(parity));
+  }
+  const Code code(file.spec);
+  if (code.spec() != file.spec)
+    fail(Status::invalid_spec, "its spec is not in the form that hyperbms writes");
+  return {code, file};
+}
+
 Geometry Geometry::plan(const Code& code, size_t sector_bytes, size_t burst) {
   const Geometry least(code, {code.spec(), sector_bytes, kVersion, 1, 1});
   if (burst > kMaxBurst)

@@ -44,6 +44,9 @@ class Geometry {
   /// As a header states it. Throws for a code that cannot protect arbitrary bytes, or for groups
   /// that are past the limits.
   Geometry(const Code& code, FileHeader file);
+  /// The same from a header alone, in an input of at least `input_bytes`. A header may be damaged
+  /// or forged, so it throws before it builds a code that would take long and serve no purpose.
+  static Geometry stated_by(const FileHeader& file, size_t input_bytes);
   /// For a new file, of which any `burst` bytes may be lost; 0 asks for the default.
   static Geometry plan(const Code& code, size_t sector_bytes, size_t burst);
   /// The same with no more stripes than `length` bytes and the burst need, if they are one group.

@@ -45,15 +45,20 @@ struct Findings : Recovery {
   uint64_t leading_bytes = 0;  ///< before the first sector
   bool has_trailing_bytes = false;
   bool is_cut_short = false;
+  /// Whether the input has bytes that may be something else than this file, or damage to it.
+  bool has_other_bytes = false;
+  std::optional<ByteRange> other_file;  ///< in the input; it was passed over
+  /// Then this one is not what the input as a whole stands for, and `has_end` is false.
+  bool precedes_larger_file = false;
 
   /// A partial original never takes the place of the file that it came from.
   [[nodiscard]] bool may_replace(const OutputFile& output) const {
     return is_whole() || !output.replaces_origin();
   }
-  /// Whether what the output replaces should be kept: it may be whole, or have bytes around the
-  /// protected file that are of value to someone.
-  [[nodiscard]] bool loses_something(const OutputFile& output) const {
-    return !is_whole() || (output.replaces_origin() && (has_trailing_bytes || leading_bytes > 0));
+  [[nodiscard]] Lacks output_lacks() const {
+    return !is_whole()       ? Lacks::some_of_itself
+           : has_other_bytes ? Lacks::some_of_origin
+                             : Lacks::nothing;
   }
   [[nodiscard]] bool is_undamaged() const {
     return is_whole() && damaged_sectors == 0 && slips == 0 && !is_cut_short && !has_trailing_bytes;

@@ -1,6 +1,7 @@
 #include "protect/received_group.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace hyperbms::archive {
 
@@ -34,12 +35,16 @@ void ReceivedGroup::read(SectorReader& reader, uint64_t number) {
   votes_.clear();
   header_.reset();
   header_votes_ = 0;
+  has_other_layout_ = false;
 
   const SectorReader::Visit visit = [this](uint64_t index, std::span<const uint8_t> found,
                                            bool is_astray) { take(index, found, is_astray); };
+  const SectorReader::IsForeign is_foreign = [this](const SectorLabel& label) {
+    return header_ && label.group != header_ && is_plausible(label.group);
+  };
   const auto read_on = [&] {
     while (reader.index() < first_index_ + sectors_to_read() && !reader.has_ended())
-      reader.step(visit);
+      reader.step(visit, is_foreign);
   };
   read_on();
   if (!header_) {
@@ -49,9 +54,12 @@ void ReceivedGroup::read(SectorReader& reader, uint64_t number) {
   // It may be a long last group, of which only the start is gone.
   while (!header_ && reader.index() < first_index_ + sectors_.size() && !reader.has_ended()) {
     if (const auto next = reader.due_label(); next && !is_plausible(next->group)) break;
-    reader.step(visit);
+    reader.step(visit, is_foreign);
   }
   read_on();
+  for (const auto& [key, rival] : std::exchange(rivals_, {})) {
+    if (key.first == header_) store(key.second, rival.first, rival.second);
+  }
 
   extent_ = reader.index() >= first_index_ + shape().sectors()
                 ? std::min<uint64_t>(reader.index() - first_index_, sectors_.size())
@@ -86,22 +94,43 @@ void ReceivedGroup::take(uint64_t index, std::span<const uint8_t> found, bool is
   Sector sector{resembles_sector(found) ? Evidence::magic : Evidence::place,
                 hash_payload(found.last(file.payload_bytes())),
                 {}};
-  const auto label = read_label(file, found);
-  if (label && is_intact(found.first(file.header_bytes()), sector.hash)) {
-    const bool is_ours = label->index == index &&
-                         (label->group == header_ || (!is_settled() && is_plausible(label->group)));
-    sector.evidence = !is_ours    ? Evidence::place
-                      : is_astray ? Evidence::checksum
-                                  : Evidence::checksum_and_place;
-    sector.label = *label;
+  const auto header = read_header(found);
+  if (header && header->file != file) {
+    has_other_layout_ = has_other_layout_ || is_intact(header->file, found);
+  } else if (header && is_intact(found.first(file.header_bytes()), sector.hash)) {
+    const Sector intact{is_astray ? Evidence::checksum : Evidence::checksum_and_place, sector.hash,
+                        header->label};
+    if (intact.label.index == index && is_plausible(intact.label.group) &&
+        contest(position, intact, found))
+      return store(position, intact, found);
+    sector.evidence = Evidence::place;
   }
-  if (sector.evidence <= sectors_[position].evidence) return;
-  if (sector.evidence >= Evidence::checksum && sectors_[position].evidence < Evidence::checksum) {
-    if (const size_t votes = ++votes_[sector.label.group]; votes > header_votes_) {
-      header_ = sector.label.group;
-      header_votes_ = votes;
-    }
+  if (sector.evidence > sectors_[position].evidence) store(position, sector, found);
+}
+
+/// Counts the vote of an intact sector, and says whether it takes its position now.
+bool ReceivedGroup::contest(size_t position, const Sector& sector, std::span<const uint8_t> found) {
+  const GroupHeader& group = sector.label.group;
+  const Sector& held = sectors_[position];
+  const bool is_taken = held.evidence >= Evidence::checksum;
+  if (is_taken && held.label.group == group) return sector.evidence > held.evidence;
+  if (rivals_.contains({group, position})) return false;
+  const bool wins = !is_taken && (group == header_ || !is_settled());
+  if (!wins) {
+    if (rivals_.size() * geometry_.sector_bytes() >= kLookAhead) return false;
+    rivals_[{group, position}] = {sector, {found.begin(), found.end()}};
   }
+  // A file that has enough sectors to be whole does not give way to one that comes after it.
+  const bool is_final = is_settled() && header_votes_ >= shape().data;
+  if (const size_t votes = ++votes_[group];
+      votes > header_votes_ && (group == header_ || !is_final)) {
+    header_ = group;
+    header_votes_ = votes;
+  }
+  return wins;
+}
+
+void ReceivedGroup::store(size_t position, const Sector& sector, std::span<const uint8_t> found) {
   sectors_[position] = sector;
   copy_blocks(found, bytes(position));
 }

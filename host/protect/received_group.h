@@ -34,6 +34,8 @@ class ReceivedGroup {
   [[nodiscard]] uint64_t first_index() const { return first_index_; }
   /// How many of its positions lie before the end of the input.
   [[nodiscard]] size_t extent() const { return extent_; }
+  /// Whether an intact sector of another file was among them.
+  [[nodiscard]] bool has_foreign_sector() const { return has_other_layout_ || votes_.size() > 1; }
 
   [[nodiscard]] Sector& sector(size_t position) { return sectors_[position]; }
   /// Whether a sector has the right checksum and belongs to this group, not to another file.
@@ -52,6 +54,8 @@ class ReceivedGroup {
 
  private:
   void take(uint64_t index, std::span<const uint8_t> found, bool is_astray);
+  bool contest(size_t position, const Sector& sector, std::span<const uint8_t> found);
+  void store(size_t position, const Sector& sector, std::span<const uint8_t> found);
   void clear_payload(size_t position);
   [[nodiscard]] bool is_plausible(const GroupHeader& header) const;
   [[nodiscard]] bool is_settled() const;
@@ -64,6 +68,9 @@ class ReceivedGroup {
   std::map<GroupHeader, size_t> votes_;
   std::optional<GroupHeader> header_;
   size_t header_votes_ = 0;
+  // Intact sectors that lost their position to one of another file, and may yet win the vote.
+  std::map<std::pair<GroupHeader, size_t>, std::pair<Sector, std::vector<uint8_t>>> rivals_;
+  bool has_other_layout_ = false;
   uint64_t begin_ = 0;
   uint64_t first_index_ = 0;
   size_t extent_ = 0;

@@ -1,6 +1,5 @@
 #include <algorithm>
 
-#include "base/fail.h"
 #include "protect/discovery.h"
 #include "protect/group_writer.h"
 #include "protect/protect.h"
@@ -8,18 +7,6 @@
 
 namespace hyperbms::archive {
 namespace {
-
-Geometry geometry_of(PeekingSource& source) {
-  const FileHeader file = discover(source);
-  try {
-    const Code code(file.spec);
-    if (code.spec() == file.spec) return {code, file};
-    fail(Status::invalid_spec, "its spec is not in the form that hyperbms writes");
-  } catch (const Error& error) {
-    fail(Status::invalid_data, "{} has a header that cannot be used: {}", source.name(),
-         error.what());
-  }
-}
 
 void add_lost(std::vector<ByteRange>& lost, ByteRange range) {
   if (range.begin == range.end) return;
@@ -35,7 +22,9 @@ using Delivery = std::function<void(ReceivedGroup& group, size_t length, const F
 
 class Recoverer {
  public:
-  explicit Recoverer(const Geometry& geometry) : geometry_(geometry), stripes_(geometry) {}
+  explicit Recoverer(const Discovery& found) : geometry_(found.geometry), stripes_(geometry_) {
+    report_.other_file = found.other_file;
+  }
 
   Findings run(PeekingSource& source, const Delivery& deliver, const Progress& progress) {
     constexpr size_t kWorthAThread = size_t{1} << 19;
@@ -55,6 +44,7 @@ class Recoverer {
       const auto finish = [this, &group, &deliver] {
         const size_t length = group.header() ? restore(group, *group.header()) : give_up(group);
         report_.bytes += length;
+        report_.has_other_bytes |= group.has_foreign_sector();
         deliver(group, length, report_);
       };
       if (overlaps && !is_last) {
@@ -63,7 +53,7 @@ class Recoverer {
         background.finish();
         finish();
       }
-      if (is_last) describe_end(group, reader);
+      if (is_last) describe_end(group, reader, source);
       if (progress) progress();
     }
     report_.backend = stripes_.backend();
@@ -144,14 +134,23 @@ class Recoverer {
     return {trusted, is_confirmed};
   }
 
-  void describe_end(const ReceivedGroup& last, SectorReader& reader) {
+  void describe_end(const ReceivedGroup& last, SectorReader& reader, PeekingSource& source) {
     const size_t sectors = last.shape().sectors();
     report_.is_cut_short = !report_.has_end || last.extent() < sectors ||
                            (last.extent() == sectors && reader.is_cut_short());
-    report_.has_trailing_bytes =
-        !report_.is_cut_short && (last.extent() > sectors || !reader.has_ended());
+    report_.has_trailing_bytes = !report_.is_cut_short && !source.is_disk() &&
+                                 (last.extent() > sectors || !reader.has_ended());
     report_.slips = reader.slips();
     report_.leading_bytes = reader.leading_bytes();
+    // After a cut there is no telling the stump of a sector from what was appended.
+    const bool ends_in_doubt =
+        report_.is_cut_short && last.extent() > 0 && !last.is_intact_at(last.extent() - 1);
+    report_.has_other_bytes |= report_.has_trailing_bytes || reader.has_inserted_bytes() ||
+                               ends_in_doubt || report_.other_file.has_value();
+    if (!report_.has_trailing_bytes) return;
+    const uint64_t length = (last.first_index() + sectors) * geometry_.sector_bytes();
+    report_.precedes_larger_file = larger_file_follows(source, reader.leave(), length);
+    report_.has_end = !report_.precedes_larger_file;
   }
 
   const Geometry& geometry_;
@@ -165,19 +164,21 @@ class Recoverer {
 
 Findings recover(Source& in, Sink& out, const Progress& progress) {
   PeekingSource source(in);
-  const Geometry geometry = geometry_of(source);
+  const Discovery found = discover(source);
+  const Geometry& geometry = found.geometry;
   const auto write_data = [&](ReceivedGroup& group, size_t length, const Findings& /*report*/) {
     write_pieces(out, divide_up(length, geometry.payload_bytes()), geometry.payload_bytes(), length,
                  [&](size_t position, std::span<uint8_t> piece) {
                    copy_blocks(group.payload(position), piece);
                  });
   };
-  return Recoverer(geometry).run(source, write_data, progress);
+  return Recoverer(found).run(source, write_data, progress);
 }
 
 Findings repair(Source& in, Sink& out, const Progress& progress) {
   PeekingSource source(in);
-  const Geometry geometry = geometry_of(source);
+  const Discovery found = discover(source);
+  const Geometry& geometry = found.geometry;
   GroupWriter writer(geometry, out);
   const auto write_group = [&](ReceivedGroup& group, size_t length, const Findings& report) {
     const auto& header = group.header();
@@ -187,7 +188,7 @@ Findings repair(Source& in, Sink& out, const Progress& progress) {
     };
     writer.write(writer.seal(data, length, header->is_last), data);
   };
-  return Recoverer(geometry).run(source, write_group, progress);
+  return Recoverer(found).run(source, write_group, progress);
 }
 
 }  // namespace hyperbms::archive

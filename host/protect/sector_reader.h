@@ -13,11 +13,13 @@ namespace hyperbms::archive {
 /// A sector that does not state the index that is due starts a survey of what lies ahead. If the
 /// sectors come back in step, the gap is damage in place: a misdirected write must not pass for a
 /// slip. If they come back out of step, the walk moves over to them. Either way, intact sectors
-/// that lie astray in the gap are passed on as well.
+/// that lie astray in the gap are passed on as well, so a wrong move loses none of them.
 class SectorReader {
  public:
   /// `bytes` are one sector, or less at the end of the input.
   using Visit = std::function<void(uint64_t index, std::span<const uint8_t> bytes, bool is_astray)>;
+  /// Whether a sector seems to be one of another file with the same layout.
+  using IsForeign = std::function<bool(const SectorLabel& label)>;
 
   SectorReader(PeekingSource& source, const FileHeader& file) : source_(source), file_(file) {}
 
@@ -27,10 +29,14 @@ class SectorReader {
   /// What the sector that is due says of itself, if that has the right index.
   [[nodiscard]] std::optional<SectorLabel> due_label();
   /// Visits the sector that is due, or moves over to another place or index.
-  void step(const Visit& visit);
+  void step(const Visit& visit, const IsForeign& is_foreign);
+  /// Leaves the source at the sector that is due, and returns the offset of that.
+  uint64_t leave();
 
   [[nodiscard]] uint64_t slips() const { return slips_; }
   [[nodiscard]] uint64_t leading_bytes() const { return leading_bytes_; }
+  /// Whether a slip has passed over bytes for which the file has no place.
+  [[nodiscard]] bool has_inserted_bytes() const { return has_inserted_bytes_; }
   /// Whether the input ended inside the latest sector.
   [[nodiscard]] bool is_cut_short() const { return is_cut_short_; }
 
@@ -44,10 +50,10 @@ class SectorReader {
   std::span<const uint8_t> at(uint64_t offset, size_t count);
   std::optional<uint64_t> stated_index(uint64_t offset);
   bool is_anchor(Anchor anchor);
-  void survey();
-  std::optional<Anchor> find_anchor();
-  void move_to(Anchor anchor);
-  void visit_strays(const Visit& visit);
+  void survey(const IsForeign& is_foreign);
+  std::optional<Anchor> find_anchor(const IsForeign& is_foreign);
+  void move_to(Anchor anchor, const Visit& visit);
+  void visit_strays(uint64_t end, const Visit& visit);
 
   PeekingSource& source_;
   const FileHeader& file_;
@@ -58,6 +64,7 @@ class SectorReader {
   std::optional<Anchor> slip_;
   uint64_t slips_ = 0;
   uint64_t leading_bytes_ = 0;
+  bool has_inserted_bytes_ = false;
   bool is_cut_short_ = false;
 };
 

@@ -58,7 +58,7 @@ def test_corrupt_is_seeded_and_follows_its_rate(run):
         (["decode", "--code", "bin75", "--threads", "0"], b"", "--threads"),
         (["decode", "--code", "bin75", "--report", "out"], b"", "overwrite"),
         (["decode", "--code", "bin75", "--report", "no/such/r.csv"], b"", "no/such/r.csv"),
-        (["decode", "--code", "bin75", "--erasures", "out"], bytes(10), "offset 4"),
+        (["decode", "--code", "bin75", "--erasures", "mask"], bytes(10), "offset 4"),
         (["corrupt", "--code", "bin75", "--errors", "76"], b"", "75 symbols"),
         (["corrupt", "--code", "bin75", "--errors", "-1"], b"", "-1"),
         (["corrupt", "--code", "bin75", "--rate", "nan"], b"", "--rate"),
@@ -69,6 +69,7 @@ def test_corrupt_is_seeded_and_follows_its_rate(run):
 )
 def test_bad_input_names_its_cause_and_loses_nothing(run, arguments, stdin, cause):
     Path("out").write_text("kept")
+    Path("mask").write_text("kept")
     assert cause in run(*arguments, "-", "out", stdin=stdin, status=2).stderr
     assert Path("out").read_text() == "kept"
     assert os.listdir() == ["out"]

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <cerrno>
+#include <cstring>
+
+#include "base/fail.h"
+
+namespace hyperbms {
+
+/// An Error with the system's number for its cause, by which Python chooses its OSError.
+class FileError : public Error {
+ public:
+  FileError(int number, const std::string& message)
+      : Error(Status::io_error, message), number_(number) {}
+  [[nodiscard]] int number() const noexcept { return number_; }
+
+ private:
+  int number_;
+};
+
+/// Throws a FileError for the system call that has just failed, and ends its message with the
+/// cause.
+template <class... Args>
+[[noreturn]] void fail_with_errno(fmt::format_string<Args...> format, Args&&... args) {
+  const int number = errno;
+  throw FileError(number, escaped(fmt::format(format, std::forward<Args>(args)...)) + ": " +
+                              std::strerror(number));
+}
+
+}  // namespace hyperbms
