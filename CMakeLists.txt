@@ -16,6 +16,7 @@ option(HYPERBMS_BENCH "Build the benchmarks" OFF)
 option(HYPERBMS_FUZZ "Build the libFuzzer targets (Clang)" OFF)
 option(HYPERBMS_PYTHON "Build the Python module" OFF)
 option(HYPERBMS_WERROR "Treat warnings as errors" OFF)
+option(HYPERBMS_UNITY "Compile many sources as one, which is much quicker" ON)
 option(HYPERBMS_LINT "Configure for clang-tidy alone, without Linux's sources" OFF)
 set(HYPERBMS_SANITIZE "" CACHE STRING "Sanitizers, as for -fsanitize=")
 

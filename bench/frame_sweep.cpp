@@ -4,10 +4,10 @@
 #include <algorithm>
 #include <random>
 
-#include "analysis/channel.h"
 #include "api/backends.h"
 #include "bench/loads.h"
 #include "capture/frame_search.h"
+#include "code/channel.h"
 
 namespace hyperbms::bench {
 namespace {

@@ -1,4 +1,5 @@
 # Looks for the CUDA toolkit and for Thrust. The project builds without either.
+include(${CMAKE_CURRENT_LIST_DIR}/cuda_architectures.cmake)
 set(HYPERBMS_HAS_CUDA OFF)
 # The variable in the environment holds for one configuration, where the option would stay off.
 if(HYPERBMS_CUDA AND NOT DEFINED ENV{HYPERBMS_SKIP_CUDA})
@@ -7,8 +8,7 @@ if(HYPERBMS_CUDA AND NOT DEFINED ENV{HYPERBMS_SKIP_CUDA})
   find_package(CUDAToolkit 12 QUIET)
   if(CMAKE_CUDA_COMPILER AND CUDAToolkit_FOUND)
     if(NOT DEFINED CMAKE_CUDA_ARCHITECTURES AND NOT DEFINED ENV{CUDAARCHS})
-      # The last also keeps its PTX, which the driver compiles for newer devices.
-      set(CMAKE_CUDA_ARCHITECTURES 75-real 80-real 90)
+      hyperbms_cuda_architectures(CMAKE_CUDA_ARCHITECTURES ${CMAKE_CUDA_COMPILER})
     endif()
     enable_language(CUDA)
     set(CMAKE_CUDA_STANDARD 20)

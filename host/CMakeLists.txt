@@ -10,7 +10,6 @@ hyperbms_add_objects(hyperbms_host
   along/solver_tables.cpp
   along/word_map.cpp
   analysis/apparent_distance.cpp
-  analysis/channel.cpp
   analysis/describe.cpp
   analysis/design.cpp
   analysis/simulate.cpp
@@ -39,6 +38,7 @@ hyperbms_add_objects(hyperbms_host
   circuit/row_pieces.cpp
   circuit/syndrome_bits.cpp
   circuit/word_bytes.cpp
+  code/channel.cpp
   code/classic_codes.cpp
   code/code_model.cpp
   code/defining_set.cpp
@@ -66,7 +66,7 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND NOT HYPERBMS_LINT)
   target_compile_options(hyperbms_host PRIVATE -fno-tree-slp-vectorize)
 endif()
 # Most of a file's compile time is its headers, so files are compiled several at a time.
-set_target_properties(hyperbms_host PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 21)
+set_target_properties(hyperbms_host PROPERTIES UNITY_BUILD ${HYPERBMS_UNITY} UNITY_BUILD_BATCH_SIZE 21)
 
 # What works on files and whole dumps.
 hyperbms_add_objects(hyperbms_files
@@ -98,7 +98,7 @@ hyperbms_add_objects(hyperbms_files
   protect/stripe_repair.cpp)
 target_link_libraries(hyperbms_files PRIVATE hyperbms_xxhash)
 target_compile_options(hyperbms_files PRIVATE $<$<CONFIG:Release>:-O2>)
-set_target_properties(hyperbms_files PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+set_target_properties(hyperbms_files PROPERTIES UNITY_BUILD ${HYPERBMS_UNITY} UNITY_BUILD_BATCH_SIZE 0)
 
 get_property(parts GLOBAL PROPERTY hyperbms_parts)
 
@@ -125,6 +125,7 @@ if(HYPERBMS_CLI)
     capture/frame_trials.cpp
     capture/marker_scan.cpp
     capture/scrambler.cpp
+  capture/word_sample.cpp
     formats/item_rows.cpp
     formats/raw_reader.cpp
     formats/text_header.cpp
@@ -132,7 +133,7 @@ if(HYPERBMS_CLI)
     formats/text_row.cpp
     formats/text_words.cpp)
   target_link_libraries(hyperbms_streams PUBLIC hyperbms_internal)
-  set_target_properties(hyperbms_streams PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  set_target_properties(hyperbms_streams PROPERTIES UNITY_BUILD ${HYPERBMS_UNITY} UNITY_BUILD_BATCH_SIZE 0)
 
   add_executable(hyperbms_cli
     cli/chunk_scrambler.cpp
@@ -160,7 +161,7 @@ if(HYPERBMS_CLI)
   target_link_libraries(hyperbms_cli PRIVATE hyperbms_streams CLI11::CLI11 nlohmann_json::nlohmann_json)
   # The work happens in the library; optimising the argument parser only slows the build.
   target_compile_options(hyperbms_cli PRIVATE $<$<CONFIG:Release>:-O1>)
-  set_target_properties(hyperbms_cli PROPERTIES OUTPUT_NAME hyperbms UNITY_BUILD ON
+  set_target_properties(hyperbms_cli PROPERTIES OUTPUT_NAME hyperbms UNITY_BUILD ${HYPERBMS_UNITY}
                                                 UNITY_BUILD_BATCH_SIZE 0)
   # To Ninja the target hyperbms is this program's file, and should give the library as well.
   add_dependencies(hyperbms_cli hyperbms)

@@ -1,7 +1,7 @@
 hyperbms_add_objects(hyperbms_gpu
   backends.cpp device_decoder.cpp device_encoder.cpp ferry.cpp gpu_encoders.cpp gpu_engine.cpp
-  move_tables.cpp product_tables.cpp trace_tables.cpp)
-set_target_properties(hyperbms_gpu PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  move_tables.cpp product_tables.cpp self_check.cpp trace_tables.cpp)
+set_target_properties(hyperbms_gpu PROPERTIES UNITY_BUILD ${HYPERBMS_UNITY} UNITY_BUILD_BATCH_SIZE 0)
 
 if(HYPERBMS_HAS_CUDA)
   hyperbms_add_objects(hyperbms_cuda cuda_device.cu)

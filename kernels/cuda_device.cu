@@ -1,4 +1,5 @@
 // The CUDA runtime. This is the only file that nvcc compiles.
+#include <cuda.h>
 #include <cuda_runtime.h>
 #include <thrust/system/cuda/execution_policy.h>
 #include <thrust/system_error.h>
@@ -72,31 +73,72 @@ int capability(int ordinal) {
          attribute(cudaDevAttrComputeCapabilityMinor, ordinal);
 }
 
-cudaPointerAttributes attributes_of(const void* pointer) {
-  cudaPointerAttributes attributes{};
-  check(cudaPointerGetAttributes(&attributes, pointer), "cudaPointerGetAttributes");
-  return attributes;
-}
+/// The runtime would open a context of hundreds of megabytes on whichever device is current, even
+/// to go back to it or to look at a pointer. The driver's own calls do not.
+struct Driver {
+  static const Driver& get() {
+    static const Driver driver{};
+    return driver;
+  }
 
-/// Makes a device current, and then the one that was.
+  template <class Function>
+  static Function* find(const char* name) {
+    void* function = nullptr;
+#if CUDART_VERSION >= 12050
+    check(cudaGetDriverEntryPointByVersion(name, &function, 12000, cudaEnableDefault), name);
+#else
+    check(cudaGetDriverEntryPoint(name, &function, cudaEnableDefault), name);
+#endif
+    if (function == nullptr) check(cudaErrorSymbolNotFound, name);
+    return reinterpret_cast<Function*>(function);
+  }
+
+#define HYPERBMS_FROM_DRIVER(member, name) decltype(name)* member = find<decltype(name)>(#name)
+  HYPERBMS_FROM_DRIVER(device, cuDeviceGet);
+  HYPERBMS_FROM_DRIVER(retain, cuDevicePrimaryCtxRetain);
+  HYPERBMS_FROM_DRIVER(push, cuCtxPushCurrent);
+  HYPERBMS_FROM_DRIVER(pop, cuCtxPopCurrent);
+  HYPERBMS_FROM_DRIVER(pointer_attribute, cuPointerGetAttribute);
+#undef HYPERBMS_FROM_DRIVER
+};
+
+/// The driver and the runtime give their errors the same numbers.
+cudaError_t as_status(CUresult result) { return static_cast<cudaError_t>(result); }
+
+/// A device, and the context that every user of the runtime has on it. Like the runtime, this never
+/// gives that up.
+struct Site {
+  explicit Site(int device_ordinal) : ordinal(device_ordinal) {
+    CUdevice device = 0;
+    check(as_status(Driver::get().device(&device, ordinal)), "looking for a device");
+    check(as_status(Driver::get().retain(&context, device)), "opening a device");
+  }
+
+  int ordinal;
+  CUcontext context = nullptr;
+};
+
+/// Makes a device current, and then leaves the thread as it was, with or without a context.
 class Visit {
  public:
-  explicit Visit(int ordinal) noexcept {
-    status_ = cudaGetDevice(&before_);
-    has_moved_ = status_ == cudaSuccess && before_ != ordinal;
-    if (has_moved_) status_ = cudaSetDevice(ordinal);
+  explicit Visit(Site site) noexcept {
+    int current = 0;
+    status_ = cudaGetDevice(&current);
+    if (status_ != cudaSuccess || current == site.ordinal) return;
+    status_ = as_status(Driver::get().push(site.context));
+    has_moved_ = status_ == cudaSuccess;
   }
   Visit(const Visit&) = delete;
   Visit& operator=(const Visit&) = delete;
   ~Visit() {
-    if (has_moved_) check_release(cudaSetDevice(before_));
+    CUcontext left = nullptr;
+    if (has_moved_) Driver::get().pop(&left);
   }
 
   [[nodiscard]] cudaError_t status() const { return status_; }
 
  private:
-  int before_ = 0;
-  bool has_moved_;
+  bool has_moved_ = false;
   cudaError_t status_;
 };
 
@@ -138,7 +180,8 @@ struct Launcher {
 
 class Gpu final : public CudaDevice {
  public:
-  explicit Gpu(int ordinal) : ordinal_(ordinal) {
+  explicit Gpu(int ordinal)
+      : site_(ordinal), has_pools_(attribute(cudaDevAttrMemoryPoolsSupported, ordinal) != 0) {
     cudaFuncAttributes compiled{};
     call("loading the kernels", [&] {
       return cudaFuncGetAttributes(&compiled, run_blocks<ProductKernel<TensorMultiplier>>);
@@ -147,23 +190,23 @@ class Gpu final : public CudaDevice {
     has_binary_tensor_cores_ = compiled.ptxVersion >= 80 && capability(ordinal) < 100;
   }
 
-  [[nodiscard]] int ordinal() const override { return ordinal_; }
+  [[nodiscard]] int ordinal() const override { return site_.ordinal; }
   [[nodiscard]] bool has_binary_tensor_cores() const override { return has_binary_tensor_cores_; }
 
-  void bind() override { check(cudaSetDevice(ordinal_), "cudaSetDevice"); }
+  void bind() override { check(cudaSetDevice(site_.ordinal), "cudaSetDevice"); }
 
   void require_current() const override {
-    if (const int current = current_device(); current != ordinal_)
+    if (const int current = current_device(); current != site_.ordinal)
       refuse("the current device is " + std::to_string(current));
   }
 
   void require_reachable(const void* pointer, std::string_view what) const override {
     const cudaPointerAttributes found = attributes_of(pointer);
     const std::string subject = "the memory of the " + std::string(what);
-    if (found.type == cudaMemoryTypeDevice && found.device != ordinal_)
+    if (found.type == cudaMemoryTypeDevice && found.device != site_.ordinal)
       refuse(subject + " is on device " + std::to_string(found.device));
     if (found.type == cudaMemoryTypeUnregistered &&
-        attribute(cudaDevAttrPageableMemoryAccess, ordinal_) == 0) {
+        attribute(cudaDevAttrPageableMemoryAccess, site_.ordinal) == 0) {
       refuse(subject + " is the host's");
     }
   }
@@ -182,10 +225,11 @@ class Gpu final : public CudaDevice {
     return hold(memory, cudaFreeHost);
   }
 
-  Handle allocate_on(void* stream, size_t bytes) override {
+  Handle allocate_on(void* stream, size_t bytes, void* released_on) override {
+    if (!has_pools_) return allocate(bytes, Memory::device);
     void* memory = nullptr;
     call("cudaMallocAsync", [&] { return cudaMallocAsync(&memory, bytes, as_stream(stream)); });
-    return hold(memory, [=](void* held) { return cudaFreeAsync(held, as_stream(stream)); });
+    return hold(memory, [=](void* held) { return cudaFreeAsync(held, as_stream(released_on)); });
   }
 
   Handle create_stream() override {
@@ -231,28 +275,41 @@ class Gpu final : public CudaDevice {
     call("cudaStreamSynchronize", [&] { return cudaStreamSynchronize(as_stream(stream)); });
   }
 
+  void finish() override { call("cudaDeviceSynchronize", cudaDeviceSynchronize); }
+
+  void visit(const std::function<void()>& work) override {
+    call("a visit", [&] { return work(), cudaSuccess; });
+  }
+
  private:
+  cudaPointerAttributes attributes_of(const void* pointer) const {
+    cudaPointerAttributes found{};
+    call("cudaPointerGetAttributes", [&] { return cudaPointerGetAttributes(&found, pointer); });
+    return found;
+  }
+
   template <class Call>
   void call(const char* name, Call work) const {
-    const Visit visit(ordinal_);
-    check(visit.status(), "cudaSetDevice");
+    const Visit visit(site_);
+    check(visit.status(), "making the device current");
     check(work(), name);
   }
 
   template <class Release>
   Handle hold(void* resource, Release release) const {
-    return {resource, [release, ordinal = ordinal_](void* held) {
-              const Visit visit(ordinal);
+    return {resource, [release, site = site_](void* held) {
+              const Visit visit(site);
               check_release(release(held));
             }};
   }
 
   [[noreturn]] void refuse(const std::string& fact) const {
     throw Error(Status::invalid_argument, "the code's tables are on CUDA device " +
-                                              std::to_string(ordinal_) + ", but " + fact);
+                                              std::to_string(site_.ordinal) + ", but " + fact);
   }
 
-  int ordinal_;
+  Site site_;
+  bool has_pools_;
   bool has_binary_tensor_cores_;
 };
 
@@ -282,8 +339,10 @@ std::shared_ptr<CudaDevice> open_cuda_device(std::optional<int> ordinal) {
 }
 
 std::optional<int> cuda_device_of(const void* pointer) {
-  const cudaPointerAttributes found = attributes_of(pointer);
-  return found.type == cudaMemoryTypeUnregistered ? std::nullopt : std::optional(found.device);
+  int ordinal = 0;
+  const CUresult result = Driver::get().pointer_attribute(
+      &ordinal, CU_POINTER_ATTRIBUTE_DEVICE_ORDINAL, reinterpret_cast<CUdeviceptr>(pointer));
+  return result == CUDA_SUCCESS ? std::optional(ordinal) : std::nullopt;
 }
 
 }  // namespace hyperbms::kernels

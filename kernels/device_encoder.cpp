@@ -1,6 +1,7 @@
 #include "kernels/device_encoder.h"
 
 #include "kernels/product_tables.h"
+#include "kernels/self_check.h"
 
 namespace hyperbms::kernels {
 
@@ -14,6 +15,7 @@ DeviceEncoder::DeviceEncoder(std::shared_ptr<Device> device, const CodeModel& co
                              const Placement& placement, const Wiring* filling)
     : store_(std::move(device)), whole_(upload_parity(code, placement)) {
   if (filling != nullptr) filling_ = upload_moves(store_, *filling);
+  check_encoder(*this, code, placement);
 }
 
 DeviceEncoder::Parity DeviceEncoder::upload_parity(const CodeModel& code,

@@ -1,10 +1,13 @@
 // Decodes words that are in host memory. Only the list of suspects and their patterns come back.
 // The words are changed on the host alone, so a device that fails cannot leave one half corrected.
+#include <algorithm>
 #include <cstring>
 
+#include "base/fail.h"
 #include "kernels/device_decoder.h"
 #include "kernels/gpu_backend.h"
 #include "kernels/pipeline.h"
+#include "kernels/self_check.h"
 
 namespace hyperbms::kernels {
 namespace {
@@ -19,6 +22,15 @@ struct Pinned {
   Handle memory;
   size_t each;
 };
+
+/// What comes back from the device indexes the host's tables, so a wrong device must not get it
+/// there.
+template <class T>
+void require_below(std::span<T> values, size_t bound) {
+  if (std::all_of(values.begin(), values.end(), [&](size_t value) { return value < bound; }))
+    return;
+  fail(Status::device_error, "the GPU failed its self-check: it gave a value that cannot be");
+}
 
 /// The most that a chunk holds, whichever the placement.
 struct ChunkSize {
@@ -89,6 +101,8 @@ class GpuEngine final : public Engine {
                            lockstep::Probe* /*probe*/) override {
     if (erasures != nullptr)
       pipeline_.revisit([&](const Chunk& chunk) { solve_with(*erasures, chunk); });
+    require_below(std::span(patterns_.item(0), listed_ * patterns_.each),
+                  decoder_->syndrome().code().field().size());
     return {patterns_.item(0), patterns_.each, 1};
   }
 
@@ -139,6 +153,8 @@ class GpuEngine final : public Engine {
   }
 
   Suspects collect(const Chunk& chunk) {
+    const size_t per_record = batch_.placement->words();
+    require_below(std::span(chunk.room.found.item(0), 1), chunk.count * per_record + 1);
     const size_t found = *chunk.room.found.item(0);
     if (found > 0) {
       for_each_list(chunk, [&](const auto& to, const auto* from) {
@@ -146,8 +162,8 @@ class GpuEngine final : public Engine {
       });
       device_.synchronize(chunk.stream);
     }
-    const size_t per_record = batch_.placement->words();
     const std::span words(chunk.room.suspects.item(0), found);
+    require_below(words, chunk.count * per_record);
     for (uint32_t& word : words) word += chunk.first * per_record;
     listed_ = needs_.sieve != nullptr ? sift(chunk, found) : found;
     return {words.first(listed_), (chunk.first + chunk.count) * per_record};
@@ -205,6 +221,8 @@ std::vector<std::unique_ptr<Engine>> GpuBackend::make_engines(const CodeModel& c
   const size_t chunk_bytes = traits_.chunk_bytes / threads;
   const auto decoder =
       std::make_shared<const DeviceDecoder>(open(), code, placements, 8 * chunk_bytes);
+  const ChunkSize small(*decoder, std::min<size_t>(chunk_bytes, 64 << 10));
+  check_engine(std::make_unique<GpuEngine>(decoder, small, false), code, placements);
   return for_threads<Engine, GpuEngine>(threads, decoder, ChunkSize(*decoder, chunk_bytes));
 }
 

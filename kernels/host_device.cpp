@@ -97,6 +97,7 @@ void HostDevice::copy_lines(void* to, const void* from, Lines lines, void* strea
 
 void HostDevice::launch(const Launch& launch, void* stream) {
   count_call(Status::device_error, "a launch");
+  if (skips && skips(launch)) return;
   push(stream, [launch, launcher = HostLauncher{shuffles}] { std::visit(launcher, launch); });
 }
 

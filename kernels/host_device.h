@@ -18,6 +18,8 @@ class HostDevice final : public Device {
   /// ones fail too, as they do on a GPU that is lost.
   std::atomic<int64_t> calls_until_failure = INT64_MAX;
   std::atomic<uint64_t> bytes_copied = 0;
+  /// The launches for which this holds do nothing, and report no error.
+  std::function<bool(const Launch&)> skips;
 
   void bind() override {}
   void require_current() const override {}

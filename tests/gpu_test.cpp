@@ -1,8 +1,12 @@
 // What is particular to the GPU backends. The suites on each backend cover their results.
 #include <gmock/gmock.h>
 
+#include <algorithm>
+#include <utility>
+
 #include "api/backends.h"
 #include "api/dispatcher.h"
+#include "api/resident_codec.h"
 #include "kernels/backends.h"
 #include "kernels/gpu_backend.h"
 #include "kernels/host_device.h"
@@ -103,6 +107,33 @@ TEST_F(OnHostDevice, AFailureAtAnyCallLeavesEveryWordWhole) {
     ASSERT_TRUE(results == errors && sample.received == sample.sent) << "call " << calls;
   }
   EXPECT_GT(partly_done, 10);
+}
+
+template <class Kernel>
+bool is_launch_of(const kernels::Launch& launch) {
+  return std::holds_alternative<Kernel>(launch);
+}
+
+TEST_F(OnHostDevice, ADeviceThatComputesWronglyGetsNoWords) {
+  using kernels::Shape, kernels::SolveKernel, testing::HasSubstr;
+  device->shuffles = true;  // so that what a skipped launch leaves is the same on every run
+  Sample original(Code("rs255-247"), 60);
+  const Results errors = original.damage_all(4);
+  // The second of these runs only where there are erasures.
+  for (const auto skips :
+       {is_launch_of<SolveKernel<Shape::row>>, is_launch_of<SolveKernel<Shape::long_row>>}) {
+    device->skips = skips;
+    Sample sample = original;
+    EXPECT_THAT(error_of([&] { run(sample, true); }), HasSubstr("failed its self-check"));
+    EXPECT_TRUE(sample.received == original.received);
+    EXPECT_NE(run(sample, false), "stand-in");
+    EXPECT_TRUE(results == errors && sample.received == sample.sent);
+  }
+  const RecordKind kind(original.code);
+  device->skips = is_launch_of<kernels::CorrectKernel>;
+  EXPECT_THAT(error_of([&] { ResidentDecoder(kind, {}, device); }), HasSubstr("self-check"));
+  device->skips = is_launch_of<kernels::MoveKernel>;
+  EXPECT_THAT(error_of([&] { ResidentEncoder(kind, device); }), HasSubstr("self-check"));
 }
 
 TEST_F(OnHostDevice, AutoKeepsSmallBatchesOnTheCpu) {

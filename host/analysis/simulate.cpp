@@ -3,9 +3,9 @@
 #include <cmath>
 #include <cstring>
 
-#include "analysis/channel.h"
 #include "api/backends.h"
 #include "base/fail.h"
+#include "code/channel.h"
 #include "hyperbms/analysis.hpp"
 
 namespace hyperbms {

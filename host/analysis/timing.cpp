@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <chrono>
 
-#include "analysis/channel.h"
 #include "api/dispatcher.h"
+#include "code/channel.h"
 
 namespace hyperbms {
 

@@ -2,10 +2,10 @@
 #include <random>
 #include <set>
 
-#include "analysis/channel.h"
 #include "base/fail.h"
 #include "cli/commands.h"
 #include "cli/item_files.h"
+#include "code/channel.h"
 #include "frame/bit_runs.h"
 
 namespace hyperbms::cli {

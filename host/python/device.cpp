@@ -22,17 +22,20 @@ hyperbms_view c_view(const DeviceView& view) {
 }
 
 struct Held {
+  std::shared_ptr<void> released_on;  // the stream that memory needs when it goes
   kernels::Handle handle;
 };
 
 struct Gpu {
   std::shared_ptr<kernels::CudaDevice> device;
+  /// Arrays are given back on a stream of ours, since the caller's may be gone by then.
+  std::shared_ptr<void> releases = device->create_stream();
 
   /// Calls `work` with scratch that is given back as soon as the stream is done with it.
   template <class Work>
   void with_scratch(size_t bytes, uintptr_t stream, Work work) const {
     const kernels::Handle scratch =
-        device->allocate_on(pointer_to(stream), std::max<size_t>(bytes, 1));
+        device->allocate_on(pointer_to(stream), std::max<size_t>(bytes, 1), pointer_to(stream));
     work(Queue{scratch.get(), bytes, pointer_to(stream)});
   }
 };
@@ -98,12 +101,28 @@ void bind_memory(nb::module_& module) {
       .def_prop_ro("ordinal", [](const Gpu& gpu) { return gpu.device->ordinal(); })
       .def(
           "allocate",
-          [](const Gpu& gpu, size_t bytes) {
-            return Held{gpu.device->allocate(std::max<size_t>(bytes, 1), kernels::Memory::device)};
+          [](const Gpu& gpu, size_t bytes, uintptr_t stream) {
+            return Held{gpu.releases,
+                        gpu.device->allocate_on(pointer_to(stream), std::max<size_t>(bytes, 1),
+                                                gpu.releases.get())};
           },
           WithoutGil())
-      .def("mark", [](const Gpu& gpu,
-                      uintptr_t stream) { return Held{gpu.device->mark(pointer_to(stream))}; })
+      .def("release_after",
+           [](const Gpu& gpu, const Held& event) {
+             gpu.device->await(gpu.releases.get(), event.handle);
+           })
+      .def(
+          "finish", [](const Gpu& gpu) { gpu.device->finish(); }, WithoutGil())
+      .def("visit",
+           [](const Gpu& gpu, const nb::callable& work) {
+             nb::object result;
+             gpu.device->visit([&] { result = work(); });
+             return result;
+           })
+      .def("mark",
+           [](const Gpu& gpu, uintptr_t stream) {
+             return Held{{}, gpu.device->mark(pointer_to(stream))};
+           })
       .def("wait", [](const Gpu& gpu, uintptr_t stream,
                       const Held& event) { gpu.device->await(pointer_to(stream), event.handle); })
       .def(
@@ -123,10 +142,10 @@ void bind_memory(nb::module_& module) {
     return kernels::cuda_missing() ? std::nullopt : kernels::cuda_device_of(pointer_to(address));
   });
   module.def("describe_capsule", describe_capsule);
-  module.def("make_capsule", [](const Held& memory, const std::vector<size_t>& shape,
-                                bool is_signed, int ordinal) {
-    return nb::cast(nb::ndarray<>(memory.handle.get(), shape.size(), shape.data(), nb::find(memory),
-                                  nullptr, is_signed ? nb::dtype<int8_t>() : nb::dtype<uint8_t>(),
+  module.def("make_capsule", [](uintptr_t address, nb::handle owner,
+                                const std::vector<size_t>& shape, bool is_signed, int ordinal) {
+    return nb::cast(nb::ndarray<>(pointer_to(address), shape.size(), shape.data(), owner, nullptr,
+                                  is_signed ? nb::dtype<int8_t>() : nb::dtype<uint8_t>(),
                                   nb::device::cuda::value, ordinal),
                     nb::rv_policy::reference);
   });

@@ -10,7 +10,7 @@ target_compile_definitions(hyperbms_ptx PRIVATE HYPERBMS_PTX_KEPT="${HYPERBMS_PT
 if(CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
   target_compile_options(hyperbms_ptx PRIVATE -march=x86-64-v2)
 endif()
-set_target_properties(hyperbms_ptx PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0
+set_target_properties(hyperbms_ptx PROPERTIES UNITY_BUILD ${HYPERBMS_UNITY} UNITY_BUILD_BATCH_SIZE 0
                                               CXX_VISIBILITY_PRESET default)
 set_source_files_properties(runtime.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
@@ -19,7 +19,7 @@ target_link_libraries(hyperbms_gpu_cost PRIVATE hyperbms_ptx hyperbms_internal)
 
 add_executable(hyperbms_gpu_tests cost.cpp cuda_test.cpp instruction_test.cpp)
 target_link_libraries(hyperbms_gpu_tests PRIVATE hyperbms_ptx hyperbms_suites)
-set_target_properties(hyperbms_gpu_tests PROPERTIES UNITY_BUILD ON)
+set_target_properties(hyperbms_gpu_tests PROPERTIES UNITY_BUILD ${HYPERBMS_UNITY})
 
 # The Python package on the stand-in, whose calls it also exports for the tests' own arrays.
 if(Python_EXECUTABLE AND NOT HYPERBMS_LINT)

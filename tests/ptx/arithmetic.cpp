@@ -1,5 +1,6 @@
 // The instructions that each thread carries out on its own registers.
 #include <algorithm>
+#include <bit>
 
 #include "tests/ptx/operation.h"
 

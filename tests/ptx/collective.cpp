@@ -1,5 +1,6 @@
 // The instructions that the threads of a warp carry out together.
 #include <algorithm>
+#include <bit>
 
 #include "tests/ptx/operation.h"
 

@@ -1,6 +1,6 @@
 #include "tests/ptx/cost.h"
 
-#include "analysis/channel.h"
+#include "code/channel.h"
 #include "hyperbms/device.h"
 #include "tests/ptx/device_bytes.h"
 #include "tests/ptx/machine.h"

@@ -1,12 +1,15 @@
 // What only the stand-in can show of the cuda backend: two devices, pinned memory, and its costs.
 #include <gmock/gmock.h>
 
+#include <algorithm>
 #include <atomic>
 #include <set>
 #include <thread>
 
 #include "api/backends.h"
 #include "api/dispatcher.h"
+#include "api/resident_codec.h"
+#include "kernels/cuda_device.h"
 #include "tests/ptx/cost.h"
 #include "tests/ptx/device_bytes.h"
 #include "tests/ptx/machine.h"
@@ -25,6 +28,7 @@ class StandIn : public testing::Test {
   void TearDown() override {
     cudaSetDevice(0);
     machine.on_copy = {};
+    machine.has_memory_pools = true;
     EXPECT_EQ(machine.memory.allocations(), 0);
   }
 
@@ -108,6 +112,23 @@ TEST_F(StandIn, CallsLeaveTheCurrentDeviceAsItWas) {
     decoder.reset();
     EXPECT_EQ(current_device(), 0);
   }
+}
+
+TEST_F(StandIn, AVisitOpensNoContextOnTheDeviceThatItCameFrom) {
+  machine.has_context = {};
+  const auto device = kernels::open_cuda_device(1);
+  const ResidentDecoder decoder(RecordKind(Code("bin75")), {}, device);
+  const kernels::Handle memory = device->allocate(1, kernels::Memory::device);
+  device->require_reachable(memory.get(), "words");
+  EXPECT_EQ(kernels::cuda_device_of(memory.get()), 1);
+  EXPECT_EQ(kernels::cuda_device_of(&memory), std::nullopt);
+  EXPECT_THAT(machine.has_context, testing::ElementsAre(false, true));
+  EXPECT_EQ(current_device(), 0);
+}
+
+TEST_F(StandIn, ADeviceWithoutMemoryPoolsStillGivesMemory) {
+  machine.has_memory_pools = false;
+  EXPECT_NE(kernels::open_cuda_device()->allocate_on(nullptr, 1, nullptr), nullptr);
 }
 
 TEST_F(StandIn, ADeviceDecoderRefusesAnotherDevice) {

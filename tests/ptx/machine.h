@@ -30,6 +30,7 @@ struct Machine {
 
   std::mutex mutex;
   int architecture = 80;
+  bool has_memory_pools = true;
   std::map<const void*, std::string> kernel_names;  ///< by the function that launches each
   GlobalMemory memory;
   std::map<const char*, size_t> pinned;  ///< sizes, by where they start
@@ -37,6 +38,7 @@ struct Machine {
   std::mt19937 random;
 
   // For tests to look at.
+  std::array<bool, kDevices> has_context{};
   std::map<std::string, Counts> counts;  ///< by kernel
   std::function<void(void* to, const void* from, size_t bytes)> on_copy;
 

@@ -1,5 +1,6 @@
 // As much of the CUDA runtime as the product and Thrust call. It is linked ahead of the real one.
 // What CUDA answers with a status gets that status. A Fault is always a bug, and ends the process.
+#include <cuda.h>
 #include <cuda_runtime_api.h>
 
 #include <cstdio>
@@ -12,6 +13,7 @@ namespace hyperbms::ptx {
 namespace {
 
 thread_local int current_device = 0;
+thread_local std::vector<int> pushed_devices;
 thread_local cudaError_t last_error = cudaSuccess;
 thread_local cudaLaunchConfig_t pushed_configuration;
 
@@ -58,6 +60,7 @@ Stream& queue(Machine& machine, cudaStream_t handle, std::function<void()> work)
 }
 
 void* allocate(Machine& machine, size_t bytes, int device) {
+  machine.has_context[device] = true;
   require(bytes < size_t{1} << 32, cudaErrorMemoryAllocation);
   // NOLINTNEXTLINE(performance-no-int-to-ptr): the host never follows it
   return reinterpret_cast<void*>(bytes == 0 ? 0 : machine.memory.allocate(bytes, device));
@@ -120,10 +123,61 @@ int attribute(const Machine& machine, cudaDeviceAttr which) {
     case cudaDevAttrComputeCapabilityMajor: return machine.architecture / 10;
     case cudaDevAttrComputeCapabilityMinor: return machine.architecture % 10;
     case cudaDevAttrMaxGridDimX: return INT32_MAX;
+    case cudaDevAttrMemoryPoolsSupported: return machine.has_memory_pools ? 1 : 0;
     case cudaDevAttrMultiProcessorCount: return 108;
     case cudaDevAttrPageableMemoryAccess: return 0;
     default: throw Fault("unknown attribute " + std::to_string(which));
   }
+}
+
+// The few calls of the driver. A device's context is the address of its streams.
+
+template <class Body>
+CUresult driver_call(Body body) {
+  const cudaError_t before = last_error;
+  const auto result = static_cast<CUresult>(call(body));
+  last_error = before;
+  return result;
+}
+
+CUresult get_device(CUdevice* device, int ordinal) {
+  *device = ordinal;
+  return ordinal >= 0 && ordinal < Machine::kDevices ? CUDA_SUCCESS : CUDA_ERROR_INVALID_DEVICE;
+}
+CUresult retain_context(CUcontext* context, CUdevice device) {
+  return driver_call([&](Machine& m) {
+    m.has_context[device] = true;
+    *context = reinterpret_cast<CUcontext>(&m.streams[device]);
+  });
+}
+CUresult push_context(CUcontext context) {
+  pushed_devices.push_back(current_device);
+  current_device = reinterpret_cast<Streams*>(context)->standard().device;
+  return CUDA_SUCCESS;
+}
+CUresult pop_context(CUcontext* /*context*/) {
+  current_device = pushed_devices.back();
+  pushed_devices.pop_back();
+  return CUDA_SUCCESS;
+}
+CUresult get_ordinal_of(int* ordinal, CUpointer_attribute which, CUdeviceptr address) {
+  return driver_call([&](Machine& m) {
+    require(
+        which == CU_POINTER_ATTRIBUTE_DEVICE_ORDINAL && GlobalMemory::is_device_address(address),
+        cudaErrorInvalidValue);
+    *ordinal = m.memory.at(address).device;
+  });
+}
+
+void* driver_function(const std::string& name) {
+  const std::map<std::string, void*> functions = {
+      {"cuDeviceGet", reinterpret_cast<void*>(get_device)},
+      {"cuDevicePrimaryCtxRetain", reinterpret_cast<void*>(retain_context)},
+      {"cuCtxPushCurrent", reinterpret_cast<void*>(push_context)},
+      {"cuCtxPopCurrent", reinterpret_cast<void*>(pop_context)},
+      {"cuPointerGetAttribute", reinterpret_cast<void*>(get_ordinal_of)}};
+  if (!functions.contains(name)) throw Fault("unknown call of the driver: " + name);
+  return functions.at(name);
 }
 
 }  // namespace
@@ -193,6 +247,16 @@ cudaError_t cudaOccupancyMaxActiveBlocksPerMultiprocessorWithFlags(int* blocks, 
 cudaError_t cudaDriverGetVersion(int* version) {
   return call([&](Machine&) { *version = CUDART_VERSION; });
 }
+#if CUDART_VERSION >= 12050
+cudaError_t cudaGetDriverEntryPointByVersion(
+    const char* name, void** function, unsigned /*version*/,
+#else
+cudaError_t cudaGetDriverEntryPoint(const char* name, void** function,
+#endif
+    unsigned long long /*flags*/,  // NOLINT(google-runtime-int)
+    cudaDriverEntryPointQueryResult* /*result*/) {
+  return call([&](Machine&) { *function = driver_function(name); });
+}
 cudaError_t cudaGetDeviceCount(int* count) {
   return call([&](Machine&) { *count = Machine::kDevices; });
 }
@@ -200,9 +264,9 @@ cudaError_t cudaGetDevice(int* device) {
   return call([&](Machine&) { *device = current_device; });
 }
 cudaError_t cudaSetDevice(int device) {
-  return call([&](Machine&) {
+  return call([&](Machine& m) {
     require(device >= 0 && device < Machine::kDevices, cudaErrorInvalidDevice);
-    current_device = device;
+    m.has_context[current_device = device] = true;
   });
 }
 cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr which, int /*device*/) {
@@ -225,7 +289,10 @@ cudaError_t cudaMalloc(void** memory, size_t bytes) {
   return call([&](Machine& m) { *memory = allocate(m, bytes, current_device); });
 }
 cudaError_t cudaMallocAsync(void** memory, size_t bytes, cudaStream_t stream) {
-  return call([&](Machine& m) { *memory = allocate(m, bytes, stream_of(m, stream).device); });
+  return call([&](Machine& m) {
+    require(m.has_memory_pools, cudaErrorNotSupported);
+    *memory = allocate(m, bytes, stream_of(m, stream).device);
+  });
 }
 cudaError_t cudaFree(void* memory) {
   return call([&](Machine& m) {
@@ -256,6 +323,7 @@ cudaError_t cudaFreeHost(void* memory) {
 cudaError_t cudaPointerGetAttributes(cudaPointerAttributes* attributes, const void* pointer) {
   return call([&](Machine& m) {
     *attributes = {};
+    m.has_context[current_device] = true;
     if (is_pinned(m, pointer)) attributes->type = cudaMemoryTypeHost;
     if (!is_on_device(pointer)) return;
     attributes->type = cudaMemoryTypeDevice;

@@ -3,6 +3,7 @@
 import ctypes
 import gc
 import pickle
+import sys
 from types import SimpleNamespace
 
 import numpy as np
@@ -24,6 +25,10 @@ def new_stream():
     return made_by(cuda.cudaStreamCreateWithFlags, 1)
 
 
+def current_device():
+    return made_by(cuda.cudaGetDevice) or 0
+
+
 def copy(to, source, size, stream):
     assert cuda.cudaMemcpyAsync(Pointer(to), Pointer(source), Size(size), 4, Pointer(stream)) == 0
 
@@ -42,12 +47,12 @@ class Upload:
         if gap:
             self.host = np.pad(array, ((0, 0), (0, gap)))[:, :-gap]
         self.whole = self.host.base if gap else self.host
-        self.stream, self.frozen = new_stream(), frozen
+        self.stream, self.frozen, self.device = new_stream(), frozen, current_device()
         self.address = made_by(cuda.cudaMalloc, Size(self.whole.nbytes)) or 0
         copy(self.address, self.whole.ctypes.data, self.whole.nbytes, self.stream)
 
-    def contents(self):
-        flat = fetch(self.address, self.whole.size, np.uint8, self.stream)
+    def contents(self, stream=None):
+        flat = fetch(self.address, self.whole.size, np.uint8, stream or self.stream)
         return np.lib.stride_tricks.as_strided(flat, self.host.shape, self.host.strides)
 
 
@@ -82,13 +87,14 @@ class WithDLPack(Upload):
     """NumPy makes the capsule, which is then pointed at the device."""
 
     def __dlpack_device__(self):
-        return 2, 0
+        return 2, self.device
 
     def __dlpack__(self, *, stream, **version):
+        if current_device() != self.device:
+            raise BufferError("PyTorch exports only from the current device")
         event = made_by(cuda.cudaEventCreateWithFlags, 0)
         cuda.cudaEventRecord(Pointer(event), Pointer(self.stream))
         cuda.cudaStreamWaitEvent(Pointer(stream), Pointer(event), 0)
-        self.stream = stream
         view = self.host.view()
         view.flags.writeable = not self.frozen
         capsule = view.__dlpack__(**version)
@@ -120,33 +126,90 @@ def test_words_stay_on_the_device(protocol, layout, has_stream):
         return protocol(array, gap=5 if layout == "gaps" else 0)
 
     code, stream = hyperbms.Code("byte255"), new_stream() if has_stream else None
+    # Nothing can order a library that only has DLPack after a stream of the caller's choice.
+    reader = None if protocol is WithInterface else stream
     messages, sent, received = sample(code)
     assert (code.encode_packed(upload(messages), stream=stream).to_numpy() == sent).all()
     out = upload(np.zeros_like(sent))
     assert code.encode_packed(upload(messages), out=out, stream=stream) is out
-    assert (out.contents() == sent).all()
+    assert (out.contents(reader) == sent).all()
 
     words = upload(received)
     decoded = code.decode_packed(words, stream=stream)
     assert decoded.words is words
-    assert (words.contents() == sent).all()
+    assert (words.contents(reader) == sent).all()
     assert decoded.results.to_numpy().tolist() == [1, 0] * 20
     assert (code.messages_packed(words, stream=stream).to_numpy() == messages).all()
 
 
-def test_a_call_waits_for_nothing():
-    code = hyperbms.Code("rs255-223")
-    messages, _, received = sample(code)
-    code.decode_packed(WithInterface(received))
+def watch(stream):
+    """A function that tells whether a stream has got as far as it is now."""
     flag = made_by(cuda.cudaMallocHost, Size(1))
     seen = ctypes.c_uint8.from_address(flag)
-    seen.value = 255 - int(messages[0, 0])
+    seen.value = 0
+    assert cuda.cudaMemsetAsync(Pointer(flag), 1, Size(1), Pointer(stream)) == 0
+    return lambda: seen.value == 1
+
+
+@pytest.fixture
+def torch(monkeypatch):
+    """As much of PyTorch as matters: a tensor names no stream, but there is a current one."""
+
+    class Tensor(WithDLPack):
+        @property
+        def __cuda_array_interface__(self):
+            return {**self.host.__array_interface__, "data": (self.address, False), "version": 2}
+
+    module = SimpleNamespace(Tensor=Tensor, cuda=SimpleNamespace(current=None))
+    module.cuda.current_stream = lambda device: SimpleNamespace(cuda_stream=module.cuda.current)
+    monkeypatch.setitem(sys.modules, "torch", module)
+    return module
+
+
+@pytest.mark.parametrize("has_stream", [False, True])
+def test_a_tensor_is_ordered_with_the_current_stream(torch, has_stream):
+    code = hyperbms.Code("byte255")
+    _, sent, received = sample(code)
+    code.decode_packed(WithInterface(received))
+    words = torch.Tensor(received)
+    torch.cuda.current = words.stream
+    has_run = watch(words.stream)
+    code.decode_packed(words, stream=new_stream() if has_stream else None)
+    assert not has_run()
+    assert (words.contents() == sent).all()
+
+
+def test_neither_a_call_nor_a_release_waits():
+    code = hyperbms.Code("rs255-223")
+    _, _, received = sample(code)
+    code.decode_packed(WithInterface(received))
     words = WithInterface(received)
-    copy(flag, words.address, 1, words.stream)
-    decoded = code.decode_packed(words)
-    assert seen.value != messages[0, 0]
-    decoded.results.to_numpy()
-    assert seen.value == messages[0, 0]
+    has_run = watch(words.stream)
+    results = code.decode_packed(words).results
+    assert results.__cuda_array_interface__["stream"] == words.stream
+    results.__dlpack__(stream=words.stream)
+    del results
+    gc.collect()
+    assert not has_run()
+    code.decode_packed(words).results.to_numpy()
+    assert has_run()
+
+
+@pytest.mark.parametrize("is_known", [False, True])
+def test_a_release_comes_after_the_work_of_a_consumer(is_known):
+    code = hyperbms.Code("byte255")
+    words = WithInterface(sample(code)[2])
+    results = code.decode_packed(words).results
+    consumer = words.stream if is_known else new_stream()
+    capsule = results.__dlpack__(stream=consumer)
+    pinned = made_by(cuda.cudaMallocHost, Size(40))
+    copy(pinned, tensor_in(capsule).data, 40, consumer)
+    if not is_known:
+        cuda.cudaStreamDestroy(Pointer(consumer))
+    del results, capsule
+    gc.collect()
+    cuda.cudaDeviceSynchronize()
+    assert ctypes.string_at(pinned, 40) == bytes([1, 0] * 20)
 
 
 def test_results_are_exported_both_ways_without_a_copy():
@@ -186,15 +249,16 @@ def test_frames(name):
     assert (frames.contents() == sent).all()
 
 
-def test_each_array_is_decoded_on_its_own_device():
+@pytest.mark.parametrize("protocol", [WithInterface, WithDLPack])
+def test_each_array_is_decoded_on_its_own_device(protocol):
     code = pickle.loads(pickle.dumps(hyperbms.Code("byte255")))
     _, sent, received = sample(code)
     for device in (1, 0):
         cuda.cudaSetDevice(device)
-        words = WithInterface(received)
+        words = protocol(received)
         cuda.cudaSetDevice(1 - device)
         assert code.decode_packed(words).results.__dlpack_device__() == (2, device)
-        assert (made_by(cuda.cudaGetDevice) or 0) == 1 - device
+        assert current_device() == 1 - device
         assert (words.contents() == sent).all()
     cuda.cudaSetDevice(0)
 

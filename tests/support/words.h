@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "analysis/channel.h"
+#include "code/channel.h"
 #include "hyperbms/hyperbms.hpp"
 
 namespace hyperbms::test {

@@ -77,7 +77,8 @@ class DeviceCodec:
         read, written = source.span(), target.span()
         if source.count and (read.start in written or written.start in read):
             raise ValueError("expected out to lie apart from the messages")
-        encoder.encode(source.view, target.view, source.count, source.stream)
+        target.is_unordered = stream is None and target.is_anonymous
+        encoder.encode(source.view, target.view, source.count, source.stream.handle)
         source.release()
         target.release()
         return out
@@ -93,7 +94,7 @@ class DeviceCodec:
             records = self._copy(rows)
             rows = self._rows(records, self._records, None, writable=True)
         results = DeviceArray((rows.count, *self._results_shape), np.int8, rows)
-        decoder.decode(rows.view, rows.count, results._memory.address, rows.stream)
+        decoder.decode(rows.view, rows.count, results._memory.address, rows.stream.handle)
         results._written_by(rows)
         rows.release()
         return DecodedOnDevice(records, results)
@@ -105,7 +106,7 @@ class DeviceCodec:
             raise ValueError("expected contiguous rows to copy; or use in_place=True")
         copy = DeviceArray((rows.count, rows.width), np.uint8, rows)
         rows.gpu.copy_rows(
-            copy._memory.address, address, rows.count, rows.width, stride, rows.stream
+            copy._memory.address, address, rows.count, rows.width, stride, rows.stream.handle
         )
         rows.release()
         return copy
@@ -114,7 +115,7 @@ class DeviceCodec:
         rows = self._rows(records, self._records, stream)
         payloads = DeviceArray((rows.count, self._payloads[0]), np.uint8, rows)
         view = (payloads._memory.address, 0, False)
-        self._decoder(rows.gpu).extract(rows.view, view, rows.count, rows.stream)
+        self._decoder(rows.gpu).extract(rows.view, view, rows.count, rows.stream.handle)
         payloads._written_by(rows)
         rows.release()
         return payloads

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hyperbms import _core
+from hyperbms._streams import DEFAULT_STREAM, Memory, Stream, current_stream_for
 
-_DEFAULT_STREAM = 1  # both protocols forbid 0, which could mean either of CUDA's two
 _DLPACK_CUDA, _DLPACK_MANAGED = 2, 13
 
 
@@ -49,14 +49,11 @@ def _gpu(ordinal: int) -> _core.Gpu:
     return _core.Gpu(ordinal)
 
 
-def _stream_handle(stream: Any) -> int:
-    if hasattr(stream, "__cuda_stream__"):
-        stream = stream.__cuda_stream__()[1]
-    # As PyTorch and CuPy name it.
-    handle = getattr(stream, "cuda_stream", getattr(stream, "ptr", stream))
-    if not isinstance(handle, int) or handle < 0:
-        raise TypeError(f"expected a CUDA stream or its handle; got {stream!r}")
-    return handle or _DEFAULT_STREAM
+def _export(array: Any, stream: Stream) -> object:
+    try:
+        return array.__dlpack__(stream=stream.handle, max_version=(1, 0))
+    except TypeError:
+        return array.__dlpack__(stream=stream.handle)
 
 
 class DeviceArray:
@@ -67,12 +64,12 @@ class DeviceArray:
 
     def __init__(self, shape: tuple[int, ...], dtype: type[np.uint8 | np.int8], like: Rows) -> None:
         self.shape, self.dtype = shape, np.dtype(dtype)
-        self._gpu, self._memory = like.gpu, like.gpu.allocate(prod(shape))
+        self._gpu, self._stream = like.gpu, like.stream
+        self._memory = Memory(like.gpu, prod(shape), like.stream)
         self._written_by(like)
 
     def _written_by(self, call: Rows) -> None:
-        self._stream, self._stream_owner = call.stream, call.stream_owner
-        self._ready = self._gpu.mark(call.stream)
+        self._ready = self._memory.mark_use(call.stream)
 
     def __len__(self) -> int:
         return self.shape[0]
@@ -82,13 +79,18 @@ class DeviceArray:
 
     @property
     def __cuda_array_interface__(self) -> dict[str, Any]:
+        self._memory.lend(self._stream)
+        self._memory.lend(Stream(DEFAULT_STREAM))
+        return self._interface()
+
+    def _interface(self) -> dict[str, Any]:
         return {
             "version": 3,
             "shape": self.shape,
             "typestr": self.dtype.str,
             "data": (self._memory.address if prod(self.shape) else 0, False),
             "strides": None,
-            "stream": self._stream,
+            "stream": self._stream.handle,
         }
 
     def __dlpack_device__(self) -> tuple[int, int]:
@@ -104,26 +106,28 @@ class DeviceArray:
     ) -> object:
         if copy or dl_device not in (None, self.__dlpack_device__()):
             raise BufferError("a DeviceArray is only exported as it is; see to_numpy")
+        consumer = Stream(stream or DEFAULT_STREAM)
         if stream != -1:
-            self._gpu.wait(stream or _DEFAULT_STREAM, self._ready)
-        is_signed = self.dtype == np.int8
-        return _core.make_capsule(self._memory, self.shape, is_signed, self._gpu.ordinal)
+            self._gpu.wait(consumer.handle, self._ready)
+        self._memory.lend(self._stream if consumer.handle == self._stream.handle else consumer)
+        memory, is_signed = self._memory, self.dtype == np.int8
+        return _core.make_capsule(memory.address, memory, self.shape, is_signed, self._gpu.ordinal)
 
     def to_numpy(self) -> NDArray[Any]:
         """Waits for the array, and copies it to the host."""
         array = np.empty(self.shape, self.dtype)
         size = array.size
-        self._gpu.wait(_DEFAULT_STREAM, self._ready)
-        self._gpu.copy_rows(array.ctypes.data, self._memory.address, 1, size, size, _DEFAULT_STREAM)
-        self._gpu.synchronize(_DEFAULT_STREAM)
+        self._gpu.wait(DEFAULT_STREAM, self._ready)
+        self._gpu.copy_rows(array.ctypes.data, self._memory.address, 1, size, size, DEFAULT_STREAM)
+        self._gpu.synchronize(DEFAULT_STREAM)
         return array
 
 
 class Rows:
     """Someone's array as rows of `width` bytes, ready for work on a stream.
 
-    Without a `stream` that is the one that the array names, or else the default one. With `flat`,
-    the rows may also lie back to back in one dimension.
+    Without a `stream` that is the one that the array or its library names, or else the default
+    one. With `flat`, the rows may also lie back to back in one dimension.
     """
 
     def __init__(
@@ -136,21 +140,27 @@ class Rows:
         writable: bool = False,
         flat: bool = False,
     ) -> None:
-        interface = getattr(array, "__cuda_array_interface__", {})
         self._array, self._writable, self.width = array, writable, width
-        self._their_stream: int | None = interface.get("stream")
-        self.stream = _stream_handle((self._their_stream or 0) if stream is None else stream)
-        # The stream must live as long as an array of ours names it.
-        self.stream_owner = getattr(array, "_stream_owner", array) if stream is None else stream
+        if isinstance(array, DeviceArray):
+            interface = array._interface()
+            self._their_stream: Stream | None = array._stream
+        else:
+            interface = getattr(array, "__cuda_array_interface__", {})
+            self._their_stream = current_stream_for(array)
+            if self._their_stream is None and interface.get("stream") is not None:
+                self._their_stream = Stream(interface["stream"] or DEFAULT_STREAM, array)
+        self.is_anonymous = self._their_stream is None
+        self.is_unordered = stream is None and self.is_anonymous
+        """Whether nobody could be told on which stream the work is."""
+        self.stream: Stream = Stream.of((self._their_stream or 0) if stream is None else stream)
+        ordinal = array.__dlpack_device__()[1] if _has_dlpack(array) else None
 
         shape: Sequence[int]
         strides: Sequence[int] | None
         # Only DLPack can make a library wait that does not name its stream.
-        if self._their_stream is None and _has_dlpack(array):
-            try:
-                self._capsule = array.__dlpack__(stream=self.stream, max_version=(1, 0))
-            except TypeError:
-                self._capsule = array.__dlpack__(stream=self.stream)
+        if ordinal is not None and (self._their_stream is None or not interface):
+            # PyTorch exports a tensor only while its device is the current one.
+            self._capsule = _gpu(ordinal).visit(lambda: _export(array, self.stream))
             address, shape, strides, is_bytes, is_frozen = _core.describe_capsule(self._capsule)
         else:
             address, shape, strides = (
@@ -175,10 +185,10 @@ class Rows:
         self.count: int = shape[0]
         self.view = (address, *self._layout(*(strides or (width, 1))))
 
-        ordinal = _core.device_of(address) if self.count else None
-        self.gpu = _gpu(_core.Gpu(None).ordinal if ordinal is None else ordinal)
-        if self._their_stream is not None and self._their_stream != self.stream:
-            self._order(self._their_stream, self.stream)
+        if ordinal is None and self.count:
+            ordinal = _core.device_of(address)
+        self.gpu: _core.Gpu = _gpu(_core.Gpu(None).ordinal if ordinal is None else ordinal)
+        self._order(self._their_stream, self.stream)
 
     def _layout(self, down: int, along: int) -> tuple[int, bool]:
         if (along == 1 or self.width == 1) and (down >= self.width or self.count <= 1):
@@ -187,8 +197,9 @@ class Rows:
             return along, True
         raise ValueError("expected an array whose rows, or whose columns, are contiguous")
 
-    def _order(self, earlier: int, later: int) -> None:
-        self.gpu.wait(later, self.gpu.mark(earlier))
+    def _order(self, earlier: Stream | None, later: Stream | None) -> None:
+        if earlier is not None and later is not None and earlier.handle != later.handle:
+            self.gpu.wait(later.handle, self.gpu.mark(earlier.handle))
 
     def span(self) -> range:
         address, stride, is_interleaved = self.view
@@ -196,8 +207,12 @@ class Rows:
         return range(address, address + (lines - 1) * stride + length)
 
     def release(self) -> None:
-        """Once the work is queued, makes the array's own stream wait for it."""
-        if self._their_stream is not None and self._their_stream != self.stream:
-            self._order(self.stream, self._their_stream)
-        if self._writable and isinstance(self._array, DeviceArray):
-            self._array._ready = self.gpu.mark(self.stream)
+        """Once the work is queued, makes the array's own stream wait for it, or else the caller."""
+        self._order(self.stream, self._their_stream)
+        if self.is_unordered:
+            self.gpu.synchronize(self.stream.handle)
+        if isinstance(self._array, DeviceArray):
+            if self._writable:
+                self._array._written_by(self)
+            else:
+                self._array._memory.mark_use(self.stream)

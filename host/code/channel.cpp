@@ -1,4 +1,4 @@
-#include "analysis/channel.h"
+#include "code/channel.h"
 
 #include <algorithm>
 #include <cmath>
