@@ -125,6 +125,23 @@ TEST(Search, AFailedFrameCountsByAnExactMarkerOrByFollowingOn) {
   EXPECT_EQ(capture.expect_all_found().skipped_bits, 2 * 8 * 514 + 104);
 }
 
+TEST(Search, ASampleOfManyWordsMissesNoFrameOfWhichMostDecode) {
+  const Frame frame("size=6001 sync=47 interleave=300 message=1:3600 parity=3601:2400",
+                    Code("rs n=20 k=12"));
+  Capture capture(frame);
+  // The words that fail are every other one, the first ones, and the last ones.
+  for (const auto& [first, step] : {std::pair{0, 2}, {0, 1}, {151, 1}}) {
+    Bytes bytes = capture.make();
+    const Bytes other = capture.make();
+    for (int k = 0; k < 149; ++k) {
+      for (int at = 1 + first + k * step; at < 3000; at += 300) bytes[at] = other[at];
+    }
+    capture.add_noise(9001);
+    capture.add_frame(bytes, step == 2);
+  }
+  capture.expect_all_found();
+}
+
 TEST(Search, LostBitsCostOneFrame) {
   Capture capture{Frame("ccsds-1")};
   for (const size_t lost : {0, 1000, 0, 0}) capture.add_frame(capture.make(), false, lost);

@@ -59,7 +59,9 @@ FrameTrials::FrameTrials(const Frame& frame, const MarkerScan& marker, const Opt
       chance_in_noise_(chance_of_frame(
           marker, frame.words(), evidence_[options.max_corrections.value_or(frame.code().t())])),
       frames_(std::max<size_t>(kTrialBytes / frame.bytes(), 1) * frame.bytes()),
-      results_(frames_.size() / frame.bytes() * frame.words()) {}
+      results_(frames_.size() / frame.bytes() * frame.words()) {
+  if (WordSample::repays(frame)) sample_.emplace(frame, for_trials(options));
+}
 
 void FrameTrials::restart(const uint8_t* stream) {
   stream_ = stream;
@@ -77,21 +79,24 @@ void FrameTrials::copy_frame(Sighting place, uint8_t* frame) const {
 void FrameTrials::prepare(std::span<const Sighting> places) {
   const size_t bytes = frame_.bytes();
   const size_t words = frame_.words();
-  while (!places.empty()) {
-    const size_t count = std::min(places.size(), frames_.size() / bytes);
-    const auto frames = std::span(frames_).first(count * bytes);
-    const auto results = std::span(results_).first(count * words);
-    for (size_t k = 0; k < count; ++k) copy_frame(places[k], &frames[k * bytes]);
+  std::vector<Sighting> copied;
+  for (const Sighting& place : places) {
+    if (key(place) >= is_tried_.size()) is_tried_.resize(key(place) + 4096);
+    is_tried_[key(place)] = true;
+    uint8_t* const copy = &frames_[copied.size() * bytes];
+    copy_frame(place, copy);
+    if (!sample_ || sample_->may_decode(copy)) copied.push_back(place);
+    if (copied.size() * bytes < frames_.size() && &place != &places.back()) continue;
+
+    const auto frames = std::span(frames_).first(copied.size() * bytes);
+    const auto results = std::span(results_).first(copied.size() * words);
     decoder_.decode(frames, results);
-    for (size_t k = 0; k < count; ++k) {
-      const uint64_t index = key(places[k]);
-      if (index >= is_tried_.size()) is_tried_.resize(index + 4096);
-      is_tried_[index] = true;
+    for (size_t k = 0; k < copied.size(); ++k) {
       const Verdict found =
-          judge(places[k], frames.subspan(k * bytes, bytes), results.subspan(k * words, words));
-      if (found.decodes) frames_found_[index] = found;
+          judge(copied[k], frames.subspan(k * bytes, bytes), results.subspan(k * words, words));
+      if (found.decodes) frames_found_[key(copied[k])] = found;
     }
-    places = places.subspan(count);
+    copied.clear();
   }
 }
 

@@ -1,10 +1,12 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <unordered_map>
 #include <vector>
 
 #include "capture/marker_scan.h"
+#include "capture/word_sample.h"
 #include "frame/frame_model.h"
 #include "hyperbms/frame.hpp"
 
@@ -40,6 +42,7 @@ class FrameTrials {
   Frame frame_;
   const MarkerScan& marker_;
   FrameDecoder decoder_;
+  std::optional<WordSample> sample_;
   std::vector<double> evidence_;  // in a word that decodes, by its errors
   double chance_in_noise_;
   const uint8_t* stream_ = nullptr;
