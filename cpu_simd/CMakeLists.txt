@@ -10,7 +10,7 @@ set(HYPERBMS_SIMD_TARGETS ${highway_targets} CACHE STRING "The Highway targets t
 hyperbms_add_objects(hyperbms_simd
   costs.cpp odd_fields.cpp scalar_solver.cpp simd_backend.cpp simd_encoders.cpp simd_engine.cpp
   targets.cpp)
-set_target_properties(hyperbms_simd PROPERTIES UNITY_BUILD ON)
+set_target_properties(hyperbms_simd PROPERTIES UNITY_BUILD ${HYPERBMS_UNITY})
 
 # Apart from the library, which has no use for it.
 add_library(hyperbms_symbols STATIC EXCLUDE_FROM_ALL symbol_arrays.cpp)

@@ -1,4 +1,5 @@
 // The kernels along one word. Compiled once for each Highway target.
+#include "cpu_simd/cpu_features.h"
 #include "cpu_simd/digit_product.h"
 #include "cpu_simd/scalar_solver.h"
 #include "cpu_simd/word_runner.h"
@@ -8,8 +9,9 @@ namespace hyperbms::simd::HWY_NAMESPACE {
 
 std::unique_ptr<WordRunner> make_word_runner(const along::WordMap& map) {
 #if HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_AVX3
-  if (__builtin_cpu_supports("vpclmulqdq"))
-    return std::make_unique<VectorWordRunner<WideCarryless>>(map);
+  if (has_vpclmulqdq()) return std::make_unique<VectorWordRunner<WideCarryless>>(map);
+#elif HWY_TARGET == HWY_NEON
+  if (!has_pmull()) return std::make_unique<VectorWordRunner<BytewiseCarryless>>(map);
 #endif
   return std::make_unique<VectorWordRunner<HighwayCarryless>>(map);
 }

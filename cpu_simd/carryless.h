@@ -16,17 +16,39 @@ using Pieces = hn::Vec<decltype(kPieces)>;
 inline constexpr hn::Full128<uint64_t> kPair;
 using Pair = hn::Vec128<uint64_t>;
 
-/// The product of the two pieces of each pair.
 struct HighwayCarryless {
+  /// The product of the lower pieces.
+  HWY_INLINE static Pair of_lower(Pair a, Pair b) { return hn::CLMulLower(a, b); }
+  /// The product of the two pieces of each pair.
   HWY_INLINE static Pieces of_halves(Pieces pairs) {
     return hn::CLMulLower(pairs, hn::Shuffle01(pairs));
   }
 };
 
+#if HWY_TARGET == HWY_NEON
+/// PMULL on 64 bits is an option that the Raspberry Pi 3 and 4 lack, and Highway uses it without
+/// asking. Every NEON has it on bytes, so this is Horner's rule over the bytes of one factor.
+struct BytewiseCarryless {
+  HWY_INLINE static Pair of_lower(Pair a, Pair b) {
+    const poly8x8_t bytes = vreinterpret_p8_u64(vget_low_u64(a.raw));
+    const uint64_t factor = hn::GetLane(b);
+    const uint8x16_t zero = vdupq_n_u8(0);
+    uint8x16_t sum = zero;
+    for (int shift = 56; shift >= 0; shift -= 8) {
+      const uint8x16_t products =
+          vreinterpretq_u8_p16(vmull_p8(bytes, vdup_n_p8(static_cast<uint8_t>(factor >> shift))));
+      sum = vextq_u8(zero, sum ^ vuzp2q_u8(products, zero), 15) ^ vuzp1q_u8(products, zero);
+    }
+    return Pair(vreinterpretq_u64_u8(sum));
+  }
+  HWY_INLINE static Pieces of_halves(Pieces pairs) { return of_lower(pairs, hn::Shuffle01(pairs)); }
+};
+#endif
+
 #if HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_AVX3
 /// Highway takes a vector apart for this unless all of Ice Lake's instructions are there. Some
 /// CPUs have VPCLMULQDQ with no more than AVX2, and as assembly it needs no target of its own.
-struct WideCarryless {
+struct WideCarryless : HighwayCarryless {
   HWY_INLINE static Pieces of_halves(Pieces pairs) {
     asm("vpclmulqdq $1, %1, %1, %0" : "=x"(pairs.raw) : "x"(pairs.raw));
     return pairs;
@@ -99,13 +121,13 @@ HWY_INLINE void sum_products(const Blocks& blocks, const Parts& parts,
 
 /// Montgomery's reduction of `sum(k)` for the `count` limbs of a modulus: adds the multiple of it
 /// that clears the lowest limb, and drops that.
-template <class Sum>
+template <class Carryless, class Sum>
 HWY_INLINE void reduce(const along::Modulus& modulus, size_t count, Sum sum, uint64_t* limbs) {
   const uint64_t* const low = modulus.low.data();
-  const Pair multiple = hn::CLMulLower(sum(0), hn::Set(kPair, modulus.inverse));
-  Pair below = sum(0) ^ hn::CLMulLower(multiple, hn::Set(kPair, low[0]));
+  const Pair multiple = Carryless::of_lower(sum(0), hn::Set(kPair, modulus.inverse));
+  Pair below = sum(0) ^ Carryless::of_lower(multiple, hn::Set(kPair, low[0]));
   _Pragma("GCC unroll 4") for (size_t k = 1; k < count; ++k) {
-    const Pair above = sum(k) ^ hn::CLMulLower(multiple, hn::Set(kPair, low[k]));
+    const Pair above = sum(k) ^ Carryless::of_lower(multiple, hn::Set(kPair, low[k]));
     *limbs++ = hn::GetLane(hn::Shuffle01(below) ^ above);
     below = above;
   }

@@ -1,4 +1,6 @@
 // The lockstep decoder on bit-sliced lanes. Compiled once for each Highway target.
+#include <algorithm>
+
 #include "cpu_simd/sliced_lanes.h"
 
 HWY_BEFORE_NAMESPACE();

@@ -5,6 +5,7 @@
 // A polynomial starts at the lowest power, and is evaluated at the inverse of a position's locator.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <bit>
 #include <span>

@@ -165,7 +165,7 @@ class VectorWordRunner final : public WordRunner {
         for (const along::Modulus& modulus : map_.moduli) {
           const auto sum = [sums = &sums_[first]](size_t k)
                                HWY_ATTR { return hn::Load(kPair, sums[k].halves); };
-          reduce(modulus, modulus.low.size(), sum, limbs + first);
+          reduce<Carryless>(modulus, modulus.low.size(), sum, limbs + first);
           first += modulus.low.size();
         }
         bytes += 8 * map_.limbs;
@@ -214,7 +214,7 @@ class VectorWordRunner final : public WordRunner {
     unsigned nonzero = 0;
     HYPERBMS_UNROLL_VECTORS
     for (size_t r = 0; r < kAtOnce; ++r) {
-      reduce(
+      reduce<Carryless>(
           map_.moduli.front(), kLimbs, [&](size_t k) HWY_ATTR { return sums[r][k]; }, limbs[r]);
       nonzero |= (subtract(origin, kLimbs, limbs[r]) ? 1U : 0U) << r;
     }
