@@ -1,7 +1,7 @@
 include(GoogleTest)
 
 add_library(hyperbms_test_support STATIC support/dumps.cpp support/resident.cpp support/words.cpp)
-set_target_properties(hyperbms_test_support PROPERTIES UNITY_BUILD ON)
+set_target_properties(hyperbms_test_support PROPERTIES UNITY_BUILD ${HYPERBMS_UNITY})
 target_link_libraries(hyperbms_test_support PUBLIC hyperbms_internal GTest::gmock_main)
 target_compile_definitions(hyperbms_test_support PUBLIC
   HYPERBMS_TEST_DIR="${CMAKE_CURRENT_SOURCE_DIR}")
@@ -12,7 +12,7 @@ target_compile_options(hyperbms_test_support PUBLIC $<$<CONFIG:Release>:-Og>
 function(hyperbms_add_tests name)
   add_executable(${name} ${ARGN})
   target_link_libraries(${name} PRIVATE hyperbms_test_support)
-  set_target_properties(${name} PROPERTIES UNITY_BUILD ON)
+  set_target_properties(${name} PROPERTIES UNITY_BUILD ${HYPERBMS_UNITY})
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES)
 endfunction()
 
@@ -33,11 +33,12 @@ add_library(hyperbms_suites OBJECT
   gfni_model_test.cpp
   protect_api_test.cpp
   protect_test.cpp
+  reading_test.cpp
   resident_test.cpp
   spec_test.cpp
   symbol_test.cpp
   way_test.cpp)
-set_target_properties(hyperbms_suites PROPERTIES UNITY_BUILD ON)
+set_target_properties(hyperbms_suites PROPERTIES UNITY_BUILD ${HYPERBMS_UNITY})
 hyperbms_add_tests(hyperbms_tests)
 target_link_libraries(hyperbms_tests PRIVATE hyperbms_suites)
 set_source_files_properties(gfni_model_test.cpp PROPERTIES

@@ -18,39 +18,12 @@ constexpr size_t kPayload = 3968;
 constexpr size_t kBlock = 247 * kPayload;
 constexpr size_t kMiB = size_t{1} << 20;
 
-Bytes random_bytes(size_t count, uint32_t seed = 1) {
-  Bytes bytes(count);
-  std::generate(bytes.begin(), bytes.end(), std::mt19937(seed));
-  return bytes;
-}
-
-Bytes protect_bytes(const Bytes& original, const char* spec = archive::kDefaultCode,
-                    size_t burst = 0) {
-  MemorySource source(original);
-  MemorySink sink;
-  archive::protect(Code(spec), source, sink, burst);
-  return sink.bytes;
-}
-
 /// Groups of one stripe, so that a short file has several.
 Bytes protect_in_blocks(const Bytes& original, unsigned version) {
   const std::string spec = Code(archive::kDefaultCode).spec();
   return protect_as(version == 1 ? archive::FileHeader{spec, kSector, 1}
                                  : archive::FileHeader{spec, kSector, 2, 247, 1},
                     original);
-}
-
-/// With `count` bytes from `offset` on replaced by others.
-Bytes spliced(Bytes file, size_t offset, size_t count, const Bytes& others) {
-  const auto first = file.begin() + static_cast<ptrdiff_t>(offset);
-  file.insert(file.erase(first, first + static_cast<ptrdiff_t>(count)), others.begin(),
-              others.end());
-  return file;
-}
-
-bool recovers(const Bytes& file, const Bytes& original) {
-  const auto [found, bytes] = recover_bytes(file);
-  return found.is_whole() && bytes == original;
 }
 
 Bytes overwritten(Bytes file, const std::vector<size_t>& sectors, size_t size = kSector) {

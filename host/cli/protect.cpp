@@ -59,9 +59,10 @@ void describe_damage(const archive::Findings& found, const InputFile& input) {
                "to recover it\n",
                other->begin, other->end - 1);
   }
-  if (found.precedes_larger_file) {
+  if (found.ignores_larger_file) {
     fmt::print(stderr,
-               "a larger protected file follows this one; cut them apart to recover each\n");
+               "the input also has the sectors of a larger protected file; cut them apart to "
+               "recover each\n");
   } else if (!found.has_end) {
     fmt::print(stderr,
                "the file is cut short or its end is destroyed: bytes from {} on are missing\n",

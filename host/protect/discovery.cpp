@@ -1,5 +1,6 @@
 #include "protect/discovery.h"
 
+#include <algorithm>
 #include <map>
 
 #include "base/fail.h"
@@ -79,11 +80,21 @@ bool accounts_for(const Contender& rival, const Contender& leader, bool is_disk)
          theirs.sightings.front().offset >= begin && theirs.sightings.back().offset < end;
 }
 
+/// Nothing if the header cannot be used. Such a reading is no rival.
+std::optional<Contender> as_contender(const Reading& reading, size_t input_bytes) try {
+  return Contender{reading, Geometry::stated_by(reading.file, input_bytes)};
+} catch (const Error&) {
+  return std::nullopt;
+}
+
 /// The reading that explains the most, or the file that holds it.
-const Reading& find_leader(std::span<const Reading> readings) {
+const Reading& find_leader(std::span<const Reading> readings, size_t input_bytes) {
   const Reading* leader = readings.data();
+  size_t weighed = 0;
   for (const Reading& rival : readings.subspan(1)) {
-    if (leader->lies_inside(rival)) leader = &rival;
+    if (leader->lies_inside(rival) &&
+        (rival.explained > 0 || (++weighed <= kMaxContenders && as_contender(rival, input_bytes))))
+      leader = &rival;
   }
   return *leader;
 }
@@ -117,16 +128,12 @@ Discovery choose(std::span<const Reading> readings, const Reading& most,
   std::optional<ByteRange> other_file;
   for (const Reading& reading : readings.first(std::min(readings.size(), kMaxContenders))) {
     if (&reading == &most || !reading.could_be_whole()) continue;
-    try {
-      const Contender rival{reading, Geometry::stated_by(reading.file, bytes.size())};
-      if (accounts_for(rival, leader, source.is_disk())) return {rival.geometry, {}};
-      const auto [begin, end] = rival.extent();
-      if (!other_file && !reading.lies_inside(most) && begin < end)
-        other_file = {static_cast<uint64_t>(std::max<int64_t>(begin, 0)),
-                      static_cast<uint64_t>(end)};
-    } catch (const Error&) {
-      continue;  // a header that cannot be used is no rival
-    }
+    const auto rival = as_contender(reading, bytes.size());
+    if (!rival) continue;
+    if (accounts_for(*rival, leader, source.is_disk())) return {rival->geometry, {}};
+    const auto [begin, end] = rival->extent();
+    if (!other_file && !reading.lies_inside(most) && begin < end)
+      other_file = {static_cast<uint64_t>(std::max<int64_t>(begin, 0)), static_cast<uint64_t>(end)};
   }
   return {leader.geometry, other_file};
 }
@@ -144,15 +151,24 @@ Discovery discover(PeekingSource& source) {
     readings = readings_of(bytes);
   }
 
-  const Reading* const leader =
-      readings.empty() || readings[0].explained == 0 ? nullptr : &find_leader(readings);
+  const Reading* const leader = readings.empty() || readings[0].explained == 0
+                                    ? nullptr
+                                    : &find_leader(readings, bytes.size());
   const bool is_in_place = leader != nullptr && leader->starts_at(0);
   if (!is_in_place || !leader->has_intact_sector)
     refuse_newer_version(bytes, source, leader != nullptr ? 3 : 1);
   if (!is_in_place && is_archive(bytes))
     fail(Status::invalid_data,
          "{} is not a hyperbms protected file, but an archive; unpack it first", source.name());
-  if (leader != nullptr) return choose(readings, *leader, bytes, source);
+  if (leader != nullptr) {
+    Discovery found = choose(readings, *leader, bytes, source);
+    for (const Reading& reading : readings) {
+      const bool is_ours = reading.file == found.geometry.file();
+      found.largest_file =
+          std::max(found.largest_file, is_ours ? reading.largest_group : reading.explained);
+    }
+    return found;
+  }
   if (const auto file = from_lone_headers(readings, bytes))
     return {geometry_for(*file, bytes, source), {}};
   fail(Status::invalid_data, "{} is not a hyperbms protected file{}", source.name(),
@@ -165,15 +181,11 @@ bool larger_file_follows(PeekingSource& source, uint64_t offset, uint64_t length
   for (;;) {
     const std::span<const uint8_t> bytes = source.peek(kLookAhead);
     const std::vector<Reading> readings = readings_of(bytes);
-    // A file that lies in place is what the medium held before this one was written over it.
-    if (readings.empty() || readings[0].last() == nullptr ||
-        readings[0].starts_at(-static_cast<int64_t>(offset)))
-      return false;
+    if (readings.empty() || readings[0].last() == nullptr) return false;
     const Reading& next = readings[0];
     unexplained += next.explained;
     if (std::min<uint64_t>(unexplained, (next.last()->index + 1) * next.file.sector_bytes) > length)
       return true;
-    offset += bytes.size();
     source.skip(bytes.size());
   }
 }

@@ -11,6 +11,8 @@ struct Discovery {
   Geometry geometry;
   /// Where in the input another protected file lies, that was passed over and may well be whole.
   std::optional<ByteRange> other_file;
+  /// Some file in view, this one or another, is at least this long.
+  uint64_t largest_file = 0;
 };
 
 /// Finds out how a file is laid out from whichever of its first sectors survive, and reads none of

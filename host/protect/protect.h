@@ -49,7 +49,7 @@ struct Findings : Recovery {
   bool has_other_bytes = false;
   std::optional<ByteRange> other_file;  ///< in the input; it was passed over
   /// Then this one is not what the input as a whole stands for, and `has_end` is false.
-  bool precedes_larger_file = false;
+  bool ignores_larger_file = false;
 
   /// A partial original never takes the place of the file that it came from.
   [[nodiscard]] bool may_replace(const OutputFile& output) const {

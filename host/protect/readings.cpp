@@ -65,6 +65,7 @@ class Census {
   struct Tally {
     Reading reading;
     std::set<uint64_t> indices;
+    std::map<GroupHeader, std::set<uint64_t>> intact;
   };
 
   bool take_intact(size_t mark) {
@@ -102,7 +103,7 @@ class Census {
 
   void take(const FileHeader& file, size_t mark, const GroupHeader& group, Witness witness) {
     constexpr uint64_t kMaxIndex = uint64_t{1} << 48;  // so that a forged one cannot overflow
-    auto& [reading, indices] = tallies_[file];
+    auto& [reading, indices, intact] = tallies_[file];
     const uint64_t index = std::min(index_at(mark), kMaxIndex);
     const size_t next = mark + file.sector_bytes;
     const bool is_sure =
@@ -114,7 +115,11 @@ class Census {
                             (witness == Witness::checksum || !reading.has_intact_sector)))
       reading.furthest = group;
     if (witness != Witness::none) indices.insert(index);
-    reading.has_intact_sector |= witness == Witness::checksum;
+    if (witness != Witness::checksum) return;
+    reading.has_intact_sector = true;
+    intact[group].insert(index);
+    reading.largest_group =
+        std::max(reading.largest_group, intact[group].size() * file.sector_bytes);
   }
 
   [[nodiscard]] bool is_mark(size_t offset) const {

@@ -20,6 +20,8 @@ struct Reading {
   std::vector<Sighting> sightings;  ///< by offset
   /// The bytes of the distinct sectors that a checksum or a neighbour vouches for.
   uint64_t explained = 0;
+  /// Files with one layout share a reading. One of them has at least this many bytes intact.
+  uint64_t largest_group = 0;
   bool has_intact_sector = false;
   GroupHeader furthest;  ///< the header of the latest group in view
 

@@ -22,7 +22,8 @@ using Delivery = std::function<void(ReceivedGroup& group, size_t length, const F
 
 class Recoverer {
  public:
-  explicit Recoverer(const Discovery& found) : geometry_(found.geometry), stripes_(geometry_) {
+  explicit Recoverer(const Discovery& found)
+      : geometry_(found.geometry), largest_file_(found.largest_file), stripes_(geometry_) {
     report_.other_file = found.other_file;
   }
 
@@ -112,10 +113,12 @@ class Recoverer {
     size_t spare = geometry_.spare_rows();
     for (size_t stripe = 0; stripe < shape.depth; ++stripe) {
       stripes_.repair(group, stripe);
-      is_confirmed = is_confirmed || stripes_.confirms_header();
+      // Sectors that have slipped unseen can match the digest of the stripe beside theirs.
+      const bool is_in_place = stripes_.confirms_header();
+      is_confirmed = is_confirmed || is_in_place;
       bool is_whole = true;
       for (size_t row = 0; row < shape.data_rows(stripe); ++row) {
-        trusted[shape.position(stripe, row)] = stripes_.is_trusted(row);
+        trusted[shape.position(stripe, row)] = is_in_place && stripes_.is_trusted(row);
         is_whole = is_whole && stripes_.is_trusted(row);
       }
       if (const auto digest = stripes_.digest(); digest && is_whole) digests.push_back(*digest);
@@ -147,13 +150,17 @@ class Recoverer {
         report_.is_cut_short && last.extent() > 0 && !last.is_intact_at(last.extent() - 1);
     report_.has_other_bytes |= report_.has_trailing_bytes || reader.has_inserted_bytes() ||
                                ends_in_doubt || report_.other_file.has_value();
-    if (!report_.has_trailing_bytes) return;
+    // The rest of a disk is what it held before.
+    if (!report_.has_end || source.is_disk()) return;
     const uint64_t length = (last.first_index() + sectors) * geometry_.sector_bytes();
-    report_.precedes_larger_file = larger_file_follows(source, reader.leave(), length);
-    report_.has_end = !report_.precedes_larger_file;
+    report_.ignores_larger_file =
+        largest_file_ > length ||
+        (report_.has_trailing_bytes && larger_file_follows(source, reader.leave(), length));
+    report_.has_end = !report_.ignores_larger_file;
   }
 
   const Geometry& geometry_;
+  uint64_t largest_file_;
   StripeRepair stripes_;
   std::optional<uint64_t> digest_ = 0;  // of the groups so far, unless one had no header
   bool is_mixed_ = false;
