@@ -1,5 +1,6 @@
-// Preloaded into the program. The 512 bytes around BAD_OFFSET in BAD_FILE cannot be read, and with
-// LOG_FLUSHES each step of replacing a file goes to standard error.
+// Preloaded into the program. The 512 bytes around BAD_OFFSET in BAD_FILE cannot be read. With
+// FAIL_FLUSHES every write turns out to have failed only when it is flushed, and with LOG_FLUSHES
+// each step of replacing a file goes to standard error.
 #include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
@@ -32,6 +33,10 @@ static void note(const char* step) {
 int fsync(int descriptor) {
   struct stat status;
   note(fstat(descriptor, &status) == 0 && S_ISDIR(status.st_mode) ? "flush folder" : "flush file");
+  if (getenv("FAIL_FLUSHES") && S_ISREG(status.st_mode)) {
+    errno = EDQUOT;
+    return -1;
+  }
   return (int)syscall(SYS_fsync, descriptor);
 }
 

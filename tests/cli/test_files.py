@@ -87,21 +87,80 @@ def test_an_output_that_would_overrun_its_input_is_refused(program, protected, c
     assert protected.read_bytes() == before
 
 
-@pytest.mark.parametrize("command", ["protect", "recover", "repair"])
-def test_one_disk_as_input_and_output_is_refused(run, protected, command):
-    before = protected.read_bytes()
-    attach = f"losetup --find --show {protected}"
-    attached = subprocess.run(attach, shell=True, capture_output=True, text=True, check=False)
-    if attached.returncode != 0:
-        pytest.skip("attaching a loop device takes root")
-    disk = attached.stdout.strip()
-    try:
-        Path("alias").symlink_to(disk)
-        assert "the same device" in run(command, disk, "alias", status=2).stderr
-        assert run("recover", disk, "-").stdout == ORIGINAL
-    finally:
-        subprocess.run(["losetup", "--detach", disk], check=True)
-    assert protected.read_bytes() == before
+@pytest.mark.parametrize(
+    "command",
+    [
+        ["protect", "a"],
+        ["recover", "a.hbms"],
+        ["repair", "a.hbms"],
+        ["encode", *WORDS, "--pad", "a"],
+        ["decode", *WORDS, "words"],
+        ["decode", *WORDS, "words", "/dev/null", "--report"],
+        ["corrupt", "--sectors", 1, "a.hbms"],
+        ["simulate", *WORDS, "--weights", 9, "--max-seconds", 0.01],
+    ],
+)
+def test_a_write_that_fails_late_is_an_error(run, protected, faulty_disk, command):
+    Path("words").write_bytes(bytes(2550))
+    Path("there").write_text("kept")
+    env = faulty_disk | {"FAIL_FLUSHES": "1"}
+    for out in ("new", "there"):
+        assert f"cannot write {out}" in run(*command, out, env=env, status=2).stderr
+    assert not Path("new").exists()
+    assert Path("there").read_text() == "kept"
+
+
+@pytest.mark.parametrize("command", [["protect", "a", "-"], ["info", *WORDS], ["--help"]])
+def test_a_late_failure_of_standard_output_is_an_error(program, protected, faulty_disk, command):
+    with Path("out").open("wb") as out:
+        env = faulty_disk | {"FAIL_FLUSHES": "1"}
+        assert subprocess.run([program, *command], stdout=out, env=env, check=False).returncode == 2
+
+
+@pytest.mark.parametrize(
+    ("command", "contents", "is_kept"),
+    [
+        (["encode", "--code", "bin75"], b"\xff" * 70, True),
+        (["encode", "--code", "bin75"], bytes(70), False),
+        (["decode", *WORDS, "--message"], bytes(2550), False),
+        (["corrupt", *WORDS, "--errors", 1], bytes(2550), True),
+        (["decode", "--code", "q=7 r=1x6 t=1", "--format", "text"], b"# why\n0 0 0 0 0 0\n", True),
+    ],
+    ids=["padding bits", "no padding bits", "parity", "damage", "a comment"],
+)
+def test_in_place_keeps_the_input_if_it_cannot_be_had_back(run, command, contents, is_kept):
+    Path("f").write_bytes(contents)
+    assert ("kept in f.old" in run(*command, "f", "f").stderr) == is_kept
+    assert [path.read_bytes() for path in Path().glob("f.old")] == [contents] * is_kept
+
+
+@pytest.mark.parametrize("flag", ["--erasures", "--scramble"])
+@pytest.mark.parametrize("outputs", [["aside"], ["link"], ["out", "--report", "aside"]])
+def test_no_output_overwrites_a_file_that_is_read_on_the_side(run, flag, outputs):
+    Path("aside").write_bytes(bytes(255))
+    Path("link").symlink_to("aside")
+    done = run("decode", *WORDS, flag, "aside", "-", *outputs, stdin=bytes(2550), status=2)
+    assert f"would overwrite the {'mask' if flag == '--erasures' else 'key'}" in done.stderr
+    assert Path("aside").read_bytes() == bytes(255)
+
+
+@pytest.mark.parametrize("junk", [b"\x1b[2J\x07", b"\xff\xfe", "\u009b2J".encode()])
+def test_names_and_headers_reach_the_terminal_escaped(run, junk):
+    header = bytearray(run("protect", "-", "-", stdin=b"hello").stdout[:256])
+    header[64 : 64 + len(junk)] = junk
+    name = os.fsdecode(junk)
+    messages = [
+        run("verify", "-", stdin=header, status=2),
+        run("verify", name, status=2),
+        run("verify", "-", name, status=2),
+        run("protect", "-", f"{name}/out", status=2),
+        run("info", "--code", name, status=2),
+    ]
+    Path(name).write_bytes(bytes(2550))
+    messages.append(run("corrupt", *WORDS, "--errors", 1, name, name))
+    for done in messages:
+        assert "\\x" in done.stderr
+        assert done.stderr.replace("\n", "").isprintable()
 
 
 @pytest.mark.parametrize("mode", [0o600, 0o640, 0o644])

@@ -5,7 +5,9 @@ import os
 import pty
 import random
 import resource
+import shlex
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -72,7 +74,7 @@ def test_bad_input_names_its_cause_and_loses_nothing(run, arguments, stdin, caus
     Path("mask").write_text("kept")
     assert cause in run(*arguments, "-", "out", stdin=stdin, status=2).stderr
     assert Path("out").read_text() == "kept"
-    assert os.listdir() == ["out"]
+    assert sorted(os.listdir()) == ["mask", "out"]
 
 
 @pytest.mark.parametrize(
@@ -129,6 +131,17 @@ def test_a_mask_file_marks_erasures(run, rows):
     assert "0 errors, 320000 erasures" in done.stderr
 
 
+@pytest.mark.parametrize("mask", ["010000000001", "0 1 0 0 0 0 0 0 0 0 0 1\r\n"])
+def test_a_mask_may_be_typed_as_digits(run, mask):
+    Path("mask").write_text(mask)
+    arguments = ["decode", "--code", "rs n=12 k=8", "--erasures", "mask", "-", "-"]
+    assert "0 errors, 20 erasures" in run(*arguments, stdin=bytes(120)).stderr
+    Path("mask").write_bytes(b"\1" * 12)
+    advice = run(*arguments, stdin=bytes(120), status=1).stderr
+    assert "more erasures than the 4" in advice
+    assert "probably wrong" not in advice
+
+
 def test_blank_pages_and_fewer_corrections(run):
     page = b"\xfe" + b"\xff" * 518
     done = run("decode", "--code", "nand-bch4", "--blank", "-", "-", stdin=page)
@@ -147,6 +160,33 @@ def test_memory_does_not_grow_with_the_stream(program):
         status = Path(f"/proc/{process.pid}/status").read_text()
     assert process.returncode == 0
     assert int(status.split("VmHWM:")[1].split()[0]) < 128 * 1024
+
+
+@pytest.mark.measures_memory
+@pytest.mark.parametrize(
+    ("command", "megabytes"),
+    [
+        ("info --code 'q=1024 r=1023x1023 t=16'", 80),
+        ("simulate --code 'q=1024 r=1023x1023 t=16' --weights 1 --max-seconds 0.1", 80),
+        (
+            "decode --code rs255-223 --search --threads 1 noise /dev/null --frame"
+            " 'size=1044481 sync=47 interleave=4096 message=1:913408 parity=913409:131072'",
+            100,
+        ),
+    ],
+    ids=["info", "simulate", "search"],
+)
+def test_huge_codes_and_frames_take_little_memory(program, command, megabytes):
+    Path("noise").write_bytes(random.Random(1).randbytes(1_045_000))
+    # A child's peak starts at the size of its parent, so that must be a small one.
+    measure = (
+        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True);"
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    output = subprocess.check_output(
+        [sys.executable, "-c", measure, program, *shlex.split(command)]
+    )
+    assert int(output.split()[-1]) < megabytes * 1024
 
 
 def test_progress_shows_only_on_a_terminal(program, run):

@@ -135,3 +135,9 @@ def test_a_simulation_is_plotted(tmp_path, monkeypatch):
     (tmp_path / "bin75.csv").write_text(hyperbms.to_csv(points))
     exact = hyperbms.plot(tmp_path / "bin75.csv").lines[0].get_ydata()
     assert list(exact) == pytest.approx([point.exact_word_error_rate for point in points], 1e-5)
+
+
+def test_a_blank_word_counts_its_erasures():
+    code = hyperbms.Code("nand-bch4", recognize_blank=True)
+    decoded = code.decode(np.ones(code.n, np.uint8), erasures=np.arange(code.n) < 3)
+    assert (decoded.results, decoded.erasures) == (hyperbms.BLANK, 3)

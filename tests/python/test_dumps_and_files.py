@@ -1,3 +1,4 @@
+import os
 import pickle
 from pathlib import Path
 
@@ -82,3 +83,21 @@ def test_protecting_refuses_what_it_cannot_mean(tmp_path):
     with pytest.raises(hyperbms.Error):
         hyperbms.recover(b"not a protected file")
     assert not list(tmp_path.iterdir())
+
+
+def test_a_file_that_cannot_be_used_raises_what_open_would(tmp_path):
+    name = os.fsdecode(b"\xff\x1b[2J")
+    for path, kind in [(tmp_path / name, FileNotFoundError), (tmp_path, IsADirectoryError)]:
+        with pytest.raises(kind) as caught:
+            hyperbms.recover(path, tmp_path / "out")
+        error = pickle.loads(pickle.dumps(caught.value))
+        assert isinstance(error, hyperbms.Error)
+        assert isinstance(OSError(caught.value.errno, ""), kind)
+        assert str(error).isprintable()
+
+
+def test_the_bytes_of_a_damaged_header_are_escaped():
+    header = bytearray(hyperbms.protect(b"hello")[:256])
+    header[64:66] = b"\xff\xfe"
+    with pytest.raises(hyperbms.Error, match=r"\\xff\\xfe"):
+        hyperbms.recover(header)
