@@ -7,7 +7,7 @@ add_executable(hyperbms_bench
   loads.cpp main.cpp peers.cpp sweeps.cpp twin_sweep.cpp ../tests/support/dumps.cpp)
 target_link_libraries(hyperbms_bench PRIVATE
   hyperbms_streams benchmark::benchmark ${FEC_LIBRARY} ${ISAL_LIBRARY})
-set_target_properties(hyperbms_bench PROPERTIES UNITY_BUILD ON)
+set_target_properties(hyperbms_bench PROPERTIES UNITY_BUILD ${HYPERBMS_UNITY})
 # The peers and the plain read get every instruction that this machine has.
 set_source_files_properties(peers.cpp PROPERTIES COMPILE_OPTIONS -march=native)
 

@@ -1,4 +1,5 @@
 // A program of its own, since it replaces the global allocator.
+#include <algorithm>
 #include <atomic>
 #include <cstdlib>
 

@@ -4,6 +4,7 @@
 #include <bit>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 #include "analysis/apparent_distance.h"
 #include "analysis/orbit_table.h"

@@ -1,4 +1,6 @@
 // The promise of the decoder, on every backend.
+#include <algorithm>
+
 #include "tests/support/words.h"
 
 namespace hyperbms::test {

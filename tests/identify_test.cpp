@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "hyperbms/identify.hpp"
 
 #include <fmt/format.h>

@@ -1,4 +1,6 @@
 // Words and frames that stay on a device must fare as they do on the CPU.
+#include <algorithm>
+
 #include "tests/support/resident.h"
 
 #include <gmock/gmock.h>

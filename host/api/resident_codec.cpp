@@ -5,6 +5,7 @@
 #include "api/c_boundary.h"
 #include "decode/orchestrator.h"
 #include "kernels/gpu_backend.h"
+#include "kernels/self_check.h"
 
 namespace hyperbms {
 namespace {
@@ -80,7 +81,9 @@ ResidentDecoder::ResidentDecoder(const RecordKind& kind, const Options& options,
       store_(std::move(device)),
       extraction_(upload_moves(store_, kind.frame() != nullptr
                                            ? kernels::out_of_record(*kind.frame())
-                                           : kernels::out_of_record(kind.code()))) {}
+                                           : kernels::out_of_record(kind.code()))) {
+  kernels::check_decoder(decoder_);
+}
 
 size_t ResidentDecoder::scratch_bytes(size_t count) const {
   return decoder_.scratch(nullptr, kind_.words_in(count)).bytes;

@@ -1,6 +1,7 @@
 #include <charconv>
 #include <cmath>
 #include <csignal>
+#include <utility>
 
 #include "base/fail.h"
 #include "cli/commands.h"

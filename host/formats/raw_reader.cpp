@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "base/fail.h"
 #include "code/scalar_word.h"
 #include "formats/item_reader.h"

@@ -1,5 +1,6 @@
 #include "formats/text_lines.h"
 
+#include <algorithm>
 #include <bit>
 #include <cstring>
 #include <utility>

@@ -1,4 +1,5 @@
 // One item a line, in decimal or in hex. docs/formats.md lists what the reader accepts.
+#include <algorithm>
 #include <charconv>
 
 #include "base/fail.h"

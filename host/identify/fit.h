@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 
+#include "hyperbms/hyperbms.hpp"
 #include "identify/scan.h"
 
 namespace hyperbms::flash {

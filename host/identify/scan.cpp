@@ -1,6 +1,7 @@
 #include "identify/scan.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "frame/bit_runs.h"
 
