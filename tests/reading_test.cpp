@@ -62,7 +62,8 @@ TEST(Readings, EightSectorsOfAnotherFileAreABurstLikeAnyOther) {
     const Bytes file = protect_bytes(original), other = protect_bytes(random_bytes(theirs, 2));
     const size_t size = sector_bytes_of(file);
     for (size_t at = 0; at + 8 * size <= file.size() && at < 8 * size; at += size) {
-      const Bytes burst(&other[at], &other[at] + 8 * size);
+      const uint8_t* const from = &other[std::min(at, other.size() - 8 * size)];
+      const Bytes burst(from, from + 8 * size);
       // As many sectors from the start of the other file may hold the whole of it.
       if (ours < 1000 && at < 7 * size) continue;
       EXPECT_TRUE(recovers(spliced(file, at, 8 * size, burst), original)) << ours << " " << at;
