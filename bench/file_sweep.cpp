@@ -5,8 +5,8 @@
 #include <random>
 
 #include "bench/loads.h"
-#include "io/files.h"
-#include "protect/protect.h"
+#include "tools/io/files.h"
+#include "tools/protect/protect.h"
 
 namespace hyperbms::bench {
 namespace {

@@ -6,8 +6,8 @@
 
 #include "api/backends.h"
 #include "bench/loads.h"
-#include "capture/frame_search.h"
 #include "code/channel.h"
+#include "tools/capture/frame_search.h"
 
 namespace hyperbms::bench {
 namespace {

@@ -4,7 +4,7 @@
 #include "api/backends.h"
 #include "bench/loads.h"
 #include "hyperbms/device.h"
-#include "kernels/gpu_backend.h"
+#include "kernels/staging/gpu_backend.h"
 
 namespace hyperbms::bench {
 namespace {

@@ -8,23 +8,23 @@ endif()
 set(HYPERBMS_SIMD_TARGETS ${highway_targets} CACHE STRING "The Highway targets to build")
 
 hyperbms_add_objects(hyperbms_simd
-  costs.cpp odd_fields.cpp scalar_solver.cpp simd_backend.cpp simd_encoders.cpp simd_engine.cpp
-  targets.cpp)
+  dispatch/costs.cpp dispatch/odd_fields.cpp solve/scalar_solver.cpp dispatch/backend.cpp dispatch/encoder.cpp dispatch/engine.cpp
+  dispatch/targets.cpp)
 set_target_properties(hyperbms_simd PROPERTIES UNITY_BUILD ${HYPERBMS_UNITY})
 
 # Apart from the library, which has no use for it.
-add_library(hyperbms_symbols STATIC EXCLUDE_FROM_ALL symbol_arrays.cpp)
+add_library(hyperbms_symbols STATIC EXCLUDE_FROM_ALL dispatch/symbol_arrays.cpp)
 target_link_libraries(hyperbms_symbols PUBLIC hyperbms_internal)
 
-set_source_files_properties(solver.cpp tile.cpp PROPERTIES COMPILE_OPTIONS -fno-strict-aliasing)
+set_source_files_properties(solve/sliced_solver.cpp screen/tile.cpp PROPERTIES COMPILE_OPTIONS -fno-strict-aliasing)
 foreach(target IN LISTS HYPERBMS_SIMD_TARGETS)
   if(NOT target IN_LIST highway_targets)
     message(FATAL_ERROR "HYPERBMS_SIMD_TARGETS has ${target}; choose from ${highway_targets}")
   endif()
   target_compile_definitions(hyperbms_simd PRIVATE HYPERBMS_HAS_${target})
   target_compile_definitions(hyperbms_symbols PRIVATE HYPERBMS_HAS_${target})
-  hyperbms_add_objects(hyperbms_simd_${target} along.cpp solver.cpp tile.cpp)
-  add_library(hyperbms_symbols_${target} OBJECT EXCLUDE_FROM_ALL symbols.cpp)
+  hyperbms_add_objects(hyperbms_simd_${target} screen/along.cpp solve/sliced_solver.cpp screen/tile.cpp)
+  add_library(hyperbms_symbols_${target} OBJECT EXCLUDE_FROM_ALL vectors/symbols.cpp)
   target_sources(hyperbms_symbols PRIVATE $<TARGET_OBJECTS:hyperbms_symbols_${target}>)
   foreach(part simd symbols)
     target_link_libraries(hyperbms_${part}_${target} PRIVATE hyperbms_settings hyperbms_highway)

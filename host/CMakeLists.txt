@@ -9,11 +9,11 @@ hyperbms_add_objects(hyperbms_host
   along/root_windows.cpp
   along/solver_tables.cpp
   along/word_map.cpp
-  analysis/apparent_distance.cpp
-  analysis/describe.cpp
-  analysis/design.cpp
-  analysis/simulate.cpp
-  analysis/timing.cpp
+  tools/analysis/apparent_distance.cpp
+  tools/analysis/describe.cpp
+  tools/analysis/design.cpp
+  tools/analysis/simulate.cpp
+  tools/analysis/timing.cpp
   api/arguments.cpp
   api/backends.cpp
   api/c_api.cpp
@@ -70,32 +70,32 @@ set_target_properties(hyperbms_host PROPERTIES UNITY_BUILD ${HYPERBMS_UNITY} UNI
 
 # What works on files and whole dumps.
 hyperbms_add_objects(hyperbms_files
-  identify/confirm.cpp
-  identify/fit.cpp
-  identify/identify.cpp
-  identify/page_sample.cpp
-  identify/places.cpp
-  identify/roots.cpp
-  identify/scan.cpp
-  identify/search.cpp
-  identify/task.cpp
-  io/input_file.cpp
-  io/output_file.cpp
-  io/permissions.cpp
-  io/raw_buffer.cpp
-  io/storage.cpp
-  io/stream.cpp
-  protect/api.cpp
-  protect/discovery.cpp
-  protect/format.cpp
-  protect/geometry.cpp
-  protect/group_writer.cpp
-  protect/protect.cpp
-  protect/readings.cpp
-  protect/received_group.cpp
-  protect/recover.cpp
-  protect/sector_reader.cpp
-  protect/stripe_repair.cpp)
+  tools/identify/confirm.cpp
+  tools/identify/fit.cpp
+  tools/identify/identify.cpp
+  tools/identify/page_sample.cpp
+  tools/identify/places.cpp
+  tools/identify/roots.cpp
+  tools/identify/scan.cpp
+  tools/identify/search.cpp
+  tools/identify/task.cpp
+  tools/io/input_file.cpp
+  tools/io/output_file.cpp
+  tools/io/permissions.cpp
+  tools/io/raw_buffer.cpp
+  tools/io/storage.cpp
+  tools/io/stream.cpp
+  tools/protect/api.cpp
+  tools/protect/discovery.cpp
+  tools/protect/format.cpp
+  tools/protect/geometry.cpp
+  tools/protect/group_writer.cpp
+  tools/protect/protect.cpp
+  tools/protect/readings.cpp
+  tools/protect/received_group.cpp
+  tools/protect/recover.cpp
+  tools/protect/sector_reader.cpp
+  tools/protect/stripe_repair.cpp)
 target_link_libraries(hyperbms_files PRIVATE hyperbms_xxhash)
 target_compile_options(hyperbms_files PRIVATE $<$<CONFIG:Release>:-O2>)
 set_target_properties(hyperbms_files PROPERTIES UNITY_BUILD ${HYPERBMS_UNITY} UNITY_BUILD_BATCH_SIZE 0)
@@ -121,17 +121,17 @@ target_link_libraries(hyperbms_internal PRIVATE ${parts} PUBLIC hyperbms_setting
 if(HYPERBMS_CLI)
   # What only the command line needs, apart so that the tests can reach it.
   add_library(hyperbms_streams STATIC
-    capture/frame_search.cpp
-    capture/frame_trials.cpp
-    capture/marker_scan.cpp
-    capture/scrambler.cpp
-  capture/word_sample.cpp
-    formats/item_rows.cpp
-    formats/raw_reader.cpp
-    formats/text_header.cpp
-    formats/text_lines.cpp
-    formats/text_row.cpp
-    formats/text_words.cpp)
+    tools/capture/frame_search.cpp
+    tools/capture/frame_trials.cpp
+    tools/capture/marker_scan.cpp
+    tools/capture/scrambler.cpp
+  tools/capture/word_sample.cpp
+    tools/formats/item_rows.cpp
+    tools/formats/raw_reader.cpp
+    tools/formats/text_header.cpp
+    tools/formats/text_lines.cpp
+    tools/formats/text_row.cpp
+    tools/formats/text_words.cpp)
   target_link_libraries(hyperbms_streams PUBLIC hyperbms_internal)
   set_target_properties(hyperbms_streams PROPERTIES UNITY_BUILD ${HYPERBMS_UNITY} UNITY_BUILD_BATCH_SIZE 0)
 

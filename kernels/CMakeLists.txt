@@ -1,10 +1,10 @@
 hyperbms_add_objects(hyperbms_gpu
-  backends.cpp device_decoder.cpp device_encoder.cpp ferry.cpp gpu_encoders.cpp gpu_engine.cpp
-  move_tables.cpp product_tables.cpp self_check.cpp trace_tables.cpp)
+  staging/backends.cpp launch/device_decoder.cpp launch/device_encoder.cpp staging/staging_buffer.cpp staging/gpu_encoder.cpp staging/gpu_engine.cpp
+  launch/move_tables.cpp launch/product_tables.cpp launch/self_check.cpp launch/trace_tables.cpp)
 set_target_properties(hyperbms_gpu PROPERTIES UNITY_BUILD ${HYPERBMS_UNITY} UNITY_BUILD_BATCH_SIZE 0)
 
 if(HYPERBMS_HAS_CUDA)
-  hyperbms_add_objects(hyperbms_cuda cuda_device.cu)
+  hyperbms_add_objects(hyperbms_cuda launch/cuda_device.cu)
   target_link_libraries(hyperbms_cuda PRIVATE CUDA::cudart_static)
   # ptxas warns of any spill or local array, and with HYPERBMS_WERROR that fails the build.
   target_compile_options(hyperbms_cuda PRIVATE
@@ -21,11 +21,11 @@ if(HYPERBMS_HAS_CUDA)
   target_compile_definitions(hyperbms_gpu PRIVATE HYPERBMS_HAS_CUDA)
 endif()
 if(NOT HYPERBMS_HAS_CUDA OR HYPERBMS_LINT)
-  target_sources(hyperbms_gpu PRIVATE no_cuda_device.cpp)
+  target_sources(hyperbms_gpu PRIVATE launch/no_cuda_device.cpp)
 endif()
 
 if(HYPERBMS_HAS_CUDA_ON_HOST)
-  hyperbms_add_objects(hyperbms_cuda_on_host host_device.cpp)
+  hyperbms_add_objects(hyperbms_cuda_on_host launch/host_device.cpp)
   target_include_directories(hyperbms_cuda_on_host SYSTEM PRIVATE ${HYPERBMS_THRUST_DIR})
   target_compile_definitions(hyperbms_cuda_on_host PRIVATE
     THRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_CPP)

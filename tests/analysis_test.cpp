@@ -6,9 +6,9 @@
 #include <numeric>
 #include <utility>
 
-#include "analysis/apparent_distance.h"
-#include "analysis/orbit_table.h"
 #include "tests/support/words.h"
+#include "tools/analysis/apparent_distance.h"
+#include "tools/analysis/orbit_table.h"
 
 namespace hyperbms::test {
 namespace {

@@ -3,7 +3,7 @@
 
 #include "api/backends.h"
 #include "code/scalar_word.h"
-#include "cpu_simd/targets.h"
+#include "cpu_simd/dispatch/targets.h"
 #include "decode/orchestrator.h"
 #include "tests/support/words.h"
 

@@ -2,8 +2,8 @@
 // that backend's kernels on a model of the instruction, so they are tested on CPUs without it.
 #include <bit>
 
-#include "cpu_simd/simd_backend.h"
-#include "cpu_simd/vector_tile.h"
+#include "cpu_simd/dispatch/backend.h"
+#include "cpu_simd/screen/vector_tile.h"
 #include "tests/support/words.h"
 
 namespace hyperbms::simd::HWY_NAMESPACE {

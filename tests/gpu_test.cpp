@@ -7,9 +7,9 @@
 #include "api/backends.h"
 #include "api/dispatcher.h"
 #include "api/resident_codec.h"
-#include "kernels/backends.h"
-#include "kernels/gpu_backend.h"
-#include "kernels/host_device.h"
+#include "kernels/launch/host_device.h"
+#include "kernels/staging/backends.h"
+#include "kernels/staging/gpu_backend.h"
 #include "tests/support/words.h"
 
 namespace hyperbms::test {

@@ -4,8 +4,8 @@
 
 #include "code/scalar_word.h"
 #include "decode/reference_solver.h"
-#include "formats/item_reader.h"
 #include "tests/support/words.h"
+#include "tools/formats/item_reader.h"
 
 namespace hyperbms::test {
 namespace {

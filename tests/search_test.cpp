@@ -1,8 +1,8 @@
 // Streams of bits with frames at known places, however the input is cut up.
 #include <algorithm>
 
-#include "capture/frame_search.h"
 #include "tests/support/words.h"
+#include "tools/capture/frame_search.h"
 
 namespace hyperbms::test {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <random>
 
-#include "cpu_simd/symbol_arrays.h"
+#include "cpu_simd/dispatch/symbol_arrays.h"
 
 namespace hyperbms::test {
 namespace {

@@ -13,7 +13,7 @@ SolverTables::SolverTables(const SyndromeBits& bits, const lockstep::Plan& share
       sources.push_back(code.defining_set().conjugate(plan.tau + Point{i, j}));
   }
   for (const Element y : std::span(plan.y_axis.points, plan.y_axis.count))
-    untwists.push_back(field.log_of_power(field.div(1, y), plan.tau.j));
+    inverse_tau_logs.push_back(field.log_of_power(field.div(1, y), plan.tau.j));
   if (!is_narrow()) {
     windows.emplace(field, field.div(1, code.monomial_value({0, 1}, {0, 1})), plan.y_axis.count,
                     plan.t);

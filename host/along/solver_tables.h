@@ -20,8 +20,8 @@ struct SolverTables {
   const lockstep::Plan& plan;
   std::vector<Block> products;
 
-  std::vector<Conjugate> sources;  ///< of the entries in the first two rows of the table
-  std::vector<int32_t> untwists;   ///< for each column, the logarithm of y^-tau2
+  std::vector<Conjugate> sources;         ///< of the entries in the first two rows of the table
+  std::vector<int32_t> inverse_tau_logs;  ///< for each column, the logarithm of y^-tau2
 
   // In a narrow field.
   ByteMatrix x_powers, y_powers;  ///< row k has the power -k of each point of an axis

@@ -36,11 +36,11 @@ uint32_t part_of(const Placement& placement, uint32_t byte) {
   return byte < placement.part_bytes(0) ? 0 : 1;
 }
 
-void extend(std::vector<Run>& runs, const Placement& placement, uint32_t byte) {
+void extend(std::vector<ByteRun>& runs, const Placement& placement, uint32_t byte) {
   const uint32_t part = part_of(placement, byte);
   const auto offset = static_cast<uint32_t>(byte - part * placement.part_bytes(0));
   if (!runs.empty() && runs.back().part == part) {
-    Run& last = runs.back();
+    ByteRun& last = runs.back();
     if (last.count == 1) last.stride = offset - last.offset;
     if (offset == last.offset + last.count * last.stride) {
       ++last.count;

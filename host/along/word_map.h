@@ -19,7 +19,7 @@
 namespace hyperbms::along {
 
 /// Evenly spaced bytes in one part of a record.
-struct Run {
+struct ByteRun {
   uint32_t part, offset, stride, count;
 };
 
@@ -49,9 +49,9 @@ struct WordMap {
     /// For each, the mask of its bits, and each limb of its factors with the pieces of each pair
     /// exchanged.
     std::shared_ptr<const std::vector<Block>> factors;
-    std::vector<Run> symbols;
+    std::vector<ByteRun> symbols;
     std::shared_ptr<const ByteMatrix> columns;  ///< a row for each of those
-    std::vector<Run> loose;
+    std::vector<ByteRun> loose;
     size_t digest_bytes = 0;
     size_t output_bytes = 0;
     /// Null if the digest is the output; or if it is the parity, but for `parity_shift`.
@@ -61,7 +61,7 @@ struct WordMap {
     /// The bits from the start of a byte to the remainder's lowest bit, going the way that they
     /// rise.
     std::optional<unsigned> parity_shift;
-    std::vector<Run> targets;  ///< the bytes that a parity is added to
+    std::vector<ByteRun> targets;  ///< the bytes that a parity is added to
   };
 
   /// In a word, on average.

@@ -4,8 +4,8 @@
 #include <cctype>
 #include <cstdlib>
 
-#include "cpu_simd/targets.h"
-#include "kernels/backends.h"
+#include "cpu_simd/dispatch/targets.h"
+#include "kernels/staging/backends.h"
 
 namespace hyperbms {
 namespace {

@@ -4,8 +4,8 @@
 #include "api/backends.h"
 #include "api/c_boundary.h"
 #include "decode/orchestrator.h"
-#include "kernels/gpu_backend.h"
-#include "kernels/self_check.h"
+#include "kernels/launch/self_check.h"
+#include "kernels/staging/gpu_backend.h"
 
 namespace hyperbms {
 namespace {

@@ -6,8 +6,8 @@
 
 #include "hyperbms/frame.hpp"
 #include "hyperbms/hyperbms.h"
-#include "kernels/device_decoder.h"
-#include "kernels/device_encoder.h"
+#include "kernels/launch/device_decoder.h"
+#include "kernels/launch/device_encoder.h"
 
 namespace hyperbms {
 

@@ -23,7 +23,7 @@ struct Circuit {
   /// The most outputs that one product keeps in registers.
   static constexpr uint32_t kMaxWidth = 11;
   static constexpr uint32_t kMaxRowWidth = 4;
-  /// The slots that the butterflies of one run take.
+  /// The slots that the butterflies of one pass take.
   static constexpr uint32_t kRadix = 8;
 
   /// Transposes `length` bytes at `offset` of one part of the records into slots. It may also
@@ -34,7 +34,7 @@ struct Circuit {
   };
 
   /// One use of a kernel: `count` input slots from `input`, and their matrices from `matrix`.
-  struct Run {
+  struct Pass {
     uint32_t input, count, matrix, output;
     uint32_t columns = 0;  ///< for Kind::row
   };
@@ -58,8 +58,8 @@ struct Circuit {
     uint32_t width = 0;
     uint32_t stride = 1;  ///< between the input slots of a product, a gather or butterflies
     std::array<uint32_t, kMaxWidth> targets{};
-    uint32_t first_run = 0;
-    uint32_t end_run = 0;
+    uint32_t first_pass = 0;
+    uint32_t end_pass = 0;
     Load load{};
   };
 
@@ -69,7 +69,7 @@ struct Circuit {
   };
 
   std::vector<Step> steps;
-  std::vector<Run> runs;
+  std::vector<Pass> passes;
   std::vector<NibbleTables> nibble_tables;
   std::vector<uint64_t> affine_matrices;  ///< the same matrices, as gf2p8affineqb takes them
   uint32_t slots = kSegmentSlot + kSegment;

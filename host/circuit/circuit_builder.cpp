@@ -157,16 +157,16 @@ CircuitBuilder::Product CircuitBuilder::compile(const LinearMap& map, Write writ
   return product;
 }
 
-void CircuitBuilder::append(const Circuit::Step& step, const Circuit::Run& run) {
+void CircuitBuilder::append(const Circuit::Step& step, const Circuit::Pass& pass) {
   const auto shape = [](const Circuit::Step& s) {
     return std::tie(s.kind, s.accumulate, s.width, s.stride, s.targets);
   };
   if (shape(circuit_.steps.back()) != shape(step)) {
     circuit_.steps.push_back(step);
-    circuit_.steps.back().first_run = circuit_.runs.size();
+    circuit_.steps.back().first_pass = circuit_.passes.size();
   }
-  circuit_.runs.push_back(run);
-  circuit_.steps.back().end_run = circuit_.runs.size();
+  circuit_.passes.push_back(pass);
+  circuit_.steps.back().end_pass = circuit_.passes.size();
 }
 
 void CircuitBuilder::apply(const Product& product, uint32_t input, uint32_t output,
@@ -192,7 +192,7 @@ void CircuitBuilder::sum(uint32_t input, uint32_t count, uint32_t output) {
 
 void CircuitBuilder::fold(uint32_t input, uint32_t output) {
   if (circuit_.steps.back().kind == Circuit::Kind::fold) {
-    Circuit::Run& last = circuit_.runs.back();
+    Circuit::Pass& last = circuit_.passes.back();
     if (last.input + last.count == input && last.output + last.count == output) {
       ++last.count;
       return;
@@ -225,8 +225,8 @@ size_t CircuitBuilder::cost() const {
   for (const Circuit::Step& step : circuit_.steps) {
     if (step.kind == Circuit::Kind::gather) continue;  // every circuit has the same
     total += 8;
-    for (uint32_t run = step.first_run; run < step.end_run; ++run) {
-      const size_t count = circuit_.runs[run].count;
+    for (uint32_t pass = step.first_pass; pass < step.end_pass; ++pass) {
+      const size_t count = circuit_.passes[pass].count;
       switch (step.kind) {
         case Circuit::Kind::wire: total += 2; break;
         case Circuit::Kind::butterflies: total += 3 * count; break;

@@ -65,7 +65,7 @@ class CircuitBuilder {
   void append(const Circuit::Load& bytes);
   void load_scattered_bytes(std::span<const std::vector<Segment>> words);
   uint32_t gather(std::span<const uint32_t> offsets);
-  void append(const Circuit::Step& step, const Circuit::Run& run);
+  void append(const Circuit::Step& step, const Circuit::Pass& pass);
   void append_matrix(uint64_t images);
 
   std::array<uint32_t, 2> part_bytes_;

@@ -101,7 +101,7 @@ LinearMap RowFactoring::row_values(const RowPiece& piece) const {
 /// Where one pass can also add a piece to its column sums, it does, and clears them in `columns`.
 void RowFactoring::evaluate(std::span<const RowPiece> pieces, uint32_t input,
                             std::span<uint32_t> columns) {
-  std::vector<Circuit::Run> sums;
+  std::vector<Circuit::Pass> sums;
   for (const RowPiece& piece : pieces) {
     const auto [product, is_new] = products_.try_emplace(piece.roles);
     if (is_new) product->second = builder_->compile(row_values(piece), Write::replace);
@@ -123,7 +123,7 @@ void RowFactoring::evaluate(std::span<const RowPiece> pieces, uint32_t input,
     builder_->apply(product->second, first, output);
     if (is_plain) sums.push_back({first, product->second.inputs, 0, output + piece_bytes_ - 1});
   }
-  for (const Circuit::Run& sum : sums) builder_->sum(sum.input, sum.count, sum.output);
+  for (const Circuit::Pass& sum : sums) builder_->sum(sum.input, sum.count, sum.output);
 }
 
 std::vector<RowFactoring::Feed> RowFactoring::feeds_of(uint32_t byte) const {

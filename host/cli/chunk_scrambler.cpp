@@ -2,7 +2,7 @@
 
 #include "api/arguments.h"
 #include "base/fail.h"
-#include "io/files.h"
+#include "tools/io/files.h"
 
 namespace hyperbms::cli {
 

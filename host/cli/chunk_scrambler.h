@@ -6,9 +6,9 @@
 #include <string>
 #include <vector>
 
-#include "capture/scrambler.h"
 #include "cli/records.h"
 #include "decode/blank_pages.h"
+#include "tools/capture/scrambler.h"
 
 namespace hyperbms::cli {
 

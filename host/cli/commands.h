@@ -7,9 +7,9 @@
 #include <optional>
 #include <string>
 
-#include "formats/item_reader.h"
 #include "hyperbms/hyperbms.hpp"
-#include "io/files.h"
+#include "tools/formats/item_reader.h"
+#include "tools/io/files.h"
 
 namespace hyperbms::cli {
 

@@ -1,6 +1,6 @@
 #include "base/fail.h"
 #include "cli/decoding.h"
-#include "io/storage.h"
+#include "tools/io/storage.h"
 
 namespace hyperbms::cli {
 namespace {

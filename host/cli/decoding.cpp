@@ -10,12 +10,12 @@
 
 #include "api/threads.h"
 #include "base/fail.h"
-#include "capture/frame_search.h"
 #include "cli/chunk_scrambler.h"
 #include "cli/erasure_masks.h"
 #include "cli/item_files.h"
 #include "cli/relay.h"
 #include "cli/report.h"
+#include "tools/capture/frame_search.h"
 
 namespace hyperbms::cli {
 namespace {

@@ -1,11 +1,11 @@
 #include <algorithm>
 
-#include "analysis/timing.h"
 #include "base/fail.h"
 #include "cli/commands.h"
 #include "code/packing.h"
 #include "code/spec.h"
 #include "hyperbms/analysis.hpp"
+#include "tools/analysis/timing.h"
 
 namespace hyperbms::cli {
 namespace {

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "io/files.h"
+#include "tools/io/files.h"
 
 namespace hyperbms::cli {
 

@@ -3,7 +3,7 @@
 #include "cli/commands.h"
 #include "cli/frame_info.h"
 #include "cli/progress.h"
-#include "identify/search.h"
+#include "tools/identify/search.h"
 
 namespace hyperbms::cli {
 namespace {

@@ -8,8 +8,8 @@
 #include "cli/commands.h"
 #include "cli/progress.h"
 #include "cli/records.h"
-#include "formats/item_reader.h"
-#include "io/files.h"
+#include "tools/formats/item_reader.h"
+#include "tools/io/files.h"
 
 namespace hyperbms::cli {
 

@@ -4,7 +4,7 @@
 #include "base/fail.h"
 #include "cli/commands.h"
 #include "hyperbms/frame.hpp"
-#include "io/files.h"
+#include "tools/io/files.h"
 
 namespace hyperbms::cli {
 namespace {

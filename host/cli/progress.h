@@ -3,7 +3,7 @@
 #include <chrono>
 #include <string>
 
-#include "io/files.h"
+#include "tools/io/files.h"
 
 namespace hyperbms::cli {
 

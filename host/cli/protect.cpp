@@ -1,4 +1,4 @@
-#include "protect/protect.h"
+#include "tools/protect/protect.h"
 
 #include <fmt/format.h>
 

@@ -4,9 +4,9 @@
 #include <span>
 #include <string>
 
-#include "formats/item_reader.h"
 #include "frame/frame_model.h"
 #include "hyperbms/frame.hpp"
+#include "tools/formats/item_reader.h"
 
 namespace hyperbms::cli {
 

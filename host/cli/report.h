@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "cli/outcomes.h"
-#include "io/files.h"
+#include "tools/io/files.h"
 
 namespace hyperbms::cli {
 

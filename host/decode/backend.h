@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "code/code_model.h"
-#include "lockstep/patterns.h"
+#include "lockstep/seats.h"
 
 namespace hyperbms {
 

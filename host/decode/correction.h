@@ -4,7 +4,7 @@
 
 #include "decode/backend.h"
 #include "decode/job.h"
-#include "lockstep/patterns.h"
+#include "lockstep/seats.h"
 
 namespace hyperbms {
 

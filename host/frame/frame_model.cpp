@@ -214,7 +214,7 @@ bool FrameModel::protects_marker() const {
 }
 
 bool FrameModel::keeps_any_payload() const {
-  const auto in_marker = [&](const Run& run) { return run.offset < 8 * spec_.marker.size(); };
+  const auto in_marker = [&](const BitRun& run) { return run.offset < 8 * spec_.marker.size(); };
   return payload_bits_ % 8 == 0 && std::none_of(payload_.begin(), payload_.end(), in_marker);
 }
 

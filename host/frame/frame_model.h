@@ -20,7 +20,7 @@ class FrameModel {
     uint16_t word = 0;
   };
 
-  struct Run {
+  struct BitRun {
     size_t offset;
     size_t length;
   };
@@ -34,7 +34,7 @@ class FrameModel {
   [[nodiscard]] size_t payload_bits() const { return payload_bits_; }
   [[nodiscard]] size_t payload_bytes() const { return (payload_bits_ + 7) / 8; }
   /// The bits of the payload, in its order.
-  [[nodiscard]] std::span<const Run> payload_runs() const { return payload_; }
+  [[nodiscard]] std::span<const BitRun> payload_runs() const { return payload_; }
   /// By offset.
   [[nodiscard]] std::span<const Owner> owners() const { return owners_; }
 
@@ -66,7 +66,7 @@ class FrameModel {
   std::vector<Owner> owners_;
   std::vector<uint8_t> constant_;
   std::vector<uint8_t> empty_frame_;  // before it is scrambled
-  std::vector<Run> payload_;
+  std::vector<BitRun> payload_;
   size_t payload_bits_ = 0;
   std::vector<uint8_t> scrambler_;  // for a whole frame; empty if there is none
   std::vector<uint8_t> payload_scrambler_;

@@ -3,7 +3,7 @@
 // that a step has no inversion and no shift that depends on the lane.
 #pragma once
 
-#include "lockstep/errata.h"
+#include "lockstep/forney.h"
 #include "lockstep/roots.h"
 
 namespace hyperbms::lockstep {

@@ -1,5 +1,5 @@
 #include "code/code_model.h"
-#include "cpu_simd/symbol_arrays.h"
+#include "cpu_simd/dispatch/symbol_arrays.h"
 #include "hyperbms/frame.hpp"
 #include "python/bindings.h"
 

@@ -2,7 +2,7 @@
 #include <nanobind/stl/tuple.h>
 
 #include "api/resident_codec.h"
-#include "kernels/cuda_device.h"
+#include "kernels/launch/cuda_device.h"
 #include "python/bindings.h"
 
 namespace hyperbms {

@@ -1,8 +1,8 @@
 // hyperbms._core: the C++ API as it is. The package around it checks arrays and gives them shapes.
 #include "hyperbms/error.hpp"
 #include "hyperbms/version.h"
-#include "io/file_error.h"
 #include "python/bindings.h"
+#include "tools/io/file_error.h"
 
 namespace {
 

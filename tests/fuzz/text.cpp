@@ -3,8 +3,8 @@
 #include <cstdlib>
 #include <string>
 
-#include "formats/item_reader.h"
 #include "hyperbms/error.hpp"
+#include "tools/formats/item_reader.h"
 
 namespace hyperbms {
 namespace {

@@ -9,7 +9,7 @@
 #include "api/backends.h"
 #include "api/dispatcher.h"
 #include "api/resident_codec.h"
-#include "kernels/cuda_device.h"
+#include "kernels/launch/cuda_device.h"
 #include "tests/ptx/cost.h"
 #include "tests/ptx/device_bytes.h"
 #include "tests/ptx/machine.h"

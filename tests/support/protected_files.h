@@ -6,8 +6,8 @@
 #include <utility>
 #include <vector>
 
-#include "protect/group_writer.h"
-#include "protect/protect.h"
+#include "tools/protect/group_writer.h"
+#include "tools/protect/protect.h"
 
 namespace hyperbms::test {
 

@@ -5,7 +5,7 @@
 
 #include "hyperbms/device.h"
 #include "hyperbms/frame.hpp"
-#include "kernels/device.h"
+#include "kernels/launch/device.h"
 #include "tests/support/words.h"
 
 namespace hyperbms::test {

@@ -1,0 +1,161 @@
+// The remainders of a binary word, by carry-less products: see along/remainders.h.
+#pragma once
+
+#include <array>
+#include <span>
+
+#include "along/remainders.h"
+#include "cpu_simd/vectors/blocks.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace hyperbms::simd::HWY_NAMESPACE {
+
+inline constexpr hn::Repartition<uint64_t, decltype(kStrip)> kPieces;
+using Pieces = hn::Vec<decltype(kPieces)>;
+
+inline constexpr hn::Full128<uint64_t> kPair;
+using Pair = hn::Vec128<uint64_t>;
+
+struct HighwayCarryless {
+  /// The product of the lower pieces.
+  HWY_INLINE static Pair of_lower(Pair a, Pair b) { return hn::CLMulLower(a, b); }
+  /// The product of the two pieces of each pair.
+  HWY_INLINE static Pieces of_halves(Pieces pairs) {
+    return hn::CLMulLower(pairs, hn::Shuffle01(pairs));
+  }
+};
+
+#if HWY_TARGET == HWY_NEON
+/// PMULL on 64 bits is an option that the Raspberry Pi 3 and 4 lack, and Highway uses it without
+/// asking. Every NEON has it on bytes, so this is Horner's rule over the bytes of one factor.
+struct BytewiseCarryless {
+  HWY_INLINE static Pair of_lower(Pair a, Pair b) {
+    const poly8x8_t bytes = vreinterpret_p8_u64(vget_low_u64(a.raw));
+    const uint64_t factor = hn::GetLane(b);
+    const uint8x16_t zero = vdupq_n_u8(0);
+    uint8x16_t sum = zero;
+    for (int shift = 56; shift >= 0; shift -= 8) {
+      const uint8x16_t products =
+          vreinterpretq_u8_p16(vmull_p8(bytes, vdup_n_p8(static_cast<uint8_t>(factor >> shift))));
+      sum = vextq_u8(zero, sum ^ vuzp2q_u8(products, zero), 15) ^ vuzp1q_u8(products, zero);
+    }
+    return Pair(vreinterpretq_u64_u8(sum));
+  }
+  HWY_INLINE static Pieces of_halves(Pieces pairs) { return of_lower(pairs, hn::Shuffle01(pairs)); }
+};
+#endif
+
+#if HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_AVX3
+/// Highway takes a vector apart for this unless all of Ice Lake's instructions are there. Some
+/// CPUs have VPCLMULQDQ with no more than AVX2, and as assembly it needs no target of its own.
+struct WideCarryless : HighwayCarryless {
+  HWY_INLINE static Pieces of_halves(Pieces pairs) {
+    asm("vpclmulqdq $1, %1, %1, %0" : "=x"(pairs.raw) : "x"(pairs.raw));
+    return pairs;
+  }
+};
+#endif
+
+/// The starts of the two parts of a record.
+using Parts = std::array<const uint8_t*, 2>;
+
+/// The blocks of a word, as a WordMap has them.
+struct Blocks {
+  std::array<std::span<const uint32_t>, 2> offsets;
+  const Block* factors;  ///< for each a mask, and then the limbs
+  size_t pitch;
+  size_t first_limb;
+  const Block* byte_order;
+};
+
+HWY_INLINE Strip masked(const uint8_t* block, const Block& mask, size_t at) {
+  return hn::LoadU(kStrip, block + at) & hn::Load(kStrip, &mask.bytes[at]);
+}
+
+/// For each of some records and limbs, the sum of the pieces times that limb of their factors, plus
+/// a constant. The records lie `strides` apart, and share the loads of the factors.
+///
+/// Winograd's inner product: a A + b B = (a + B)(b + A) + a b + A B. The second term serves every
+/// limb and the third is the constant, so two pieces need one product for a limb.
+template <class Carryless, size_t kRecords, size_t kLimbs>
+HWY_INLINE void sum_products(const Blocks& blocks, const Parts& parts,
+                             const std::array<size_t, 2>& strides, Prefetcher& ahead,
+                             Pair (&sums)[kRecords][kLimbs]) {
+  Prefetcher prefetcher = ahead;
+  constexpr size_t kCommon = kLimbs == 1 ? 0 : kLimbs;
+  Pieces totals[kRecords][kCommon + 1];
+  HYPERBMS_UNROLL_VECTORS
+  for (size_t k = 0; k < kRecords * (kCommon + 1); ++k)
+    totals[k % kRecords][k / kRecords] = hn::Zero(kPieces);
+  const Strip byte_order = hn::Load(kStrip, blocks.byte_order->bytes.data());
+  const Block* mask = blocks.factors;
+  for (size_t part = 0; part < 2; ++part) {
+    for (const uint32_t offset : blocks.offsets[part]) {
+      HYPERBMS_UNROLL_VECTORS
+      for (size_t r = 0; r < kRecords; ++r) {
+        const uint8_t* const block = parts[part] + r * strides[part] + offset;
+        if (r % 2 == 0) prefetcher.advance(std::min<size_t>(kRecords, 2));  // two blocks to a line
+        HYPERBMS_UNROLL_VECTORS
+        for (size_t at = 0; at < Block::kBytes; at += kStripBytes) {
+          const Pieces pieces =
+              hn::BitCast(kPieces, hn::TableLookupBytes(masked(block, *mask, at), byte_order));
+          totals[r][kCommon] ^= Carryless::of_halves(pieces);
+          HYPERBMS_UNROLL_VECTORS
+          for (size_t k = 0; k < kLimbs; ++k) {
+            const Strip factor = hn::Load(kStrip, &mask[blocks.first_limb + k + 1].bytes[at]);
+            totals[r][k] ^= Carryless::of_halves(pieces ^ hn::BitCast(kPieces, factor));
+          }
+        }
+      }
+      mask += blocks.pitch;
+    }
+  }
+  ahead = prefetcher;
+  HYPERBMS_UNROLL_VECTORS
+  for (size_t k = 0; k < kRecords * kLimbs; ++k) {
+    const Pieces* const own = totals[k / kLimbs];
+    sums[k / kLimbs][k % kLimbs] =
+        sum_of_halves(kPieces, kLimbs == 1 ? own[0] : own[k % kLimbs] ^ own[kCommon]);
+  }
+}
+
+/// Montgomery's reduction of `sum(k)` for the `count` limbs of a modulus: adds the multiple of it
+/// that clears the lowest limb, and drops that.
+template <class Carryless, class Sum>
+HWY_INLINE void reduce(const along::Modulus& modulus, size_t count, Sum sum, uint64_t* limbs) {
+  const uint64_t* const low = modulus.low.data();
+  const Pair multiple = Carryless::of_lower(sum(0), hn::Set(kPair, modulus.inverse));
+  Pair below = sum(0) ^ Carryless::of_lower(multiple, hn::Set(kPair, low[0]));
+  _Pragma("GCC unroll 4") for (size_t k = 1; k < count; ++k) {
+    const Pair above = sum(k) ^ Carryless::of_lower(multiple, hn::Set(kPair, low[k]));
+    *limbs++ = hn::GetLane(hn::Shuffle01(below) ^ above);
+    below = above;
+  }
+  *limbs = hn::GetLane(modulus.leads_past_limbs ? hn::Shuffle01(below) ^ multiple
+                                                : hn::Shuffle01(below));
+}
+
+/// Writes a byte for each block, with a bit for each odd piece, and returns their end.
+HWY_INLINE uint8_t* find_parities(const Blocks& blocks, const Parts& parts, uint8_t* out) {
+  const Block* mask = blocks.factors;
+  for (size_t part = 0; part < 2; ++part) {
+    for (const uint32_t offset : blocks.offsets[part]) {
+      unsigned odd = 0;
+      for (size_t at = 0; at < Block::kBytes; at += kStripBytes) {
+        Pieces pieces = hn::BitCast(kPieces, masked(parts[part] + offset, *mask, at));
+        HYPERBMS_UNROLL_VECTORS
+        for (int shift = 32; shift > 0; shift /= 2) pieces ^= hn::ShiftLeftSame(pieces, shift);
+        std::array<uint8_t, 8> bits{};
+        hn::StoreMaskBits(kPieces, hn::TestBit(pieces, hn::Set(kPieces, uint64_t{1} << 63)),
+                          bits.data());
+        odd |= bits[0] << at / 8;
+      }
+      *out++ = static_cast<uint8_t>(odd);
+      mask += blocks.pitch;
+    }
+  }
+  return out;
+}
+
+}  // namespace hyperbms::simd::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();

@@ -1,0 +1,75 @@
+// Vectors for the kernels along one word. They are at most a block long: a word's polynomials
+// would not fill wider ones.
+#pragma once
+
+#include <algorithm>
+
+#include "along/byte_matrix.h"
+#include "cpu_simd/vectors/vectors.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace hyperbms::simd::HWY_NAMESPACE {
+
+using along::Block;
+using along::ByteMatrix;
+
+inline constexpr hn::CappedTag<uint8_t, Block::kBytes> kStrip;
+using Strip = hn::Vec<decltype(kStrip)>;
+inline constexpr size_t kStripBytes = hn::MaxLanes(kStrip);
+inline constexpr hn::Full128<uint8_t> kSixteen;
+
+/// The sum of the 128-bit halves of a vector, or the vector if it has only one.
+template <class Tag>
+HWY_INLINE auto sum_of_halves(Tag /*tag*/, hn::Vec<Tag> halves) {
+  if constexpr (sizeof(hn::TFromD<Tag>) * hn::MaxLanes(Tag{}) == 16) {
+    return halves;
+  } else {
+    const hn::Half<Tag> half;
+    return hn::LowerHalf(half, halves) ^ hn::UpperHalf(half, halves);
+  }
+}
+
+/// A scalar's products, and the row of a ByteMatrix that it multiplies.
+struct ScaledRow {
+  const Block* products;
+  const Block* row;
+};
+
+/// Adds the sum of `term(k)` for k below `count` to `sums`, a byte for each column of the groups
+/// from `first` to `end`. The sums of kGroups groups at a time stay in registers.
+template <size_t kGroups = kIsFallback ? 2 : 8, class Term>
+HWY_INLINE void add_scaled_rows(size_t count, Term term, size_t first, size_t end, uint8_t* sums) {
+  for (; first + kGroups <= end; first += kGroups) {
+    Strip totals[kGroups];
+    HYPERBMS_UNROLL_VECTORS
+    for (Strip& total : totals) total = hn::Zero(kStrip);
+    const auto add = [&](size_t k) HWY_ATTR {
+      const auto [products, row] = term(k);
+      HYPERBMS_UNROLL_VECTORS
+      for (size_t at = 0; at < Block::kBytes; at += kStripBytes) {
+        const Strip table = hn::Load(kStrip, &products->bytes[at]);
+        HYPERBMS_UNROLL_VECTORS
+        for (size_t g = 0; g < kGroups; ++g)
+          totals[g] ^= hn::TableLookupBytes(table, hn::Load(kStrip, &row[first + g].bytes[at]));
+      }
+    };
+    size_t k = 0;
+    for (; !kIsFallback && kGroups <= 2 && k + 4 <= count; k += 4)
+      add(k), add(k + 1), add(k + 2), add(k + 3);
+    for (; k < count; ++k) add(k);
+    HYPERBMS_UNROLL_VECTORS
+    for (size_t g = 0; g < kGroups; ++g) {
+      uint8_t* const out = sums + (first + g) * ByteMatrix::kGroup;
+      hn::StoreU(hn::LoadU(kSixteen, out) ^ sum_of_halves(kStrip, totals[g]), kSixteen, out);
+    }
+  }
+  if constexpr (kGroups > 1) add_scaled_rows<kGroups / 2>(count, term, first, end, sums);
+}
+
+HWY_INLINE void clear_groups(uint8_t* sums, size_t groups) {
+  for (size_t g = 0; g < groups; ++g)
+    hn::StoreU(hn::Zero(kSixteen), kSixteen, sums + g * ByteMatrix::kGroup);
+}
+
+}  // namespace hyperbms::simd::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();

@@ -1,0 +1,42 @@
+#include <algorithm>
+
+#include "api/backends.h"
+#include "hyperbms/analysis.hpp"
+#include "tools/analysis/apparent_distance.h"
+
+namespace hyperbms {
+
+CodeInfo describe(const Code& code) {
+  const CodeModel& model = model_of(code);
+  const auto pair = [](Point p) { return Pair{p.i, p.j}; };
+  CodeInfo info;
+  info.shape = pair(model.shape());
+  info.tau = pair(model.tau());
+  info.field_size = model.field().size();
+  info.polynomial = model.field().polynomial();
+
+  for (const Check& check : model.checks()) {
+    const Torus& torus = model.defining_set().torus();
+    const std::vector<Point> members = torus.orbit(check.exponent);
+    std::vector<Pair>& orbit = info.orbits.emplace_back();
+    for (const Point p : torus.orbit(*std::min_element(members.begin(), members.end())))
+      orbit.push_back(pair(p));
+  }
+  std::sort(info.orbits.begin(), info.orbits.end());
+  for (const int32_t position : model.message_positions())
+    info.message_cells.push_back(pair(model.cell(position)));
+  for (const int32_t position : model.parity_positions())
+    info.parity_cells.push_back(pair(model.cell(position)));
+
+  choose_backend(nullptr, Order::lex, [&](const Backend& backend) {
+    backend.require_served(model);
+    info.lockstep = &backend != &reference_backend() && lockstep::serves(model);
+    info.backend = backend.name();
+  });
+  const auto [value, complete] = apparent_distance(model.defining_set(), 2 * model.t() + 1);
+  info.apparent_distance = value;
+  info.search_complete = complete;
+  return info;
+}
+
+}  // namespace hyperbms

@@ -1,0 +1,90 @@
+// Finds frames in a stream of bits, a window at a time. docs/frames.md says which places count.
+//
+// `choose` walks the window in order and asks for verdicts as it needs them, so what it finds does
+// not depend on how the stream was cut into windows. `foresee` only gets those verdicts in batches
+// beforehand.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "tools/capture/frame_trials.h"
+#include "tools/capture/scrambler.h"
+#include "tools/formats/item_reader.h"
+
+namespace hyperbms {
+
+/// Reads the frames that it finds as they came, but aligned to bytes and upright.
+class FrameSearch final : public ItemReader {
+ public:
+  /// The frame must have a marker. `scrambler` may be null.
+  FrameSearch(Source& source, const Frame& frame, const Options& options,
+              const Scrambler* scrambler);
+
+  size_t read(std::span<uint8_t> items, std::span<uint8_t> erasures) override;
+
+  /// The bit of the stream at which each frame of the latest read starts.
+  [[nodiscard]] std::span<const uint64_t> starts() const { return starts_; }
+
+  struct Totals {
+    uint64_t inverted = 0;  ///< frames
+    uint64_t skipped_bits = 0;
+    uint64_t gaps = 0;
+  };
+  /// Complete once a read has found the end.
+  [[nodiscard]] const Totals& totals() const { return totals_; }
+  /// How many frames it would find by chance in as much noise as it skipped.
+  [[nodiscard]] double expected_by_chance() const {
+    return static_cast<double>(totals_.skipped_bits) * trials_.chance_in_noise();
+  }
+
+ private:
+  /// The last two put a place off until there is more input, or until there are more sightings.
+  enum class Choice { skip, take, read_on, scan_on };
+
+  void slide();
+  void foresee();
+  /// Returns what it stopped for.
+  [[nodiscard]] Choice choose();
+  [[nodiscard]] Choice judge(Sighting place, bool follows);
+  [[nodiscard]] Choice judge_against_rivals(Sighting place, const Verdict& verdict);
+  void take(Sighting place, bool follows);
+  void record(Sighting place);
+  void count_gap_up_to(uint64_t bit);
+  [[nodiscard]] bool is_whole(Sighting place) const {
+    return place.bit + frame_bits_ <= 8 * filled_;
+  }
+  [[nodiscard]] std::optional<Sighting> predecessor(Sighting place) const;
+
+  Source& source_;
+  const Scrambler* scrambler_;
+  uint64_t frame_bits_;
+  bool protects_marker_;
+  /// A cyclic code also decodes a frame that is read up to this many bits early.
+  uint64_t slip_bits_;
+  MarkerScan marker_;
+  FrameTrials trials_;
+
+  std::vector<uint8_t> window_;
+  size_t filled_ = 0;
+  uint64_t dropped_ = 0;  // the bytes of the stream before the window
+  bool has_ended_ = false;
+  bool is_done_ = false;
+  bool needs_input_ = true;
+  bool is_cut_short_ = false;  // the scan stopped before the end of the window
+
+  // These count bits from the start of the window.
+  std::vector<Sighting> sightings_;
+  uint64_t horizon_ = 0;              // no marker before it is missing from the sightings
+  uint64_t from_ = 0;                 // every place before it has been judged
+  std::optional<Sighting> expected_;  // straight after the latest frame
+  std::vector<Sighting> found_;
+  size_t delivered_ = 0;
+
+  uint64_t covered_ = 0;  // the bit of the stream at which the latest frame ends
+  std::vector<uint64_t> starts_;
+  Totals totals_;
+};
+
+}  // namespace hyperbms

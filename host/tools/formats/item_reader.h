@@ -1,0 +1,67 @@
+// Words or messages from a file in any format, into the raw layout.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string_view>
+
+#include "code/packing.h"
+#include "tools/io/stream.h"
+
+namespace hyperbms {
+
+enum class Format { raw, text, hex };
+
+/// What a file holds a sequence of.
+struct ItemShape {
+  std::string_view noun;  ///< such as "word" or "message"
+  size_t symbols;
+  int q;
+  Packing packing;
+
+  [[nodiscard]] size_t bytes() const { return packing.bytes(symbols); }
+};
+
+struct ReadOptions {
+  bool pads = false;          ///< a last item that is too short
+  std::string_view advice{};  ///< ends the message that refuses a short raw item
+  /// Whether the first line is a header. By default its looks decide.
+  std::optional<bool> has_header{};
+  /// Is told of lines that are skipped, and of those that may be misread.
+  std::function<void(const std::string&)> notify = [](const std::string& /*message*/) {};
+};
+
+class ItemReader {
+ public:
+  virtual ~ItemReader() = default;
+
+  /// Fills `items` unless the input ends or stalls first, and returns how many it read: 0 only at
+  /// the end. Text marks each `?` in `erasures`, one byte a symbol, and stores it as zero; if that
+  /// is empty, `?` is an error.
+  /// Anything wrong throws an Error that names the line or the offset.
+  virtual size_t read(std::span<uint8_t> items, std::span<uint8_t> erasures) = 0;
+  /// Whether it has passed over a comment or a header, which no item carries on.
+  [[nodiscard]] virtual bool has_skipped_text() const { return false; }
+};
+
+std::unique_ptr<ItemReader> make_raw_reader(Source& source, const ItemShape& shape,
+                                            const ReadOptions& options);
+/// For text or hex.
+std::unique_ptr<ItemReader> make_line_reader(Format format, Source& source, const ItemShape& shape,
+                                             const ReadOptions& options);
+
+inline std::unique_ptr<ItemReader> make_reader(Format format, Source& source,
+                                               const ItemShape& shape,
+                                               const ReadOptions& options = {}) {
+  return format == Format::raw ? make_raw_reader(source, shape, options)
+                               : make_line_reader(format, source, shape, options);
+}
+
+/// Appends one item as a line of text or hex. Text has `?` where `erasures` is nonzero, if it is
+/// given.
+void append_line(Format format, const ItemShape& shape, const uint8_t* item,
+                 const uint8_t* erasures, std::string& text);
+
+}  // namespace hyperbms

@@ -1,0 +1,138 @@
+// One item a line, in decimal or in hex. docs/formats.md lists what the reader accepts.
+#include <algorithm>
+#include <charconv>
+
+#include "base/fail.h"
+#include "tools/formats/item_rows.h"
+#include "tools/formats/text_header.h"
+
+namespace hyperbms {
+namespace {
+
+class LineReader final : public ItemReader {
+ public:
+  LineReader(Format format, Source& source, const ItemShape& shape, const ReadOptions& options)
+      : format_(format),
+        rows_(format, source, shape, options),
+        shape_(shape),
+        pads_(options.pads) {}
+
+  size_t read(std::span<uint8_t> items, std::span<uint8_t> erasures) override {
+    Patience patience;
+    size_t count = 0;
+    for (; count < items.size() / shape_.bytes(); ++count) {
+      TextRow* const row = rows_.next(count > 0 ? &patience : nullptr);
+      if (row == nullptr) break;
+      if (!padded_.empty())
+        fail(Status::invalid_data, "{}, and only the last can be padded", padded_);
+      const auto item = items.subspan(count * shape_.bytes(), shape_.bytes());
+      const auto marks =
+          erasures.empty() ? erasures : erasures.subspan(count * shape_.symbols, shape_.symbols);
+      std::fill(item.begin(), item.end(), 0);
+      std::fill(marks.begin(), marks.end(), 0);
+      format_ == Format::hex ? parse_bytes(*row, item) : parse_symbols(*row, item, marks);
+    }
+    return count;
+  }
+
+  [[nodiscard]] bool has_skipped_text() const override { return rows_.has_skipped_text(); }
+
+ private:
+  void parse_symbols(TextRow& row, std::span<uint8_t> item, std::span<uint8_t> erasures) {
+    const auto& fields = row.fields();
+    // With q <= 10 symbols may stand together, and then each character is one.
+    const auto is_one_number = [](std::string_view field) {
+      return field.find('.') != std::string_view::npos || after_hex_prefix(field);
+    };
+    if (shape_.q <= 10 && fields.size() != shape_.symbols &&
+        std::none_of(fields.begin(), fields.end(), is_one_number)) {
+      row.split_characters();
+    }
+    for (size_t k = 0; k < std::min(fields.size(), shape_.symbols); ++k) {
+      if (fields[k] == "?" && !erasures.empty()) {
+        erasures[k] = 1;
+        continue;
+      }
+      const std::optional<double> value = whole_number(fields[k]);
+      if (!value || *value >= shape_.q) refuse_symbol(k, fields[k], value.has_value());
+      shape_.packing.flip(item.data(), k, static_cast<unsigned>(*value));
+    }
+    require_length(fields.size(), shape_.symbols, "symbols");
+  }
+
+  void parse_bytes(const TextRow& row, std::span<uint8_t> item) {
+    size_t count = 0;
+    for (const std::string_view field : row.fields()) {
+      const auto prefixed = after_hex_prefix(field);
+      std::string_view digits = prefixed.value_or(field);
+      while (!digits.empty()) {
+        const std::string_view byte = digits.substr(0, 2);
+        if (!is_hexadecimal(byte) || (byte.size() == 1 && byte != prefixed)) {
+          fail(Status::invalid_data, "{}, byte {}: '{}' is not two hexadecimal digits{}",
+               rows_.place(), count + 1, printable(byte), rows_.advice());
+        }
+        if (count < item.size())
+          std::from_chars(byte.data(), byte.data() + byte.size(), item[count], 16);
+        ++count;
+        digits.remove_prefix(byte.size());
+        if (digits.starts_with(':')) digits.remove_prefix(1);
+      }
+    }
+    require_length(count, item.size(), "bytes");
+    for (size_t k = 0; shape_.q != 1 << shape_.packing.bits && k < shape_.symbols; ++k) {
+      const Symbol symbol = shape_.packing.get(item.data(), k);
+      if (symbol >= shape_.q) refuse_symbol(k, fmt::format("{:x}", symbol), true);
+    }
+  }
+
+  void require_length(size_t found, size_t wanted, std::string_view unit) {
+    if (found == wanted) return;
+    padded_ =
+        fmt::format("{}: {} {}, but a {} has {}", rows_.place(), found, unit, shape_.noun, wanted);
+    if (found > wanted || !pads_) fail(Status::invalid_data, "{}", padded_);
+  }
+
+  [[noreturn]] void refuse_symbol(size_t index, std::string_view field, bool is_number) const {
+    fail(Status::invalid_data, "{}, symbol {}: '{}' {}", rows_.place(), index + 1, printable(field),
+         is_number ? fmt::format("is not below q={}", shape_.q)
+         : field == "?"
+             ? "marks an erasure, which only a word to decode can have"
+             : fmt::format("is not a number from 0 to {}{}", shape_.q - 1, rows_.advice()));
+  }
+
+  Format format_;
+  ItemRows rows_;
+  ItemShape shape_;
+  bool pads_;
+  std::string padded_;  // what was wrong with a short line, in case it is not the last
+};
+
+}  // namespace
+
+std::unique_ptr<ItemReader> make_line_reader(Format format, Source& source, const ItemShape& shape,
+                                             const ReadOptions& options) {
+  return std::make_unique<LineReader>(format, source, shape, options);
+}
+
+void append_line(Format format, const ItemShape& shape, const uint8_t* item,
+                 const uint8_t* erasures, std::string& text) {
+  if (format == Format::hex) {
+    constexpr std::string_view kDigits = "0123456789abcdef";
+    for (const uint8_t byte : std::span(item, shape.bytes())) {
+      text += kDigits[byte >> 4];
+      text += kDigits[byte & 15];
+    }
+    text += '\n';
+    return;
+  }
+  for (size_t k = 0; k < shape.symbols; ++k) {
+    char digits[8] = {'?'};
+    const bool erased = erasures != nullptr && erasures[k] != 0;
+    char* end =
+        erased ? digits + 1 : std::to_chars(digits, digits + 7, shape.packing.get(item, k)).ptr;
+    *end++ = k + 1 < shape.symbols ? ' ' : '\n';
+    text.append(digits, end);
+  }
+}
+
+}  // namespace hyperbms

@@ -1,0 +1,269 @@
+#include "tools/identify/fit.h"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <utility>
+
+#include "frame/bit_runs.h"
+
+namespace hyperbms::flash {
+namespace {
+
+using Bytes = std::vector<uint8_t>;
+
+/// Between the order of a page and that of a bare word, whose high bits come first.
+void reorder(Bytes& bytes, BitOrder order) {
+  if (order == BitOrder::high_first) return;
+  for (uint8_t& byte : bytes) {
+    unsigned reversed = 0;
+    for (int bit = 0; bit < 8; ++bit) reversed |= (byte >> bit & 1U) << (7 - bit);
+    byte = static_cast<uint8_t>(reversed);
+  }
+}
+
+Bytes bare_word(Page page, Run head, Run tail, BitOrder order) {
+  Bytes word(page.begin() + head.start, page.begin() + head.end);
+  word.insert(word.end(), page.begin() + tail.start, page.begin() + tail.end);
+  reorder(word, order);
+  return word;
+}
+
+void add_to_each(Bytes& words, const Bytes& constant) {
+  for (size_t start = 0; start < words.size(); start += constant.size())
+    add_bytes(constant.data(), &words[start], constant.size());
+}
+
+/// The degree of the generator. From t = 65 on, some of the roots are conjugates of others.
+int parity_bits(const Field& field, int t) {
+  int bits = 0;
+  for (int power = 1; power < 2 * t; power += 2) {
+    int conjugates = 1, other = 2 * power % field.units();
+    for (; other > power; other = 2 * other % field.units()) ++conjugates;
+    bits += other == power ? conjugates : 0;
+  }
+  return bits;
+}
+
+std::string name_code(const Root& root, int t, int word_bits) {
+  const int k = word_bits - parity_bits(*root.field, t);
+  return fmt::format("bch m={} t={} {}={} poly={:#x}", root.field->degree(), t,
+                     k % 8 == 0 ? "bytes" : "k", k % 8 == 0 ? k / 8 : k, root.polynomial);
+}
+
+/// Codewords back to back are a codeword too, and would pass for one with a longer sector.
+bool is_several_words(const Root& root, int t, std::span<const uint8_t> word) {
+  const std::array whole{Run{0, static_cast<int>(word.size())}};
+  std::vector<Element> sums(word.size() + 1);
+  Evaluation(root, 1).accumulate(word, whole, sums.data());
+  for (size_t end = kLeastSector + 2; end + kLeastSector <= word.size(); ++end) {
+    if (sums[end] == 0 && run_of_roots(root, word.first(end)) >= t) return true;
+  }
+  return false;
+}
+
+/// A guess of a word's length in bits, and a decoder for words that are gathered from pages.
+class Trial {
+ public:
+  Trial(const FoundWord& word, int tail_bits)
+      : word_(word),
+        tail_bits_(tail_bits),
+        name_(name_code(word.root, word.t, 8 * word.place.head.bytes.length() + tail_bits)),
+        code_(name_),
+        decoder_(code_) {
+    word_.place.tail.end = word.place.tail.start + (tail_bits + 7) / 8;
+  }
+
+  /// Finds the constant that the words at the place are stored with, and returns the evidence.
+  double choose_constant(std::span<const Page> pages) {
+    const auto& [head, tail] = word_.place;
+    Bytes words;
+    for (const Page page : pages) {
+      if (page.data() != word_.page.data()) gather(words, page, head.bytes, tail);
+    }
+    const std::array constants{Bytes(code_.word_bytes()), Bytes(code_.word_bytes(), 0xff),
+                               without_flips(words)};
+    std::array<double, 3> evidence{};
+    for (size_t k = 0; k < constants.size(); ++k) evidence[k] = weigh(words, constants[k]);
+    const auto best = std::max_element(evidence.begin(), evidence.end()) - evidence.begin();
+    constant_ = constants[best];
+    inverts_ = best == 1;
+    has_mask_ = best == 2;
+    return evidence[best];
+  }
+
+  std::optional<Description> choose_pitch(std::span<const Page> pages) {
+    // A strong code tells by a few words, and is slow to refuse noise.
+    const size_t enough = std::max(24, 192 / code_.t());
+    std::optional<PageLayout> best;
+    double most = -HUGE_VAL;
+    for (const PageLayout& layout :
+         layouts_through(word_.place, static_cast<int>(word_.page.size()))) {
+      Bytes words;
+      for (size_t k = 0; k < pages.size() && (k < 4 || k * layout.words < enough); ++k) {
+        for (int w = 0; w < layout.words; ++w)
+          gather(words, pages[k], layout.head_of(w), layout.tail_of(w));
+      }
+      const double evidence = weigh(words, constant_);
+      if (evidence <= most) continue;
+      most = evidence;
+      best = layout;
+    }
+    if (!best) return std::nullopt;
+    return Description{name_, name_frame(*best), *best, inverts_};
+  }
+
+ private:
+  void gather(Bytes& words, Page page, Run head, Run tail) const {
+    const Bytes word = bare_word(page, head, tail, word_.root.order);
+    words.insert(words.end(), word.begin(), word.end());
+  }
+
+  std::vector<int8_t> decode(Bytes words, const Bytes& constant,
+                             std::span<int32_t> positions = {}) {
+    add_to_each(words, constant);
+    std::vector<int8_t> results(words.size() / constant.size());
+    decoder_.decode(words, results, {.positions = positions});
+    return results;
+  }
+
+  double weigh(const Bytes& words, const Bytes& constant) {
+    double evidence = 0;
+    for (const int8_t result : decode(words, constant)) evidence += evidence_of(code_, result);
+    return evidence;
+  }
+
+  /// The found word. Its own flips are those that show in most of its differences from the others.
+  Bytes without_flips(const Bytes& others) {
+    Bytes word;
+    gather(word, word_.page, word_.place.head.bytes, word_.place.tail);
+    std::vector<int32_t> positions(others.size() / word.size() * code_.t());
+    const std::vector<int8_t> results = decode(others, word, positions);
+    const auto decoded = std::ssize(results) - std::count(results.begin(), results.end(), kFailed);
+    std::map<int32_t, int> counts;
+    for (const int32_t position : positions) {
+      if (position >= 0 && ++counts[position] == decoded / 2 + 1)
+        flip_bit(word.data(), position, BitOrder::high_first);
+    }
+    return word;
+  }
+
+  /// What is left of the constant when the codeword with its message is taken away.
+  [[nodiscard]] std::string name_mask() const {
+    Bytes codeword(code_.word_bytes()), mask(code_.parity_bytes());
+    Encoder(code_).encode(std::span(constant_).first(code_.message_bytes()), codeword);
+    add_to_each(codeword, constant_);
+    for (size_t bit = code_.k(); bit < code_.n(); ++bit) {
+      if (bit_at(codeword.data(), bit, BitOrder::high_first))
+        flip_bit(mask.data(), bit - code_.k(), word_.root.order);
+    }
+    return fmt::format("{:02x}", fmt::join(mask, ""));
+  }
+
+  [[nodiscard]] std::string name_frame(const PageLayout& layout) const {
+    const auto parity = static_cast<int>(code_.n() - code_.k());
+    const int extra = tail_bits_ - parity;
+    const int unit = extra % 8 == 0 ? 8 : 1;
+    const auto piece = [&](int start_bit, int pitch, int bits) {
+      std::string start =
+          start_bit != 0 || layout.words == 1 ? std::to_string(start_bit / unit) : "";
+      if (layout.words > 1)
+        start += fmt::format("{}{}w", start.empty() ? "" : "+", 8 * pitch / unit);
+      return fmt::format("{}:{}", start, (bits + unit - 1) / unit);
+    };
+    const bool adjoin = layout.tail.start == layout.head.end;
+    const int tail = 8 * layout.tail.start;
+
+    std::string text = fmt::format("size={}", layout.page_bytes);
+    if (unit == 1) text += " unit=bit";
+    if (word_.root.order == BitOrder::low_first) text += " order=lsb";
+    if (layout.words > 1) text += fmt::format(" words={}", layout.words);
+    text += " message=" + piece(0, layout.head_pitch, 8 * layout.head.end + (adjoin ? extra : 0));
+    if (extra > 0 && !adjoin) text += "," + piece(tail, layout.tail_pitch, extra);
+    text += " parity=" + piece(tail + extra, layout.tail_pitch, parity);
+    if (inverts_) text += " invert=yes";
+    if (has_mask_) text += " mask=" + name_mask();
+    if (std::cmp_greater(code_.k(), 8 * layout.sector_bytes)) {
+      text +=
+          " payload=" + (layout.head_pitch == layout.sector_bytes
+                             ? fmt::format("0:{}", 8 * layout.words * layout.sector_bytes / unit)
+                             : piece(0, layout.head_pitch, 8 * layout.sector_bytes));
+    }
+    return text;
+  }
+
+  FoundWord word_;
+  int tail_bits_;
+  std::string name_;
+  Code code_;
+  Decoder decoder_;
+  Bytes constant_;  // as a bare word
+  bool inverts_ = false, has_mask_ = false;
+};
+
+}  // namespace
+
+double evidence_of(const Code& code, int result) {
+  // The right description is taken to fail half of the words, and to give any other result alike.
+  if (result < 0) return -1;
+  auto bits = static_cast<double>(code.n() - code.k()) - std::log2(2 * (code.t() + 1));
+  for (int k = 0; k < result; ++k) bits -= std::log2(static_cast<double>(code.n() - k) / (k + 1));
+  return bits;
+}
+
+std::optional<FoundWord> follow(const Lead& lead) {
+  const auto& [head, tail] = lead.place;
+  // The difference is a bare word from here on, so its high bits come first.
+  Root root = lead.root;
+  root.order = BitOrder::high_first;
+  Bytes word = bare_word(lead.first, head.bytes, tail, lead.root.order);
+  add_to_each(word, bare_word(lead.second, head.bytes, tail, lead.root.order));
+  const auto bits = static_cast<int>(8 * word.size());
+  if (lead.flips > 0) {
+    std::array<int8_t, 1> result{};
+    Decoder(Code(name_code(root, lead.flips + 2, bits))).decode(word, result);
+    if (result[0] == kFailed) return std::nullopt;
+  }
+  int t = run_of_roots(root, word);
+  if (t + lead.witnesses < 3 ||
+      std::count(word.end() - tail.length(), word.end(), 0) == tail.length())
+    return std::nullopt;
+
+  // The cube of a code's first root, or another of its roots, starts a shorter run of its own.
+  for (const Root& other : all_roots()) {
+    if (other.field != root.field || other.order != root.order) continue;
+    const int run = run_of_roots(other, word);
+    if (run > t) std::tie(root, t) = std::pair(other, run);
+  }
+  if (head.bytes.end == tail.start && is_several_words(root, t, word)) return std::nullopt;
+  root.order = lead.root.order;
+  Place place = lead.place;
+  for (; word.back() == 0; word.pop_back()) --place.tail.end;
+  return FoundWord{root, t, place, lead.first};
+}
+
+std::optional<Description> fit(const FoundWord& word, std::span<const Page> pages) {
+  // One difference does not show where a word ends, since its last bits may be zeros. A word is
+  // whole bytes up to its parity, or else with it.
+  const Run tail = word.place.tail;
+  const int parity = parity_bits(*word.root.field, word.t);
+  std::optional<Trial> best;
+  double most = 0;
+  for (int bits = std::max(8 * tail.length() - 7, parity); bits <= 8 * tail.length() + 8; ++bits) {
+    if (((bits - parity) % 8 != 0 && bits != 8 * tail.length()) ||
+        std::cmp_greater(8 * tail.start + bits, 8 * word.page.size())) {
+      continue;
+    }
+    Trial trial(word, bits);
+    const double evidence = trial.choose_constant(pages);
+    if (evidence <= most) continue;
+    most = evidence;
+    best = std::move(trial);
+  }
+  return best ? best->choose_pitch(pages) : std::nullopt;
+}
+
+}  // namespace hyperbms::flash

@@ -1,0 +1,105 @@
+#include "tools/identify/roots.h"
+
+#include <algorithm>
+#include <bit>
+#include <numeric>
+
+#include "code/spec.h"
+
+namespace hyperbms::flash {
+namespace {
+
+constexpr std::array kUsualPolynomials = {0x201b, 0x25af, 0x402b, 0x4443, 0x5803, 0x8003};
+
+/// The product of x + r over the conjugates r of a^log; 0 unless `log` is their least logarithm.
+int minimal_polynomial(const Field& field, int log) {
+  std::array<Element, 16> product{1};
+  for (int k = 0; k < field.degree(); ++k) {
+    if ((log << k) % field.units() < log) return 0;
+    for (int degree = k + 1; degree >= 0; --degree) {
+      product[degree] =
+          field.mul(product[degree], field.exp(log << k)) ^ (degree > 0 ? product[degree - 1] : 0);
+    }
+  }
+  return std::accumulate(product.rbegin(), product.rend(), 0,
+                         [](int bits, Element coefficient) { return 2 * bits + coefficient; });
+}
+
+std::vector<Root> list_roots() {
+  static const std::array fields{Field({2, 13}), Field({2, 14}), Field({2, 15})};
+  std::vector<Root> roots;
+  for (const Field& field : fields) {
+    for (int log = 1; log < field.units(); log += 2) {
+      const int polynomial = std::gcd(log, field.units()) == 1 ? minimal_polynomial(field, log) : 0;
+      for (const BitOrder order : {BitOrder::high_first, BitOrder::low_first}) {
+        if (polynomial != 0) roots.push_back({&field, log, polynomial, order});
+      }
+    }
+  }
+  std::stable_partition(roots.begin(), roots.end(), [](const Root& root) {
+    return std::count(kUsualPolynomials.begin(), kUsualPolynomials.end(), root.polynomial) > 0;
+  });
+  return roots;
+}
+
+}  // namespace
+
+std::span<const Root> all_roots() {
+  static const std::vector<Root> roots = list_roots();
+  return roots;
+}
+
+std::span<const Root> usual_roots() { return all_roots().first(2 * kUsualPolynomials.size()); }
+
+Evaluation::Evaluation(const Root& root, int power)
+    : exp_(root.field->exp_table().data()),
+      log_(root.field->log_table().data()),
+      units_(root.field->units()),
+      step_(units_ - 8 * root.log * power % units_) {
+  std::array<Element, 256> values{};
+  for (int bit = 0; bit < 8; ++bit) {
+    const int degree = root.order == BitOrder::high_first ? bit : 7 - bit;
+    const Element value = root.field->exp(int64_t{root.log} * power * degree);
+    for (int low = 0; low < 1 << bit; ++low) values[low | 1 << bit] = values[low] ^ value;
+  }
+  for (size_t byte = 0; byte < values.size(); ++byte) byte_logs_[byte] = log_[values[byte]];
+}
+
+void Evaluation::accumulate(std::span<const uint8_t> bytes, std::span<const Run> runs,
+                            Element* sums) const {
+  for (const Run run : runs) {
+    Element sum = sums[run.start] = 0;
+    for (int byte = run.start, weight = log_weight(byte); byte < run.end; ++byte) {
+      sums[byte + 1] = sum ^= exp_[byte_logs_[bytes[byte]] + weight];
+      weight += step_;
+      if (weight >= units_) weight -= units_;
+    }
+  }
+}
+
+void Weights::tabulate(const Root& root) {
+  if (field_ == root.field && log_ == root.log) return;
+  field_ = root.field;
+  log_ = root.log;
+  const int units = field_->units(), step = Evaluation(root, 1).log_weight(1);
+  const Element* const exp = field_->exp_table().data();
+  powers_.resize(units + kMostSpare);
+  for (int k = 0, log = 0; k < units; ++k, log += step - (log + step >= units ? units : 0)) {
+    powers_[k] = exp[log];
+    if (log == 1) inverse_step_ = k;
+  }
+  std::copy_n(powers_.begin(), kMostSpare, powers_.begin() + units);
+}
+
+int run_of_roots(const Root& root, std::span<const uint8_t> word) {
+  const std::array whole{Run{0, static_cast<int>(word.size())}};
+  std::vector<Element> sums(word.size() + 1);
+  int t = 0;
+  for (; t < kMaxErrors; ++t) {
+    Evaluation(root, 2 * t + 1).accumulate(word, whole, sums.data());
+    if (sums.back() != 0) break;
+  }
+  return t;
+}
+
+}  // namespace hyperbms::flash

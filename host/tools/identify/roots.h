@@ -1,0 +1,77 @@
+// The candidates for a code's first root, and the values of bytes at them.
+#pragma once
+
+#include <array>
+#include <span>
+#include <vector>
+
+#include "algebra/field.h"
+#include "code/placement.h"
+#include "tools/identify/places.h"
+
+namespace hyperbms::flash {
+
+/// A primitive element of GF(2^13), GF(2^14) or GF(2^15), and how a byte's bits are read.
+struct Root {
+  const Field* field;
+  int log;
+  int polynomial;  ///< its minimal polynomial
+  BitOrder order;
+
+  /// Whether a word with this head is shorter than the cyclic code.
+  [[nodiscard]] bool spans(const Head& head) const {
+    return 8 * head.sector_bytes < field->units();
+  }
+};
+
+/// One for each primitive polynomial and bit order, the usual ones first.
+std::span<const Root> all_roots();
+/// Those of the polynomials that drivers and data sheets name.
+std::span<const Root> usual_roots();
+
+/// Bytes as a polynomial, the highest power first, at x = root^power. The value is divided by x to
+/// the bytes' length in bits, so byte i has the weight x^-8i wherever the bytes end.
+class Evaluation {
+ public:
+  Evaluation(const Root& root, int power);
+
+  /// The logarithm of the weight of a byte, whose index may be negative.
+  [[nodiscard]] int log_weight(int byte) const { return (byte % units_ + units_) * step_ % units_; }
+
+  /// Within each run, makes sums[j] + sums[i] the value of the bytes from i up to j.
+  void accumulate(std::span<const uint8_t> bytes, std::span<const Run> runs, Element* sums) const;
+  /// From such sums, the value of the word at a place: its tail moves up to its head.
+  [[nodiscard]] Element of_word(const Element* sums, Run head, Run tail) const {
+    return sums[head.start] ^ sums[head.end] ^
+           exp_[log_[sums[tail.start] ^ sums[tail.end]] + log_weight(head.end - tail.start)];
+  }
+
+ private:
+  const Element* exp_;
+  const int32_t* log_;
+  int units_;
+  int step_;
+  std::array<int32_t, 256> byte_logs_{};
+};
+
+/// The weights of successive bytes at a root, as one table: an element times each is a slice of it.
+class Weights {
+ public:
+  void tabulate(const Root& root);
+  /// x, which is not zero, times the weights of the bytes from this one on, for a spare area's
+  /// worth.
+  [[nodiscard]] const Element* times(Element x, int byte) const {
+    return &powers_[(field_->log(x) * inverse_step_ + byte) % field_->units()];
+  }
+
+ private:
+  const Field* field_ = nullptr;
+  int log_ = 0;
+  int inverse_step_ = 0;
+  std::vector<Element> powers_;
+};
+
+/// How many of root, root^3, root^5, ... in a row are roots of a word: the t of its BCH code.
+int run_of_roots(const Root& root, std::span<const uint8_t> word);
+
+}  // namespace hyperbms::flash

@@ -1,0 +1,83 @@
+#include "tools/io/permissions.h"
+
+#include <linux/limits.h>
+#include <sys/stat.h>
+#include <sys/xattr.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <string>
+
+#include "code/items.h"
+
+namespace hyperbms {
+namespace {
+
+constexpr const char* kAcl = "system.posix_acl_access";
+constexpr auto kSameOwner = static_cast<uid_t>(-1);
+
+/// What a call of the getxattr family writes; empty if it fails.
+template <class Call>
+std::string attribute_from(Call call) {
+  std::string value(XATTR_SIZE_MAX, '\0');
+  value.resize(std::max<ssize_t>(0, call(value.data(), value.size())));
+  return value;
+}
+
+std::string acl_of(int descriptor) {
+  return attribute_from(
+      [&](char* out, size_t size) { return fgetxattr(descriptor, kAcl, out, size); });
+}
+
+struct stat status_of(int descriptor) {
+  struct stat status {};
+  fstat(descriptor, &status);
+  return status;
+}
+
+}  // namespace
+
+bool inherit_permissions(int descriptor, const std::filesystem::path& replaced) {
+  const char* path = replaced.c_str();
+  struct stat old {};
+  if (stat(path, &old) != 0) return false;
+  // Only root can give a file away; for anyone else the new file is their own.
+  const bool keeps_group = fchown(descriptor, old.st_uid, old.st_gid) == 0 ||
+                           fchown(descriptor, kSameOwner, old.st_gid) == 0;
+
+  fremovexattr(descriptor, kAcl);  // the folder's default, which the old file may not have
+  const std::string names =
+      attribute_from([&](char* out, size_t size) { return listxattr(path, out, size); });
+  for (const std::string_view name : split_at(names, '\0')) {
+    // The rest, such as capabilities and signatures, vouch for the old contents.
+    if (!name.starts_with("system.") && !name.starts_with("user.") && name != "security.selinux")
+      continue;
+    const std::string key(name);
+    const std::string value = attribute_from(
+        [&](char* out, size_t size) { return getxattr(path, key.c_str(), out, size); });
+    if (fsetxattr(descriptor, key.c_str(), value.data(), value.size(), 0) != 0 && key == kAcl)
+      return false;
+  }
+  const mode_t mode = old.st_mode & 0777;
+  const mode_t beyond_others = mode & S_IRWXG & ~(mode << 3);
+  fchmod(descriptor, keeps_group ? mode : mode & ~beyond_others);
+  return true;
+}
+
+bool is_public(int descriptor) {
+  const mode_t mode = status_of(descriptor).st_mode;
+  return (!S_ISREG(mode) && !S_ISBLK(mode)) || (mode & S_IROTH) != 0;
+}
+
+void restrict_to_readers_of(int origin, int descriptor, bool is_new) {
+  const struct stat source = status_of(origin);
+  const struct stat made = status_of(descriptor);
+  // The bits of the group also bound everyone whom an ACL names.
+  const bool shares_group = (source.st_mode & S_IRGRP) != 0 &&
+                            acl_of(origin) == acl_of(descriptor) &&
+                            (made.st_gid == source.st_gid ||
+                             (is_new && fchown(descriptor, kSameOwner, source.st_gid) == 0));
+  fchmod(descriptor, made.st_mode & (shares_group ? S_IRWXU | S_IRWXG : S_IRWXU));
+}
+
+}  // namespace hyperbms

@@ -1,0 +1,110 @@
+#pragma once
+
+#include "kernels/device/device_lanes.h"
+#include "kernels/device/suspect_list.h"
+#include "lockstep/seats.h"
+#include "lockstep/solve.h"
+
+namespace hyperbms::kernels {
+
+enum class Shape {
+  small_grid,
+  grid,      ///< with voting
+  row,       ///< with its polynomials in registers
+  long_row,  ///< with more errors than those hold, or with erasures
+};
+
+struct Solving {
+  lockstep::Plan plan;
+  TraceTable x_traces, y_traces;
+  SuspectList list;
+  uint32_t lanes;     ///< threads, each of which takes a suspect in so many
+  uint32_t* memory;   ///< `lane_size` entries for each, in whole warps
+  Element* patterns;  ///< the rows of each suspect
+  /// Null, or a list of suspects that replaces the other: for each, its word, the number of its
+  /// erasures, and room for their positions.
+  const int32_t* erasures;
+  uint32_t erased_suspects;
+
+  using Long = DeviceLanes<kMaxErrors>;
+  using Grid = lockstep::Grid<Long>;
+
+  static constexpr Shape shape_of(const lockstep::Plan& plan, bool has_erasures) {
+    if (!plan.one_row) return plan.votes(has_erasures) ? Shape::grid : Shape::small_grid;
+    return plan.t <= lockstep::kMaxErrorsInRegisters && !has_erasures ? Shape::row
+                                                                      : Shape::long_row;
+  }
+  static constexpr int pattern_size(const lockstep::Plan& plan, bool has_erasures) {
+    return has_erasures ? lockstep::Patterns::fill_row(plan.t, plan.row_length[0]) : 3 * plan.t;
+  }
+  static constexpr int erasures_size(const lockstep::Plan& plan) { return 2 + plan.row_length[0]; }
+  /// Of the polynomials whose roots are searched for.
+  static constexpr int max_degree(const lockstep::Plan& plan, bool has_erasures) {
+    return plan.one_row ? plan.t : Grid::side(plan.t, has_erasures);
+  }
+
+  // A lane's memory is its workspace, the room of its search, and the state of its decoder.
+  static constexpr int room_size(const lockstep::Plan& plan, bool has_erasures) {
+    return Long::room_size(max_degree(plan, has_erasures), plan.field_degree);
+  }
+  static constexpr int lane_size(const lockstep::Plan& plan, bool has_erasures, Shape shape) {
+    const int t = plan.t;
+    const int side = Grid::side(t, has_erasures);
+    return lockstep::Workspace<Long>::size(plan, has_erasures) + room_size(plan, has_erasures) +
+           (shape == Shape::long_row ? lockstep::StoredRow<Long>::size(t) : 0) +
+           (shape == Shape::grid ? Grid::Walk::elements(t, side) + Grid::Walk::masks(t, side) : 0);
+  }
+};
+
+/// Every step of B, the roots, the values and the proof, fused.
+template <Shape kShape>
+struct SolveKernel : Solving {
+  using Lanes = DeviceLanes<kShape == Shape::small_grid ? lockstep::kMaxSmallGridErrors
+                            : kShape == Shape::row      ? lockstep::kMaxErrorsInRegisters
+                                                        : kMaxErrors>;
+
+  [[nodiscard]] size_t threads() const { return lanes; }
+
+  HYPERBMS_SHARED void operator()(size_t thread) const {
+    constexpr int kWarp = WarpArray::kStride;
+    const bool has_erasures =
+        (kShape == Shape::grid || kShape == Shape::long_row) && erasures != nullptr;
+    const WarpArray workspace{reinterpret_cast<WarpArray::Entry*>(
+        memory + thread / kWarp * kWarp * lane_size(plan, has_erasures, kShape) + thread % kWarp)};
+    const WarpArray room = workspace + lockstep::Workspace<Lanes>::size(plan, has_erasures);
+    const uint32_t suspects = has_erasures ? erased_suspects : list.size();
+    HYPERBMS_KEEP_LOOP
+    for (size_t suspect = thread; suspect < suspects; suspect += lanes) {
+      lockstep::Workspace<Lanes> work(workspace, plan);
+      const int32_t* const erased =
+          has_erasures ? erasures + suspect * erasures_size(plan) : nullptr;
+      if (has_erasures) work.take_erasures(plan, erased + 2, erased[1]);
+      const Quad* const syndrome = list.syndrome(has_erasures ? erased[0] : list.words[suspect]);
+      Lanes lane(plan, x_traces, y_traces, reinterpret_cast<const uint8_t*>(syndrome), room);
+      const int wrong = solve(lane, work, room + room_size(plan, has_erasures), has_erasures);
+      lockstep::write_pattern(plan, work, wrong != 0, has_erasures,
+                              patterns + suspect * pattern_size(plan, has_erasures), 1);
+    }
+  }
+
+ private:
+  HYPERBMS_SHARED int solve(Lanes& lane, const lockstep::Workspace<Lanes>& work, WarpArray state,
+                            bool has_erasures) const {
+    const int t = plan.t;
+    if constexpr (kShape == Shape::grid) {
+      Grid decoder(state, state + Grid::Walk::elements(t, Grid::side(t, has_erasures)), t,
+                   has_erasures);
+      return lockstep::solve(lane, plan, decoder, work);
+    } else if constexpr (kShape == Shape::long_row) {
+      lockstep::OneRow<Lanes, lockstep::StoredRow<Lanes>> decoder({state, t});
+      return lockstep::solve(lane, plan, decoder, work);
+    } else {
+      std::conditional_t<kShape == Shape::small_grid, lockstep::SmallGrid<Lanes>,
+                         lockstep::OneRow<Lanes>>
+          decoder;
+      return lockstep::solve(lane, plan, decoder, work);
+    }
+  }
+};
+
+}  // namespace hyperbms::kernels

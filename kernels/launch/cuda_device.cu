@@ -1,0 +1,348 @@
+// The CUDA runtime. This is the only file that nvcc compiles.
+#include <cuda.h>
+#include <cuda_runtime.h>
+#include <thrust/system/cuda/execution_policy.h>
+#include <thrust/system_error.h>
+
+#include "kernels/device/compaction.h"
+#include "kernels/launch/cuda_device.h"
+
+namespace hyperbms::kernels {
+
+// Asking for one block to a multiprocessor tells ptxas to prefer registers to spills.
+template <class Kernel>
+__global__ void __launch_bounds__(kBlockThreads, 1)
+    run_threads(const __grid_constant__ Kernel kernel, size_t threads) {
+  const size_t thread = size_t{blockIdx.x} * kBlockThreads + threadIdx.x;
+  if (thread < threads) kernel(thread);
+}
+
+struct CudaBlock {
+  template <class Work>
+  __device__ __forceinline__ void each(Work work) const {
+    __builtin_assume(threadIdx.x < kBlockThreads);
+    work(threadIdx.x);
+    __syncthreads();
+  }
+};
+
+template <class Kernel>
+__global__ void __launch_bounds__(kBlockThreads, 1)
+    run_blocks(const __grid_constant__ Kernel kernel) {
+#if __CUDA_ARCH__ < 800 || __CUDA_ARCH__ >= 1000
+  constexpr bool kRuns = !std::is_same_v<Kernel, ProductKernel<TensorMultiplier>>;
+#else
+  constexpr bool kRuns = true;
+#endif
+  if constexpr (kRuns) {
+    __shared__ typename Kernel::Shared shared;
+    kernel(CudaBlock{}, blockIdx.x, shared);
+  }
+}
+
+namespace {
+
+void check(cudaError_t status, const char* call) {
+  if (status == cudaSuccess) return;
+  cudaGetLastError();  // so that a failure that is not fatal does not surface again
+  throw Error(status == cudaErrorMemoryAllocation ? Status::out_of_memory : Status::device_error,
+              std::string("CUDA: ") + call + " failed: " + cudaGetErrorString(status));
+}
+
+/// A release has nobody to tell. What made it fail is reported by the next call that can.
+void check_release(cudaError_t status) {
+  if (status != cudaSuccess) cudaGetLastError();
+}
+
+cudaStream_t as_stream(void* stream) { return static_cast<cudaStream_t>(stream); }
+
+int current_device() {
+  int ordinal = 0;
+  check(cudaGetDevice(&ordinal), "looking for a device");
+  return ordinal;
+}
+
+int attribute(cudaDeviceAttr which, int ordinal) {
+  int value = 0;
+  check(cudaDeviceGetAttribute(&value, which, ordinal), "cudaDeviceGetAttribute");
+  return value;
+}
+
+int capability(int ordinal) {
+  return 10 * attribute(cudaDevAttrComputeCapabilityMajor, ordinal) +
+         attribute(cudaDevAttrComputeCapabilityMinor, ordinal);
+}
+
+/// The runtime would open a context of hundreds of megabytes on whichever device is current, even
+/// to go back to it or to look at a pointer. The driver's own calls do not.
+struct Driver {
+  static const Driver& get() {
+    static const Driver driver{};
+    return driver;
+  }
+
+  template <class Function>
+  static Function* find(const char* name) {
+    void* function = nullptr;
+#if CUDART_VERSION >= 12050
+    check(cudaGetDriverEntryPointByVersion(name, &function, 12000, cudaEnableDefault), name);
+#else
+    check(cudaGetDriverEntryPoint(name, &function, cudaEnableDefault), name);
+#endif
+    if (function == nullptr) check(cudaErrorSymbolNotFound, name);
+    return reinterpret_cast<Function*>(function);
+  }
+
+#define HYPERBMS_FROM_DRIVER(member, name) decltype(name)* member = find<decltype(name)>(#name)
+  HYPERBMS_FROM_DRIVER(device, cuDeviceGet);
+  HYPERBMS_FROM_DRIVER(retain, cuDevicePrimaryCtxRetain);
+  HYPERBMS_FROM_DRIVER(push, cuCtxPushCurrent);
+  HYPERBMS_FROM_DRIVER(pop, cuCtxPopCurrent);
+  HYPERBMS_FROM_DRIVER(pointer_attribute, cuPointerGetAttribute);
+#undef HYPERBMS_FROM_DRIVER
+};
+
+/// The driver and the runtime give their errors the same numbers.
+cudaError_t as_status(CUresult result) { return static_cast<cudaError_t>(result); }
+
+/// A device, and the context that every user of the runtime has on it. Like the runtime, this never
+/// gives that up.
+struct Site {
+  explicit Site(int device_ordinal) : ordinal(device_ordinal) {
+    CUdevice device = 0;
+    check(as_status(Driver::get().device(&device, ordinal)), "looking for a device");
+    check(as_status(Driver::get().retain(&context, device)), "opening a device");
+  }
+
+  int ordinal;
+  CUcontext context = nullptr;
+};
+
+/// Makes a device current, and then leaves the thread as it was, with or without a context.
+class Visit {
+ public:
+  explicit Visit(Site site) noexcept {
+    int current = 0;
+    status_ = cudaGetDevice(&current);
+    if (status_ != cudaSuccess || current == site.ordinal) return;
+    status_ = as_status(Driver::get().push(site.context));
+    has_moved_ = status_ == cudaSuccess;
+  }
+  Visit(const Visit&) = delete;
+  Visit& operator=(const Visit&) = delete;
+  ~Visit() {
+    CUcontext left = nullptr;
+    if (has_moved_) Driver::get().pop(&left);
+  }
+
+  [[nodiscard]] cudaError_t status() const { return status_; }
+
+ private:
+  bool has_moved_ = false;
+  cudaError_t status_;
+};
+
+struct Launcher {
+  cudaStream_t stream;
+
+  cudaError_t operator()(const Clearing& clearing) const {
+    return cudaMemsetAsync(clearing.memory, 0, clearing.bytes, stream);
+  }
+
+  cudaError_t operator()(const Compaction& compaction) const try {
+    ScanStorage storage{compaction.storage, compaction.storage_bytes};
+    compact(thrust::cuda::par_nosync(storage).on(stream), compaction.list);
+    return cudaSuccess;
+  } catch (const thrust::system_error& error) {
+    throw Error(Status::device_error, std::string("CUDA: Thrust failed: ") + error.what());
+  }
+
+  template <class Multiplier>
+  cudaError_t operator()(const ProductKernel<Multiplier>& kernel) const {
+    run_blocks<<<grid(kernel.blocks()), kBlockThreads, 0, stream>>>(kernel);
+    return cudaGetLastError();
+  }
+
+  template <class Kernel>
+  cudaError_t operator()(const Kernel& kernel) const {
+    const size_t threads = kernel.threads();
+    if (threads == 0) return cudaSuccess;
+    const unsigned blocks = grid((threads + kBlockThreads - 1) / kBlockThreads);
+    run_threads<<<blocks, kBlockThreads, 0, stream>>>(kernel, threads);
+    return cudaGetLastError();
+  }
+
+  static unsigned grid(size_t blocks) {
+    if (blocks > INT32_MAX) throw Error(Status::invalid_argument, "too many words for one launch");
+    return static_cast<unsigned>(blocks);
+  }
+};
+
+class Gpu final : public CudaDevice {
+ public:
+  explicit Gpu(int ordinal)
+      : site_(ordinal), has_pools_(attribute(cudaDevAttrMemoryPoolsSupported, ordinal) != 0) {
+    cudaFuncAttributes compiled{};
+    call("loading the kernels", [&] {
+      return cudaFuncGetAttributes(&compiled, run_blocks<ProductKernel<TensorMultiplier>>);
+    });
+    // Later devices only emulate the instruction, and PTX for earlier ones lacks it.
+    has_binary_tensor_cores_ = compiled.ptxVersion >= 80 && capability(ordinal) < 100;
+  }
+
+  [[nodiscard]] int ordinal() const override { return site_.ordinal; }
+  [[nodiscard]] bool has_binary_tensor_cores() const override { return has_binary_tensor_cores_; }
+
+  void bind() override { check(cudaSetDevice(site_.ordinal), "cudaSetDevice"); }
+
+  void require_current() const override {
+    if (const int current = current_device(); current != site_.ordinal)
+      refuse("the current device is " + std::to_string(current));
+  }
+
+  void require_reachable(const void* pointer, std::string_view what) const override {
+    const cudaPointerAttributes found = attributes_of(pointer);
+    const std::string subject = "the memory of the " + std::string(what);
+    if (found.type == cudaMemoryTypeDevice && found.device != site_.ordinal)
+      refuse(subject + " is on device " + std::to_string(found.device));
+    if (found.type == cudaMemoryTypeUnregistered &&
+        attribute(cudaDevAttrPageableMemoryAccess, site_.ordinal) == 0) {
+      refuse(subject + " is the host's");
+    }
+  }
+
+  [[nodiscard]] bool is_pinned(const void* pointer) const override {
+    return attributes_of(pointer).type == cudaMemoryTypeHost;
+  }
+
+  Handle allocate(size_t bytes, Memory kind) override {
+    void* memory = nullptr;
+    if (kind == Memory::device) {
+      call("cudaMalloc", [&] { return cudaMalloc(&memory, bytes); });
+      return hold(memory, cudaFree);
+    }
+    call("cudaMallocHost", [&] { return cudaMallocHost(&memory, bytes); });
+    return hold(memory, cudaFreeHost);
+  }
+
+  Handle allocate_on(void* stream, size_t bytes, void* released_on) override {
+    if (!has_pools_) return allocate(bytes, Memory::device);
+    void* memory = nullptr;
+    call("cudaMallocAsync", [&] { return cudaMallocAsync(&memory, bytes, as_stream(stream)); });
+    return hold(memory, [=](void* held) { return cudaFreeAsync(held, as_stream(released_on)); });
+  }
+
+  Handle create_stream() override {
+    cudaStream_t stream = nullptr;
+    call("creating a stream",
+         [&] { return cudaStreamCreateWithFlags(&stream, cudaStreamNonBlocking); });
+    return hold(stream, [](void* held) {
+      check_release(cudaStreamSynchronize(as_stream(held)));
+      return cudaStreamDestroy(as_stream(held));
+    });
+  }
+
+  Handle mark(void* stream) override {
+    cudaEvent_t event = nullptr;
+    call("creating an event",
+         [&] { return cudaEventCreateWithFlags(&event, cudaEventDisableTiming); });
+    Handle handle =
+        hold(event, [](void* held) { return cudaEventDestroy(static_cast<cudaEvent_t>(held)); });
+    call("cudaEventRecord", [&] { return cudaEventRecord(event, as_stream(stream)); });
+    return handle;
+  }
+
+  void await(void* stream, const Handle& event) override {
+    call("cudaStreamWaitEvent", [&] {
+      return cudaStreamWaitEvent(as_stream(stream), static_cast<cudaEvent_t>(event.get()), 0);
+    });
+  }
+
+  void copy_lines(void* to, const void* from, Lines lines, void* stream) override {
+    call("a copy", [&] {
+      if (lines.count == 1)
+        return cudaMemcpyAsync(to, from, lines.bytes, cudaMemcpyDefault, as_stream(stream));
+      return cudaMemcpy2DAsync(to, lines.to_pitch, from, lines.from_pitch, lines.bytes, lines.count,
+                               cudaMemcpyDefault, as_stream(stream));
+    });
+  }
+
+  void launch(const Launch& launch, void* stream) override {
+    call("a launch", [&] { return std::visit(Launcher{as_stream(stream)}, launch); });
+  }
+
+  void synchronize(void* stream) override {
+    call("cudaStreamSynchronize", [&] { return cudaStreamSynchronize(as_stream(stream)); });
+  }
+
+  void finish() override { call("cudaDeviceSynchronize", cudaDeviceSynchronize); }
+
+  void visit(const std::function<void()>& work) override {
+    call("a visit", [&] { return work(), cudaSuccess; });
+  }
+
+ private:
+  cudaPointerAttributes attributes_of(const void* pointer) const {
+    cudaPointerAttributes found{};
+    call("cudaPointerGetAttributes", [&] { return cudaPointerGetAttributes(&found, pointer); });
+    return found;
+  }
+
+  template <class Call>
+  void call(const char* name, Call work) const {
+    const Visit visit(site_);
+    check(visit.status(), "making the device current");
+    check(work(), name);
+  }
+
+  template <class Release>
+  Handle hold(void* resource, Release release) const {
+    return {resource, [release, site = site_](void* held) {
+              const Visit visit(site);
+              check_release(release(held));
+            }};
+  }
+
+  [[noreturn]] void refuse(const std::string& fact) const {
+    throw Error(Status::invalid_argument, "the code's tables are on CUDA device " +
+                                              std::to_string(site_.ordinal) + ", but " + fact);
+  }
+
+  Site site_;
+  bool has_pools_;
+  bool has_binary_tensor_cores_;
+};
+
+}  // namespace
+
+std::optional<std::string> cuda_missing() {
+  const auto version = [](int number) {
+    return std::to_string(number / 1000) + "." + std::to_string(number % 1000 / 10);
+  };
+  try {
+    int driver = 0;
+    check(cudaDriverGetVersion(&driver), "cudaDriverGetVersion");
+    if (driver == 0) return "no NVIDIA driver is installed";
+    if (driver / 1000 < CUDART_VERSION / 1000) {
+      return "the NVIDIA driver is too old: it has CUDA " + version(driver) +
+             ", and this build needs " + version(CUDART_VERSION);
+    }
+    if (capability(current_device()) < 75) return "the GPU is older than compute capability 7.5";
+    return std::nullopt;
+  } catch (const Error& error) {
+    return error.what();
+  }
+}
+
+std::shared_ptr<CudaDevice> open_cuda_device(std::optional<int> ordinal) {
+  return std::make_shared<Gpu>(ordinal ? *ordinal : current_device());
+}
+
+std::optional<int> cuda_device_of(const void* pointer) {
+  int ordinal = 0;
+  const CUresult result = Driver::get().pointer_attribute(
+      &ordinal, CU_POINTER_ATTRIBUTE_DEVICE_ORDINAL, reinterpret_cast<CUdeviceptr>(pointer));
+  return result == CUDA_SUCCESS ? std::optional(ordinal) : std::nullopt;
+}
+
+}  // namespace hyperbms::kernels

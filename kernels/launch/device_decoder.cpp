@@ -1,0 +1,126 @@
+#include "kernels/launch/device_decoder.h"
+
+#include <algorithm>
+
+#include "kernels/launch/product_tables.h"
+#include "kernels/launch/trace_tables.h"
+
+namespace hyperbms::kernels {
+namespace {
+
+bool words_share_bytes(const Placement& placement, const CodeModel& code) {
+  std::vector<bool> is_taken(placement.bytes());
+  for (size_t word = 0; placement.words() > 1 && word < placement.words(); ++word) {
+    for (const WordByte& byte : bytes_of(placement, word, code.positions(), placement.width())) {
+      if (is_taken[byte.offset]) return true;
+      is_taken[byte.offset] = true;
+    }
+  }
+  return false;
+}
+
+/// As many as the largest GPU runs at once.
+constexpr size_t kMaxLanes = size_t{1} << 17;
+
+}  // namespace
+
+DeviceDecoder::DeviceDecoder(std::shared_ptr<Device> device, const CodeModel& code,
+                             Placements placements, size_t lane_budget)
+    : lane_budget_(lane_budget),
+      store_(std::move(device)),
+      syndrome_(code),
+      placements_(std::move(placements)) {
+  const auto put = [&](auto table) { return store_.put(table); };
+  for (const Placement* placement : placements_) {
+    tables_.push_back({upload_matrices(store_, syndrome_, *placement, code.positions()),
+                       placement->sites_at(put), words_share_bytes(*placement, code)});
+  }
+  if (!lockstep::serves(code)) return;
+  host_plan_ = plan_tables_.emplace(syndrome_).plan();
+  device_plan_ = plan_tables_->plan(put);
+  const int degree = Solving::max_degree(host_plan_, true);
+  y_traces_ = upload_traces(store_, code.field(), host_plan_.y_axis, degree);
+  if (!code.has_one_row())
+    x_traces_ = upload_traces(store_, code.field(), host_plan_.x_axis, degree);
+}
+
+Scratch DeviceDecoder::scratch(void* memory, size_t words, bool has_erasures) const {
+  Scratch scratch;
+  const auto take = [&]<class T>(T*& array, size_t size) {
+    if (memory != nullptr) array = reinterpret_cast<T*>(static_cast<char*>(memory) + scratch.bytes);
+    scratch.bytes +=
+        (size * sizeof(T) + kScratchAlignment - 1) / kScratchAlignment * kScratchAlignment;
+  };
+  SuspectList& list = scratch.compaction.list;
+  list.quads = syndrome_quads();
+  list.count = words;
+  take(list.syndromes, words * list.quads);
+  take(list.ranks, words);
+  take(list.words, words);
+  scratch.compaction.storage_bytes = Compaction::storage_for(words);
+  take(scratch.compaction.storage, scratch.compaction.storage_bytes);
+  if (!plan_tables_) {
+    take(scratch.gathered, words * list.quads);
+    return scratch;
+  }
+
+  const size_t lane_size =
+      Solving::lane_size(host_plan_, has_erasures, Solving::shape_of(host_plan_, has_erasures));
+  scratch.lanes = std::min(words, std::clamp<size_t>(lane_budget_ / (lane_size * sizeof(uint32_t)),
+                                                     WarpArray::kStride, kMaxLanes));
+  take(scratch.lane_memory, (scratch.lanes + WarpArray::kStride) * lane_size);
+  take(scratch.patterns, words * Solving::pattern_size(host_plan_, has_erasures));
+  if (has_erasures) take(scratch.erasures, words * Solving::erasures_size(host_plan_));
+  return scratch;
+}
+
+void DeviceDecoder::screen(const Batch& batch, const Scratch& scratch, void* stream) const {
+  enqueue_products(device(), tables_of(batch).matrices, batch.parts, batch.count,
+                   scratch.compaction.list.syndromes, stream);
+  device().launch(scratch.compaction, stream);
+}
+
+void DeviceDecoder::gather(const Scratch& scratch, void* stream) const {
+  device().launch(GatherKernel{scratch.compaction.list, scratch.gathered}, stream);
+}
+
+void DeviceDecoder::solve(const Scratch& scratch, void* stream, size_t erased_suspects) const {
+  const Solving solving{device_plan_,
+                        x_traces_,
+                        y_traces_,
+                        scratch.compaction.list,
+                        scratch.lanes,
+                        scratch.lane_memory,
+                        scratch.patterns,
+                        scratch.erasures,
+                        static_cast<uint32_t>(erased_suspects)};
+  switch (Solving::shape_of(host_plan_, scratch.erasures != nullptr)) {
+    case Shape::grid: return device().launch(SolveKernel<Shape::grid>{solving}, stream);
+    case Shape::small_grid: return device().launch(SolveKernel<Shape::small_grid>{solving}, stream);
+    case Shape::row: return device().launch(SolveKernel<Shape::row>{solving}, stream);
+    case Shape::long_row: return device().launch(SolveKernel<Shape::long_row>{solving}, stream);
+  }
+}
+
+void DeviceDecoder::decode(const Batch& batch, int max_corrections, int8_t* results,
+                           void* scratch_memory, void* stream) const {
+  const Scratch room = scratch(scratch_memory, batch.words());
+  const PlacementTables& tables = tables_of(batch);
+  screen(batch, room, stream);
+  solve(room, stream);
+  device().launch(Clearing{results, batch.words()}, stream);
+  device().launch(CorrectKernel{device_plan_,
+                                room.compaction.list,
+                                room.patterns,
+                                {batch.parts[0], batch.parts[1]},
+                                batch.placement->part_bytes(0),
+                                tables.sites,
+                                tables.matrices.words,
+                                tables.shares_bytes,
+                                batch.placement->is_complete(),
+                                max_corrections,
+                                results},
+                  stream);
+}
+
+}  // namespace hyperbms::kernels
