@@ -26,6 +26,7 @@ set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 include(GNUInstallDirs)
 include(cmake/dependencies.cmake)
+include(cmake/this_machine.cmake)
 include(cmake/cuda.cmake)
 include(cmake/targets.cmake)
 
@@ -51,6 +52,9 @@ if(HYPERBMS_TESTS)
     message(STATUS "GoogleTest (libgtest-dev, libgmock-dev) was not found: no tests")
   endif()
 endif()
+
+add_executable(hyperbms_time_kernels EXCLUDE_FROM_ALL bench/time_kernels.cpp)
+target_link_libraries(hyperbms_time_kernels PRIVATE hyperbms_internal)
 
 if(HYPERBMS_BENCH)
   add_subdirectory(bench)

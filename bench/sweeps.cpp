@@ -82,10 +82,8 @@ void time_stages(benchmark::State& state, const std::string& preset) {
   const size_t count = code.t() <= 16 ? kWords : 1024;
   Workload work(*make_hyperbms(preset, "auto"), Load::full, count);
   Orchestrator orchestrator(
-      model,
-      std::move(
-          cpu_backends(Order::lex).front()->make_engines(model, model.bare_placements(), 1)[0]),
-      Order::lex, code.t());
+      model, cpu_backends(Order::lex).front()->make_engines(model, model.bare_placements(), 1)[0],
+      code.t());
   StageClock clock;
   orchestrator.set_probe(&clock);
   const Batch batch{

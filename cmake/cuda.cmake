@@ -1,8 +1,7 @@
 # Looks for the CUDA toolkit and for Thrust. The project builds without either.
 include(${CMAKE_CURRENT_LIST_DIR}/cuda_architectures.cmake)
 set(HYPERBMS_HAS_CUDA OFF)
-# The variable in the environment holds for one configuration, where the option would stay off.
-if(HYPERBMS_CUDA AND NOT DEFINED ENV{HYPERBMS_SKIP_CUDA})
+if(HYPERBMS_CUDA)
   include(CheckLanguage)
   check_language(CUDA)
   find_package(CUDAToolkit 12 QUIET)

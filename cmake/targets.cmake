@@ -23,3 +23,20 @@ function(hyperbms_add_objects name)
   target_link_libraries(${name} PRIVATE hyperbms_settings)
   set_property(GLOBAL APPEND PROPERTY hyperbms_parts ${name})
 endfunction()
+
+# Compiles vector code for a Highway target, into the namespace `isa`. `gfni` is as in gfni.h.
+function(hyperbms_compile_for name target isa gfni)
+  target_link_libraries(${name} PRIVATE hyperbms_settings hyperbms_highway)
+  target_compile_definitions(${name} PRIVATE
+    HYPERBMS_HWY_TARGET=HWY_${target} HYPERBMS_ISA=${isa} HYPERBMS_GFNI=${gfni})
+  # -O3 would unroll the decoder's outer loops past the instruction cache.
+  target_compile_options(${name} PRIVATE -fno-strict-aliasing -Wno-psabi $<$<CONFIG:Release>:-O2>)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND NOT HYPERBMS_LINT)
+    # This keeps GCC from turning loops over vectors into string instructions.
+    target_compile_options(${name} PRIVATE -fno-tree-loop-distribute-patterns)
+    if(NOT target STREQUAL EMU128)
+      # The vectors are written out. What GCC adds packs scalars that are then read one by one.
+      target_compile_options(${name} PRIVATE -fno-tree-vectorize)
+    endif()
+  endif()
+endfunction()

@@ -4,7 +4,11 @@ hyperbms_add_objects(hyperbms_host
   algebra/polynomial.cpp
   algebra/traces.cpp
   along/byte_matrix.cpp
+  along/column_map.cpp
   along/digit_maps.cpp
+  along/horner_map.cpp
+  along/nibble_table.cpp
+  along/remainder_map.cpp
   along/remainders.cpp
   along/root_windows.cpp
   along/solver_tables.cpp
@@ -29,6 +33,7 @@ hyperbms_add_objects(hyperbms_host
   api/settings.cpp
   api/threads.cpp
   base/escape.cpp
+  circuit/bit_matrices.cpp
   circuit/circuit_builder.cpp
   circuit/code_circuits.cpp
   circuit/column_sums.cpp
@@ -38,24 +43,27 @@ hyperbms_add_objects(hyperbms_host
   circuit/row_pieces.cpp
   circuit/syndrome_bits.cpp
   circuit/word_bytes.cpp
+  code/bit_runs.cpp
   code/channel.cpp
   code/classic_codes.cpp
   code/code_model.cpp
   code/defining_set.cpp
   code/interpolation.cpp
   code/items.cpp
+  code/keystream.cpp
+  code/messages.cpp
   code/placement.cpp
   code/scalar_word.cpp
   code/spec.cpp
+  decode/apply.cpp
   decode/backend.cpp
   decode/blank_pages.cpp
-  decode/correction.cpp
   decode/erasure_masks.cpp
   decode/orchestrator.cpp
   decode/reference_backend.cpp
   decode/reference_bms.cpp
   decode/reference_solver.cpp
-  frame/bit_runs.cpp
+  decode/solver.cpp
   frame/frame_model.cpp
   frame/frame_spec.cpp
   lockstep/normal_forms.cpp
@@ -124,8 +132,7 @@ if(HYPERBMS_CLI)
     tools/capture/frame_search.cpp
     tools/capture/frame_trials.cpp
     tools/capture/marker_scan.cpp
-    tools/capture/scrambler.cpp
-  tools/capture/word_sample.cpp
+    tools/capture/word_sample.cpp
     tools/formats/item_rows.cpp
     tools/formats/raw_reader.cpp
     tools/formats/text_header.cpp

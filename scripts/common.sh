@@ -11,9 +11,15 @@ configure() { CMAKE_GENERATOR=Ninja cmake --preset "$@" --log-level=WARNING; }
 # build DIR [TARGETS]
 build() { cmake --build "$1" --parallel "$(nproc)" --target "${@:2}"; }
 
-# The best vector target that a quick or instrumented build can count on.
+# The best vector target of this CPU, for a quick or instrumented build.
 one_simd_target() {
-  if grep -qw avx2 /proc/cpuinfo; then echo AVX2; else echo EMU128; fi
+  local flags
+  flags=$(grep -m1 '^flags' /proc/cpuinfo || true)
+  case "$flags " in
+    *' avx512bw '*) echo AVX3 ;;
+    *' avx2 '*) echo AVX2 ;;
+    *) echo EMU128 ;;
+  esac
 }
 
 # Puts the Python tools on the path, in a virtual environment of their own.

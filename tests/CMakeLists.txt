@@ -30,20 +30,18 @@ add_library(hyperbms_suites OBJECT
   footprint_test.cpp
   frame_api_test.cpp
   frame_test.cpp
-  gfni_model_test.cpp
   protect_api_test.cpp
   protect_test.cpp
   reading_test.cpp
   resident_test.cpp
+  solver_test.cpp
   spec_test.cpp
   symbol_test.cpp
   way_test.cpp)
 set_target_properties(hyperbms_suites PROPERTIES UNITY_BUILD ${HYPERBMS_UNITY})
 hyperbms_add_tests(hyperbms_tests)
 target_link_libraries(hyperbms_tests PRIVATE hyperbms_suites)
-set_source_files_properties(gfni_model_test.cpp PROPERTIES
-  COMPILE_DEFINITIONS HYPERBMS_HWY_TARGET=HWY_EMU128)
-target_link_libraries(hyperbms_suites PUBLIC hyperbms_test_support hyperbms_highway hyperbms_symbols)
+target_link_libraries(hyperbms_suites PUBLIC hyperbms_test_support hyperbms_symbols)
 
 if(HYPERBMS_CLI)
   target_sources(hyperbms_suites PRIVATE known_answer_test.cpp search_test.cpp)

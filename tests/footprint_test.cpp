@@ -1,11 +1,10 @@
 // The lockstep decoder is the reference's algorithm, not merely one with the same answers.
 #include <map>
 
-#include "api/backends.h"
 #include "code/scalar_word.h"
-#include "cpu_simd/dispatch/targets.h"
 #include "decode/orchestrator.h"
-#include "tests/support/words.h"
+#include "decode/reference_bms.h"
+#include "tests/support/targets.h"
 
 namespace hyperbms::test {
 namespace {
@@ -13,16 +12,17 @@ namespace {
 class FootprintRecorder final : public lockstep::Probe {
  public:
   [[nodiscard]] bool wants_footprints() const override { return true; }
-  [[nodiscard]] std::optional<lockstep::Way> way(lockstep::Stage /*stage*/) const override {
-    return lockstep::Way::across;
-  }
-  void in_footprint(size_t suspect, Point l, Point cell) override {
+  void enter(lockstep::Stage stage) override { groups_ += stage == lockstep::Stage::bms ? 1 : 0; }
+  explicit FootprintRecorder(size_t lanes) : lanes_(lanes) {}
+  void in_footprint(size_t lane, Point l, Point cell) override {
+    const size_t suspect = (groups_ - 1) * lanes_ + lane;
     auto& [footprint, cells] = seen_[{suspect, l}];
     footprint.cover(cell);
     ++cells;
   }
 
-  /// With the number of its cells. The walk passes over points where nothing can change.
+  /// A footprint, with the number of its cells. The walk passes over points where nothing can
+  /// change.
   [[nodiscard]] std::pair<Footprint, int> after(size_t suspect, Point l) const {
     auto latest = seen_.upper_bound({suspect, l});
     if (latest == seen_.begin() || (--latest)->first.first != suspect) return {};
@@ -30,11 +30,12 @@ class FootprintRecorder final : public lockstep::Probe {
   }
 
  private:
+  size_t lanes_, groups_ = 0;
   std::map<std::pair<size_t, Point>, std::pair<Footprint, int>> seen_;
 };
 
-/// Of 128 words, which is few enough for one group of lanes. None is clean, so suspect k is word k.
-void expect_equal_footprints(const Backend& backend, const std::string& spec, uint64_t seed,
+/// Compares the footprints of 128 words. None is clean, so suspect k is word k.
+void expect_equal_footprints(const simd::Target& target, const std::string& spec, uint64_t seed,
                              bool with_erasures) {
   Sample sample(Code(spec), 128, seed);
   const CodeModel& code = model_of(sample.code);
@@ -56,18 +57,18 @@ void expect_equal_footprints(const Backend& backend, const std::string& spec, ui
         {Items{words.data(), code.word_bytes()}}, &code.placement(Form::whole), sample.count};
   };
 
-  FootprintRecorder recorder;
+  const Engine engine =
+      simd::make_engines(target, code, code.bare_placements(), 1, {}, kAcross).front();
+  FootprintRecorder recorder(engine.solver->lanes());
   Bytes words = sample.received;
   Results results(sample.count);
-  Orchestrator orchestrator(code,
-                            std::move(backend.make_engines(code, code.bare_placements(), 1)[0]),
-                            Order::lex, code.t());
+  Orchestrator orchestrator(code, {engine.screener, engine.solver}, code.t());
   orchestrator.set_probe(&recorder);
   orchestrator.decode({.batch = batch_of(words),
                        .results = results.data(),
                        .erasures = with_erasures ? mask.data() : nullptr,
                        .erasure_stride = code.n()});
-  ASSERT_TRUE(words == sample.sent) << spec << " on " << backend.name();
+  ASSERT_TRUE(words == sample.sent) << spec << " on " << target.name;
 
   ReferenceBms reference(code, Order::lex);
   std::vector<Element> syndrome(code.checks().size());
@@ -77,33 +78,28 @@ void expect_equal_footprints(const Backend& backend, const std::string& spec, ui
       EXPECT_TRUE(votes.empty() || code.t() > 4 || with_erasures) << "B alone must suffice";
       const auto [footprint, cells] = recorder.after(k, l);
       EXPECT_TRUE(footprint == reference.footprint() && cells == reference.footprint().size())
-          << spec << " on " << backend.name() << ": word " << k << " after " << l.i << ":" << l.j;
+          << spec << " on " << target.name << ": word " << k << " after " << l.i << ":" << l.j;
     }));
   }
 }
 
-TEST(LockstepFootprint, EqualsTheReferencesAfterEveryStep) {
-  for (const Backend* backend : simd::backends()) {
-    if (backend->missing()) continue;
-    for (const char* spec :
-         {"bin75", "bin225", "q=2 r=7x7 t=4", "q=8 r=7x7 t=4", "q=4 r=15x15 t=3 tau=1:4",
-          "q=16 r=5x5 t=1", "byte255", "q=16 r=1x15 t=4", "q=32 r=1x31 t=11"}) {
-      for (uint64_t seed = 0; seed < 4; ++seed)
-        expect_equal_footprints(*backend, spec, seed, false);
-    }
+HYPERBMS_TEST_EACH_TARGET(LockstepFootprint);
+
+TEST_P(LockstepFootprint, EqualsTheReferencesAfterEveryStep) {
+  for (const char* spec :
+       {"bin75", "bin225", "q=2 r=7x7 t=4", "q=8 r=7x7 t=4", "q=4 r=15x15 t=3 tau=1:4",
+        "q=16 r=5x5 t=1", "byte255", "q=16 r=1x15 t=4", "q=32 r=1x31 t=11"}) {
+    for (uint64_t seed = 0; seed < 4; ++seed) expect_equal_footprints(target(), spec, seed, false);
   }
 }
 
-TEST(LockstepFootprint, EqualsTheReferencesWithVotesAndErasures) {
-  for (const Backend* backend : simd::backends()) {
-    if (backend->missing()) continue;
-    uint64_t seed = 0;
-    for (const char* spec : {"bin225", "q=8 r=7x7 t=2", "byte255", "q=2 r=15x15 t=5",
-                             "q=8 r=7x7 t=6", "q=4 r=15x15 t=7 tau=1:4", "q=256 r=15x17 t=8",
-                             "q=2 r=31x33 t=9", "q=16 r=15x15 t=12", "q=32 r=31x31 t=16"}) {
-      for (const bool with_erasures : {false, true})
-        expect_equal_footprints(*backend, spec, ++seed, with_erasures);
-    }
+TEST_P(LockstepFootprint, EqualsTheReferencesWithVotesAndErasures) {
+  uint64_t seed = 0;
+  for (const char* spec : {"bin225", "q=8 r=7x7 t=2", "byte255", "q=2 r=15x15 t=5", "q=8 r=7x7 t=6",
+                           "q=4 r=15x15 t=7 tau=1:4", "q=256 r=15x17 t=8", "q=2 r=31x33 t=9",
+                           "q=16 r=15x15 t=12", "q=32 r=31x31 t=16"}) {
+    for (const bool with_erasures : {false, true})
+      expect_equal_footprints(target(), spec, ++seed, with_erasures);
   }
 }
 

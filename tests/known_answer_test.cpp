@@ -23,7 +23,7 @@ TEST(PapersExample, TableAndEveryRowOfTheTrace) {
 
   ReferenceSolver solver(model_of(code), Order::lex);
   std::vector<std::string> rows;
-  const auto errors = solver.solve(syndrome, {}, [&](Point l, std::span<const Vote> /*votes*/) {
+  const auto errors = solver.explain(syndrome, {}, [&](Point l, std::span<const Vote> /*votes*/) {
     const ReferenceBms& bms = solver.bms();
     std::string row =
         std::to_string(l.i) + std::to_string(l.j) + " u " + field.to_string(bms.syndrome_at(l));

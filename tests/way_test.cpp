@@ -3,59 +3,54 @@
 #include <algorithm>
 
 #include "api/backends.h"
-#include "cpu_simd/dispatch/targets.h"
+#include "cpu_simd/dispatch/encoder.h"
 #include "decode/orchestrator.h"
-#include "tests/support/words.h"
+#include "tests/support/targets.h"
 
 namespace hyperbms::test {
 namespace {
 
-using lockstep::Way;
-
-struct Ways : EachBackend {
-  static std::vector<std::string> vector_backends() {
-    std::vector<std::string> names;
-    for (const Backend* backend : simd::backends()) names.emplace_back(backend->name());
-    return names;
-  }
-};
-INSTANTIATE_TEST_SUITE_P(On, Ways, testing::ValuesIn(Ways::vector_backends()), name_of);
-
-class Insistence final : public lockstep::Probe {
+class LockstepWatch final : public lockstep::Probe {
  public:
-  Insistence(Way screening, Way solving) : screening_(screening), solving_(solving) {}
-  [[nodiscard]] std::optional<Way> way(lockstep::Stage stage) const override {
-    return stage == lockstep::Stage::syndromes ? screening_ : solving_;
-  }
-
- private:
-  Way screening_, solving_;
+  void enter(lockstep::Stage stage) override { has_run |= stage == lockstep::Stage::bms; }
+  bool has_run = false;
 };
 
-/// Each stage each way, and then as the costs have it.
-void expect_every_way(const Options& options, const Sample& sample, const Bytes& masks,
-                      const Decoded& expected) {
-  const CodeModel& code = model_of(sample.code);
-  Orchestrator orchestrator(
-      code, std::move(named_backend(options)->make_engines(code, code.bare_placements(), 1)[0]),
-      Order::lex, code.t());
-  std::vector<Insistence> probes = {{Way::across, Way::along}, {Way::along, Way::across}};
-  for (size_t k = 0; k <= probes.size(); ++k) {
-    Decoded got{sample.received, Results(sample.count, 99),
-                std::vector<int32_t>(sample.count * code.t(), 99)};
-    orchestrator.set_probe(k < probes.size() ? &probes[k] : nullptr);
-    orchestrator.decode({.batch = {{Items{got.words.data(), code.word_bytes()}},
-                                   &code.placement(Form::whole),
-                                   sample.count},
-                         .results = got.results.data(),
-                         .erasures = masks.empty() ? nullptr : masks.data(),
-                         .erasure_stride = code.n(),
-                         .positions = got.positions.data(),
-                         .position_stride = static_cast<size_t>(code.t())});
-    EXPECT_EQ(got.results, expected.results) << code.name() << ", way " << k;
-    EXPECT_TRUE(got == expected) << code.name() << ", way " << k;
+/// Across words, along them by each algorithm that there may be, and as the costs have it.
+constexpr simd::Recipe kRecipes[] = {kAcross, {false, true, 0}, {false, true, 1}, {}};
+
+struct Ways : EachTarget {
+  /// An engine of one way has no kernel of the other, so that cannot be what ran. Solving goes the
+  /// opposite way, so each solver meets both layouts of the syndromes.
+  void expect_every_way(const Sample& sample, const Bytes& masks, const Decoded& expected) const {
+    const CodeModel& code = model_of(sample.code);
+    for (const simd::Recipe& recipe : kRecipes) {
+      const auto way = &recipe - kRecipes;
+      const simd::Recipe solving{recipe.along, recipe.across};
+      Engine stages = engine(code, recipe, solving);
+      ASSERT_TRUE(stages.screener || way == 2) << code.name() << " lacks way " << way;
+      if (!stages.screener) continue;
+      if (!solving.across || !solving.along) stages.filler = nullptr;
+      Orchestrator orchestrator(code, stages, code.t());
+      LockstepWatch lockstep;
+      orchestrator.set_probe(&lockstep);
+      Decoded got{sample.received, Results(sample.count, 99),
+                  std::vector<int32_t>(sample.count * code.t(), 99)};
+      orchestrator.decode({.batch = {{Items{got.words.data(), code.word_bytes()}},
+                                     &code.placement(Form::whole),
+                                     sample.count},
+                           .results = got.results.data(),
+                           .erasures = masks.empty() ? nullptr : masks.data(),
+                           .erasure_stride = code.n(),
+                           .positions = got.positions.data(),
+                           .position_stride = static_cast<size_t>(code.t())});
+      EXPECT_EQ(got.results, expected.results) << code.name() << ", way " << way;
+      EXPECT_TRUE(got == expected) << code.name() << ", way " << way;
+      EXPECT_TRUE(lockstep.has_run ? solving.across : solving.along) << code.name();
+    }
   }
-}
+};
+INSTANTIATE_TEST_SUITE_P(On, Ways, testing::ValuesIn(EachTarget::names()), name_of);
 
 /// Distinct positions in random order.
 std::vector<int32_t> any_positions(Sample& sample, size_t count) {
@@ -83,7 +78,7 @@ TEST_P(Ways, AgreeWithTheReferencePastTheLimitsToo) {
     const int most = model_of(sample.code).max_erasures();
     sample.damage_all(sample.code.t() + 2);
     const Options reference{.backend = "reference"};
-    expect_every_way(options(), sample, {}, decode(sample.code, reference, sample.received));
+    expect_every_way(sample, {}, decode(sample.code, reference, sample.received));
     if (!model_of(sample.code).has_one_row()) continue;
 
     // Each word is at the limit, or a step to either side of it.
@@ -101,8 +96,7 @@ TEST_P(Ways, AgreeWithTheReferencePastTheLimitsToo) {
           sample.channel.damage(sample.word(k), position);
       }
     }
-    expect_every_way(options(), sample, masks,
-                     decode(sample.code, reference, sample.received, masks));
+    expect_every_way(sample, masks, decode(sample.code, reference, sample.received, masks));
   }
 }
 
@@ -129,12 +123,79 @@ TEST_P(Ways, CorrectEveryNumberOfErrorsUnderStrongCodes) {
     }
     std::copy_n(sample.word(t + 1), code.word_bytes(),
                 &expected.words[(t + 1) * code.word_bytes()]);
-    expect_every_way(options(), sample, {}, expected);
+    expect_every_way(sample, {}, expected);
   }
 }
 
-/// Lockstep leaves the few long polynomials to the solver along one word.
-TEST_P(Ways, TakeAFewWornWordsAmongManyFreshOnes) {
+TEST_P(Ways, EncodeAsTheReferenceDoes) {
+  std::vector<std::string> specs = binary_field_specs();
+  specs.insert(specs.end(), std::begin(kStrongCodes), std::end(kStrongCodes));
+  for (const std::string& spec : specs) {
+    Sample sample(Code(spec), 70);
+    const CodeModel& code = model_of(sample.code);
+    Encoder reference(sample.code, {.backend = "reference"});
+    Bytes words(2 * code.word_bytes()), parities(sample.count * code.parity_bytes());
+    reference.encode({sample.messages}, {words}, 2);
+    EXPECT_TRUE(std::equal(words.begin(), words.end(), sample.sent.begin())) << spec;
+    Results results(2, 99);
+    Decoder(sample.code, {.backend = "reference"}).check(words, results);
+    EXPECT_EQ(results, Results(2, 0)) << spec;
+    for (size_t k = 0; k < sample.count * (code.n() - code.k()); ++k) {
+      const size_t word = k / (code.n() - code.k()), index = k % (code.n() - code.k());
+      code.packing().flip(&parities[word * code.parity_bytes()], index,
+                          code.packing().get(sample.word(word), code.parity_positions()[index]));
+    }
+
+    const Items messages{sample.messages.data(), code.message_bytes()};
+    for (const simd::Recipe& recipe : kRecipes) {
+      const auto way = &recipe - kRecipes;
+      const auto encoders = simd::make_encoders(target(), code, code.bare_placements(), 1, recipe);
+      ASSERT_TRUE(encoders[0] || way == 2) << spec << " lacks way " << way;
+      if (!encoders[0]) continue;
+      Bytes whole(sample.sent.size(), 0xa5), split(parities.size(), 0xa5);
+      encoders[0]->encode(
+          {{Items{whole.data(), code.word_bytes()}}, &code.placement(Form::whole), sample.count},
+          messages);
+      encoders[0]->encode({{messages, Items{split.data(), code.parity_bytes()}},
+                           &code.placement(Form::split),
+                           sample.count},
+                          {});
+      EXPECT_TRUE(whole == sample.sent && split == parities) << spec << ", way " << way;
+    }
+  }
+}
+
+HYPERBMS_TEST_EACH_BACKEND(Shortcuts);
+
+/// A backend may fuse its stages, for words without erasures or for erasures that all share.
+TEST_P(Shortcuts, GiveWhatThePlainStagesDo) {
+  for (const char* spec : {"rs204-188", "bin225", "nand-bch4"}) {
+    Sample sample(Code(spec), 150);
+    const CodeModel& code = model_of(sample.code);
+    sample.damage_all(code.t() + 1);
+    Bytes mask(code.n());
+    mask[3] = mask[code.n() - 2] = 1;
+    for (size_t k = 0; k < sample.count; k += 2) sample.channel.damage(sample.word(k), 3);
+    const Engine fused =
+        named_backend(options())->make_engines(code, code.bare_placements(), 1).front();
+    ASSERT_TRUE(fused.fusion || fused.filler || GetParam() == "reference");
+    for (const uint8_t* const erasures : std::array<const uint8_t*, 2>{nullptr, mask.data()}) {
+      std::vector<std::pair<Bytes, Results>> outcomes;
+      for (const Engine& stages : {fused, Engine{fused.screener, fused.solver}}) {
+        auto& [words, results] = outcomes.emplace_back(sample.received, Results(sample.count));
+        const Batch batch{
+            {Items{words.data(), code.word_bytes()}}, &code.placement(Form::whole), sample.count};
+        Orchestrator(code, stages, code.t() - 1).decode({batch, results.data(), erasures});
+      }
+      EXPECT_TRUE(outcomes[0] == outcomes[1] && outcomes[0].first != sample.received) << spec;
+    }
+  }
+}
+
+HYPERBMS_TEST_EACH_BACKEND(StrongCodes);
+
+TEST_P(StrongCodes, TakeAFewWornWordsAmongManyFreshOnes) {
+  if (is_gpu(GetParam()) || GetParam() == "reference") GTEST_SKIP() << "it sets no word aside";
   for (const char* spec : {"bch m=14 t=24 bytes=1024", "rs255-223", "nand-bch4"}) {
     Sample sample(Code(spec), 700);
     Results errors(sample.count);
@@ -145,35 +206,6 @@ TEST_P(Ways, TakeAFewWornWordsAmongManyFreshOnes) {
     EXPECT_TRUE(keeps_promise(sample, errors, decode(sample.code, options(), sample.received)));
   }
 }
-
-TEST_P(Ways, EncodeOneWordAsABatchAndTheReferenceDo) {
-  std::vector<std::string> specs = binary_field_specs();
-  specs.insert(specs.end(), std::begin(kStrongCodes), std::end(kStrongCodes));
-  for (const std::string& spec : specs) {
-    const Code code(spec);
-    const Sample sample(code, 70);
-    Encoder encoder(code, options());
-    Bytes batch(sample.sent.size(), 0xa5), alone = batch, reference(2 * code.word_bytes());
-    Bytes parities(sample.count * code.parity_bytes(), 0xa5), parities_alone = parities;
-    encoder.encode(sample.messages, batch);
-    encoder.encode_parity({sample.messages}, {parities}, sample.count);
-    for (size_t k = 0; k < sample.count; ++k) {
-      const ConstView message{std::span(sample.messages).subspan(k * code.message_bytes())};
-      encoder.encode(message, {std::span(alone).subspan(k * code.word_bytes())}, 1);
-      encoder.encode_parity(message, {std::span(parities_alone).subspan(k * code.parity_bytes())},
-                            1);
-    }
-    Encoder(code, {.backend = "reference"}).encode({sample.messages}, {reference}, 2);
-    EXPECT_TRUE(batch == alone && parities == parities_alone) << spec;
-    EXPECT_TRUE(std::equal(reference.begin(), reference.end(), batch.begin())) << spec;
-
-    Results results(2, 99);
-    Decoder(code, {.backend = "reference"}).check(reference, results);
-    EXPECT_EQ(results, Results(2, 0)) << spec;
-  }
-}
-
-HYPERBMS_TEST_EACH_BACKEND(StrongCodes);
 
 TEST_P(StrongCodes, StopAResultAt127AndCountExactlyInTheDetails) {
   const Code code("rs n=255 k=55");

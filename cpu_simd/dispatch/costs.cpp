@@ -2,49 +2,100 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
 
+#include "cpu_simd/dispatch/cpu_features.h"
+#include "cpu_simd/dispatch/rates.h"
 #include "lockstep/normal_forms.h"
 
 namespace hyperbms::simd {
 namespace {
 
+using lockstep::Axis;
 using lockstep::NormalForms;
+using lockstep::Plan;
 
-/// Of two bit-sliced elements.
-double product_cost(const lockstep::Plan& plan) {
-  return 0.85 * plan.field_degree * plan.field_degree + 25;
+/// Tables of these sizes leave room for the words in the first cache, and in the second.
+constexpr double kFirstCache = 24 << 10, kSecondCache = 512 << 10;
+
+/// The share of a table that does not stay in a cache.
+double missed(double bytes, double cache) {
+  return std::max(0.0, 1 - cache / std::max(bytes, 1.0));
 }
 
-double tested_entries(const lockstep::Plan& plan) {
-  return plan.is_narrow_sense ? plan.t : plan.table_size;
+Work operator+(Work work, const Work& more) {
+  work.insert(work.end(), more.begin(), more.end());
+  return work;
 }
 
-}  // namespace
-
-double circuit_cost(const Speeds& speeds, const Circuit& circuit, size_t lanes,
-                    const Batch& batch) {
-  const size_t tiles = (batch.count + lanes - 1) >> std::countr_zero(lanes);
-  const size_t transposed = batch.parts[0].stride == 1 ? 0 : 2 * batch.placement->bytes();
-  return static_cast<double>(tiles * (circuit.cost + transposed + 100)) * speeds.matrix;
+Crossover crossover(size_t lanes, double all, double each) {
+  return {lanes, static_cast<size_t>(std::clamp(std::ceil(all / each), 1.0, 1e9))};
 }
 
-double word_map_cost(const Speeds& speeds, const along::WordMap& map, const Batch& batch) {
-  const auto& [carryless, shuffles, cycles] = map.work;
-  // The bytes of an interleaved word are each in a cache line of their own.
-  const size_t scattered = batch.parts[0].step == 1 ? 0 : 2 * batch.placement->bytes();
-  return static_cast<double>(batch.words()) *
-         (carryless * speeds.carryless + shuffles * speeds.shuffle + cycles +
-          static_cast<double>(scattered));
+Work matrix_work(const Machine& machine, double uses, double matrices) {
+  const double bytes = matrices * (kRateColumns[machine.column].ends_with("gfni") ? 8 : 32);
+  return {{&kMatrix, uses},
+          {&kFarMatrix, uses * missed(bytes, kFirstCache)},
+          {&kFarthestMatrix, uses * missed(bytes, kSecondCache)}};
 }
 
-double trial_cost(const lockstep::Plan& plan, lockstep::Axis axis, int degree) {
-  // A bit of a term is a load for every four planes. Each root is then sorted into its lane.
-  const int loads = plan.field_degree * ((plan.field_degree + 3) / 4);
-  return 0.8 * axis.count * (degree + 1) * loads + 2000.0 * degree;
+Work digest_work(const Machine& /*machine*/, const along::WordMap& /*all*/,
+                 along::NoDigest /*map*/) {
+  return {};
 }
 
-double walk_cost(const lockstep::Plan& plan, int degree) {
+Work digest_work(const Machine& /*machine*/, const along::WordMap& /*all*/,
+                 const along::RemainderMap& map) {
+  double blocks = 0;
+  for (const auto& word : map.words) blocks += word.blocks[0].size() + word.blocks[1].size();
+  double products = blocks * (map.limbs == 1 ? 1 : map.limbs + 1);
+#if defined(__aarch64__)
+  if (!has_pmull()) products *= 30;  // the instructions that stand in for one
+#endif
+  return {{&kCarryless, products},
+          {&kLimb, (map.limbs + map.moduli.size() - 1) * map.words.size()},
+          {&kBlockParity, map.needs_parities ? blocks : 0}};
+}
+
+Work digest_work(const Machine& /*machine*/, const along::WordMap& /*all*/,
+                 const along::ColumnMap& map) {
+  double symbols = 0;
+  for (const auto& word : map.words) {
+    for (const along::ByteRun& run : word.symbols) symbols += run.count;
+  }
+  return {{&kColumn, symbols}, {&kColumnGroup, symbols * map.words.front().columns->groups()}};
+}
+
+Work digest_work(const Machine& machine, const along::WordMap& all, const along::HornerMap& map) {
+  const CodeModel& code = all.syndrome->code();
+  const double chains = (code.checks().size() + map.kChains - 1) / map.kChains * map.kChains;
+  const double steps = code.n() / map.lanes + std::bit_width(map.lanes);
+  const int degree = code.field().degree();
+  const bool skips_nibble = degree <= 12 && !kRateColumns[machine.column].ends_with("gfni");
+  const double matrices = degree <= 8 ? 1.5 : skips_nibble ? 3 : 4;
+  Work work{{&kHornerStep, map.words.size() * (chains + 1) * steps * matrices},
+            {&kHornerCheck, map.words.size() * chains}};
+  for (const auto& word : map.words)
+    work.emplace_back(&kHornerWindow, word.windows.size() + 4 * word.unpicked.size());
+  return work;
+}
+
+double tested_entries(const Plan& plan) { return plan.is_narrow_sense ? plan.t : plan.table_size; }
+
+/// A bit-sliced product is a call and m^2 gates, and the sums and copies around it are m each.
+Work sliced_products(const Plan& plan, double products) {
+  const double bits = plan.field_degree;
+  return {{&kSlicedProduct, products}, {&kSlicedGate, products * bits * (bits + 4)}};
+}
+
+Work search_work(const Plan& plan, Axis axis, int degree, RootSearch search) {
   const int bits = plan.field_degree;
+  if (search == RootSearch::quartic) return {{&kQuartic, bits * bits * (bits + 8)}};
+  if (search == RootSearch::trials) {
+    // A bit of a term is a load for every four planes. Each root is then sorted into its lane.
+    return {{&kTrialLoad, axis.count * (degree + 1.0) * bits * ((bits + 3) / 4)},
+            {&kTrialPoint, axis.count * (bits + 2 * degree)}};
+  }
   const int order =
       NormalForms::order(degree) - (NormalForms::lone_heavy_power(degree) != 0 ? 1 : 0);
   size_t terms = 0;
@@ -52,48 +103,203 @@ double walk_cost(const lockstep::Plan& plan, int degree) {
     const int weight = std::popcount<unsigned>(power);
     if (weight <= order) terms += 20 + NormalForms::sets_below(bits, weight + 1);
   }
-  // For each bit of the value: its terms as a Boolean function, and then its truth table, at an
-  // exclusive-or for each point and order. Gathering the roots comes on top.
-  const double points = 1 << bits;
-  return bits * (3.5 * static_cast<double>(terms) + 0.6 * points * order) + 3000.0 * degree;
+  // Each bit of the value has its terms as a Boolean function, and then its truth table.
+  return {
+      {&kTableTerm, bits * terms}, {&kTablePoint, (bits * order) << bits}, {&kTableRoot, degree}};
 }
 
-double lockstep_bms_cost(const Speeds& speeds, const lockstep::Plan& plan, int errors) {
-  const double products = (plan.one_row ? 1.7 : 3) * tested_entries(plan) * (errors + 1);
-  return speeds.logic * (products * product_cost(plan) + 1000);
+RootSearch cheapest_search(const Machine& machine, const Plan& plan, Axis axis, int degree) {
+  const bool can_tabulate = plan.one_row && plan.field_degree >= kLeafVariables && degree <= plan.t;
+  if (degree > 4 && !can_tabulate) return RootSearch::trials;
+  const RootSearch other = degree <= 4 ? RootSearch::quartic : RootSearch::truth_tables;
+  return machine.nanoseconds(search_work(plan, axis, degree, other)) <
+                 machine.nanoseconds(search_work(plan, axis, degree, RootSearch::trials))
+             ? other
+             : RootSearch::trials;
 }
 
-double lockstep_rest_cost(const Speeds& speeds, const lockstep::Plan& plan, int errors) {
-  if (errors == 0) return 0;
-  const lockstep::Axis axis = plan.y_axis;
-  double roots = 90 * product_cost(plan);
-  if (walks(plan, axis, errors)) {
-    roots = walk_cost(plan, errors);
-  } else if (plan.searches(axis, errors)) {
-    roots = trial_cost(plan, axis, errors);
-  }
+Work work_after_bms(const Machine& machine, const Plan& plan, int errors) {
+  if (errors == 0) return {};
   const double values = plan.symbol_degree == 1 ? 0 : errors * (2 * errors + 10);
-  return speeds.logic * (roots + (values + errors * tested_entries(plan)) * product_cost(plan));
+  Work work = sliced_products(plan, values + errors * tested_entries(plan));
+  for (const Axis axis : {plan.y_axis, plan.x_axis}) {
+    if (errors > 1 && axis.count > 1)
+      work = work + search_work(plan, axis, errors, cheapest_search(machine, plan, axis, errors));
+  }
+  return work;
 }
 
-double word_solver_cost(const Speeds& speeds, const lockstep::Plan& plan, int errors) {
-  if (!plan.one_row) {
-    // Errors that share a column take the whole of BMS on one lane.
-    const double shared = std::min(1.0, errors * (errors - 1) / (2.0 * plan.y_axis.count));
-    return (70 + 250 * shared) * plan.table_size;
+}  // namespace
+
+Machine::Machine(std::string_view backend, size_t vector_bytes)
+    : column(std::find(kRateColumns.begin(), kRateColumns.end(), backend) - kRateColumns.begin()),
+      width(vector_bytes) {}
+
+double Machine::nanoseconds(const Work& work) const {
+  double sum = 0;
+  for (const auto& [rate, count] : work) sum += rate->nanoseconds[column] * count;
+  return sum;
+}
+
+Work tile_work(const Machine& machine, const Circuit& circuit, size_t records, bool interleaved) {
+  double bytes = 0, segments = 0;
+  for (const Circuit::Step& step : circuit.steps)
+    bytes += step.load.length, segments += step.load.length > 0;
+  // A tile that is not full is first copied, a record's segment or a row at a time.
+  const double copies = records == machine.width ? 0 : interleaved ? bytes : segments * records;
+  return matrix_work(machine, circuit.cost, circuit.matrices.size()) +
+         Work{{&kTile, 1},
+              {interleaved ? &kTileRow : &kTransposedByte, bytes},
+              {&kTileCopy, copies}};
+}
+
+Work record_work(const Machine& machine, const along::WordMap& map, bool encodes,
+                 bool interleaved) {
+  Work work =
+      std::visit([&](const auto& own) { return digest_work(machine, map, own); }, map.digest);
+  work.emplace_back(&kScatteredByte, interleaved ? map.placement->bytes() : 0);
+  for (const along::WordMap::Word& word : map.words) {
+    // A clean word whose digest decides needs no table, and neither does a parity that is one.
+    const bool is_parity = word.reading && word.digest_decides && map.syndrome->code().q() == 2 &&
+                           map.syndrome->code().has_one_row();
+    const size_t inputs = (encodes ? is_parity : word.digest_decides) ? 0 : word.digest_bytes;
+    const double table = along::NibbleTable::size(inputs, map.syndrome->bytes());
+    work.insert(work.end(), {{&kWord, 1},
+                             {&kLookedUpByte, inputs},
+                             {&kImage, table / 512},
+                             {&kFarImage, table / 512 * missed(table, kFirstCache)},
+                             {&kFarthestImage, table / 512 * missed(table, kSecondCache)}});
   }
+  return work;
+}
+
+size_t cheapest(const Machine& machine, std::span<const along::WordMap> drafts, bool encodes) {
+  const auto is_cheaper = [&](const along::WordMap& a, const along::WordMap& b) {
+    return machine.nanoseconds(record_work(machine, a, encodes, false)) <
+           machine.nanoseconds(record_work(machine, b, encodes, false));
+  };
+  return std::min_element(drafts.begin(), drafts.end(), is_cheaper) - drafts.begin();
+}
+
+bool repays_circuit(const Machine& machine, const along::WordMap& map) {
+  // A tile of huge frames fits no cache, and its circuit takes hundreds of bytes for each of
+  // theirs.
+  const double bytes = map.placement->bytes(), outputs = map.syndrome->bytes();
+  if (map.words.size() > 1 && bytes > 64 << 10) return false;
+  // These circuits are quick to build, and interleaved words need them.
+  const CodeModel& code = map.syndrome->code();
+  if (!code.has_one_row() || code.q() == 256 || outputs <= 32) return true;
+  // Any other has a matrix from each byte of a segment to each of the syndrome.
+  const double across =
+      machine.nanoseconds(matrix_work(machine, 1.1 * bytes * outputs, Circuit::kSegment * outputs) +
+                          Work{{&kTransposedByte, bytes}});
+  return 1.1 * across <
+         machine.width * machine.nanoseconds(
+                             record_work(machine, map, !map.words.front().targets.empty(), false));
+}
+
+Crossover screening_crossover(const Machine& machine, const Circuit& circuit,
+                              const std::optional<along::WordMap>& map, bool interleaved) {
+  if (!map) return {machine.width, 1};
+  const bool encodes = !map->words.front().targets.empty();
+  const double each = machine.nanoseconds(record_work(machine, *map, encodes, interleaved));
+  size_t least = 1;
+  while (least <= machine.width &&
+         machine.nanoseconds(tile_work(machine, circuit, least, interleaved)) > least * each)
+    ++least;
+  return {machine.width, least};
+}
+
+Work filler_work(const SyndromeBits& syndrome, const Placement& placement) {
+  const double bits = syndrome.bits();
+  return {{&kFillerRow, bits * bits}, {&kFillerByte, bits * placement.bytes()}};
+}
+
+size_t least_to_fill(const Machine& machine, const SyndromeBits& syndrome) {
+  // The next batches are likely to have the same erasures, and so share the cost.
+  constexpr double kBatches = 16;
+  const double erasures = syndrome.code().max_erasures();
+  const double solving = machine.nanoseconds({{&kWordLogarithm, 4 * erasures * erasures + 200}});
+  return crossover(
+             1,
+             machine.nanoseconds(filler_work(syndrome, syndrome.code().placement(Form::whole))) /
+                 kBatches,
+             solving)
+             .least +
+         15;
+}
+
+Work lockstep_work(const Machine& machine, const Plan& plan, int errors, bool votes) {
+  const double steps = tested_entries(plan) * (errors + 1);
+  const double bits = plan.field_degree;
+  const Work bms = plan.one_row ? sliced_products(plan, 1.7 * steps)
+                   : votes      ? Work{{&kSlicedVote, steps * (errors + 1) * (bits * bits + 32)}}
+                                : Work{{&kSlicedGridStep, steps * (bits * bits + 32)}};
+  return bms + work_after_bms(machine, plan, errors) + Work{{&kSlicedGroup, 1}};
+}
+
+Work word_work(const Machine& /*machine*/, const Plan& plan, int errors, bool votes) {
   const double entries = tested_entries(plan);
-  const double steps = std::min(entries, (plan.is_narrow_sense ? 1.0 : 2.0) * errors);
-  const double bms = steps * (35 + entries * plan.field_degree * speeds.shuffle / 16);
-  const double fixed = 100 + 8 * entries + bms;
-  if (plan.field_degree <= 8)
-    return fixed + (errors + 1) * (20 + plan.y_axis.count * speeds.shuffle / 6);
-  // A quartic, or a window for each bit of each odd power.
-  const int windows = plan.field_degree * ((errors + 1) / 2);
-  const double roots = errors <= 4 ? 500 : windows * (30 + plan.y_axis.count / 128.0);
-  const double values = plan.symbol_degree == 1 ? 0 : 5.0 * errors * errors;
-  const double cache_misses = plan.field_degree <= 14 ? 1 : 1.5;  // in the tables of logarithms
-  return cache_misses * (fixed + speeds.logic * roots + values + 4 * errors * entries);
+  const int bits = plan.field_degree;
+  const double steps = std::min<double>(plan.one_row ? entries : 2 * plan.t,
+                                        (plan.is_narrow_sense ? 1 : 2) * errors);
+  const double values = plan.symbol_degree == 1 && plan.one_row ? 0 : 1.5 * errors;
+  Work work{{&kWordSolution, 1},
+            {&kWordEntry, entries},
+            {&kWordStep, steps},
+            {&kWordVector, steps * std::ceil(entries / 16) * (bits <= 8 ? 1 : 3)}};
+  double logarithms = bits <= 8 && plan.one_row ? 0 : errors * (entries + values);
+  if (bits <= 8) {
+    work.emplace_back(&kWordPoints, (errors + 1 + values) * (plan.y_axis.count / 16 + 2));
+  } else if (errors <= 4) {
+    work.emplace_back(&kWordQuartic, errors > 1 ? bits : 0);
+  } else {
+    const int windows = bits * ((errors + 1) / 2);
+    work.insert(work.end(),
+                {{&kWindow, windows}, {&kWindowVector, windows * (plan.y_axis.count / 256.0)}});
+  }
+  work.insert(work.end(),
+              {{&kWordLogarithm, logarithms}, {&kFarLogarithm, bits > 13 ? logarithms : 0}});
+  if (plan.one_row) return work;
+  // Errors that share a column, and any erasure, take the whole of BMS on one lane.
+  const double shared = 1 - std::exp(-errors * (errors - 1) / (2.0 * plan.y_axis.count));
+  const double scalar = (votes && !plan.votes(false) ? 1 : shared) * entries * (errors + 1);
+  return work + Work{{votes ? &kScalarVote : &kScalarGridStep, scalar}};
+}
+
+SolverChoices::SolverChoices(const Machine& machine, const Plan& plan) {
+  for (int degree = 0; degree <= (plan.one_row ? 1 : 2) * plan.t; ++degree) {
+    by_degree_.push_back({{cheapest_search(machine, plan, plan.y_axis, degree),
+                           cheapest_search(machine, plan, plan.x_axis, degree)},
+                          machine.nanoseconds(work_after_bms(machine, plan, degree)),
+                          machine.nanoseconds(word_work(machine, plan, degree, false))});
+  }
+  for (const bool votes : {false, true}) {
+    crossovers[votes ? 1 : 0] = crossover(
+        8 * machine.width, machine.nanoseconds(lockstep_work(machine, plan, plan.t, votes)),
+        machine.nanoseconds(word_work(machine, plan, plan.t, votes)));
+  }
+  few_points = crossover(1, machine.nanoseconds({{&kWordPoints, plan.y_axis.count / 16 + 2}}),
+                         machine.nanoseconds({{&kWordLogarithm, 1}}))
+                   .least;
+}
+
+bool SolverChoices::needs_truth_tables() const {
+  return std::any_of(by_degree_.begin(), by_degree_.end(), [](const ByDegree& own) {
+    return own.searches[0] == RootSearch::truth_tables;
+  });
+}
+
+int SolverChoices::longest_to_keep(std::span<const size_t> reaching) const {
+  size_t kept = reaching.size() - 1, longer = 0;
+  double least = by_degree_[kept].after_bms, alone = 0;
+  for (size_t degree = kept; degree > 0; --degree) {
+    alone += static_cast<double>(reaching[degree] - longer) * by_degree_[degree].one_word;
+    longer = reaching[degree];
+    if (const double cost = alone + by_degree_[degree - 1].after_bms; cost <= least)
+      least = cost, kept = degree - 1;
+  }
+  return static_cast<int>(kept);
 }
 
 }  // namespace hyperbms::simd

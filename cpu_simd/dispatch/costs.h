@@ -1,9 +1,12 @@
-// What each kernel is expected to take, in cycles. Every choice between two kernels compares these,
-// and none changes a result. They count a kernel's vector operations, with factors fitted on AVX2,
-// and need only be right to within a small factor: near a crossing both sides cost the same.
+// Every choice between two kernels is made here, and none changes a result. A kernel's *work*
+// counts its operations, and rates.h says how long each takes on each backend. The costs need only
+// be right to within a small factor, since near a crossing both sides cost the same.
 #pragma once
 
-#include <algorithm>
+#include <array>
+#include <optional>
+#include <string_view>
+#include <vector>
 
 #include "along/word_map.h"
 #include "circuit/circuit.h"
@@ -11,50 +14,82 @@
 
 namespace hyperbms::simd {
 
-/// What sets one instruction set apart.
-struct Speeds {
-  double matrix;     ///< an 8 x 8 matrix applied to a slot
-  double shuffle;    ///< a lookup for 32 bytes
-  double carryless;  ///< two products of 64 bits; slow where Highway has to emulate them
-  double logic;      ///< an operation on a plane, as a multiple of what it takes with AVX2
-};
-
-/// The walk ends in this many variables, so it needs a field of at least that degree.
+/// The truth tables end in this many variables, so they need a field of at least that degree.
 inline constexpr int kLeafVariables = 6;
 
-/// For a strong code with one row a circuit takes long to build, and gains little or nothing.
-inline bool needs_circuit(const Speeds& speeds, const std::optional<along::WordMap>& map) {
-  if (!map) return true;
-  // A tile of such frames fits no cache, and their circuit takes hundreds of bytes for each of
-  // theirs.
-  constexpr size_t kHugeFrame = size_t{64} << 10;
-  if (map->words.size() > 1 && map->placement->bytes() > kHugeFrame) return false;
-  if (!map->syndrome->code().has_one_row()) return true;
-  if (!map->horner_symbols.empty()) return map->syndrome->bytes() <= 64;
-  // A product does the work of 128 matrices, and a matrix serves at least 16 words.
-  return map->limbs <= 4 || speeds.carryless > 8 * speeds.matrix ||
-         std::any_of(map->words.begin(), map->words.end(),
-                     [](const auto& word) { return !word.digest_decides; });
-}
+struct Rate;
+using Work = std::vector<std::pair<const Rate*, double>>;
 
-/// For all the records of a batch, in tiles of `lanes`.
-double circuit_cost(const Speeds& speeds, const Circuit& circuit, size_t lanes, const Batch& batch);
-double word_map_cost(const Speeds& speeds, const along::WordMap& map, const Batch& batch);
+/// A backend, as the costs see it.
+struct Machine {
+  Machine(std::string_view backend, size_t vector_bytes);
+  [[nodiscard]] double nanoseconds(const Work& work) const;
 
-/// For all the lanes of a vector, to find the roots of a polynomial by trying each point of the
-/// axis, or by walking the whole field.
-double trial_cost(const lockstep::Plan& plan, lockstep::Axis axis, int degree);
-double walk_cost(const lockstep::Plan& plan, int degree);
-inline bool walks(const lockstep::Plan& plan, lockstep::Axis axis, int degree) {
-  return plan.one_row && degree > 4 && plan.field_degree >= kLeafVariables &&
-         walk_cost(plan, degree) < trial_cost(plan, axis, degree);
-}
+  size_t column = 0;  ///< of its rates
+  size_t width;
+};
 
-/// For all the lanes, if the worst word has this many errors: BMS, and then all that follows it.
-double lockstep_bms_cost(const Speeds& speeds, const lockstep::Plan& plan, int errors);
-double lockstep_rest_cost(const Speeds& speeds, const lockstep::Plan& plan, int errors);
+/// Going across words costs the same for any number up to `lanes`, a power of 2. It is the cheaper
+/// way for `least` of them or more.
+struct Crossover {
+  size_t lanes = 1, least = SIZE_MAX;
 
-/// For one word with this many errors, from its syndrome to its proof.
-double word_solver_cost(const Speeds& speeds, const lockstep::Plan& plan, int errors);
+  /// How many of `count` words go across. The others are the last, and go along.
+  [[nodiscard]] size_t across(size_t count) const {
+    const size_t rest = count & (lanes - 1);
+    return least > lanes ? 0 : rest >= least ? count : count - rest;
+  }
+};
+
+// Syndromes and parities.
+
+/// The work of one tile that has this many records, and of one record along its words.
+Work tile_work(const Machine& machine, const Circuit& circuit, size_t records, bool interleaved);
+Work record_work(const Machine& machine, const along::WordMap& map, bool encodes, bool interleaved);
+
+/// The index of the draft to finish.
+size_t cheapest(const Machine& machine, std::span<const along::WordMap> drafts, bool encodes);
+/// Whether a circuit would gain enough beside this map to be worth building.
+bool repays_circuit(const Machine& machine, const along::WordMap& map);
+Crossover screening_crossover(const Machine& machine, const Circuit& circuit,
+                              const std::optional<along::WordMap>& map, bool interleaved);
+/// The fewest words that pay for working out the map of the erasures that they share.
+size_t least_to_fill(const Machine& machine, const SyndromeBits& syndrome);
+
+// Solving.
+
+/// The work of a group in lockstep, and of one word along, if each word has this many errors.
+Work lockstep_work(const Machine& machine, const lockstep::Plan& plan, int errors, bool votes);
+Work word_work(const Machine& machine, const lockstep::Plan& plan, int errors, bool votes);
+/// The work of building the circuit for erasures that a batch shares.
+Work filler_work(const SyndromeBits& syndrome, const Placement& placement);
+
+enum class RootSearch { quartic, trials, truth_tables };
+
+/// The choices of one code's solvers. They are worked out once, as a solver has no time to.
+class SolverChoices {
+ public:
+  SolverChoices(const Machine& machine, const lockstep::Plan& plan);
+
+  [[nodiscard]] RootSearch root_search(const lockstep::Plan& plan, lockstep::Axis axis,
+                                       int degree) const {
+    return by_degree_[degree].searches[axis.points == plan.y_axis.points ? 0 : 1];
+  }
+  [[nodiscard]] bool needs_truth_tables() const;
+  /// The stages after BMS cost what the longest polynomial needs, so a few long ones cost less one
+  /// by one. `reaching[k]` counts the lanes whose degree is k or more, for k from 1.
+  [[nodiscard]] int longest_to_keep(std::span<const size_t> reaching) const;
+
+  std::array<Crossover, 2> crossovers;  ///< without voting and with it
+  /// One word's polynomial is evaluated at up to this many points one by one, and else at all.
+  size_t few_points;
+
+ private:
+  struct ByDegree {
+    std::array<RootSearch, 2> searches;  // on the y axis and the x axis
+    double after_bms, one_word;
+  };
+  std::vector<ByDegree> by_degree_;
+};
 
 }  // namespace hyperbms::simd

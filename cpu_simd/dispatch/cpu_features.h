@@ -24,8 +24,9 @@ inline bool has_avx512() {
   return has_avx2() && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw") &&
          __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl");
 }
-inline bool has_gfni() { return has_avx2() && __builtin_cpu_supports("gfni"); }
 inline bool has_vpclmulqdq() { return has_avx2() && __builtin_cpu_supports("vpclmulqdq"); }
+/// Every CPU with AVX2 and GFNI has VPCLMULQDQ too, and those backends count on it.
+inline bool has_gfni() { return has_vpclmulqdq() && __builtin_cpu_supports("gfni"); }
 #elif defined(__aarch64__) && defined(__linux__)
 inline bool has_pmull() { return (getauxval(AT_HWCAP) & HWCAP_PMULL) != 0; }
 #elif defined(__aarch64__)

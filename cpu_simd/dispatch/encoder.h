@@ -1,16 +1,14 @@
 #pragma once
 
-#include "cpu_simd/dispatch/target.h"
+#include "cpu_simd/dispatch/ways.h"
 
 namespace hyperbms::simd {
 
-/// As Backend::make_encoders and make_parity_writers. A call runs across the words, or along each,
-/// whichever costs less.
-std::vector<std::unique_ptr<BatchEncoder>> make_simd_encoders(const Target& target,
-                                                              const CodeModel& code, int threads);
-std::vector<std::unique_ptr<ParityWriter>> make_simd_parity_writers(const Target& target,
-                                                                    const CodeModel& code,
-                                                                    const Placement& placement,
-                                                                    int threads);
+/// Makes the encoders of a code in characteristic 2, which choose their way as screening does.
+/// They are null if the recipe leaves a placement with no way.
+std::vector<std::unique_ptr<BatchEncoder>> make_encoders(const Target& target,
+                                                         const CodeModel& code,
+                                                         const Placements& placements, int threads,
+                                                         const Recipe& recipe = {});
 
 }  // namespace hyperbms::simd

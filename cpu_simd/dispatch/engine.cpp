@@ -1,174 +1,147 @@
 #include "cpu_simd/dispatch/engine.h"
 
 #include <algorithm>
-#include <numeric>
+
+#include "decode/reference_solver.h"
 
 namespace hyperbms::simd {
 namespace {
 
-using lockstep::Way;
-
 /// What all the engines of a decoder share.
 struct DecoderTables {
-  DecoderTables(const Speeds& speeds, const CodeModel& code, Placements served)
-      : syndrome(code),
-        placements(std::move(served)),
-        maps(along::syndrome_maps(syndrome, placements)),
-        circuits(placements.size()) {
-    for (size_t k = 0; k < placements.size(); ++k) {
-      if (needs_circuit(speeds, maps[k])) circuits[k] = syndrome_circuit(syndrome, *placements[k]);
+  DecoderTables(const Target& target, const CodeModel& code, Placements served,
+                const Recipe& recipe)
+      : machine(target.machine()), syndrome(code), placements(std::move(served)) {
+    along::MapBuilder builder(syndrome, placements.front()->order(), target.screening.vectors);
+    for (const Placement* placement : placements) {
+      Ways& own = ways.emplace_back(machine, builder, builder.drafts(*placement, code.positions()),
+                                    &along::MapBuilder::finish_as_syndromes, recipe);
+      circuits.push_back(own.wants_circuit ? syndrome_circuit(syndrome, *placement) : Circuit{});
+      if (own.wants_circuit) own.weigh(machine, circuits.back());
     }
-    if (!lockstep::serves(code)) return;
-    word_tables.emplace(syndrome, plan.emplace(plan_tables.emplace(syndrome).plan()));
-    if (walks(*plan, plan->y_axis, plan->t)) forms.emplace(code.field(), plan->t + 1);
+    if (lockstep::serves(code))
+      solving.emplace(machine, syndrome, plan.emplace(plan_tables.emplace(syndrome).plan()));
   }
 
+  Machine machine;
   SyndromeBits syndrome;
   Placements placements;
-  // Each placement has at least one of the two.
-  std::vector<std::optional<along::WordMap>> maps;
-  std::vector<std::optional<Circuit>> circuits;
+  std::vector<Ways> ways;
+  std::vector<Circuit> circuits;
   std::optional<lockstep::PlanTables> plan_tables;
   std::optional<lockstep::Plan> plan;
-  std::optional<along::SolverTables> word_tables;
-  std::optional<lockstep::NormalForms> forms;
+  std::optional<SolverTables> solving;
 };
 
-class SimdEngine final : public Engine {
+/// It fills shared erasures too, since that takes the same tile.
+class CheapestScreener final : public Screener, public Filler {
  public:
-  SimdEngine(const Target& target, std::shared_ptr<const DecoderTables> tables)
-      : speeds_(target.speeds),
-        tables_(std::move(tables)),
-        tile_(target.make_tile()),
-        queue_(tile_->words(), tables_->syndrome.bytes()),
-        group_(queue_, tables_->syndrome.code().t()) {
-    for (size_t k = 0; k < tables_->placements.size(); ++k) {
-      if (const auto& circuit = tables_->circuits[k]) tile_->reserve(*circuit);
-      const auto& map = tables_->maps[k];
-      runners_.push_back(map ? target.make_word_runner(*map) : nullptr);
+  CheapestScreener(const Target& target, std::shared_ptr<const DecoderTables> tables)
+      : tables_(std::move(tables)),
+        tile_(target.screening.make_tile()),
+        least_to_fill_(least_to_fill(tables_->machine, tables_->syndrome)) {
+    for (const Circuit& circuit : tables_->circuits) tile_->reserve(circuit);
+    for (const Ways& ways : tables_->ways)
+      runners_.push_back(ways.map ? target.screening.make_word_runner(*ways.map) : nullptr);
+  }
+
+  void screen(const Batch& batch, Suspects& suspects) override {
+    const size_t index = index_in(tables_->placements, *batch.placement);
+    if (const size_t across = tables_->ways[index].across(batch); suspects.record < across) {
+      tile_->screen(tables_->circuits[index], batch.slice(0, across), suspects);
+      if (suspects.record < across || across == batch.count) return;
     }
-    if (!tables_->word_tables) return;
-    const lockstep::Plan& plan = tables_->word_tables->plan;
-    word_solvers_ = target.make_word_solvers(*tables_->word_tables);
-    const LockstepTables lockstep{plan, tables_->forms ? &*tables_->forms : nullptr,
-                                  tables_->syndrome.bytes(), speeds_};
-    if (!plan.votes(false)) lockstep_solver_ = target.make_solver(lockstep, false);
-    if (plan.votes(true)) voting_solver_ = target.make_solver(lockstep, true);
-    word_cost_ = word_solver_cost(speeds_, plan, plan.t);
-    lockstep_cost_ =
-        lockstep_bms_cost(speeds_, plan, plan.t) + lockstep_rest_cost(speeds_, plan, plan.t);
+    runners_[index]->screen(batch, suspects);
   }
 
-  [[nodiscard]] const lockstep::Plan* plan() const override {
-    return tables_->plan ? &*tables_->plan : nullptr;
-  }
-  [[nodiscard]] size_t lanes() const override { return queue_.group; }
-
-  [[nodiscard]] Costs screening_costs(const Batch& batch) const override {
-    const size_t index = index_in(tables_->placements, *batch.placement);
-    Costs costs{kNever, kNever};
-    if (const auto& circuit = tables_->circuits[index])
-      costs.across = circuit_cost(speeds_, *circuit, queue_.group / 8, batch);
-    if (const auto& map = tables_->maps[index]) costs.along = word_map_cost(speeds_, *map, batch);
-    return costs;
+  [[nodiscard]] bool repays(const Batch& batch) const override {
+    return batch.count >= least_to_fill_;
   }
 
-  [[nodiscard]] Costs solving_costs(size_t suspects) const override {
-    return {lockstep_cost_, word_cost_ * static_cast<double>(suspects)};
-  }
-
-  void begin(const Batch& batch, const Needs& needs) override {
-    batch_ = &batch;
-    const size_t index = index_in(tables_->placements, *batch.placement);
-    const auto& circuit = tables_->circuits[index];
-    circuit_ = circuit && needs.way == Way::across ? &*circuit : nullptr;
-    runner_ = runners_[index].get();
-    sieve_ = needs.sieve;
-    cursor_ = {};
-    listed_ = queue_.size = 0;
-  }
-
-  Suspects screen() override {
-    drop_listed();
-    circuit_ != nullptr ? tile_->screen(*circuit_, *batch_, sieve_, cursor_, queue_)
-                        : runner_->screen(*batch_, sieve_, cursor_, queue_);
-    listed_ = std::min(queue_.size, queue_.group);
-    const size_t screened = cursor_.record * batch_->placement->words();
-    return {{queue_.words.data(), listed_},
-            listed_ < queue_.size ? std::min<size_t>(queue_.words[listed_], screened) : screened};
-  }
-
-  lockstep::Patterns solve(Way way, const Erasures* erasures, lockstep::Probe* probe) override {
-    group_.erasures = erasures;
-    group_.pending.resize(listed_);
-    std::iota(group_.pending.begin(), group_.pending.end(), 0);
-    if (way == Way::across)
-      (plan()->votes(group_.has_erasures()) ? voting_solver_ : lockstep_solver_)
-          ->solve(group_, probe);
-    for (const auto& solver : word_solvers_) solver->solve(group_, probe);
-    return {group_.row(0), 1, group_.pitch};
-  }
-
-  void syndrome(size_t suspect, std::span<Element> values) override {
-    tables_->syndrome.unpack(&queue_.syndromes[suspect], queue_.pitch, values);
-  }
-
-  bool prepare_filling(const Placement& placement, std::span<const int32_t> erased) override {
-    if (filled_placement_ != &placement ||
+  bool prepare(const Batch& batch, std::span<const int32_t> erased) override {
+    if (filled_placement_ != batch.placement ||
         !std::equal(erased.begin(), erased.end(), erased_.begin(), erased_.end())) {
       filled_placement_ = nullptr;
-      filler_ = erasure_circuit(tables_->syndrome, placement, erased);
+      filler_ = erasure_circuit(tables_->syndrome, *batch.placement, erased);
       if (filler_) tile_->reserve(filler_->circuit);
       erased_.assign(erased.begin(), erased.end());
-      filled_placement_ = &placement;
+      filled_placement_ = batch.placement;
     }
     return filler_.has_value();
   }
 
-  void fill_erasures(const Batch& batch, int8_t* results) override {
-    tile_->fill(*filler_, batch, results);
+  bool fill(const Batch& batch, int8_t* results) override {
+    return !filler_ || tile_->fill(*filler_, batch, results);
   }
 
  private:
-  /// Moves the suspects that ran over the last group to the front of the queue.
-  void drop_listed() {
-    queue_.size -= listed_;
-    if (queue_.size == 0) return;
-    std::copy_n(&queue_.words[listed_], queue_.size, queue_.words.data());
-    for (size_t row = 0; row < queue_.syndromes.size(); row += queue_.pitch) {
-      std::copy_n(&queue_.syndromes[row + listed_], queue_.size, &queue_.syndromes[row]);
-    }
-  }
-
-  Speeds speeds_;
   std::shared_ptr<const DecoderTables> tables_;
   std::unique_ptr<Tile> tile_;
   std::vector<std::unique_ptr<WordRunner>> runners_;  // for each placement; null if it has no map
-  Queue queue_;
-  Group group_;
-  std::unique_ptr<Solver> lockstep_solver_, voting_solver_;
-  std::vector<std::unique_ptr<Solver>> word_solvers_;
-  double lockstep_cost_ = 0, word_cost_ = 0;  // with t errors
 
-  const Batch* batch_ = nullptr;
-  const Circuit* circuit_ = nullptr;  // null to screen along each word
-  WordRunner* runner_ = nullptr;
-  Sieve* sieve_ = nullptr;
-  Cursor cursor_;
-  size_t listed_ = 0;
-
+  size_t least_to_fill_;
   // A lost disk stays lost for many batches, so the latest solution is kept.
   std::optional<ErasureCircuit> filler_;
   std::vector<int32_t> erased_;
   const Placement* filled_placement_ = nullptr;
 };
 
+class CheapestSolver final : public Solver {
+ public:
+  CheapestSolver(const Target& target, std::shared_ptr<const SolverTables> tables,
+                 const Recipe& recipe)
+      : tables_(std::move(tables)), crossovers_(tables_->choices.crossovers) {
+    if (recipe.along) along_ = target.make_solver_along(*tables_);
+    for (const bool has_erasures : {false, true}) {
+      const bool votes = tables_->plan.votes(has_erasures);
+      auto& solver = across_[votes ? 1 : 0];
+      if (!solver) solver = target.make_lockstep_solver(*tables_, votes, along_.get());
+      lanes_ = solver->lanes();
+      if (!recipe.across || !recipe.along)
+        crossovers_[votes ? 1 : 0] = {lanes_, recipe.across ? 1 : SIZE_MAX};
+    }
+  }
+
+  [[nodiscard]] size_t lanes() const override { return lanes_; }
+
+  void find(const Problem& problem, Errata errata) override {
+    const size_t votes = tables_->plan.votes(problem.has_erasures()) ? 1 : 0;
+    const size_t across = crossovers_[votes].across(problem.count);
+    if (across == 0) return along_ ? along_->find(problem, errata) : void();
+    across_[votes]->find(problem.slice(0, across), errata);
+    if (across < problem.count)
+      along_->find(problem.slice(across, problem.count - across), errata.from(across));
+  }
+
+ private:
+  std::shared_ptr<const SolverTables> tables_;
+  std::unique_ptr<Solver> along_;
+  // These two are without voting and with it.
+  std::array<std::unique_ptr<Solver>, 2> across_;
+  std::array<Crossover, 2> crossovers_;
+  size_t lanes_ = 0;
+};
+
 }  // namespace
 
-std::vector<std::unique_ptr<Engine>> make_simd_engines(const Target& target, const CodeModel& code,
-                                                       const Placements& placements, int threads) {
-  return one_for_each<Engine, SimdEngine>(
-      threads, target, std::make_shared<const DecoderTables>(target.speeds, code, placements));
+std::vector<Engine> make_engines(const Target& target, const CodeModel& code,
+                                 const Placements& placements, int threads, const Recipe& screening,
+                                 const Recipe& solving) {
+  const auto tables = std::make_shared<const DecoderTables>(target, code, placements, screening);
+  const bool can_screen =
+      std::all_of(tables->ways.begin(), tables->ways.end(),
+                  [](const Ways& ways) { return ways.map || ways.wants_circuit; });
+  return one_for_each<Engine>(threads, [&](int /*thread*/) {
+    const auto screener = can_screen ? std::make_shared<CheapestScreener>(target, tables) : nullptr;
+    Engine engine{screener, nullptr, nullptr, screener};
+    if (tables->solving) {
+      const std::shared_ptr<const SolverTables> shared(tables, &*tables->solving);
+      engine.solver = std::make_shared<CheapestSolver>(target, shared, solving);
+    } else {
+      engine.solver = std::make_shared<ReferenceSolver>(code, Order::lex);
+    }
+    return engine;
+  });
 }
 
 }  // namespace hyperbms::simd

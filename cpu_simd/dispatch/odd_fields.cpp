@@ -1,9 +1,12 @@
 #include "cpu_simd/dispatch/odd_fields.h"
 
 #include <algorithm>
-#include <cstring>
 #include <functional>
 #include <utility>
+
+#include "code/messages.h"
+#include "decode/reference_backend.h"
+#include "decode/reference_solver.h"
 
 namespace hyperbms::simd {
 namespace {
@@ -34,47 +37,40 @@ class DigitProducts {
   std::vector<int32_t> outputs_;
 };
 
-class OddEngine final : public OneByOneEngine, DigitProducts {
+class OddScreener final : public ScalarScreener, DigitProducts {
  public:
-  OddEngine(MultiplyDigits multiply, std::shared_ptr<const DigitTables> tables)
-      : DigitProducts(multiply, std::move(tables)) {}
-
-  void syndrome(size_t /*suspect*/, std::span<Element> values) override {
-    tables_->digits.read_syndrome(outputs_.data(), values);
-  }
+  OddScreener(MultiplyDigits multiply, const std::shared_ptr<const DigitTables>& tables)
+      : ScalarScreener(tables->digits.code()), DigitProducts(multiply, tables) {}
 
  private:
-  bool is_codeword(const Batch& batch, size_t word) override {
+  bool is_codeword(const Batch& batch, size_t word, std::span<Element> syndrome) override {
     const along::Digits& digits = tables_->digits;
     const bool is_split = batch.placement == &code_.placement(Form::split);
     int16_t* const end =
         digits.spread(batch.parts[0].from(word), is_split ? code_.k() : code_.n(), inputs());
     if (is_split) digits.spread(batch.parts[1].from(word), code_.n() - code_.k(), end);
     multiply_(tables_->matrices[is_split ? 1 : 0], inputs(), outputs_.data());
-    return std::all_of(outputs_.begin(), outputs_.end(), std::logical_not{});
+    if (std::all_of(outputs_.begin(), outputs_.end(), std::logical_not{})) return true;
+    digits.read_syndrome(outputs_.data(), syndrome);
+    return false;
   }
 };
 
 class OddEncoder final : public BatchEncoder, DigitProducts {
  public:
   OddEncoder(MultiplyDigits multiply, std::shared_ptr<const DigitTables> tables)
-      : DigitProducts(multiply, std::move(tables)) {
-    for (const size_t position : code_.message_positions()) {
-      if (runs_.empty() || runs_.back().first + runs_.back().second != position)
-        runs_.emplace_back(position, 0);
-      ++runs_.back().second;
-    }
-  }
+      : DigitProducts(multiply, std::move(tables)), placer_(code_) {}
 
-  void encode(const Items& messages, const Items& out, Form form, size_t count) override {
-    const along::Digits& digits = tables_->digits;
-    for (size_t word = 0; word < count; ++word) {
-      digits.spread(messages.from(word), code_.k(), inputs());
+  void encode(const Batch& batch, const Items& messages) override {
+    const bool is_split = batch.placement == &code_.placement(Form::split);
+    for (size_t word = 0; word < batch.count; ++word) {
+      tables_->digits.spread((is_split ? batch.parts[0] : messages).from(word), code_.k(),
+                             inputs());
       multiply_(tables_->matrices[0], inputs(), outputs_.data());
-      if (form == Form::whole) copy_message(messages.from(word), out.from(word));
-      write_parity(out.from(word), form == Form::whole
-                                       ? code_.parity_positions()
-                                       : code_.positions().first(code_.n() - code_.k()));
+      placer_.place(batch.slice(word, 1), messages.from(word));
+      write_parity(
+          batch.parts[is_split ? 1 : 0].from(word),
+          is_split ? code_.positions().first(code_.n() - code_.k()) : code_.parity_positions());
     }
   }
 
@@ -95,41 +91,30 @@ class OddEncoder final : public BatchEncoder, DigitProducts {
     }
   }
 
-  /// The message is the runs of symbols between those of the parity.
-  void copy_message(Items message, Items word) const {
-    const size_t width = code_.packing().bytes(1);
-    size_t from = 0;
-    for (const auto& [first, length] : runs_) {
-      if (message.step == 1 && word.step == 1) {
-        std::memcpy(word.data + first * width, message.data + from, length * width);
-      } else {
-        for (size_t k = 0; k < length * width; ++k)
-          word.byte(0, first * width + k) = message.byte(0, from + k);
-      }
-      from += length * width;
-    }
-  }
-
-  std::vector<std::pair<size_t, size_t>> runs_;
+  MessagePlacer placer_;
 };
 
 }  // namespace
 
-std::vector<std::unique_ptr<Engine>> make_odd_engines(const Target& target, const CodeModel& code,
-                                                      int threads) {
+std::vector<Engine> make_odd_engines(const Target& target, const CodeModel& code, int threads) {
   const auto tables = std::make_shared<DigitTables>(code);
   std::vector split(code.message_positions().begin(), code.message_positions().end());
   split.insert(split.end(), code.parity_positions().begin(), code.parity_positions().end());
   tables->matrices.push_back(tables->digits.syndrome_matrix(code.positions()));
   tables->matrices.push_back(tables->digits.syndrome_matrix(split));
-  return one_for_each<Engine, OddEngine>(threads, target.multiply_digits, tables);
+  return one_for_each<Engine>(threads, [&](int /*thread*/) {
+    return Engine{std::make_shared<OddScreener>(target.screening.multiply_digits, tables),
+                  std::make_shared<ReferenceSolver>(code, Order::lex)};
+  });
 }
 
 std::vector<std::unique_ptr<BatchEncoder>> make_odd_encoders(const Target& target,
                                                              const CodeModel& code, int threads) {
   const auto tables = std::make_shared<DigitTables>(code);
   tables->matrices.push_back(tables->digits.parity_matrix());
-  return one_for_each<BatchEncoder, OddEncoder>(threads, target.multiply_digits, tables);
+  return one_for_each<std::unique_ptr<BatchEncoder>>(threads, [&](int /*thread*/) {
+    return std::make_unique<OddEncoder>(target.screening.multiply_digits, tables);
+  });
 }
 
 }  // namespace hyperbms::simd

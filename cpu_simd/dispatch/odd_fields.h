@@ -6,9 +6,8 @@
 
 namespace hyperbms::simd {
 
-/// For bare words: no frame holds symbols of such a field.
-std::vector<std::unique_ptr<Engine>> make_odd_engines(const Target& target, const CodeModel& code,
-                                                      int threads);
+/// These take only bare words, since no frame holds symbols of such a field.
+std::vector<Engine> make_odd_engines(const Target& target, const CodeModel& code, int threads);
 std::vector<std::unique_ptr<BatchEncoder>> make_odd_encoders(const Target& target,
                                                              const CodeModel& code, int threads);
 

@@ -1,4 +1,4 @@
-// Between one symbol an integer and packed bytes. Only the Python module links this.
+// Converts between one symbol an integer and packed bytes. Only the Python module links this.
 #pragma once
 
 #include <span>
@@ -14,13 +14,13 @@ struct SymbolRows {
 };
 
 struct SymbolKernels {
-  /// From little-endian integers of 1, 2, 4 or 8 bytes. Returns the union of their bits.
+  /// Packs little-endian integers of 1, 2, 4 or 8 bytes. Returns the union of their bits.
   uint64_t (*pack)(const SymbolRows& rows, const uint8_t* integers, size_t integer_bytes,
                    uint8_t* packed);
   void (*unpack)(const SymbolRows& rows, const uint8_t* packed, uint8_t* symbols);
 };
 
-/// Those of each instruction set that can run here, the fastest first.
+/// The kernels of each backend that can run here, the fastest first.
 std::span<const SymbolKernels> symbol_kernels();
 
 }  // namespace hyperbms::simd

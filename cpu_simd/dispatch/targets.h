@@ -2,11 +2,13 @@
 
 #include <vector>
 
-#include "decode/backend.h"
+#include "cpu_simd/dispatch/target.h"
 
 namespace hyperbms::simd {
 
-/// A backend for each instruction set in this build, the fastest first.
+/// The rows of targets.inc that are in this build.
+std::span<const Target> targets();
+/// A backend for each of them.
 const std::vector<const Backend*>& backends();
 
 }  // namespace hyperbms::simd

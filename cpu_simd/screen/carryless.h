@@ -1,16 +1,22 @@
-// The remainders of a binary word, by carry-less products: see along/remainders.h.
+// Sums of carry-less products, and their reduction, as in Gopal and others, "Fast CRC computation
+// for generic polynomials using PCLMULQDQ instruction", Intel, 2009. See along/remainders.h.
 #pragma once
 
 #include <array>
 #include <span>
 
 #include "along/remainders.h"
+#include "cpu_simd/screen/records.h"
 #include "cpu_simd/vectors/blocks.h"
 
 HWY_BEFORE_NAMESPACE();
-namespace hyperbms::simd::HWY_NAMESPACE {
+namespace hyperbms::simd::HYPERBMS_ISA {
 
-inline constexpr hn::Repartition<uint64_t, decltype(kStrip)> kPieces;
+/// Every CPU with GFNI multiplies whole vectors. Others take them apart, and gain nothing by width.
+inline constexpr size_t kPieceBlock = kHasGfni && kWidth > 32 ? kWidth : 32;
+inline constexpr hn::CappedTag<uint8_t, kPieceBlock> kPieceBytes;
+inline constexpr size_t kPieceStep = hn::MaxLanes(kPieceBytes);
+inline constexpr hn::Repartition<uint64_t, decltype(kPieceBytes)> kPieces;
 using Pieces = hn::Vec<decltype(kPieces)>;
 
 inline constexpr hn::Full128<uint64_t> kPair;
@@ -50,30 +56,27 @@ struct BytewiseCarryless {
 /// CPUs have VPCLMULQDQ with no more than AVX2, and as assembly it needs no target of its own.
 struct WideCarryless : HighwayCarryless {
   HWY_INLINE static Pieces of_halves(Pieces pairs) {
-    asm("vpclmulqdq $1, %1, %1, %0" : "=x"(pairs.raw) : "x"(pairs.raw));
+    asm("vpclmulqdq $1, %1, %1, %0" : "=v"(pairs.raw) : "v"(pairs.raw));
     return pairs;
   }
 };
 #endif
 
-/// The starts of the two parts of a record.
-using Parts = std::array<const uint8_t*, 2>;
-
-/// The blocks of a word, as a WordMap has them.
+/// The blocks of a word, as a RemainderMap has them.
 struct Blocks {
   std::array<std::span<const uint32_t>, 2> offsets;
-  const Block* factors;  ///< for each a mask, and then the limbs
+  const uint8_t* factors;  ///< for each a mask, and then the limbs
   size_t pitch;
   size_t first_limb;
-  const Block* byte_order;
+  const uint8_t* byte_order;
 };
 
-HWY_INLINE Strip masked(const uint8_t* block, const Block& mask, size_t at) {
-  return hn::LoadU(kStrip, block + at) & hn::Load(kStrip, &mask.bytes[at]);
+HWY_INLINE auto masked(const uint8_t* block, const uint8_t* mask, size_t at) {
+  return hn::LoadU(kPieceBytes, block + at) & hn::Load(kPieceBytes, mask + at);
 }
 
-/// For each of some records and limbs, the sum of the pieces times that limb of their factors, plus
-/// a constant. The records lie `strides` apart, and share the loads of the factors.
+/// Finds, for each of some records and limbs, the sum of the pieces times that limb of their
+/// factors, plus a constant. The records lie `strides` apart, and share the loads of the factors.
 ///
 /// Winograd's inner product: a A + b B = (a + B)(b + A) + a b + A B. The second term serves every
 /// limb and the third is the constant, so two pieces need one product for a limb.
@@ -82,27 +85,29 @@ HWY_INLINE void sum_products(const Blocks& blocks, const Parts& parts,
                              const std::array<size_t, 2>& strides, Prefetcher& ahead,
                              Pair (&sums)[kRecords][kLimbs]) {
   Prefetcher prefetcher = ahead;
+  constexpr size_t kInLine = 64 / kPieceBlock;
   constexpr size_t kCommon = kLimbs == 1 ? 0 : kLimbs;
   Pieces totals[kRecords][kCommon + 1];
   HYPERBMS_UNROLL_VECTORS
   for (size_t k = 0; k < kRecords * (kCommon + 1); ++k)
     totals[k % kRecords][k / kRecords] = hn::Zero(kPieces);
-  const Strip byte_order = hn::Load(kStrip, blocks.byte_order->bytes.data());
-  const Block* mask = blocks.factors;
+  const auto byte_order = hn::LoadDup128(kPieceBytes, blocks.byte_order);
+  const uint8_t* mask = blocks.factors;
   for (size_t part = 0; part < 2; ++part) {
     for (const uint32_t offset : blocks.offsets[part]) {
       HYPERBMS_UNROLL_VECTORS
       for (size_t r = 0; r < kRecords; ++r) {
         const uint8_t* const block = parts[part] + r * strides[part] + offset;
-        if (r % 2 == 0) prefetcher.advance(std::min<size_t>(kRecords, 2));  // two blocks to a line
+        if (r % kInLine == 0) prefetcher.advance(std::min(kRecords, kInLine));
         HYPERBMS_UNROLL_VECTORS
-        for (size_t at = 0; at < Block::kBytes; at += kStripBytes) {
+        for (size_t at = 0; at < kPieceBlock; at += kPieceStep) {
           const Pieces pieces =
-              hn::BitCast(kPieces, hn::TableLookupBytes(masked(block, *mask, at), byte_order));
+              hn::BitCast(kPieces, hn::TableLookupBytes(masked(block, mask, at), byte_order));
           totals[r][kCommon] ^= Carryless::of_halves(pieces);
           HYPERBMS_UNROLL_VECTORS
           for (size_t k = 0; k < kLimbs; ++k) {
-            const Strip factor = hn::Load(kStrip, &mask[blocks.first_limb + k + 1].bytes[at]);
+            const auto factor =
+                hn::Load(kPieceBytes, mask + (blocks.first_limb + k + 1) * kPieceBlock + at);
             totals[r][k] ^= Carryless::of_halves(pieces ^ hn::BitCast(kPieces, factor));
           }
         }
@@ -137,12 +142,12 @@ HWY_INLINE void reduce(const along::Modulus& modulus, size_t count, Sum sum, uin
 
 /// Writes a byte for each block, with a bit for each odd piece, and returns their end.
 HWY_INLINE uint8_t* find_parities(const Blocks& blocks, const Parts& parts, uint8_t* out) {
-  const Block* mask = blocks.factors;
+  const uint8_t* mask = blocks.factors;
   for (size_t part = 0; part < 2; ++part) {
     for (const uint32_t offset : blocks.offsets[part]) {
       unsigned odd = 0;
-      for (size_t at = 0; at < Block::kBytes; at += kStripBytes) {
-        Pieces pieces = hn::BitCast(kPieces, masked(parts[part] + offset, *mask, at));
+      for (size_t at = 0; at < kPieceBlock; at += kPieceStep) {
+        Pieces pieces = hn::BitCast(kPieces, masked(parts[part] + offset, mask, at));
         HYPERBMS_UNROLL_VECTORS
         for (int shift = 32; shift > 0; shift /= 2) pieces ^= hn::ShiftLeftSame(pieces, shift);
         std::array<uint8_t, 8> bits{};
@@ -157,5 +162,5 @@ HWY_INLINE uint8_t* find_parities(const Blocks& blocks, const Parts& parts, uint
   return out;
 }
 
-}  // namespace hyperbms::simd::HWY_NAMESPACE
+}  // namespace hyperbms::simd::HYPERBMS_ISA
 HWY_AFTER_NAMESPACE();

@@ -1,3 +1,5 @@
+// Runs the programs of circuit/circuit.h. Records are transposed a segment at a time, so that a
+// vector holds one byte of each, and all else is sums and 8 x 8 bit matrices on whole vectors.
 #pragma once
 
 #include <algorithm>
@@ -8,16 +10,18 @@
 #include "circuit/circuit.h"
 #include "code/batch.h"
 #include "cpu_simd/screen/stripe_window.h"
+#include "cpu_simd/vectors/byte_map.h"
 #include "cpu_simd/vectors/transpose.h"
 #include "lockstep/lanes.h"
 
 HWY_BEFORE_NAMESPACE();
-namespace hyperbms::simd::HWY_NAMESPACE {
+namespace hyperbms::simd::HYPERBMS_ISA {
 
-/// Runs a circuit on a tile of up to kWidth records. `Map` multiplies a vector by 8 x 8 matrices.
-template <class Map>
+/// Runs a circuit on a tile of up to kWidth records.
 class CircuitRunner {
  public:
+  using Map = ByteMap<>;
+
   void reserve(const Circuit& circuit) {
     // A store reads whole blocks of slots.
     slots_.resize(std::max<size_t>(slots_.size(), circuit.slots + kBlock));
@@ -25,7 +29,7 @@ class CircuitRunner {
 
   [[nodiscard]] Slot* slots() { return slots_.data(); }
 
-  /// Before the first tile of a batch.
+  /// This must come before the first tile of a batch.
   void start() {
     for (StripeWindow& window : windows_) window.forget();
   }
@@ -38,7 +42,7 @@ class CircuitRunner {
     }
     for (const auto& [slot, byte] : circuit.constants) write(slots[slot], hn::Set(kBytes, byte));
     aim_prefetcher(circuit, batch.parts[0], batch.placement->part_bytes(0));
-    const auto* matrices = Map::matrices(circuit);
+    const auto* matrices = Map::matrices(circuit.matrices);
     for (const Circuit::Step& step : circuit.steps) {
       const std::span passes(circuit.passes.data() + step.first_pass,
                              step.end_pass - step.first_pass);
@@ -159,7 +163,7 @@ class CircuitRunner {
   }
 
   template <size_t kOutputs, bool kIsRow>
-  HWY_INLINE void product_of_width(const typename Map::Matrix* matrices, const Circuit::Step& step,
+  HWY_INLINE void product_of_width(const Map::Matrix* matrices, const Circuit::Step& step,
                                    std::span<const Circuit::Pass> passes) {
     if (step.width == kOutputs) return product<kOutputs, kIsRow>(matrices, step, passes);
     if constexpr (kOutputs < (kIsRow ? Circuit::kMaxRowWidth : Circuit::kMaxWidth)) {
@@ -169,7 +173,7 @@ class CircuitRunner {
 
   /// The inner loop of everything: each input is read once, and the outputs stay in registers.
   template <size_t kOutputs, bool kIsRow>
-  HWY_NOINLINE void product(const typename Map::Matrix* matrices, const Circuit::Step& step,
+  HWY_NOINLINE void product(const Map::Matrix* matrices, const Circuit::Step& step,
                             std::span<const Circuit::Pass> passes) {
     Slot* const slots = slots_.data();
     const size_t stride = kIsRow ? 1 : step.stride;
@@ -240,7 +244,7 @@ class CircuitRunner {
   }
 
   template <bool kAccumulates>
-  void wire(const typename Map::Matrix* matrices, std::span<const Circuit::Pass> passes) {
+  void wire(const Map::Matrix* matrices, std::span<const Circuit::Pass> passes) {
     Slot* const slots = slots_.data();
     for (const Circuit::Pass& pass : passes) {
       const Map operand(read(slots[pass.input]));
@@ -249,8 +253,8 @@ class CircuitRunner {
     }
   }
 
-  HWY_NOINLINE void butterflies(const typename Map::Matrix* matrices,
-                                std::span<const Circuit::Pass> passes, size_t stride) {
+  HWY_NOINLINE void butterflies(const Map::Matrix* matrices, std::span<const Circuit::Pass> passes,
+                                size_t stride) {
     constexpr size_t kRadix = Circuit::kRadix;
     Prefetcher prefetcher = prefetcher_;
     for (const Circuit::Pass& pass : passes) {
@@ -286,5 +290,5 @@ class CircuitRunner {
       uint8_t staging_[kWidth][Circuit::kSegment] = {};  // for tiles that cannot be read in place
 };
 
-}  // namespace hyperbms::simd::HWY_NAMESPACE
+}  // namespace hyperbms::simd::HYPERBMS_ISA
 HWY_AFTER_NAMESPACE();

@@ -1,3 +1,5 @@
+// The syndrome or parity of one word in odd characteristic: an integer product, reduced modulo p
+// only when its sums could overflow. See along/digit_maps.h.
 #pragma once
 
 #include <algorithm>
@@ -6,9 +8,9 @@
 #include "cpu_simd/vectors/vectors.h"
 
 HWY_BEFORE_NAMESPACE();
-namespace hyperbms::simd::HWY_NAMESPACE {
+namespace hyperbms::simd::HYPERBMS_ISA {
 
-/// See MultiplyDigits. Each load of the inputs serves a few rows.
+/// This is a MultiplyDigits. Each load of the inputs serves a few rows.
 inline void digit_product(const along::DigitMatrix& matrix, const int16_t* inputs,
                           int32_t* digits) {
   constexpr size_t kRows = along::DigitMatrix::kRowUnit;
@@ -42,5 +44,5 @@ inline void digit_product(const along::DigitMatrix& matrix, const int16_t* input
   }
 }
 
-}  // namespace hyperbms::simd::HWY_NAMESPACE
+}  // namespace hyperbms::simd::HYPERBMS_ISA
 HWY_AFTER_NAMESPACE();

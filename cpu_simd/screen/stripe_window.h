@@ -11,11 +11,11 @@
 #include "cpu_simd/vectors/vectors.h"
 
 HWY_BEFORE_NAMESPACE();
-namespace hyperbms::simd::HWY_NAMESPACE {
+namespace hyperbms::simd::HYPERBMS_ISA {
 
 class StripeWindow {
  public:
-  /// Before the words may have changed.
+  /// Drops the copy, since the words may have changed.
   void forget() { lanes_ = 0; }
 
   /// A slot for each of the `rows` bytes of the first of `count` items; null if they are too long.
@@ -44,7 +44,7 @@ class StripeWindow {
   static constexpr size_t kMaxLanes = 512;
   static constexpr size_t kRowsAhead = 4;
 
-  /// An odd number of cache lines.
+  /// The slots of a tile take an odd number of cache lines, so that tiles do not collide.
   static size_t pitch(size_t rows) { return rows / 8 * 8 + 8 + 64 / kWidth; }
 
   std::unique_ptr<Slot[]> slots_{new Slot[kSlots]};
@@ -52,5 +52,5 @@ class StripeWindow {
   size_t lanes_ = 0;
 };
 
-}  // namespace hyperbms::simd::HWY_NAMESPACE
+}  // namespace hyperbms::simd::HYPERBMS_ISA
 HWY_AFTER_NAMESPACE();

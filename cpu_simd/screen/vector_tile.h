@@ -1,3 +1,5 @@
+// Screening, encoding and filling across words: each runs a circuit on a tile of records, and
+// differs only in what it does with the output slots.
 #pragma once
 
 #include <algorithm>
@@ -25,37 +27,31 @@ inline constexpr auto kCompactions = [] {
 }  // namespace hyperbms::simd
 
 HWY_BEFORE_NAMESPACE();
-namespace hyperbms::simd::HWY_NAMESPACE {
+namespace hyperbms::simd::HYPERBMS_ISA {
 
-template <class Map>
 class VectorTile final : public Tile {
  public:
-  [[nodiscard]] size_t words() const override { return kWidth; }
   void reserve(const Circuit& circuit) override { runner_.reserve(circuit); }
 
-  void screen(const Circuit& circuit, const Batch& batch, Sieve* sieve, Cursor& cursor,
-              Queue& queue) override {
+  void screen(const Circuit& circuit, const Batch& batch, Suspects& queue) override {
     const size_t words = batch.placement->words();
     const size_t bytes = circuit.output_bytes / words;
-    auto [record, word] = cursor;
+    size_t record = queue.record, word = queue.word;
+    queue.interleave();
     if (record == 0) runner_.start();
-    while (record < batch.count && queue.size < queue.group) {
+    while (record < batch.count && !queue.is_full()) {
       if (word == 0) runner_.run(circuit, batch.slice(record, batch.count - record));
       const std::span<const Slot> syndromes(runner_.slots() + circuit.output + word * bytes, bytes);
       std::array<uint8_t, 8> clean{};
       hn::StoreMaskBits(kBytes, all_zero(syndromes), clean.data());
       const size_t lanes = std::min(kWidth, batch.count - record);
-      uint64_t suspects = ~std::bit_cast<uint64_t>(clean) & ~uint64_t{0} >> (64 - lanes);
-      const size_t first = record * words + word;
-      for (uint64_t rest = sieve != nullptr ? suspects : 0; rest != 0; rest &= rest - 1) {
-        if (sieve->settles(first + std::countr_zero(rest) * words)) suspects ^= rest & -rest;
-      }
-      if (suspects != 0) enqueue(syndromes, suspects, first, words, queue);
+      const uint64_t suspects = ~std::bit_cast<uint64_t>(clean) & ~uint64_t{0} >> (64 - lanes);
+      if (suspects != 0) enqueue(syndromes, suspects, record * words + word, words, queue);
       if (++word < words) continue;
       record += lanes;
       word = 0;
     }
-    cursor = {record, word};
+    queue.record = record, queue.word = word;
   }
 
   void encode(const EncoderCircuit& encoder, const Batch& messages, const Items& out) override {
@@ -81,9 +77,10 @@ class VectorTile final : public Tile {
     }
   }
 
-  void fill(const ErasureCircuit& filler, const Batch& batch, int8_t* results) override {
+  bool fill(const ErasureCircuit& filler, const Batch& batch, int8_t* results) override {
     const std::span<const Slot> outputs(runner_.slots() + filler.circuit.output,
                                         filler.circuit.output_bytes);
+    bool some_failed = false;
     runner_.start();
     for (size_t first = 0; first < batch.count; first += kWidth) {
       const Batch rest = batch.slice(first, batch.count - first);
@@ -103,7 +100,9 @@ class VectorTile final : public Tile {
       write(verdicts,
             hn::IfThenElse(solved, changed, hn::Set(kBytes, static_cast<uint8_t>(kFailed))));
       std::memcpy(results + first, verdicts.bytes, std::min(kWidth, rest.count));
+      some_failed |= !hn::AllTrue(kBytes, solved);
     }
+    return some_failed;
   }
 
  private:
@@ -118,10 +117,10 @@ class VectorTile final : public Tile {
   /// Compaction: appends the lanes in `suspects` to the queue, eight lanes to a shuffle. Their
   /// words are `spacing` apart, from `first`.
   static void enqueue(std::span<const Slot> syndromes, uint64_t suspects, size_t first,
-                      size_t spacing, Queue& queue) {
-    const size_t pitch = queue.pitch;
-    uint8_t* tail = queue.syndromes.data() + queue.size;
-    uint32_t* word = queue.words.data() + queue.size;
+                      size_t spacing, Suspects& queue) {
+    const size_t pitch = queue.syndromes.step;
+    uint8_t* tail = queue.syndromes.item(queue.size);
+    uint32_t* word = queue.words() + queue.size;
     queue.size += std::popcount(suspects);
     if (std::popcount(suspects) == kWidth) {
       for (size_t lane = 0; lane < kWidth; ++lane) word[lane] = first + lane * spacing;
@@ -172,7 +171,8 @@ class VectorTile final : public Tile {
     }
   }
 
-  /// For at least one vector. The C library's copy is slow on unaligned words of a few kilobytes.
+  /// Copies at least one vector. The C library's copy is slow on unaligned words of a few
+  /// kilobytes.
   HWY_INLINE static void copy_vectors(const uint8_t* from, uint8_t* to, size_t bytes) {
     const size_t last = bytes - kWidth;
     for (size_t k = 0; k < last; k += kWidth) {
@@ -196,8 +196,8 @@ class VectorTile final : public Tile {
     for (size_t lane = 0; lane < lanes; ++lane) first[lane * stride] ^= changes.bytes[lane];
   }
 
-  CircuitRunner<Map> runner_;
+  CircuitRunner runner_;
 };
 
-}  // namespace hyperbms::simd::HWY_NAMESPACE
+}  // namespace hyperbms::simd::HYPERBMS_ISA
 HWY_AFTER_NAMESPACE();

@@ -14,7 +14,7 @@
 #include "lockstep/plan.h"
 
 HWY_BEFORE_NAMESPACE();
-namespace hyperbms::simd::HWY_NAMESPACE {
+namespace hyperbms::simd::HYPERBMS_ISA {
 
 template <int kPlanes>
 class Evaluator {
@@ -98,5 +98,5 @@ class Evaluator {
   std::unique_ptr<Tables[]> tables_;  // by power
 };
 
-}  // namespace hyperbms::simd::HWY_NAMESPACE
+}  // namespace hyperbms::simd::HYPERBMS_ISA
 HWY_AFTER_NAMESPACE();

@@ -1,4 +1,5 @@
-// Finds the roots of a polynomial in every lane by evaluating it at each point of a short axis.
+// Finds the roots of a polynomial in every lane by evaluating it at each point of a short axis, as
+// in Chien, "Cyclic decoding procedures for BCH codes", 1964.
 #pragma once
 
 #include <algorithm>
@@ -7,7 +8,7 @@
 #include "cpu_simd/solve/evaluator.h"
 
 HWY_BEFORE_NAMESPACE();
-namespace hyperbms::simd::HWY_NAMESPACE {
+namespace hyperbms::simd::HYPERBMS_ISA {
 
 template <int kPlanes>
 class PointTrials {
@@ -16,7 +17,7 @@ class PointTrials {
 
   explicit PointTrials(const lockstep::Plan& plan) : evaluator_(plan) {}
 
-  /// As ScalarLanes::search_roots.
+  /// Searches as lockstep::find_roots asks.
   void run(const Value* coefficients, int degree, lockstep::Axis axis, Value* roots) {
     present_ = evaluator_.set_polynomial(coefficients, degree);
     roots_ = roots;
@@ -96,5 +97,5 @@ class PointTrials {
   Element hit_points_[kMaxHits] = {};
 };
 
-}  // namespace hyperbms::simd::HWY_NAMESPACE
+}  // namespace hyperbms::simd::HYPERBMS_ISA
 HWY_AFTER_NAMESPACE();

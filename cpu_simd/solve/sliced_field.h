@@ -10,7 +10,7 @@
 #include "cpu_simd/vectors/vectors.h"
 
 HWY_BEFORE_NAMESPACE();
-namespace hyperbms::simd::HWY_NAMESPACE {
+namespace hyperbms::simd::HYPERBMS_ISA {
 
 /// One bit for each lane.
 struct Plane {
@@ -146,5 +146,5 @@ HWY_INLINE Plane any_plane(const Plane (&planes)[kPlanes]) {
   return mask;
 }
 
-}  // namespace hyperbms::simd::HWY_NAMESPACE
+}  // namespace hyperbms::simd::HYPERBMS_ISA
 HWY_AFTER_NAMESPACE();

@@ -1,3 +1,5 @@
+// The lanes of lockstep/lanes.h as single bits of vectors, for any field GF(2^m). sliced_field.h
+// has their arithmetic.
 #pragma once
 
 #include <algorithm>
@@ -7,15 +9,15 @@
 #include "cpu_simd/dispatch/target.h"
 #include "cpu_simd/solve/point_trials.h"
 #include "cpu_simd/solve/truth_tables.h"
+#include "cpu_simd/solve/vector_lanes.h"
 #include "cpu_simd/vectors/transpose.h"
 
 HWY_BEFORE_NAMESPACE();
-namespace hyperbms::simd::HWY_NAMESPACE {
+namespace hyperbms::simd::HYPERBMS_ISA {
 
-/// The lanes of lockstep/lanes.h as bits of vectors. Suspect s is bit s / kWidth of byte s %
-/// kWidth.
+/// Word s is bit s / kWidth of byte s % kWidth.
 template <int kPlanes>
-class SlicedLanes {
+class SlicedLanes : public VectorLanes {
  public:
   using Element = Sliced<kPlanes>;
   using Mask = Plane;
@@ -25,43 +27,43 @@ class SlicedLanes {
   static constexpr int kMaxDegree = kPlanes;
   static constexpr int kMaxErrors = hyperbms::kMaxErrors;
 
-  explicit SlicedLanes(const LockstepTables& tables)
-      : plan_(tables.plan),
+  explicit SlicedLanes(const SolverTables& tables)
+      : VectorLanes(tables, 8),
+        plan_(tables.plan),
         degree_(plan_.field_degree),
         kernels_(field_kernels(degree_)),
         trials_(plan_),
-        syndrome_(8 * tables.syndrome_bytes) {
-    if (tables.forms != nullptr) {
-      walk_ = std::make_unique<TruthTables>(plan_, *tables.forms);
+        choices_(tables.choices),
+        syndrome_(8 * tables.syndrome.bytes()) {
+    if (tables.forms) {
+      truth_tables_ = std::make_unique<TruthTables>(plan_, *tables.forms);
       multiple_.reset(new Element[plan_.t + 2]);
       roots_.resize(plan_.t * kLanes);
     }
-    for (int errors = 0; errors <= plan_.t; ++errors) {
-      by_errors_.push_back({lockstep_rest_cost(tables.speeds, plan_, errors),
-                            word_solver_cost(tables.speeds, plan_, errors),
-                            walk_ && walks(plan_, plan_.y_axis, errors)});
+  }
+
+  void load(const Problem& problem) {
+    VectorLanes::load(problem);
+    for (size_t byte = 0; byte < syndrome_.size() / 8; ++byte) {
+      Bytes rows[8];
+      HYPERBMS_UNROLL_VECTORS
+      for (size_t k = 0; k < 8; ++k) rows[k] = syndrome_byte(k, byte);
+      transpose_bits(rows);
+      HYPERBMS_UNROLL_VECTORS
+      for (size_t k = 0; k < 8; ++k) write(syndrome_[8 * byte + k], rows[k]);
     }
   }
 
-  /// Takes the first `count` suspects of the queue. The other lanes get zeros, and need no work.
-  void load(const Queue& queue, size_t count, lockstep::Probe* probe) {
-    probe_ = probe;
-    aside_ = Mask{};
-    Bytes used[8];
-    for (size_t k = 0; k < 8; ++k) {
-      const size_t lanes = std::min(kWidth, count - std::min(count, k * kWidth));
-      used[k] = hn::VecFromMask(kBytes, hn::FirstN(kBytes, lanes));
-    }
-    for (size_t byte = 0; byte < syndrome_.size() / 8; ++byte) {
-      const uint8_t* const bytes = &queue.syndromes[byte * queue.pitch];
-      Slot* const planes = &syndrome_[8 * byte];
-      Bytes rows[8];
-      HYPERBMS_UNROLL_VECTORS
-      for (size_t k = 0; k < 8; ++k) rows[k] = used[k] & hn::LoadU(kBytes, bytes + k * kWidth);
-      transpose_bits(rows);
-      HYPERBMS_UNROLL_VECTORS
-      for (size_t k = 0; k < 8; ++k) write(planes[k], rows[k]);
-    }
+  /// Writes the entry of a table for the value in each of the first `count` lanes.
+  void look_up(Table table, const Element& x, size_t count, int32_t* entries) const {
+    uint16_t values[kLanes];
+    unslice(x, values);
+    const auto copy_from = [&](const auto* all) {
+      _Pragma("GCC unroll 8") for (size_t lane = 0; lane < count; ++lane) entries[lane] =
+          all[values[lane]];
+    };
+    table == Table::symbols ? copy_from(plan_.symbol_of_element)
+                            : copy_from(table == Table::rows ? plan_.row_of_x : plan_.column_of_y);
   }
 
   /// Writes the value of each of the kLanes lanes.
@@ -90,7 +92,7 @@ class SlicedLanes {
     }
   }
 
-  /// The reverse.
+  /// Takes the value of each of the kLanes lanes.
   static void slice(const uint16_t* values, Element& x) {
     const hn::ScalableTag<uint16_t> wide;
     for (int half = 0; half * 8 < kPlanes; ++half) {
@@ -108,6 +110,7 @@ class SlicedLanes {
 
   HWY_INLINE static bool any(Mask mask) { return any_lane(mask); }
 
+  HWY_INLINE static bool repays(Mask mask) { return any_lane(mask); }
   HWY_INLINE static Mask nonzero(const Element& x) { return any_plane(x.planes); }
 
   HWY_INLINE static Mask bit(const Element& x, int k) { return x.planes[k]; }
@@ -150,9 +153,6 @@ class SlicedLanes {
     }
   }
 
-  HWY_INLINE static Mask select(Mask where, Mask yes, Mask no) {
-    return (where & yes) | (~where & no);
-  }
   [[nodiscard]] HWY_INLINE static const Element& factor(const Element& y) { return y; }
   HWY_INLINE void mul_add(Element& sum, const Element& x, const Element& y) const {
     kernels_.add_product(sum.planes, sum.planes, x.planes, y.planes);
@@ -199,63 +199,59 @@ class SlicedLanes {
     return x;
   }
 
-  /// Chooses the longest polynomial that stays. The words with longer ones cost less one by one.
-  Mask set_aside(const Mask* longer_than, int t) {
-    int kept = t;
-    double least = by_errors_[t].all_lanes;
-    double alone = 0;
-    size_t longer = 0;
-    for (int length = t; length > 0; --length) {
-      const size_t more = count_lanes(longer_than[length - 1]) - longer;
-      longer += more;
-      alone += static_cast<double>(more) * by_errors_[length].one_word;
-      const double cost = alone + by_errors_[length - 1].all_lanes;
-      if (cost >= least || (probe_ != nullptr && probe_->way(lockstep::Stage::bms))) continue;
-      least = cost;
-      kept = length - 1;
-    }
-    return aside_ = longer_than[kept];
+  /// Clears the polynomials of the lanes that had better be solved alone, and returns the degree of
+  /// those that stay.
+  int set_aside(Element* polynomial, int degree) {
+    if (!can_set_aside) return degree;
+    Mask longer{};
+    std::array<size_t, kMaxErrors + 1> reaching;
+    for (int k = degree; k > 0; --k)
+      reaching[k] = count_lanes(longer = longer | nonzero(polynomial[k]));
+    const int kept = choices_.longest_to_keep({reaching.data(), degree + size_t{1}});
+    Mask leaving{};
+    for (int k = degree; k > kept; --k) leaving = leaving | nonzero(polynomial[k]);
+    for (int k = 0; kept < degree && k <= kept; ++k) clear_where(polynomial[k], leaving);
+    for_each_lane(leaving, [&](size_t lane) { aside.push_back(lane); });
+    return kept;
   }
 
-  void list_set_aside(std::vector<uint16_t>& lanes) const {
-    lanes.clear();
-    for_each_lane(aside_, [&](size_t lane) { lanes.push_back(lane); });
-  }
-
-  static bool searches(const lockstep::Plan& plan, lockstep::Axis axis, int degree) {
-    return plan.searches(axis, degree);
+  [[nodiscard]] bool searches(lockstep::Axis axis, int degree) const {
+    return choices_.root_search(plan_, axis, degree) != RootSearch::quartic;
   }
 
   void search_roots(const Element* coefficients, int degree, lockstep::Axis axis, Array roots) {
-    if (!walk_ || !by_errors_[degree].walks) return trials_.run(coefficients, degree, axis, roots);
+    if (choices_.root_search(plan_, axis, degree) != RootSearch::truth_tables)
+      return trials_.run(coefficients, degree, axis, roots);
     if (const int heavy = lockstep::NormalForms::lone_heavy_power(degree); heavy != 0) {
       evaluate_multiple(coefficients, degree, heavy);
     } else {
-      walk_->evaluate(coefficients->planes, kPlanes, degree, lockstep::NormalForms::order(degree));
+      truth_tables_->evaluate(coefficients->planes, kPlanes, degree,
+                              lockstep::NormalForms::order(degree));
     }
     std::fill_n(roots_.begin(), degree * kLanes, 0);
-    walk_->collect(roots_.data());
+    truth_tables_->collect(roots_.data());
     for (int seat = 0; seat < degree; ++seat) slice(&roots_[seat * kLanes], roots[seat]);
   }
 
-  void enter(lockstep::Stage stage) const {
-    if (probe_ != nullptr) probe_->enter(stage);
-  }
-  [[nodiscard]] bool watched() const { return probe_ != nullptr && probe_->wants_footprints(); }
   void report(Point l, Point cell, Mask mask) const {
     for_each_lane(mask, [&](size_t lane) { probe_->in_footprint(lane, l, cell); });
   }
 
- private:
-  /// What follows from the length of a polynomial. The costs are those after BMS, and of all
-  /// stages.
-  struct ByErrors {
-    double all_lanes, one_word;
-    bool walks;
-  };
+  template <class Visit>
+  HWY_INLINE static void for_each_lane(Mask mask, Visit visit) {
+    if (!any(mask)) return;
+    Slot bits;
+    write(bits, mask.bits);
+    for (size_t byte = 0; byte < kWidth; ++byte) {
+      for (unsigned rest = bits.bytes[byte]; rest != 0; rest &= rest - 1)
+        visit(std::countr_zero(rest) * kWidth + byte);
+    }
+  }
 
-  /// Where one power alone sets the order of the walk, a linear factor cancels it. With c_k for the
-  /// coefficient of z^k that is c_heavy z + c_(heavy-1), or 1 in lanes where c_heavy is zero.
+ private:
+  /// Where one power alone sets the order of the truth tables, a linear factor cancels it. With c_k
+  /// for the coefficient of z^k that is c_heavy z + c_(heavy-1), or 1 in lanes where c_heavy is
+  /// zero.
   void evaluate_multiple(const Element* coefficients, int degree, int heavy) {
     const Element& slope = coefficients[degree - heavy];
     Element offset = coefficients[degree - heavy + 1];
@@ -265,8 +261,8 @@ class SlicedLanes {
       mul_add(multiple_[k], coefficients[k], slope);
       multiple_[k + 1] = mul(coefficients[k], offset);
     }
-    walk_->evaluate(multiple_[0].planes, kPlanes, degree + 1,
-                    lockstep::NormalForms::order(degree) - 1);
+    truth_tables_->evaluate(multiple_[0].planes, kPlanes, degree + 1,
+                            lockstep::NormalForms::order(degree) - 1);
 
     // The factor's own root stays only if the polynomial has it too.
     Element root = mul(offset, inverse(slope));
@@ -277,17 +273,7 @@ class SlicedLanes {
     }
     clear_where(root, ~nonzero(value));
     unslice(root, roots_.data());
-    walk_->strike(roots_.data());
-  }
-
-  template <class Visit>
-  HWY_INLINE static void for_each_lane(Mask mask, Visit visit) {
-    Slot bits;
-    write(bits, mask.bits);
-    for (size_t byte = 0; any(mask) && byte < kWidth; ++byte) {
-      for (unsigned rest = bits.bytes[byte]; rest != 0; rest &= rest - 1)
-        visit(std::countr_zero(rest) * kWidth + byte);
-    }
+    truth_tables_->strike(roots_.data());
   }
 
   HWY_INLINE static size_t count_lanes(Mask mask) {
@@ -299,18 +285,16 @@ class SlicedLanes {
   }
 
   Element zero_;
-  Mask aside_{};
   const lockstep::Plan& plan_;
   int degree_;
   FieldKernels kernels_;
   PointTrials<kPlanes> trials_;
-  std::unique_ptr<TruthTables> walk_;
+  std::unique_ptr<TruthTables> truth_tables_;
   std::unique_ptr<Element[]> multiple_;
-  std::vector<uint16_t> roots_;  // on their way from the walk
-  std::vector<ByErrors> by_errors_;
+  std::vector<uint16_t> roots_;  // on their way from the truth tables
+  const SolverChoices& choices_;
   std::vector<Slot> syndrome_;  // a plane for each bit of the packed syndrome
-  lockstep::Probe* probe_ = nullptr;
 };
 
-}  // namespace hyperbms::simd::HWY_NAMESPACE
+}  // namespace hyperbms::simd::HYPERBMS_ISA
 HWY_AFTER_NAMESPACE();

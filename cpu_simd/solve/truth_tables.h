@@ -5,7 +5,7 @@
 // fixing it to 1 adds to them the terms with it, of which there are few. So a truth table costs
 // about as many exclusive-ors for a point as the order, whatever the degree. The bits are taken two
 // at a time: more would not keep their coefficients in the first cache, and one alone would wait
-// for the table of points.
+// for the table of points. This is the Moebius transform, cut short at that order.
 #pragma once
 
 #include <algorithm>
@@ -21,7 +21,7 @@
 
 namespace hyperbms::simd {
 
-/// Of each set of up to six bits, among those of its size.
+/// kSetRanks[s] counts the smaller numbers that have as many bits set as s.
 inline constexpr auto kSetRanks = [] {
   std::array<uint8_t, 64> ranks{};
   std::array<uint8_t, 7> next{};
@@ -38,7 +38,7 @@ inline constexpr auto kBinomials = [] {
 }  // namespace hyperbms::simd
 
 HWY_BEFORE_NAMESPACE();
-namespace hyperbms::simd::HWY_NAMESPACE {
+namespace hyperbms::simd::HYPERBMS_ISA {
 
 class TruthTables {
  public:
@@ -80,7 +80,7 @@ class TruthTables {
     for (int size = 0; size <= order; ++size) terms[size] = &form_[starts_[size]];
     for (int bit = 0; bit < bits_; bit += 2) {
       find_normal_form(degree, order, bit);
-      walk_with_order<2>(order, terms);
+      tabulate_with_order<2>(order, terms);
     }
   }
 
@@ -122,7 +122,7 @@ class TruthTables {
   /// The coefficients of the sets of each size.
   using Terms = std::array<const TwoBits*, kMaxOrder + 1>;
 
-  /// 64 lanes, of which some vanish at a point.
+  /// A point, and 64 lanes of which some vanish there.
   struct Hit {
     uint64_t lanes;
     Element point;
@@ -157,8 +157,8 @@ class TruthTables {
     return count;
   }
 
-  /// Bit 0 of x^e c, for each e. The bits of a value are taken to be bit 0 of x^b times it: they
-  /// are linear in the value, and vanish together only if it does.
+  /// Writes bit 0 of x^e c, for each e. The bits of a value are taken to be bit 0 of x^b times it:
+  /// they are linear in the value, and vanish together only if it does.
   void unfold(const Plane* c, Slot* sequence) const {
     for (size_t e = 0; e < kSequence; ++e) {
       Plane sum{};
@@ -211,32 +211,33 @@ class TruthTables {
   /// Each order has code of its own where that pays for the time to compile it. The rest run as the
   /// highest, with zeros for the terms that they lack.
   template <int kOrder>
-  void walk_with_order(int order, const Terms& terms) {
+  void tabulate_with_order(int order, const Terms& terms) {
     if constexpr (kOrder > kMaxOwnOrder) {
-      walk<kMaxOrder>(order, bits_, terms, &form_[sets_], nonzero_.get());
+      tabulate<kMaxOrder>(order, bits_, terms, &form_[sets_], nonzero_.get());
     } else if (order == kOrder) {
-      walk<kOrder>(order, bits_, terms, &form_[sets_], nonzero_.get());
+      tabulate<kOrder>(order, bits_, terms, &form_[sets_], nonzero_.get());
     } else {
-      walk_with_order<kOrder + 1>(order, terms);
+      tabulate_with_order<kOrder + 1>(order, terms);
     }
   }
 
   template <int kOrder>
   // NOLINTNEXTLINE(misc-no-recursion): as deep as the field's degree
-  HWY_NOINLINE static void walk(int order, int variables, const Terms& terms, TwoBits* spare,
-                                Slot* nonzero) {
+  HWY_NOINLINE static void tabulate(int order, int variables, const Terms& terms, TwoBits* spare,
+                                    Slot* nonzero) {
     if (variables == kLeafVariables) return leaf<kOrder>(terms, nonzero);
     if constexpr (kOrder <= 3) {
       if (variables == kLeafVariables + 2)
         return last_levels<kOrder, kLeafVariables + 2>(terms, spare, nonzero);
     }
     --variables;
-    walk<kOrder>(order, variables, terms, spare, nonzero);
+    tabulate<kOrder>(order, variables, terms, spare, nonzero);
     const Terms upper = with_one<kOrder>(order, variables, terms, spare);
-    walk<kOrder>(order, variables, upper, spare, nonzero + (size_t{1} << variables));
+    tabulate<kOrder>(order, variables, upper, spare, nonzero + (size_t{1} << variables));
   }
 
-  /// The same where most of the steps are, with the numbers of terms known to the compiler.
+  /// The last levels of the recursion, where most of the steps are, with the numbers of terms known
+  /// to the compiler.
   template <int kOrder, int kVariables>
   HWY_INLINE static void last_levels(const Terms& terms, TwoBits* spare, Slot* nonzero) {
     if constexpr (kVariables == kLeafVariables) {
@@ -326,12 +327,12 @@ class TruthTables {
   TwoBits zeros_[lockstep::binomial(kLeafVariables, kLeafVariables / 2)] = {};
 
   // These are large for a strong code, and words with few errors touch little of them.
-  std::unique_ptr<TwoBits[]> form_;  // and as much again for the halves of the walk
+  std::unique_ptr<TwoBits[]> form_;  // and as much again for the halves of the table
   std::unique_ptr<Slot[]> nonzero_;  // by point
   std::unique_ptr<Slot[]> sequences_;
   std::vector<Element> points_;  // of the axis, rising
   std::unique_ptr<Hit[]> hits_;
 };
 
-}  // namespace hyperbms::simd::HWY_NAMESPACE
+}  // namespace hyperbms::simd::HYPERBMS_ISA
 HWY_AFTER_NAMESPACE();

@@ -16,7 +16,7 @@
 #include "lockstep/trace_terms.h"
 
 HWY_BEFORE_NAMESPACE();
-namespace hyperbms::simd::HWY_NAMESPACE {
+namespace hyperbms::simd::HYPERBMS_ISA {
 
 /// Writes the values of the terms with the powers `first`, `first + step`, ... at each point.
 HWY_NOINLINE inline void evaluate_everywhere(const ByteMatrix& powers, const Block* products,
@@ -30,7 +30,7 @@ HWY_NOINLINE inline void evaluate_everywhere(const ByteMatrix& powers, const Blo
   add_scaled_rows((polynomial.size() - first + step - 1) / step, term, 0, groups, values);
 }
 
-/// A bit for each of 64 bytes, set where it equals `byte`.
+/// Returns a bit for each of 64 bytes, set where it equals `byte`.
 HWY_INLINE uint64_t bytes_equal_to(const uint8_t* bytes, uint8_t byte) {
   uint64_t equal = 0;
   HYPERBMS_UNROLL_VECTORS
@@ -43,7 +43,7 @@ HWY_INLINE uint64_t bytes_equal_to(const uint8_t* bytes, uint8_t byte) {
   return equal;
 }
 
-/// See FindZeros.
+/// This is a FindZeros.
 inline int find_zeros(const ByteMatrix& powers, const Block* products,
                       std::span<const Element> polynomial, int points, int32_t* indices) {
   alignas(Block) std::array<uint8_t, 256> values{};
@@ -69,7 +69,7 @@ class NarrowField {
                       tables_.plan.y_axis.count, positions);
   }
 
-  /// Of the terms with the powers `first`, `first + step`, ...
+  /// Evaluates the terms with the powers `first`, `first + step`, ...
   void evaluate(std::span<const Element> polynomial, size_t first, size_t step,
                 std::span<const int32_t> positions, Element* values) {
     evaluate_everywhere(tables_.y_powers, tables_.products.data(), polynomial, first, step,
@@ -77,7 +77,7 @@ class NarrowField {
     for (const int32_t position : positions) *values++ = bytes_[position];
   }
 
-  /// Whether these values at these positions give this value at each check.
+  /// The proof for one row: whether these values at these positions give this value at each check.
   bool has_syndrome(std::span<const int32_t> positions, const Element* values,
                     std::span<const Element> syndrome) {
     const size_t groups = tables_.columns.groups();
@@ -95,7 +95,7 @@ class NarrowField {
   alignas(Block) std::array<uint8_t, 256> bytes_{};
 };
 
-/// With the functions of NarrowField but `evaluate`.
+/// A wide field only helps to find roots: up to degree 4 as a quartic, and else by windows.
 class WideField {
  public:
   static constexpr size_t kElementBytes = 2;
@@ -104,7 +104,6 @@ class WideField {
       : plan_(tables.plan),
         code_(tables.syndrome.code()),
         windows_(*tables.windows),  // NOLINT(*-unchecked-optional-access): a wide field has them
-        units_(code_.field().units()),
         quartic_(tables),
         nonzero_(windows_.bytes() / Block::kBytes + 1) {}
 
@@ -116,37 +115,9 @@ class WideField {
     if (degree > 1) locators = quartic_.roots(polynomial);
     int count = 0;
     for (const Element y : locators) {
-      if (plan_.cell_of_y[y] >= 0) positions[count++] = plan_.cell_of_y[y];
+      if (plan_.column_of_y[y] >= 0) positions[count++] = plan_.column_of_y[y];
     }
     return count;
-  }
-
-  bool has_syndrome(std::span<const int32_t> positions, const Element* values,
-                    std::span<const Element> syndrome) {
-    const Field& field = code_.field();
-    // A check's exponent is mostly a small constant more than the one before.
-    std::array<uint32_t, 2 * kMaxErrors + 1> powers, steps;
-    int exponent = 0;
-    int step = -1;
-    for (size_t k = 0; k < positions.size(); ++k) {
-      logs_[k] = plan_.log[values[k]];
-      powers[k] = 0;
-    }
-    Element differs = 0;
-    for (size_t c = 0; c < syndrome.size(); ++c) {
-      const int next = code_.checks()[c].exponent.j;
-      if (const int gap = next - exponent + (next < exponent ? code_.shape().j : 0); gap != step) {
-        step = gap;
-        for (size_t k = 0; k < positions.size(); ++k)
-          steps[k] = field.log_of_power(plan_.y_axis.points[positions[k]], step);
-      }
-      exponent = next;
-      Element sum = syndrome[c];
-      for (size_t k = 0; k < positions.size(); ++k)
-        sum ^= plan_.exp[logs_[k] + (powers[k] = lockstep::wrap_log(powers[k] + steps[k], units_))];
-      differs |= sum;
-    }
-    return differs == 0;
   }
 
  private:
@@ -209,12 +180,11 @@ class WideField {
   const lockstep::Plan& plan_;
   const CodeModel& code_;
   const along::RootWindows& windows_;
-  uint32_t units_;
   WordQuartic quartic_;
   std::vector<Block> nonzero_;
   std::array<uint32_t, 2 * kMaxErrors + 2> logs_{};
   std::array<const uint8_t*, kMaxErrors / 2 + 1> chosen_{};
 };
 
-}  // namespace hyperbms::simd::HWY_NAMESPACE
+}  // namespace hyperbms::simd::HYPERBMS_ISA
 HWY_AFTER_NAMESPACE();

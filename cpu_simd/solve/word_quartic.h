@@ -14,7 +14,7 @@ HWY_BEFORE_NAMESPACE();
 // Here, so that its templates get the target's instructions. Their lanes are this target's alone.
 #include "lockstep/roots.h"
 
-namespace hyperbms::simd::HWY_NAMESPACE {
+namespace hyperbms::simd::HYPERBMS_ISA {
 
 class WordQuartic : public lockstep::ScalarLanes<> {
  public:
@@ -27,8 +27,8 @@ class WordQuartic : public lockstep::ScalarLanes<> {
     }
   }
 
-  /// From the highest power, to the nonzero roots and then zeros. They mean nothing unless there
-  /// are as many as the degree.
+  /// Takes the coefficients from the highest power, and gives the nonzero roots, then zeros. They
+  /// mean nothing unless there are as many as the degree.
   std::array<Element, 4> roots(std::span<const Element> polynomial) {
     Element quartic[5] = {};
     for (size_t k = 0; k < 5; ++k) quartic[k] = k < polynomial.size() ? polynomial[k] : 0;
@@ -43,7 +43,7 @@ class WordQuartic : public lockstep::ScalarLanes<> {
   using Row = std::array<Element, 16>;
   static constexpr size_t kLanes = hn::MaxLanes(kElements);
 
-  /// As lockstep::AffineSolutions.
+  /// This stands in for lockstep::AffineSolutions, with a vector for its inner loop.
   struct Affine {
     HWY_INLINE Affine(const WordQuartic& field, int bits, Element u, Element v, Element s,
                       Element c) {
@@ -89,5 +89,5 @@ class WordQuartic : public lockstep::ScalarLanes<> {
   std::array<Row, 3> basis_{};  // x^k, its square, and its fourth power
 };
 
-}  // namespace hyperbms::simd::HWY_NAMESPACE
+}  // namespace hyperbms::simd::HYPERBMS_ISA
 HWY_AFTER_NAMESPACE();

@@ -1,5 +1,5 @@
-// Solves words one at a time, with the coefficients of a polynomial in
-// the lanes of a vector. The stages are those of lockstep/solve.h, and the proof is the same.
+// Solves words one at a time, with the coefficients of a polynomial in the lanes of a vector. The
+// stages are those of lockstep/solve.h, and the proof checks the same things in its own way.
 //
 // Berlekamp-Massey keeps each connection polynomial beside its product with the syndromes. A
 // discrepancy is then one coefficient of that product, so a step is a scalar times a vector, and
@@ -7,7 +7,7 @@
 //
 // In two dimensions that gives the columns, from row 0 of B. If no two errors share one, as is
 // usual, Forney's formula on row 1 gives their rows. The proof tells. Other words, and those with
-// erasures, are left pending.
+// erasures, go to another solver.
 #pragma once
 
 #include <algorithm>
@@ -17,52 +17,48 @@
 #include "cpu_simd/solve/word_fields.h"
 
 HWY_BEFORE_NAMESPACE();
-namespace hyperbms::simd::HWY_NAMESPACE {
+namespace hyperbms::simd::HYPERBMS_ISA {
 
 template <class WordField>
 class WordSolver final : public Solver {
  public:
-  explicit WordSolver(const along::SolverTables& tables)
-      : tables_(tables),
+  WordSolver(const SolverTables& tables, std::unique_ptr<Solver> rest)
+      : rest_(std::move(rest)),
+        tables_(tables),
         plan_(tables.plan),
         code_(tables.syndrome.code()),
         field_(tables),
         size_(plan_.row_length[0]),
         room_((size_ + kLanes) / kLanes * kLanes),
         memory_(3 * 4 * room_ / kLanes + 1),
-        syndrome_(code_.checks().size()),
-        residue_(syndrome_.size()) {}
+        syndrome_(code_.checks().size()) {}
 
-  void solve(Group& group, lockstep::Probe* /*probe*/) override {
-    size_t left = 0;
-    for (const size_t suspect : group.pending) {
-      tables_.syndrome.unpack(&group.queue.syndromes[suspect], group.queue.pitch, syndrome_);
-      const auto erased = group.erased(suspect);
+  void find(const Problem& problem, Errata errata) override {
+    for (size_t word = 0; word < problem.count; ++word, errata = errata.from(1)) {
+      tables_.syndrome.unpack(problem.syndromes.item(word), problem.syndromes.step, syndrome_);
+      const std::span<const int32_t> erased = problem.erasures.of(word);
       const int errors = plan_.one_row || erased.empty() ? find_errata(erased) : -1;
-      if (errors <= 0 && !plan_.one_row) {
-        group.pending[left++] = suspect;
+      if (errors < 0) {
+        rest_ ? rest_->find(problem.slice(word, 1), errata) : errata.fail();
         continue;
       }
-      const auto seat = [&](int row) -> Element& { return group.row(row)[suspect]; };
+      const Symbol* const symbols = plan_.symbol_of_element;
+      errata.set_errors(errors);
       for (int k = 0; k < errors; ++k) {
-        seat(k) = plan_.y_axis.points[positions_[k]];
-        seat(plan_.t + k) = values_[k];
-        if (!plan_.one_row) seat(2 * plan_.t + k) = rows_[k];
+        const int32_t column = positions_[k];
+        const int32_t at =
+            plan_.one_row ? column : plan_.position(plan_.row_of_x[rows_[k]], column);
+        errata.set(k, at, symbols[values_[k]]);
+        if (at < 0) errata.fail();
       }
-      if (errors < plan_.t) seat(std::max(errors, 0)) = 0;
-      if (group.erasures == nullptr) continue;
-      seat(lockstep::Patterns::verdict_row(plan_.t)) = errors >= 0 ? 1 : 0;
-      for (int k = 0; errors >= 0 && k < std::ssize(erased); ++k)
-        seat(lockstep::Patterns::fill_row(plan_.t, k)) = values_[errors + k];
+      for (size_t k = 0; k < erased.size(); ++k)
+        errata.add_erasure(erased[k], symbols[values_[errors + k]]);
     }
-    group.pending.resize(left);
   }
 
  private:
   using Times = Multiplier<WordField::kElementBytes>;
   static constexpr int kLanes = hn::MaxLanes(kElements);
-  /// Up to this many are cheaper one by one than as a part of all.
-  static constexpr size_t kFewPoints = 6;
 
   struct alignas(Block) Vector {
     Element lanes[kLanes];
@@ -85,7 +81,8 @@ class WordSolver final : public Solver {
     }
   }
 
-  /// Multiplies by 1 + y x for the locator y of each erasure. Returns which of the two holds that.
+  /// Multiplies a polynomial by 1 + y x for the locator y of each erasure. Returns which of the two
+  /// holds that.
   Element* add_erasures(Element* polynomial, Element* spare, int count,
                         std::span<const int32_t> erased) const {
     for (const int32_t position : erased) {
@@ -105,14 +102,16 @@ class WordSolver final : public Solver {
       return -1;
     std::copy(erased.begin(), erased.end(), &positions_[errors]);
     const std::span errata(positions_.data(), errors + erased.size());
-    if (!plan_.one_row)
-      return find_values(errata, errors) && plane_has_syndrome(errata) ? errors : -1;
-    if (plan_.symbol_degree == 1 && erased.empty()) {
+    if (plan_.one_row && plan_.symbol_degree == 1 && erased.empty()) {
       std::fill_n(values_.begin(), errors, 1);
     } else if (!find_values(errata, errors)) {
       return -1;
     }
-    return field_.has_syndrome(errata, values_.data(), syndrome_) ? errors : -1;
+    if constexpr (WordField::kElementBytes == 1) {
+      if (plan_.one_row)
+        return field_.has_syndrome(errata, values_.data(), syndrome_) ? errors : -1;
+    }
+    return has_syndrome(errata) ? errors : -1;
   }
 
   /// Pair 0 becomes 1, and pair 1 becomes x, as if that had failed before the first step.
@@ -211,11 +210,12 @@ class WordSolver final : public Solver {
     return is_valid;
   }
 
-  /// The terms with the powers `first`, `first + step`, ... at the inverses of some locators.
+  /// Evaluates the terms with the powers `first`, `first + step`, ... at the inverses of some
+  /// locators.
   HWY_INLINE void evaluate(std::span<const Element> polynomial, size_t first, size_t step,
                            std::span<const int32_t> columns, Element* values) {
     if constexpr (WordField::kElementBytes == 1) {
-      if (columns.size() > kFewPoints)
+      if (columns.size() > tables_.choices.few_points)
         return field_.evaluate(polynomial, first, step, columns, values);
     }
     const auto units = static_cast<uint32_t>(code_.field().units());
@@ -244,23 +244,38 @@ class WordSolver final : public Solver {
     for (size_t k = 0; k < columns.size(); ++k) {
       if (values_[k] == 0) return false;
       rows_[k] = field.div(rows_[k], values_[k]);
-      if (plan_.cell_of_x[rows_[k]] < 0) return false;
+      if (plan_.row_of_x[rows_[k]] < 0) return false;
     }
     return true;
   }
 
-  bool plane_has_syndrome(std::span<const int32_t> columns) {
+  /// The proof: whether the errata in these columns give the word's value at each check.
+  bool has_syndrome(std::span<const int32_t> columns) {
     const Field& field = code_.field();
-    for (size_t k = 0; k < columns.size(); ++k) {
-      const int64_t value = field.log(values_[k]);
-      const int64_t x = field.log(rows_[k]);
-      const int64_t y = field.log(plan_.y_axis.points[columns[k]]);
-      Element* rest = residue_.data();
-      const Element* before = k == 0 ? syndrome_.data() : rest;
-      for (const Check& check : code_.checks())
-        *rest++ = *before++ ^ field.exp(value + x * check.exponent.i + y * check.exponent.j);
+    const uint32_t units = plan_.units;
+    std::array<uint32_t, 2 * kMaxErrors + 1> powers, steps;
+    for (size_t k = 0; k < columns.size(); ++k) logs_[k] = plan_.log[values_[k]], powers[k] = 0;
+    // A check's exponent is mostly the same small step from the one before, and then so are the
+    // logarithms of the locators' powers.
+    Point exponent{}, step{-1, -1};
+    Element differs = 0;
+    for (size_t c = 0; c < syndrome_.size(); ++c) {
+      const Point next = code_.checks()[c].exponent;
+      const Point gap = next - exponent +
+                        Point{next.i < exponent.i ? code_.shape().i : 0,
+                              next.j < exponent.j ? code_.shape().j : 0};
+      for (size_t k = 0; gap != step && k < columns.size(); ++k) {
+        const uint32_t of_x = plan_.one_row ? 0 : field.log_of_power(rows_[k], gap.i);
+        steps[k] = lockstep::wrap_log(
+            field.log_of_power(plan_.y_axis.points[columns[k]], gap.j) + of_x, units);
+      }
+      exponent = next, step = gap;
+      Element sum = syndrome_[c];
+      for (size_t k = 0; k < columns.size(); ++k)
+        sum ^= plan_.exp[logs_[k] + (powers[k] = lockstep::wrap_log(powers[k] + steps[k], units))];
+      differs |= sum;
     }
-    return !columns.empty() && std::all_of(residue_.begin(), residue_.end(), std::logical_not{});
+    return differs == 0;
   }
 
   [[nodiscard]] HWY_INLINE Element entry(size_t index) const {
@@ -269,14 +284,15 @@ class WordSolver final : public Solver {
     return code_.field().pow(syndrome_[check], int64_t{1} << steps * plan_.symbol_degree);
   }
 
-  const along::SolverTables& tables_;
+  std::unique_ptr<Solver> rest_;
+  const SolverTables& tables_;
   const lockstep::Plan& plan_;
   const CodeModel& code_;
   WordField field_;
   int size_;  // of row 0
   int room_;  // for a polynomial, in whole vectors
   std::vector<Vector> memory_;
-  std::vector<Element> syndrome_, residue_;
+  std::vector<Element> syndrome_;
   int stride_ = 1;
   Element* now_ = nullptr;  // the pair that Berlekamp-Massey ended with
   Element* spare_ = nullptr;
@@ -286,5 +302,5 @@ class WordSolver final : public Solver {
   std::array<Element, kMaxGridErrors> rows_{};  // the locators x
 };
 
-}  // namespace hyperbms::simd::HWY_NAMESPACE
+}  // namespace hyperbms::simd::HYPERBMS_ISA
 HWY_AFTER_NAMESPACE();

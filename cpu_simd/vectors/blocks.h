@@ -8,7 +8,7 @@
 #include "cpu_simd/vectors/vectors.h"
 
 HWY_BEFORE_NAMESPACE();
-namespace hyperbms::simd::HWY_NAMESPACE {
+namespace hyperbms::simd::HYPERBMS_ISA {
 
 using along::Block;
 using along::ByteMatrix;
@@ -18,14 +18,14 @@ using Strip = hn::Vec<decltype(kStrip)>;
 inline constexpr size_t kStripBytes = hn::MaxLanes(kStrip);
 inline constexpr hn::Full128<uint8_t> kSixteen;
 
-/// The sum of the 128-bit halves of a vector, or the vector if it has only one.
+/// The sum of the 128-bit blocks of a vector.
 template <class Tag>
 HWY_INLINE auto sum_of_halves(Tag /*tag*/, hn::Vec<Tag> halves) {
   if constexpr (sizeof(hn::TFromD<Tag>) * hn::MaxLanes(Tag{}) == 16) {
     return halves;
   } else {
     const hn::Half<Tag> half;
-    return hn::LowerHalf(half, halves) ^ hn::UpperHalf(half, halves);
+    return sum_of_halves(half, hn::LowerHalf(half, halves) ^ hn::UpperHalf(half, halves));
   }
 }
 
@@ -71,5 +71,5 @@ HWY_INLINE void clear_groups(uint8_t* sums, size_t groups) {
     hn::StoreU(hn::Zero(kSixteen), kSixteen, sums + g * ByteMatrix::kGroup);
 }
 
-}  // namespace hyperbms::simd::HWY_NAMESPACE
+}  // namespace hyperbms::simd::HYPERBMS_ISA
 HWY_AFTER_NAMESPACE();

@@ -1,9 +1,11 @@
+// Products of one scalar with a vector of 16-bit elements, for the solver along one word. The
+// scalar chooses its tables from along/byte_matrix.h.
 #pragma once
 
 #include "cpu_simd/vectors/blocks.h"
 
 HWY_BEFORE_NAMESPACE();
-namespace hyperbms::simd::HWY_NAMESPACE {
+namespace hyperbms::simd::HYPERBMS_ISA {
 
 inline constexpr hn::Repartition<Element, decltype(kStrip)> kElements;
 using Elements = hn::Vec<decltype(kElements)>;
@@ -38,23 +40,9 @@ class Multiplier {
     return bytes[0] ^ hn::ShiftLeft<8>(bytes[1]);
   }
 
-  /// In place, for elements that are split into their low and their high bytes.
-  HWY_INLINE void multiply_planes(Strip (&planes)[kElementBytes]) const {
-    Strip nibbles[2 * kElementBytes];
-    HYPERBMS_UNROLL_VECTORS
-    for (size_t k = 0; k < kElementBytes; ++k) {
-      nibbles[2 * k] = planes[k] & hn::Set(kStrip, 15);
-      nibbles[2 * k + 1] = hn::ShiftRight<4>(planes[k]);
-      planes[k] = hn::Zero(kStrip);
-    }
-    HYPERBMS_UNROLL_VECTORS
-    for (size_t k = 0; k < 2 * kElementBytes * kElementBytes; ++k)
-      planes[k % kElementBytes] ^= hn::TableLookupBytes(tables_[k], nibbles[k / kElementBytes]);
-  }
-
  private:
   Strip tables_[2 * kElementBytes * kElementBytes];
 };
 
-}  // namespace hyperbms::simd::HWY_NAMESPACE
+}  // namespace hyperbms::simd::HYPERBMS_ISA
 HWY_AFTER_NAMESPACE();

@@ -1,5 +1,5 @@
-// Between one symbol an integer and packed bytes, for symbols of up to 8 bits. Every step halves or
-// doubles the number of vectors, so one recursion serves each pair of widths.
+// Converts between one symbol an integer and packed bytes, for symbols of up to 8 bits. Every step
+// halves or doubles the number of vectors, so one recursion serves each pair of widths.
 #pragma once
 
 #include <algorithm>
@@ -10,7 +10,7 @@
 #include "cpu_simd/vectors/vectors.h"
 
 HWY_BEFORE_NAMESPACE();
-namespace hyperbms::simd::HWY_NAMESPACE {
+namespace hyperbms::simd::HYPERBMS_ISA {
 
 inline constexpr hn::ScalableTag<uint16_t> kPairs;
 
@@ -134,5 +134,5 @@ void unpack_rows(const SymbolRows& rows, const uint8_t* packed, uint8_t* symbols
           HWY_ATTR { block.unpack(hn::LoadU(kBytes, from), to); });
 }
 
-}  // namespace hyperbms::simd::HWY_NAMESPACE
+}  // namespace hyperbms::simd::HYPERBMS_ISA
 HWY_AFTER_NAMESPACE();

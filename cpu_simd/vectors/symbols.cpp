@@ -1,9 +1,9 @@
-// Compiled once for each Highway target.
+// The kernels of symbol_arrays.h. Compiled once for each Highway target.
 #include <bit>
 
 #include "cpu_simd/vectors/symbol_packing.h"
 
-namespace hyperbms::simd::HWY_NAMESPACE {
+namespace hyperbms::simd::HYPERBMS_ISA {
 
 template <unsigned kBits>
 constexpr std::array kPackers = {pack_rows<kBits, 1>, pack_rows<kBits, 2>, pack_rows<kBits, 4>,
@@ -23,4 +23,4 @@ void unpack_symbols(const SymbolRows& rows, const uint8_t* packed, uint8_t* symb
 
 extern const SymbolKernels kSymbolKernels{pack_symbols, unpack_symbols};
 
-}  // namespace hyperbms::simd::HWY_NAMESPACE
+}  // namespace hyperbms::simd::HYPERBMS_ISA

@@ -1,11 +1,11 @@
-// Between words that lie one after another and slots that hold one byte of each.
+// Transposition, between words that lie one after another and slots that hold one byte of each.
 #pragma once
 
 #include "circuit/circuit.h"
 #include "cpu_simd/vectors/vectors.h"
 
 HWY_BEFORE_NAMESPACE();
-namespace hyperbms::simd::HWY_NAMESPACE {
+namespace hyperbms::simd::HYPERBMS_ISA {
 
 /// The side of the square that byte shuffles can transpose: they stay within 128 bits.
 inline constexpr size_t kBlock = Circuit::kBlock;
@@ -51,7 +51,7 @@ HWY_INLINE void transpose_blocks(Vector (&rows)[kBlock]) {
   }
 }
 
-/// 16 bytes of each of kWidth words, which lie `stride` apart, into 16 slots.
+/// Transposes 16 bytes of each of kWidth words, which lie `stride` apart, into 16 slots.
 HWY_INLINE void words_to_slots(const uint8_t* words, size_t stride, Slot* slots) {
   Bytes rows[kBlock];
   HYPERBMS_UNROLL_VECTORS
@@ -91,5 +91,5 @@ HWY_INLINE void transpose_bits(Bytes (&rows)[8]) {
   }
 }
 
-}  // namespace hyperbms::simd::HWY_NAMESPACE
+}  // namespace hyperbms::simd::HYPERBMS_ISA
 HWY_AFTER_NAMESPACE();

@@ -1,4 +1,5 @@
-// Selects the Highway target that the build names in HYPERBMS_HWY_TARGET.
+// Selects the Highway target that the build names in HYPERBMS_HWY_TARGET. Whatever includes this is
+// compiled once for each backend, into the namespace that the build names in HYPERBMS_ISA.
 //
 // No file is compiled with -m flags. Only what stands between HWY_BEFORE_NAMESPACE and
 // HWY_AFTER_NAMESPACE gets the target's instructions, so an inline function from a shared header
@@ -15,7 +16,7 @@
 #include <cstdint>
 
 HWY_BEFORE_NAMESPACE();
-namespace hyperbms::simd::HWY_NAMESPACE {
+namespace hyperbms::simd::HYPERBMS_ISA {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
@@ -27,6 +28,9 @@ inline constexpr size_t kWidth = hn::MaxLanes(kBytes);
 /// These targets are for CPUs that have nothing better. They get fewer special cases, each of which
 /// takes time to compile.
 inline constexpr bool kIsFallback = HWY_TARGET == HWY_EMU128 || HWY_TARGET == HWY_SSSE3;
+
+/// Whether this backend has the instructions of gfni.h, or a model of them.
+inline constexpr bool kHasGfni = HYPERBMS_GFNI != 0;
 
 /// Memory for one vector.
 struct alignas(kWidth) Slot {
@@ -48,7 +52,7 @@ struct Prefetcher {
   }
 };
 
-}  // namespace hyperbms::simd::HWY_NAMESPACE
+}  // namespace hyperbms::simd::HYPERBMS_ISA
 HWY_AFTER_NAMESPACE();
 
 /// Loops over arrays of vectors must be unrolled for the arrays to live in registers.

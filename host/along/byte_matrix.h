@@ -50,7 +50,7 @@ class ByteMatrix {
 std::vector<Block> product_tables(const Field& field, std::span<const Element> scalars,
                                   size_t element_bytes);
 
-/// Those of each scalar that is a byte, and with two bytes then of each byte times 256.
+/// Makes those tables for each byte, and with two bytes then for each byte times 256.
 std::vector<Block> product_tables(const Field& field, size_t element_bytes);
 
 }  // namespace hyperbms::along

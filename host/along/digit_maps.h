@@ -53,11 +53,11 @@ class Digits {
 
   /// Throws as `syndrome_matrix` would for a whole word, and builds nothing.
   void require_room() const;
-  /// From the inputs for the symbols at `positions`, to the digits of their syndrome.
+  /// The matrix from the inputs for the symbols at `positions` to the digits of their syndrome.
   [[nodiscard]] DigitMatrix syndrome_matrix(std::span<const int32_t> positions) const;
   void read_syndrome(const int32_t* digits, std::span<Element> syndrome) const;
 
-  /// From the inputs for a message to the digits of its parity.
+  /// The matrix from the inputs for a message to the digits of its parity.
   [[nodiscard]] DigitMatrix parity_matrix() const;
   /// The symbol or element that `count` digits stand for, the lowest first.
   [[nodiscard]] size_t number(const int32_t* digits, int count) const {

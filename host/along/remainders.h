@@ -33,16 +33,16 @@ class Remainders {
   static std::optional<Remainders> of(const SyndromeBits& syndrome, BitOrder order);
 
   [[nodiscard]] const std::vector<Modulus>& moduli() const { return moduli_; }
-  /// Of all the moduli.
+  /// The limbs that all the moduli have together.
   [[nodiscard]] size_t limbs() const;
   [[nodiscard]] bool needs_parities() const { return !by_parity_.empty(); }
 
   /// Where a piece starts, as its factors need it, if the bit `bit` of its 8 bytes is `cell`.
   [[nodiscard]] Point first_cell(Point cell, int bit) const;
-  /// For each piece by its first cell, limbs() limbs.
+  /// Gives each piece, by its first cell, a factor of limbs() limbs.
   [[nodiscard]] Limbs factors(std::span<const Point> pieces) const;
 
-  /// From the bytes of the reduced sums, each as long as its modulus needs, to the syndrome.
+  /// Maps the bytes of the reduced sums, each as long as its modulus needs, to the syndrome.
   [[nodiscard]] LinearMap to_syndrome() const;
   /// Adds what an odd piece in this row gives to the checks that need parities.
   void add_parity(int row, std::span<uint8_t> syndrome) const;
@@ -60,7 +60,7 @@ class Remainders {
   /// The column that the lowest bit of a remainder stands for: one end of the parity. With one row,
   /// the remainder of a message is then its parity.
   [[nodiscard]] int anchor() const;
-  /// Of the minimal polynomials of these checks, with room for one more limb if it ends on one.
+  /// Multiplies the checks' minimal polynomials, with one more limb if the product ends on one.
   [[nodiscard]] Limbs product(const Sum& checks) const;
   [[nodiscard]] int degree(const Sum& checks) const;
   /// These write the factor of piece k from `factors[k * limbs()]` on.

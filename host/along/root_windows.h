@@ -18,7 +18,8 @@ class RootWindows {
   /// A window is a multiple of this many bytes.
   static constexpr size_t kUnit = 96;
 
-  /// For polynomials up to `degree` at the points x_p = ratio^p, with p below `positions`.
+  /// The tables serve polynomials up to `degree` at the points x_p = ratio^p, with p below
+  /// `positions`.
   RootWindows(const Field& field, Element ratio, size_t positions, int degree);
 
   /// Position p is bit p / bytes() of the byte p % bytes(), so that any window starts at a byte.

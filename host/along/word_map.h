@@ -1,94 +1,94 @@
 // A word map computes what a circuit does, but along one word: it needs no transposition, and costs
-// the same for each word however few there are. It first takes the word to a short *digest*,
+// the same for each word however few there are. One of these algorithms first takes the word to a
+// short *digest*:
 //
-//   the bits of a binary word      to remainders, by carry-less products (remainders.h),
-//   the bytes of one over GF(256)  to its syndrome, by scalars times vectors (byte_matrix.h),
-//   a long word with one row       to its syndrome, by Horner's rule,
-//   whatever bytes are left        as they are,
+//   RemainderMap   a binary word to remainders, by carry-less products
+//   ColumnMap      a word over GF(256) to its syndrome, by scalars times vectors
+//   HornerMap      any other word with one row to its syndrome, by Horner's rule
+//   NoDigest       nothing
 //
-// and then looks up what each nibble of the digest adds to the output.
+// The bytes that it leaves *loose* follow the digest as they are. Unless that is the output
+// already, a table then gives what each nibble adds to the output.
 #pragma once
 
-#include <memory>
+#include <map>
 #include <optional>
-#include <vector>
+#include <set>
+#include <variant>
 
-#include "along/byte_matrix.h"
-#include "along/remainders.h"
+#include "along/column_map.h"
+#include "along/horner_map.h"
+#include "along/nibble_table.h"
+#include "along/remainder_map.h"
 
 namespace hyperbms::along {
 
-/// Evenly spaced bytes in one part of a record.
-struct ByteRun {
-  uint32_t part, offset, stride, count;
-};
-
-/// A linear map as the images of the 16 low and 16 high nibbles of each input byte.
-struct NibbleTable {
-  static constexpr size_t kMaxWidth = 128;
-  static constexpr size_t kFew = 32;
-
-  NibbleTable(const LinearMap& map, std::vector<uint32_t> places);
-  static size_t size(size_t inputs, size_t outputs);
-
-  std::vector<uint32_t> inputs;  ///< where they are in the digest
-  size_t width;                  ///< of an image: 16 bytes of the output, or up to four blocks
-  size_t slices;                 ///< that the output is cut into
-  /// If the inputs start the digest and both they and the outputs are few, the same map for several
-  /// words at once: by output and input, the bytes that the low and the high nibbles give.
-  std::vector<Block> matrices;
-  std::vector<Block> images;  ///< by slice, input and nibble
-};
+struct NoDigest {};
 
 struct WordMap {
-  /// Words that lie alike share their tables.
   struct Word {
-    /// The offsets of blocks of four pieces, in each part. A block recurs if a piece of it holds
-    /// several rows.
-    std::array<std::vector<uint32_t>, 2> blocks;
-    /// For each, the mask of its bits, and each limb of its factors with the pieces of each pair
-    /// exchanged.
-    std::shared_ptr<const std::vector<Block>> factors;
-    std::vector<ByteRun> symbols;
-    std::shared_ptr<const ByteMatrix> columns;  ///< a row for each of those
-    std::vector<ByteRun> loose;
+    size_t digested = 0;  ///< the bytes of the digest before the loose ones
     size_t digest_bytes = 0;
+    std::vector<ByteRun> loose;
+    bool digest_decides = false;  ///< whether the output is zero only if the digest is
+    std::shared_ptr<const Reading> reading;
+    const std::vector<ByteRoles>* loose_roles = nullptr;  ///< only until the map is finished
+
+    // Finishing a map fills in the rest.
     size_t output_bytes = 0;
     /// Null if the digest is the output; or if it is the parity, but for `parity_shift`.
     std::shared_ptr<const NibbleTable> finish;
-    /// Whether the output is zero only if the digest is.
-    bool digest_decides = false;
     /// The bits from the start of a byte to the remainder's lowest bit, going the way that they
     /// rise.
     std::optional<unsigned> parity_shift;
     std::vector<ByteRun> targets;  ///< the bytes that a parity is added to
   };
 
-  /// In a word, on average.
-  struct Work {
-    double carryless = 0;  ///< products of two pairs of pieces
-    double shuffles = 0;   ///< of a block
-    double cycles = 0;     ///< for all else
-  };
-
   const SyndromeBits* syndrome = nullptr;
   const Placement* placement = nullptr;
-  std::vector<Word> words;
-  size_t output_bytes = 0;  ///< the most for a word
-  std::vector<Modulus> moduli;
-  size_t limbs = 0;
-  bool needs_parities = false;
-  /// The positions that count, if the words go by Horner's rule.
-  std::span<const int32_t> horner_symbols;
-  std::vector<Block> products;  ///< by the byte of a symbol; for Horner's rule, by element
-  Work work;
+  std::variant<NoDigest, RemainderMap, ColumnMap, HornerMap> digest;
+  std::vector<Word> words{};
 };
 
-/// From each word to its packed syndrome. Nothing where the tables would be too large to pay.
-std::vector<std::optional<WordMap>> syndrome_maps(const SyndromeBits& syndrome,
-                                                  const Placements& placements);
-/// From the message of each word to its parity, as it lies in the `targets`.
-std::vector<std::optional<WordMap>> parity_maps(const SyndromeBits& syndrome,
-                                                const Placements& placements);
+/// What the tables of a map must know of the vectors that will run it.
+struct VectorShape {
+  size_t bytes;
+  size_t carryless_bytes;  ///< of a block of pieces
+};
+
+/// Makes the maps of one code, for placements with one bit order. Words that lie alike share their
+/// tables, and a map whose tables would be too large to pay is not made.
+class MapBuilder {
+ public:
+  MapBuilder(const SyndromeBits& syndrome, BitOrder order, VectorShape vectors);
+
+  /// An unfinished map of the symbols at `positions` for each algorithm that suits them.
+  std::vector<WordMap> drafts(const Placement& placement, std::span<const int32_t> positions);
+  /// Makes a draft of all the positions give each word's packed syndrome.
+  bool finish_as_syndromes(WordMap& map);
+  /// Makes a draft of the message give each word's parity, as it lies in the `targets`.
+  bool finish_as_parities(WordMap& map);
+
+ private:
+  using Wires = std::vector<std::pair<size_t, size_t>>;
+
+  template <class Algorithm, class AddWord>
+  void draft(std::vector<WordMap>& maps, Source source, Algorithm algorithm, AddWord add_word);
+  /// The map from a word's whole digest to its syndrome.
+  [[nodiscard]] Reading reading_of(const WordMap::Word& word) const;
+  /// Gives a word the table of `make()`, or that of an earlier word with the same `wires`.
+  template <class Make>
+  bool share_table(WordMap::Word& word, Wires wires, Make make);
+
+  const SyndromeBits& syndrome_;
+  const CodeModel& code_;
+  VectorShape vectors_;
+  std::optional<RemainderBuilder> remainders_;
+  std::optional<LinearMap> parity_;
+  std::set<std::vector<ByteRoles>> loose_roles_;
+  std::map<std::tuple<const void*, size_t, const void*, Wires>, std::shared_ptr<NibbleTable>>
+      tables_;
+  size_t table_bytes_ = 0;
+};
 
 }  // namespace hyperbms::along

@@ -36,7 +36,7 @@ std::vector<const Backend*> cpu_backends(Order order) {
   for (const Backend* backend : simd::backends()) {
     if (order == Order::lex && !backend->missing()) list.push_back(backend);
   }
-  list.push_back(&reference_backend());
+  list.push_back(&reference_backend(order));
   return list;
 }
 

@@ -22,8 +22,8 @@ bool asks_for_auto(const Options& options);
 /// Throws if there is no such backend, or if it cannot run here.
 const Backend* named_backend(const Options& options);
 
-/// The same for encoding. HYPERBMS_BACKEND may choose a GPU for a program's decoders; its encoders
-/// then stay on the CPU.
+/// The backend that is named for encoding. HYPERBMS_BACKEND may choose a GPU for a program's
+/// decoders; its encoders then stay on the CPU.
 const Backend* named_encoding_backend(const Options& options);
 
 /// What "auto" tries on the CPU, in order. The last serves every code.
@@ -36,6 +36,7 @@ auto choose_backend(const Backend* named, Order order, Make make) {
     fail(Status::unsupported, "backend {} runs only the lex order; graded needs auto or reference",
          named->name());
   }
+  if (named == &reference_backend()) named = &reference_backend(order);
   for (const Backend* backend : named != nullptr ? std::vector{named} : cpu_backends(order)) {
     try {
       return make(*backend);

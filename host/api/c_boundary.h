@@ -22,7 +22,7 @@ struct hyperbms_frame {
 namespace hyperbms {
 
 Options options_of(const hyperbms_options* given);
-/// For `count` words.
+/// Gives the spans of the details their sizes for `count` words.
 Details details_of(const hyperbms_details* given, const Code& code, size_t count);
 std::span<int8_t> results_of(int8_t* results, size_t count);
 /// `count` items back to back.

@@ -29,16 +29,14 @@ Dispatcher::Dispatcher(const CodeModel& code, Placements placements, const Optio
     latest_ = workers_backend_ = backend.name();
     return backend.make_engines(code, placements_, thread_count(options));
   });
-  for (auto& engine : engines) {
-    workers_.emplace_back(code, std::move(engine), options.order, max_corrections_);
-  }
+  for (Engine& engine : engines) workers_.emplace_back(code, std::move(engine), max_corrections_);
 }
 
 bool Dispatcher::start_gpu() try {
   if (accelerator_.backend->missing()) return false;
   const auto threads = static_cast<int>(workers_.size());
   for (auto& engine : accelerator_.backend->make_engines(code_, placements_, threads))
-    gpu_workers_.emplace_back(code_, std::move(engine), Order::lex, max_corrections_);
+    gpu_workers_.emplace_back(code_, std::move(engine), max_corrections_);
   return true;
 } catch (const Error&) {
   return false;
@@ -69,7 +67,7 @@ void Dispatcher::give_to_gpu(const Batch& batch, size_t first, size_t count, Wor
       if (!has_failed) return work(gpu_workers_[thread], first + start, length);
     } catch (const Error&) {
       has_failed = true;
-      done = gpu_workers_[thread].finished() / batch.placement->words();
+      done = gpu_workers_[thread].finished();
     }
     work(workers_[thread], first + start + done, length - done);
   };

@@ -21,7 +21,7 @@ struct Accelerator {
 /// Shares a batch out among the threads. Each decodes its slices, or stages them for the GPU.
 class Dispatcher {
  public:
-  /// For batches with one of these placements. `named` is the backend to use, or null to choose
+  /// Batches will have one of these placements. `named` is the backend to use, or null to choose
   /// one.
   Dispatcher(const CodeModel& code, Placements placements, const Options& options,
              const Backend* named, Accelerator accelerator);

@@ -12,16 +12,19 @@ WordEncoder::WordEncoder(const Code& code, const Options& options, std::string_v
   encoders_ =
       choose_backend(named_encoding_backend(chosen), Order::lex, [&](const Backend& backend) {
         backend_ = backend.name();
-        return backend.make_encoders(model_, thread_count(chosen));
+        return backend.make_encoders(model_, model_.bare_placements(), thread_count(chosen));
       });
 }
 
 void WordEncoder::encode(const Items& messages, const Items& out, Form form, size_t count) {
   require_valid_symbols(model_, messages, model_.k(), count);
-  for_each_slice(static_cast<int>(encoders_.size()), count, model_.word_bytes(),
-                 [&](int thread, size_t first, size_t length) {
-                   encoders_[thread]->encode(messages.from(first), out.from(first), form, length);
-                 });
+  const Placement* const placement = &model_.placement(form);
+  const auto encode_slice = [&](int thread, size_t first, size_t length) {
+    const Items from = messages.from(first), to = out.from(first);
+    form == Form::whole ? encoders_[thread]->encode({{to}, placement, length}, from)
+                        : encoders_[thread]->encode({{from, to}, placement, length}, {});
+  };
+  for_each_slice(static_cast<int>(encoders_.size()), count, model_.word_bytes(), encode_slice);
 }
 
 class Encoder::Impl : public WordEncoder {

@@ -23,11 +23,11 @@ class FrameEncoder::Impl {
   Impl(const Frame& frame, const Options& options) : frame_(frame) {
     const FrameModel& model = model_of(frame_);
     model.require_encodable();
-    writers_ =
+    encoders_ =
         choose_backend(named_encoding_backend(options), Order::lex, [&](const Backend& backend) {
           backend_ = backend.name();
-          return backend.make_parity_writers(model_of(model.code()), model.placement(),
-                                             thread_count(options));
+          return backend.make_encoders(model_of(model.code()), {&model.placement()},
+                                       thread_count(options));
         });
   }
 
@@ -39,21 +39,21 @@ class FrameEncoder::Impl {
     require_size(frames.size(), model.bytes(), count, "frames");
     const Batch batch = batch_of(frame_, frames);
     const auto encode_slice = [&](int thread, size_t first, size_t length) {
-      const size_t most = std::min(length, writers_[thread]->tile());
+      const size_t most = std::min(length, encoders_[thread]->tile());
       for (const size_t end = first + length; first < end; first += most) {
         const Batch tile = batch.slice(first, std::min(most, end - first));
         for (size_t k = 0; k < tile.count; ++k)
           model.assemble(&payloads[(first + k) * model.payload_bytes()], tile.parts[0].item(k));
-        writers_[thread]->write_parity(tile);
+        encoders_[thread]->encode(tile, {});
       }
     };
-    for_each_slice(static_cast<int>(writers_.size()), count, model.bytes(), encode_slice);
+    for_each_slice(static_cast<int>(encoders_.size()), count, model.bytes(), encode_slice);
   }
 
  private:
   Frame frame_;
   std::string_view backend_;
-  std::vector<std::unique_ptr<ParityWriter>> writers_;
+  std::vector<std::unique_ptr<BatchEncoder>> encoders_;
 };
 
 FrameEncoder::FrameEncoder(const Frame& frame, const Options& options, std::string_view settings)

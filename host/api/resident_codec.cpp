@@ -86,7 +86,7 @@ ResidentDecoder::ResidentDecoder(const RecordKind& kind, const Options& options,
 }
 
 size_t ResidentDecoder::scratch_bytes(size_t count) const {
-  return decoder_.scratch(nullptr, kind_.words_in(count)).bytes;
+  return decoder_.scratch_bytes(kind_.words_in(count));
 }
 
 void ResidentDecoder::decode(const Batch& batch, int8_t* results, Queue queue) const {

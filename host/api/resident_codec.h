@@ -21,7 +21,7 @@ class RecordKind {
   explicit RecordKind(const Frame& frame) : code_(frame.code()), frame_(frame) {}
 
   [[nodiscard]] const CodeModel& code() const { return model_of(code_); }
-  /// Null for bare words.
+  /// Bare words have no frame, and give null.
   [[nodiscard]] const FrameModel* frame() const { return frame_ ? &model_of(*frame_) : nullptr; }
   [[nodiscard]] const Placement& placement() const {
     return frame_ ? frame()->placement() : code().placement(Form::whole);

@@ -16,7 +16,7 @@ class WordEncoder {
 
   [[nodiscard]] const CodeModel& code() const { return model_; }
   [[nodiscard]] std::string_view backend() const { return backend_; }
-  /// As BatchEncoder::encode.
+  /// Writes whole words to `out`, or with Form::split their parity alone.
   void encode(const Items& messages, const Items& out, Form form, size_t count);
 
  private:

@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "circuit/bit_matrices.h"
 #include "circuit/linear_map.h"
 
 namespace hyperbms {
@@ -63,26 +64,20 @@ struct Circuit {
     Load load{};
   };
 
-  /// An 8 x 8 bit matrix as the images of the 16 low and the 16 high nibbles.
-  struct alignas(32) NibbleTables {
-    std::array<uint8_t, 16> low, high;
-  };
-
   std::vector<Step> steps;
   std::vector<Pass> passes;
-  std::vector<NibbleTables> nibble_tables;
-  std::vector<uint64_t> affine_matrices;  ///< the same matrices, as gf2p8affineqb takes them
+  BitMatrices matrices;
   uint32_t slots = kSegmentSlot + kSegment;
   /// The slots from here on start each tile as zero.
   uint32_t first_zeroed = 0;
-  /// Or, for these, as one byte in every lane.
+  /// These slots start each tile with the given byte in every lane instead.
   std::vector<std::pair<uint32_t, uint8_t>> constants;
   uint32_t output = 0;  ///< the first slot of the result
   uint32_t output_bytes = 0;
   /// The next tile is prefetched in this many steps: one for each input of a product, and one for
   /// every two bytes loaded.
   size_t prefetch_steps = 0;
-  /// A rough time for one tile, in units of one 8 x 8 matrix applied to one slot.
+  /// The work on one tile, in units of one matrix applied to one slot.
   size_t cost = 0;
 };
 

@@ -1,7 +1,6 @@
 #include "circuit/circuit_builder.h"
 
 #include <algorithm>
-#include <bit>
 #include <tuple>
 #include <utility>
 
@@ -12,17 +11,6 @@ namespace {
 
 /// Bare words that `require_binary_field` lets through stay below this; a frame of many may not.
 constexpr size_t kMaxMatrices = size_t{5} << 22;
-
-/// Swaps the rows and columns of an 8 x 8 bit matrix.
-uint64_t transpose_bits(uint64_t matrix) {
-  for (const auto& [shift, mask] : {std::pair{7, uint64_t{0x00aa00aa00aa00aa}},
-                                    {14, uint64_t{0x0000cccc0000cccc}},
-                                    {28, uint64_t{0x00000000f0f0f0f0}}}) {
-    const uint64_t moved = (matrix ^ matrix >> shift) & mask;
-    matrix ^= moved ^ moved << shift;
-  }
-  return matrix;
-}
 
 }  // namespace
 
@@ -110,21 +98,11 @@ uint32_t CircuitBuilder::load(const Segment& segment) {
 }
 
 void CircuitBuilder::append_matrix(uint64_t images) {
-  if (circuit_.nibble_tables.size() == kMaxMatrices) {
+  if (circuit_.matrices.size() == kMaxMatrices) {
     fail(Status::unsupported, "the code needs more than the limit of {} vector tables",
          kMaxMatrices);
   }
-  // A product spreads the image of a bit over the bytes for the nibbles that have it.
-  const auto nibbles = [](uint64_t four) {
-    const uint64_t low = (four & 0xff) * 0x0100010001000100 ^
-                         (four >> 8 & 0xff) * 0x0101000001010000 ^
-                         (four >> 16 & 0xff) * 0x0101010100000000;
-    return std::bit_cast<std::array<uint8_t, 16>>(
-        std::array{low, low ^ (four >> 24 & 0xff) * 0x0101010101010101});
-  };
-  circuit_.nibble_tables.push_back({nibbles(images), nibbles(images >> 32)});
-  // gf2p8affineqb makes bit k of its result from byte 7 - k of the matrix.
-  circuit_.affine_matrices.push_back(__builtin_bswap64(transpose_bits(images)));
+  circuit_.matrices.append(images);
 }
 
 CircuitBuilder::Product CircuitBuilder::compile(const LinearMap& map, Write write) {
@@ -149,7 +127,7 @@ CircuitBuilder::Product CircuitBuilder::compile(const LinearMap& map, Write writ
          ++k) {
       step.targets[step.width++] = targets[k];
     }
-    product.groups.push_back({step, static_cast<uint32_t>(circuit_.nibble_tables.size())});
+    product.groups.push_back({step, static_cast<uint32_t>(circuit_.matrices.size())});
     for (size_t input = 0; input < map.inputs(); ++input) {
       for (uint32_t k = 0; k < step.width; ++k) append_matrix(map.block(input, step.targets[k]));
     }
@@ -204,7 +182,7 @@ void CircuitBuilder::fold(uint32_t input, uint32_t output) {
 void CircuitBuilder::wire(uint32_t input, uint32_t output, uint64_t images, Write write) {
   constexpr uint64_t kIdentity = 0x8040201008040201;
   if (images == kIdentity && write == Write::add) return fold(input, output);
-  const auto [matrix, is_new] = wires_.try_emplace(images, circuit_.nibble_tables.size());
+  const auto [matrix, is_new] = wires_.try_emplace(images, circuit_.matrices.size());
   if (is_new) append_matrix(images);
   append({.kind = Circuit::Kind::wire, .accumulate = write == Write::add},
          {input, 1, matrix->second, output});
@@ -213,7 +191,7 @@ void CircuitBuilder::wire(uint32_t input, uint32_t output, uint64_t images, Writ
 void CircuitBuilder::butterflies(uint32_t input, uint32_t stride,
                                  std::span<const uint64_t> matrices) {
   const auto [first, is_new] =
-      twiddles_.try_emplace({matrices.begin(), matrices.end()}, circuit_.nibble_tables.size());
+      twiddles_.try_emplace({matrices.begin(), matrices.end()}, circuit_.matrices.size());
   for (size_t k = 0; is_new && k < matrices.size(); ++k) append_matrix(matrices[k]);
   append({.kind = Circuit::Kind::butterflies, .stride = stride},
          {input, Circuit::kRadix, first->second, input});

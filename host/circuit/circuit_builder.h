@@ -26,7 +26,7 @@ class CircuitBuilder {
     uint32_t inputs = 0;
   };
 
-  /// For a circuit that will load the segments of `words`. `temporaries` slots follow the
+  /// The circuit will load the segments of `words`. `temporaries` slots follow the
   /// segment's; nothing clears them.
   CircuitBuilder(const Placement& placement, std::span<const std::vector<Segment>> words,
                  uint32_t temporaries);
@@ -55,7 +55,7 @@ class CircuitBuilder {
   /// The matrices are given as for a wire.
   void butterflies(uint32_t input, uint32_t stride, std::span<const uint64_t> matrices);
 
-  /// As Circuit::cost, so far.
+  /// What Circuit::cost would be if the circuit ended here.
   [[nodiscard]] size_t cost() const;
 
   Circuit finish(uint32_t output, size_t output_bytes) &&;

@@ -136,7 +136,7 @@ class Wiring {
   std::map<std::pair<uint32_t, uint32_t>, uint64_t> matrices_;
 };
 
-/// From the message of each word to its parity, packed as a bare parity is.
+/// The circuit takes the message of each word to its parity, packed as a bare parity is.
 Partial packed_parity(const SyndromeBits& syndrome, const Placement& placement) {
   const LinearMap map = syndrome.parity_map();
   return RecordSyndromes(syndrome, placement, syndrome.code().message_positions(), &map).build();

@@ -11,18 +11,18 @@
 
 namespace hyperbms {
 
-/// From a record to the packed syndromes of its words, one after another.
+/// Builds the circuit from a record to the packed syndromes of its words, one after another.
 Circuit syndrome_circuit(const SyndromeBits& syndrome, const Placement& placement);
 
-/// From a message to the end of its word, or with Form::split to its parity.
+/// This circuit takes a message to the end of its word, or with Form::split to its parity.
 struct EncoderCircuit {
   Circuit circuit;
   size_t head_bytes;  ///< of the message, that the word repeats before the circuit's output
 };
-/// One for each Form.
+/// Builds the encoder of each Form.
 std::array<EncoderCircuit, 2> encoder_circuits(const SyndromeBits& syndrome);
 
-/// From a record to what must be added to some of its bytes.
+/// This circuit takes a record to what must be added to some of its bytes.
 struct PatchCircuit {
   Circuit circuit;
   std::vector<uint32_t> targets;  ///< the byte that each of the first outputs is added to
@@ -35,7 +35,7 @@ PatchCircuit parity_circuit(const SyndromeBits& syndrome, const Placement& place
 struct ErasureCircuit : PatchCircuit {
   std::vector<uint32_t> symbol_bytes;  ///< how many of the targets each symbol has
 };
-/// Nothing unless a record is one word, and the erased symbols are stored in full.
+/// There is no such circuit unless a record is one word, and the erased symbols are stored in full.
 std::optional<ErasureCircuit> erasure_circuit(const SyndromeBits& syndrome,
                                               const Placement& placement,
                                               std::span<const int32_t> erased);

@@ -20,7 +20,7 @@ class ColumnSums {
   [[nodiscard]] bool serves(const Check& check) const {
     return pays_ && check.exponent.i == 0 && check.exponent.j != 0;
   }
-  /// For each byte of a segment, the slot that it is to be added to, or kNoSlot. All bytes in the
+  /// Gives each byte of a segment the slot that it is to be added to, or kNoSlot. All bytes in the
   /// same columns have one.
   std::vector<uint32_t> slots_for(CircuitBuilder& builder, const Segment& segment);
   /// Adds what a word's sums give to the syndrome at `output`, and forgets them.

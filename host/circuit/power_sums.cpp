@@ -53,10 +53,7 @@ PowerSums::PowerSums(const SyndromeBits& syndrome)
 }
 
 uint64_t PowerSums::times(Element factor) const {
-  uint64_t images = 0;
-  for (unsigned bit = 0; bit < 8; ++bit)
-    images |= uint64_t{code_.field().mul(factor, 1U << bit)} << 8 * bit;
-  return images;
+  return images_under([&](Element x) { return code_.field().mul(factor, x); });
 }
 
 void PowerSums::add_word(CircuitBuilder& builder, std::span<const Segment> segments,
@@ -94,9 +91,8 @@ void PowerSums::spread(CircuitBuilder& builder, std::span<const Segment> segment
     for (const ByteRoles& roles : segment.roles) {
       const Point cell = code_.cell(roles[0].position);
       const Element factor = code_.monomial_value(cell, code_.tau());
-      uint64_t images = 0;
-      for (unsigned bit = 0; bit < 8; ++bit)
-        images |= uint64_t{code_.field().mul(factor, code_.element(1U << bit))} << 8 * bit;
+      const uint64_t images =
+          images_under([&](Symbol bit) { return code_.field().mul(factor, code_.element(bit)); });
       const uint32_t number = numbers_[code_.monomial_value(cell, {0, 1})];
       builder.wire(input++, slot_of(number), images, Write::replace);
       present.set(number);
@@ -107,7 +103,7 @@ void PowerSums::spread(CircuitBuilder& builder, std::span<const Segment> segment
   }
 }
 
-/// From one sum of each run to those with each other factor X_(kRadix u), which is constant on a
+/// Maps one sum of each run to those with each other factor X_(kRadix u), which is constant on a
 /// run.
 LinearMap PowerSums::high_products() const {
   LinearMap map(kRuns, high_terms_ - 1);

@@ -15,7 +15,7 @@
 
 namespace hyperbms {
 
-/// With the functions of RowFactoring.
+/// Builds that circuit, by the same calls as RowFactoring.
 class PowerSums {
  public:
   /// Whether the code's checks are one run, and each byte of these words is one symbol.

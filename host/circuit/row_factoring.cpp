@@ -82,7 +82,7 @@ bool RowFactoring::is_plain_sum(const RowPiece& piece) const {
          });
 }
 
-/// From the bytes that a piece touches to its temporaries.
+/// Maps the bytes that a piece touches to its temporaries.
 LinearMap RowFactoring::row_values(const RowPiece& piece) const {
   const bool is_plain = is_plain_sum(piece);
   LinearMap map(piece.roles.size(), piece_bytes_ - (is_plain ? 1 : 0));

@@ -15,7 +15,7 @@ namespace hyperbms {
 /// Builds the circuit that takes a word to its syndrome by way of its rows and column sums.
 class RowFactoring {
  public:
-  /// For symbols that are stored in `width` bits.
+  /// The symbols are stored in `width` bits.
   RowFactoring(const SyndromeBits& syndrome, unsigned width);
 
   /// The slots that the builder must have for temporaries.

@@ -11,7 +11,7 @@ namespace hyperbms {
 struct RowPiece {
   Point cell;
   uint32_t first;  ///< of the bytes that it touches in the segment
-  /// Those bytes. Positions count from the piece's first, so pieces that lie alike are equal.
+  /// Positions in its bytes count from the piece's first, so pieces that lie alike are equal.
   std::vector<ByteRoles> roles;
 };
 

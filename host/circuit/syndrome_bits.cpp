@@ -45,7 +45,9 @@ void SubfieldBits::add(Element value, std::span<uint8_t> bytes) const {
 SyndromeBits::SyndromeBits(const CodeModel& code)
     : code_(code), symbol_bits_(std::countr_zero<unsigned>(code.q())) {
   for (const Check& check : code.checks()) {
-    checks_.push_back(SubfieldBits::of(code, check.orbit_size, checks_.empty() ? 0 : bits()));
+    const auto first = static_cast<uint32_t>(checks_.empty() ? 0 : bits());
+    checks_.push_back(code.q() % 2 == 0 ? SubfieldBits::of(code, check.orbit_size, first)
+                                        : SubfieldBits{first, 16, {}, true});
     if (checks_.back().bits == 8 && checks_.back().is_polynomial_basis) ++byte_checks_;
   }
 }
@@ -54,6 +56,14 @@ void SyndromeBits::add(Point cell, Element value, std::span<uint8_t> bytes) cons
   for (size_t c = 0; c < checks_.size(); ++c) {
     const Element power = code_.monomial_value(cell, code_.checks()[c].exponent);
     checks_[c].add(code_.field().mul(value, power), bytes);
+  }
+}
+
+void SyndromeBits::pack(std::span<const Element> syndrome, uint8_t* packed) const {
+  const std::span all(packed, bytes());
+  std::fill(all.begin(), all.end(), 0);
+  for (size_t c = 0; c < checks_.size(); ++c) {
+    if (syndrome[c] != 0) checks_[c].add(syndrome[c], all);
   }
 }
 

@@ -1,5 +1,6 @@
 // In characteristic 2 a syndrome is a GF(2)-linear function of a word's bytes. These classes pack
-// it into as many bits as the code has parity.
+// it into as many bits as the code has parity. In other fields a check takes two bytes, and only
+// `pack` and `unpack` apply.
 #pragma once
 
 #include <array>
@@ -20,12 +21,12 @@ struct SubfieldBits {
   std::array<Element, 16> basis{};
   bool is_polynomial_basis = false;
 
-  /// For GF(q^degree).
+  /// The bits for a member of GF(q^degree).
   static SubfieldBits of(const CodeModel& code, int degree, uint32_t first_bit);
 
   void add(Element value, std::span<uint8_t> bytes) const;
 
-  /// From bytes that lie `step` apart.
+  /// Reads the member from bytes that lie `step` apart.
   [[nodiscard]] constexpr Element read(const uint8_t* bytes, size_t step) const {
     if (is_polynomial_basis) {
       uint32_t run = 0;
@@ -56,18 +57,21 @@ class SyndromeBits {
   void add(Point cell, Element value, std::span<uint8_t> bytes) const;
   /// Adds the syndrome of one byte of a word to `bytes`.
   void add(const ByteRoles& roles, uint8_t value, std::span<uint8_t> bytes) const;
-  /// One value for each check, from bytes that lie `step` apart.
+  /// Writes the packed form of one value for each check.
+  void pack(std::span<const Element> syndrome, uint8_t* packed) const;
+  /// Reads those values back, from bytes that lie `step` apart.
   void unpack(const uint8_t* bytes, size_t step, std::span<Element> syndrome) const;
 
-  /// From some bytes of a word to the syndrome.
+  /// The map from some bytes of a word to the syndrome.
   [[nodiscard]] LinearMap of_bytes(std::span<const ByteRoles> roles) const;
 
-  /// From the syndrome of a message to its parity, packed as a bare parity is.
+  /// The map from the syndrome of a message to its parity, packed as a bare parity is.
   [[nodiscard]] LinearMap parity_map() const;
 
-  /// From a syndrome to the symbols at `positions` that account for it, followed by a residue that
-  /// is zero if they account for all of it. `output_bits` has the address of each of their bits in
-  /// an output of `symbol_bytes` bytes. The positions' parity-check columns must be independent.
+  /// The map from a syndrome to the symbols at `positions` that account for it, followed by a
+  /// residue that is zero if they account for all of it. `output_bits` has the address of each of
+  /// their bits in an output of `symbol_bytes` bytes. The positions' parity-check columns must be
+  /// independent.
   [[nodiscard]] LinearMap solve_for(std::span<const int32_t> positions,
                                     std::span<const size_t> output_bits, size_t symbol_bytes) const;
 

@@ -50,7 +50,7 @@ struct Segment {
   bool is_run = false;
 };
 
-/// The same bytes in segments.
+/// Cuts the bytes of `bytes_of` into segments.
 std::vector<Segment> segments_of(const Placement& placement, size_t word,
                                  std::span<const int32_t> positions, unsigned symbol_bits);
 

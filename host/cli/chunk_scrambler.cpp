@@ -6,8 +6,8 @@
 
 namespace hyperbms::cli {
 
-std::optional<Scrambler> open_scrambler(const std::string& path, const std::string& in,
-                                        const Records& records) {
+std::optional<Keystream> read_key(const std::string& path, const std::string& in,
+                                  const Records& records) {
   if (path.empty()) return std::nullopt;
   if (records.code().q() != 1 << records.placement().width()) {
     fail(Status::invalid_argument,
@@ -15,11 +15,22 @@ std::optional<Scrambler> open_scrambler(const std::string& path, const std::stri
   }
   if (path == "-" && in == "-")
     fail(Status::invalid_argument, "--scramble and IN cannot both be standard input");
-  InputFile key(path);
-  return Scrambler(key);
+  constexpr size_t kMaxKeyBytes = size_t{256} << 20;
+  constexpr size_t kStep = size_t{1} << 16;
+  InputFile file(path);
+  std::vector<uint8_t> key;
+  for (size_t known = 0; key.size() == known; known += kStep) {
+    key.resize(known + kStep);
+    key.resize(known + file.read(std::span(key).subspan(known)));
+    if (key.size() > kMaxKeyBytes)
+      fail(Status::invalid_data, "the scrambling key in {} is past the limit of 256 MiB",
+           file.name());
+  }
+  if (key.empty()) fail(Status::invalid_data, "the scrambling key in {} is empty", file.name());
+  return Keystream(std::move(key));
 }
 
-ChunkScrambler::ChunkScrambler(const Scrambler& key, const Records& records, const Options& options)
+ChunkScrambler::ChunkScrambler(const Keystream& key, const Records& records, const Options& options)
     : key_(key), batch_{{Items{nullptr, records.bytes()}}, &records.placement()} {
   if (!options.recognize_blank) return;
   blanks_.emplace(model_of(records.code()), records.placement(),

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "cli/records.h"
+#include "code/keystream.h"
 #include "decode/blank_pages.h"
-#include "tools/capture/scrambler.h"
 
 namespace hyperbms::cli {
 
@@ -16,14 +16,14 @@ inline constexpr std::string_view kKeyRole = "the key of --scramble";
 
 /// The key in the file `path`, for a command that reads `in` and writes `out`; nothing if `path` is
 /// empty.
-std::optional<Scrambler> open_scrambler(const std::string& path, const std::string& in,
-                                        const Records& records);
+std::optional<Keystream> read_key(const std::string& path, const std::string& in,
+                                  const Records& records);
 
 /// Takes a key off a chunk and puts it back. Erased flash was never scrambled, so where blank pages
 /// are recognised, a word that is blank as it is stored becomes all ones on both sides.
 class ChunkScrambler {
  public:
-  ChunkScrambler(const Scrambler& key, const Records& records, const Options& options);
+  ChunkScrambler(const Keystream& key, const Records& records, const Options& options);
 
   /// The chunk lies at `offset` in the stream.
   void unscramble(std::span<uint8_t> chunk, uint64_t offset);
@@ -32,7 +32,7 @@ class ChunkScrambler {
  private:
   void apply_key() const;
 
-  const Scrambler& key_;
+  const Keystream& key_;
   std::optional<BlankPages> blanks_;
   Batch batch_;
   uint64_t offset_ = 0;

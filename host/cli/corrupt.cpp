@@ -5,8 +5,8 @@
 #include "base/fail.h"
 #include "cli/commands.h"
 #include "cli/item_files.h"
+#include "code/bit_runs.h"
 #include "code/channel.h"
-#include "frame/bit_runs.h"
 
 namespace hyperbms::cli {
 namespace {

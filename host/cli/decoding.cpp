@@ -273,7 +273,7 @@ class Decoding {
   Formats formats_ = choose_formats(request_.format, request_.in, request_.out);
   bool has_marks_ = formats_.in == Format::text && records_.frame() == nullptr;
   size_t chunk_ = chunk_records(records_, formats_.has_text() || !request_.masks.empty());
-  std::optional<Scrambler> key_ = open_scrambler(request_.key, request_.in, records_);
+  std::optional<Keystream> key_ = read_key(request_.key, request_.in, records_);
   std::vector<Runner> runners_ = make_runners();
   const FrameSearch* search_ = nullptr;  // with --search, the input's reader
   ItemInput input_ = open_input();

@@ -70,7 +70,7 @@ class Encode {
     AnyEncoder encoder = records.frame() != nullptr
                              ? AnyEncoder(FrameEncoder(*records.frame(), options_))
                              : Encoder(records.code(), options_);
-    const std::optional<Scrambler> key = open_scrambler(key_, in_, records);
+    const std::optional<Keystream> key = read_key(key_, in_, records);
     const Formats formats = choose_formats(format_, in_, out_);
     const ItemShape shape = records.message_shape();
     const size_t chunk = chunk_records(records, formats.has_text());

@@ -1,7 +1,7 @@
 #include "cli/records.h"
 
 #include "base/fail.h"
-#include "frame/bit_runs.h"
+#include "code/bit_runs.h"
 
 namespace hyperbms::cli {
 namespace {

@@ -18,7 +18,7 @@ class Records {
   Records(const std::string& code, const std::optional<std::string>& frame);
 
   [[nodiscard]] const Code& code() const { return code_; }
-  /// Null for bare words.
+  /// Bare words have no frame, and give null.
   [[nodiscard]] const Frame* frame() const { return frame_ ? &*frame_ : nullptr; }
   [[nodiscard]] const Placement& placement() const;
   [[nodiscard]] size_t bytes() const { return placement().bytes(); }

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "frame/bit_runs.h"
+#include "code/bit_runs.h"
 
 namespace hyperbms::cli {
 namespace {

@@ -35,7 +35,7 @@ class Tracer {
     std::vector<Element> syndrome(code_.checks().size());
     compute_syndrome(code_, {code_.placement(Form::whole), Record{{word}}}, syndrome);
     std::string steps;
-    const auto errata = solver_.solve(
+    const auto errata = solver_.explain(
         syndrome, erased, [&](Point l, std::span<const Vote> votes) { steps += step(l, votes); });
     text += table();
     text +=

@@ -30,20 +30,8 @@ struct StoredWord {
   [[nodiscard]] Symbol read(size_t position) const {
     return placement.read(record, index, position);
   }
-  /// Whether all the bits that `change` would flip are stored.
-  [[nodiscard]] bool can_flip(size_t position, unsigned change) const {
-    return placement.is_complete() || (change & ~placement.stored_bits(index, position)) == 0;
-  }
   void flip(size_t position, unsigned change) const {
     placement.sites().flip(record, index, position, change);
-  }
-  /// Makes all the changes, or none if one cannot be made, and says whether it did.
-  [[nodiscard]] bool flip_all(std::span<const int32_t> positions, const Symbol* changes) const {
-    for (size_t k = 0; !placement.is_complete() && k < positions.size(); ++k) {
-      if (!can_flip(positions[k], changes[k])) return false;
-    }
-    for (size_t k = 0; k < positions.size(); ++k) flip(positions[k], changes[k]);
-    return true;
   }
 };
 
@@ -71,21 +59,15 @@ struct Batch {
 /// The two placements of a bare word: as one byte string, or as a message and a parity.
 enum class Form { whole, split };
 
-/// What a backend supplies for encoding bare words. One serves one thread.
+/// What a backend supplies for encoding. One serves one thread.
 class BatchEncoder {
  public:
   virtual ~BatchEncoder() = default;
-  /// Writes whole words to `out`, or with Form::split their parity alone.
-  virtual void encode(const Items& messages, const Items& out, Form form, size_t count) = 0;
-};
-
-/// What a backend supplies for encoding words where they lie. One serves one thread.
-class ParityWriter {
- public:
-  virtual ~ParityWriter() = default;
-  /// Makes codewords of words whose parity symbols are zero.
-  virtual void write_parity(const Batch& batch) = 0;
-  /// How many records it likes at a time. A few get their parity while they are still in the cache.
+  /// Makes codewords of a batch. Whole bare words take their message from `messages`. For the other
+  /// placements that has no data, and the message already lies in the record. A frame must come
+  /// with a parity of zero.
+  virtual void encode(const Batch& batch, const Items& messages) = 0;
+  /// How many frames to assemble at a time, so that they get their parity while still in the cache.
   [[nodiscard]] virtual size_t tile() const { return 64; }
 };
 

@@ -14,7 +14,8 @@ class Channel {
  public:
   Channel(const CodeModel& code, uint64_t seed)
       : Channel(code, code.placement(Form::whole), seed) {}
-  /// For records with this placement. Only symbols that are stored in full are damaged.
+  /// The channel damages records with this placement. Only symbols that are stored in full are
+  /// damaged.
   Channel(const CodeModel& code, const Placement& placement, uint64_t seed);
 
   /// Uniform in [0, bound).

@@ -8,9 +8,9 @@
 
 namespace hyperbms {
 
-/// From the items after "bch".
+/// Reads the items after "bch".
 Spec bch_spec(const ItemList& items);
-/// From the items after "rs".
+/// Reads the items after "rs".
 Spec reed_solomon_spec(const ItemList& items);
 
 /// The "rs ..." form of a Spec that reed_solomon_spec made.

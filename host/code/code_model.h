@@ -52,7 +52,7 @@ class CodeModel {
   [[nodiscard]] Point cell(size_t position) const { return cells_[position]; }
   /// The rows and columns up to the last that has a stored cell.
   [[nodiscard]] Point stored_shape() const;
-  /// By cell index; -1 where the cell is not stored.
+  /// The position of each cell, by its index; -1 where the cell is not stored.
   [[nodiscard]] std::span<const int32_t> position_table() const { return position_of_cell_; }
   [[nodiscard]] std::span<const int32_t> message_positions() const { return message_positions_; }
   [[nodiscard]] std::span<const int32_t> parity_positions() const { return parity_positions_; }

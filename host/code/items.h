@@ -41,7 +41,7 @@ class ItemList {
 
   [[nodiscard]] auto begin() const { return items_.begin(); }
   [[nodiscard]] auto end() const { return items_.end(); }
-  /// Null if the key is not there.
+  /// Finds the item with this key, or else gives null.
   [[nodiscard]] const Item* find(std::string_view key) const;
   [[nodiscard]] const Item& required(std::string_view key) const;
   /// Refuses every key but these, which are those that can stand `where`.

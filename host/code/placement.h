@@ -40,14 +40,14 @@ struct Sites {
   /// A site from here down is an index into `scattered`.
   static constexpr int32_t kFirstScattered = -2;
 
-  /// By word and position. An entry from 0 up is the offset of a symbol that is one run of bits.
+  /// Each word and position has a site. One from 0 up is the offset of a symbol in one run of bits.
   const int32_t* sites;
   const int32_t* scattered;  ///< the offset of each bit of the symbols that are no run
   size_t n;
   unsigned width;
   BitOrder order;
 
-  /// Of the bit with the weight 2^bit in a symbol; kUnstored if it has none.
+  /// The offset of the bit with the weight 2^bit in a symbol; kUnstored if it has none.
   [[nodiscard]] constexpr int32_t offset(size_t word, size_t position, unsigned bit) const {
     const int32_t site = sites[word * n + position];
     const auto read_as =
@@ -63,6 +63,10 @@ struct Sites {
     for (unsigned bit = 0; bit < width; ++bit)
       stored |= (offset(word, position, bit) != kUnstored ? 1U : 0U) << bit;
     return stored;
+  }
+
+  [[nodiscard]] constexpr bool can_flip(size_t word, size_t position, unsigned change) const {
+    return (change & ~stored_bits(word, position)) == 0;
   }
 
   /// Exclusive-ors a symbol with `change`, whose bits must be stored.
@@ -95,7 +99,7 @@ class Placement {
   static constexpr int32_t kUnstored = Sites::kUnstored;
 
   Placement() = default;
-  /// For words of `n` symbols, each stored in `width` bits, in parts of these lengths.
+  /// A word has `n` symbols of `width` bits each, and the record's parts have these lengths.
   Placement(std::array<size_t, 2> part_bytes, size_t words, size_t n, unsigned width,
             BitOrder order);
 

@@ -1,7 +1,6 @@
 #include "code/scalar_word.h"
 
 #include <algorithm>
-#include <cstring>
 
 #include "base/fail.h"
 
@@ -56,49 +55,17 @@ void scan_symbols(const CodeModel& code, Items items, size_t symbols, size_t cou
   }
 }
 
-void extract_message(const CodeModel& code, const uint8_t* word, uint8_t* message) {
-  const Packing packing = code.packing();
-  const size_t head = packing.first_byte(code.message_prefix());
-  std::memcpy(message, word, head);
-  std::memset(message + head, 0, code.message_bytes() - head);
-  for (size_t index = head * 8 / packing.bits; index < code.k(); ++index) {
-    packing.flip(message, index, packing.get(word, code.message_positions()[index]));
-  }
-}
-
-void clear_bytes(const Items& items, size_t first, size_t end) {
-  if (items.step == 1) std::memset(items.data + first, 0, end - first);
-  for (size_t byte = first; items.step != 1 && byte < end; ++byte) items.byte(0, byte) = 0;
-}
-
 ScalarEncoder::ScalarEncoder(const CodeModel& code)
-    : code_(code),
-      parity_(code.parity_bytes()),
-      syndrome_(code.checks().size()),
-      work_(code.parity_work_size()) {}
+    : code_(code), placer_(code), syndrome_(code.checks().size()), work_(code.parity_work_size()) {}
 
-void ScalarEncoder::correct_parity(const StoredWord& word) {
-  compute_syndrome(code_, word, syndrome_);
-  const Element* errors = code_.parity_error(syndrome_, work_).data();
-  for (const int32_t position : code_.parity_positions())
-    word.flip(position, change_for(code_, word.read(position), *errors++));
-}
-
-void ScalarEncoder::write_parity(const Batch& batch) {
-  for (size_t word = 0; word < batch.words(); ++word) correct_parity(batch.word(word));
-}
-
-void ScalarEncoder::encode(const Items& messages, const Items& out, Form form, size_t count) {
-  const Batch batch{{messages, Items{parity_.data()}}, &code_.placement(Form::split), count};
-  const auto written = form == Form::split ? code_.parity_positions() : code_.positions();
-  for (size_t index = 0; index < count; ++index) {
+void ScalarEncoder::encode(const Batch& batch, const Items& messages) {
+  placer_.place(batch, messages);
+  for (size_t index = 0; index < batch.words(); ++index) {
     const StoredWord word = batch.word(index);
-    std::fill(parity_.begin(), parity_.end(), 0);
-    correct_parity(word);
-
-    clear_bytes(out.from(index), 0, code_.packing().bytes(written.size()));
-    for (size_t k = 0; k < written.size(); ++k)
-      code_.packing().flip(out.item(index), k, word.read(written[k]), out.step);
+    compute_syndrome(code_, word, syndrome_);
+    const Element* errors = code_.parity_error(syndrome_, work_).data();
+    for (const int32_t position : code_.parity_positions())
+      word.flip(position, change_for(code_, word.read(position), *errors++));
   }
 }
 

@@ -14,26 +14,6 @@ constexpr size_t kMaxSegmentProducts = size_t{1} << 22;
 
 }  // namespace
 
-void OneByOneEngine::begin(const Batch& batch, const Needs& needs) {
-  sieve_ = needs.sieve;
-  batch_ = batch;
-  next_ = 0;
-}
-
-Suspects OneByOneEngine::screen() {
-  while (next_ < batch_.words()) {
-    suspect_ = next_++;
-    if (is_codeword(batch_, suspect_)) continue;
-    if (sieve_ == nullptr || !sieve_->settles(suspect_)) return {{&suspect_, 1}, next_};
-  }
-  return {{}, next_};
-}
-
-lockstep::Patterns OneByOneEngine::solve(lockstep::Way /*way*/, const Erasures* /*erasures*/,
-                                         lockstep::Probe* /*probe*/) {
-  fail(Status::internal_error, "the engine has no lockstep decoder");
-}
-
 void require_binary_field(const CodeModel& code) {
   if (code.field().characteristic() != 2) {
     fail(Status::unsupported, "it serves fields GF(2^m), and this code's is GF({})",

@@ -1,7 +1,6 @@
 // What a backend supplies, and the orchestrator drives.
 #pragma once
 
-#include <limits>
 #include <memory>
 #include <optional>
 #include <span>
@@ -10,113 +9,41 @@
 #include <vector>
 
 #include "code/code_model.h"
-#include "lockstep/seats.h"
+#include "decode/screener.h"
+#include "decode/solver.h"
 
 namespace hyperbms {
 
-/// Sees each word whose syndrome is not zero, and may keep it from being a suspect.
-class Sieve {
+/// Screening and solving in one, for a device where the syndromes would have a long way between the
+/// two. It takes words without erasures.
+class Fusion {
  public:
-  virtual ~Sieve() = default;
-  /// Whether it has dealt with the word.
-  virtual bool settles(size_t word) = 0;
+  virtual ~Fusion() = default;
+  /// Lists the next suspects, and writes what Solver::find would for them in place of syndromes.
+  virtual void screen_and_solve(const Batch& batch, Suspects& suspects, Errata errata) = 0;
 };
 
-/// What the orchestrator will ask about the suspects of a batch.
-struct Needs {
-  bool solving = false;   ///< `solve`, or from an engine with no plan `syndrome`
-  bool erasures = false;  ///< `solve` will be given some
-  Sieve* sieve = nullptr;
-  lockstep::Way way = lockstep::Way::across;  ///< of finding the syndromes
-};
-
-inline constexpr double kNever = std::numeric_limits<double>::infinity();
-
-/// What a stage would take each way, in any one unit; kNever for a way that the engine lacks.
-struct Costs {
-  double across = 0;
-  double along = kNever;
-};
-
-/// The erased positions of each of the latest suspects.
-class Erasures {
+/// All the stages in one, for erasures that a batch shares: their values and the checks that they
+/// leave are then a linear map of the word.
+class Filler {
  public:
-  Erasures(size_t suspects, size_t most)
-      : most_(most), counts_(suspects), positions_(suspects * (most + 1)) {}
-
-  /// Room for one more than the most.
-  [[nodiscard]] std::span<int32_t> room(size_t suspect) {
-    return {&positions_[suspect * (most_ + 1)], most_ + 1};
-  }
-  void set_count(size_t suspect, size_t count) { counts_[suspect] = count; }
-  [[nodiscard]] bool are_too_many(size_t suspect) const { return counts_[suspect] > most_; }
-  /// None if they are too many.
-  [[nodiscard]] std::span<const int32_t> of(size_t suspect) const {
-    return {&positions_[suspect * (most_ + 1)], are_too_many(suspect) ? 0 : counts_[suspect]};
-  }
-
- private:
-  size_t most_;
-  std::vector<size_t> counts_;
-  std::vector<int32_t> positions_;
+  virtual ~Filler() = default;
+  /// Whether the batch is large enough to pay for working that map out.
+  [[nodiscard]] virtual bool repays(const Batch& batch) const = 0;
+  /// Works the map out, and returns false if it cannot.
+  virtual bool prepare(const Batch& batch, std::span<const int32_t> erased) = 0;
+  /// Fills the words that have no other error, and gives the rest the result kFailed. Returns
+  /// whether there are any of those.
+  virtual bool fill(const Batch& batch, int8_t* results) = 0;
 };
 
-/// Words whose syndrome is not zero, gathered from all over a batch.
-struct Suspects {
-  std::span<const uint32_t> words;
-  size_t screened;  ///< every word before this one is clean or has been listed
-};
-
-/// A backend's scratch memory for one thread. It changes no word except in `fill_erasures`.
-class Engine {
- public:
-  virtual ~Engine() = default;
-
-  /// The plan of its lockstep decoder, readable on the host; null if it only finds syndromes.
-  [[nodiscard]] virtual const lockstep::Plan* plan() const = 0;
-
-  /// The most suspects that `solve` gets at a time.
-  [[nodiscard]] virtual size_t lanes() const { return 1; }
-  [[nodiscard]] virtual Costs screening_costs(const Batch& /*batch*/) const { return {}; }
-  [[nodiscard]] virtual Costs solving_costs(size_t /*suspects*/) const { return {}; }
-
-  /// The batch must stay where it is until it has been screened.
-  virtual void begin(const Batch& batch, const Needs& needs) = 0;
-  /// Syndromes and compaction, until there is a full group of suspects or the batch ends.
-  virtual Suspects screen() = 0;
-  /// The steps of B, roots, values and proof for the latest suspects. `erasures` may be null.
-  virtual lockstep::Patterns solve(lockstep::Way way, const Erasures* erasures,
-                                   lockstep::Probe* probe) = 0;
-  /// The value at each check of one of the latest suspects.
-  virtual void syndrome(size_t suspect, std::span<Element> values) = 0;
-
-  /// Gets ready to fill erasures that all words share. False if the engine has no quick way.
-  virtual bool prepare_filling(const Placement& /*placement*/,
-                               std::span<const int32_t> /*erased*/) {
-    return false;
-  }
-  /// Fills them in the words that have no other error. The rest are left alone with the result
-  /// kFailed.
-  virtual void fill_erasures(const Batch& /*batch*/, int8_t* /*results*/) {}
-};
-
-/// An engine with no plan, which screens a word at a time and has only its latest syndrome.
-class OneByOneEngine : public Engine {
- public:
-  [[nodiscard]] const lockstep::Plan* plan() const final { return nullptr; }
-  void begin(const Batch& batch, const Needs& needs) final;
-  Suspects screen() final;
-  lockstep::Patterns solve(lockstep::Way way, const Erasures* erasures,
-                           lockstep::Probe* probe) final;
-
- private:
-  /// Finds the syndrome of a word, and says whether it is zero.
-  virtual bool is_codeword(const Batch& batch, size_t word) = 0;
-
-  Batch batch_;
-  Sieve* sieve_ = nullptr;
-  uint32_t next_ = 0;
-  uint32_t suspect_ = 0;
+/// A backend's stages for one thread. The last two are shortcuts that may be null, and that give
+/// the same bytes as the first two would.
+struct Engine {
+  std::shared_ptr<Screener> screener;
+  std::shared_ptr<Solver> solver;
+  std::shared_ptr<Fusion> fusion{};
+  std::shared_ptr<Filler> filler{};
 };
 
 class Backend {
@@ -134,21 +61,20 @@ class Backend {
   /// no table, so it is quick.
   virtual void require_served(const CodeModel& /*code*/) const {}
 
-  /// One for each thread. They share their tables, and the code and placements must outlive them.
-  /// These throw an Error with Status::unsupported for a code that the backend does not serve.
-  [[nodiscard]] virtual std::vector<std::unique_ptr<Engine>> make_engines(
-      const CodeModel& code, const Placements& placements, int threads) const = 0;
+  /// These make one for each thread, and throw an Error with Status::unsupported for a code that
+  /// the backend does not serve. The code and the placements must outlive what they make.
+  [[nodiscard]] virtual std::vector<Engine> make_engines(const CodeModel& code,
+                                                         const Placements& placements,
+                                                         int threads) const = 0;
   [[nodiscard]] virtual std::vector<std::unique_ptr<BatchEncoder>> make_encoders(
-      const CodeModel& code, int threads) const = 0;
-  [[nodiscard]] virtual std::vector<std::unique_ptr<ParityWriter>> make_parity_writers(
-      const CodeModel& code, const Placement& placement, int threads) const = 0;
+      const CodeModel& code, const Placements& placements, int threads) const = 0;
 };
 
-/// `threads` objects of the class `Made`, each from the same arguments.
-template <class Interface, class Made, class... Arguments>
-std::vector<std::unique_ptr<Interface>> one_for_each(int threads, const Arguments&... arguments) {
-  std::vector<std::unique_ptr<Interface>> all(threads);
-  for (auto& one : all) one = std::make_unique<Made>(arguments...);
+/// What `make(thread)` gives for each thread.
+template <class Made, class Make>
+std::vector<Made> one_for_each(int threads, Make make) {
+  std::vector<Made> all(threads);
+  for (int thread = 0; thread < threads; ++thread) all[thread] = make(thread);
   return all;
 }
 

@@ -61,13 +61,14 @@ size_t count_erasures(const Job& job, size_t word) {
   return count;
 }
 
-size_t list_erasures(const Job& job, size_t word, std::span<int32_t> room) {
+void list_erasures(const Job& job, size_t word, std::span<int32_t> list) {
   size_t count = 0;
   for_each_erasure(job, word, [&](int32_t position) {
-    room[count++] = position;
-    return count < room.size();
+    if (++count == list.size()) return false;
+    list[count] = position;
+    return true;
   });
-  return count;
+  list[0] = static_cast<int32_t>(count);
 }
 
 }  // namespace hyperbms

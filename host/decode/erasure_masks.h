@@ -10,7 +10,7 @@ namespace hyperbms {
 
 size_t count_erasures(const Job& job, size_t word);
 
-/// Lists a word's erased positions, rising, until `room` is full. Returns how many it listed.
-size_t list_erasures(const Job& job, size_t word, std::span<int32_t> room);
+/// Writes a word's list as Erasures has it. If the positions do not fit, the number says one more.
+void list_erasures(const Job& job, size_t word, std::span<int32_t> list);
 
 }  // namespace hyperbms

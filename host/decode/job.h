@@ -29,12 +29,7 @@ struct Job {
     if (erasure_counts != nullptr) std::fill_n(erasure_counts, batch.words(), 0);
   }
 
-  /// A result is the number of symbols changed, as far as a byte can say it.
-  void set_changed(size_t word, int changed) const {
-    results[word] = static_cast<int8_t>(std::min(changed, int{INT8_MAX}));
-  }
-
-  /// `count` records, from the record `first`.
+  /// The same job for `count` of its records, from the record `first`.
   [[nodiscard]] Job slice(size_t first, size_t count) const {
     const auto skip = [words = first * batch.placement->words()](auto* data, size_t stride) {
       return data == nullptr ? data : data + words * stride;

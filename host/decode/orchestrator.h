@@ -1,23 +1,16 @@
-// The orchestrator takes a batch through the stages of decoding:
+// The orchestrator takes a batch through the three stages of decoding:
 //
-//   syndromes -> compaction -> one step for each point of B -> roots -> values -> proof ->
-//   correction
+//   Screener   records    -> the suspects, and their syndromes
+//   Solver     syndromes  -> errata: BMS over B, roots, values, and the proof
+//   apply      errata     -> the records, and the results
 //
-// An engine does the arithmetic of all but the last. It may have two ways to fill its vectors,
-// across many words in lockstep or along one, and the orchestrator takes the cheaper: for the
-// syndromes of each batch, and for solving each group of suspects. A word is written to only after
-// the proof, here or in correction.cpp; but erasures that a batch shares are filled by the engine,
-// where the same product checks the word. An engine with no plan, as for a field of odd
-// characteristic, leaves its syndromes to the reference solver.
+// A backend supplies the first two. A word is written to only after the proof.
 #pragma once
 
-#include <memory>
-#include <tuple>
 #include <vector>
 
 #include "decode/backend.h"
 #include "decode/job.h"
-#include "decode/reference_solver.h"
 
 namespace hyperbms {
 
@@ -26,48 +19,49 @@ class Orchestrator {
   /// The most words in one call.
   static constexpr size_t kMaxBatch = size_t{1} << 30;
 
-  Orchestrator(const CodeModel& code, std::unique_ptr<Engine> engine, Order order,
-               int max_corrections);
+  Orchestrator(const CodeModel& code, Engine engine, int max_corrections);
 
-  void decode(const Job& job);
+  void decode(const Job& job) {
+    finished_ = 0;
+    std::fill_n(job.results, job.batch.words(), 0);
+    job.clear_details();
+    job.erasures == nullptr ? run(job) : decode_with_erasures(job);
+  }
   /// A result is 0 for a codeword and kFailed for any other word.
   void check(const Batch& batch, int8_t* results);
 
-  /// After a call has thrown: the words before this one are done, and no other has been changed.
+  /// After a call has thrown: the records before this one are done, and no other has been changed.
   [[nodiscard]] size_t finished() const { return finished_; }
 
   void set_probe(lockstep::Probe* probe) { probe_ = probe; }
 
  private:
-  [[nodiscard]] lockstep::Way choose(lockstep::Stage stage, Costs costs) const;
-  [[nodiscard]] lockstep::Way screening_way(const Batch& batch);
-  /// Calls `visit` on each suspect.
-  template <class Visit>
-  void screen_all(const Batch& batch, Sieve* sieve, Visit visit);
-  /// Lists a word's erasures as those of a suspect, and returns their number.
-  size_t find_erasures(const Job& job, size_t word, size_t suspect);
-  [[nodiscard]] bool repays_filling(size_t words) const;
+  void decode_with_erasures(const Job& job);
   [[nodiscard]] bool shares_erasures(const Job& job) const;
   bool fill_shared_erasures(const Job& job);
+  /// Calls `visit` on each suspect, and solves none.
+  template <class Visit>
+  void screen_all(const Batch& batch, Visit visit);
   void run(const Job& job);
-  [[gnu::noinline]] void solve_and_correct(const Job& job, std::span<const uint32_t> words);
-  void solve_by_reference(const Job& job, size_t suspect, size_t word);
+  [[gnu::noinline]] void run_fused(const Job& job);
+  [[gnu::noinline]] void remove_blanks(const Job& job, size_t first);
+  [[gnu::noinline]] void solve_and_apply(const Job& job, size_t count);
+  /// What is known of the first `count` suspects.
+  Problem problem_of(const Job& job, size_t count);
   void enter(lockstep::Stage stage) const {
     if (probe_ != nullptr) probe_->enter(stage);
   }
 
   const CodeModel& code_;
-  std::unique_ptr<Engine> engine_;
-  const lockstep::Plan* plan_;
-  int max_corrections_;
+  Engine engine_;
+  int max_errors_;
   size_t max_erasures_;
-  ReferenceSolver solver_;
-  std::vector<Element> syndrome_;
-  Erasures erasures_;
+  // These hold one group of suspects.
+  Suspects suspects_;
+  ErrataTable errata_;
+  std::unique_ptr<int32_t[]> erasures_;
+  std::vector<Extent> extents_;
   size_t finished_ = 0;
-  // A caller with one word at a time should not wait for the same costs to be worked out again.
-  std::tuple<const Placement*, size_t, size_t> weighed_;
-  Costs screening_costs_;
   lockstep::Probe* probe_ = nullptr;
 };
 

@@ -6,12 +6,30 @@ namespace hyperbms {
 
 ReferenceSolver::ReferenceSolver(const CodeModel& code, Order order)
     : code_(code),
+      bits_(code),
+      syndrome_(code.checks().size()),
       end_(code.stored_shape()),
       bms_(code, order),
       columns_(code.field(), code.defining_set().size(), code.max_erasures()),
       column_(code.defining_set().size()),
       work_(columns_.work_size()) {
   errata_.reserve(code.max_erasures());
+}
+
+void ReferenceSolver::find(const Problem& problem, Errata errata) {
+  for (size_t word = 0; word < problem.count; ++word, errata = errata.from(1)) {
+    bits_.unpack(problem.syndromes.item(word), problem.syndromes.step, syndrome_);
+    errata.fail();
+    if (!explain(syndrome_, problem.erasures.of(word))) continue;
+    int errors = 0;
+    for (const auto& [position, value, erased] : errata_) {
+      if (!erased) errata.set(errors++, position, code_.symbol(value));
+    }
+    errata.set_errors(errors);
+    for (const auto& [position, value, erased] : errata_) {
+      if (erased) errata.add_erasure(position, code_.symbol(value));
+    }
+  }
 }
 
 void ReferenceSolver::find_roots(std::span<const int32_t> erased) {
@@ -30,7 +48,7 @@ void ReferenceSolver::find_roots(std::span<const int32_t> erased) {
             [](const Erratum& a, const Erratum& b) { return a.position < b.position; });
 }
 
-std::optional<std::span<const Erratum>> ReferenceSolver::solve(
+std::optional<std::span<const Erratum>> ReferenceSolver::explain(
     std::span<const Element> syndrome, std::span<const int32_t> erased,
     const ReferenceBms::Observer& observer) {
   if (std::ssize(erased) > code_.max_erasures() || !bms_.run(syndrome, erased, observer)) {

@@ -5,7 +5,9 @@
 #include <vector>
 
 #include "algebra/linear_span.h"
+#include "circuit/syndrome_bits.h"
 #include "decode/reference_bms.h"
+#include "decode/solver.h"
 
 namespace hyperbms {
 
@@ -16,24 +18,28 @@ struct Erratum {
   bool erased;
 };
 
-/// From one word's syndrome to its proved errors: BMS, roots, values and proof, for any code.
-class ReferenceSolver {
+/// BMS, roots, values and proof for any code, one word after another.
+class ReferenceSolver final : public Solver {
  public:
   ReferenceSolver(const CodeModel& code, Order order);
 
-  /// The errata by rising position, valid until the next call; nothing if no codeword is
+  void find(const Problem& problem, Errata errata) override;
+
+  /// One word's errata by rising position, valid until the next call; nothing if no codeword is
   /// near enough. `erased` rises.
-  std::optional<std::span<const Erratum>> solve(std::span<const Element> syndrome,
-                                                std::span<const int32_t> erased,
-                                                const ReferenceBms::Observer& observer = {});
+  std::optional<std::span<const Erratum>> explain(std::span<const Element> syndrome,
+                                                  std::span<const int32_t> erased,
+                                                  const ReferenceBms::Observer& observer = {});
 
   [[nodiscard]] const ReferenceBms& bms() const { return bms_; }
 
  private:
-  /// Column by column.
+  /// Lists the stored cells where the basis vanishes, column by column.
   void find_roots(std::span<const int32_t> erased);
 
   const CodeModel& code_;
+  SyndromeBits bits_;
+  std::vector<Element> syndrome_;
   Point end_;
   ReferenceBms bms_;
   LinearSpan columns_;

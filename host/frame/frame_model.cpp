@@ -4,8 +4,8 @@
 #include <bit>
 #include <cstring>
 
+#include "code/bit_runs.h"
 #include "code/items.h"
-#include "frame/bit_runs.h"
 
 namespace hyperbms {
 namespace {
@@ -44,15 +44,6 @@ std::vector<int32_t> every_nth_symbol(std::span<const int32_t> offsets, size_t w
     chosen.insert(chosen.end(), symbol.begin(), symbol.end());
   }
   return chosen;
-}
-
-/// The pseudo-randomizer of CCSDS 131.0-B, from x^8 + x^7 + x^5 + x^3 + 1.
-void write_ccsds_sequence(std::span<uint8_t> bytes) {
-  unsigned next = 0xff;  // eight bits of the sequence, the earliest highest
-  for (uint8_t& byte : bytes) {
-    byte = static_cast<uint8_t>(next);
-    for (int k = 0; k < 8; ++k) next = (next << 1 | std::popcount(next & 0x95) % 2) & 0xff;
-  }
 }
 
 }  // namespace
@@ -199,12 +190,12 @@ void FrameModel::choose_payload() {
 }
 
 void FrameModel::add_scrambler() {
-  std::vector<uint8_t> for_payload(payload_bytes());
-  scrambler_.resize(bytes());
-  write_ccsds_sequence(std::span(scrambler_).subspan(spec_.marker.size()));
-  add_bytes(scrambler_.data(), constant_.data(), bytes());
-  extract_payload(scrambler_.data(), for_payload.data());
-  payload_scrambler_ = std::move(for_payload);
+  key_ = Keystream::ccsds();
+  key_->apply(std::span(constant_).subspan(spec_.marker.size()));
+  std::vector<uint8_t> zeros(bytes()), payload(payload_bytes());
+  key_->apply(std::span(zeros).subspan(spec_.marker.size()));
+  extract_payload(zeros.data(), payload.data());
+  payload_key_.emplace(std::move(payload));
 }
 
 bool FrameModel::protects_marker() const {
@@ -235,7 +226,7 @@ void FrameModel::extract_payload(const uint8_t* frame, uint8_t* payload) const {
     copy_bits(frame, offset, payload, next, length, spec_.order);
     next += length;
   }
-  add_bytes(payload_scrambler_.data(), payload, payload_scrambler_.size());
+  if (payload_key_) payload_key_->apply({payload, payload_bytes()});
 }
 
 void FrameModel::assemble(const uint8_t* payload, uint8_t* frame) const {
@@ -246,7 +237,7 @@ void FrameModel::assemble(const uint8_t* payload, uint8_t* frame) const {
     next += length;
   }
   std::copy(spec_.marker.begin(), spec_.marker.end(), frame);
-  add_bytes(scrambler_.data(), frame, scrambler_.size());
+  if (key_) key_->apply(std::span(frame, bytes()).subspan(spec_.marker.size()));
 }
 
 }  // namespace hyperbms

@@ -1,10 +1,12 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
 
 #include "code/code_model.h"
+#include "code/keystream.h"
 #include "frame/frame_spec.h"
 #include "hyperbms/frame.hpp"
 
@@ -35,7 +37,7 @@ class FrameModel {
   [[nodiscard]] size_t payload_bytes() const { return (payload_bits_ + 7) / 8; }
   /// The bits of the payload, in its order.
   [[nodiscard]] std::span<const BitRun> payload_runs() const { return payload_; }
-  /// By offset.
+  /// The owner of each bit, by its offset.
   [[nodiscard]] std::span<const Owner> owners() const { return owners_; }
 
   /// Whether every bit of the marker is in a message, where decoding corrects it.
@@ -68,8 +70,8 @@ class FrameModel {
   std::vector<uint8_t> empty_frame_;  // before it is scrambled
   std::vector<BitRun> payload_;
   size_t payload_bits_ = 0;
-  std::vector<uint8_t> scrambler_;  // for a whole frame; empty if there is none
-  std::vector<uint8_t> payload_scrambler_;
+  std::optional<Keystream> key_;          // for what follows the marker
+  std::optional<Keystream> payload_key_;  // the part of it that falls on the payload
 };
 
 inline const FrameModel& model_of(const Frame& frame) noexcept { return *frame.model_; }

@@ -23,7 +23,7 @@ struct FramePiece {
   int64_t length = 0;
   bool is_stored = true;  ///< false for a run of zeros
 
-  /// For messages.
+  /// Messages call it by this name.
   [[nodiscard]] std::string name() const { return key + " piece '" + text + "'"; }
 };
 

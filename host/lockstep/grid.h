@@ -17,7 +17,7 @@ class Grid {
 
   static constexpr int side(int t, bool has_erasures) { return has_erasures ? 2 * t : t; }
 
-  /// With as much memory as the Walk needs.
+  /// `memory` and `points` must have the sizes that the Walk asks for.
   HYPERBMS_SHARED Grid(Array memory, typename Lanes::Masks points, int t, bool has_erasures)
       : walk_(memory, points, t, side(t, has_erasures)) {}
 

@@ -1,32 +1,14 @@
 // The lockstep decoder is written once, over a `Lanes` type that each backend supplies. Every lane
 // holds one word's state and runs the same operations; masks stand in for branches.
 //
-//   Element      a member of GF(2^m) in each lane; Element{} is zero
-//   Mask         a truth value in each lane, with &, |, ^ and ~; Mask{} is false
-//   Array        Elements in memory, under an index that need not be known when compiling
-//   Masks        the same for masks
-//   kMaxDegree   the largest m that an Element holds
-//   kMaxErrors   the largest t of a code with one row
-//
-//   any(mask)                      false only if no lane is set, and work may then be skipped
-//   select(where, yes, no)         among masks; only a code with one row needs it
-//   nonzero(x), bit(x, k), constant(value), clear(x)
-//   add(sum, x), add_where(sum, mask, x), assign_where(target, mask, x), clear_where(target, mask)
-//   mul_add(sum, x, y), mul(x, y), square(x), square_root(x), inverse(x)   that of zero is zero
-//                                  mul and square give something to assign to an Element at once
-//   factor(y)                      y, made ready for many products; y must not change meanwhile
-//   shift(x, k)                    multiplies by the element with only bit k set
-//   check(bits)                    a check's value, from the packed syndromes
-//   at(array, size, index), add_at(array, size, index, x)     for an index that all lanes share
-//   set_aside(longer_than, t)      lanes to give up, from the lengths of their polynomials in unary
-//   searches(plan, axis, degree)   whether a search is cheaper than solving a quartic
-//   search_roots(coefficients, degree, axis, roots)           see ScalarLanes
-//   enter(stage), watched(), report(l, cell, mask)            for a Probe
-//
 // These headers also compile as CUDA. There the loops marked HYPERBMS_UNROLL are unrolled, which
 // makes every index into a local array a constant and keeps the state in registers. A CPU
 // unrolls only those marked HYPERBMS_UNROLL_SHORT, whose bodies cost less than the looping would.
 #pragma once
+
+#include <concepts>
+
+#include "lockstep/probe.h"
 
 #if defined(__CUDACC__)
 #define HYPERBMS_SHARED __host__ __device__ __forceinline__
@@ -44,6 +26,36 @@
 #define HYPERBMS_KEEP_LOOP
 #else
 #define HYPERBMS_UNROLL
-#define HYPERBMS_UNROLL_SHORT _Pragma("GCC unroll 8")
+#define HYPERBMS_UNROLL_SHORT _Pragma("GCC unroll 9")
 #define HYPERBMS_KEEP_LOOP
 #endif
+
+namespace hyperbms::lockstep {
+
+/// What a `Lanes` type must offer. `Element{}` is zero and `Mask{}` is false, in every lane.
+/// find_roots says what it needs besides, to search for roots or to solve for them.
+template <class Lanes>
+concept LaneSet = requires(Lanes& lanes, typename Lanes::Element x, typename Lanes::Mask mask,
+                           typename Lanes::Array array, typename Lanes::Masks masks) {
+  // An Element is a member of GF(2^m) in each lane, and a Mask is a truth value in each. An Array
+  // and Masks are those in memory, under an index that need not be known when compiling.
+  { ~mask ^ (mask & (mask | mask)) } -> std::same_as<typename Lanes::Mask>;
+  x = array[1], masks[1] = mask;
+  // `any` is false only if no lane is set, and work may then be skipped. `repays` guards a single
+  // product, and may always be true where that costs less than the test.
+  { Lanes::any(mask) && Lanes::repays(mask) } -> std::same_as<bool>;
+  mask = lanes.nonzero(x), x = lanes.constant(1), Lanes::clear(x);
+  lanes.add(x, x), lanes.add_where(x, mask, x);
+  lanes.assign_where(x, mask, x), lanes.clear_where(x, mask);
+  // A product must be assigned at once. The inverse of zero is zero.
+  x = lanes.mul(x, x), x = lanes.square(x), x = lanes.inverse(x), lanes.mul_add(x, x, x);
+  // `factor` readies an element for many products, during which it must not change.
+  lanes.mul_add(x, x, lanes.factor(x));
+  // These index a local array of some size, where all lanes share the index.
+  x = Lanes::at(&x, 1, 0), Lanes::add_at(&x, 1, 0, x);
+  // These tell a Probe of the stage, and of the footprints if it is watching.
+  lanes.enter(Stage::bms), lanes.report(Point{}, Point{}, mask);
+  { lanes.watched() } -> std::same_as<bool>;
+};
+
+}  // namespace hyperbms::lockstep

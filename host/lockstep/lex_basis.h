@@ -92,7 +92,7 @@ class LexBasis {
     Element value = terms[first];
     HYPERBMS_KEEP_LOOP
     for (int k = first + 1; k <= last; ++k) {
-      if (lanes.any(lanes.nonzero(value))) value = lanes.mul(value, by_y);
+      if (lanes.repays(lanes.nonzero(value))) value = lanes.mul(value, by_y);
       lanes.add(value, terms[k]);
     }
     return value;
@@ -122,7 +122,7 @@ class LexBasis {
       const Array to = row(a, index) + lag;
       HYPERBMS_KEEP_LOOP
       for (int k = std::max(first_lag(top, index), least_lag_ - lag); k <= length; ++k) {
-        if (lanes.any(where & lanes.nonzero(from[k]))) lanes.mul_add(to[k], from[k], by_factor);
+        if (lanes.repays(where & lanes.nonzero(from[k]))) lanes.mul_add(to[k], from[k], by_factor);
       }
     }
   }

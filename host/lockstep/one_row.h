@@ -3,12 +3,15 @@
 // that a step has no inversion and no shift that depends on the lane.
 #pragma once
 
+#include <bit>
+
 #include "lockstep/forney.h"
 #include "lockstep/roots.h"
+#include "lockstep/unary.h"
 
 namespace hyperbms::lockstep {
 
-/// What Berlekamp-Massey keeps for each power.
+/// The two polynomials of Berlekamp-Massey, for t up to Lanes::kMaxErrors.
 template <class Lanes>
 struct LocalRow {
   static constexpr int kSize = Lanes::kMaxErrors + 1;
@@ -17,24 +20,19 @@ struct LocalRow {
 
   typename Lanes::Element connection[kSize];
   typename Lanes::Element auxiliary[kSize];  ///< an earlier one, shifted once at every step
-  typename Lanes::Mask length[kSize];        ///< in unary: L > k
-  typename Lanes::Mask complement[kSize];    ///< in unary: j + 1 - L > k
 };
 
-/// The same in the lanes' memory, for lanes whose Elements can hold a Mask.
+/// This keeps the two polynomials in the lanes' memory, where registers would not hold them.
 template <class Lanes>
 struct StoredRow {
   using Array = typename Lanes::Array;
   static constexpr int last(int t) { return t; }
-  static constexpr int size(int t) { return 4 * (t + 1); }
+  static constexpr int size(int t) { return 2 * (t + 1); }
 
   HYPERBMS_SHARED StoredRow(Array memory, int t)
-      : connection(memory),
-        auxiliary(connection + (t + 1)),
-        length(auxiliary + (t + 1)),
-        complement(length + (t + 1)) {}
+      : connection(memory), auxiliary(memory + (t + 1)) {}
 
-  Array connection, auxiliary, length, complement;
+  Array connection, auxiliary;
 };
 
 template <class Lanes, class Row = LocalRow<Lanes>>
@@ -53,10 +51,10 @@ class OneRow {
       if (k > plan.t) break;
       Lanes::clear(row_.connection[k]);
       Lanes::clear(row_.auxiliary[k]);
-      row_.length[k] = row_.complement[k] = Mask{};
     }
     row_.connection[0] = row_.auxiliary[0] = scale_ = lanes.constant(1);
-    row_.complement[0] = ~Mask{};
+    degree_ = 0;
+    Slack slack;
 
     const Array table = work.erasures == 0 ? work.table : remove_erasures(lanes, plan, work);
     const int stride = work.stride(plan);
@@ -64,22 +62,14 @@ class OneRow {
     for (int j = 0; j < 2 * plan.t; ++j) {
       // Each erasure has used up one entry at the end.
       const Mask spent = work.has_erasure(lanes, plan.table_size - 1 - j);
-      step(lanes, plan.t, table, j, j % stride == 0 ? ~spent : Mask{});
-      for (int k = 0; lanes.watched() && k < plan.t; ++k)
-        lanes.report({0, j}, {0, k}, row_.length[k]);
+      step(lanes, plan.t, table, j, j % stride == 0 ? ~spent : Mask{}, slack);
+      if (lanes.watched()) report(lanes, plan.t, j, slack);
     }
   }
 
   /// The search costs what the longest polynomial needs, so a few long ones are better left out.
   HYPERBMS_SHARED void find_roots(Lanes& lanes, const Plan& plan, const Workspace<Lanes>& work) {
-    const Mask left_out = lanes.set_aside(row_.length, plan.t);
-    degree_ = 0;
-    HYPERBMS_UNROLL
-    for (int k = 0; k <= Row::last(plan.t); ++k) {
-      if (k > 0 && (k > plan.t || !lanes.any(row_.length[k - 1]))) break;
-      if (lanes.any(left_out)) lanes.clear_where(row_.connection[k], left_out);
-      if (k > 0 && lanes.any(row_.length[k - 1] & ~left_out)) degree_ = k;
-    }
+    degree_ = lanes.set_aside(row_.connection, degree_);
     lockstep::find_roots(lanes, plan, row_.connection, degree_, plan.y_axis, work.y);
   }
 
@@ -94,58 +84,65 @@ class OneRow {
   }
 
  private:
+  /// j - 2L before the step at j, in two's complement. A failure lengthens L where this is not
+  /// negative, and then it becomes its own complement.
+  using Slack = Counter<Lanes, std::bit_width(2U * Lanes::kMaxErrors) + 1>;
+
   /// In the lanes that are not `tested`, the polynomial is taken to hold.
-  HYPERBMS_SHARED void step(Lanes& lanes, int t, Array table, int j, Mask tested) {
-    const int last_tested = lanes.any(tested) ? std::min(t, j) : -1;
+  HYPERBMS_SHARED void step(Lanes& lanes, int t, Array table, int j, Mask tested, Slack& slack) {
+    int degree = degree_;
+    const int last_tested = lanes.any(tested) ? degree : -1;
     const Array latest = table + j;
     Element discrepancy{};
-    Mask shorter{};
     HYPERBMS_UNROLL
     for (int k = 0; k <= Row::last(t); ++k) {
       if (k > last_tested) break;
-      if (k == 0 || lanes.any(row_.length[k - 1]))
-        lanes.mul_add(discrepancy, row_.connection[k], latest[-k]);
-      shorter = shorter | (row_.complement[k] & ~row_.length[k]);
+      lanes.mul_add(discrepancy, row_.connection[k], latest[-k]);
     }
     lanes.clear_where(discrepancy, ~tested);
     const Mask fails = lanes.nonzero(discrepancy);
-    const Mask lengthens = fails & shorter;
+    const Mask lengthens = fails & ~slack.is_negative();
+    slack.complement(lengthens);
+    slack.count(~lengthens, ~Mask{});
     const bool some_fail = lanes.any(fails);
     const int last_changed = std::min(t, j + 1);
     const auto& by_scale = lanes.factor(scale_);
     const auto& by_discrepancy = lanes.factor(discrepancy);
 
     HYPERBMS_UNROLL
-    for (int k = Row::last(t); k >= 0; --k) {
+    for (int k = Row::last(t); k > 0; --k) {
       if (k > last_changed) continue;
-      // The length L becomes j + 1 - L, or stays; the complement is j + 2 - L for the next step.
-      const Mask length = Lanes::select(lengthens, row_.complement[k], row_.length[k]);
-      row_.complement[k] =
-          k == 0 ? ~Mask{} : Lanes::select(lengthens, row_.length[k - 1], row_.complement[k - 1]);
-      row_.length[k] = length;
-
-      if (k == 0) {
-        Lanes::clear(row_.auxiliary[k]);
-      } else {
-        row_.auxiliary[k] = row_.auxiliary[k - 1];
-      }
+      row_.auxiliary[k] = row_.auxiliary[k - 1];
       if (!some_fail) continue;
-      if (k > 0 && !lanes.any(row_.length[k - 1] | (lengthens & row_.complement[k - 1]))) {
-        // No lane's polynomial reaches this far, before the step or after it.
-        lanes.clear_where(row_.auxiliary[k], lengthens);
-        continue;
+      if (k > degree) {
+        // No lane's polynomial has reached this far, and it is a product less if none does now.
+        if (!lanes.any(fails & lanes.nonzero(row_.auxiliary[k]))) continue;
+        degree = k;
       }
       Element next = lanes.mul(row_.connection[k], by_scale);
-      if (k > 0) lanes.mul_add(next, row_.auxiliary[k], by_discrepancy);
+      lanes.mul_add(next, row_.auxiliary[k], by_discrepancy);
       lanes.assign_where(row_.auxiliary[k], lengthens, row_.connection[k]);
       row_.connection[k] = next;
     }
+    Lanes::clear(row_.auxiliary[0]);
+    if (!some_fail) return;
+    lanes.add_where(row_.auxiliary[0], lengthens, row_.connection[0]);
+    row_.connection[0] = lanes.mul(row_.connection[0], by_scale);
     lanes.assign_where(scale_, lengthens, discrepancy);
+    degree_ = degree;
+  }
+
+  /// The footprint is the first L columns, and L > k where 2k - 2L is negative.
+  HYPERBMS_SHARED static void report(Lanes& lanes, int t, int j, Slack slack) {
+    for (int k = 0; k <= j; ++k) slack.count(~Mask{});
+    for (int k = 0; k < 2 * t; ++k, slack.count(~Mask{}, ~Mask{})) {
+      if (k % 2 == 0) lanes.report({0, j}, {0, k / 2}, slack.is_negative());
+    }
   }
 
   Row row_;
   Element scale_;  // the discrepancy that the auxiliary polynomial had
-  int degree_;     // the largest L among the lanes that are searched
+  int degree_;     // no lane's connection polynomial has a term past this one
 };
 
 }  // namespace hyperbms::lockstep

@@ -6,8 +6,8 @@ namespace hyperbms::lockstep {
 
 PlanTables::PlanTables(const SyndromeBits& syndrome)
     : code_(syndrome.code()),
-      cell_of_x_(code_.field().size(), Plan::kNoCell),
-      cell_of_y_(code_.field().size(), Plan::kNoCell) {
+      row_of_x_(code_.field().size(), Plan::kOffAxis),
+      column_of_y_(code_.field().size(), Plan::kOffAxis) {
   Plan& plan = scalars_;
   plan.t = code_.t();
   plan.field_degree = code_.field().degree();
@@ -34,11 +34,13 @@ PlanTables::PlanTables(const SyndromeBits& syndrome)
 
   const Point end = code_.stored_shape();
   for (int i = 0; i < end.i; ++i)
-    cell_of_x_[x_points_.emplace_back(code_.monomial_value({i, 0}, {1, 0}))] = i * code_.shape().j;
+    row_of_x_[x_points_.emplace_back(code_.monomial_value({i, 0}, {1, 0}))] = i;
   for (int j = 0; j < end.j; ++j)
-    cell_of_y_[y_points_.emplace_back(code_.monomial_value({0, j}, {0, 1}))] = j;
+    column_of_y_[y_points_.emplace_back(code_.monomial_value({0, j}, {0, 1}))] = j;
   for (const int32_t position : code_.positions())
     locators_.push_back({x_points_[code_.cell(position).i], y_points_[code_.cell(position).j]});
+  row_of_x_[0] = column_of_y_[0] = Plan::kEmpty;
+  plan.columns = code_.shape().j;
   plan.table_size = static_cast<int>(table_.size());
   plan.extra_count = static_cast<int>(extras_.size());
   plan.x_axis.count = static_cast<int>(x_points_.size());

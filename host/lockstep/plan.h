@@ -2,7 +2,6 @@
 
 #include <array>
 #include <cstdint>
-#include <optional>
 #include <span>
 #include <vector>
 
@@ -23,24 +22,6 @@ inline constexpr int kMaxErrorsInRegisters = 16;
 inline bool serves(const CodeModel& code) {
   return code.field().characteristic() == 2 && code.t() > 0;
 }
-
-enum class Stage { syndromes, bms, roots, values, proof, correction };
-
-/// The two ways to fill a vector: with one word in each lane, or with many symbols of one word.
-enum class Way { across, along };
-
-/// Lets tests and benchmarks watch a decode.
-class Probe {
- public:
-  virtual ~Probe() = default;
-  virtual void enter(Stage /*stage*/) {}
-  /// How to find syndromes, or to solve, whatever it costs; nothing leaves that to the
-  /// orchestrator.
-  [[nodiscard]] virtual std::optional<Way> way(Stage /*syndromes_or_bms*/) const { return {}; }
-  [[nodiscard]] virtual bool wants_footprints() const { return false; }
-  /// After the step at `l`, `cell` is in the footprint of the suspect with this index.
-  virtual void in_footprint(size_t /*suspect*/, Point /*l*/, Point /*cell*/) {}
-};
 
 /// An entry of the syndrome table: a check's value, squared a number of times.
 struct TableEntry {
@@ -86,25 +67,26 @@ struct Plan {
 
   const int32_t* log;  ///< as in Field
   const Element* exp;
-  /// A locator's share of its cell's index; kNoCell for an element that is not on its axis.
-  const int32_t* cell_of_x;
-  const int32_t* cell_of_y;
+  /// The row or column that a locator stands for: kEmpty for zero, and kOffAxis for a root that is
+  /// not on its axis.
+  const int32_t* row_of_x;
+  const int32_t* column_of_y;
+  int32_t columns;  ///< of the torus, by which position_of_cell is laid out
   const int32_t* position_of_cell;
   const Symbol* symbol_of_element;
   const Locator* locators;  ///< by position
 
-  static constexpr int32_t kNoCell = -2 * kMaxCells;
+  static constexpr int32_t kEmpty = -1, kOffAxis = -2;
+
+  /// The position of an error in two dimensions, or else what the column says of an empty seat.
+  [[nodiscard]] constexpr int32_t position(int32_t row, int32_t column) const {
+    const int32_t found = position_of_cell[(row | column) < 0 ? 0 : row * columns + column];
+    return (row | column | found) >= 0 ? found : column == kEmpty ? kEmpty : kOffAxis;
+  }
 
   /// Whether words need BMS with voting.
   [[nodiscard]] constexpr bool votes(bool has_erasures) const {
     return !one_row && (t > kMaxSmallGridErrors || has_erasures);
-  }
-
-  /// Whether trying each point beats solving a quartic. A point costs a few products of m^2 gates,
-  /// and the quartic's m x m system over GF(2) some m^3, so they cross at a multiple of m points.
-  [[nodiscard]] constexpr bool searches(Axis axis, int degree) const {
-    constexpr int kPointsForEachBit = 8;
-    return degree > 4 || axis.count <= kPointsForEachBit * field_degree;
   }
 };
 
@@ -123,8 +105,8 @@ class PlanTables {
     plan.y_axis.points = place(std::span(y_points_));
     plan.log = place(code_.field().log_table());
     plan.exp = place(code_.field().exp_table());
-    plan.cell_of_x = place(std::span(cell_of_x_));
-    plan.cell_of_y = place(std::span(cell_of_y_));
+    plan.row_of_x = place(std::span(row_of_x_));
+    plan.column_of_y = place(std::span(column_of_y_));
     plan.position_of_cell = place(code_.position_table());
     plan.symbol_of_element = place(code_.symbol_table());
     plan.locators = place(std::span(locators_));
@@ -142,8 +124,8 @@ class PlanTables {
   std::vector<Element> x_points_;
   std::vector<Element> y_points_;
   std::vector<Locator> locators_;
-  std::vector<int32_t> cell_of_x_;
-  std::vector<int32_t> cell_of_y_;
+  std::vector<int32_t> row_of_x_;
+  std::vector<int32_t> column_of_y_;
 };
 
 }  // namespace hyperbms::lockstep

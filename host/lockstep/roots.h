@@ -101,6 +101,9 @@ HYPERBMS_SHARED void solve_quartic(Lanes& lanes, int bits, const Element (&p)[5]
 
 /// Fills `degree` seats with the nonzero roots of a polynomial, then zeros. Its coefficients start
 /// at the highest power. Roots that are not on the axis may be left out.
+///
+/// `lanes.search_roots` does that with the same arguments. Lanes that have `searches(axis, degree)`
+/// solve a quartic where that is false, and need bit, shift, square_root and kMaxDegree for it.
 template <class Lanes, class Coefficients>
 HYPERBMS_SHARED void find_roots(Lanes& lanes, const Plan& plan, const Coefficients& coefficients,
                                 int degree, Axis axis, typename Lanes::Array roots) {
@@ -111,14 +114,17 @@ HYPERBMS_SHARED void find_roots(Lanes& lanes, const Plan& plan, const Coefficien
     roots[0] = lanes.mul(coefficients[1], lanes.inverse(coefficients[0]));
     return;
   }
-  if (lanes.searches(plan, axis, degree))
-    return lanes.search_roots(coefficients, degree, axis, roots);
-  typename Lanes::Element quartic[5] = {};
-  HYPERBMS_UNROLL
-  for (int k = 0; k <= 4; ++k) {
-    if (k <= degree) quartic[k] = coefficients[k];
+  if constexpr (requires { lanes.searches(axis, degree); }) {
+    if (degree <= 4 && !lanes.searches(axis, degree)) {
+      typename Lanes::Element quartic[5] = {};
+      HYPERBMS_UNROLL
+      for (int k = 0; k <= 4; ++k) {
+        if (k <= degree) quartic[k] = coefficients[k];
+      }
+      return solve_quartic(lanes, plan.field_degree, quartic, roots, degree);
+    }
   }
-  solve_quartic(lanes, plan.field_degree, quartic, roots, degree);
+  lanes.search_roots(coefficients, degree, axis, roots);
 }
 
 }  // namespace hyperbms::lockstep

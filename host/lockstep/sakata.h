@@ -150,7 +150,7 @@ class Sakata {
         const Mask present = tested & lanes.nonzero(f(kA, row, lag));
         if (j - lag >= plan.row_length[row + b]) {
           tested = tested & ~present;
-        } else if (lanes.any(present)) {
+        } else if (lanes.repays(present)) {
           lanes.mul_add(discrepancy, f(kA, row, lag), table[plan.row_start[row + b] + j - lag]);
         }
       }
@@ -223,7 +223,7 @@ class Sakata {
         const int index = j - column - first_unreduced_lag(kA, row);
         if (index < 0 || index >= width) {
           if (some_lengthen) lanes.clear_where(g, lengthens);
-        } else if (!lanes.any(fails & lanes.nonzero(g))) {
+        } else if (!lanes.repays(fails & lanes.nonzero(g))) {
           if (some_lengthen) lanes.add_where(g, lengthens, Lanes::at(terms, width, index));
         } else {
           const Element product = lanes.mul(g, by_ratio);
@@ -260,7 +260,7 @@ class Sakata {
       HYPERBMS_UNROLL
       for (int k = row == kTop ? 1 : first_lag(kA, row); k <= last_lag(kTop); ++k) {
         if (lag + k < first_unreduced_lag(kA, row) || lag + k > last_lag(kA)) continue;
-        if (!lanes.any(where & lanes.nonzero(f(kTop, row, k)))) continue;
+        if (!lanes.repays(where & lanes.nonzero(f(kTop, row, k)))) continue;
         lanes.mul_add(f(kA, row, lag + k), factor, f(kTop, row, k));
       }
     }

@@ -26,6 +26,7 @@ class ScalarLanes {
       : log_(plan.log), exp_(plan.exp), units_(plan.units), syndrome_(syndrome), step_(step) {}
 
   HYPERBMS_SHARED static bool any(Mask mask) { return mask != 0; }
+  HYPERBMS_SHARED static bool repays(Mask mask) { return mask != 0; }
   HYPERBMS_SHARED static Mask nonzero(Element x) { return x != 0 ? -1 : 0; }
   HYPERBMS_SHARED static Mask bit(Element x, int k) { return -(x >> k & 1); }
   HYPERBMS_SHARED static Element constant(Element value) { return value; }
@@ -63,25 +64,10 @@ class ScalarLanes {
     return bits.read(syndrome_, step_);
   }
 
-  template <class Masks>
-  HYPERBMS_SHARED static Mask set_aside(const Masks& /*longer_than*/, int /*t*/) {
-    return 0;
-  }
-  static bool searches(const Plan& plan, Axis axis, int degree) {
-    return plan.searches(axis, degree);
-  }
-
-  /// Writes to `roots` up to `degree` points of `axis` where a polynomial vanishes. The
-  /// coefficients start at the highest power.
-  void search_roots(const Element* coefficients, int degree, Axis axis, Array roots) const {
-    int found = 0;
-    for (int index = 0; index < axis.count; ++index) {
-      const Element point = axis.points[index];
-      const int32_t log_point = log_[point];
-      Element value = coefficients[0];
-      for (int k = 1; k <= degree; ++k) value = exp_[log_[value] + log_point] ^ coefficients[k];
-      if (value == 0 && found < degree) roots[found++] = point;
-    }
+  /// A single lane holds no other up.
+  template <class Coefficients>
+  HYPERBMS_SHARED static int set_aside(Coefficients& /*polynomial*/, int degree) {
+    return degree;
   }
 
   HYPERBMS_SHARED static void enter(Stage /*stage*/) {}

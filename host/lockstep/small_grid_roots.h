@@ -58,7 +58,7 @@ class SmallGridRoots {
     Element value = basis.coefficient(a, row, first);
     HYPERBMS_UNROLL
     for (int lag = first + 1; lag <= Sakata<Lanes>::last_lag(a); ++lag) {
-      if (lanes.any(lanes.nonzero(value))) value = lanes.mul(value, y);
+      if (lanes.repays(lanes.nonzero(value))) value = lanes.mul(value, y);
       lanes.add(value, basis.coefficient(a, row, lag));
     }
     return value;

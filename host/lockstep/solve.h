@@ -1,6 +1,8 @@
 // The schedule that every lane runs: from its packed syndrome to its proved errors.
 #pragma once
 
+#include <cassert>
+
 #include "lockstep/grid.h"
 #include "lockstep/one_row.h"
 #include "lockstep/proof.h"
@@ -32,9 +34,9 @@ class SmallGrid {
   SmallGridRoots<Lanes> roots_;
 };
 
-/// Fills the seats of `work`, and returns the lanes with no proved pattern. Those are left with
-/// their first seat empty. `decoder` is a SmallGrid, a Grid or a OneRow.
-template <class Lanes, class Decoder>
+/// Fills the seats of `work`, and returns the lanes with no proved pattern. `decoder` is a
+/// SmallGrid, a Grid or a OneRow, and `lanes.check` reads the value of a check from the syndromes.
+template <LaneSet Lanes, class Decoder>
 HYPERBMS_SHARED auto solve(Lanes& lanes, const Plan& plan, Decoder& decoder,
                            const Workspace<Lanes>& work) {
   lanes.enter(Stage::bms);
@@ -70,9 +72,8 @@ HYPERBMS_SHARED auto solve(Lanes& lanes, const Plan& plan, Decoder& decoder,
   }
 
   lanes.enter(Stage::proof);
-  const auto wrong = disprove(lanes, plan, work);
-  lanes.clear_where(work.y[0], wrong);
-  return wrong;
+  assert(work.seats_fill_from_the_first(lanes, plan.t));
+  return disprove(lanes, plan, work);
 }
 
 }  // namespace hyperbms::lockstep

@@ -18,7 +18,7 @@ struct Staircase {
     return j < max_row_length(i) ? Lanes::at(points, kT * kT, i * kT + j) : Mask{};
   }
 
-  /// The same for a row that is known when compiling, which leaves a GPU less to choose among.
+  /// A row that is known when compiling leaves a GPU fewer points to choose among.
   template <int kRow>
   HYPERBMS_SHARED Mask row_contains(int j) const {
     constexpr int kLength = max_row_length(kRow);

@@ -51,9 +51,15 @@ struct Counter {
     return ~some;
   }
 
+  HYPERBMS_SHARED Mask is_negative() const { return bits[kBits - 1]; }
+  HYPERBMS_SHARED void complement(Mask where) {
+    HYPERBMS_UNROLL_SHORT
+    for (int k = 0; k < kBits; ++k) bits[k] = bits[k] ^ where;
+  }
+
   /// Counts by one in some lanes: up where `rises`, and else down. Returns those that wrap around.
   HYPERBMS_SHARED Mask count(Mask where, Mask rises = Mask{}) {
-    HYPERBMS_UNROLL
+    HYPERBMS_UNROLL_SHORT
     for (int k = 0; k < kBits; ++k) {
       bits[k] = bits[k] ^ where;
       where = where & (bits[k] ^ rises);

@@ -141,7 +141,8 @@ class VotingSakata {
       const Array met = table(l.i - a + index) + l.j;
       HYPERBMS_KEEP_LOOP
       for (int lag = basis_.first_lag(a, index); lag <= last_lag; ++lag) {
-        if (lanes.any(where & lanes.nonzero(terms[lag]))) lanes.mul_add(sum, terms[lag], met[-lag]);
+        if (lanes.repays(where & lanes.nonzero(terms[lag])))
+          lanes.mul_add(sum, terms[lag], met[-lag]);
       }
     }
   }
@@ -271,7 +272,7 @@ class VotingSakata {
       const int columns = std::min(basis_.footprint.longest(index) + span, 2 * t_);
       HYPERBMS_KEEP_LOOP
       for (int column = 0; column < columns; ++column) {
-        if (!lanes.any(fails & lanes.nonzero(g[column]))) {
+        if (!lanes.repays(fails & lanes.nonzero(g[column]))) {
           if (lanes.any(longer)) lanes.add_where(g[column], longer, terms[-column]);
           continue;
         }

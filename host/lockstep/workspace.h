@@ -18,7 +18,7 @@ struct Workspace {
   Array fills;               ///< their values
   int erasures = 0;          ///< the most in any lane
 
-  /// How many Elements they take.
+  /// How many Elements the arrays take.
   static constexpr int size(const Plan& plan, bool has_erasures) {
     return 3 * plan.t + plan.table_size + (has_erasures ? 5 : 2) * room(plan.t);
   }
@@ -37,7 +37,7 @@ struct Workspace {
         erased_x(erased + room(plan.t)),
         fills(erased_x + room(plan.t)) {}
 
-  /// For a single lane.
+  /// Fills in the locators of the erasures of a single lane.
   HYPERBMS_SHARED void take_erasures(const Plan& plan, const int32_t* positions, int count) {
     HYPERBMS_KEEP_LOOP
     for (erasures = 0; erasures < count; ++erasures) {
@@ -60,17 +60,25 @@ struct Workspace {
     }
   }
 
+  /// Each stage stops at the first seat that is empty in all lanes, and relies on this.
+  HYPERBMS_SHARED bool seats_fill_from_the_first(Lanes& lanes, int t) const {
+    typename Lanes::Mask after_gap{};
+    for (int seat = 1; seat < t; ++seat)
+      after_gap = after_gap | (lanes.nonzero(y[seat]) & ~lanes.nonzero(y[seat - 1]));
+    return !lanes.any(after_gap);
+  }
+
   /// The lanes that have more than `count` erasures.
   HYPERBMS_SHARED auto has_erasure(Lanes& lanes, int count) const {
     return count < erasures ? lanes.nonzero(erased[count]) : typename Lanes::Mask{};
   }
-  /// Between the entries of the table that can tell something new.
+  /// The distance between the entries of the table that can tell something new.
   [[nodiscard]] HYPERBMS_SHARED int stride(const Plan& plan) const {
     return plan.is_narrow_sense && erasures == 0 ? 2 : 1;
   }
 
  private:
-  /// For a polynomial with a root for each of 2t + 1 erasures.
+  /// The coefficients of a polynomial with a root for each of 2t + 1 erasures.
   static constexpr int room(int t) { return 2 * t + 2; }
 };
 

@@ -1,3 +1,4 @@
+// Compaction: a prefix sum over the words that are suspects gives each its place in the list.
 #pragma once
 
 #include <thrust/iterator/counting_iterator.h>
@@ -25,7 +26,7 @@ struct ScanStorage {
   void deallocate(char* /*pointer*/, size_t /*size*/) const {}
 };
 
-/// 1 for a word whose syndrome is not zero.
+/// Gives 1 for a word whose syndrome is not zero.
 struct IsSuspect {
   const Quad* syndromes;
   uint32_t quads;
@@ -41,7 +42,7 @@ struct IsSuspect {
   }
 };
 
-/// The same, once the ranks tell it.
+/// Tells a suspect by the ranks, which are quicker to read than its syndrome.
 struct RaisesRank {
   const uint32_t* ranks;
 

@@ -1,3 +1,5 @@
+// The last stage for words that stay on the device. It fuses the limits of a Problem with `apply`,
+// and reads the seats as the solver left them.
 #pragma once
 
 #include "code/batch.h"
@@ -6,11 +8,11 @@
 
 namespace hyperbms::kernels {
 
-/// For words that stay on the device. One thread makes all the changes to a word, or none.
+/// One thread makes all the changes to a word, or none.
 struct CorrectKernel {
   lockstep::Plan plan;
   SuspectList list;
-  const Element* patterns;
+  const Element* seats;
   Items parts[2];
   size_t boundary;  ///< the length of the first part
   Sites sites;
@@ -34,21 +36,20 @@ struct CorrectKernel {
     do {
       const uint32_t word = list.words[suspect];
       results[word] = static_cast<int8_t>(
-          correct({patterns + suspect * 3 * plan.t, 0, 1}, record, word - record * words));
+          correct({seats + suspect * 3 * plan.t}, record, word - record * words));
     } while (is_taken_too(++suspect));
   }
 
  private:
-  [[nodiscard]] HYPERBMS_SHARED int correct(lockstep::Patterns pattern, uint32_t record,
+  [[nodiscard]] HYPERBMS_SHARED int correct(lockstep::Seats pattern, uint32_t record,
                                             uint32_t word) const {
     int errors = 0;
     bool is_stored = true;
     HYPERBMS_KEEP_LOOP
-    for (; errors < plan.t && pattern.row(errors) != 0; ++errors) {
+    for (; pattern.has_error(plan, errors); ++errors) {
       const int32_t position = pattern.position(plan, errors);
-      is_stored &=
-          position >= 0 &&
-          (is_complete || (pattern.change(plan, errors) & ~sites.stored_bits(word, position)) == 0);
+      is_stored &= position >= 0 &&
+                   (is_complete || sites.can_flip(word, position, pattern.change(plan, errors)));
     }
     if (!is_stored || errors > max_corrections) errors = 0;
 

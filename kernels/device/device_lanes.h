@@ -23,8 +23,8 @@ struct WarpArray {
   HYPERBMS_SHARED WarpArray operator+(int offset) const { return {entries + offset}; }
 };
 
-/// To try the points x of an axis 256 at a time. For each odd k and each logarithm of a factor c,
-/// an entry has the trace of c x^-k at the first 256. One more entry, for c = 0, is zero.
+/// This tries the points x of an axis 256 at a time. For each odd k and each logarithm of a factor
+/// c, an entry has the trace of c x^-k at the first 256. One more entry, for c = 0, is zero.
 struct TraceTable {
   static constexpr int kPoints = 256;
   static constexpr int kEntryQuads = kPoints / 128;
@@ -70,15 +70,11 @@ class DeviceLanes : public lockstep::ScalarLanes<uint32_t, WarpArray> {
     for (int k = 0; k < size; ++k) add_where(array[k], k == index ? -1 : 0, x);
   }
 
-  HYPERBMS_SHARED static Mask select(Mask where, Mask yes, Mask no) {
-    return where != 0 ? yes : no;
-  }
   HYPERBMS_SHARED static void assign_where(Element& target, Mask mask, Element x) {
     target = mask != 0 ? x : target;
   }
 
-  HYPERBMS_SHARED static bool searches(const lockstep::Plan& /*plan*/, lockstep::Axis axis,
-                                       int degree) {
+  HYPERBMS_SHARED static bool searches(lockstep::Axis axis, int degree) {
     return TraceTable::searches(axis, degree);
   }
 
@@ -105,6 +101,11 @@ class DeviceLanes : public lockstep::ScalarLanes<uint32_t, WarpArray> {
   }
 
  private:
+  /// Both values are read before the choice, which keeps their array in registers.
+  HYPERBMS_SHARED static Element select(bool takes_first, Element first, Element second) {
+    return takes_first ? first : second;
+  }
+
   /// Among the entries of one power, that of a factor with this logarithm.
   [[nodiscard]] HYPERBMS_SHARED const Quad* traces(const Quad* entries, uint32_t log) const {
     return entries + size_t{std::min(lockstep::wrap_log(log, plan_.units), plan_.units)} *

@@ -1,3 +1,4 @@
+// Moves bits between a message, a parity and their places in a record, by a table of runs.
 #pragma once
 
 #include "code/batch.h"

@@ -18,7 +18,7 @@ struct alignas(16) Quad {
   }
 };
 
-/// From an aligned place in global memory that the launch does not write to.
+/// Loads from an aligned place in global memory that the launch does not write to.
 HYPERBMS_SHARED Quad load_quad(const void* from) {
 #ifdef __CUDA_ARCH__
   const uint4 loaded = __ldg(static_cast<const uint4*>(from));
@@ -50,7 +50,7 @@ HYPERBMS_SHARED void add_both(Quad& sum, const Quad& a, const Quad& b) {
 #endif
 }
 
-/// Of a word that is not zero.
+/// The index of the lowest bit that is set; there must be one.
 HYPERBMS_SHARED int lowest_bit_index(uint32_t bits) {
 #ifdef __CUDA_ARCH__
   return __clz(__brev(bits));

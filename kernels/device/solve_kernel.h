@@ -1,3 +1,4 @@
+// The kernel that solves: each thread is one lane of the lockstep decoder of lockstep/solve.h.
 #pragma once
 
 #include "kernels/device/device_lanes.h"
@@ -18,13 +19,12 @@ struct Solving {
   lockstep::Plan plan;
   TraceTable x_traces, y_traces;
   SuspectList list;
-  uint32_t lanes;     ///< threads, each of which takes a suspect in so many
-  uint32_t* memory;   ///< `lane_size` entries for each, in whole warps
-  Element* patterns;  ///< the rows of each suspect
-  /// Null, or a list of suspects that replaces the other: for each, its word, the number of its
-  /// erasures, and room for their positions.
-  const int32_t* erasures;
-  uint32_t erased_suspects;
+  uint32_t lanes;    ///< threads, each of which takes a suspect in so many
+  uint32_t* memory;  ///< `lane_size` entries for each, in whole warps
+  Element* seats;    ///< those of each suspect
+  /// If not 0, the number of syndromes that the host put at the start of the list's, all to solve.
+  uint32_t given;
+  const int32_t* erasures;  ///< null, or their lists as Erasures has them
 
   using Long = DeviceLanes<kMaxErrors>;
   using Grid = lockstep::Grid<Long>;
@@ -34,11 +34,7 @@ struct Solving {
     return plan.t <= lockstep::kMaxErrorsInRegisters && !has_erasures ? Shape::row
                                                                       : Shape::long_row;
   }
-  static constexpr int pattern_size(const lockstep::Plan& plan, bool has_erasures) {
-    return has_erasures ? lockstep::Patterns::fill_row(plan.t, plan.row_length[0]) : 3 * plan.t;
-  }
-  static constexpr int erasures_size(const lockstep::Plan& plan) { return 2 + plan.row_length[0]; }
-  /// Of the polynomials whose roots are searched for.
+  /// The highest degree of the polynomials whose roots are searched for.
   static constexpr int max_degree(const lockstep::Plan& plan, bool has_erasures) {
     return plan.one_row ? plan.t : Grid::side(plan.t, has_erasures);
   }
@@ -56,7 +52,7 @@ struct Solving {
   }
 };
 
-/// Every step of B, the roots, the values and the proof, fused.
+/// One launch does every step of B, the roots, the values and the proof.
 template <Shape kShape>
 struct SolveKernel : Solving {
   using Lanes = DeviceLanes<kShape == Shape::small_grid ? lockstep::kMaxSmallGridErrors
@@ -72,18 +68,19 @@ struct SolveKernel : Solving {
     const WarpArray workspace{reinterpret_cast<WarpArray::Entry*>(
         memory + thread / kWarp * kWarp * lane_size(plan, has_erasures, kShape) + thread % kWarp)};
     const WarpArray room = workspace + lockstep::Workspace<Lanes>::size(plan, has_erasures);
-    const uint32_t suspects = has_erasures ? erased_suspects : list.size();
+    const uint32_t suspects = given != 0 ? given : list.size();
     HYPERBMS_KEEP_LOOP
     for (size_t suspect = thread; suspect < suspects; suspect += lanes) {
       lockstep::Workspace<Lanes> work(workspace, plan);
-      const int32_t* const erased =
-          has_erasures ? erasures + suspect * erasures_size(plan) : nullptr;
-      if (has_erasures) work.take_erasures(plan, erased + 2, erased[1]);
-      const Quad* const syndrome = list.syndrome(has_erasures ? erased[0] : list.words[suspect]);
+      if (has_erasures) {
+        const int32_t* const erased = erasures + suspect * (plan.row_length[0] + 1);
+        work.take_erasures(plan, erased + 1, *erased);
+      }
+      const Quad* const syndrome = list.syndrome(given != 0 ? suspect : list.words[suspect]);
       Lanes lane(plan, x_traces, y_traces, reinterpret_cast<const uint8_t*>(syndrome), room);
       const int wrong = solve(lane, work, room + room_size(plan, has_erasures), has_erasures);
-      lockstep::write_pattern(plan, work, wrong != 0, has_erasures,
-                              patterns + suspect * pattern_size(plan, has_erasures), 1);
+      lockstep::Seats::write(plan, work, wrong != 0, has_erasures,
+                             seats + suspect * lockstep::Seats::size(plan, has_erasures));
     }
   }
 

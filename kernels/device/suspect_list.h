@@ -1,4 +1,4 @@
-// From the syndromes of all words to a list of those that are not zero.
+// The list that leads from the syndromes of all words to those that are not zero.
 #pragma once
 
 #include "kernels/device/quad.h"

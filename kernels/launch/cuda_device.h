@@ -8,7 +8,7 @@
 
 namespace hyperbms::kernels {
 
-/// With what it takes to share arrays with other libraries, each on streams of its own.
+/// A real GPU also shares arrays with other libraries, each on streams of its own.
 class CudaDevice : public Device {
  public:
   [[nodiscard]] virtual int ordinal() const = 0;
@@ -28,7 +28,7 @@ class CudaDevice : public Device {
 /// Why there is no usable GPU; nothing if there is one.
 std::optional<std::string> cuda_missing();
 
-/// By default the calling thread's current GPU.
+/// Opens a GPU, by default the calling thread's current one.
 std::shared_ptr<CudaDevice> open_cuda_device(std::optional<int> ordinal = {});
 
 /// The GPU that has this memory; nothing if it is the host's.

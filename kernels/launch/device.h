@@ -52,7 +52,7 @@ class Device {
  public:
   virtual ~Device() = default;
 
-  /// For a thread of the library's own, which has no device to go back to.
+  /// Makes this the device of a thread of the library's own, which has none to go back to.
   virtual void bind() = 0;
   /// Throws unless this is the calling thread's device.
   virtual void require_current() const = 0;

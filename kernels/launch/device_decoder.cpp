@@ -1,6 +1,7 @@
 #include "kernels/launch/device_decoder.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "kernels/launch/product_tables.h"
 #include "kernels/launch/trace_tables.h"
@@ -19,7 +20,7 @@ bool words_share_bytes(const Placement& placement, const CodeModel& code) {
   return false;
 }
 
-/// As many as the largest GPU runs at once.
+/// The largest GPU runs this many threads at once.
 constexpr size_t kMaxLanes = size_t{1} << 17;
 
 }  // namespace
@@ -59,18 +60,20 @@ Scratch DeviceDecoder::scratch(void* memory, size_t words, bool has_erasures) co
   take(list.words, words);
   scratch.compaction.storage_bytes = Compaction::storage_for(words);
   take(scratch.compaction.storage, scratch.compaction.storage_bytes);
-  if (!plan_tables_) {
-    take(scratch.gathered, words * list.quads);
-    return scratch;
-  }
+  // Syndromes are gathered for the host, or else solved where they are, so the two share memory.
+  const size_t shared = scratch.bytes;
+  take(scratch.gathered, words * list.quads);
+  if (!plan_tables_) return scratch;
+  const size_t gathering = std::exchange(scratch.bytes, shared);
 
   const size_t lane_size =
       Solving::lane_size(host_plan_, has_erasures, Solving::shape_of(host_plan_, has_erasures));
   scratch.lanes = std::min(words, std::clamp<size_t>(lane_budget_ / (lane_size * sizeof(uint32_t)),
                                                      WarpArray::kStride, kMaxLanes));
   take(scratch.lane_memory, (scratch.lanes + WarpArray::kStride) * lane_size);
-  take(scratch.patterns, words * Solving::pattern_size(host_plan_, has_erasures));
-  if (has_erasures) take(scratch.erasures, words * Solving::erasures_size(host_plan_));
+  take(scratch.seats, words * lockstep::Seats::size(host_plan_, has_erasures));
+  if (has_erasures) take(scratch.erasures, words * (host_plan_.row_length[0] + 1));
+  scratch.bytes = std::max(scratch.bytes, gathering);
   return scratch;
 }
 
@@ -84,16 +87,11 @@ void DeviceDecoder::gather(const Scratch& scratch, void* stream) const {
   device().launch(GatherKernel{scratch.compaction.list, scratch.gathered}, stream);
 }
 
-void DeviceDecoder::solve(const Scratch& scratch, void* stream, size_t erased_suspects) const {
-  const Solving solving{device_plan_,
-                        x_traces_,
-                        y_traces_,
-                        scratch.compaction.list,
-                        scratch.lanes,
-                        scratch.lane_memory,
-                        scratch.patterns,
-                        scratch.erasures,
-                        static_cast<uint32_t>(erased_suspects)};
+void DeviceDecoder::solve(const Scratch& scratch, void* stream, size_t given) const {
+  const Solving solving{
+      device_plan_,    x_traces_,           y_traces_,     scratch.compaction.list,
+      scratch.lanes,   scratch.lane_memory, scratch.seats, static_cast<uint32_t>(given),
+      scratch.erasures};
   switch (Solving::shape_of(host_plan_, scratch.erasures != nullptr)) {
     case Shape::grid: return device().launch(SolveKernel<Shape::grid>{solving}, stream);
     case Shape::small_grid: return device().launch(SolveKernel<Shape::small_grid>{solving}, stream);
@@ -111,7 +109,7 @@ void DeviceDecoder::decode(const Batch& batch, int max_corrections, int8_t* resu
   device().launch(Clearing{results, batch.words()}, stream);
   device().launch(CorrectKernel{device_plan_,
                                 room.compaction.list,
-                                room.patterns,
+                                room.seats,
                                 {batch.parts[0], batch.parts[1]},
                                 batch.placement->part_bytes(0),
                                 tables.sites,

@@ -13,7 +13,7 @@ inline constexpr size_t kScratchAlignment = 256;
 struct Scratch {
   Compaction compaction{};
   Quad* gathered = nullptr;
-  Element* patterns = nullptr;
+  Element* seats = nullptr;
   uint32_t* lane_memory = nullptr;
   int32_t* erasures = nullptr;  ///< as in Solving, if it was asked for
   uint32_t lanes = 0;
@@ -38,15 +38,18 @@ class DeviceDecoder {
     return plan_tables_ ? &host_plan_ : nullptr;
   }
 
-  /// A null `memory` only works out `bytes`. Fewer words never need more.
   [[nodiscard]] Scratch scratch(void* memory, size_t words, bool has_erasures = false) const;
+  /// The memory that `scratch` carves up. Fewer words never need more.
+  [[nodiscard]] size_t scratch_bytes(size_t words, bool has_erasures = false) const {
+    return scratch(nullptr, words, has_erasures).bytes;
+  }
 
   /// Fills the list of suspects, for a batch in device memory.
   void screen(const Batch& batch, const Scratch& scratch, void* stream) const;
-  /// Then these fill `gathered` and `patterns`.
+  /// After screening, these fill `gathered` and `seats`. `given` is as in Solving.
   void gather(const Scratch& scratch, void* stream) const;
-  void solve(const Scratch& scratch, void* stream, size_t erased_suspects = 0) const;
-  /// All of decoding in place.
+  void solve(const Scratch& scratch, void* stream, size_t given = 0) const;
+  /// Screens, solves and corrects a batch in place.
   void decode(const Batch& batch, int max_corrections, int8_t* results, void* scratch_memory,
               void* stream) const;
 

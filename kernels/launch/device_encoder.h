@@ -7,20 +7,20 @@ namespace hyperbms::kernels {
 /// Encodes records in device memory. Its launches do not wait, and are for at least one record.
 class DeviceEncoder {
  public:
-  /// For bare words, whole or split.
+  /// This one encodes bare words, whole or split.
   DeviceEncoder(std::shared_ptr<Device> device, const CodeModel& code);
-  /// For records in one part. Without `filling`, it can only add the parity.
+  /// This one encodes records in one part. Without `filling`, it can only add the parity.
   DeviceEncoder(std::shared_ptr<Device> device, const CodeModel& code, const Placement& placement,
                 const Wiring* filling);
 
   [[nodiscard]] Device& device() const { return store_.device(); }
   [[nodiscard]] size_t scratch_bytes(size_t count) const { return count * pitch(); }
 
-  /// From messages or payloads.
+  /// Makes whole records of messages or payloads.
   void encode(Items from, Items records, size_t count, void* scratch, void* stream) const;
-  /// To records whose parity is zero, as the code sees it.
+  /// Adds the parity to records where it is zero, as the code sees it.
   void add_parity(Items records, size_t count, void* scratch, void* stream) const;
-  /// From bare messages to bare parities.
+  /// Writes the bare parity of each bare message.
   void encode_parity(Items messages, Items parities, size_t count, void* scratch,
                      void* stream) const;
 

@@ -21,7 +21,7 @@ void for_each_symbol_bit(const CodeModel& code, const Placement& placement, size
   }
 }
 
-/// The same for the bits of a payload.
+/// Visits each bit of a payload in that way.
 template <class Visit>
 void for_each_payload_bit(const FrameModel& frame, Visit visit) {
   const BitOrder order = frame.spec().order;

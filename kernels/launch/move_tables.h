@@ -15,14 +15,14 @@ struct Wiring {
   std::vector<uint8_t> constant;
 };
 
-/// From a message to a word whose parity is zero, and back.
+/// These wire a message to a word whose parity is zero, and back.
 Wiring into_record(const CodeModel& code);
 Wiring out_of_record(const CodeModel& code);
-/// The same for a payload and its frame.
+/// These wire a payload to its frame, and back.
 Wiring into_record(const FrameModel& frame);
 Wiring out_of_record(const FrameModel& frame);
 
-/// From bare parities that lie `pitch` bytes apart to their places in the last part of a record.
+/// Wires bare parities that lie `pitch` bytes apart to their places in a record's last part.
 Wiring parity_wiring(const CodeModel& code, const Placement& placement, size_t pitch);
 
 /// If it `adds` to the output, the bytes that it has nothing for are left alone.

@@ -34,7 +34,7 @@ class Trial {
   /// Codewords with no error, with one, with `most` and with `most - 1`.
   static Trial damaged(const CodeModel& code, const Placement& placement, size_t most) {
     Trial trial(code, placement, 4);
-    if (trial.stores_parity_) ScalarEncoder(code).write_parity(trial.batch().slice(0, 1));
+    if (trial.stores_parity_) ScalarEncoder(code).encode(trial.batch().slice(0, 1), {});
     trial.repeat_first();
     Channel channel(code, placement, 2);
     most = std::min(most, channel.room());
@@ -102,15 +102,13 @@ class Trial {
 };
 
 Orchestrator reference_for(const CodeModel& code, const Placements& placements) {
-  return {code, std::move(reference_backend().make_engines(code, placements, 1).front()),
-          Order::lex, code.t()};
+  return {code, reference_backend().make_engines(code, placements, 1).front(), code.t()};
 }
 
 }  // namespace
 
-void check_engine(std::unique_ptr<Engine> engine, const CodeModel& code,
-                  const Placements& placements) {
-  Orchestrator device(code, std::move(engine), Order::lex, code.t());
+void check_engine(Engine engine, const CodeModel& code, const Placements& placements) {
+  Orchestrator device(code, std::move(engine), code.t());
   Orchestrator cpu = reference_for(code, placements);
   const auto compare = [&](const Placement& placement, int errors, const uint8_t* erasures) {
     Trial found = Trial::damaged(code, placement, errors), expected = found;
@@ -129,7 +127,7 @@ void check_decoder(const DeviceDecoder& decoder) {
   Orchestrator cpu = reference_for(code, decoder.placements());
   for (const Placement* placement : decoder.placements()) {
     Trial found = Trial::damaged(code, *placement, code.t() + 1), expected = found;
-    found.run_on(decoder.device(), decoder.scratch(nullptr, found.batch().words()).bytes,
+    found.run_on(decoder.device(), decoder.scratch_bytes(found.batch().words()),
                  [&](const Job& job, void* scratch, void* stream) {
                    decoder.decode(job.batch, code.t(), job.results, scratch, stream);
                  });
@@ -145,7 +143,7 @@ void check_encoder(const DeviceEncoder& encoder, const CodeModel& code,
                [&](const Job& job, void* scratch, void* stream) {
                  encoder.add_parity(job.batch.parts[0], 1, scratch, stream);
                });
-  ScalarEncoder(code).write_parity(expected.batch());
+  ScalarEncoder(code).encode(expected.batch(), {});
   found.require_same(expected, "encodes");
 }
 

@@ -10,10 +10,9 @@ namespace hyperbms::kernels {
 
 // These throw an Error with Status::device_error if the device and the reference backend differ.
 
-/// For records in host memory, with erasures and without.
-void check_engine(std::unique_ptr<Engine> engine, const CodeModel& code,
-                  const Placements& placements);
-/// For records in device memory.
+/// Checks decoding of records in host memory, with erasures and without.
+void check_engine(Engine engine, const CodeModel& code, const Placements& placements);
+/// These two check the work on records in device memory.
 void check_decoder(const DeviceDecoder& decoder);
 void check_encoder(const DeviceEncoder& encoder, const CodeModel& code, const Placement& placement);
 

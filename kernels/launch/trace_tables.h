@@ -4,7 +4,7 @@
 
 namespace hyperbms::kernels {
 
-/// For polynomials up to `degree`, on an axis that is in host memory.
+/// Builds the table for polynomials up to `degree`, on an axis that is in host memory.
 TraceTable upload_traces(DeviceStore& store, const Field& field, lockstep::Axis axis, int degree);
 
 }  // namespace hyperbms::kernels

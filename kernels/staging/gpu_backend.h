@@ -26,24 +26,13 @@ class GpuBackend final : public Backend {
   [[nodiscard]] std::string_view description() const override { return traits_.description; }
   [[nodiscard]] bool has_device() const override { return true; }
   [[nodiscard]] std::optional<std::string> missing() const override { return traits_.missing(); }
-  [[nodiscard]] std::vector<std::unique_ptr<Engine>> make_engines(const CodeModel& code,
-                                                                  const Placements& placements,
-                                                                  int threads) const override;
+  [[nodiscard]] std::vector<Engine> make_engines(const CodeModel& code,
+                                                 const Placements& placements,
+                                                 int threads) const override;
   [[nodiscard]] std::vector<std::unique_ptr<BatchEncoder>> make_encoders(
-      const CodeModel& code, int threads) const override;
-  [[nodiscard]] std::vector<std::unique_ptr<ParityWriter>> make_parity_writers(
-      const CodeModel& code, const Placement& placement, int threads) const override;
+      const CodeModel& code, const Placements& placements, int threads) const override;
 
  private:
-  /// All but the first are for threads of the library's own, and are told so in a last argument.
-  template <class Interface, class Made, class... Arguments>
-  static std::vector<std::unique_ptr<Interface>> for_threads(int threads,
-                                                             const Arguments&... arguments) {
-    auto all = one_for_each<Interface, Made>(threads - 1, arguments..., true);
-    all.insert(all.begin(), std::make_unique<Made>(arguments..., false));
-    return all;
-  }
-
   Traits traits_;
 };
 

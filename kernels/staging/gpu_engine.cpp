@@ -1,9 +1,10 @@
-// Decodes words that are in host memory. Only the list of suspects and their patterns come back.
+// Decodes words that are in host memory. Only the list of suspects and their seats come back.
 // The words are changed on the host alone, so a device that fails cannot leave one half corrected.
 #include <algorithm>
 #include <cstring>
 
 #include "base/fail.h"
+#include "decode/reference_solver.h"
 #include "kernels/launch/device_decoder.h"
 #include "kernels/launch/self_check.h"
 #include "kernels/staging/gpu_backend.h"
@@ -57,10 +58,9 @@ struct DecodingRoom {
       : records(decoder.device(), size.bytes),
         found(decoder.device(), 1, 1),
         suspects(decoder.device(), size.words, 1),
-        scratch(
-            decoder.device().allocate(std::max(decoder.scratch(nullptr, size.words).bytes,
-                                               decoder.scratch(nullptr, size.words, true).bytes),
-                                      Memory::device)) {}
+        scratch(decoder.device().allocate(
+            std::max(decoder.scratch_bytes(size.words), decoder.scratch_bytes(size.words, true)),
+            Memory::device)) {}
 
   StagingBuffer records;
   Pinned<uint32_t> found;
@@ -68,65 +68,88 @@ struct DecodingRoom {
   Handle scratch;
 };
 
-class GpuEngine final : public Engine {
+/// All the stages are one object, since they take turns on the same streams.
+class GpuEngine final : public Screener, public Solver, public Fusion {
  public:
   GpuEngine(std::shared_ptr<const DeviceDecoder> decoder, ChunkSize size, bool is_helper)
       : decoder_(std::move(decoder)),
         device_(decoder_->device()),
+        plan_(decoder_->host_plan()),
         lanes_(size.words),
-        syndromes_(device_, lanes_, plan() != nullptr ? 0 : decoder_->syndrome_quads()),
-        patterns_(device_, lanes_, plan() != nullptr ? Solving::pattern_size(*plan(), true) : 0),
-        erasures_(device_, lanes_, plan() != nullptr ? Solving::erasures_size(*plan()) : 0),
+        syndromes_(device_, lanes_, decoder_->syndrome_quads()),
+        seats_(device_, lanes_, plan_ != nullptr ? lockstep::Seats::size(*plan_, true) : 0),
+        erasures_(device_, lanes_, decoder_->syndrome().code().max_erasures() + 1),
         pipeline_(device_, is_helper, size.records, *decoder_, size) {}
-
-  [[nodiscard]] const lockstep::Plan* plan() const override { return decoder_->host_plan(); }
 
   [[nodiscard]] size_t lanes() const override { return lanes_; }
 
-  void begin(const Batch& batch, const Needs& needs) override {
-    pipeline_.begin(batch.count);
-    batch_ = batch;
-    needs_ = needs;
-    if (plan() != nullptr) patterns_.each = Solving::pattern_size(*plan(), needs.erasures);
+  void screen(const Batch& batch, Suspects& suspects) override {
+    const auto collect = [&](const Chunk& chunk, const Scratch& scratch) {
+      fetch(syndromes_, scratch.gathered, found_in(chunk), chunk);
+      list_suspects(batch, chunk, [&](size_t k, size_t word) { suspects.add(word, packed(k)); });
+    };
+    next_chunk(batch, suspects, false, collect);
   }
 
-  Suspects screen() override {
-    Suspects suspects{};
-    pipeline_.next([&](const Chunk& chunk) { submit(chunk); },
-                   [&](const Chunk& chunk) { suspects = collect(chunk); });
-    return suspects;
+  void screen_and_solve(const Batch& batch, Suspects& suspects, Errata errata) override {
+    const auto collect = [&](const Chunk& chunk, const Scratch& scratch) {
+      seats_.each = lockstep::Seats::size(*plan_, false);
+      fetch(seats_, scratch.seats, found_in(chunk), chunk);
+      list_suspects(batch, chunk, [&](size_t k, size_t word) {
+        suspects.words()[suspects.size++] = word;
+        seats_of(k).to_errata(*plan_, {}, errata.from(k));
+      });
+    };
+    next_chunk(batch, suspects, true, collect);
   }
 
-  lockstep::Patterns solve(lockstep::Way /*way*/, const Erasures* erasures,
-                           lockstep::Probe* /*probe*/) override {
-    if (erasures != nullptr)
-      pipeline_.revisit([&](const Chunk& chunk) { solve_with(*erasures, chunk); });
-    require_below(std::span(patterns_.item(0), listed_ * patterns_.each),
-                  decoder_->syndrome().code().field().size());
-    return {patterns_.item(0), patterns_.each, 1};
-  }
-
-  void syndrome(size_t suspect, std::span<Element> values) override {
-    const Quad* const packed = syndromes_.item(suspect);
-    decoder_->syndrome().unpack(reinterpret_cast<const uint8_t*>(packed), 1, values);
+  void find(const Problem& problem, Errata errata) override {
+    for (size_t first = 0; first < problem.count; first += lanes_) {
+      const Problem some = problem.slice(first, std::min(lanes_, problem.count - first));
+      pipeline_.borrow([&](const Chunk& chunk) { queue_solving(some, chunk); });
+      for (size_t k = 0; k < some.count; ++k)
+        seats_of(k).to_errata(*plan_, some.erasures.of(k), errata.from(first + k));
+    }
   }
 
  private:
   using Chunk = Pipeline<DecodingRoom>::Chunk;
 
-  [[nodiscard]] Scratch scratch_of(const Chunk& chunk) const {
-    return decoder_->scratch(chunk.room.scratch.get(), chunk.count * batch_.placement->words(),
-                             needs_.erasures);
+  [[nodiscard]] uint8_t* packed(size_t index) const {
+    return reinterpret_cast<uint8_t*>(syndromes_.item(index));
+  }
+  [[nodiscard]] lockstep::Seats seats_of(size_t index) const {
+    require_below(std::span(seats_.item(index), seats_.each), plan_->units + 1);
+    return {seats_.item(index)};
+  }
+  static size_t found_in(const Chunk& chunk) { return *chunk.room.found.item(0); }
+
+  template <class T>
+  void fetch(const Pinned<T>& to, const T* from, size_t count, const Chunk& chunk) {
+    if (count > 0) device_.copy(to.item(0), from, count * to.each * sizeof(T), chunk.stream);
   }
 
-  [[nodiscard]] bool gathers() const { return needs_.solving && plan() == nullptr; }
-  /// Which symbols are erased is only worked out for the suspects, so there solving has to wait.
-  [[nodiscard]] bool solves_at_once() const {
-    return needs_.solving && plan() != nullptr && !needs_.erasures;
+  /// Keeps the streams busy with the batch, and has `collect` fetch what the oldest chunk gave.
+  template <class Collect>
+  void next_chunk(const Batch& batch, Suspects& suspects, bool solves, Collect collect) {
+    if (suspects.record == 0) pipeline_.begin(batch.count);
+    const size_t each = batch.placement->words();
+    const auto scratch_of = [&](const Chunk& chunk) {
+      return decoder_->scratch(chunk.room.scratch.get(), chunk.count * each);
+    };
+    pipeline_.next([&](const Chunk& chunk) { submit(batch, chunk, scratch_of(chunk), solves); },
+                   [&](const Chunk& chunk) {
+                     const Scratch scratch = scratch_of(chunk);
+                     require_below(std::span(chunk.room.found.item(0), 1), chunk.count * each + 1);
+                     fetch(chunk.room.suspects, scratch.compaction.list.words, found_in(chunk),
+                           chunk);
+                     collect(chunk, scratch);
+                     suspects.record = chunk.first + chunk.count;
+                   });
   }
 
-  void submit(const Chunk& chunk) {
-    Batch batch = batch_.slice(chunk.first, chunk.count);
+  void submit(const Batch& whole, const Chunk& chunk, const Scratch& scratch, bool solves) {
+    Batch batch = whole.slice(chunk.first, chunk.count);
     for (size_t part = 0, at = 0; part < batch.parts.size(); ++part) {
       const size_t bytes = batch.placement->part_bytes(part);
       if (bytes == 0) continue;
@@ -134,96 +157,84 @@ class GpuEngine final : public Engine {
           chunk.room.records.send(batch.parts[part], bytes, chunk.count, at, chunk.stream);
       at += bytes * chunk.count;
     }
-    const Scratch scratch = scratch_of(chunk);
     decoder_->screen(batch, scratch, chunk.stream);
-    if (gathers()) decoder_->gather(scratch, chunk.stream);
-    if (solves_at_once()) decoder_->solve(scratch, chunk.stream);
+    solves ? decoder_->solve(scratch, chunk.stream) : decoder_->gather(scratch, chunk.stream);
     const SuspectList& list = scratch.compaction.list;
-    device_.copy(chunk.room.found.item(0), list.ranks + list.count - 1, sizeof(uint32_t),
-                 chunk.stream);
+    fetch(chunk.room.found, list.ranks + list.count - 1, 1, chunk);
   }
 
-  /// Calls `visit(on the host, on the device)` on the lists that are wanted, by suspect.
+  /// Waits for the copies, and calls `visit(index, word)` on each suspect of the chunk.
   template <class Visit>
-  void for_each_list(const Chunk& chunk, Visit visit) const {
-    const Scratch scratch = scratch_of(chunk);
-    visit(chunk.room.suspects, scratch.compaction.list.words);
-    if (gathers()) visit(syndromes_, scratch.gathered);
-    if (solves_at_once()) visit(patterns_, scratch.patterns);
+  void list_suspects(const Batch& batch, const Chunk& chunk, Visit visit) {
+    const std::span words(chunk.room.suspects.item(0), found_in(chunk));
+    if (!words.empty()) device_.synchronize(chunk.stream);
+    const size_t each = batch.placement->words();
+    require_below(words, chunk.count * each);
+    for (size_t k = 0; k < words.size(); ++k) visit(k, chunk.first * each + words[k]);
   }
 
-  Suspects collect(const Chunk& chunk) {
-    const size_t per_record = batch_.placement->words();
-    require_below(std::span(chunk.room.found.item(0), 1), chunk.count * per_record + 1);
-    const size_t found = *chunk.room.found.item(0);
-    if (found > 0) {
-      for_each_list(chunk, [&](const auto& to, const auto* from) {
-        device_.copy(to.item(0), from, found * to.each * sizeof *from, chunk.stream);
-      });
-      device_.synchronize(chunk.stream);
+  void queue_solving(const Problem& problem, const Chunk& chunk) {
+    const bool has_erasures = problem.erasures.lists != nullptr;
+    const Scratch scratch =
+        decoder_->scratch(chunk.room.scratch.get(), problem.count, has_erasures);
+    for (size_t k = 0; k < problem.count; ++k) {
+      for (size_t b = 0; b < decoder_->syndrome().bytes(); ++b)
+        packed(k)[b] = problem.syndromes.byte(k, b);
+      const std::span<const int32_t> erased = problem.erasures.of(k);
+      *erasures_.item(k) = static_cast<int32_t>(erased.size());
+      std::copy(erased.begin(), erased.end(), erasures_.item(k) + 1);
     }
-    const std::span words(chunk.room.suspects.item(0), found);
-    require_below(words, chunk.count * per_record);
-    for (uint32_t& word : words) word += chunk.first * per_record;
-    listed_ = needs_.sieve != nullptr ? sift(chunk, found) : found;
-    return {words.first(listed_), (chunk.first + chunk.count) * per_record};
-  }
-
-  void solve_with(const Erasures& erasures, const Chunk& chunk) {
-    for (size_t suspect = 0; suspect < listed_; ++suspect) {
-      int32_t* const entry = erasures_.item(suspect);
-      const std::span<const int32_t> positions = erasures.of(suspect);
-      entry[0] = *chunk.room.suspects.item(suspect) - chunk.first * batch_.placement->words();
-      entry[1] = positions.size();
-      std::copy(positions.begin(), positions.end(), entry + 2);
-    }
-    const Scratch scratch = scratch_of(chunk);
-    device_.copy(scratch.erasures, erasures_.item(0), listed_ * erasures_.each * sizeof(int32_t),
-                 chunk.stream);
-    decoder_->solve(scratch, chunk.stream, listed_);
-    device_.copy(patterns_.item(0), scratch.patterns, listed_ * patterns_.each * sizeof(Element),
-                 chunk.stream);
-  }
-
-  /// Closes up the suspects that the sieve does not settle, and returns their number.
-  [[nodiscard]] size_t sift(const Chunk& chunk, size_t found) const {
-    size_t kept = 0;
-    for (size_t suspect = 0; suspect < found; ++suspect) {
-      if (needs_.sieve->settles(*chunk.room.suspects.item(suspect))) continue;
-      for_each_list(chunk, [&](const auto& list, const auto* type) {
-        std::memmove(list.item(kept), list.item(suspect), list.each * sizeof *type);
-      });
-      ++kept;
-    }
-    return kept;
+    const auto send = [&](auto* to, const auto& from) {
+      device_.copy(to, from.item(0), problem.count * from.each * sizeof *to, chunk.stream);
+    };
+    send(scratch.compaction.list.syndromes, syndromes_);
+    if (has_erasures) send(scratch.erasures, erasures_);
+    decoder_->solve(scratch, chunk.stream, problem.count);
+    seats_.each = lockstep::Seats::size(*plan_, has_erasures);
+    fetch(seats_, scratch.seats, problem.count, chunk);
   }
 
   std::shared_ptr<const DeviceDecoder> decoder_;
   Device& device_;
+  const lockstep::Plan* plan_;
   size_t lanes_;
-  // For the suspects of the chunk that was collected last.
   Pinned<Quad> syndromes_;
-  Pinned<Element> patterns_;
+  Pinned<Element> seats_;
   Pinned<int32_t> erasures_;
-  size_t listed_ = 0;
   Pipeline<DecodingRoom> pipeline_;
-  Batch batch_;
-  Needs needs_;
 };
+
+/// A code that lockstep does not serve is solved on the host, a chunk's suspects at a time.
+struct HostSolver final : Solver {
+  HostSolver(const CodeModel& code, size_t words) : reference(code, Order::lex), chunk(words) {}
+  [[nodiscard]] size_t lanes() const override { return chunk; }
+  void find(const Problem& problem, Errata errata) override { reference.find(problem, errata); }
+
+  ReferenceSolver reference;
+  size_t chunk;
+};
+
+Engine make_engine(const std::shared_ptr<const DeviceDecoder>& decoder, size_t chunk_bytes,
+                   bool is_helper) {
+  const auto stages =
+      std::make_shared<GpuEngine>(decoder, ChunkSize(*decoder, chunk_bytes), is_helper);
+  if (decoder->host_plan() != nullptr) return {stages, stages, stages};
+  return {stages, std::make_shared<HostSolver>(decoder->syndrome().code(), stages->lanes())};
+}
 
 }  // namespace
 
-std::vector<std::unique_ptr<Engine>> GpuBackend::make_engines(const CodeModel& code,
-                                                              const Placements& placements,
-                                                              int threads) const {
+std::vector<Engine> GpuBackend::make_engines(const CodeModel& code, const Placements& placements,
+                                             int threads) const {
   require_binary_field(code);
   // The threads share the device, so its memory is divided among them.
   const size_t chunk_bytes = traits_.chunk_bytes / threads;
   const auto decoder =
       std::make_shared<const DeviceDecoder>(open(), code, placements, 8 * chunk_bytes);
-  const ChunkSize small(*decoder, std::min<size_t>(chunk_bytes, 64 << 10));
-  check_engine(std::make_unique<GpuEngine>(decoder, small, false), code, placements);
-  return for_threads<Engine, GpuEngine>(threads, decoder, ChunkSize(*decoder, chunk_bytes));
+  check_engine(make_engine(decoder, std::min<size_t>(chunk_bytes, 64 << 10), false), code,
+               placements);
+  return one_for_each<Engine>(
+      threads, [&](int thread) { return make_engine(decoder, chunk_bytes, thread > 0); });
 }
 
 }  // namespace hyperbms::kernels

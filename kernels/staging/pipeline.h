@@ -53,14 +53,15 @@ class Pipeline {
     }
   }
 
-  /// Has `work` queue more for the chunk that was collected last, and waits for it.
+  /// Has `work` queue something else in the room that is free between two chunks, and waits for it.
   template <class Work>
-  void revisit(Work work) {
+  void borrow(Work work) {
+    const Chunk free = chunk(collected_ + kStreams - 1);
     try {
-      work(chunk(collected_ - 1));
-      device_.synchronize(chunk(collected_ - 1).stream);
+      work(free);
+      device_.synchronize(free.stream);
     } catch (...) {
-      --collected_;
+      abandon(device_, free.stream);
       abandon_all();
       throw;
     }

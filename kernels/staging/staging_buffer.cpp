@@ -3,7 +3,7 @@
 namespace hyperbms::kernels {
 namespace {
 
-/// From the host to the device.
+/// The lines of a copy of these items from the host to the device.
 Lines lines_of(Items items, size_t bytes, size_t count) {
   const Lines lines = items.step == 1 ? Lines{count, bytes, bytes, items.stride}
                                       : Lines{bytes, count, count, items.step};

@@ -14,7 +14,6 @@ from hyperbms._arrays import (
     Bytes,
     SomeBuffer,
     Symbols,
-    erasure_mask,
     integer_array,
     is_buffer,
     pack,
@@ -25,7 +24,7 @@ from hyperbms._arrays import (
 )
 from hyperbms._device import DecodedOnDevice, DeviceCodec
 from hyperbms._device_arrays import DeviceArray, OnDevice, is_on_device, refuse_stream
-from hyperbms._workers import Pool, Settings
+from hyperbms._workers import Decoders, Pool, Settings
 
 FAILED: Final = -1
 BLANK: Final = -2
@@ -75,8 +74,7 @@ class Code:
         self._settings = Settings(backend, order, threads, max_corrections, recognize_blank)
         self._code = _core.Code(spec)
         self._encoders = Pool(partial(_core.Encoder, self._code, self._settings.for_encoding()))
-        self._decoders = Pool(partial(_core.Decoder, self._code, self._settings.for_decoding()))
-        self._decoders.warm_up()
+        self._decoders = Decoders(partial(_core.Decoder, self._code, self._settings.for_decoding()))
         self._on_device = DeviceCodec(self._code, self._settings)
 
     @property
@@ -181,27 +179,14 @@ class Code:
     ) -> Decoded:
         given = take_packed(words, self.word_bytes, "words")
         rows = require_writable(given.rows, "words") if in_place else given.rows.copy()
-        count = len(rows)
-        mask = erasure_mask(erasures, (count,), self.n)
-        results, errors = np.empty(count, np.int8), np.empty(count, np.int8)
-        erased = np.empty(count, np.int32)
-        places = np.empty((count if positions else 0, self.t), np.int32)
-        with self._decoders.borrow() as decoder:
-            decoder.decode(rows, results, mask, places, errors, erased)
-        return Decoded(
-            given.same_kind(rows),
-            given.for_each(results),
-            given.for_each(errors),
-            given.for_each(erased),
-            given.for_each(places) if positions else None,
-        )
+        details = self._decoders.decode(self._code, rows, (len(rows),), erasures, positions)
+        each: list[Any] = [None if array is None else given.for_each(array) for array in details]
+        return Decoded(given.same_kind(rows), *each)
 
     def check_packed(self, words: Bytes | Buffer) -> NDArray[np.int8]:
         """Changes nothing. A result is 0 for a codeword and FAILED for anything else."""
         given = take_packed(words, self.word_bytes, "words")
-        results = np.empty(len(given.rows), np.int8)
-        with self._decoders.borrow() as decoder:
-            decoder.check(given.rows, results)
+        results = self._decoders.check(given.rows, (len(given.rows),))
         return cast(NDArray[np.int8], given.for_each(results))
 
     @overload

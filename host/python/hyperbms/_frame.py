@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from hyperbms import _core
-from hyperbms._arrays import Buffer, Bytes, SomeBuffer, erasure_mask, require_writable, take_packed
+from hyperbms._arrays import Buffer, Bytes, SomeBuffer, require_writable, take_packed
 from hyperbms._code import Code
 from hyperbms._device import DecodedOnDevice, DeviceCodec
 from hyperbms._device_arrays import DeviceArray, OnDevice, is_on_device, refuse_stream
-from hyperbms._workers import Pool, Settings
+from hyperbms._workers import Decoders, Pool, Settings
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,8 +55,7 @@ class Frame:
             frame = _core.Frame(spec, _core.Code(code.spec if isinstance(code, Code) else code))
         self._settings, self._frame = settings, frame
         self._encoders = Pool(partial(_core.FrameEncoder, frame, settings.for_encoding()))
-        self._decoders = Pool(partial(_core.FrameDecoder, frame, settings.for_decoding()))
-        self._decoders.warm_up()
+        self._decoders = Decoders(partial(_core.FrameDecoder, frame, settings.for_decoding()))
         self._on_device = DeviceCodec(frame, settings)
 
     @property
@@ -154,23 +153,13 @@ class Frame:
         if not rows.flags.c_contiguous:
             raise ValueError("expected contiguous frames, since they are written in place")
         code, shape = self._frame.code, (len(rows), self.words)
-        mask = erasure_mask(erasures, shape, code.n)
-        results, errors = np.empty(shape, np.int8), np.empty(shape, np.int8)
-        erased = np.empty(shape, np.int32)
-        places = np.empty((*shape, code.t if positions else 0), np.int32)
-        with self._decoders.borrow() as decoder:
-            decoder.decode(rows, results, mask, places, errors, erased)
-        return DecodedFrames(
-            given.same_kind(rows), results, errors, erased, places if positions else None
-        )
+        details = self._decoders.decode(code, rows, shape, erasures, positions)
+        return DecodedFrames(given.same_kind(rows), *details)
 
     def check(self, frames: Bytes | Buffer) -> NDArray[np.int8]:
         """Changes nothing. A word's result is 0 for a codeword and FAILED for anything else."""
         rows = np.ascontiguousarray(take_packed(frames, self.size, "frames", flat=True).rows)
-        results = np.empty((len(rows), self.words), np.int8)
-        with self._decoders.borrow() as decoder:
-            decoder.check(rows, results)
-        return results
+        return self._decoders.check(rows, (len(rows), self.words))
 
     @overload
     def payloads(self, frames: SomeBuffer) -> SomeBuffer: ...

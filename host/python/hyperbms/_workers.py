@@ -3,9 +3,13 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Generic, Literal, TypeVar
+from typing import Any, Generic, Literal, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from hyperbms import _core
+from hyperbms._arrays import Bytes, erasure_mask
 
 _Worker = TypeVar("_Worker")
 
@@ -41,10 +45,6 @@ class Pool(Generic[_Worker]):
         self._make = make
         self._idle: list[_Worker] = []
 
-    def warm_up(self) -> None:
-        """Makes a worker now, so that wrong settings fail at once."""
-        self._idle.append(self._make())
-
     @contextmanager
     def borrow(self) -> Iterator[_Worker]:
         try:
@@ -55,3 +55,35 @@ class Pool(Generic[_Worker]):
             yield worker
         finally:
             self._idle.append(worker)
+
+
+class Decoders(Pool[_core.Decoder | _core.FrameDecoder]):
+    """Decodes rows of records. `shape` counts their words, with an axis for those of a frame."""
+
+    def __init__(self, make: Callable[[], _core.Decoder | _core.FrameDecoder]) -> None:
+        """The first is made at once, so that wrong settings fail here."""
+        super().__init__(make)
+        self._idle.append(make())
+
+    def decode(
+        self,
+        code: _core.Code,
+        rows: Bytes,
+        shape: tuple[int, ...],
+        erasures: ArrayLike | None,
+        positions: bool,
+    ) -> list[Any]:
+        """Corrects the rows, and gives the fields of a Decoded that follow the words."""
+        mask = erasure_mask(erasures, shape, code.n)
+        results, errors = np.empty(shape, np.int8), np.empty(shape, np.int8)
+        erased = np.empty(shape, np.int32)
+        places = np.empty((*shape, code.t if positions else 0), np.int32)
+        with self.borrow() as decoder:
+            decoder.decode(rows, results, mask, places, errors, erased)
+        return [results, errors, erased, places if positions else None]
+
+    def check(self, rows: Bytes, shape: tuple[int, ...]) -> NDArray[np.int8]:
+        results = np.empty(shape, np.int8)
+        with self.borrow() as decoder:
+            decoder.check(rows, results)
+        return results

@@ -26,9 +26,9 @@ uint64_t slip_bits_of(const Frame& frame) {
 }  // namespace
 
 FrameSearch::FrameSearch(Source& source, const Frame& frame, const Options& options,
-                         const Scrambler* scrambler)
+                         const Keystream* key)
     : source_(source),
-      scrambler_(scrambler),
+      key_(key),
       frame_bits_(8 * frame.bytes()),
       protects_marker_(model_of(frame).protects_marker()),
       slip_bits_(slip_bits_of(frame)),
@@ -66,7 +66,7 @@ void FrameSearch::slide() {
     const auto room =
         std::span(window_).first(window_.size() - MarkerScan::kOverread).subspan(filled_);
     const size_t count = read_promptly(source_, room, 1);
-    if (scrambler_ != nullptr) scrambler_->apply(room.first(count), dropped_ + filled_);
+    if (key_ != nullptr) key_->apply(room.first(count), dropped_ + filled_);
     filled_ += count;
     has_ended_ = count == 0;
   }

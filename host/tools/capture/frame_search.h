@@ -9,8 +9,8 @@
 #include <span>
 #include <vector>
 
+#include "code/keystream.h"
 #include "tools/capture/frame_trials.h"
-#include "tools/capture/scrambler.h"
 #include "tools/formats/item_reader.h"
 
 namespace hyperbms {
@@ -18,9 +18,8 @@ namespace hyperbms {
 /// Reads the frames that it finds as they came, but aligned to bytes and upright.
 class FrameSearch final : public ItemReader {
  public:
-  /// The frame must have a marker. `scrambler` may be null.
-  FrameSearch(Source& source, const Frame& frame, const Options& options,
-              const Scrambler* scrambler);
+  /// The frame must have a marker. `key` may be null.
+  FrameSearch(Source& source, const Frame& frame, const Options& options, const Keystream* key);
 
   size_t read(std::span<uint8_t> items, std::span<uint8_t> erasures) override;
 
@@ -58,7 +57,7 @@ class FrameSearch final : public ItemReader {
   [[nodiscard]] std::optional<Sighting> predecessor(Sighting place) const;
 
   Source& source_;
-  const Scrambler* scrambler_;
+  const Keystream* key_;
   uint64_t frame_bits_;
   bool protects_marker_;
   /// A cyclic code also decodes a frame that is read up to this many bits early.

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "frame/bit_runs.h"
+#include "code/bit_runs.h"
 
 namespace hyperbms {
 namespace {
@@ -12,7 +12,7 @@ constexpr size_t kTrialBytes = size_t{1} << 20;
 /// Without a marker, the words alone must be this many bits too unlikely for noise.
 constexpr double kMinEvidence = 16;
 
-/// For each number of errors, -log2 of the chance that noise lies so near a codeword.
+/// Lists, for each number of errors, -log2 of the chance that noise lies so near a codeword.
 std::vector<double> evidence_by_errors(const Code& code) {
   const auto n = static_cast<double>(code.n());
   std::vector<double> bits{(n - static_cast<double>(code.k())) * std::log2(code.q())};

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <bit>
 
-#include "frame/bit_runs.h"
+#include "code/bit_runs.h"
 #include "frame/frame_spec.h"
 
 namespace hyperbms {

@@ -10,7 +10,7 @@
 
 namespace hyperbms {
 
-/// Where a frame might start.
+/// A place in the stream where a frame might start.
 struct Sighting {
   uint64_t bit;
   bool inverted;

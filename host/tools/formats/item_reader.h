@@ -48,7 +48,7 @@ class ItemReader {
 
 std::unique_ptr<ItemReader> make_raw_reader(Source& source, const ItemShape& shape,
                                             const ReadOptions& options);
-/// For text or hex.
+/// Makes the reader of a format with an item on each line: text or hex.
 std::unique_ptr<ItemReader> make_line_reader(Format format, Source& source, const ItemShape& shape,
                                              const ReadOptions& options);
 

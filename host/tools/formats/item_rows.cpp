@@ -44,7 +44,7 @@ TextRow* ItemRows::next(Patience* patience) {
   return nullptr;
 }
 
-/// For the lines before the first item.
+/// Whether a line before the first item is one to pass over.
 bool ItemRows::skips(std::string_view line) {
   // pandas leaves the cell above its index empty, and calls it this when it reads the file back.
   constexpr std::string_view kUnnamed = "Unnamed: 0";

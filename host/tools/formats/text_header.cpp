@@ -32,7 +32,7 @@ bool is_number(std::string_view field) {
   return std::from_chars(field.data(), last, value).ptr == last || whole_number(field);
 }
 
-/// Also as "de:ad", and with one slip in eight digits.
+/// A field counts as hexadecimal also as "de:ad", and with one slip in eight digits.
 bool resembles_hexadecimal(std::string_view field) {
   const auto is_foreign = [](unsigned char c) {
     return std::isxdigit(c) == 0 && c != ':' && c != '-';
@@ -41,7 +41,7 @@ bool resembles_hexadecimal(std::string_view field) {
          8 * std::count_if(field.begin(), field.end(), is_foreign) <= std::ssize(field);
 }
 
-/// As "b" does "a", or "c10" does "c9".
+/// A name follows another as "b" does "a", or "c10" does "c9".
 bool follows(std::string_view name, std::string_view before) {
   if (name.empty() || before.empty() || !is_letter(before[0])) return false;
   if (before.size() == 1) return name.size() == 1 && name[0] == before[0] + 1;

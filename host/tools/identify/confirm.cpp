@@ -7,7 +7,7 @@
 namespace hyperbms::flash {
 namespace {
 
-/// For any one description. A run tries a few hundred at most.
+/// A description needs this much evidence, since a run tries a few hundred of them.
 constexpr double kProofBits = 48;
 
 /// The distinct words with one number in their pages. A repeated word proves nothing new.
@@ -57,7 +57,7 @@ std::optional<Identification> confirm(const Description& guess, std::span<const 
     found.errors += results[k];
     found.most_errors = std::max<int>(found.most_errors, results[k]);
     for (int error = 0; error < results[k]; ++error) ++flips[positions[k * code.t() + error]];
-    const Run head = guess.layout.head_of(static_cast<int>(k % frame.words()));
+    const Interval head = guess.layout.head_of(static_cast<int>(k % frame.words()));
     const uint8_t* const page = &frames[k / frame.words() * frame.bytes()];
     if (column.sectors.emplace(page + head.start, page + head.end).second)
       column.evidence += evidence_of(code, results[k]);

@@ -8,14 +8,14 @@
 #include <map>
 #include <utility>
 
-#include "frame/bit_runs.h"
+#include "code/bit_runs.h"
 
 namespace hyperbms::flash {
 namespace {
 
 using Bytes = std::vector<uint8_t>;
 
-/// Between the order of a page and that of a bare word, whose high bits come first.
+/// Converts between a page's bit order and a bare word's, whose high bits come first.
 void reorder(Bytes& bytes, BitOrder order) {
   if (order == BitOrder::high_first) return;
   for (uint8_t& byte : bytes) {
@@ -25,7 +25,7 @@ void reorder(Bytes& bytes, BitOrder order) {
   }
 }
 
-Bytes bare_word(Page page, Run head, Run tail, BitOrder order) {
+Bytes bare_word(Page page, Interval head, Interval tail, BitOrder order) {
   Bytes word(page.begin() + head.start, page.begin() + head.end);
   word.insert(word.end(), page.begin() + tail.start, page.begin() + tail.end);
   reorder(word, order);
@@ -56,7 +56,7 @@ std::string name_code(const Root& root, int t, int word_bits) {
 
 /// Codewords back to back are a codeword too, and would pass for one with a longer sector.
 bool is_several_words(const Root& root, int t, std::span<const uint8_t> word) {
-  const std::array whole{Run{0, static_cast<int>(word.size())}};
+  const std::array whole{Interval{0, static_cast<int>(word.size())}};
   std::vector<Element> sums(word.size() + 1);
   Evaluation(root, 1).accumulate(word, whole, sums.data());
   for (size_t end = kLeastSector + 2; end + kLeastSector <= word.size(); ++end) {
@@ -117,7 +117,7 @@ class Trial {
   }
 
  private:
-  void gather(Bytes& words, Page page, Run head, Run tail) const {
+  void gather(Bytes& words, Page page, Interval head, Interval tail) const {
     const Bytes word = bare_word(page, head, tail, word_.root.order);
     words.insert(words.end(), word.begin(), word.end());
   }
@@ -248,7 +248,7 @@ std::optional<FoundWord> follow(const Lead& lead) {
 std::optional<Description> fit(const FoundWord& word, std::span<const Page> pages) {
   // One difference does not show where a word ends, since its last bits may be zeros. A word is
   // whole bytes up to its parity, or else with it.
-  const Run tail = word.place.tail;
+  const Interval tail = word.place.tail;
   const int parity = parity_bits(*word.root.field, word.t);
   std::optional<Trial> best;
   double most = 0;

@@ -28,7 +28,7 @@ struct Description {
 /// The description that suits these pages best. It is a guess until other pages confirm it.
 std::optional<Description> fit(const FoundWord& word, std::span<const Page> pages);
 
-/// In bits, how much likelier a decoder's result is under the right description than for noise. The
+/// The bits by which a decoder's result is likelier under the right description than for noise. The
 /// chance that the sum for any number of noise words is above b is at most 2^-b.
 double evidence_of(const Code& code, int result);
 

@@ -20,7 +20,7 @@ void add_heads(std::vector<Head>& heads, int page_bytes, int block, int sector, 
   const int share = page_bytes / words;
   const int longest = std::min(share - length, kLongestTail);
   if (longest < kShortestTail) return;
-  const auto add = [&](bool is_followed, int start, Run tail_starts) {
+  const auto add = [&](bool is_followed, int start, Interval tail_starts) {
     heads.push_back({sector, word, is_followed, {start, start + length}, tail_starts, longest});
   };
 
@@ -44,12 +44,12 @@ std::vector<bool> varying_bytes(std::span<const Page> pages) {
 }
 
 /// The first few runs of varying bytes, and a word's share of each in case all tails adjoin.
-std::vector<Run> likely_tails(const Head& head, const std::vector<bool>& varies) {
+std::vector<Interval> likely_tails(const Head& head, const std::vector<bool>& varies) {
   constexpr int kRuns = 2;
   const auto page_bytes = static_cast<int>(varies.size());
   const int words = words_in(page_bytes, head.sector_bytes);
-  std::vector<Run> tails;
-  Run run{0, head.tail_starts.start};
+  std::vector<Interval> tails;
+  Interval run{0, head.tail_starts.start};
   for (int k = 0; k < kRuns; ++k) {
     for (run.start = run.end; run.start < page_bytes && !varies[run.start];) ++run.start;
     for (run.end = run.start; run.end < page_bytes && varies[run.end];) ++run.end;
@@ -81,10 +81,10 @@ std::vector<Place> varying_places(std::span<const Page> pages, bool at_edges) {
   std::vector<Place> places;
   for (const Head& head : heads_at(page_bytes, 0, 0)) {
     const int words = words_in(page_bytes, head.sector_bytes);
-    const std::vector<Run> likely = likely_tails(head, varies);
+    const std::vector<Interval> likely = likely_tails(head, varies);
     // Protected bytes that never vary may come before such a run, and a few others may start it.
-    const auto is_likely = [&](Run tail) {
-      return std::any_of(likely.begin(), likely.end(), [&](Run run) {
+    const auto is_likely = [&](Interval tail) {
+      return std::any_of(likely.begin(), likely.end(), [&](Interval run) {
         return tail.end == run.end && tail.start >= run.start - kMostExtraBytes &&
                tail.start <= run.start + 8;
       });

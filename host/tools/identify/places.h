@@ -11,21 +11,21 @@ namespace hyperbms::flash {
 
 inline constexpr int kMostExtraBytes = 32;
 
-struct Run {
+struct Interval {
   int start = 0;
   int end = 0;
 
   [[nodiscard]] int length() const { return end - start; }
-  bool operator==(const Run&) const = default;
+  bool operator==(const Interval&) const = default;
 };
 
-/// Where the head of one word might be, and where its tail could be then.
+/// A guess at where one word's head lies, with the places that its tail could then have.
 struct Head {
   int sector_bytes;
   int word;
   bool is_followed;  ///< by its tail, before the next head; else the tails follow the last head
-  Run bytes;
-  Run tail_starts;
+  Interval bytes;
+  Interval tail_starts;
   int longest_tail;
 
   [[nodiscard]] int extra_bytes() const { return bytes.length() - sector_bytes; }
@@ -33,7 +33,7 @@ struct Head {
 
 struct Place {
   Head head;
-  Run tail;
+  Interval tail;
 };
 
 /// Word w lies a pitch after word w - 1, in both of its runs.
@@ -41,14 +41,14 @@ struct PageLayout {
   int page_bytes;
   int sector_bytes;
   int words;
-  Run head, tail;  ///< of word 0
+  Interval head, tail;  ///< of word 0
   int head_pitch, tail_pitch;
 
-  [[nodiscard]] Run head_of(int w) const { return moved(head, w * head_pitch); }
-  [[nodiscard]] Run tail_of(int w) const { return moved(tail, w * tail_pitch); }
+  [[nodiscard]] Interval head_of(int w) const { return moved(head, w * head_pitch); }
+  [[nodiscard]] Interval tail_of(int w) const { return moved(tail, w * tail_pitch); }
 
  private:
-  static Run moved(Run run, int by) { return {run.start + by, run.end + by}; }
+  static Interval moved(Interval run, int by) { return {run.start + by, run.end + by}; }
 };
 
 /// The data of a page is the largest power of 2 that it holds.

@@ -65,9 +65,9 @@ Evaluation::Evaluation(const Root& root, int power)
   for (size_t byte = 0; byte < values.size(); ++byte) byte_logs_[byte] = log_[values[byte]];
 }
 
-void Evaluation::accumulate(std::span<const uint8_t> bytes, std::span<const Run> runs,
+void Evaluation::accumulate(std::span<const uint8_t> bytes, std::span<const Interval> runs,
                             Element* sums) const {
-  for (const Run run : runs) {
+  for (const Interval run : runs) {
     Element sum = sums[run.start] = 0;
     for (int byte = run.start, weight = log_weight(byte); byte < run.end; ++byte) {
       sums[byte + 1] = sum ^= exp_[byte_logs_[bytes[byte]] + weight];
@@ -92,7 +92,7 @@ void Weights::tabulate(const Root& root) {
 }
 
 int run_of_roots(const Root& root, std::span<const uint8_t> word) {
-  const std::array whole{Run{0, static_cast<int>(word.size())}};
+  const std::array whole{Interval{0, static_cast<int>(word.size())}};
   std::vector<Element> sums(word.size() + 1);
   int t = 0;
   for (; t < kMaxErrors; ++t) {

@@ -24,9 +24,9 @@ struct Root {
   }
 };
 
-/// One for each primitive polynomial and bit order, the usual ones first.
+/// Lists a root for each primitive polynomial and bit order, the usual ones first.
 std::span<const Root> all_roots();
-/// Those of the polynomials that drivers and data sheets name.
+/// Lists the roots of the polynomials that drivers and data sheets name.
 std::span<const Root> usual_roots();
 
 /// Bytes as a polynomial, the highest power first, at x = root^power. The value is divided by x to
@@ -39,9 +39,10 @@ class Evaluation {
   [[nodiscard]] int log_weight(int byte) const { return (byte % units_ + units_) * step_ % units_; }
 
   /// Within each run, makes sums[j] + sums[i] the value of the bytes from i up to j.
-  void accumulate(std::span<const uint8_t> bytes, std::span<const Run> runs, Element* sums) const;
-  /// From such sums, the value of the word at a place: its tail moves up to its head.
-  [[nodiscard]] Element of_word(const Element* sums, Run head, Run tail) const {
+  void accumulate(std::span<const uint8_t> bytes, std::span<const Interval> runs,
+                  Element* sums) const;
+  /// Works out a word's value at a place from such sums: its tail moves up to its head.
+  [[nodiscard]] Element of_word(const Element* sums, Interval head, Interval tail) const {
     return sums[head.start] ^ sums[head.end] ^
            exp_[log_[sums[tail.start] ^ sums[tail.end]] + log_weight(head.end - tail.start)];
   }

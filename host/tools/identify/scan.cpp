@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "frame/bit_runs.h"
+#include "code/bit_runs.h"
 
 namespace hyperbms::flash {
 namespace {
@@ -11,22 +11,22 @@ namespace {
 /// The heads that a field is large enough for, and the bytes that their words can reach.
 struct Reach {
   std::vector<Head> heads;
-  std::vector<Run> bytes, tails;
+  std::vector<Interval> bytes, tails;
 };
 
-std::vector<Run> merged(std::vector<Run> runs) {
-  std::sort(runs.begin(), runs.end(), [](Run a, Run b) { return a.start < b.start; });
-  std::vector<Run> whole;
-  for (const Run run : runs) {
+std::vector<Interval> merged(std::vector<Interval> runs) {
+  std::sort(runs.begin(), runs.end(), [](Interval a, Interval b) { return a.start < b.start; });
+  std::vector<Interval> whole;
+  for (const Interval run : runs) {
     if (whole.empty() || whole.back().end < run.start) whole.push_back(run);
     whole.back().end = std::max(whole.back().end, run.end);
   }
   return whole;
 }
 
-double length_of(std::span<const Run> runs) {
+double length_of(std::span<const Interval> runs) {
   double length = 0;
-  for (const Run run : runs) length += run.length();
+  for (const Interval run : runs) length += run.length();
   return length;
 }
 
@@ -78,12 +78,12 @@ class CleanScan final : public Scan {
     for (const auto& pair : pairs_) {
       index_ends(reach, pair);
       for (const Head& head : reach.heads) {
-        for_each_tail(head, pair, [&](Run tail) {
+        for_each_tail(head, pair, [&](Interval tail) {
           sift({root, {head, tail}, pages_[pair.first], pages_[pair.second]}, pair, at_root,
                at_cube, listener);
         });
       }
-      for (const Run run : reach.tails) {
+      for (const Interval run : reach.tails) {
         for (int end = run.start; end <= run.end; ++end) end_of_sum_[difference_[end]] = 0;
       }
     }
@@ -106,8 +106,8 @@ class CleanScan final : public Scan {
     Reach reach;
     for (const Head& head : heads) {
       if (!root.spans(head)) continue;
-      const Run tails{head.tail_starts.start,
-                      std::min(head.tail_starts.end - 1 + head.longest_tail, page_bytes_)};
+      const Interval tails{head.tail_starts.start,
+                           std::min(head.tail_starts.end - 1 + head.longest_tail, page_bytes_)};
       reach.heads.push_back(head);
       reach.tails.push_back(tails);
       reach.bytes.insert(reach.bytes.end(), {head.bytes, tails});
@@ -120,7 +120,7 @@ class CleanScan final : public Scan {
     const Element* const first = sums_[pair.first].data();
     const Element* const second = sums_[pair.second].data();
     for (size_t k = reach.tails.size(); k-- > 0;) {
-      const Run run = reach.tails[k];
+      const Interval run = reach.tails[k];
       for (int end = run.end; end >= run.start; --end) {
         difference_[end] = first[end] ^ second[end];
         end_of_sum_[difference_[end]] = static_cast<uint16_t>(end);
@@ -155,7 +155,7 @@ class CleanScan final : public Scan {
       for (uint16_t k = 0; k < kBlock; ++k) matches += fits(k) ? 1 : 0;
       for (uint16_t k = 0; matches > 0; ++k) {
         if (!fits(k)) continue;
-        visit(Run{first + block + k, some[k]});
+        visit(Interval{first + block + k, some[k]});
         --matches;
       }
     }
@@ -250,7 +250,7 @@ class WornScan final : public Scan {
  private:
   struct Guesses {
     std::vector<Place> places;
-    std::vector<Run> bytes;
+    std::vector<Interval> bytes;
     int roots = 0;
     double work = 0;
   };

@@ -5,7 +5,7 @@
 
 namespace hyperbms::flash {
 
-/// As hyperbms::identify. `progress` sees 0 while the dump is read.
+/// Does the work of hyperbms::identify. `progress` sees 0 while the dump is read.
 Identification identify(Source& dump, size_t page, const std::function<void(double)>& progress);
 
 }  // namespace hyperbms::flash

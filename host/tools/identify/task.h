@@ -42,7 +42,7 @@ class Task {
   [[nodiscard]] int steps_in_pass() const { return kind_ == Kind::worn_anywhere ? 4 : 36; }
   /// Pages that differ from each other in the 512 bytes with this number.
   [[nodiscard]] std::vector<Page> distinct_at(int block, size_t most) const;
-  /// Those, or any if there are not two: the rest of a longer sector may yet differ.
+  /// Takes those pages, or any if there are not two, as a longer sector may yet differ.
   [[nodiscard]] std::vector<Page> pages_for(int block, size_t most) const;
   /// Whether there are too few pages to count on a pair in which word 0 is clean.
   [[nodiscard]] bool is_short_of_pages() const;

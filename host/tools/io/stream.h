@@ -24,13 +24,13 @@ class Source {
   virtual size_t read_some(std::span<uint8_t> buffer) { return read(buffer); }
   /// Waits until read_some would not, and says whether that came before the deadline.
   virtual bool is_ready_by(std::chrono::steady_clock::time_point /*deadline*/) { return true; }
-  /// Nothing for a pipe or a terminal.
+  /// The length in bytes, which a pipe or a terminal does not have.
   [[nodiscard]] virtual std::optional<uint64_t> size() const { return std::nullopt; }
   /// A disk is longer than what was written to it, and the rest is whatever it held before.
   [[nodiscard]] virtual bool is_disk() const { return false; }
-  /// Only for a source that has a size.
+  /// Only a source that has a size can seek.
   virtual void seek(uint64_t /*offset*/) {}
-  /// For messages.
+  /// Messages call it by this name.
   [[nodiscard]] virtual std::string name() const = 0;
 };
 

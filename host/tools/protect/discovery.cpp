@@ -80,7 +80,7 @@ bool accounts_for(const Contender& rival, const Contender& leader, bool is_disk)
          theirs.sightings.front().offset >= begin && theirs.sightings.back().offset < end;
 }
 
-/// Nothing if the header cannot be used. Such a reading is no rival.
+/// A reading whose header cannot be used is no rival, and gives nothing.
 std::optional<Contender> as_contender(const Reading& reading, size_t input_bytes) try {
   return Contender{reading, Geometry::stated_by(reading.file, input_bytes)};
 } catch (const Error&) {

@@ -9,7 +9,7 @@ namespace hyperbms::archive {
 
 struct Discovery {
   Geometry geometry;
-  /// Where in the input another protected file lies, that was passed over and may well be whole.
+  /// The bytes of another protected file in the input, which was passed over and may be whole.
   std::optional<ByteRange> other_file;
   /// Some file in view, this one or another, is at least this long.
   uint64_t largest_file = 0;

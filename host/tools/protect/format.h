@@ -62,7 +62,7 @@ std::optional<unsigned> version_of(std::span<const uint8_t> bytes);
 /// The first offset from `from` on at which the magic stands, or the size of `bytes`.
 size_t find_magic(std::span<const uint8_t> bytes, size_t from);
 
-/// Nothing unless bytes start with a well-formed header. Its checksum is not examined.
+/// Reads a header if the bytes start with a well-formed one. Its checksum is not examined.
 std::optional<SectorHeader> read_header(std::span<const uint8_t> bytes);
 /// What bytes that resemble a sector say of it, however little of the rest makes sense.
 std::pair<size_t, SectorLabel> read_size_and_label(std::span<const uint8_t> bytes);

@@ -41,15 +41,15 @@ struct GroupShape {
 
 class Geometry {
  public:
-  /// As a header states it. Throws for a code that cannot protect arbitrary bytes, or for groups
-  /// that are past the limits.
+  /// Takes what a header states. Throws for a code that cannot protect arbitrary bytes, or for
+  /// groups that are past the limits.
   Geometry(const Code& code, FileHeader file);
-  /// The same from a header alone, in an input of at least `input_bytes`. A header may be damaged
+  /// Trusts a header alone, in an input of at least `input_bytes`. A header may be damaged
   /// or forged, so it throws before it builds a code that would take long and serve no purpose.
   static Geometry stated_by(const FileHeader& file, size_t input_bytes);
-  /// For a new file, of which any `burst` bytes may be lost; 0 asks for the default.
+  /// Plans a new file, of which any `burst` bytes may be lost; 0 asks for the default.
   static Geometry plan(const Code& code, size_t sector_bytes, size_t burst);
-  /// The same with no more stripes than `length` bytes and the burst need, if they are one group.
+  /// Cuts the stripes down to what `length` bytes and the burst need, if they are one group.
   [[nodiscard]] Geometry fitted_to(size_t length, size_t burst) const;
 
   [[nodiscard]] const Code& code() const { return code_; }
@@ -63,11 +63,11 @@ class Geometry {
     return rows == 0 ? 0 : (rows * depth - 1) * sector_bytes() + 1;
   }
 
-  /// Of every group but the last.
+  /// Every group but the last has this shape.
   [[nodiscard]] const GroupShape& full() const { return full_; }
   /// The last group takes in a short remainder, which would cost a whole group's parity.
   [[nodiscard]] GroupShape largest() const;
-  /// Of a group that holds `length` bytes. Even an empty one has a data sector.
+  /// The shape of a group that holds `length` bytes. Even an empty one has a data sector.
   [[nodiscard]] GroupShape shape_for(size_t length) const;
   /// Whether there is memory to work on one group while the next is read.
   [[nodiscard]] bool fits_two_groups() const {

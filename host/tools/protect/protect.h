@@ -48,7 +48,7 @@ struct Findings : Recovery {
   /// Whether the input has bytes that may be something else than this file, or damage to it.
   bool has_other_bytes = false;
   std::optional<ByteRange> other_file;  ///< in the input; it was passed over
-  /// Then this one is not what the input as a whole stands for, and `has_end` is false.
+  /// If a larger file is there too, the input is not this one, and `has_end` is false.
   bool ignores_larger_file = false;
 
   /// A partial original never takes the place of the file that it came from.

@@ -25,7 +25,7 @@ struct Reading {
   bool has_intact_sector = false;
   GroupHeader furthest;  ///< the header of the latest group in view
 
-  /// Where the file would start, going by one sighting.
+  /// The offset at which the file would start, going by one sighting.
   [[nodiscard]] int64_t origin(const Sighting& sighting) const {
     return sighting.offset - sighting.index * static_cast<int64_t>(file.sector_bytes);
   }

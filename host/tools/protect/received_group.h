@@ -26,9 +26,9 @@ class ReceivedGroup {
   /// Reads the group with this number. Sectors that are missing are zeros.
   void read(SectorReader& reader, uint64_t number);
 
-  /// Nothing if too little is left of the group to tell.
+  /// The group's header; nothing if too little of the group is left to tell.
   [[nodiscard]] const std::optional<GroupHeader>& header() const { return header_; }
-  /// Without a header, that of a full group.
+  /// A group whose header is lost is taken to be a full one.
   [[nodiscard]] GroupShape shape() const;
   [[nodiscard]] uint64_t begin() const { return begin_; }
   [[nodiscard]] uint64_t first_index() const { return first_index_; }

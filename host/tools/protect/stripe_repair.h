@@ -14,9 +14,9 @@ class StripeRepair {
 
   /// Restores what it can of a stripe, in a group that has a header. The rest describe that stripe.
   void repair(ReceivedGroup& group, size_t stripe);
-  /// Nothing if too little is left of the stripe to tell.
+  /// The checksum of the stripe's data; nothing if too little of it is left to tell.
   [[nodiscard]] std::optional<uint64_t> digest() const { return digest_; }
-  /// As it was found.
+  /// The number of rows that were damaged before the repair.
   [[nodiscard]] size_t damaged_rows() const { return damaged_rows_; }
   [[nodiscard]] bool is_trusted(size_t data_row) const {
     return states_[data_row] == State::intact;

@@ -1,0 +1,136 @@
+// The Solver that runs the lockstep decoder of lockstep/solve.h on vector lanes, and turns the
+// seats that it fills into errata a row at a time.
+#pragma once
+
+#include <algorithm>
+#include <cstring>
+#include <memory>
+#include <new>
+
+#include "code/syndrome_set.h"
+#include "cpu_simd/solve/vector_lanes.h"
+
+HWY_BEFORE_NAMESPACE();
+// Here, so that its templates get the target's instructions. Their lanes are this target's alone.
+#include "lockstep/owned_grid.h"
+#include "lockstep/solve.h"
+
+namespace hyperbms::simd::HYPERBMS_ISA {
+
+template <class Lanes, template <class...> class Decoder>
+class LockstepSolver final : public Solver {
+ public:
+  LockstepSolver(const SolverTables& tables, Solver* alone)
+      : plan_(tables.plan),
+        alone_(alone),
+        lanes_(tables),
+        memory_(new Value[Workspace::size(plan_, true)]),
+        decoder_(make_decoder(plan_)) {
+    lanes_.can_set_aside = alone != nullptr;
+  }
+
+  [[nodiscard]] size_t lanes() const override { return kLanes; }
+
+  void find(const Problem& problem, Errata errata) override {
+    for (size_t first = 0; first < problem.count; first += kLanes)
+      solve_group(problem.slice(first, std::min(kLanes, problem.count - first)),
+                  errata.from(first));
+  }
+
+ private:
+  using Value = typename Lanes::Element;
+  using Workspace = lockstep::Workspace<Lanes>;
+  using Table = VectorLanes::Table;
+  static constexpr size_t kLanes = Lanes::kLanes;
+  static constexpr hn::ScalableTag<int32_t> kEntries{};
+
+  static Decoder<Lanes> make_decoder(const lockstep::Plan& plan) {
+    if constexpr (std::is_constructible_v<Decoder<Lanes>, int>) {
+      return Decoder<Lanes>(plan.t);
+    } else {
+      return Decoder<Lanes>();
+    }
+  }
+
+  void solve_group(const Problem& problem, Errata errata) {
+    Workspace work(memory_.get(), plan_);
+    lanes_.load(problem);
+    if (problem.erasures.lists != nullptr) load_erasures(problem, work);
+    const auto wrong = lockstep::solve(lanes_, plan_, decoder_, work);
+
+    lanes_.enter(lockstep::Stage::correction);
+    count_errors(list_errors(work, problem.count, errata), problem.count, errata);
+    Lanes::for_each_lane(wrong, [&](size_t lane) { errata.from(lane).fail(); });
+    for (size_t k = 0; k < static_cast<size_t>(work.erasures); ++k) {
+      lanes_.look_up(Table::symbols, work.fills[k], problem.count, row_);
+      for (size_t lane = 0; lane < problem.count; ++lane) {
+        const std::span<const int32_t> erased = problem.erasures.of(lane);
+        if (k < erased.size() && errata.from(lane).count() != kFailed)
+          errata.from(lane).add_erasure(erased[k], row_[lane]);
+      }
+    }
+    for (const size_t lane : lanes_.aside) alone_->find(problem.slice(lane, 1), errata.from(lane));
+  }
+
+  HWY_NOINLINE void load_erasures(const Problem& problem, Workspace& work) const {
+    for (size_t k = 0;; ++k, ++work.erasures) {
+      uint16_t x[kLanes] = {}, y[kLanes] = {};
+      bool is_needed = false;
+      for (size_t lane = 0; lane < problem.count; ++lane) {
+        const std::span<const int32_t> erased = problem.erasures.of(lane);
+        if (k >= erased.size()) continue;
+        x[lane] = plan_.locators[erased[k]].x, y[lane] = plan_.locators[erased[k]].y;
+        is_needed = true;
+      }
+      if (!is_needed) return;
+      lanes_.slice(y, work.erased[k]);
+      if (!plan_.one_row) lanes_.slice(x, work.erased_x[k]);
+    }
+  }
+
+  /// Writes the position and the change of each seat that some lane uses, and returns their number.
+  HWY_NOINLINE int list_errors(const Workspace& work, size_t count, Errata errata) {
+    const lockstep::Plan plan = plan_;
+    int seat = 0;
+    for (; seat < plan.t && Lanes::any(Lanes::nonzero(work.y[seat])); ++seat) {
+      int32_t* const positions = &errata.position(seat);
+      lanes_.look_up(Table::columns, work.y[seat], count, positions);
+      if (!plan.one_row) {
+        lanes_.look_up(Table::rows, work.x[seat], count, row_);
+        for (size_t lane = 0; lane < count; ++lane)
+          positions[lane] = plan.position(row_[lane], positions[lane]);
+      }
+      if (plan.symbol_degree > 1)
+        lanes_.look_up(Table::symbols, work.value[seat], count, &errata.change(seat));
+      for (size_t lane = 0; plan.symbol_degree == 1 && lane < count; lane += hn::Lanes(kEntries))
+        hn::StoreU(hn::Set(kEntries, 1), kEntries, &errata.change(seat) + lane);
+    }
+    return seat;
+  }
+
+  /// A word has as many errors as seats with a position, and fails if one is not stored.
+  HWY_NOINLINE static void count_errors(int seats, size_t count, Errata errata) {
+    const auto empty = hn::Set(kEntries, lockstep::Plan::kEmpty);
+    for (size_t lane = 0; lane < count; lane += hn::Lanes(kEntries)) {
+      auto errors = hn::Set(kEntries, seats), least = empty;
+      for (int seat = 0; seat < seats; ++seat) {
+        const auto position = hn::LoadU(kEntries, &errata.position(seat) + lane);
+        errors = errors + hn::BroadcastSignBit(position);
+        least = hn::Min(least, position);
+      }
+      errors = hn::IfThenElse(least < empty, hn::Set(kEntries, kFailed), errors);
+      hn::StoreU(errors, kEntries, &errata.count() + lane);
+      hn::StoreU(errors, kEntries, &errata.errors() + lane);
+    }
+  }
+
+  const lockstep::Plan& plan_;
+  Solver* alone_;  // for the words that the lanes set aside
+  Lanes lanes_;
+  std::unique_ptr<Value[]> memory_;
+  Decoder<Lanes> decoder_;
+  int32_t row_[kLanes];
+};
+
+}  // namespace hyperbms::simd::HYPERBMS_ISA
+HWY_AFTER_NAMESPACE();

@@ -1,0 +1,90 @@
+#include "decode/apply.h"
+
+#include <algorithm>
+
+#include "code/scalar_word.h"
+
+namespace hyperbms {
+namespace {
+
+/// `changer(word)` gives the function that subtracts a symbol at a position of that word. All of
+/// this holds copies, since a store to a word could alias anything behind a reference.
+template <class Changer>
+[[gnu::noinline]] void change_words(Errata errata, std::span<const uint32_t> words, int8_t* results,
+                                    Changer changer) {
+  for (const uint32_t word : words) {
+    const int count = errata.count();
+    results[word] = static_cast<int8_t>(std::min(count, int{INT8_MAX}));
+    const auto subtract = changer(word);
+    _Pragma("GCC unroll 4") for (int k = 0; k < count; ++k)
+        subtract(errata.position(k), errata.change(k));
+    errata = errata.from(1);
+  }
+}
+
+/// In the usual layouts a symbol lies in one byte, and this is a large share of decoding.
+void change_bytes(Errata errata, std::span<const uint32_t> words, const Job& job) {
+  const Placement& placement = *job.batch.placement;
+  const Items first = job.batch.parts[0], second = job.batch.parts[1];
+  const uint32_t width = placement.width();
+  // The shift of a symbol is where it starts in its byte, or 8 - width less that.
+  const uint32_t reversal = placement.order() == BitOrder::high_first ? 7 : 0;
+  const uint32_t lead = placement.order() == BitOrder::high_first ? width - 1 : 0;
+  const auto shifted = [=](uint32_t site, uint32_t change) {
+    return static_cast<uint8_t>(change << ((site + lead) % 8 ^ reversal));
+  };
+  if (placement.is_sequence() && width == 8) {
+    return change_words(errata, words, job.results, [=](uint32_t word) {
+      return [bytes = first.item(word)](uint32_t at, uint32_t change) { bytes[at] ^= change; };
+    });
+  }
+  if (placement.is_sequence()) {
+    return change_words(errata, words, job.results, [=](uint32_t word) {
+      return [=, bytes = first.item(word)](uint32_t at, uint32_t change) {
+        bytes[at * width / 8] ^= shifted(at * width, change);
+      };
+    });
+  }
+  const Sites table = placement.sites();
+  const auto each = static_cast<uint32_t>(placement.words());
+  const size_t boundary = placement.part_bytes(0);
+  change_words(errata, words, job.results, [=](uint32_t word) {
+    return [=, sites = table.sites + word % each * table.n, head = first.item(word / each),
+            tail = second.item(word / each)](uint32_t at, uint32_t change) {
+      const uint32_t site = sites[at];
+      (site / 8 < boundary ? head[site / 8] : tail[site / 8 - boundary]) ^= shifted(site, change);
+    };
+  });
+}
+
+void write_details(Errata errata, size_t word, const Job& job) {
+  const int errors = errata.errors();
+  if (job.error_counts != nullptr) job.error_counts[word] = static_cast<int8_t>(errors);
+  if (job.positions == nullptr) return;
+  int32_t* const listed = job.positions + word * job.position_stride;
+  for (int k = 0; k < errors; ++k) listed[k] = errata.position(k);
+  std::sort(listed, listed + errors);
+}
+
+}  // namespace
+
+void apply(const CodeModel& code, Errata errata, std::span<const uint32_t> words, const Job& job) {
+  const Batch& batch = job.batch;
+  const bool is_even = code.q() % 2 == 0;
+  if (is_even && batch.placement->is_bytewise() && batch.parts[0].step == 1 &&
+      batch.parts[1].step == 1) {
+    change_bytes(errata, words, job);
+  } else {
+    change_words(errata, words, job.results, [&](uint32_t word) {
+      return [&, stored = batch.word(word)](uint32_t at, Symbol error) {
+        stored.flip(at, is_even ? error : change_for(code, stored.read(at), code.element(error)));
+      };
+    });
+  }
+  if (job.error_counts == nullptr && job.positions == nullptr) return;
+  for (size_t k = 0; k < words.size(); ++k) {
+    if (errata.from(k).count() > 0) write_details(errata.from(k), words[k], job);
+  }
+}
+
+}  // namespace hyperbms

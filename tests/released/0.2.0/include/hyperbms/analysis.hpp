@@ -1,0 +1,105 @@
+// Tools for choosing a code: what one is, which fits a job, and how it fares on a channel.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "hyperbms/hyperbms.hpp"
+
+namespace hyperbms {
+
+/// A cell of a word, a member of a defining set, or a shape.
+using Pair = std::array<int, 2>;
+
+struct CodeInfo {
+  Pair shape{};
+  Pair tau{};
+  int field_size = 0;
+  int64_t polynomial = 0;                 ///< of the field's generator, as base-p digits
+  std::vector<std::vector<Pair>> orbits;  ///< the defining set
+  std::vector<Pair> message_cells;        ///< in the order of a message's symbols
+  std::vector<Pair> parity_cells;         ///< in the order of a parity's symbols
+  std::string backend;                    ///< what "auto" takes on the CPU
+  bool lockstep = false;  ///< whether BMS, and not only the syndromes, runs on vectors
+  /// The strong apparent distance, a lower bound on the minimum distance.
+  int apparent_distance = 0;
+  /// False if the search over pairs of roots was cut short. The bound still holds.
+  bool search_complete = false;
+};
+
+/// What `hyperbms info` prints.
+HYPERBMS_API CodeInfo describe(const Code& code);
+
+struct DesignGoal {
+  int q = 2;
+  int t = 1;
+  size_t k = 0;  ///< message symbols; 0, with a shape, asks for the full length
+  std::optional<size_t> max_parity{};  ///< in symbols
+  std::optional<Pair> shape{};
+  size_t count = 5;  ///< the most codes to return
+};
+
+struct Design {
+  std::string spec;
+  size_t n = 0;
+  size_t k = 0;  ///< at least the goal's
+  int field_size = 0;
+  int apparent_distance = 0;
+  bool lockstep = false;
+};
+
+struct Designs {
+  std::vector<Design> codes;  ///< the shortest words first
+  std::optional<Design>
+      one_row;  ///< the BCH or Reed-Solomon code for the same job, if there is one
+};
+
+/// Searches for the codes with the least parity that meet a goal.
+HYPERBMS_API Designs design(const DesignGoal& goal);
+
+/// Each rate and each weight is one point, and stops at the first of the three limits.
+struct SimulationPlan {
+  std::vector<double> rates{};  ///< of the q-ary symmetric channel
+  std::vector<int> weights{};   ///< fixed numbers of errors
+  uint64_t seed = 1;
+  uint64_t max_failures = 100;
+  uint64_t max_words = UINT64_MAX;
+  double max_seconds = 10;
+  Options options{};
+};
+
+/// A measured share and its 95% confidence interval.
+struct Estimate {
+  double value = 0;
+  double low = 0;
+  double high = 0;
+};
+
+struct SimulationPoint {
+  std::optional<double> rate;
+  std::optional<int> weight;
+  uint64_t words = 0;
+  uint64_t detected = 0;       ///< words reported as failed
+  uint64_t miscorrected = 0;   ///< words that came out as another codeword
+  uint64_t symbol_errors = 0;  ///< wrong symbols after decoding
+  Estimate word_error_rate;
+  Estimate miscorrection_rate;
+  Estimate symbol_error_rate;
+  double exact_word_error_rate = 0;  ///< the chance of more errors than the decoder corrects
+};
+
+/// `progress` sees the current point after every batch, and may throw to stop the run.
+HYPERBMS_API std::vector<SimulationPoint> simulate(
+    const Code& code, const SimulationPlan& plan,
+    const std::function<void(const SimulationPoint&)>& progress = {});
+
+/// A header line, then one line for each point.
+HYPERBMS_API std::string to_csv(std::span<const SimulationPoint> points);
+
+}  // namespace hyperbms

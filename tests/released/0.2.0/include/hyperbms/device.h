@@ -1,0 +1,92 @@
+/* Words and frames that are on a GPU already. This header needs no CUDA header.
+ *
+ * An encoder or a decoder holds a code's tables on the device that was current when it was made. It
+ * refuses a call while another one is current, and memory that is another's. It is immutable:
+ * threads and streams may share one, each with scratch of its own. Destroy it only when its work
+ * has finished.
+ *
+ * A call with a `stream`, a cudaStream_t, queues its work there. It allocates nothing and returns
+ * without waiting, so its status is that of the launches. Its views, `results` and `scratch` are
+ * device pointers, and `scratch` is aligned to 256 bytes. It takes at most 2^30 words. */
+#ifndef HYPERBMS_DEVICE_H
+#define HYPERBMS_DEVICE_H
+
+/* NOLINTBEGIN(modernize-*) */
+#include "hyperbms/frame.h"
+#include "hyperbms/hyperbms.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* Of the options, `max_corrections` applies, and `backend`: "cuda" (the default) or "cuda-on-host".
+ * The code must be over GF(2^m). `settings` may be NULL. */
+typedef struct hyperbms_device_decoder hyperbms_device_decoder;
+/* Puts the code's tables on the current device. `options` may be NULL. */
+HYPERBMS_API hyperbms_status hyperbms_device_decoder_create(const hyperbms_code* code,
+                                                            const hyperbms_options* options,
+                                                            hyperbms_device_decoder** decoder);
+/* The same, with settings. */
+HYPERBMS_API hyperbms_status hyperbms_device_decoder_create_with(const hyperbms_code* code,
+                                                                 const hyperbms_options* options,
+                                                                 const char* settings,
+                                                                 hyperbms_device_decoder** decoder);
+/* To this decoder `words` are frames, `messages` are their payloads, and `count` counts frames. */
+HYPERBMS_API hyperbms_status hyperbms_device_decoder_create_for_frame(
+    const hyperbms_frame* frame, const char* settings, hyperbms_device_decoder** decoder);
+/* Frees a decoder and its tables. */
+HYPERBMS_API void hyperbms_device_decoder_destroy(hyperbms_device_decoder* decoder);
+
+/* The scratch that a call needs for up to `count`. */
+HYPERBMS_API hyperbms_status hyperbms_device_scratch_bytes(const hyperbms_device_decoder* decoder,
+                                                           size_t count, size_t* bytes);
+/* Corrects in place. `results` gets one for each word, frame after frame. */
+HYPERBMS_API hyperbms_status hyperbms_device_decode(const hyperbms_device_decoder* decoder,
+                                                    hyperbms_view words, size_t count,
+                                                    int8_t* results, void* scratch,
+                                                    size_t scratch_bytes, void* stream);
+/* The same for words whose messages and parities lie apart. */
+HYPERBMS_API hyperbms_status hyperbms_device_decode_split(const hyperbms_device_decoder* decoder,
+                                                          hyperbms_view messages,
+                                                          hyperbms_view parities, size_t count,
+                                                          int8_t* results, void* scratch,
+                                                          size_t scratch_bytes, void* stream);
+/* Copies the message out of each word. They must not overlap. */
+HYPERBMS_API hyperbms_status hyperbms_device_extract(const hyperbms_device_decoder* decoder,
+                                                     hyperbms_view words, hyperbms_view messages,
+                                                     size_t count, void* stream);
+
+/* For any code over GF(2^m). Of the settings, `backend` applies. Input and output must not overlap.
+ */
+typedef struct hyperbms_device_encoder hyperbms_device_encoder;
+/* Puts the code's tables on the current device. `settings` may be NULL. */
+HYPERBMS_API hyperbms_status hyperbms_device_encoder_create(const hyperbms_code* code,
+                                                            const char* settings,
+                                                            hyperbms_device_encoder** encoder);
+/* From payloads to frames. */
+HYPERBMS_API hyperbms_status hyperbms_device_encoder_create_for_frame(
+    const hyperbms_frame* frame, const char* settings, hyperbms_device_encoder** encoder);
+/* Frees an encoder and its tables. */
+HYPERBMS_API void hyperbms_device_encoder_destroy(hyperbms_device_encoder* encoder);
+
+/* The scratch that a call needs for up to `count`. */
+HYPERBMS_API hyperbms_status hyperbms_device_encoder_scratch_bytes(
+    const hyperbms_device_encoder* encoder, size_t count, size_t* bytes);
+/* `count` messages to words, or payloads to frames. */
+HYPERBMS_API hyperbms_status hyperbms_device_encode(const hyperbms_device_encoder* encoder,
+                                                    hyperbms_view messages, hyperbms_view words,
+                                                    size_t count, void* scratch,
+                                                    size_t scratch_bytes, void* stream);
+/* Writes the parity alone, for words that are stored in two parts. */
+HYPERBMS_API hyperbms_status hyperbms_device_encode_parity(const hyperbms_device_encoder* encoder,
+                                                           hyperbms_view messages,
+                                                           hyperbms_view parities, size_t count,
+                                                           void* scratch, size_t scratch_bytes,
+                                                           void* stream);
+
+#ifdef __cplusplus
+}
+#endif
+/* NOLINTEND(modernize-*) */
+
+#endif

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <stdexcept>
+#include <string>
+
+#include "hyperbms/export.h"
+
+namespace hyperbms {
+
+/// Why a call failed. A word that cannot be corrected is a result, never a failure of the call.
+enum class Status {
+  ok = 0,
+  invalid_spec = 1,      ///< the string names no code, or one past the limits
+  invalid_argument = 2,  ///< a size, stride or option is wrong
+  invalid_data = 3,      ///< a symbol is not below q, or a file is malformed
+  unsupported = 4,       ///< the backend cannot run here, or cannot serve the code
+  out_of_memory = 5,
+  device_error = 6,  ///< a CUDA call failed
+  io_error = 7,
+  internal_error = 8,
+};
+
+/// What the C++ API throws, apart from std::bad_alloc.
+class HYPERBMS_API Error : public std::runtime_error {
+ public:
+  Error(Status status, const std::string& message) : std::runtime_error(message), status_(status) {}
+  [[nodiscard]] Status status() const noexcept { return status_; }
+
+ private:
+  Status status_;
+};
+
+}  // namespace hyperbms

@@ -1,0 +1,165 @@
+/* The C API of hyperbms. No call prints, aborts or lets an exception out. */
+#ifndef HYPERBMS_HYPERBMS_H
+#define HYPERBMS_HYPERBMS_H
+
+/* NOLINTBEGIN(modernize-*) */
+#include <stddef.h>
+#include <stdint.h>
+
+#include "hyperbms/export.h"
+#include "hyperbms/version.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef enum hyperbms_status {
+  HYPERBMS_OK = 0,
+  HYPERBMS_INVALID_SPEC = 1,
+  HYPERBMS_INVALID_ARGUMENT = 2,
+  HYPERBMS_INVALID_DATA = 3,
+  HYPERBMS_UNSUPPORTED = 4,
+  HYPERBMS_OUT_OF_MEMORY = 5,
+  HYPERBMS_DEVICE_ERROR = 6,
+  HYPERBMS_IO_ERROR = 7,
+  HYPERBMS_INTERNAL_ERROR = 8
+} hyperbms_status;
+
+/* The cause of the calling thread's latest failure. Valid until its next one. */
+HYPERBMS_API const char* hyperbms_last_error(void);
+
+/* A word's result is the number of symbols changed, at most 127, or one of these. */
+enum { HYPERBMS_FAILED = -1, HYPERBMS_BLANK = -2 };
+
+enum { HYPERBMS_ORDER_LEX = 0, HYPERBMS_ORDER_GRADED = 1 };
+enum { HYPERBMS_ALL_CORES = -1 };
+
+/* Start from `hyperbms_options options = {0};`: zero is the default of every field.
+ * It will never gain a field. The calls that end in `_with` also take `settings`, key=value items
+ * such as "threads=4 max_corrections=0", which replace these options and will have the new ones.
+ * Either may be NULL. A key that the library does not know is an error. */
+typedef struct hyperbms_options {
+  const char* backend; /* NULL is "auto" */
+  int order;
+  int threads;         /* 0 is one thread; HYPERBMS_ALL_CORES is one a core */
+  int max_corrections; /* 0 is t; to correct nothing, use hyperbms_check */
+  int recognize_blank; /* nonzero restores erased flash pages and reports HYPERBMS_BLANK */
+} hyperbms_options;
+
+enum {
+  HYPERBMS_LAYOUT_RAW = 0,        /* byte b of item i is at i * stride + b */
+  HYPERBMS_LAYOUT_INTERLEAVED = 1 /* byte b of item i is at b * stride + i */
+};
+
+/* Words, messages or parities in the caller's memory, at any alignment. */
+typedef struct hyperbms_view {
+  void* data;
+  size_t stride; /* 0 leaves no gaps */
+  int layout;
+} hyperbms_view;
+
+/* Optional input and outputs of a decode. Start from {0}; a NULL field is not used. */
+typedef struct hyperbms_details {
+  const uint8_t* erasures; /* in: one byte a symbol, nonzero where erased, n for every word */
+  int shared_erasures;     /* nonzero: `erasures` is n bytes that all words share */
+  int32_t* positions;      /* out: t for every word: its errors in rising order, then -1 */
+  int8_t* error_counts;    /* out: errors corrected among the symbols not erased */
+  int32_t* erasure_counts; /* out: symbols marked as erased */
+} hyperbms_details;
+
+/* A code is immutable, and any number of threads may share one. It may be destroyed before the
+ * encoders and decoders made from it. The accessors give 0 or "" for NULL. */
+typedef struct hyperbms_code hyperbms_code;
+/* `spec` is a preset such as "page4k", or items such as "bch m=13 t=8 bytes=512". This and every
+ * other call that creates something leaves NULL if it fails. */
+HYPERBMS_API hyperbms_status hyperbms_code_create(const char* spec, hyperbms_code** code);
+/* Frees a code. Like every call that destroys something, it takes NULL too. */
+HYPERBMS_API void hyperbms_code_destroy(hyperbms_code* code);
+/* The size of the alphabet. */
+HYPERBMS_API int hyperbms_code_q(const hyperbms_code* code);
+/* The symbols in a word. */
+HYPERBMS_API size_t hyperbms_code_n(const hyperbms_code* code);
+/* The symbols in a message. */
+HYPERBMS_API size_t hyperbms_code_k(const hyperbms_code* code);
+/* The errors that it corrects in a word. */
+HYPERBMS_API int hyperbms_code_t(const hyperbms_code* code);
+/* The bytes of a packed word. */
+HYPERBMS_API size_t hyperbms_code_word_bytes(const hyperbms_code* code);
+/* The bytes of a packed message. */
+HYPERBMS_API size_t hyperbms_code_message_bytes(const hyperbms_code* code);
+/* The bytes of a parity that is stored apart from its message. */
+HYPERBMS_API size_t hyperbms_code_parity_bytes(const hyperbms_code* code);
+/* The code as key=value items, whichever way it was named. The text belongs to the code. */
+HYPERBMS_API const char* hyperbms_code_spec(const hyperbms_code* code);
+/* Copies the message out of each of `count` words. Both lie back to back. */
+HYPERBMS_API hyperbms_status hyperbms_extract_messages(const hyperbms_code* code, const void* words,
+                                                       void* messages, size_t count);
+
+/* An encoder serves one caller at a time. Input and output must not overlap. */
+typedef struct hyperbms_encoder hyperbms_encoder;
+/* Of the options, which may be NULL, `backend` and `threads` apply. */
+HYPERBMS_API hyperbms_status hyperbms_encoder_create(const hyperbms_code* code,
+                                                     const hyperbms_options* options,
+                                                     hyperbms_encoder** encoder);
+/* The same, with settings. */
+HYPERBMS_API hyperbms_status hyperbms_encoder_create_with(const hyperbms_code* code,
+                                                          const hyperbms_options* options,
+                                                          const char* settings,
+                                                          hyperbms_encoder** encoder);
+/* Frees an encoder. */
+HYPERBMS_API void hyperbms_encoder_destroy(hyperbms_encoder* encoder);
+/* `count` messages back to back to as many words. */
+HYPERBMS_API hyperbms_status hyperbms_encode(hyperbms_encoder* encoder, const void* messages,
+                                             void* words, size_t count);
+/* The same for any stride and layout. */
+HYPERBMS_API hyperbms_status hyperbms_encode_view(hyperbms_encoder* encoder, hyperbms_view messages,
+                                                  hyperbms_view words, size_t count);
+/* Writes the parity alone, for words that are stored in two parts. */
+HYPERBMS_API hyperbms_status hyperbms_encode_parity(hyperbms_encoder* encoder,
+                                                    hyperbms_view messages, hyperbms_view parities,
+                                                    size_t count);
+
+/* A decoder serves one caller at a time. NULL options: the auto backend on one thread. */
+typedef struct hyperbms_decoder hyperbms_decoder;
+/* Sets up all that decoding needs, so keep it for many calls. */
+HYPERBMS_API hyperbms_status hyperbms_decoder_create(const hyperbms_code* code,
+                                                     const hyperbms_options* options,
+                                                     hyperbms_decoder** decoder);
+/* The same, with settings. */
+HYPERBMS_API hyperbms_status hyperbms_decoder_create_with(const hyperbms_code* code,
+                                                          const hyperbms_options* options,
+                                                          const char* settings,
+                                                          hyperbms_decoder** decoder);
+/* Frees a decoder. */
+HYPERBMS_API void hyperbms_decoder_destroy(hyperbms_decoder* decoder);
+/* The backend that took the latest batch; before any, the one that takes small batches. */
+HYPERBMS_API const char* hyperbms_decoder_backend(const hyperbms_decoder* decoder);
+
+/* Corrects `count` words in place, and writes a result for each. A word that cannot be corrected
+ * shows there, and not in the status. */
+HYPERBMS_API hyperbms_status hyperbms_decode(hyperbms_decoder* decoder, void* words, size_t count,
+                                             int8_t* results);
+/* The same for any stride and layout. `details` may be NULL. */
+HYPERBMS_API hyperbms_status hyperbms_decode_view(hyperbms_decoder* decoder, hyperbms_view words,
+                                                  size_t count, int8_t* results,
+                                                  const hyperbms_details* details);
+/* The same for words whose messages and parities lie apart. */
+HYPERBMS_API hyperbms_status hyperbms_decode_split(hyperbms_decoder* decoder,
+                                                   hyperbms_view messages, hyperbms_view parities,
+                                                   size_t count, int8_t* results,
+                                                   const hyperbms_details* details);
+
+/* Changes no word. A result is 0 for a codeword and HYPERBMS_FAILED for anything else. */
+HYPERBMS_API hyperbms_status hyperbms_check(hyperbms_decoder* decoder, hyperbms_view words,
+                                            size_t count, int8_t* results);
+/* The same for words whose messages and parities lie apart. */
+HYPERBMS_API hyperbms_status hyperbms_check_split(hyperbms_decoder* decoder, hyperbms_view messages,
+                                                  hyperbms_view parities, size_t count,
+                                                  int8_t* results);
+
+#ifdef __cplusplus
+}
+#endif
+/* NOLINTEND(modernize-*) */
+
+#endif

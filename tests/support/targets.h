@@ -1,0 +1,47 @@
+// The vector backends as their kernels, for tests that run one way alone.
+#pragma once
+
+#include "cpu_simd/dispatch/engine.h"
+#include "cpu_simd/dispatch/targets.h"
+#include "tests/support/words.h"
+
+namespace hyperbms::test {
+
+inline constexpr simd::Recipe kAcross{.along = false}, kAlong{.across = false};
+
+/// Runs a test on each target of the build, and skips those that cannot run here.
+class EachTarget : public testing::TestWithParam<std::string> {
+ public:
+  static std::vector<const simd::Target*> all() {
+    std::vector<const simd::Target*> list;
+    for (const simd::Target& target : simd::targets()) list.push_back(&target);
+    return list;
+  }
+  static std::vector<std::string> names() {
+    std::vector<std::string> list;
+    for (const simd::Target* target : all()) list.emplace_back(target->name);
+    return list;
+  }
+
+ protected:
+  void SetUp() override {
+    for (const simd::Target* target : all())
+      target_ = target->name == GetParam() ? target : target_;
+    if (!target_->supported()) GTEST_SKIP() << "this CPU lacks " << target_->description;
+  }
+  [[nodiscard]] const simd::Target& target() const { return *target_; }
+  [[nodiscard]] Engine engine(const CodeModel& code, const simd::Recipe& screening,
+                              const simd::Recipe& solving) const {
+    return simd::make_engines(target(), code, {&code.placement(Form::whole)}, 1, screening, solving)
+        .front();
+  }
+
+ private:
+  const simd::Target* target_ = nullptr;
+};
+
+}  // namespace hyperbms::test
+
+#define HYPERBMS_TEST_EACH_TARGET(suite) \
+  struct suite : EachTarget {};          \
+  INSTANTIATE_TEST_SUITE_P(On, suite, testing::ValuesIn(EachTarget::names()), name_of)
