@@ -1,12 +1,15 @@
 hyperbms_add_objects(hyperbms_host
+  algebra/byte_field.cpp
   algebra/field.cpp
   algebra/linear_span.cpp
   algebra/polynomial.cpp
   algebra/traces.cpp
+  along/band_map.cpp
   along/byte_matrix.cpp
   along/column_map.cpp
   along/digit_maps.cpp
   along/horner_map.cpp
+  along/locator_tables.cpp
   along/nibble_table.cpp
   along/remainder_map.cpp
   along/remainders.cpp
@@ -41,6 +44,7 @@ hyperbms_add_objects(hyperbms_host
   circuit/power_sums.cpp
   circuit/row_factoring.cpp
   circuit/row_pieces.cpp
+  circuit/stripe_map.cpp
   circuit/syndrome_bits.cpp
   circuit/word_bytes.cpp
   code/bit_runs.cpp
@@ -64,8 +68,10 @@ hyperbms_add_objects(hyperbms_host
   decode/reference_bms.cpp
   decode/reference_solver.cpp
   decode/solver.cpp
+  decode/stripes.cpp
   frame/frame_model.cpp
   frame/frame_spec.cpp
+  lockstep/byte_tables.cpp
   lockstep/normal_forms.cpp
   lockstep/plan.cpp)
 target_link_libraries(hyperbms_host PRIVATE Threads::Threads)

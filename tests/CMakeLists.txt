@@ -20,6 +20,15 @@ hyperbms_add_tests(hyperbms_allocation_tests allocation_test.cpp)
 hyperbms_add_tests(hyperbms_thread_tests thread_test.cpp)
 hyperbms_add_tests(hyperbms_identify_tests identify_test.cpp)
 
+# The kernels with GFNI, on a model of its instructions and the vectors of the CPU that builds.
+add_library(hyperbms_gfni_model STATIC support/gfni_model.cpp
+  ../cpu_simd/screen/screen.cpp ../cpu_simd/solve/byte_solver.cpp)
+hyperbms_compile_for(hyperbms_gfni_model ${HYPERBMS_MODEL_TARGET} gfni_model 2)
+target_compile_definitions(hyperbms_gfni_model PRIVATE HYPERBMS_MODEL_BASE="${HYPERBMS_MODEL_BASE}")
+set_source_files_properties(../cpu_simd/screen/screen.cpp ../cpu_simd/solve/byte_solver.cpp
+  PROPERTIES COMPILE_OPTIONS "-Og;-include;tests/support/gfni_model.h")
+target_link_libraries(hyperbms_gfni_model PRIVATE hyperbms_internal)
+
 # These are linked twice where there is a toolkit: to CUDA, and to its stand-in.
 add_library(hyperbms_suites OBJECT
   analysis_test.cpp
@@ -36,12 +45,13 @@ add_library(hyperbms_suites OBJECT
   resident_test.cpp
   solver_test.cpp
   spec_test.cpp
+  stripe_test.cpp
   symbol_test.cpp
   way_test.cpp)
 set_target_properties(hyperbms_suites PROPERTIES UNITY_BUILD ${HYPERBMS_UNITY})
 hyperbms_add_tests(hyperbms_tests)
 target_link_libraries(hyperbms_tests PRIVATE hyperbms_suites)
-target_link_libraries(hyperbms_suites PUBLIC hyperbms_test_support hyperbms_symbols)
+target_link_libraries(hyperbms_suites PUBLIC hyperbms_test_support hyperbms_gfni_model hyperbms_symbols)
 
 if(HYPERBMS_CLI)
   target_sources(hyperbms_suites PRIVATE known_answer_test.cpp search_test.cpp)

@@ -116,8 +116,8 @@ TEST_P(VectorSolvers, SetAsideAWornWordAmongManyFreshOnes) {
     const lockstep::PlanTables plan_tables(bits);
     const lockstep::Plan plan = plan_tables.plan();
     const simd::SolverTables tables(target().machine(), bits, plan);
-    CountingSolver alone(target().make_word_solver(tables));
-    const auto solver = target().make_sliced_solver(tables, false, &alone);
+    CountingSolver alone(target().solving.along(tables));
+    const auto solver = target().solving.across(tables, false, &alone);
 
     std::mt19937_64 random(3);
     MadeUpSyndromes made_up(model_of(code), 120, true);

@@ -63,13 +63,28 @@ std::vector<int32_t> any_positions(Sample& sample, size_t count) {
 TEST_P(Ways, AgreeWithTheReferencePastTheLimitsToo) {
   std::mt19937_64 random(12);
   std::vector<std::string> specs = binary_field_specs();
-  for (const char* spec :
-       {"nand-bch8", "rs255-223", "rs n=15 k=8 m=4",
-        "rs n=255 k=222 first=112 prim=11 poly=0x187 basis=dual", "rs n=85 k=60 prim=3 first=0",
-        "rs n=544 k=514 poly=0x409 first=0", "rs n=300 k=289 m=16", "bch m=6 t=5 k=30",
-        "bch m=10 t=7 k=777", "q=2 r=1x255 t=6 zeros=0:37", "q=2 r=1x1057 t=5 tau=0:1",
-        "q=4 r=1x1023 t=6 tau=0:5", "q=256 r=1x257 t=5", "q=2 r=63x63 t=4 tau=5:9",
-        "q=2 r=51x85 t=4 data=48x80 endian=big", "q=2 r=23x89 t=3"})
+  for (const char* spec : {"nand-bch8",
+                           "rs255-223",
+                           "rs n=15 k=8 m=4",
+                           "rs n=255 k=222 first=112 prim=11 poly=0x187 basis=dual",
+                           "rs n=85 k=60 prim=3 first=0",
+                           "rs n=544 k=514 poly=0x409 first=0",
+                           "rs n=300 k=289 m=16",
+                           "bch m=6 t=5 k=30",
+                           "bch m=10 t=7 k=777",
+                           "q=2 r=1x255 t=6 zeros=0:37",
+                           "q=2 r=1x1057 t=5 tau=0:1",
+                           "q=4 r=1x1023 t=6 tau=0:5",
+                           "q=256 r=1x257 t=5",
+                           "q=2 r=63x63 t=4 tau=5:9",
+                           "q=2 r=51x85 t=4 data=48x80 endian=big",
+                           "q=2 r=23x89 t=3",
+                           "rs n=32 k=28",
+                           "rs n=130 k=120 first=250",
+                           "rs n=255 k=171",
+                           "q=256 r=51x85 t=4 data=5x81",
+                           "q=256 r=85x85 t=6 tau=3:7 data=9x40",
+                           "q=256 r=17x255 t=2 data=3x130"})
     specs.emplace_back(spec);
   for (int k = 0; k < 25; ++k) specs.push_back(random_spec(random, {2, 2, 4, 16, 256}, 1, 4));
 

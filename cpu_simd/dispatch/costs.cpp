@@ -4,6 +4,7 @@
 #include <bit>
 #include <cmath>
 
+#include "circuit/stripe_map.h"
 #include "cpu_simd/dispatch/cpu_features.h"
 #include "cpu_simd/dispatch/rates.h"
 #include "lockstep/normal_forms.h"
@@ -33,7 +34,7 @@ Crossover crossover(size_t lanes, double all, double each) {
 }
 
 Work matrix_work(const Machine& machine, double uses, double matrices) {
-  const double bytes = matrices * (kRateColumns[machine.column].ends_with("gfni") ? 8 : 32);
+  const double bytes = matrices * (machine.has_gfni ? 8 : 32);
   return {{&kMatrix, uses},
           {&kFarMatrix, uses * missed(bytes, kFirstCache)},
           {&kFarthestMatrix, uses * missed(bytes, kSecondCache)}};
@@ -66,12 +67,27 @@ Work digest_work(const Machine& /*machine*/, const along::WordMap& /*all*/,
   return {{&kColumn, symbols}, {&kColumnGroup, symbols * map.words.front().columns->groups()}};
 }
 
+Work digest_work(const Machine& /*machine*/, const along::WordMap& /*all*/,
+                 const along::BandMap& map) {
+  const size_t last = (map.checks - 1) / map.kChecks * map.kChecks;
+  const double checks = last + map.checks_from(last);
+  Work work;
+  for (const auto& word : map.words) {
+    const double weights = checks * (word.bands.size() + word.lone.size());
+    work.insert(work.end(), {{&kBandFactor, word.tables->factors.size()},
+                             {&kBandWeight, weights},
+                             {&kFarWeight, weights * missed(weights * map.lanes, kFirstCache)},
+                             {&kBandCheck, checks + 4}});
+  }
+  return work;
+}
+
 Work digest_work(const Machine& machine, const along::WordMap& all, const along::HornerMap& map) {
   const CodeModel& code = all.syndrome->code();
   const double chains = (code.checks().size() + map.kChains - 1) / map.kChains * map.kChains;
   const double steps = code.n() / map.lanes + std::bit_width(map.lanes);
   const int degree = code.field().degree();
-  const bool skips_nibble = degree <= 12 && !kRateColumns[machine.column].ends_with("gfni");
+  const bool skips_nibble = degree <= 12 && !machine.has_gfni;
   const double matrices = degree <= 8 ? 1.5 : skips_nibble ? 3 : 4;
   Work work{{&kHornerStep, map.words.size() * (chains + 1) * steps * matrices},
             {&kHornerCheck, map.words.size() * chains}};
@@ -129,11 +145,33 @@ Work work_after_bms(const Machine& machine, const Plan& plan, int errors) {
   return work;
 }
 
+/// A search takes each run of points that meets the axis, and again for each seat.
+Work byte_lane_work(const Plan& plan, int errors, bool votes) {
+  const double steps = tested_entries(plan) * (errors + 1);
+  const double runs = std::min(plan.y_axis.count, 1 << plan.field_degree >> 3);
+  const double values = plan.symbol_degree == 1 ? 0 : errors * errors;
+  return {{&kByteGroup, 1},
+          {&kByteEntry, plan.table_size},
+          plan.one_row ? std::pair{&kByteStep, steps + values}
+          : votes      ? std::pair{&kByteVote, steps * (errors + 1)}
+                       : std::pair{&kByteGridStep, steps},
+          {&kByteRun, runs * (errors + 12)}};
+}
+
+Work byte_word_work(const Machine& machine, const Plan& plan, int errors) {
+  const double checks = plan.table_size, state = std::ceil((checks + plan.t + 1) / 16);
+  return {{&kByteWord, 1},
+          {&kByteWordStep, checks},
+          {&kByteWordVector, 2 * errors * state},
+          {&kByteWordTerm, (errors + 2) * std::ceil(1.0 * plan.y_axis.count / machine.width)}};
+}
+
 }  // namespace
 
-Machine::Machine(std::string_view backend, size_t vector_bytes)
-    : column(std::find(kRateColumns.begin(), kRateColumns.end(), backend) - kRateColumns.begin()),
-      width(vector_bytes) {}
+Machine::Machine(std::string_view backend, const along::VectorShape& vectors)
+    : width(vectors.bytes), has_gfni(vectors.has_gfni) {
+  for (size_t k = 0; k < kRateColumns.size(); ++k) column = kRateColumns[k] == backend ? k : column;
+}
 
 double Machine::nanoseconds(const Work& work) const {
   double sum = 0;
@@ -229,7 +267,24 @@ size_t least_to_fill(const Machine& machine, const SyndromeBits& syndrome) {
          15;
 }
 
+Work stripe_work(const CodeModel& code) {
+  const double outputs = code.n() - code.k();
+  return {{&kStripeProduct, code.k() * outputs},
+          {&kStripeRow, code.k() * std::ceil(outputs / StripeMap::kMaxOutputs) + outputs}};
+}
+
+bool repays_stripe_coder(const Machine& machine, const CodeModel& code, const Circuit* circuit) {
+  // From the syndrome to the rows, a circuit has a matrix for each pair of checks.
+  const double pairs = code.checks().size() * code.checks().size();
+  return code.is_byte_reed_solomon() &&
+         (circuit == nullptr ||
+          machine.nanoseconds(stripe_work(code)) <
+              machine.nanoseconds(tile_work(machine, *circuit, machine.width, true) +
+                                  matrix_work(machine, pairs, pairs)));
+}
+
 Work lockstep_work(const Machine& machine, const Plan& plan, int errors, bool votes) {
+  if (machine.has_byte_lanes(plan)) return byte_lane_work(plan, errors, votes);
   const double steps = tested_entries(plan) * (errors + 1);
   const double bits = plan.field_degree;
   const Work bms = plan.one_row ? sliced_products(plan, 1.7 * steps)
@@ -238,7 +293,8 @@ Work lockstep_work(const Machine& machine, const Plan& plan, int errors, bool vo
   return bms + work_after_bms(machine, plan, errors) + Work{{&kSlicedGroup, 1}};
 }
 
-Work word_work(const Machine& /*machine*/, const Plan& plan, int errors, bool votes) {
+Work word_work(const Machine& machine, const Plan& plan, int errors, bool votes) {
+  if (machine.has_byte_word_solver(plan)) return byte_word_work(machine, plan, errors);
   const double entries = tested_entries(plan);
   const int bits = plan.field_degree;
   const double steps = std::min<double>(plan.one_row ? entries : 2 * plan.t,
@@ -275,9 +331,10 @@ SolverChoices::SolverChoices(const Machine& machine, const Plan& plan) {
                           machine.nanoseconds(word_work(machine, plan, degree, false))});
   }
   for (const bool votes : {false, true}) {
-    crossovers[votes ? 1 : 0] = crossover(
-        8 * machine.width, machine.nanoseconds(lockstep_work(machine, plan, plan.t, votes)),
-        machine.nanoseconds(word_work(machine, plan, plan.t, votes)));
+    crossovers[votes ? 1 : 0] =
+        crossover((machine.has_byte_lanes(plan) ? kByteLaneVectors : 8) * machine.width,
+                  machine.nanoseconds(lockstep_work(machine, plan, plan.t, votes)),
+                  machine.nanoseconds(word_work(machine, plan, plan.t, votes)));
   }
   few_points = crossover(1, machine.nanoseconds({{&kWordPoints, plan.y_axis.count / 16 + 2}}),
                          machine.nanoseconds({{&kWordLogarithm, 1}}))

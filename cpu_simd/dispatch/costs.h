@@ -17,16 +17,27 @@ namespace hyperbms::simd {
 /// The truth tables end in this many variables, so they need a field of at least that degree.
 inline constexpr int kLeafVariables = 6;
 
+/// An element of the byte lanes is this many vectors, which hide each other's latencies.
+inline constexpr size_t kByteLaneVectors = 2;
+
 struct Rate;
 using Work = std::vector<std::pair<const Rate*, double>>;
 
 /// A backend, as the costs see it.
 struct Machine {
-  Machine(std::string_view backend, size_t vector_bytes);
+  Machine(std::string_view backend, const along::VectorShape& vectors);
   [[nodiscard]] double nanoseconds(const Work& work) const;
+  /// Where the solvers with GFNI serve a code, they beat the others at any number of words.
+  [[nodiscard]] bool has_byte_lanes(const lockstep::Plan& plan) const {
+    return has_gfni && 8 % plan.field_degree == 0;
+  }
+  [[nodiscard]] bool has_byte_word_solver(const lockstep::Plan& plan) const {
+    return has_gfni && plan.is_byte_reed_solomon;
+  }
 
   size_t column = 0;  ///< of its rates
   size_t width;
+  bool has_gfni;
 };
 
 /// Going across words costs the same for any number up to `lanes`, a power of 2. It is the cheaper
@@ -55,6 +66,11 @@ Crossover screening_crossover(const Machine& machine, const Circuit& circuit,
                               const std::optional<along::WordMap>& map, bool interleaved);
 /// The fewest words that pay for working out the map of the erasures that they share.
 size_t least_to_fill(const Machine& machine, const SyndromeBits& syndrome);
+/// The work of a vector of columns in a stripe of Reed-Solomon over GF(256).
+Work stripe_work(const CodeModel& code);
+/// Whether a stripe is best taken on its rows. The other way is a circuit like this, if there is
+/// one.
+bool repays_stripe_coder(const Machine& machine, const CodeModel& code, const Circuit* circuit);
 
 // Solving.
 

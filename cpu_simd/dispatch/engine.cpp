@@ -134,6 +134,10 @@ std::vector<Engine> make_engines(const Target& target, const CodeModel& code,
   return one_for_each<Engine>(threads, [&](int /*thread*/) {
     const auto screener = can_screen ? std::make_shared<CheapestScreener>(target, tables) : nullptr;
     Engine engine{screener, nullptr, nullptr, screener};
+    const Circuit* circuit =
+        tables->ways.front().wants_circuit ? &tables->circuits.front() : nullptr;
+    if (placements == code.bare_placements() && repays_stripe_coder(tables->machine, code, circuit))
+      engine.stripes = target.screening.make_stripe_coder(code);
     if (tables->solving) {
       const std::shared_ptr<const SolverTables> shared(tables, &*tables->solving);
       engine.solver = std::make_shared<CheapestSolver>(target, shared, solving);

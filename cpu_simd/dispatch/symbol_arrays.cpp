@@ -6,16 +6,16 @@
 
 namespace hyperbms::simd {
 
-#define HYPERBMS_TARGET(name, description, test, own, base) \
-  namespace base {                                          \
-  extern const SymbolKernels kSymbolKernels;                \
+#define HYPERBMS_TARGET(name, description, test, own, base, byte_solving) \
+  namespace base {                                                        \
+  extern const SymbolKernels kSymbolKernels;                              \
   }
 #include "cpu_simd/dispatch/targets.inc"
 
 std::span<const SymbolKernels> symbol_kernels() {
   static const std::vector<SymbolKernels> list = [] {
     std::vector<SymbolKernels> kernels;
-#define HYPERBMS_TARGET(name, description, test, own, base) \
+#define HYPERBMS_TARGET(name, description, test, own, base, byte_solving) \
   if (test) kernels.push_back(base::kSymbolKernels);
 #include "cpu_simd/dispatch/targets.inc"
     return kernels;

@@ -7,11 +7,13 @@
 #include <string_view>
 
 #include "along/digit_maps.h"
+#include "along/locator_tables.h"
 #include "along/solver_tables.h"
 #include "along/word_map.h"
 #include "circuit/code_circuits.h"
 #include "cpu_simd/dispatch/costs.h"
 #include "decode/backend.h"
+#include "lockstep/byte_tables.h"
 #include "lockstep/normal_forms.h"
 
 namespace hyperbms::simd {
@@ -48,6 +50,7 @@ struct ScreeningKernels {
   along::VectorShape vectors;
   std::unique_ptr<Tile> (*make_tile)();
   std::unique_ptr<WordRunner> (*make_word_runner)(const along::WordMap& map);
+  std::unique_ptr<StripeCoder> (*make_stripe_coder)(const CodeModel& code);
   MultiplyDigits multiply_digits;
 };
 
@@ -55,11 +58,16 @@ struct ScreeningKernels {
 struct SolverTables : along::SolverTables {
   SolverTables(const Machine& machine, const SyndromeBits& bits, const lockstep::Plan& shared_plan)
       : along::SolverTables(bits, shared_plan), choices(machine, plan) {
-    if (choices.needs_truth_tables()) forms.emplace(bits.code().field(), plan.t + 1);
+    if (machine.has_byte_lanes(plan)) byte_lanes.emplace(bits, plan);
+    if (machine.has_byte_word_solver(plan)) locators.emplace(bits.code());
+    if (!byte_lanes && choices.needs_truth_tables()) forms.emplace(bits.code().field(), plan.t + 1);
   }
 
   SolverChoices choices;
   std::optional<lockstep::NormalForms> forms;
+  // These two are for the solvers with GFNI, if the code suits them.
+  std::optional<lockstep::ByteTables> byte_lanes;
+  std::optional<along::LocatorTables> locators;
 };
 
 /// Makes a solver across words. It may leave the few that would hold it up to `alone`, if given.
@@ -67,23 +75,28 @@ using MakeLockstepSolver = std::unique_ptr<Solver>(const SolverTables& tables, b
                                                    Solver* alone);
 using MakeWordSolver = std::unique_ptr<Solver>(const SolverTables& tables);
 
+struct SolvingKernels {
+  MakeLockstepSolver* across;
+  MakeWordSolver* along;
+};
+
 struct Target {
   std::string_view name;
   std::string_view description;
   bool (*supported)();
   const ScreeningKernels& screening;
-  MakeLockstepSolver* make_sliced_solver;
-  MakeWordSolver* make_word_solver;
+  SolvingKernels solving;
+  const SolvingKernels* byte_solving;  ///< null without GFNI
 
   /// These make the best solver that the backend has for the code, across words and along one.
   [[nodiscard]] std::unique_ptr<Solver> make_lockstep_solver(const SolverTables& tables, bool votes,
                                                              Solver* alone) const {
-    return make_sliced_solver(tables, votes, alone);
+    return (tables.byte_lanes ? *byte_solving : solving).across(tables, votes, alone);
   }
   [[nodiscard]] std::unique_ptr<Solver> make_solver_along(const SolverTables& tables) const {
-    return make_word_solver(tables);
+    return (tables.locators ? *byte_solving : solving).along(tables);
   }
-  [[nodiscard]] Machine machine() const { return {name, screening.vectors.bytes}; }
+  [[nodiscard]] Machine machine() const { return {name, screening.vectors}; }
 };
 
 }  // namespace hyperbms::simd

@@ -12,13 +12,14 @@
 
 namespace hyperbms::simd {
 
-#define HYPERBMS_TARGET(name, description, test, own, base) \
-  namespace own {                                           \
-  extern const ScreeningKernels kScreening;                 \
-  }                                                         \
-  namespace base {                                          \
-  MakeLockstepSolver make_sliced_solver;                    \
-  MakeWordSolver make_word_solver;                          \
+#define HYPERBMS_TARGET(name, description, test, own, base, byte_solving) \
+  namespace own {                                                         \
+  extern const ScreeningKernels kScreening;                               \
+  extern const SolvingKernels kByteSolving;                               \
+  }                                                                       \
+  namespace base {                                                        \
+  MakeLockstepSolver make_sliced_solver;                                  \
+  MakeWordSolver make_word_solver;                                        \
   }
 #include "cpu_simd/dispatch/targets.inc"
 
@@ -61,13 +62,13 @@ class SimdBackend final : public Backend {
 }  // namespace
 
 std::span<const Target> targets() {
-#define HYPERBMS_TARGET(name, description, test, own, base) \
-  {name,                                                    \
-   description,                                             \
-   [] { return test; },                                     \
-   own::kScreening,                                         \
-   base::make_sliced_solver,                                \
-   base::make_word_solver},
+#define HYPERBMS_TARGET(name, description, test, own, base, byte_solving) \
+  {name,                                                                  \
+   description,                                                           \
+   [] { return test; },                                                   \
+   own::kScreening,                                                       \
+   {base::make_sliced_solver, base::make_word_solver},                    \
+   byte_solving},
   static const std::vector<Target> built = {
 #include "cpu_simd/dispatch/targets.inc"
   };

@@ -4,8 +4,12 @@
 #include "cpu_simd/screen/digit_product.h"
 #include "cpu_simd/screen/horner_digester.h"
 #include "cpu_simd/screen/remainder_digester.h"
+#include "cpu_simd/screen/vector_stripes.h"
 #include "cpu_simd/screen/vector_tile.h"
 #include "cpu_simd/screen/word_runner.h"
+#if HYPERBMS_GFNI
+#include "cpu_simd/screen/band_digester.h"
+#endif
 
 namespace hyperbms::simd::HYPERBMS_ISA {
 namespace {
@@ -41,14 +45,22 @@ std::unique_ptr<WordRunner> make_word_runner(const along::WordMap& map) {
   if (holds_alternative<along::RemainderMap>(map.digest)) return remainder_runner(map);
   if (holds_alternative<ColumnMap>(map.digest)) return runner<ColumnDigester, ColumnMap>(map);
   if (holds_alternative<HornerMap>(map.digest)) return runner<HornerDigester, HornerMap>(map);
+#if HYPERBMS_GFNI
+  if (holds_alternative<along::BandMap>(map.digest))
+    return runner<BandDigester, along::BandMap>(map);
+#endif
   return runner<NoDigester, along::NoDigest>(map);
 }
 
 std::unique_ptr<Tile> make_tile() { return std::make_unique<VectorTile>(); }
 
+std::unique_ptr<StripeCoder> make_stripe_coder(const CodeModel& code) {
+  return std::make_unique<VectorStripes>(code);
+}
+
 }  // namespace
 
 extern const ScreeningKernels kScreening{
-    {kWidth, kPieceBlock}, make_tile, make_word_runner, digit_product};
+    {kWidth, kPieceBlock, kHasGfni}, make_tile, make_word_runner, make_stripe_coder, digit_product};
 
 }  // namespace hyperbms::simd::HYPERBMS_ISA

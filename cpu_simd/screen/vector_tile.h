@@ -42,10 +42,8 @@ class VectorTile final : public Tile {
     while (record < batch.count && !queue.is_full()) {
       if (word == 0) runner_.run(circuit, batch.slice(record, batch.count - record));
       const std::span<const Slot> syndromes(runner_.slots() + circuit.output + word * bytes, bytes);
-      std::array<uint8_t, 8> clean{};
-      hn::StoreMaskBits(kBytes, all_zero(syndromes), clean.data());
       const size_t lanes = std::min(kWidth, batch.count - record);
-      const uint64_t suspects = ~std::bit_cast<uint64_t>(clean) & ~uint64_t{0} >> (64 - lanes);
+      const uint64_t suspects = ~lanes_of(all_zero(syndromes)) & ~uint64_t{0} >> (64 - lanes);
       if (suspects != 0) enqueue(syndromes, suspects, record * words + word, words, queue);
       if (++word < words) continue;
       record += lanes;

@@ -120,10 +120,6 @@ class SlicedLanes : public VectorLanes {
     for (int k = 0; k < kPlanes; ++k) x.planes[k] = Plane{};
   }
 
-  template <class Value>
-  HWY_INLINE static const Value& at(const Value* array, int /*size*/, int index) {
-    return array[index];
-  }
   HWY_INLINE static void add_at(Element* array, int /*size*/, int index, const Element& x) {
     add(array[index], x);
   }

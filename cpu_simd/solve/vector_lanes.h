@@ -19,6 +19,11 @@ class VectorLanes {
   }
   [[nodiscard]] bool watched() const { return probe_ != nullptr && probe_->wants_footprints(); }
 
+  template <class Value>
+  HWY_INLINE static const Value& at(const Value* array, int /*size*/, int index) {
+    return array[index];
+  }
+
   bool can_set_aside = false;
   std::vector<uint16_t> aside;  ///< the lanes of this group that have been given up
 

@@ -78,8 +78,9 @@ std::vector<WordMap> MapBuilder::drafts(const Placement& placement,
     return maps;
   }
   const size_t bytes = positions.size() * placement.width() / 8;
-  if (code_.q() == 256 && code_.field().size() == 256 &&
-      2 * bytes * syndrome_.bytes() <= kMaxWordTable)
+  if (code_.is_over_bytes() && vectors_.has_gfni)
+    draft(maps, source, BandMap(code_, vectors_.bytes), add_word);
+  if (code_.is_over_bytes() && 2 * bytes * syndrome_.bytes() <= kMaxWordTable)
     draft(maps, source, ColumnMap(code_), add_word);
   if (!maps.empty()) return maps;
   if (code_.has_one_row()) draft(maps, source, HornerMap(code_, vectors_.bytes), add_word);

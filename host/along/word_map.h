@@ -4,6 +4,7 @@
 //
 //   RemainderMap   a binary word to remainders, by carry-less products
 //   ColumnMap      a word over GF(256) to its syndrome, by scalars times vectors
+//   BandMap        the same with GFNI, by vectors times vectors
 //   HornerMap      any other word with one row to its syndrome, by Horner's rule
 //   NoDigest       nothing
 //
@@ -16,6 +17,7 @@
 #include <set>
 #include <variant>
 
+#include "along/band_map.h"
 #include "along/column_map.h"
 #include "along/horner_map.h"
 #include "along/nibble_table.h"
@@ -46,7 +48,7 @@ struct WordMap {
 
   const SyndromeBits* syndrome = nullptr;
   const Placement* placement = nullptr;
-  std::variant<NoDigest, RemainderMap, ColumnMap, HornerMap> digest;
+  std::variant<NoDigest, RemainderMap, ColumnMap, BandMap, HornerMap> digest;
   std::vector<Word> words{};
 };
 
@@ -54,6 +56,7 @@ struct WordMap {
 struct VectorShape {
   size_t bytes;
   size_t carryless_bytes;  ///< of a block of pieces
+  bool has_gfni;
 };
 
 /// Makes the maps of one code, for placements with one bit order. Words that lie alike share their

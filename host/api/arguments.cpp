@@ -11,6 +11,20 @@ int correction_limit(const Options& options, int t) {
   return limit;
 }
 
+Stripe stripe_of(const CodeModel& code, std::span<uint8_t* const> shards, size_t length) {
+  if (code.q() != 256)
+    fail(Status::unsupported, "shards need a code of bytes, with q=256; this has q={}", code.q());
+  if (shards.size() != code.n()) {
+    fail(Status::invalid_argument, "{} shards; expected n = {}, those of the parity among them",
+         shards.size(), code.n());
+  }
+  for (size_t k = 0; length > 0 && k < shards.size(); ++k) {
+    if (shards[k] == nullptr)
+      fail(Status::invalid_argument, "shard {} is null; a lost one needs memory too", k);
+  }
+  return {shards.data(), 0, length};
+}
+
 void require_size(size_t size, size_t item_size, size_t count, std::string_view what) {
   if (item_size == 0 ? size == 0 : size % item_size == 0 && size / item_size == count) return;
   fail(Status::invalid_argument, "the buffer of {} has size {}; expected {} x {}", what, size,

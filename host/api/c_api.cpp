@@ -183,6 +183,14 @@ hyperbms_status hyperbms_encode_parity(hyperbms_encoder* encoder, hyperbms_view 
   return guarded([&] { encode_items(encoder, messages, parities, Form::split, count); });
 }
 
+hyperbms_status hyperbms_encode_shards(hyperbms_encoder* encoder, uint8_t* const* shards,
+                                       size_t count, size_t length) {
+  return guarded([&] {
+    WordEncoder& worker = not_null(encoder, "encoder")->encoder;
+    worker.encode(stripe_of(worker.code(), {not_null(shards, "shards"), count}, length));
+  });
+}
+
 hyperbms_status hyperbms_decoder_create(const hyperbms_code* code, const hyperbms_options* options,
                                         hyperbms_decoder** decoder) {
   return hyperbms_decoder_create_with(code, options, nullptr, decoder);
@@ -219,6 +227,16 @@ hyperbms_status hyperbms_decode_split(hyperbms_decoder* decoder, hyperbms_view m
                                       const hyperbms_details* details) {
   return guarded([&] {
     decode_batch(decoder, batch_in(decoder, messages, parities, count), results, details);
+  });
+}
+
+hyperbms_status hyperbms_decode_shards(hyperbms_decoder* decoder, uint8_t* const* shards,
+                                       size_t count, size_t length, int8_t* results,
+                                       const uint8_t* lost) {
+  return guarded([&] {
+    WordDecoder& worker = not_null(decoder, "decoder")->decoder;
+    const Stripe stripe = stripe_of(worker.code(), {not_null(shards, "shards"), count}, length);
+    worker.dispatcher().decode(stripe, lost, results_of(results, length).data());
   });
 }
 

@@ -49,6 +49,13 @@ void Decoder::decode(View messages, View parities, std::span<int8_t> results,
                              details);
 }
 
+void Decoder::decode_shards(std::span<uint8_t* const> shards, std::span<int8_t> results,
+                            std::span<const uint8_t> lost) {
+  const Stripe stripe = stripe_of(impl_->code(), shards, results.size());
+  if (!lost.empty()) require_size(lost.size(), 1, shards.size(), "lost shards");
+  impl_->dispatcher().decode(stripe, lost.empty() ? nullptr : lost.data(), results.data());
+}
+
 void Decoder::check(std::span<const uint8_t> words, std::span<int8_t> results) {
   require_size(words.size(), impl_->code().word_bytes(), results.size(), "words");
   check(ConstView{words}, results);

@@ -146,6 +146,19 @@ void Dispatcher::decode(const Batch& batch, int8_t* results) {
   decode({.batch = batch, .results = results, .blanks = blanks_for(batch)});
 }
 
+void Dispatcher::decode(const Stripe& stripe, const uint8_t* lost, int8_t* results) {
+  // With no row lost, the stripe coder still checks the spare ones fastest.
+  static constexpr std::array<uint8_t, 256> kNoneLost{};
+  if (lost == nullptr && code_.is_byte_reed_solomon()) lost = kNoneLost.data();
+  const Batch all{{}, placements_.front(), stripe.count};
+  give_to_cpu(all, 0, all.count, [&](Orchestrator& orchestrator, size_t first, size_t count) {
+    orchestrator.decode(stripe.slice(first, count), {.batch = all.slice(0, count),
+                                                     .results = results + first,
+                                                     .erasures = lost,
+                                                     .blanks = blanks_for(all)});
+  });
+}
+
 const BlankPages* Dispatcher::blanks_for(const Batch& batch) const {
   return blanks_.empty() ? nullptr : &blanks_[index_in(placements_, *batch.placement)];
 }

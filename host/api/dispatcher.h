@@ -29,6 +29,8 @@ class Dispatcher {
   void decode(const Batch& batch, int8_t* results);
   /// Checks the sizes in `details` first.
   void decode(const Batch& batch, int8_t* results, const Details& details);
+  /// Decodes a stripe of bare words, in which `lost` marks the erased rows unless it is null.
+  void decode(const Stripe& stripe, const uint8_t* lost, int8_t* results);
   void check(const Batch& batch, int8_t* results);
 
   [[nodiscard]] std::string_view backend() const { return latest_; }

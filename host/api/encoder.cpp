@@ -3,6 +3,7 @@
 #include "api/settings.h"
 #include "api/threads.h"
 #include "api/word_codec.h"
+#include "decode/stripes.h"
 
 namespace hyperbms {
 
@@ -14,9 +15,28 @@ WordEncoder::WordEncoder(const Code& code, const Options& options, std::string_v
         backend_ = backend.name();
         return backend.make_encoders(model_, model_.bare_placements(), thread_count(chosen));
       });
+  if (encoders_.front()->stripes) rows_.resize(model_.n());
+}
+
+void WordEncoder::encode(const Stripe& stripe) {
+  for_each_slice(static_cast<int>(encoders_.size()), stripe.count, model_.n(),
+                 [&](int thread, size_t first, size_t count) {
+                   encode_stripe(model_, *encoders_[thread], stripe.slice(first, count));
+                 });
+}
+
+void WordEncoder::encode_rows(const Items& messages, const Items& out, Form form, size_t count) {
+  const size_t k = model_.k(), copied = form == Form::whole ? k : 0;
+  list_rows(messages, k, rows_.data());
+  list_rows({&out.byte(0, copied), 1, out.step}, model_.n() - k, &rows_[k]);
+  encode({rows_.data(), 0, count});
+  for (size_t row = 0; row < copied; ++row) std::copy_n(rows_[row], count, &out.byte(0, row));
 }
 
 void WordEncoder::encode(const Items& messages, const Items& out, Form form, size_t count) {
+  if (out.stride == 1 && messages.stride == 1 && !rows_.empty() &&
+      count >= StripeCoder::kLeastColumns)
+    return encode_rows(messages, out, form, count);
   require_valid_symbols(model_, messages, model_.k(), count);
   const Placement* const placement = &model_.placement(form);
   const auto encode_slice = [&](int thread, size_t first, size_t length) {
@@ -59,6 +79,10 @@ void Encoder::encode(ConstView messages, View words, size_t count) {
 
 void Encoder::encode_parity(ConstView messages, View parities, size_t count) {
   impl_->encode_views(messages, parities, Form::split, count);
+}
+
+void Encoder::encode_shards(std::span<uint8_t* const> shards, size_t length) {
+  impl_->encode(stripe_of(impl_->code(), shards, length));
 }
 
 std::string_view Encoder::backend() const noexcept { return impl_->backend(); }

@@ -18,12 +18,16 @@ class WordEncoder {
   [[nodiscard]] std::string_view backend() const { return backend_; }
   /// Writes whole words to `out`, or with Form::split their parity alone.
   void encode(const Items& messages, const Items& out, Form form, size_t count);
+  void encode(const Stripe& stripe);
 
  private:
+  void encode_rows(const Items& messages, const Items& out, Form form, size_t count);
+
   Code code_;
   const CodeModel& model_;
   std::string_view backend_;
   std::vector<std::unique_ptr<BatchEncoder>> encoders_;
+  std::vector<uint8_t*> rows_;  // of interleaved words; empty if there is no StripeCoder
 };
 
 class WordDecoder {

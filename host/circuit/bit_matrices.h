@@ -41,4 +41,9 @@ constexpr uint64_t affine_form(uint64_t images) {
   return __builtin_bswap64(images);
 }
 
+template <class Map>
+uint64_t affine_under(Map map) {
+  return affine_form(images_under(map));
+}
+
 }  // namespace hyperbms

@@ -1,8 +1,8 @@
 #include "circuit/power_sums.h"
 
 #include <algorithm>
-#include <bit>
-#include <bitset>
+
+#include "algebra/cantor_basis.h"
 
 namespace hyperbms {
 namespace {
@@ -10,28 +10,13 @@ namespace {
 /// Sum j of a run is among the temporaries at j * kRuns + run; before the butterflies, symbol j is.
 constexpr uint32_t kFirstSymbol = CircuitBuilder::kFirstTemporary;
 
-/// X_j for j below `count`. In a Cantor basis their coefficients are bits.
-std::vector<std::bitset<256>> basis_polynomials(size_t count) {
-  std::vector<std::bitset<256>> polynomials(count);
-  polynomials[0] = 1;
-  for (size_t j = 1; j < count; ++j) {
-    // s_i has the powers 2^k for which binomial(i, k) is odd.
-    const auto i = static_cast<unsigned>(std::countr_zero(j));
-    for (unsigned k = 0; k <= i; ++k) {
-      if ((k & i) == k) polynomials[j] ^= polynomials[j & (j - 1)] << (size_t{1} << k);
-    }
-  }
-  return polynomials;
-}
-
 }  // namespace
 
 bool PowerSums::suits(const CodeModel& code, std::span<const std::vector<Segment>> words) {
   const auto has_symbols = [](const Segment& segment) {
     return std::all_of(segment.roles.begin(), segment.roles.end(), is_one_symbol);
   };
-  return code.has_one_row() && code.q() == kPoints && code.field().size() == kPoints &&
-         std::ssize(code.checks()) == code.max_erasures() &&
+  return code.is_byte_reed_solomon() &&
          std::all_of(words.begin(), words.end(), [&](const std::vector<Segment>& segments) {
            return std::all_of(segments.begin(), segments.end(), has_symbols);
          });
@@ -41,14 +26,8 @@ PowerSums::PowerSums(const SyndromeBits& syndrome)
     : syndrome_(syndrome),
       code_(syndrome.code()),
       count_(code_.max_erasures()),
-      high_terms_((count_ + Circuit::kRadix - 1) / Circuit::kRadix) {
-  Element next = 1;
-  for (uint32_t known = 1; known < kPoints; known *= 2) {
-    for (uint32_t k = 0; k < known; ++k) points_[known + k] = points_[k] ^ next;
-    for (Element z = 2; z < kPoints; ++z) {
-      if ((code_.field().mul(z, z) ^ z) == points_[known]) next = z;
-    }
-  }
+      high_terms_((count_ + Circuit::kRadix - 1) / Circuit::kRadix),
+      points_(cantor_points([&](Element a, Element b) { return code_.field().mul(a, b); })) {
   for (uint32_t number = 0; number < kPoints; ++number) numbers_[points_[number]] = number;
 }
 
@@ -109,9 +88,8 @@ LinearMap PowerSums::high_products() const {
   LinearMap map(kRuns, high_terms_ - 1);
   for (uint32_t run = 0; run < kRuns; ++run) {
     for (uint32_t u = 1; u < high_terms_; ++u) {
-      Element factor = 1;
-      for (unsigned rest = u; rest != 0; rest &= rest - 1)
-        factor = code_.field().mul(factor, points_[run >> std::countr_zero(rest)]);
+      const Element factor = cantor_value(
+          points_, u, run, [&](Element a, Element b) { return code_.field().mul(a, b); });
       for (size_t bit = 0; bit < 8; ++bit)
         map.image(size_t{8} * run + bit)[u - 1] = code_.field().mul(factor, 1U << bit);
     }
@@ -120,7 +98,7 @@ LinearMap PowerSums::high_products() const {
 }
 
 void PowerSums::add_powers(CircuitBuilder& builder, uint32_t output) const {
-  const std::vector<std::bitset<256>> basis = basis_polynomials(count_);
+  const std::vector<std::bitset<256>> basis = cantor_polynomials(count_);
   std::vector<std::bitset<256>> rests(count_);  // of each power, what is not yet accounted for
   std::vector<uint32_t> bytes(count_);
   for (uint32_t power = 0; power < count_; ++power) {

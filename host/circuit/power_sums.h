@@ -1,11 +1,6 @@
 // The syndromes of a Reed-Solomon code over GF(256) are power sums: of c y^j over all the symbols c
-// and their locators y. A transposed additive FFT finds them with few products.
-//
-// Number the field by a Cantor basis, and let s_i be z^2 + z applied i times. It is constant on
-// each run of 2^i numbers. The products X_j of the s_i over the bits i of j have the degrees j, so
-// they are a basis of the polynomials, and the sums of c X_j(y) over two runs combine in one
-// butterfly. Each y^j is then a sum of a few X_j. See Lin, Chung and Han, "Novel Polynomial Basis
-// and Its Application to Reed-Solomon Erasure Codes", FOCS 2014.
+// and their locators y. The additive FFT of algebra/cantor_basis.h, transposed, finds the sums of
+// c X_j(y) with few products, and each y^j is a sum of a few X_j.
 #pragma once
 
 #include <array>
@@ -40,7 +35,7 @@ class PowerSums {
   const CodeModel& code_;
   uint32_t count_;       // of the sums
   uint32_t high_terms_;  // the values of j / kRadix
-  std::array<Element, kPoints> points_{};
+  std::array<uint8_t, kPoints> points_;
   std::array<uint8_t, kPoints> numbers_{};  // by element
 };
 

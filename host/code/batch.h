@@ -3,6 +3,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 
 #include "code/placement.h"
 
@@ -59,6 +60,31 @@ struct Batch {
 /// The two placements of a bare word: as one byte string, or as a message and a parity.
 enum class Form { whole, split };
 
+/// Words of bytes whose symbols lie in rows, as a storage system has them: symbol i of a word is in
+/// `rows[i]`, in the word's own column.
+struct Stripe {
+  uint8_t* const* rows = nullptr;
+  size_t first = 0, count = 0;  ///< the columns
+
+  [[nodiscard]] Stripe slice(size_t start, size_t length) const {
+    return {rows, first + start, length};
+  }
+};
+
+/// A shortcut for stripes, which works on the rows where they lie. One serves one thread.
+class StripeCoder {
+ public:
+  /// Fewer columns fill no vector, and are better taken as words.
+  static constexpr size_t kLeastColumns = 16;
+
+  virtual ~StripeCoder() = default;
+  /// Writes the rows of the parity.
+  virtual void encode(const Stripe& stripe) = 0;
+  /// Restores the `lost` rows, which rise and are no more than the parity, in each column that has
+  /// no other error. The others get the result kFailed. Returns whether there are any of those.
+  virtual bool restore(const Stripe& stripe, std::span<const int32_t> lost, int8_t* results) = 0;
+};
+
 /// What a backend supplies for encoding. One serves one thread.
 class BatchEncoder {
  public:
@@ -69,6 +95,8 @@ class BatchEncoder {
   virtual void encode(const Batch& batch, const Items& messages) = 0;
   /// How many frames to assemble at a time, so that they get their parity while still in the cache.
   [[nodiscard]] virtual size_t tile() const { return 64; }
+
+  std::unique_ptr<StripeCoder> stripes;  ///< may be null
 };
 
 }  // namespace hyperbms

@@ -38,6 +38,12 @@ class CodeModel {
   [[nodiscard]] Point tau() const { return *spec_.tau; }
   [[nodiscard]] Point shape() const { return spec_.shape; }
   [[nodiscard]] bool has_one_row() const { return spec_.shape.i == 1; }
+  /// Whether a symbol is a byte, and so is the value of each check.
+  [[nodiscard]] bool is_over_bytes() const { return q() == 256 && field_.size() == 256; }
+  /// Whether it is also Reed-Solomon: its checks are one run of powers, and no more.
+  [[nodiscard]] bool is_byte_reed_solomon() const {
+    return is_over_bytes() && has_one_row() && std::ssize(checks()) == max_erasures();
+  }
   [[nodiscard]] size_t n() const { return cells_.size(); }
   [[nodiscard]] size_t k() const { return message_positions().size(); }
   [[nodiscard]] size_t word_bytes() const { return packing_.bytes(n()); }

@@ -37,13 +37,14 @@ class Filler {
   virtual bool fill(const Batch& batch, int8_t* results) = 0;
 };
 
-/// A backend's stages for one thread. The last two are shortcuts that may be null, and that give
-/// the same bytes as the first two would.
+/// A backend's stages for one thread. Those after the first two are shortcuts that may be null, and
+/// that give the same bytes as the two would.
 struct Engine {
   std::shared_ptr<Screener> screener;
   std::shared_ptr<Solver> solver;
   std::shared_ptr<Fusion> fusion{};
   std::shared_ptr<Filler> filler{};
+  std::shared_ptr<StripeCoder> stripes{};
 };
 
 class Backend {

@@ -22,6 +22,10 @@ struct Job {
   int32_t* erasure_counts = nullptr;
   const BlankPages* blanks = nullptr;
 
+  void clear_results() const {
+    // A call of memset would be a good part of the time of one short word.
+    batch.words() == 1 ? void(*results = 0) : void(std::fill_n(results, batch.words(), 0));
+  }
   /// Sets the optional outputs to what they are for a clean word.
   void clear_details() const {
     if (positions != nullptr) std::fill_n(positions, batch.words() * position_stride, -1);

@@ -43,7 +43,8 @@ Orchestrator::Orchestrator(const CodeModel& code, Engine engine, int max_correct
       suspects_(engine_.solver->lanes(), SyndromeBits(code).bytes()),
       errata_(suspects_.group, max_erasures_),
       erasures_(new int32_t[suspects_.group * (max_erasures_ + 1)]),
-      extents_(suspects_.group) {}
+      extents_(suspects_.group),
+      rows_(engine_.stripes ? code.n() : 0) {}
 
 template <class Visit>
 void Orchestrator::screen_all(const Batch& batch, Visit visit) {
@@ -58,7 +59,54 @@ void Orchestrator::check(const Batch& batch, int8_t* results) {
   screen_all(batch, [&](uint32_t word) { results[word] = kFailed; });
 }
 
+Erasures Orchestrator::first_erasures(const Job& job) {
+  list_erasures(job, 0, {erasures_.get(), max_erasures_ + 1});
+  return {erasures_.get(), max_erasures_};
+}
+
+bool Orchestrator::suits_stripe_coder(const Job& job) const {
+  return engine_.stripes && job.batch.count >= StripeCoder::kLeastColumns &&
+         job.blanks == nullptr && shares_erasures(job) && count_erasures(job, 0) <= max_erasures_;
+}
+
+bool Orchestrator::restore_rows(const Stripe& stripe, const Job& job) {
+  const auto lost = first_erasures(job).of(0);
+  if (job.erasure_counts != nullptr) std::fill_n(job.erasure_counts, stripe.count, lost.size());
+  return engine_.stripes->restore(stripe, lost, job.results) && lost.size() + 2 <= max_erasures_;
+}
+
+void Orchestrator::solve_failed(const Job& job) {
+  for_each_stretch(
+      job, [](int8_t result) { return result == kFailed; },
+      [&](const Job& stretch) { run(stretch); });
+}
+
+void Orchestrator::decode(const Stripe& stripe, Job job) {
+  const bool has_restored = suits_stripe_coder(job);
+  if (has_restored && !restore_rows(stripe, job)) return;
+  const size_t width = ColumnCopy::width(code_);
+  int8_t* const results = job.results;
+  for (size_t first = 0; first < stripe.count; first += width) {
+    const size_t count = job.batch.count = std::min(width, stripe.count - first);
+    job.results = results + first;
+    if (has_restored && std::memchr(job.results, kFailed, count) == nullptr) continue;
+    job.batch.parts[0] = copy_.take(code_, stripe.slice(first, count), code_.positions());
+    has_restored ? solve_failed(job) : decode(job);
+    copy_.put_back(stripe.slice(first, count));
+  }
+}
+
 void Orchestrator::decode_with_erasures(const Job& job) {
+  const auto& [head, tail] = job.batch.parts;
+  const size_t head_rows = job.batch.placement->part_bytes(0);
+  if (head.stride == 1 && (head_rows == code_.n() || tail.stride == 1) && suits_stripe_coder(job)) {
+    list_rows(head, head_rows, rows_.data());
+    list_rows(tail, code_.n() - head_rows, rows_.data() + head_rows);
+    if (restore_rows({rows_.data(), 0, job.batch.count}, job)) solve_failed(job);
+    return;
+  }
+
+  job.clear_results();
   // Too many erasures leave a word in doubt even if it happens to be a codeword.
   const size_t words = job.batch.words();
   const size_t alike = job.erasure_stride == 0 && job.batch.placement->is_complete() ? words : 1;
@@ -86,8 +134,7 @@ bool Orchestrator::fill_shared_erasures(const Job& job) {
   if (filler == nullptr || job.batch.placement->words() != 1 || !filler->repays(job.batch) ||
       !shares_erasures(job))
     return false;
-  list_erasures(job, 0, {erasures_.get(), max_erasures_ + 1});
-  const auto erased = Erasures{erasures_.get(), max_erasures_}.of(0);
+  const auto erased = first_erasures(job).of(0);
   if (erased.empty() || !filler->prepare(job.batch, erased)) return false;
 
   bool some_failed = false;
@@ -101,10 +148,7 @@ bool Orchestrator::fill_shared_erasures(const Job& job) {
   }
 
   // What is left has errors too. With no room for one beside the erasures, it has failed for good.
-  if (!some_failed || erased.size() + 2 > max_erasures_) return true;
-  for_each_stretch(
-      job, [](int8_t result) { return result == kFailed; },
-      [&](const Job& stretch) { run(stretch); });
+  if (some_failed && erased.size() + 2 <= max_erasures_) solve_failed(job);
   return true;
 }
 

@@ -11,6 +11,7 @@
 
 #include "decode/backend.h"
 #include "decode/job.h"
+#include "decode/stripes.h"
 
 namespace hyperbms {
 
@@ -23,10 +24,13 @@ class Orchestrator {
 
   void decode(const Job& job) {
     finished_ = 0;
-    std::fill_n(job.results, job.batch.words(), 0);
     job.clear_details();
-    job.erasures == nullptr ? run(job) : decode_with_erasures(job);
+    if (job.erasures != nullptr) return decode_with_erasures(job);
+    job.clear_results();
+    run(job);
   }
+  /// Decodes the columns of a stripe. The job has all but the words, and erasures that they share.
+  void decode(const Stripe& stripe, Job job);
   /// A result is 0 for a codeword and kFailed for any other word.
   void check(const Batch& batch, int8_t* results);
 
@@ -39,6 +43,12 @@ class Orchestrator {
   void decode_with_erasures(const Job& job);
   [[nodiscard]] bool shares_erasures(const Job& job) const;
   bool fill_shared_erasures(const Job& job);
+  /// The erasures of a job's first word.
+  Erasures first_erasures(const Job& job);
+  [[nodiscard]] bool suits_stripe_coder(const Job& job) const;
+  /// Returns whether some column has failed that the solver might still correct.
+  bool restore_rows(const Stripe& stripe, const Job& job);
+  void solve_failed(const Job& job);
   /// Calls `visit` on each suspect, and solves none.
   template <class Visit>
   void screen_all(const Batch& batch, Visit visit);
@@ -61,6 +71,8 @@ class Orchestrator {
   ErrataTable errata_;
   std::unique_ptr<int32_t[]> erasures_;
   std::vector<Extent> extents_;
+  std::vector<uint8_t*> rows_;  // of interleaved words
+  ColumnCopy copy_;
   size_t finished_ = 0;
   lockstep::Probe* probe_ = nullptr;
 };

@@ -13,16 +13,16 @@ class Grid {
   using Element = typename Lanes::Element;
   using Mask = typename Lanes::Mask;
   using Array = typename Lanes::Array;
-  using Walk = VotingSakata<Lanes>;
+  using Bms = VotingSakata<Lanes>;
 
   static constexpr int side(int t, bool has_erasures) { return has_erasures ? 2 * t : t; }
 
-  /// `memory` and `points` must have the sizes that the Walk asks for.
+  /// `memory` and `points` must have the sizes that VotingSakata asks for.
   HYPERBMS_SHARED Grid(Array memory, typename Lanes::Masks points, int t, bool has_erasures)
-      : walk_(memory, points, t, side(t, has_erasures)) {}
+      : bms_(memory, points, t, side(t, has_erasures)) {}
 
   HYPERBMS_SHARED void run(Lanes& lanes, const Plan& plan, const Workspace<Lanes>& work) {
-    walk_.run(lanes, plan, work);
+    bms_.run(lanes, plan, work);
   }
 
   /// The basis is triangular: f_0 gives the columns, and another polynomial the rows in each.
@@ -33,12 +33,12 @@ class Grid {
     HYPERBMS_KEEP_LOOP
     for (int column = 0; column < columns; ++column) {
       const Element y = work.columns[column];
-      const int degree = restrict_to_column(lanes, y, walk_.spare());
-      lockstep::find_roots(lanes, plan, walk_.spare(), degree, plan.x_axis, work.rows);
+      const int degree = restrict_to_column(lanes, y, bms_.spare());
+      lockstep::find_roots(lanes, plan, bms_.spare(), degree, plan.x_axis, work.rows);
       HYPERBMS_KEEP_LOOP
       for (int row = 0; row < degree; ++row) {
         const Element x = work.rows[row];
-        Mask is_error = lanes.nonzero(walk_.spare()[0]) & lanes.nonzero(x);
+        Mask is_error = lanes.nonzero(bms_.spare()[0]) & lanes.nonzero(x);
         HYPERBMS_KEEP_LOOP
         for (int k = 0; k < work.erasures; ++k)
           is_error =
@@ -70,7 +70,7 @@ class Grid {
     return {work.erased_x[k - plan.t], work.erased[k - plan.t], work.fills[k - plan.t]};
   }
 
-  HYPERBMS_SHARED const LexBasis<Lanes>& basis() const { return walk_.basis(); }
+  HYPERBMS_SHARED const LexBasis<Lanes>& basis() const { return bms_.basis(); }
 
   HYPERBMS_SHARED static Mask differ(Lanes& lanes, Element a, const Element& b) {
     lanes.add(a, b);
@@ -105,12 +105,12 @@ class Grid {
                                   const Element& x, const Element& y, Element& value) const {
     const int rows = basis().last();
     const int columns = basis().footprint.longest(0);
-    const Array sums = walk_.spare();
+    const Array sums = bms_.spare();
     const auto& by_y = lanes.factor(y);
     Element quotient = lanes.constant(1);
     Element denominator = quotient;
     HYPERBMS_KEEP_LOOP
-    for (int i = 0; i < rows; ++i) sums[i] = walk_.table(i)[columns - 1];
+    for (int i = 0; i < rows; ++i) sums[i] = bms_.table(i)[columns - 1];
     HYPERBMS_KEEP_LOOP
     for (int k = 1; k < columns; ++k) {
       quotient = lanes.mul(quotient, by_y);
@@ -119,7 +119,7 @@ class Grid {
       lanes.add(denominator, quotient);
       HYPERBMS_KEEP_LOOP
       for (int i = 0; i < rows; ++i)
-        lanes.mul_add(sums[i], walk_.table(i)[columns - 1 - k], quotient);
+        lanes.mul_add(sums[i], bms_.table(i)[columns - 1 - k], quotient);
     }
 
     HYPERBMS_KEEP_LOOP
@@ -142,7 +142,7 @@ class Grid {
     lanes.add_where(value, lanes.nonzero(y), lanes.mul(sums[0], lanes.inverse(divisor)));
   }
 
-  Walk walk_;
+  Bms bms_;
 };
 
 }  // namespace hyperbms::lockstep

@@ -13,8 +13,8 @@ template <class Lanes>
 class OwnedGrid : public Grid<Lanes> {
  public:
   explicit OwnedGrid(int t)
-      : OwnedGrid(t, allocate<Element>(Walk::elements(t, 2 * t)),
-                  allocate<Mask>(Walk::masks(t, 2 * t))) {}
+      : OwnedGrid(t, allocate<Element>(Bms::elements(t, 2 * t)),
+                  allocate<Mask>(Bms::masks(t, 2 * t))) {}
 
   void run(Lanes& lanes, const Plan& plan, const Workspace<Lanes>& work) {
     Grid::operator=(Grid(elements_.get(), masks_.get(), plan.t, work.erasures > 0));
@@ -23,7 +23,7 @@ class OwnedGrid : public Grid<Lanes> {
 
  private:
   using Grid = lockstep::Grid<Lanes>;
-  using Walk = typename Grid::Walk;
+  using Bms = typename Grid::Bms;
   using Element = typename Lanes::Element;
   using Mask = typename Lanes::Mask;
 

@@ -14,6 +14,7 @@ PlanTables::PlanTables(const SyndromeBits& syndrome)
   plan.units = code_.field().units();
   plan.symbol_degree = static_cast<int>(syndrome.symbol_bits());
   plan.one_row = code_.has_one_row();
+  plan.is_byte_reed_solomon = code_.is_byte_reed_solomon();
   plan.tau = code_.tau();
   plan.is_narrow_sense = plan.one_row && code_.q() == 2 && plan.tau.j == 1;
   plan.rows = plan.one_row ? 1 : 2 * plan.t;

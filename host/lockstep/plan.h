@@ -54,6 +54,7 @@ struct Plan {
   bool one_row;
   /// Binary with the roots a, a^2, ...: entry 2k + 1 of the table is the square of entry k.
   bool is_narrow_sense;
+  bool is_byte_reed_solomon;
   Point tau;
   int rows;  ///< of B; a code with one row needs only the first
   std::array<int, 2 * kMaxGridErrors> row_start;

@@ -41,6 +41,15 @@ simd::SymbolRows rows_in(const Code& code, size_t symbols, size_t packed_bytes) 
   return {packing, packed_bytes / packing.bytes(symbols), symbols};
 }
 
+/// The Python package has checked that the shards are equally long, and writable where they must
+/// be.
+std::vector<uint8_t*> starts_of(const std::vector<Flat<const uint8_t>>& shards) {
+  std::vector<uint8_t*> starts;
+  starts.reserve(shards.size());
+  for (const auto& shard : shards) starts.push_back(const_cast<uint8_t*>(shard.data()));
+  return starts;
+}
+
 void bind_words(nb::module_& module) {
   nb::class_<Options>(module, "Options")
       .def(
@@ -61,6 +70,11 @@ void bind_words(nb::module_& module) {
       .def_prop_ro("word_bytes", &Code::word_bytes)
       .def_prop_ro("message_bytes", &Code::message_bytes)
       .def_prop_ro("spec", &Code::spec)
+      .def_prop_ro("parity_positions",
+                   [](const Code& code) {
+                     const auto positions = model_of(code).parity_positions();
+                     return std::vector(positions.begin(), positions.end());
+                   })
       .def_prop_ro("symbol_bits", [](const Code& code) { return model_of(code).packing().bits; })
       .def_prop_ro("big_endian",
                    [](const Code& code) { return model_of(code).packing().big_endian; })
@@ -94,11 +108,24 @@ void bind_words(nb::module_& module) {
           [](Encoder& encoder, const Rows<const uint8_t>& messages, const Rows<uint8_t>& words) {
             encoder.encode(view_of(messages), view_of(words), messages.shape(0));
           },
-          "messages"_a, "words"_a.noconvert(), WithoutGil());
+          "messages"_a, "words"_a.noconvert(), WithoutGil())
+      .def(
+          "encode_shards",
+          [](Encoder& encoder, const std::vector<Flat<const uint8_t>>& shards, size_t length) {
+            encoder.encode_shards(starts_of(shards), length);
+          },
+          "shards"_a.noconvert(), "length"_a, WithoutGil());
 
   nb::class_<Decoder>(module, "Decoder")
       .def(nb::init<const Code&, const Options&>(), WithoutGil())
       .def_prop_ro("backend", &Decoder::backend)
+      .def(
+          "decode_shards",
+          [](Decoder& decoder, const std::vector<Flat<const uint8_t>>& shards,
+             const Flat<int8_t>& results, const Flat<const uint8_t>& lost) {
+            decoder.decode_shards(starts_of(shards), span_of(results), span_of(lost));
+          },
+          "shards"_a.noconvert(), "results"_a, "lost"_a, WithoutGil())
       .def(
           "check",
           [](Decoder& decoder, const Rows<const uint8_t>& words, const Flat<int8_t>& results) {

@@ -48,7 +48,7 @@ struct Solving {
     const int side = Grid::side(t, has_erasures);
     return lockstep::Workspace<Long>::size(plan, has_erasures) + room_size(plan, has_erasures) +
            (shape == Shape::long_row ? lockstep::StoredRow<Long>::size(t) : 0) +
-           (shape == Shape::grid ? Grid::Walk::elements(t, side) + Grid::Walk::masks(t, side) : 0);
+           (shape == Shape::grid ? Grid::Bms::elements(t, side) + Grid::Bms::masks(t, side) : 0);
   }
 };
 
@@ -89,7 +89,7 @@ struct SolveKernel : Solving {
                             bool has_erasures) const {
     const int t = plan.t;
     if constexpr (kShape == Shape::grid) {
-      Grid decoder(state, state + Grid::Walk::elements(t, Grid::side(t, has_erasures)), t,
+      Grid decoder(state, state + Grid::Bms::elements(t, Grid::side(t, has_erasures)), t,
                    has_erasures);
       return lockstep::solve(lane, plan, decoder, work);
     } else if constexpr (kShape == Shape::long_row) {

@@ -9,12 +9,16 @@ namespace hyperbms::test {
 
 inline constexpr simd::Recipe kAcross{.along = false}, kAlong{.across = false};
 
-/// Runs a test on each target of the build, and skips those that cannot run here.
+/// The kernels with GFNI, on a model of its instructions.
+const simd::Target* gfni_model_target();
+
+/// Runs a test on each target of the build and on that model, and skips those that cannot run here.
 class EachTarget : public testing::TestWithParam<std::string> {
  public:
   static std::vector<const simd::Target*> all() {
     std::vector<const simd::Target*> list;
     for (const simd::Target& target : simd::targets()) list.push_back(&target);
+    list.push_back(gfni_model_target());
     return list;
   }
   static std::vector<std::string> names() {

@@ -118,6 +118,11 @@ HYPERBMS_API hyperbms_status hyperbms_encode_view(hyperbms_encoder* encoder, hyp
 HYPERBMS_API hyperbms_status hyperbms_encode_parity(hyperbms_encoder* encoder,
                                                     hyperbms_view messages, hyperbms_view parities,
                                                     size_t count);
+/* For a code of bytes: shard i has symbol i of `length` words, and lies anywhere. `count` must be
+ * n. This writes the shards of the parity, which for Reed-Solomon are the last n - k. */
+HYPERBMS_API hyperbms_status hyperbms_encode_shards(hyperbms_encoder* encoder,
+                                                    uint8_t* const* shards, size_t count,
+                                                    size_t length);
 
 /* A decoder serves one caller at a time. NULL options: the auto backend on one thread. */
 typedef struct hyperbms_decoder hyperbms_decoder;
@@ -148,6 +153,12 @@ HYPERBMS_API hyperbms_status hyperbms_decode_split(hyperbms_decoder* decoder,
                                                    hyperbms_view messages, hyperbms_view parities,
                                                    size_t count, int8_t* results,
                                                    const hyperbms_details* details);
+/* The same for shards, as hyperbms_encode_shards takes them, with `length` results. `lost` is NULL,
+ * or has a byte for each shard that is nonzero if it is to be restored. */
+HYPERBMS_API hyperbms_status hyperbms_decode_shards(hyperbms_decoder* decoder,
+                                                    uint8_t* const* shards, size_t count,
+                                                    size_t length, int8_t* results,
+                                                    const uint8_t* lost);
 
 /* Changes no word. A result is 0 for a codeword and HYPERBMS_FAILED for anything else. */
 HYPERBMS_API hyperbms_status hyperbms_check(hyperbms_decoder* decoder, hyperbms_view words,

@@ -5,9 +5,9 @@
 /* NOLINTBEGIN(modernize-*) */
 #include "hyperbms/export.h"
 
-#define HYPERBMS_VERSION "0.2.0"
+#define HYPERBMS_VERSION "0.3.0"
 #define HYPERBMS_VERSION_MAJOR 0
-#define HYPERBMS_VERSION_MINOR 2
+#define HYPERBMS_VERSION_MINOR 3
 #define HYPERBMS_VERSION_PATCH 0
 
 #ifdef __cplusplus

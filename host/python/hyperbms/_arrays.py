@@ -1,5 +1,6 @@
 """What callers give, as rows of packed bytes, and the way back to the kind that they gave."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, TypeGuard, TypeVar
 
@@ -85,6 +86,20 @@ def require_writable(rows: Bytes, what: str) -> Bytes:
     if not rows.flags.writeable:
         raise ValueError(f"expected writable {what}, since they are written in place")
     return rows
+
+
+def take_shards(shards: Sequence[object], count: int) -> tuple[list[Bytes | None], int]:
+    """Each as a row in the caller's own memory, and the length that they share."""
+    if len(shards) != count:
+        raise ValueError(f"expected {count} shards; got {len(shards)}")
+    rows = [
+        None if shard is None else take_packed(shard, 1, "shards", flat=True).rows[:, 0]
+        for shard in shards
+    ]
+    lengths = sorted({len(row) for row in rows if row is not None})
+    if len(lengths) != 1:
+        raise ValueError(f"expected shards of one length; got the lengths {lengths}")
+    return rows, lengths[0]
 
 
 def integer_array(values: ArrayLike, what: str) -> NDArray[Any]:

@@ -1,6 +1,6 @@
 """Encoding and decoding of bare words."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 from typing import Any, Final, Literal, cast, overload
@@ -20,6 +20,7 @@ from hyperbms._arrays import (
     require_shape,
     require_writable,
     take_packed,
+    take_shards,
     unpack,
 )
 from hyperbms._device import DecodedOnDevice, DeviceCodec
@@ -204,6 +205,42 @@ class Code:
         messages = np.empty((len(given.rows), self.message_bytes), np.uint8)
         self._code.extract_messages(np.ascontiguousarray(given.rows), messages)
         return given.same_kind(messages)
+
+    def encode_shards(self, data: Sequence[Bytes | Buffer]) -> list[Bytes]:
+        """For a code of bytes, k shards of one length to all n: shard i has symbol i of each word.
+
+        The shards of the data are not copied. For Reed-Solomon the last n - k are the parity.
+        """
+        rows, length = take_shards(data, self.k)
+        shards = [np.ascontiguousarray(row) for row in rows if row is not None]
+        if len(shards) < self.k:
+            raise TypeError("expected every shard of the data; got None")
+        for position in self._code.parity_positions:
+            shards.insert(position, np.empty(length, np.uint8))
+        with self._encoders.borrow() as encoder:
+            encoder.encode_shards(shards, length)
+        return shards
+
+    def decode_shards(
+        self, shards: Sequence[Bytes | Buffer | None]
+    ) -> tuple[list[Bytes], NDArray[np.int8]]:
+        """Restores the shards that are None, and corrects the others as far as the parity reaches.
+
+        Gives all n, and a result for each word. A shard is corrected in place; of `bytes`, or any
+        that is read-only or has gaps, a copy. A lost one starts as zeros.
+        """
+        given, length = take_shards(shards, self.n)
+        rows = [
+            np.zeros(length, np.uint8) if row is None else np.require(row, requirements="CW")
+            for row in given
+        ]
+        lost, results = (
+            np.array([row is None for row in given], np.uint8),
+            np.empty(length, np.int8),
+        )
+        with self._decoders.borrow() as decoder:
+            cast(_core.Decoder, decoder).decode_shards(rows, results, lost)
+        return rows, results
 
     def _pack(self, symbols: ArrayLike, length: int, what: str) -> Bytes:
         if is_on_device(symbols) and not hasattr(symbols, "__array__"):

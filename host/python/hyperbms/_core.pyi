@@ -26,6 +26,7 @@ class Code:
     word_bytes: int
     message_bytes: int
     spec: str
+    parity_positions: list[int]
     symbol_bits: int
     big_endian: bool
     def __init__(self, spec: str, /) -> None: ...
@@ -40,11 +41,15 @@ class Code:
 class Encoder:
     def __init__(self, code: Code, options: Options, /) -> None: ...
     def encode(self, messages: NDArray[np.uint8], words: NDArray[np.uint8]) -> None: ...
+    def encode_shards(self, shards: list[NDArray[np.uint8]], length: int) -> None: ...
 
 class Decoder:
     backend: str
     def check(self, words: NDArray[np.uint8], results: NDArray[np.int8], /) -> None: ...
     def __init__(self, code: Code, options: Options, /) -> None: ...
+    def decode_shards(
+        self, shards: list[NDArray[np.uint8]], results: NDArray[np.int8], lost: NDArray[np.uint8]
+    ) -> None: ...
     def decode(
         self,
         words: NDArray[np.uint8],

@@ -1,0 +1,39 @@
+#include "decode/stripes.h"
+
+#include <cstring>
+
+namespace hyperbms {
+
+Items ColumnCopy::take(const CodeModel& code, const Stripe& columns,
+                       std::span<const int32_t> positions) {
+  bytes_.resize(code.n() * columns.count);
+  const Items copies{bytes_.data(), 1, columns.count};
+  for (size_t k = 0; k < positions.size(); ++k)
+    std::memcpy(&copies.byte(0, k), columns.rows[positions[k]] + columns.first, columns.count);
+  return copies;
+}
+
+void ColumnCopy::put_back(const Stripe& columns) const {
+  for (size_t row = 0, count = columns.count; row * count < bytes_.size(); ++row) {
+    uint8_t* const original = columns.rows[row] + columns.first;
+    if (std::memcmp(original, &bytes_[row * count], count) != 0)
+      std::memcpy(original, &bytes_[row * count], count);
+  }
+}
+
+void encode_stripe(const CodeModel& code, BatchEncoder& encoder, const Stripe& stripe) {
+  if (encoder.stripes) return encoder.stripes->encode(stripe);
+  ColumnCopy copy;
+  for (size_t first = 0, width = ColumnCopy::width(code); first < stripe.count; first += width) {
+    const Stripe columns = stripe.slice(first, std::min(width, stripe.count - first));
+    const Items messages = copy.take(code, columns, code.message_positions());
+    const Items parities{&messages.byte(0, code.k()), 1, messages.step};
+    encoder.encode({{messages, parities}, &code.placement(Form::split), columns.count}, {});
+    for (size_t k = 0; k < code.n() - code.k(); ++k) {
+      std::memcpy(columns.rows[code.parity_positions()[k]] + columns.first, &parities.byte(0, k),
+                  columns.count);
+    }
+  }
+}
+
+}  // namespace hyperbms

@@ -1,0 +1,36 @@
+// Stripes whose rows lie at any addresses. A backend's StripeCoder takes them where they lie. The
+// columns that it leaves, or all if there is none, are copied together and taken as words.
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "code/code_model.h"
+
+namespace hyperbms {
+
+/// Points `rows` at the rows of some interleaved items, which have `count` bytes each.
+inline void list_rows(const Items& items, size_t count, uint8_t** rows) {
+  for (size_t row = 0; row < count; ++row) rows[row] = &items.byte(0, row);
+}
+
+/// A copy of some columns of a stripe, as interleaved words.
+class ColumnCopy {
+ public:
+  /// How many columns to copy at once, so that they stay in the cache.
+  static size_t width(const CodeModel& code) {
+    return std::clamp<size_t>((size_t{256} << 10) / code.n() / 64 * 64, 64, 4096);
+  }
+
+  /// Copies the rows at these positions, one after another, and leaves room for n in all.
+  Items take(const CodeModel& code, const Stripe& columns, std::span<const int32_t> positions);
+  /// Puts a copy of all the rows back. One that has not changed is not written.
+  void put_back(const Stripe& columns) const;
+
+ private:
+  std::vector<uint8_t> bytes_;
+};
+
+void encode_stripe(const CodeModel& code, BatchEncoder& encoder, const Stripe& stripe);
+
+}  // namespace hyperbms

@@ -1,0 +1,42 @@
+// What lanes that keep an element in a byte need of a code, in the field of algebra/byte_field.h.
+// Matrices are in the form that affine_form gives.
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "algebra/byte_field.h"
+#include "lockstep/plan.h"
+
+namespace hyperbms::lockstep {
+
+struct ByteTables {
+  /// The additive FFT of algebra/cantor_basis.h evaluates a polynomial on runs of this many points.
+  static constexpr int kRun = 8;
+
+  /// A run that has some point of an axis.
+  struct Run {
+    uint64_t first_point;  ///< in every byte
+    /// The butterflies' factors: one for slots 4 apart, two for 2 apart, and four for neighbours.
+    std::array<uint64_t, kRun - 1> twiddles;
+    std::array<uint64_t, kMaxErrors / kRun> high_terms;  ///< the factors X_8, X_16, ...
+  };
+
+  ByteTables(const SyndromeBits& syndrome, const Plan& plan);
+
+  ByteField field;
+  uint64_t from_element;
+  /// By a check's first bit, what that byte of the syndrome and the next add to its value.
+  std::vector<std::array<uint64_t, 2>> checks;
+  /// By a byte, one more than its column, one more than its row, and its symbol; or else zero.
+  std::array<std::array<uint8_t, 256>, 3> meanings{};
+
+  std::array<std::vector<Run>, 2> runs;  ///< of the y axis and the x axis
+  uint64_t offset_of_bit;                ///< takes bit k alone to the point with the number k
+  /// Adding the coefficient j to each coefficient k of these pairs, from the last pair back, takes
+  /// a polynomial from the powers to the basis X_j. Those up to each degree come first.
+  std::vector<std::array<uint8_t, 2>> rebasing;
+  std::vector<uint32_t> rebasing_ends;  ///< by degree
+};
+
+}  // namespace hyperbms::lockstep
