@@ -46,9 +46,9 @@ using MakeCodec = std::function<std::unique_ptr<Codec>()>;
 /// Throws the message of a failed call.
 void require(hyperbms_status status);
 
-/// Through the C API.
+/// Through the C API: of this build, or of the shared `library` of another.
 std::unique_ptr<Codec> make_hyperbms(const std::string& spec, const std::string& backend,
-                                     int threads = 1);
+                                     int threads = 1, const std::string& library = "");
 
 /// The peer that stands beside a code.
 struct Peer {
@@ -60,19 +60,5 @@ std::span<const Peer> peers();
 
 /// Reads every byte once: the limit for any decoder.
 uint64_t plain_read(std::span<const uint8_t> bytes);
-
-/// ISA-L's ec_encode_data: `outputs` rows from `inputs` rows, `length` bytes each and back to back.
-/// Its recovery of lost rows is the same call with another matrix.
-class IsalProduct {
- public:
-  IsalProduct(int inputs, int outputs);
-  void apply(uint8_t* rows, size_t length);
-  /// Whether the first and last column are right.
-  [[nodiscard]] bool verify(const uint8_t* rows, size_t length) const;
-
- private:
-  int inputs_, outputs_;
-  std::vector<uint8_t> matrix_, tables_;
-};
 
 }  // namespace hyperbms::bench

@@ -82,44 +82,15 @@ void add_benchmark(const std::string& name, const std::function<void(benchmark::
 
 namespace {
 
-/// A codec with its words. Making them is slower than decoding them, and Google Benchmark calls a
-/// benchmark many times over, so the latest are kept.
-struct Trial {
-  static Trial& of(const std::string& name, size_t seat, Load load, const Contender& contender) {
-    static std::array<Trial, 2> seats;
-    Trial& trial = seats.at(seat);
-    if (std::exchange(trial.name, name) == name) return trial;
-    trial.work.reset();
-    trial.load = load;
-    trial.batch = contender.batch;
-    trial.codec = contender.make();
-    trial.work = std::make_unique<Workload>(*trial.codec, load, contender.count);
-    return trial;
-  }
-
-  void run() const {
-    load == Load::encode ? work->encode(*codec, batch) : work->decode(*codec, batch);
-  }
-
-  [[nodiscard]] double seconds_for_a_word() const {
-    work->damage();
-    const auto start = std::chrono::steady_clock::now();
-    run();
-    const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - start;
-    return taken.count() / static_cast<double>(work->results.size());
-  }
-
-  [[nodiscard]] bool verify() const {
-    if (load == Load::encode) work->decode(*codec, batch);
-    return work->is_restored();
-  }
-
-  std::string name;
-  Load load{};
-  size_t batch = 0;
-  std::unique_ptr<Codec> codec;
-  std::unique_ptr<Workload> work;
-};
+/// Making words is slower than decoding them, and Google Benchmark calls a benchmark many times
+/// over, so the latest are kept.
+const Trial& trial_of(const std::string& name, size_t seat, Load load, const Contender& contender) {
+  static std::array<std::pair<std::string, std::unique_ptr<Trial>>, 2> seats;
+  auto& [known, trial] = seats.at(seat);
+  if (std::exchange(known, name) == name) return *trial;
+  trial.reset();
+  return *(trial = std::make_unique<Trial>(load, contender));
+}
 
 double median(std::vector<double> values) {
   std::sort(values.begin(), values.end());
@@ -131,7 +102,7 @@ double median(std::vector<double> values) {
 void add_load(const std::string& name, const MakeCodec& make, Load load, size_t count,
               size_t batch) {
   add_benchmark(name, [=](benchmark::State& state) {
-    const Trial& trial = Trial::of(name, 0, load, {make, count, batch});
+    const Trial& trial = trial_of(name, 0, load, {make, count, batch});
     const Dimensions size = trial.codec->dimensions();
     measure(
         state, count, size.k * size.packing.bits, [&] { trial.work->damage(); },
@@ -140,24 +111,43 @@ void add_load(const std::string& name, const MakeCodec& make, Load load, size_t 
   });
 }
 
-void add_pair(const std::string& name, Load load, const Contender& own, const Contender& peer) {
+void time_in_turns(benchmark::State& state, const std::function<double()>& own,
+                   const std::function<double()>& peer, const std::function<bool()>& verify) {
   constexpr int kTurns = 7;
-  const auto body = [=](benchmark::State& state) {
-    const Trial& first = Trial::of(name, 0, load, own);
-    const Trial& second = Trial::of(name, 1, load, peer);
-    std::vector<double> own_times, peer_times, ratios;
-    for (int turn = 0; turn < kTurns; ++turn) {
-      own_times.push_back(first.seconds_for_a_word());
-      peer_times.push_back(second.seconds_for_a_word());
-      ratios.push_back(peer_times.back() / own_times.back());
-    }
-    while (state.KeepRunning()) state.SetIterationTime(median(own_times));
-    if (!first.verify() || !second.verify()) state.SkipWithError("wrong result");
-    state.counters["words"] = 1;
-    state.counters["peer"] = median(peer_times) * 1e9;
-    state.counters["ratio"] = median(ratios);
-  };
+  std::vector<double> own_times, peer_times, ratios;
+  for (int turn = 0; turn < kTurns; ++turn) {
+    own_times.push_back(own());
+    peer_times.push_back(peer());
+    ratios.push_back(peer_times.back() / own_times.back());
+  }
+  while (state.KeepRunning()) state.SetIterationTime(median(own_times));
+  if (!verify()) state.SkipWithError("wrong result");
+  state.counters["words"] = 1;
+  state.counters["peer"] = median(peer_times) * 1e9;
+  state.counters["ratio"] = median(ratios);
+}
+
+void add_turns(const std::string& name, const std::function<void(benchmark::State&)>& body) {
   benchmark::RegisterBenchmark(name.c_str(), body)->UseManualTime()->Iterations(1);
+}
+
+void add_pair(const std::string& name, Load load, const Contender& own, const Contender& peer) {
+  add_turns(name, [=](benchmark::State& state) {
+    const Trial& first = trial_of(name, 0, load, own);
+    const Trial& second = trial_of(name, 1, load, peer);
+    time_in_turns(
+        state, [&] { return first.seconds_for_a_word(); },
+        [&] { return second.seconds_for_a_word(); },
+        [&] { return first.verify() && second.verify(); });
+  });
+}
+
+std::vector<std::string> main_backends() {
+  std::vector<std::string> names;
+  for (const Backend* backend : cpu_backends(Order::lex)) {
+    if (names.empty() || backend->name() == "avx2") names.emplace_back(backend->name());
+  }
+  return names;
 }
 
 bool skip_if_missing(const std::string& name, const std::string& backend) {

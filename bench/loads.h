@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "bench/codecs.h"
+#include "hyperbms/hyperbms.hpp"
 
 namespace hyperbms::bench {
 
@@ -52,16 +53,20 @@ class Workload {
   std::vector<int> erased_;
 };
 
+template <class Work>
+double seconds_of(Work work) {
+  const auto start = std::chrono::steady_clock::now();
+  work();
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
+
 /// Times `work` alone. `prepare` runs before it and `verify` after the last iteration.
 template <class Prepare, class Work, class Verify>
 void measure(benchmark::State& state, size_t words, size_t bits_per_word, Prepare prepare,
              Work work, Verify verify) {
   while (state.KeepRunning()) {
     prepare();
-    const auto start = std::chrono::steady_clock::now();
-    work();
-    state.SetIterationTime(
-        std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
+    state.SetIterationTime(seconds_of(work));
   }
   if (!verify()) state.SkipWithError("wrong result");
   state.counters["words"] = static_cast<double>(words);
@@ -80,15 +85,50 @@ struct Contender {
   size_t count, batch;
 };
 
+/// A codec with its words.
+struct Trial {
+  Trial(Load its_load, const Contender& contender)
+      : load(its_load),
+        batch(contender.batch),
+        codec(contender.make()),
+        work(std::make_unique<Workload>(*codec, load, contender.count)) {}
+
+  void run() const {
+    load == Load::encode ? work->encode(*codec, batch) : work->decode(*codec, batch);
+  }
+  [[nodiscard]] double seconds_for_a_word() const {
+    work->damage();
+    return seconds_of([&] { run(); }) / static_cast<double>(work->results.size());
+  }
+  [[nodiscard]] bool verify() const {
+    if (load == Load::encode) work->decode(*codec, batch);
+    return work->is_restored();
+  }
+
+  Load load;
+  size_t batch;
+  std::unique_ptr<Codec> codec;
+  std::unique_ptr<Workload> work;
+};
+
 /// Times two contenders turn by turn, since the speed of a shared core changes from one moment to
-/// the next. The counter `ratio` is the median of the turns, and `peer` the other's time for a
-/// word.
+/// the next. Each gives its seconds for a word. The counter `ratio` is the median of the turns, and
+/// `peer` the other's time. A benchmark that calls this is registered by `add_turns`.
+void time_in_turns(benchmark::State& state, const std::function<double()>& own,
+                   const std::function<double()>& peer, const std::function<bool()>& verify);
+void add_turns(const std::string& name, const std::function<void(benchmark::State&)>& body);
 void add_pair(const std::string& name, Load load, const Contender& own, const Contender& peer);
 
 /// Registers a benchmark that only says why it cannot run, if the backend is missing here.
 bool skip_if_missing(const std::string& name, const std::string& backend);
 
+/// The best backend on the CPU, and AVX2 if that is another.
+std::vector<std::string> main_backends();
+
 void add_sweeps();
+void add_step_sweep();
+void add_stripe_sweep();
+void add_release_sweep(const std::string& library);
 void add_call_sweep();
 void add_file_sweep();
 void add_frame_sweep();

@@ -55,6 +55,10 @@ int main(int argc, char** argv) try {
   hyperbms::bench::add_table();
   hyperbms::bench::add_call_sweep();
   hyperbms::bench::add_sweeps();
+  hyperbms::bench::add_stripe_sweep();
+  hyperbms::bench::add_step_sweep();
+  if (const char* library = std::getenv("HYPERBMS_BENCH_AGAINST"))
+    hyperbms::bench::add_release_sweep(library);
   hyperbms::bench::add_frame_sweep();
   hyperbms::bench::add_twin_sweep();
   hyperbms::bench::add_file_sweep();

@@ -1,4 +1,3 @@
-#include <isa-l/erasure_code.h>
 
 #include <algorithm>
 #include <cstring>
@@ -141,36 +140,6 @@ uint64_t plain_read(std::span<const uint8_t> bytes) {
     }
   }
   return sums[0][0] ^ sums[0][1] ^ sums[1][0] ^ sums[1][1];
-}
-
-IsalProduct::IsalProduct(int inputs, int outputs)
-    : inputs_(inputs),
-      outputs_(outputs),
-      matrix_(static_cast<size_t>(inputs + outputs) * inputs),
-      tables_(size_t{32} * inputs * outputs) {
-  gf_gen_cauchy1_matrix(matrix_.data(), inputs + outputs, inputs);
-  matrix_.erase(matrix_.begin(), matrix_.begin() + ptrdiff_t{inputs} * inputs);
-  ec_init_tables(inputs, outputs, matrix_.data(), tables_.data());
-}
-
-void IsalProduct::apply(uint8_t* rows, size_t length) {
-  uint8_t* pointers[256];
-  for (int row = 0; row < inputs_ + outputs_; ++row) pointers[row] = rows + row * length;
-  ec_encode_data(static_cast<int>(length), inputs_, outputs_, tables_.data(), pointers,
-                 pointers + inputs_);
-}
-
-bool IsalProduct::verify(const uint8_t* rows, size_t length) const {
-  for (const size_t column : {size_t{0}, length - 1}) {
-    for (int output = 0; output < outputs_; ++output) {
-      uint8_t sum = rows[(inputs_ + output) * length + column];
-      for (int input = 0; input < inputs_; ++input) {
-        sum ^= gf_mul(matrix_[output * inputs_ + input], rows[input * length + column]);
-      }
-      if (sum != 0) return false;
-    }
-  }
-  return true;
 }
 
 }  // namespace hyperbms::bench

@@ -20,7 +20,6 @@ TITLES = {
     "blank": "Blank pages among damaged ones, beside damaged pages alone",
     "memory": "From main memory",
     "spec": "Other specs",
-    "stripes": "Interleaved stripes",
     "gpu": "GPU against CPU",
 }
 
@@ -126,6 +125,29 @@ def measures(section: Section) -> list[tuple[str, str, Measure]]:
     return [(code, who, m) for (code, _), row in section.items() for who, m in row.items()]
 
 
+def print_stripes(section: Section) -> None:
+    """A cell is the ns for a column, and the speed as a multiple of the peer's."""
+    cases = list({case: 0 for _, case in section})
+    shapes: dict[str, list[str]] = defaultdict(list)
+    for (shape, _), row in section.items():
+        shapes[shape] += [
+            f"{number(m.nanoseconds)} ns, {number(m.counter('ratio'))}x" for m in row.values()
+        ]
+    peer = next((who for row in section.values() for who in row), "")
+    print_table(f"Stripes beside {peer}", ["", *cases], ([s, *c] for s, c in shapes.items()))
+
+
+def print_worst_steps(section: Section) -> None:
+    """The steepest of each family, as a multiple of the time for a word before it."""
+    lines = []
+    for (family, case), row in section.items():
+        for who, m in row.items():
+            steps = sorted((-v, k[5:]) for k, v in m.runs[0].items() if k.startswith("step "))
+            worst = ", ".join(f"{-rise:.2f} at {step}" for rise, step in steps[:3])
+            lines.append((steps[0][0], [family, case, who, worst]))
+    print_table("The worst steps", ["codes", "case", "", "rise"], (x for _, x in sorted(lines)))
+
+
 def print_report(sections: dict[str, Section]) -> None:
     for name, title in TITLES.items():
         print_section(title, sections[name])
@@ -133,6 +155,9 @@ def print_report(sections: dict[str, Section]) -> None:
     print_pairs("Strong codes, erasures and encoding", sections["work"])
     print_pairs("Two dimensions beside one row", sections["twins"])
     print_pairs("Two threads", sections["threads"])
+    print_pairs("Beside another build", sections["release"])
+    print_stripes(sections["stripes"])
+    print_worst_steps(sections["steps"])
     stages = measures(sections["stages"])
     print_table(
         "Stages, in ns per word with t errors",

@@ -1,10 +1,5 @@
-// What the main table leaves out: memory speed, other specs, threads, stages, set-up,
-// and interleaved stripes.
+// What the main table leaves out: memory speed, other specs, threads, stages and set-up.
 #include <fmt/format.h>
-
-#include <algorithm>
-#include <numeric>
-#include <random>
 
 #include "api/backends.h"
 #include "bench/loads.h"
@@ -17,15 +12,6 @@ using Clock = std::chrono::steady_clock;
 
 MakeCodec codec_of(const std::string& spec, const std::string& backend, int threads = 1) {
   return [=] { return make_hyperbms(spec, backend, threads); };
-}
-
-/// The best backend on the CPU, and AVX2 if that is another.
-std::vector<std::string> main_backends() {
-  std::vector<std::string> names;
-  for (const Backend* backend : cpu_backends(Order::lex)) {
-    if (names.empty() || backend->name() == "avx2") names.emplace_back(backend->name());
-  }
-  return names;
 }
 
 void add_memory_speed(const std::string& preset) {
@@ -115,43 +101,6 @@ void time_setup(benchmark::State& state, const std::string& preset) {
       state, 1, 0, [] {}, set_up, [&] { return n > 0; });
 }
 
-/// Stripes of 255 rows, as storage has them: encoding, and the loss of 8 rows.
-void time_stripes(benchmark::State& state, const std::string& backend, bool recover) {
-  const Code code("rs255-247");
-  std::vector<uint8_t> rows(255 * kWords);
-  std::generate(rows.begin(), rows.end(), std::mt19937(1));
-  const size_t bits = size_t{247} * 8;
-  if (backend.starts_with("peer")) {
-    IsalProduct product(247, 8);
-    return measure(
-        state, kWords, bits, [] {}, [&] { product.apply(rows.data(), kWords); },
-        [&] { return product.verify(rows.data(), kWords); });
-  }
-
-  Encoder encoder(code, {.backend = backend});
-  Decoder decoder(code, {.backend = backend});
-  const View stripe{rows, kWords, Layout::interleaved};
-  const auto encode = [&] {
-    encoder.encode_parity(stripe, {stripe.bytes.subspan(247 * kWords), kWords, stripe.layout},
-                          kWords);
-  };
-  encode();
-  const std::vector<uint8_t> sent = rows;
-  std::vector<uint8_t> lost(255);
-  std::vector<int8_t> results(kWords);
-  const auto lose_rows = [&] {
-    for (size_t k = 0; k < 8; ++k) {
-      const size_t row = recover ? 3 + 30 * k : 247 + k;
-      lost[row] = 1;
-      std::fill_n(&rows[row * kWords], kWords, 0);
-    }
-  };
-  measure(
-      state, kWords, bits, lose_rows,
-      [&] { recover ? decoder.decode(stripe, results, {.erasures = lost}) : encode(); },
-      [&] { return rows == sent; });
-}
-
 }  // namespace
 
 void add_sweeps() {
@@ -173,14 +122,6 @@ void add_sweeps() {
                   [=](benchmark::State& state) { time_stages(state, preset); });
     add_benchmark(fmt::format("setup/{}/all/{}", preset, backend),
                   [=](benchmark::State& state) { time_setup(state, preset); });
-  }
-  std::vector<std::string> contenders = main_backends();
-  contenders.insert(contenders.begin(), "peer:ISA-L");
-  for (const bool recover : {false, true}) {
-    for (const std::string& who : contenders) {
-      add_benchmark(fmt::format("stripes/rs255-247/{}/{}", recover ? "8-lost" : "encode", who),
-                    [=](benchmark::State& state) { time_stripes(state, who, recover); });
-    }
   }
 }
 
