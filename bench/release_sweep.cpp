@@ -16,6 +16,7 @@ void add_release_sweep(const std::string& library) {
       // The words fill half a megabyte, so that they stay in the cache.
       const size_t count = std::clamp<size_t>((8192 / Code(spec).word_bytes()) * 64, 64, 4096);
       for (const Load load : {Load::clean, Load::full, Load::erasures, Load::encode}) {
+        if (load == Load::erasures && Code(spec).t() > 64) continue;  // a result stops at 127
         for (const size_t batch : {1, 4, 16, 64, 4096}) {
           if (load > Load::full && batch != 1 && batch != 4096) continue;
           const auto contender = [&](const std::string& from) {

@@ -38,8 +38,8 @@ class IsalProduct {
       }
     }
     tables_.resize(32 * matrix.size());
-    for (size_t j = 0; only_avx2 && j < matrix.size(); ++j)
-      gf_vect_mul_init(matrix[j], &tables_[32 * j]);
+    for (size_t j = 0; only_avx2 && j < tables_.size(); ++j)
+      tables_[j] = gf_mul(matrix[j / 32], j % 16 << j / 16 % 2 * 4);
     if (!only_avx2)
       ec_init_tables(k_, static_cast<int>(outputs_.size()), matrix.data(), tables_.data());
   }

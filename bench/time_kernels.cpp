@@ -8,6 +8,7 @@
 #include "code/channel.h"
 #include "cpu_simd/dispatch/rates.h"
 #include "cpu_simd/dispatch/targets.h"
+#include "decode/stripes.h"
 #include "tests/support/syndromes.h"
 
 namespace hyperbms::simd {
@@ -101,6 +102,14 @@ class Trials {
              [&] { suspects.start(), runner->screen(batch.slice(0, width), suspects); });
       }
     }
+    if (code_.is_byte_reed_solomon()) {
+      std::vector<uint8_t*> starts(bytes);
+      list_rows({rows.data(), 1, count + 64}, bytes, starts.data());
+      const auto coder = target_.screening.make_stripe_coder(code_);
+      time("stripe", stripe_work(code_), count / width, [&] {
+        coder->encode({starts.data(), 0, count});
+      });
+    }
     if (bits_.bytes() > 64) return;
     const auto erased = code_.positions().first(code_.t());
     time("filler", filler_work(bits_, placement), 1,
@@ -112,21 +121,26 @@ class Trials {
     const lockstep::Plan plan = plan_tables.plan();
     const SolverTables tables(machine_, bits_, plan);
     const bool votes = plan.votes(false);
-    const auto across = target_.make_lockstep_solver(tables, votes, nullptr);
     const auto along = target_.make_solver_along(tables);
     for (int errors = plan.t; errors > 1; errors = plan.one_row && errors > 4 ? 4 : 0) {
       // The words change from call to call, so that no branch predictor learns them.
-      constexpr size_t kWords = 256, kGroup = 32;
+      constexpr size_t kWords = 1024, kGroup = 32;
       std::mt19937_64 random(1);
       test::MadeUpSyndromes made_up(code_, kWords, true);
       for (size_t k = 0; k < kWords; ++k) made_up.add(errors, 0, random);
       const ErrataTable table(kWords, code_.max_erasures());
-      size_t first = 0;
-      const auto solve = [&](Solver& solver) {
-        solver.find(made_up.problem().slice((first += kGroup) % kWords, kGroup), table.errata());
+      size_t turn = 0;
+      const auto solve = [&](Solver& solver, size_t count) {
+        solver.find(made_up.problem().slice(turn++ * count % kWords, count), table.errata());
       };
-      time("lockstep", lockstep_work(machine_, plan, errors, votes), 1, [&] { solve(*across); });
-      time("word", word_work(machine_, plan, errors, votes), kGroup, [&] { solve(*along); });
+      for (const LaneKind lanes : {LaneKind::bits, LaneKind::bytes}) {
+        if (lanes == LaneKind::bytes && !tables.byte_lanes) continue;
+        const auto across = target_.make_lockstep_solver(tables, lanes, votes, nullptr);
+        time("lockstep", lockstep_work(machine_, plan, lanes, errors, votes), 1,
+             [&] { solve(*across, across->lanes()); });
+      }
+      time("word", word_work(machine_, plan, errors, votes), kGroup,
+           [&] { solve(*along, kGroup); });
     }
   }
 

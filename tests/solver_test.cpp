@@ -87,7 +87,8 @@ HYPERBMS_TEST_EACH_TARGET(VectorSolvers);
 TEST_P(VectorSolvers, EachTakeSyndromesFromAnywhere) {
   for (const std::string& spec : solver_specs()) {
     const Code code(spec);
-    for (const simd::Recipe& way : {kAcross, kAlong}) {
+    for (const simd::Recipe& way : {kAcross, kBitSliced, kAlong}) {
+      if (way.lanes && target().byte_solving == nullptr) continue;
       const Engine one_way = engine(model_of(code), kAlong, way);
       // Lockstep gets a second group, which it does not fill.
       const size_t count = way.across ? one_way.solver->lanes() + 3 : 50;

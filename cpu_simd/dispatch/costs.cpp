@@ -249,8 +249,14 @@ Crossover screening_crossover(const Machine& machine, const Circuit& circuit,
 }
 
 Work filler_work(const SyndromeBits& syndrome, const Placement& placement) {
-  const double bits = syndrome.bits();
-  return {{&kFillerRow, bits * bits}, {&kFillerByte, bits * placement.bytes()}};
+  // The matrices of a circuit are for each pair of bytes, unless it has a factored form.
+  const double bits = syndrome.bits(), bytes = placement.bytes();
+  const CodeModel& code = syndrome.code();
+  const bool is_dense = code.has_one_row() && !code.is_byte_reed_solomon();
+  return {{&kFiller, 1},
+          {&kFillerRow, bits * bits},
+          {&kFillerByte, bytes},
+          {&kFillerMatrix, is_dense ? bits * bytes : 0}};
 }
 
 size_t least_to_fill(const Machine& machine, const SyndromeBits& syndrome) {
@@ -258,13 +264,9 @@ size_t least_to_fill(const Machine& machine, const SyndromeBits& syndrome) {
   constexpr double kBatches = 16;
   const double erasures = syndrome.code().max_erasures();
   const double solving = machine.nanoseconds({{&kWordLogarithm, 4 * erasures * erasures + 200}});
-  return crossover(
-             1,
-             machine.nanoseconds(filler_work(syndrome, syndrome.code().placement(Form::whole))) /
-                 kBatches,
-             solving)
-             .least +
-         15;
+  const double building =
+      machine.nanoseconds(filler_work(syndrome, syndrome.code().placement(Form::whole)));
+  return std::max(crossover(1, building / kBatches, solving).least, StripeCoder::kLeastColumns);
 }
 
 Work stripe_work(const CodeModel& code) {
@@ -283,8 +285,9 @@ bool repays_stripe_coder(const Machine& machine, const CodeModel& code, const Ci
                                   matrix_work(machine, pairs, pairs)));
 }
 
-Work lockstep_work(const Machine& machine, const Plan& plan, int errors, bool votes) {
-  if (machine.has_byte_lanes(plan)) return byte_lane_work(plan, errors, votes);
+Work lockstep_work(const Machine& machine, const Plan& plan, LaneKind lanes, int errors,
+                   bool votes) {
+  if (lanes == LaneKind::bytes) return byte_lane_work(plan, errors, votes);
   const double steps = tested_entries(plan) * (errors + 1);
   const double bits = plan.field_degree;
   const Work bms = plan.one_row ? sliced_products(plan, 1.7 * steps)
@@ -331,10 +334,22 @@ SolverChoices::SolverChoices(const Machine& machine, const Plan& plan) {
                           machine.nanoseconds(word_work(machine, plan, degree, false))});
   }
   for (const bool votes : {false, true}) {
-    crossovers[votes ? 1 : 0] =
-        crossover((machine.has_byte_lanes(plan) ? kByteLaneVectors : 8) * machine.width,
-                  machine.nanoseconds(lockstep_work(machine, plan, plan.t, votes)),
-                  machine.nanoseconds(word_work(machine, plan, plan.t, votes)));
+    const auto group = [&](LaneKind lanes) {
+      return machine.nanoseconds(lockstep_work(machine, plan, lanes, plan.t, votes));
+    };
+    const double word = machine.nanoseconds(word_work(machine, plan, plan.t, votes));
+    Crossover bits = crossover(8 * machine.width, group(LaneKind::bits), word);
+    std::vector<Tier>& own = tiers[votes ? 1 : 0];
+    if (machine.has_byte_lanes(plan)) {
+      // The bits must then beat so many whole groups of bytes, and a part of the next.
+      const Crossover bytes =
+          crossover(kByteLaneVectors * machine.width, group(LaneKind::bytes), word);
+      const auto whole = static_cast<size_t>(group(LaneKind::bits) / group(LaneKind::bytes));
+      const double rest = group(LaneKind::bits) - whole * group(LaneKind::bytes);
+      bits.least = std::max(bits.least, whole * bytes.lanes + crossover(1, rest, word).least);
+      own.push_back({LaneKind::bytes, bytes});
+    }
+    if (own.empty() || bits.least <= bits.lanes) own.insert(own.begin(), {LaneKind::bits, bits});
   }
   few_points = crossover(1, machine.nanoseconds({{&kWordPoints, plan.y_axis.count / 16 + 2}}),
                          machine.nanoseconds({{&kWordLogarithm, 1}}))

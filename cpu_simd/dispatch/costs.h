@@ -18,7 +18,7 @@ namespace hyperbms::simd {
 inline constexpr int kLeafVariables = 6;
 
 /// An element of the byte lanes is this many vectors, which hide each other's latencies.
-inline constexpr size_t kByteLaneVectors = 2;
+inline constexpr size_t kByteLaneVectors = 4;
 
 struct Rate;
 using Work = std::vector<std::pair<const Rate*, double>>;
@@ -27,10 +27,10 @@ using Work = std::vector<std::pair<const Rate*, double>>;
 struct Machine {
   Machine(std::string_view backend, const along::VectorShape& vectors);
   [[nodiscard]] double nanoseconds(const Work& work) const;
-  /// Where the solvers with GFNI serve a code, they beat the others at any number of words.
   [[nodiscard]] bool has_byte_lanes(const lockstep::Plan& plan) const {
     return has_gfni && 8 % plan.field_degree == 0;
   }
+  /// Where this solver serves a code, it is always faster than the other along one word.
   [[nodiscard]] bool has_byte_word_solver(const lockstep::Plan& plan) const {
     return has_gfni && plan.is_byte_reed_solomon;
   }
@@ -74,8 +74,12 @@ bool repays_stripe_coder(const Machine& machine, const CodeModel& code, const Ci
 
 // Solving.
 
+/// What holds one word's element in lockstep: a bit of several vectors, or a byte of one.
+enum class LaneKind { bits, bytes };
+
 /// The work of a group in lockstep, and of one word along, if each word has this many errors.
-Work lockstep_work(const Machine& machine, const lockstep::Plan& plan, int errors, bool votes);
+Work lockstep_work(const Machine& machine, const lockstep::Plan& plan, LaneKind lanes, int errors,
+                   bool votes);
 Work word_work(const Machine& machine, const lockstep::Plan& plan, int errors, bool votes);
 /// The work of building the circuit for erasures that a batch shares.
 Work filler_work(const SyndromeBits& syndrome, const Placement& placement);
@@ -96,7 +100,13 @@ class SolverChoices {
   /// by one. `reaching[k]` counts the lanes whose degree is k or more, for k from 1.
   [[nodiscard]] int longest_to_keep(std::span<const size_t> reaching) const;
 
-  std::array<Crossover, 2> crossovers;  ///< without voting and with it
+  /// Each kind of lanes takes the words that repay it, and leaves the rest to the next. The last
+  /// leaves them to the solver along one word.
+  struct Tier {
+    LaneKind lanes;
+    Crossover crossover;
+  };
+  std::array<std::vector<Tier>, 2> tiers;  ///< without voting and with it
   /// One word's polynomial is evaluated at up to this many points one by one, and else at all.
   size_t few_points;
 

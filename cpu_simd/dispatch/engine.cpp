@@ -90,36 +90,44 @@ class CheapestSolver final : public Solver {
  public:
   CheapestSolver(const Target& target, std::shared_ptr<const SolverTables> tables,
                  const Recipe& recipe)
-      : tables_(std::move(tables)), crossovers_(tables_->choices.crossovers) {
+      : tables_(std::move(tables)) {
     if (recipe.along) along_ = target.make_solver_along(*tables_);
-    for (const bool has_erasures : {false, true}) {
-      const bool votes = tables_->plan.votes(has_erasures);
-      auto& solver = across_[votes ? 1 : 0];
-      if (!solver) solver = target.make_lockstep_solver(*tables_, votes, along_.get());
-      lanes_ = solver->lanes();
-      if (!recipe.across || !recipe.along)
-        crossovers_[votes ? 1 : 0] = {lanes_, recipe.across ? 1 : SIZE_MAX};
+    for (size_t votes = 0; recipe.across && votes < 2; ++votes) {
+      if (tables_->plan.votes(votes != 0) != (votes != 0)) continue;
+      std::vector<SolverChoices::Tier> tiers = tables_->choices.tiers[votes];
+      if (!recipe.along) {
+        const bool is_bytes = recipe.lanes != LaneKind::bits && tables_->byte_lanes;
+        tiers = {{is_bytes ? LaneKind::bytes : LaneKind::bits, {1, 1}}};
+      }
+      for (const auto [kind, crossover] : tiers) {
+        across_[votes].emplace_back(
+            target.make_lockstep_solver(*tables_, kind, votes != 0, along_.get()), crossover);
+        lanes_ = std::max(lanes_, across_[votes].back().first->lanes());
+      }
     }
   }
 
   [[nodiscard]] size_t lanes() const override { return lanes_; }
 
   void find(const Problem& problem, Errata errata) override {
-    const size_t votes = tables_->plan.votes(problem.has_erasures()) ? 1 : 0;
-    const size_t across = crossovers_[votes].across(problem.count);
-    if (across == 0) return along_ ? along_->find(problem, errata) : void();
-    across_[votes]->find(problem.slice(0, across), errata);
-    if (across < problem.count)
-      along_->find(problem.slice(across, problem.count - across), errata.from(across));
+    size_t done = 0;
+    for (const auto& [solver, crossover] :
+         across_[tables_->plan.votes(problem.has_erasures()) ? 1 : 0]) {
+      const size_t count = crossover.across(problem.count - done);
+      if (count > 0) solver->find(problem.slice(done, count), errata.from(done));
+      done += count;
+    }
+    if (done == problem.count) return;
+    along_->find(done == 0 ? problem : problem.slice(done, problem.count - done),
+                 errata.from(done));
   }
 
  private:
   std::shared_ptr<const SolverTables> tables_;
   std::unique_ptr<Solver> along_;
-  // These two are without voting and with it.
-  std::array<std::unique_ptr<Solver>, 2> across_;
-  std::array<Crossover, 2> crossovers_;
-  size_t lanes_ = 0;
+  /// The tiers of the costs, without voting and with it.
+  std::array<std::vector<std::pair<std::unique_ptr<Solver>, Crossover>>, 2> across_;
+  size_t lanes_ = Suspects::kOverrun;
 };
 
 }  // namespace

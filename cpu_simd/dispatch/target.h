@@ -60,7 +60,7 @@ struct SolverTables : along::SolverTables {
       : along::SolverTables(bits, shared_plan), choices(machine, plan) {
     if (machine.has_byte_lanes(plan)) byte_lanes.emplace(bits, plan);
     if (machine.has_byte_word_solver(plan)) locators.emplace(bits.code());
-    if (!byte_lanes && choices.needs_truth_tables()) forms.emplace(bits.code().field(), plan.t + 1);
+    if (choices.needs_truth_tables()) forms.emplace(bits.code().field(), plan.t + 1);
   }
 
   SolverChoices choices;
@@ -88,10 +88,10 @@ struct Target {
   SolvingKernels solving;
   const SolvingKernels* byte_solving;  ///< null without GFNI
 
-  /// These make the best solver that the backend has for the code, across words and along one.
-  [[nodiscard]] std::unique_ptr<Solver> make_lockstep_solver(const SolverTables& tables, bool votes,
+  [[nodiscard]] std::unique_ptr<Solver> make_lockstep_solver(const SolverTables& tables,
+                                                             LaneKind lanes, bool votes,
                                                              Solver* alone) const {
-    return (tables.byte_lanes ? *byte_solving : solving).across(tables, votes, alone);
+    return (lanes == LaneKind::bytes ? *byte_solving : solving).across(tables, votes, alone);
   }
   [[nodiscard]] std::unique_ptr<Solver> make_solver_along(const SolverTables& tables) const {
     return (tables.locators ? *byte_solving : solving).along(tables);

@@ -12,6 +12,8 @@ struct Recipe {
   bool across = true, along = true;
   /// Along a word, the index of the draft to take, in place of the cheapest.
   std::optional<size_t> draft{};
+  /// Across words, the only lanes to solve on. A code that has no byte lanes gets bits.
+  std::optional<LaneKind> lanes{};
 };
 
 /// The word map of one placement, and when to go across instead.

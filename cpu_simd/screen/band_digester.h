@@ -54,7 +54,7 @@ class BandDigester {
         HYPERBMS_UNROLL_VECTORS
         for (Bytes& sum : sums) sum = hn::Zero(kBytes);
         const auto add = [&](const Strip& strip) HWY_ATTR {
-          Prefetcher{reinterpret_cast<uintptr_t>(bytes) + strip.offset + kLookahead}.advance();
+          __builtin_prefetch(bytes + strip.offset + kLookahead);
           const Bytes symbols = hn::LoadU(kBytes, bytes + strip.offset);
           HYPERBMS_UNROLL_VECTORS
           for (Bytes& sum : sums) sum ^= gfni::apply(symbols, *factors++);

@@ -53,10 +53,10 @@ class CircuitRunner {
         case Circuit::Kind::gather: gather(passes, step.stride); break;
         case Circuit::Kind::sum: sum(passes); break;
         case Circuit::Kind::fold: fold(passes); break;
-        case Circuit::Kind::wire:
-          step.accumulate ? wire<true>(matrices, passes) : wire<false>(matrices, passes);
+        case Circuit::Kind::wire: wire(matrices, passes); break;
+        case Circuit::Kind::butterflies:
+          butterflies(matrices, circuit.sources.data(), passes, step.stride);
           break;
-        case Circuit::Kind::butterflies: butterflies(matrices, passes, step.stride); break;
       }
     }
   }
@@ -243,29 +243,28 @@ class CircuitRunner {
     }
   }
 
-  template <bool kAccumulates>
   void wire(const Map::Matrix* matrices, std::span<const Circuit::Pass> passes) {
     Slot* const slots = slots_.data();
     for (const Circuit::Pass& pass : passes) {
       const Map operand(read(slots[pass.input]));
-      const Bytes before = kAccumulates ? read(slots[pass.output]) : hn::Zero(kBytes);
-      write(slots[pass.output], operand.add_image(before, matrices[pass.matrix]));
+      write(slots[pass.output], operand.add_image(read(slots[pass.output]), matrices[pass.matrix]));
     }
   }
 
-  HWY_NOINLINE void butterflies(const Map::Matrix* matrices, std::span<const Circuit::Pass> passes,
-                                size_t stride) {
+  HWY_NOINLINE void butterflies(const Map::Matrix* matrices, const uint32_t* sources,
+                                std::span<const Circuit::Pass> passes, size_t stride) {
     constexpr size_t kRadix = Circuit::kRadix;
     Prefetcher prefetcher = prefetcher_;
     for (const Circuit::Pass& pass : passes) {
-      Slot* const slots = slots_.data() + pass.input;
+      Slot* const slots = slots_.data();
+      const auto* matrix = matrices + pass.matrix;
       Bytes values[kRadix];
       HYPERBMS_UNROLL_VECTORS
       for (size_t k = 0; k < kRadix; ++k) {
-        values[k] = read(slots[k * stride]);
+        values[k] =
+            Map(read(slots[sources[pass.input + k]])).add_image(hn::Zero(kBytes), *matrix++);
         prefetcher.advance();
       }
-      const auto* matrix = matrices + pass.matrix;
       HYPERBMS_UNROLL_VECTORS
       for (size_t level = 0; level < 3; ++level) {
         const size_t half = size_t{1} << level;
@@ -278,7 +277,7 @@ class CircuitRunner {
         matrix += kRadix / (2 * half);
       }
       HYPERBMS_UNROLL_VECTORS
-      for (size_t k = 0; k < kRadix; ++k) write(slots[k * stride], values[k]);
+      for (size_t k = 0; k < kRadix; ++k) write(slots[pass.output + k * stride], values[k]);
     }
     prefetcher_ = prefetcher;
   }

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <functional>
 
 #include "cpu_simd/solve/byte_roots.h"
 #include "cpu_simd/solve/vector_lanes.h"
@@ -12,7 +13,6 @@
 HWY_BEFORE_NAMESPACE();
 namespace hyperbms::simd::HYPERBMS_ISA {
 
-/// A byte for each lane: an element, or as a mask all ones or zero.
 struct LaneBytes {
   Bytes vectors[kByteLaneVectors];
 
@@ -20,36 +20,39 @@ struct LaneBytes {
   // Here Highway's vectors have a constructor that leaves them unset, and LaneBytes{} must be zero.
   LaneBytes() { std::fill_n(vectors, kByteLaneVectors, hn::Zero(kBytes)); }
 #endif
+};
 
-  /// The result of `operation` on each vector of its arguments.
-  template <class Operation, class... Arguments>
-  HWY_INLINE static LaneBytes each(Operation operation, const Arguments&... arguments) {
-    LaneBytes result;
+/// A bit for each lane. In two dimensions BMS has more logic on masks than products, and as bits
+/// that leaves the vector units free.
+struct LaneBits {
+  using Word = std::conditional_t<kWidth == 64, uint64_t, uint32_t>;
+  static constexpr Word kAll = ~Word{} >> (8 * sizeof(Word) - kWidth);
+  Word words[kByteLaneVectors];
+
+  [[nodiscard]] HWY_INLINE hn::Mask<ByteTag> of(size_t vector) const {
+    const uint64_t bits = words[vector];
+    return hn::LoadMaskBits(kBytes, reinterpret_cast<const uint8_t*>(&bits));
+  }
+  template <class Operation>
+  [[nodiscard]] HWY_INLINE LaneBits with(const LaneBits& other, Operation operation) const {
+    LaneBits result;
     HYPERBMS_UNROLL_VECTORS
     for (size_t k = 0; k < kByteLaneVectors; ++k)
-      result.vectors[k] = operation(arguments.vectors[k]...);
+      result.words[k] = operation(words[k], other.words[k]);
     return result;
   }
-  HWY_INLINE static LaneBytes all(uint8_t byte) {
-    return each([=]() HWY_ATTR { return hn::Set(kBytes, byte); });
+  HWY_INLINE LaneBits operator&(const LaneBits& other) const { return with(other, std::bit_and{}); }
+  HWY_INLINE LaneBits operator|(const LaneBits& other) const { return with(other, std::bit_or{}); }
+  HWY_INLINE LaneBits operator^(const LaneBits& other) const { return with(other, std::bit_xor{}); }
+  HWY_INLINE LaneBits operator~() const {
+    return with(*this, [](Word word, Word /*same*/) { return word ^ kAll; });
   }
-
-  HWY_INLINE LaneBytes operator&(const LaneBytes& y) const {
-    return each([](Bytes a, Bytes b) HWY_ATTR { return a & b; }, *this, y);
-  }
-  HWY_INLINE LaneBytes operator|(const LaneBytes& y) const {
-    return each([](Bytes a, Bytes b) HWY_ATTR { return a | b; }, *this, y);
-  }
-  HWY_INLINE LaneBytes operator^(const LaneBytes& y) const {
-    return each([](Bytes a, Bytes b) HWY_ATTR { return a ^ b; }, *this, y);
-  }
-  HWY_INLINE LaneBytes operator~() const { return *this ^ all(0xff); }
 };
 
 class ByteLanes : public VectorLanes {
  public:
   using Element = LaneBytes;
-  using Mask = LaneBytes;
+  using Mask = LaneBits;
   using Array = Element*;
   using Masks = Mask*;
   static constexpr size_t kLanes = kByteLaneVectors * kWidth;
@@ -65,24 +68,9 @@ class ByteLanes : public VectorLanes {
 
   /// Writes the entry of a table for the value in each lane.
   HWY_NOINLINE void look_up(Table table, const Element& x, size_t count, int32_t* entries) const {
-    const hn::ScalableTag<int32_t> wide;
-    const hn::Rebind<uint8_t, decltype(wide)> narrow;
-    const Bytes zero = hn::Zero(kBytes);
-    for (size_t first = 0; first < count; first += kWidth) {
-      const Bytes bytes = x.vectors[first / kWidth];
-      const Bytes found = look_up(tables_.meanings[static_cast<size_t>(table)].data(), bytes);
-      // A row or a column is one less than was found, and a root off the axis is two less.
-      const Bytes off_axis = hn::VecFromMask(kBytes, hn::AndNot(bytes == zero, found == zero));
-      Slot meanings, excess;
-      write(meanings, found);
-      write(excess, table == Table::symbols ? zero : hn::Set(kBytes, 1) - off_axis);
-      HYPERBMS_UNROLL_VECTORS
-      for (size_t k = 0; k < kWidth; k += hn::MaxLanes(wide)) {
-        hn::StoreU(hn::PromoteTo(wide, hn::Load(narrow, meanings.bytes + k)) -
-                       hn::PromoteTo(wide, hn::Load(narrow, excess.bytes + k)),
-                   wide, entries + first + k);
-      }
-    }
+    for (size_t k = 0; k * kWidth < count; ++k)
+      VectorLanes::look_up(table, gfni::apply(x.vectors[k], tables_.to_element),
+                           entries + k * kWidth);
   }
 
   /// Takes the value of each lane.
@@ -96,28 +84,39 @@ class ByteLanes : public VectorLanes {
   }
 
   HWY_INLINE static bool any(const Mask& mask) {
-    Bytes some = mask.vectors[0];
+    Mask::Word some = 0;
     HYPERBMS_UNROLL_VECTORS
-    for (size_t k = 1; k < kByteLaneVectors; ++k) some = some | mask.vectors[k];
-    return !hn::AllTrue(kBytes, some == hn::Zero(kBytes));
+    for (const Mask::Word word : mask.words) some |= word;
+    return some != 0;
   }
-  HWY_INLINE static bool repays(const Mask& /*mask*/) { return true; }
+  HWY_INLINE static bool repays(const Mask& mask) { return any(mask); }
   HWY_INLINE static Mask nonzero(const Element& x) {
-    return Mask::each(
-        [](Bytes a) HWY_ATTR { return hn::VecFromMask(kBytes, a != hn::Zero(kBytes)); }, x);
+    Mask mask;
+    HYPERBMS_UNROLL_VECTORS
+    for (size_t k = 0; k < kByteLaneVectors; ++k)
+      mask.words[k] = lanes_of(x.vectors[k] != hn::Zero(kBytes));
+    return mask;
   }
 
-  HWY_INLINE static void clear(Element& x) { x = Element::all(0); }
+  HWY_INLINE static void clear(Element& x) {
+    x = each([](size_t /*k*/) HWY_ATTR { return hn::Zero(kBytes); });
+  }
   [[nodiscard]] HWY_INLINE Element constant(uint16_t value) const {
-    return Element::all(value == 1 ? 1 : tables_.field.byte(value));
+    const Bytes all = hn::Set(kBytes, value == 1 ? 1 : tables_.field.byte(value));
+    return each([=](size_t /*k*/) HWY_ATTR { return all; });
   }
-  HWY_INLINE static void add(Element& sum, const Element& x) { sum = sum ^ x; }
+  HWY_INLINE static void add(Element& sum, const Element& x) {
+    sum = each([&](size_t k) HWY_ATTR { return sum.vectors[k] ^ x.vectors[k]; });
+  }
   HWY_INLINE static void add_where(Element& sum, const Mask& mask, const Element& x) {
-    sum = sum ^ (mask & x);
+    add(sum, each([&](size_t k) HWY_ATTR { return hn::IfThenElseZero(mask.of(k), x.vectors[k]); }));
   }
-  HWY_INLINE static void clear_where(Element& target, const Mask& mask) { target = target & ~mask; }
-  HWY_INLINE static void assign_where(Element& target, const Mask& mask, const Element& x) {
-    add_where(target, mask, target ^ x);
+  HWY_INLINE static void clear_where(Element& x, const Mask& mask) {
+    x = each([&](size_t k) HWY_ATTR { return hn::IfThenZeroElse(mask.of(k), x.vectors[k]); });
+  }
+  HWY_INLINE static void assign_where(Element& x, const Mask& mask, const Element& y) {
+    x = each([&](size_t k)
+                 HWY_ATTR { return hn::IfThenElse(mask.of(k), y.vectors[k], x.vectors[k]); });
   }
   HWY_INLINE static void add_at(Element* array, int /*size*/, int index, const Element& x) {
     add(array[index], x);
@@ -125,14 +124,14 @@ class ByteLanes : public VectorLanes {
 
   HWY_INLINE static Element factor(const Element& y) { return y; }
   HWY_INLINE static Element mul(const Element& x, const Element& y) {
-    return Element::each([](Bytes a, Bytes b) HWY_ATTR { return gfni::mul(a, b); }, x, y);
+    return each([&](size_t k) HWY_ATTR { return gfni::mul(x.vectors[k], y.vectors[k]); });
   }
   HWY_INLINE static void mul_add(Element& sum, const Element& x, const Element& y) {
     add(sum, mul(x, y));
   }
   HWY_INLINE static Element square(const Element& x) { return mul(x, x); }
   HWY_INLINE static Element inverse(const Element& x) {
-    return Element::each([](Bytes a) HWY_ATTR { return gfni::inverse(a); }, x);
+    return each([&](size_t k) HWY_ATTR { return gfni::inverse(x.vectors[k]); });
   }
 
   [[nodiscard]] HWY_INLINE Element check(const SubfieldBits& bits) const {
@@ -163,22 +162,18 @@ class ByteLanes : public VectorLanes {
   template <class Visit>
   HWY_INLINE static void for_each_lane(const Mask& mask, Visit visit) {
     for (size_t k = 0; k < kByteLaneVectors; ++k) {
-      for (uint64_t rest = lanes_of(mask.vectors[k] != hn::Zero(kBytes)); rest != 0;
-           rest &= rest - 1)
+      for (Mask::Word rest = mask.words[k]; rest != 0; rest &= rest - 1)
         visit(k * kWidth + std::countr_zero(rest));
     }
   }
 
  private:
-  /// Each shuffle looks up the bytes with one high nibble, and gives zero for the others.
-  HWY_INLINE static Bytes look_up(const uint8_t* table, Bytes x) {
-    Bytes found = hn::Zero(kBytes);
+  template <class Vector>
+  HWY_INLINE static Element each(Vector vector) {
+    Element x;
     HYPERBMS_UNROLL_VECTORS
-    for (unsigned first = 0; first < 256; first += 16, x = x - hn::Set(kBytes, 16)) {
-      const Bytes index = hn::SaturatedAdd(x, hn::Set(kBytes, 0x70)) & hn::Set(kBytes, 0x8f);
-      found |= hn::TableLookupBytesOr0(hn::LoadDup128(kBytes, table + first), index);
-    }
-    return found;
+    for (size_t k = 0; k < kByteLaneVectors; ++k) x.vectors[k] = vector(k);
+    return x;
   }
 
   const hyperbms::Element* y_points_;

@@ -20,16 +20,17 @@ class ByteRoots {
     for (int k = 0; k <= degree; ++k)
       present |= terms_[k] = coefficients[(degree - k) * kByteLaneVectors];
     for (int k = degree + 1; k % kRun != 0; ++k) terms_[k] = zero;
-    for (size_t k = tables_.rebasing_ends[degree]; k-- > 0;)
-      terms_[tables_.rebasing[k][1]] ^= terms_[tables_.rebasing[k][0]];
+    for (const auto [from, to] : tables_.rebasing) {
+      if (from <= degree) terms_[to] ^= terms_[from];
+    }
 
-    // A polynomial that is zero has no roots, and the point zero is none.
+    // A polynomial that is zero has no roots.
     const std::span runs(tables_.runs[axis]);
     const Bytes counted = hn::VecFromMask(kBytes, present != zero);
     Bytes count = zero;
     for (size_t r = 0; r < runs.size(); ++r) {
       const Bytes found = degree <= 4 ? zeros_on<true>(runs[r], degree) : zeros_on(runs[r], degree);
-      zeros_[r] = found & counted & hn::Set(kBytes, runs[r].first_point == 0 ? 0xfe : 0xff);
+      zeros_[r] = found & counted & repeated(runs[r].on_axis);
       counts_[r] = count += hn::PopulationCount(zeros_[r]);
     }
     fill_seats(runs, degree, roots);
@@ -38,6 +39,11 @@ class ByteRoots {
  private:
   using Run = lockstep::ByteTables::Run;
   static constexpr int kRun = lockstep::ByteTables::kRun;
+
+  /// Eight bytes are broadcast by the load alone, where one would take a shuffle too.
+  HWY_INLINE static Bytes repeated(uint64_t eight) {
+    return hn::BitCast(kBytes, hn::Set(hn::Repartition<uint64_t, ByteTag>(), eight));
+  }
 
   template <bool kIsQuartic = false>
   [[nodiscard]] HWY_INLINE Bytes zeros_on(const Run& run, int degree) const {
@@ -80,8 +86,7 @@ class ByteRoots {
       HYPERBMS_UNROLL_VECTORS
       for (int k = 0; k < kSeats; ++k) bits[k] = points[k] = zero;
       for (size_t r = runs.size(); r-- > 0;) {
-        const Bytes point =
-            hn::BitCast(kBytes, hn::Set(hn::Repartition<uint64_t, ByteTag>(), runs[r].first_point));
+        const Bytes point = repeated(runs[r].first_point);
         HYPERBMS_UNROLL_VECTORS
         for (int k = 0; k < kSeats; ++k) {
           const auto passes = hn::RebindMask(

@@ -3,7 +3,7 @@
 #pragma once
 
 #include <algorithm>
-#include <cstring>
+#include <bit>
 #include <memory>
 #include <new>
 
@@ -97,8 +97,7 @@ class LockstepSolver final : public Solver {
       lanes_.look_up(Table::columns, work.y[seat], count, positions);
       if (!plan.one_row) {
         lanes_.look_up(Table::rows, work.x[seat], count, row_);
-        for (size_t lane = 0; lane < count; ++lane)
-          positions[lane] = plan.position(row_[lane], positions[lane]);
+        join_rows(plan, count, positions);
       }
       if (plan.symbol_degree > 1)
         lanes_.look_up(Table::symbols, work.value[seat], count, &errata.change(seat));
@@ -106,6 +105,27 @@ class LockstepSolver final : public Solver {
         hn::StoreU(hn::Set(kEntries, 1), kEntries, &errata.change(seat) + lane);
     }
     return seat;
+  }
+
+  /// Takes the column of each lane, with its row in `row_`, to its position. Few cells lie outside
+  /// the rectangle, and only those are looked up.
+  HWY_INLINE void join_rows(const lockstep::Plan& plan, size_t count, int32_t* positions) const {
+    const auto zero = hn::Zero(kEntries), empty = hn::Set(kEntries, plan.kEmpty);
+    const auto height = hn::Set(kEntries, plan.rectangle.i),
+               width = hn::Set(kEntries, plan.rectangle.j);
+    for (size_t first = 0; first < count; first += hn::Lanes(kEntries)) {
+      int32_t* const own = positions + first;
+      const auto row = hn::LoadU(kEntries, row_ + first), column = hn::LoadU(kEntries, own);
+      const auto inside = hn::AndNot((row | column) < zero, hn::And(row < height, column < width));
+      hn::StoreU(hn::IfThenElse(inside, row * width + column, column), kEntries, own);
+      uint64_t outside = 0;
+      hn::StoreMaskBits(kEntries, hn::AndNot(inside, column != empty),
+                        reinterpret_cast<uint8_t*>(&outside));
+      for (; outside != 0; outside &= outside - 1) {
+        const size_t lane = std::countr_zero(outside);
+        own[lane] = plan.position(row_[first + lane], own[lane]);
+      }
+    }
   }
 
   /// A word has as many errors as seats with a position, and fails if one is not stored.
@@ -129,7 +149,7 @@ class LockstepSolver final : public Solver {
   Lanes lanes_;
   std::unique_ptr<Value[]> memory_;
   Decoder<Lanes> decoder_;
-  int32_t row_[kLanes];
+  int32_t row_[kLanes] = {};
 };
 
 }  // namespace hyperbms::simd::HYPERBMS_ISA

@@ -55,7 +55,14 @@ class SlicedLanes : public VectorLanes {
   }
 
   /// Writes the entry of a table for the value in each of the first `count` lanes.
-  void look_up(Table table, const Element& x, size_t count, int32_t* entries) const {
+  HWY_NOINLINE void look_up(Table table, const Element& x, size_t count, int32_t* entries) const {
+    if constexpr (kPlanes <= 8) {
+      Slot bytes[8];
+      unslice_byte(x, 0, bytes);
+      for (size_t k = 0; k * kWidth < count; ++k)
+        VectorLanes::look_up(table, read(bytes[k]), entries + k * kWidth);
+      return;
+    }
     uint16_t values[kLanes];
     unslice(x, values);
     const auto copy_from = [&](const auto* all) {
@@ -69,16 +76,7 @@ class SlicedLanes : public VectorLanes {
   /// Writes the value of each of the kLanes lanes.
   static void unslice(const Element& x, uint16_t* values) {
     Slot halves[2][8];
-    for (int half = 0; half * 8 < kPlanes; ++half) {
-      Bytes rows[8];
-      HYPERBMS_UNROLL_VECTORS
-      for (int k = 0; k < 8; ++k) {
-        rows[k] = half * 8 + k < kPlanes ? x.planes[half * 8 + k].bits : hn::Zero(kBytes);
-      }
-      transpose_bits(rows);
-      HYPERBMS_UNROLL_VECTORS
-      for (int k = 0; k < 8; ++k) write(halves[half][k], rows[k]);
-    }
+    for (int half = 0; half * 8 < kPlanes; ++half) unslice_byte(x, half, halves[half]);
     const hn::ScalableTag<uint16_t> wide;
     const hn::Rebind<uint8_t, decltype(wide)> narrow;
     for (size_t lane = 0; lane < kLanes; lane += kWidth / 2) {
@@ -245,6 +243,17 @@ class SlicedLanes : public VectorLanes {
   }
 
  private:
+  /// Writes the low or the high byte of the value of each lane.
+  HWY_INLINE static void unslice_byte(const Element& x, int half, Slot (&bytes)[8]) {
+    Bytes rows[8];
+    HYPERBMS_UNROLL_VECTORS
+    for (int k = 0; k < 8; ++k)
+      rows[k] = half * 8 + k < kPlanes ? x.planes[half * 8 + k].bits : hn::Zero(kBytes);
+    transpose_bits(rows);
+    HYPERBMS_UNROLL_VECTORS
+    for (int k = 0; k < 8; ++k) write(bytes[k], rows[k]);
+  }
+
   /// Where one power alone sets the order of the truth tables, a linear factor cancels it. With c_k
   /// for the coefficient of z^k that is c_heavy z + c_(heavy-1), or 1 in lanes where c_heavy is
   /// zero.

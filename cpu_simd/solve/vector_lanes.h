@@ -28,12 +28,51 @@ class VectorLanes {
   std::vector<uint16_t> aside;  ///< the lanes of this group that have been given up
 
  protected:
-  /// For groups of this many vectors of words.
+  /// A group has this many vectors of words.
   VectorLanes(const SolverTables& tables, size_t vectors)
       : pitch_((tables.syndrome.bytes() + kBlock - 1) / kBlock * kBlock),
         bytes_(tables.syndrome.bytes()),
         slots_(vectors * pitch_) {
     aside.reserve(vectors * kWidth);
+    const lockstep::Plan& plan = tables.plan;
+    elements_ = std::min(plan.units + 1, 256U);
+    for (unsigned x = 1; x < elements_; ++x) {
+      meanings_[0][x] = std::max(plan.column_of_y[x] + 1, 0);
+      meanings_[1][x] = std::max(plan.row_of_x[x] + 1, 0);
+      meanings_[2][x] = plan.symbol_of_element[x];
+      symbols_are_elements_ &= meanings_[2][x] == x;
+    }
+  }
+
+  /// Writes the entry of a table for each of a vector of elements, in a field that bytes hold.
+  HWY_INLINE void look_up(Table table, Bytes elements, int32_t* entries) const {
+    const Bytes zero = hn::Zero(kBytes);
+    Bytes found = elements;
+    if (table != Table::symbols || !symbols_are_elements_) {
+      // Each shuffle takes the elements with one high nibble, and gives zero for the others.
+      const uint8_t* const meanings = meanings_[static_cast<size_t>(table)];
+      Bytes rest = elements;
+      found = zero;
+      for (size_t first = 0; first < elements_; first += 16, rest -= hn::Set(kBytes, 16)) {
+        const Bytes index = hn::SaturatedAdd(rest, hn::Set(kBytes, 0x70));
+        found |= hn::TableLookupBytesOr0(
+            hn::LoadDup128(kBytes, meanings + first),
+            kShufflesIgnoreHighBits ? index : index & hn::Set(kBytes, 0x8f));
+      }
+    }
+    // A row or a column is one less than was found, and a root off the axis is two less.
+    const Bytes off_axis = hn::VecFromMask(kBytes, hn::AndNot(elements == zero, found == zero));
+    Slot meanings, excess;
+    write(meanings, found);
+    write(excess, table == Table::symbols ? zero : hn::Set(kBytes, 1) - off_axis);
+    const hn::ScalableTag<int32_t> wide;
+    const hn::Rebind<uint8_t, decltype(wide)> narrow;
+    HYPERBMS_UNROLL_VECTORS
+    for (size_t k = 0; k < kWidth; k += hn::MaxLanes(wide)) {
+      hn::StoreU(hn::PromoteTo(wide, hn::Load(narrow, meanings.bytes + k)) -
+                     hn::PromoteTo(wide, hn::Load(narrow, excess.bytes + k)),
+                 wide, entries + k);
+    }
   }
 
   /// The lanes past the last word get zeros, and need no work.
@@ -65,6 +104,13 @@ class VectorLanes {
   lockstep::Probe* probe_ = nullptr;
 
  private:
+  static constexpr bool kShufflesIgnoreHighBits =
+      HWY_TARGET != HWY_NEON && HWY_TARGET != HWY_EMU128;
+
+  /// For each Table and element: one more than its column or row, or its symbol; or else zero.
+  alignas(16) uint8_t meanings_[3][256] = {};
+  unsigned elements_;
+  bool symbols_are_elements_ = true;
   size_t pitch_, bytes_;
   std::vector<Slot> slots_;
 };

@@ -8,7 +8,6 @@
 
 #include <array>
 #include <bit>
-#include <bitset>
 #include <cstdint>
 #include <vector>
 
@@ -34,18 +33,25 @@ uint8_t cantor_value(const std::array<uint8_t, 256>& points, unsigned j, unsigne
   return value;
 }
 
-/// The polynomials X_j for j below `count`. Their coefficients are bits.
-inline std::vector<std::bitset<256>> cantor_polynomials(size_t count) {
-  std::vector<std::bitset<256>> polynomials(count);
-  polynomials[0] = 1;
-  for (size_t j = 1; j < count; ++j) {
-    // s_i has the powers 2^k for which binomial(i, k) is odd.
-    const auto i = static_cast<unsigned>(std::countr_zero(j));
-    for (unsigned k = 0; k <= i; ++k) {
-      if ((k & i) == k) polynomials[j] ^= polynomials[j & (j - 1)] << (size_t{1} << k);
+/// Adds the coefficient `from` to the lower one `to`.
+struct CantorStep {
+  uint8_t from, to;
+};
+
+/// The steps that take `count` coefficients from the powers to the basis X_j. They divide by the
+/// highest s_i, and then both the quotient and the remainder by the next. A polynomial of a lower
+/// degree needs only the steps from its own coefficients.
+inline std::vector<CantorStep> cantor_steps(unsigned count) {
+  std::vector<CantorStep> steps;
+  for (unsigned i = 7; i > 0; --i) {
+    for (unsigned from = count; from-- > 0;) {
+      // s_i has the powers 2^k for which binomial(i, k) is odd.
+      for (unsigned k = 0; (from >> i & 1) != 0 && k < i; ++k) {
+        if ((k & i) == k) steps.push_back({uint8_t(from), uint8_t(from - (1U << i) + (1U << k))});
+      }
     }
   }
-  return polynomials;
+  return steps;
 }
 
 }  // namespace hyperbms

@@ -48,16 +48,17 @@ struct Circuit {
     fold,     ///< output + k gains input + k
     row,   ///< all three in one pass: a product, the sum after its outputs, a fold into `columns`
     wire,  ///< output gains matrix * input: a product of one slot, without the loops
-    /// In place, on slots 1, then 2, then 4 apart: a gains b, and b gains matrix * a. Each block of
-    /// pairs has one matrix.
+    /// Takes the kRadix slots that `sources` lists from `input` on, each times its own matrix. Then
+    /// among those 1, 2 and 4 apart, a gains b and b gains matrix * a, with a matrix for each block
+    /// of pairs. The results go to output + k * stride.
     butterflies,
   };
 
   struct Step {
     Kind kind = Kind::load;
-    bool accumulate = false;  ///< a product or a wire adds to its outputs
+    bool accumulate = false;  ///< a product adds to its outputs
     uint32_t width = 0;
-    uint32_t stride = 1;  ///< between the input slots of a product, a gather or butterflies
+    uint32_t stride = 1;  ///< between the inputs of a product or a gather
     std::array<uint32_t, kMaxWidth> targets{};
     uint32_t first_pass = 0;
     uint32_t end_pass = 0;
@@ -66,6 +67,7 @@ struct Circuit {
 
   std::vector<Step> steps;
   std::vector<Pass> passes;
+  std::vector<uint32_t> sources;
   BitMatrices matrices;
   uint32_t slots = kSegmentSlot + kSegment;
   /// The slots from here on start each tile as zero.

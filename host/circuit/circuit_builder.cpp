@@ -1,6 +1,7 @@
 #include "circuit/circuit_builder.h"
 
 #include <algorithm>
+#include <numeric>
 #include <tuple>
 #include <utility>
 
@@ -72,12 +73,27 @@ void CircuitBuilder::load_scattered_bytes(std::span<const std::vector<Segment>> 
   }
 }
 
-uint32_t CircuitBuilder::gather(std::span<const uint32_t> offsets) {
+std::vector<uint32_t> CircuitBuilder::scattered_slots(std::span<const uint32_t> offsets) const {
   std::vector<uint32_t> slots;
   for (const uint32_t offset : offsets) {
     const auto [block, slot] = *std::prev(slot_of_block_.upper_bound(offset));
     slots.push_back(slot + offset - block);
   }
+  return slots;
+}
+
+std::vector<uint32_t> CircuitBuilder::load_anywhere(const Segment& segment, uint32_t first) {
+  if (!segment.is_run) return scattered_slots(segment.offsets);
+  Circuit::Load bytes = load_of(segment.offsets.front(), segment.offsets.size());
+  bytes.slot = first;
+  append(bytes);
+  std::vector<uint32_t> slots(bytes.length);
+  std::iota(slots.begin(), slots.end(), first);
+  return slots;
+}
+
+uint32_t CircuitBuilder::gather(std::span<const uint32_t> offsets) {
+  const std::vector<uint32_t> slots = scattered_slots(offsets);
   if (slots.back() - slots.front() + 1 == slots.size()) return slots.front();
 
   in_segment_.clear();
@@ -179,22 +195,22 @@ void CircuitBuilder::fold(uint32_t input, uint32_t output) {
   append({.kind = Circuit::Kind::fold}, {input, 1, 0, output});
 }
 
-void CircuitBuilder::wire(uint32_t input, uint32_t output, uint64_t images, Write write) {
+void CircuitBuilder::wire(uint32_t input, uint32_t output, uint64_t images) {
   constexpr uint64_t kIdentity = 0x8040201008040201;
-  if (images == kIdentity && write == Write::add) return fold(input, output);
+  if (images == kIdentity) return fold(input, output);
   const auto [matrix, is_new] = wires_.try_emplace(images, circuit_.matrices.size());
   if (is_new) append_matrix(images);
-  append({.kind = Circuit::Kind::wire, .accumulate = write == Write::add},
-         {input, 1, matrix->second, output});
+  append({.kind = Circuit::Kind::wire}, {input, 1, matrix->second, output});
 }
 
-void CircuitBuilder::butterflies(uint32_t input, uint32_t stride,
+void CircuitBuilder::butterflies(std::span<const uint32_t> inputs, uint32_t output, uint32_t stride,
                                  std::span<const uint64_t> matrices) {
   const auto [first, is_new] =
       twiddles_.try_emplace({matrices.begin(), matrices.end()}, circuit_.matrices.size());
   for (size_t k = 0; is_new && k < matrices.size(); ++k) append_matrix(matrices[k]);
   append({.kind = Circuit::Kind::butterflies, .stride = stride},
-         {input, Circuit::kRadix, first->second, input});
+         {static_cast<uint32_t>(circuit_.sources.size()), Circuit::kRadix, first->second, output});
+  circuit_.sources.insert(circuit_.sources.end(), inputs.begin(), inputs.end());
   circuit_.prefetch_steps += Circuit::kRadix;
 }
 
@@ -207,7 +223,7 @@ size_t CircuitBuilder::cost() const {
       const size_t count = circuit_.passes[pass].count;
       switch (step.kind) {
         case Circuit::Kind::wire: total += 2; break;
-        case Circuit::Kind::butterflies: total += 3 * count; break;
+        case Circuit::Kind::butterflies: total += 4 * count; break;
         default: total += 3 + count * step.width + count / 2;
       }
     }

@@ -40,6 +40,9 @@ class CircuitBuilder {
 
   /// Makes sure that the bytes are in adjacent slots, and returns the first.
   uint32_t load(const Segment& segment);
+  /// Gives the slot of each byte. Those that must be transposed go to the slots from `first` on,
+  /// and may spoil a block on either side.
+  std::vector<uint32_t> load_anywhere(const Segment& segment, uint32_t first);
   /// A map that was compiled before shares its matrices.
   Product compile(const LinearMap& map, Write write);
   void apply(const Product& product, uint32_t input, uint32_t output, uint32_t stride = 1);
@@ -51,9 +54,10 @@ class CircuitBuilder {
   void sum(uint32_t input, uint32_t count, uint32_t output);
   void fold(uint32_t input, uint32_t output);
   /// Byte k of `images` is what bit k of the input adds to the output.
-  void wire(uint32_t input, uint32_t output, uint64_t images, Write write = Write::add);
+  void wire(uint32_t input, uint32_t output, uint64_t images);
   /// The matrices are given as for a wire.
-  void butterflies(uint32_t input, uint32_t stride, std::span<const uint64_t> matrices);
+  void butterflies(std::span<const uint32_t> inputs, uint32_t output, uint32_t stride,
+                   std::span<const uint64_t> matrices);
 
   /// What Circuit::cost would be if the circuit ended here.
   [[nodiscard]] size_t cost() const;
@@ -64,6 +68,7 @@ class CircuitBuilder {
   [[nodiscard]] Circuit::Load load_of(uint32_t offset, uint32_t length) const;
   void append(const Circuit::Load& bytes);
   void load_scattered_bytes(std::span<const std::vector<Segment>> words);
+  [[nodiscard]] std::vector<uint32_t> scattered_slots(std::span<const uint32_t> offsets) const;
   uint32_t gather(std::span<const uint32_t> offsets);
   void append(const Circuit::Step& step, const Circuit::Pass& pass);
   void append_matrix(uint64_t images);

@@ -7,8 +7,8 @@
 namespace hyperbms {
 namespace {
 
-/// Sum j of a run is among the temporaries at j * kRuns + run; before the butterflies, symbol j is.
-constexpr uint32_t kFirstSymbol = CircuitBuilder::kFirstTemporary;
+/// Among the temporaries, sum j of a run is at j * kRuns + run.
+constexpr uint32_t kFirstSum = CircuitBuilder::kFirstTemporary;
 
 }  // namespace
 
@@ -23,8 +23,7 @@ bool PowerSums::suits(const CodeModel& code, std::span<const std::vector<Segment
 }
 
 PowerSums::PowerSums(const SyndromeBits& syndrome)
-    : syndrome_(syndrome),
-      code_(syndrome.code()),
+    : code_(syndrome.code()),
       count_(code_.max_erasures()),
       high_terms_((count_ + Circuit::kRadix - 1) / Circuit::kRadix),
       points_(cantor_points([&](Element a, Element b) { return code_.field().mul(a, b); })) {
@@ -37,49 +36,41 @@ uint64_t PowerSums::times(Element factor) const {
 
 void PowerSums::add_word(CircuitBuilder& builder, std::span<const Segment> segments,
                          uint32_t output) {
-  spread(builder, segments);
-  for (uint32_t run = 0; run < kRuns; ++run) {
-    // s_i at the point with the number p is the point with the number p >> i.
-    std::array<uint64_t, Circuit::kRadix - 1> twiddles{};
-    size_t next = 0;
-    for (uint32_t half = 1; half < Circuit::kRadix; half *= 2) {
-      for (uint32_t first = 0; first < Circuit::kRadix; first += 2 * half)
-        twiddles[next++] = times(points_[(run * Circuit::kRadix + first) / half]);
+  // Each point has the slot of its symbol c and the matrix to c y^tau, or else a matrix of zeros.
+  std::array<uint32_t, kPoints> slots{};
+  std::array<uint64_t, kPoints> weights{};
+  uint32_t next = kFirstSum + kPoints + Circuit::kRadix * high_terms_ + Circuit::kBlock;
+  for (const Segment& segment : segments) {
+    const std::vector<uint32_t> loaded = builder.load_anywhere(segment, next);
+    next += segment.is_run ? loaded.size() + Circuit::kBlock : 0;
+    for (size_t k = 0; k < loaded.size(); ++k) {
+      const Point cell = code_.cell(segment.roles[k][0].position);
+      const Element factor = code_.monomial_value(cell, code_.tau());
+      const uint32_t number = numbers_[code_.monomial_value(cell, {0, 1})];
+      slots[number] = loaded[k];
+      weights[number] =
+          images_under([&](Symbol bit) { return code_.field().mul(factor, code_.element(bit)); });
     }
-    builder.butterflies(kFirstSymbol + run, kRuns, twiddles);
+  }
+  for (uint32_t first = 0; first < kPoints; first += Circuit::kRadix) {
+    std::vector<uint64_t> matrices(&weights[first], &weights[first] + Circuit::kRadix);
+    for (uint32_t half = 1; half < Circuit::kRadix; half *= 2) {
+      for (uint32_t block = 0; block < Circuit::kRadix; block += 2 * half)
+        matrices.push_back(times(points_[(first + block) / half]));
+    }
+    builder.butterflies({&slots[first], Circuit::kRadix}, kFirstSum + first / Circuit::kRadix,
+                        kRuns, matrices);
   }
 
-  // Sum j of the whole field goes to j % kRadix * high_terms_ + j / kRadix, after the symbols.
+  // Sum j of the whole field goes to j % kRadix * high_terms_ + j / kRadix, after those of the
+  // runs.
   const uint32_t low_terms = std::min(count_, Circuit::kRadix);
   for (uint32_t low = 0; low < low_terms; ++low)
-    builder.sum(kFirstSymbol + low * kRuns, kRuns, kFirstSymbol + kPoints + low * high_terms_);
+    builder.sum(kFirstSum + low * kRuns, kRuns, kFirstSum + kPoints + low * high_terms_);
   const CircuitBuilder::Product high = builder.compile(high_products(), Write::replace);
   for (uint32_t low = 0; low < low_terms; ++low)
-    builder.apply(high, kFirstSymbol + low * kRuns, kFirstSymbol + kPoints + low * high_terms_ + 1);
+    builder.apply(high, kFirstSum + low * kRuns, kFirstSum + kPoints + low * high_terms_ + 1);
   add_powers(builder, output);
-}
-
-/// Puts c y^tau at the number of y, and zeros where there is no symbol.
-void PowerSums::spread(CircuitBuilder& builder, std::span<const Segment> segments) const {
-  const auto slot_of = [](uint32_t number) {
-    return kFirstSymbol + number % Circuit::kRadix * kRuns + number / Circuit::kRadix;
-  };
-  std::bitset<kPoints> present;
-  for (const Segment& segment : segments) {
-    uint32_t input = builder.load(segment);
-    for (const ByteRoles& roles : segment.roles) {
-      const Point cell = code_.cell(roles[0].position);
-      const Element factor = code_.monomial_value(cell, code_.tau());
-      const uint64_t images =
-          images_under([&](Symbol bit) { return code_.field().mul(factor, code_.element(bit)); });
-      const uint32_t number = numbers_[code_.monomial_value(cell, {0, 1})];
-      builder.wire(input++, slot_of(number), images, Write::replace);
-      present.set(number);
-    }
-  }
-  for (uint32_t number = 0; number < kPoints; ++number) {
-    if (!present[number]) builder.sum(kFirstSymbol, 0, slot_of(number));
-  }
 }
 
 /// Maps one sum of each run to those with each other factor X_(kRadix u), which is constant on a
@@ -98,23 +89,16 @@ LinearMap PowerSums::high_products() const {
 }
 
 void PowerSums::add_powers(CircuitBuilder& builder, uint32_t output) const {
-  const std::vector<std::bitset<256>> basis = cantor_polynomials(count_);
-  std::vector<std::bitset<256>> rests(count_);  // of each power, what is not yet accounted for
-  std::vector<uint32_t> bytes(count_);
+  const auto slot_of = [&](uint32_t j) {
+    return kFirstSum + kPoints + j % Circuit::kRadix * high_terms_ + j / Circuit::kRadix;
+  };
+  // The sums change their basis by the transpose of what takes a polynomial there.
+  const std::vector<CantorStep> steps = cantor_steps(count_);
+  for (auto step = steps.rbegin(); step != steps.rend(); ++step)
+    builder.fold(slot_of(step->to), slot_of(step->from));
   for (uint32_t power = 0; power < count_; ++power) {
     const Point exponent = code_.tau() + Point{0, static_cast<int>(power)};
-    bytes[power] = syndrome_.check(code_.defining_set().conjugate(exponent).check).first_bit / 8;
-    rests[power].set(power);
-  }
-  // In this order no addition waits for the one before it.
-  for (uint32_t j = count_; j-- > 0;) {
-    const uint32_t sum =
-        kFirstSymbol + kPoints + j % Circuit::kRadix * high_terms_ + j / Circuit::kRadix;
-    for (uint32_t power = j; power < count_; ++power) {
-      if (!rests[power][j]) continue;
-      rests[power] ^= basis[j];
-      builder.fold(sum, output + bytes[power]);
-    }
+    builder.fold(slot_of(power), output + code_.defining_set().conjugate(exponent).check);
   }
 }
 

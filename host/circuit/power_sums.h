@@ -18,7 +18,10 @@ class PowerSums {
 
   explicit PowerSums(const SyndromeBits& syndrome);
 
-  [[nodiscard]] uint32_t temporaries() const { return kPoints + Circuit::kRadix * high_terms_; }
+  /// The sums of the runs, those of the field, and the symbols with a block between their segments.
+  [[nodiscard]] uint32_t temporaries() const {
+    return kPoints + Circuit::kRadix * high_terms_ + 3 * kPoints;
+  }
   void add_word(CircuitBuilder& builder, std::span<const Segment> segments, uint32_t output);
 
  private:
@@ -27,11 +30,9 @@ class PowerSums {
 
   /// The matrix of a product with `factor`, as CircuitBuilder::wire takes it.
   [[nodiscard]] uint64_t times(Element factor) const;
-  void spread(CircuitBuilder& builder, std::span<const Segment> segments) const;
   [[nodiscard]] LinearMap high_products() const;
   void add_powers(CircuitBuilder& builder, uint32_t output) const;
 
-  const SyndromeBits& syndrome_;
   const CodeModel& code_;
   uint32_t count_;       // of the sums
   uint32_t high_terms_;  // the values of j / kRadix

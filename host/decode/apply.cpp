@@ -38,6 +38,16 @@ void change_bytes(Errata errata, std::span<const uint32_t> words, const Job& job
       return [bytes = first.item(word)](uint32_t at, uint32_t change) { bytes[at] ^= change; };
     });
   }
+  if (placement.is_sequence() && width == 1) {
+    static constexpr uint8_t kBits[2][8] = {{1, 2, 4, 8, 16, 32, 64, 128},
+                                            {128, 64, 32, 16, 8, 4, 2, 1}};
+    return change_words(errata, words, job.results,
+                        [first, bits = kBits[reversal % 2]](uint32_t word) {
+                          return [=, bytes = first.item(word)](uint32_t at, uint32_t /*one*/) {
+                            bytes[at / 8] ^= bits[at % 8];
+                          };
+                        });
+  }
   if (placement.is_sequence()) {
     return change_words(errata, words, job.results, [=](uint32_t word) {
       return [=, bytes = first.item(word)](uint32_t at, uint32_t change) {

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "algebra/byte_field.h"
+#include "algebra/cantor_basis.h"
 #include "lockstep/plan.h"
 
 namespace hyperbms::lockstep {
@@ -17,6 +18,7 @@ struct ByteTables {
   /// A run that has some point of an axis.
   struct Run {
     uint64_t first_point;  ///< in every byte
+    uint64_t on_axis;      ///< in every byte, a bit for each point that is
     /// The butterflies' factors: one for slots 4 apart, two for 2 apart, and four for neighbours.
     std::array<uint64_t, kRun - 1> twiddles;
     std::array<uint64_t, kMaxErrors / kRun> high_terms;  ///< the factors X_8, X_16, ...
@@ -25,18 +27,13 @@ struct ByteTables {
   ByteTables(const SyndromeBits& syndrome, const Plan& plan);
 
   ByteField field;
-  uint64_t from_element;
-  /// By a check's first bit, what that byte of the syndrome and the next add to its value.
+  uint64_t from_element, to_element;
+  /// What the two bytes of the syndrome that hold a check add to its value, under its first bit.
   std::vector<std::array<uint64_t, 2>> checks;
-  /// By a byte, one more than its column, one more than its row, and its symbol; or else zero.
-  std::array<std::array<uint8_t, 256>, 3> meanings{};
 
   std::array<std::vector<Run>, 2> runs;  ///< of the y axis and the x axis
   uint64_t offset_of_bit;                ///< takes bit k alone to the point with the number k
-  /// Adding the coefficient j to each coefficient k of these pairs, from the last pair back, takes
-  /// a polynomial from the powers to the basis X_j. Those up to each degree come first.
-  std::vector<std::array<uint8_t, 2>> rebasing;
-  std::vector<uint32_t> rebasing_ends;  ///< by degree
+  std::vector<CantorStep> rebasing;      ///< for the highest degree
 };
 
 }  // namespace hyperbms::lockstep

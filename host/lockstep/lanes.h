@@ -32,6 +32,12 @@
 
 namespace hyperbms::lockstep {
 
+#if defined(__CUDA_ARCH__)
+inline constexpr bool kUnrollsLoops = true;
+#else
+inline constexpr bool kUnrollsLoops = false;
+#endif
+
 /// What a `Lanes` type must offer. `Element{}` is zero and `Mask{}` is false, in every lane.
 /// find_roots says what it needs besides, to search for roots or to solve for them.
 template <class Lanes>

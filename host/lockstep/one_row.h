@@ -15,8 +15,8 @@ namespace hyperbms::lockstep {
 template <class Lanes>
 struct LocalRow {
   static constexpr int kSize = Lanes::kMaxErrors + 1;
-  /// Loops over the powers end at a constant, so that they can be unrolled.
-  static constexpr int last(int /*t*/) { return Lanes::kMaxErrors; }
+  /// On a GPU, loops over the powers end at a constant, so that they can be unrolled.
+  static constexpr int last(int t) { return kUnrollsLoops ? Lanes::kMaxErrors : t; }
 
   typename Lanes::Element connection[kSize];
   typename Lanes::Element auxiliary[kSize];  ///< an earlier one, shifted once at every step

@@ -41,6 +41,7 @@ PlanTables::PlanTables(const SyndromeBits& syndrome)
   for (const int32_t position : code_.positions())
     locators_.push_back({x_points_[code_.cell(position).i], y_points_[code_.cell(position).j]});
   row_of_x_[0] = column_of_y_[0] = Plan::kEmpty;
+  plan.rectangle = code_.spec().data.value_or(code_.shape());
   plan.columns = code_.shape().j;
   plan.table_size = static_cast<int>(table_.size());
   plan.extra_count = static_cast<int>(extras_.size());

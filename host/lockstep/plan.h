@@ -73,6 +73,7 @@ struct Plan {
   const int32_t* row_of_x;
   const int32_t* column_of_y;
   int32_t columns;  ///< of the torus, by which position_of_cell is laid out
+  Point rectangle;  ///< the cells whose positions count them row after row
   const int32_t* position_of_cell;
   const Symbol* symbol_of_element;
   const Locator* locators;  ///< by position

@@ -8,6 +8,8 @@
 namespace hyperbms::test {
 
 inline constexpr simd::Recipe kAcross{.along = false}, kAlong{.across = false};
+/// Where a code has byte lanes, kAcross solves on those.
+inline constexpr simd::Recipe kBitSliced{.along = false, .lanes = simd::LaneKind::bits};
 
 /// The kernels with GFNI, on a model of its instructions.
 const simd::Target* gfni_model_target();
