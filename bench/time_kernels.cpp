@@ -55,7 +55,11 @@ constexpr const char* kSpecs[] = {"bin75",
                                   "bch m=14 t=16 bytes=1024",
                                   "bch m=14 t=40 bytes=1024",
                                   "bch m=16 t=12 bytes=4000",
-                                  "bch m=15 t=24 bytes=2048"};
+                                  "bch m=15 t=24 bytes=2048",
+                                  "bch m=16 t=40 bytes=4000",
+                                  "bch m=15 t=70 bytes=2048",
+                                  "rs n=2000 k=1952 m=16",
+                                  "rs n=1023 k=979 m=10"};
 
 class Trials {
  public:

@@ -63,7 +63,8 @@ void expect_solves(Solver& solver, const CodeModel& code, size_t count, bool wit
 std::vector<std::string> solver_specs() {
   std::vector<std::string> specs = binary_field_specs();
   specs.insert(specs.end(), {"rs255-223", "rs n=15 k=8 m=4", "bch m=8 t=9 k=100", "nand-bch4",
-                             "rs n=90 k=47 first=3 prim=7", "rs n=300 k=289 m=16"});
+                             "rs n=90 k=47 first=3 prim=7", "rs n=300 k=289 m=16", "q=4 r=3x3 t=1",
+                             "q=4 r=1x3 t=1", "rs n=255 k=120 first=200"});
   return specs;
 }
 

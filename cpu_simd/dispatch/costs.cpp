@@ -104,7 +104,8 @@ Work sliced_products(const Plan& plan, double products) {
   return {{&kSlicedProduct, products}, {&kSlicedGate, products * bits * (bits + 4)}};
 }
 
-Work search_work(const Plan& plan, Axis axis, int degree, RootSearch search) {
+Work search_work(const Machine& machine, const Plan& plan, Axis axis, int degree,
+                 RootSearch search) {
   const int bits = plan.field_degree;
   if (search == RootSearch::quartic) return {{&kQuartic, bits * bits * (bits + 8)}};
   if (search == RootSearch::trials) {
@@ -120,16 +121,21 @@ Work search_work(const Plan& plan, Axis axis, int degree, RootSearch search) {
     if (weight <= order) terms += 20 + NormalForms::sets_below(bits, weight + 1);
   }
   // Each bit of the value has its terms as a Boolean function, and then its truth table.
+  const double points = 1 << bits, sets = NormalForms::sets_below(bits, order + 1);
   return {
-      {&kTableTerm, bits * terms}, {&kTablePoint, (bits * order) << bits}, {&kTableRoot, degree}};
+      {&kTableTerm, bits * terms},
+      {&kTablePoint, bits * order * points},
+      {&kFarTablePoint, bits * points * missed(points * machine.width, kSecondCache)},
+      {&kFarTableTerm, bits * (terms + points) * missed(4 * sets * machine.width, kSecondCache)},
+      {&kTableRoot, degree}};
 }
 
 RootSearch cheapest_search(const Machine& machine, const Plan& plan, Axis axis, int degree) {
   const bool can_tabulate = plan.one_row && plan.field_degree >= kLeafVariables && degree <= plan.t;
   if (degree > 4 && !can_tabulate) return RootSearch::trials;
   const RootSearch other = degree <= 4 ? RootSearch::quartic : RootSearch::truth_tables;
-  return machine.nanoseconds(search_work(plan, axis, degree, other)) <
-                 machine.nanoseconds(search_work(plan, axis, degree, RootSearch::trials))
+  return machine.nanoseconds(search_work(machine, plan, axis, degree, other)) <
+                 machine.nanoseconds(search_work(machine, plan, axis, degree, RootSearch::trials))
              ? other
              : RootSearch::trials;
 }
@@ -140,7 +146,8 @@ Work work_after_bms(const Machine& machine, const Plan& plan, int errors) {
   Work work = sliced_products(plan, values + errors * tested_entries(plan));
   for (const Axis axis : {plan.y_axis, plan.x_axis}) {
     if (errors > 1 && axis.count > 1)
-      work = work + search_work(plan, axis, errors, cheapest_search(machine, plan, axis, errors));
+      work = work +
+             search_work(machine, plan, axis, errors, cheapest_search(machine, plan, axis, errors));
   }
   return work;
 }

@@ -49,24 +49,39 @@ class BandDigester {
     Slot* out = sums_.data();
     for (const std::vector<Strip>& band : word.bands) {
       const uint8_t* const bytes = parts[band.front().part];
-      for (size_t first = 0; first < map_.powers.size(); first += kPowers) {
-        Bytes sums[kPowers];
-        HYPERBMS_UNROLL_VECTORS
-        for (Bytes& sum : sums) sum = hn::Zero(kBytes);
-        const auto add = [&](const Strip& strip) HWY_ATTR {
-          __builtin_prefetch(bytes + strip.offset + kLookahead);
-          const Bytes symbols = hn::LoadU(kBytes, bytes + strip.offset);
-          HYPERBMS_UNROLL_VECTORS
-          for (Bytes& sum : sums) sum ^= gfni::apply(symbols, *factors++);
-        };
-        // Two terms are added in one instruction.
-        const Strip *strip = band.data(), *const end = strip + band.size();
-        for (; strip + 1 < end; strip += 2) add(strip[0]), add(strip[1]);
-        if (strip != end) add(*strip);
-        HYPERBMS_UNROLL_VECTORS
-        for (const Bytes& sum : sums) write(*out++, sum);
+      for (size_t first = 0, end = map_.powers.size(); first < end; first += kPowers) {
+        const size_t count = std::min(kPowers, end - first);
+        const bool is_zero = first == 0 && map_.powers[0] == 0;
+        count < kPowers ? sum_band<kPowers / 2, false>(band, bytes, factors, out)
+        : is_zero       ? sum_band<kPowers, true>(band, bytes, factors, out)
+                        : sum_band<kPowers, false>(band, bytes, factors, out);
+        factors += count * band.size(), out += count;
       }
     }
+  }
+
+  /// The power 0 is a plain sum, which is taken to the field only in the end.
+  template <size_t kCount, bool kStartsAtZero>
+  HWY_INLINE void sum_band(std::span<const Strip> band, const uint8_t* bytes,
+                           const uint64_t* factors, Slot* out) const {
+    Bytes sums[kCount];
+    HYPERBMS_UNROLL_VECTORS
+    for (Bytes& sum : sums) sum = hn::Zero(kBytes);
+    const auto add = [&](const Strip& strip) HWY_ATTR {
+      Prefetcher{reinterpret_cast<uintptr_t>(bytes) + strip.offset + kLookahead}.advance();
+      const Bytes symbols = hn::LoadU(kBytes, bytes + strip.offset);
+      HYPERBMS_UNROLL_VECTORS
+      for (size_t k = 0; k < kCount; ++k)
+        sums[k] ^= kStartsAtZero && k == 0 ? symbols : gfni::apply(symbols, factors[k]);
+      factors += kCount;
+    };
+    // AVX-512 adds two terms in one instruction.
+    const Strip *strip = band.data(), *const last = &band.back();
+    for (; strip < last; strip += 2) add(strip[0]), add(strip[1]);
+    if (strip == last) add(*strip);
+    if (kStartsAtZero) sums[0] = gfni::apply(sums[0], map_.from_symbol);
+    HYPERBMS_UNROLL_VECTORS
+    for (const Bytes& sum : sums) write(*out++, sum);
   }
 
   /// Writes 16 bytes of the syndrome, and returns the weights of the next.

@@ -21,20 +21,28 @@ class ColumnDigester {
     const Block* const products = map_.products.data();
     for (size_t record = 0; record < records.count; ++record) {
       const Block* rows = word.columns->row(0);
-      clear_groups(out.bytes(record), groups);
       for (const along::ByteRun& run : word.symbols) {
         const uint8_t* const bytes =
             records.parts[run.part] + record * records.strides[run.part] + run.offset;
         const auto term = [=, stride = size_t{run.stride}](size_t k) {
           return ScaledRow{products + bytes[k * stride], rows + k * groups};
         };
-        add_scaled_rows(run.count, term, 0, groups, out.bytes(record));
+        const bool adds = &run != word.symbols.data();
+        // A short syndrome skips the set-up for a long one, which would cost as much as its sums.
+        groups == 1 ? sum_scaled_rows<1>(run.count, term, 0, 1, out.bytes(record), adds)
+                    : sum_long(run.count, term, groups, out.bytes(record), adds);
         rows += run.count * groups;
       }
     }
   }
 
  private:
+  template <class Term>
+  HWY_NOINLINE static void sum_long(size_t count, Term term, size_t groups, uint8_t* sums,
+                                    bool adds) {
+    sum_scaled_rows(count, term, 0, groups, sums, adds);
+  }
+
   const along::ColumnMap& map_;
 };
 

@@ -40,7 +40,7 @@ class RemainderDigester {
   using Word = along::RemainderMap::Word;
   static constexpr size_t kMaxLimbsAtOnce = kIsFallback ? 2 : 10;
   /// Up to this many limbs, the bookkeeping of a word would cost as much as its products.
-  static constexpr size_t kFewLimbs = 4;
+  static constexpr size_t kFewLimbs = kWidth == 64 ? 8 : 6;
   /// This is far enough ahead for main memory to answer in time. The hardware stops at each page.
   static constexpr size_t kLookahead = 4096;
 
@@ -92,7 +92,7 @@ class RemainderDigester {
     if constexpr (kLimbs < kFewLimbs) {
       if (map_.limbs > kLimbs) return digest_few_limbs<kLimbs + 1>(word, records, out);
     }
-    constexpr size_t kAtOnce = kFewLimbs / kLimbs;
+    constexpr size_t kAtOnce = std::max<size_t>(4 / kLimbs, 1);
     const Blocks blocks = blocks_of(word, 0);
     size_t record = 0;
     for (; kAtOnce > 1 && record + kAtOnce <= records.count; record += kAtOnce)

@@ -123,7 +123,8 @@ class VectorStripes final : public StripeCoder {
     const auto add = [&](const uint8_t* row) HWY_ATTR {
       HYPERBMS_UNROLL_VECTORS
       for (size_t v = 0; v < kVectors; ++v) {
-        if (v * kWidth % 64 == 0) __builtin_prefetch(row + at + v * kWidth + kLookahead);
+        if (v * kWidth % 64 == 0)
+          Prefetcher{reinterpret_cast<uintptr_t>(row) + at + v * kWidth + kLookahead}.advance();
         const Map operand(hn::LoadU(kBytes, row + at + v * kWidth));
         HYPERBMS_UNROLL_VECTORS
         for (size_t k = 0; k < kOutputs; ++k)

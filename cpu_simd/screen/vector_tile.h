@@ -37,14 +37,19 @@ class VectorTile final : public Tile {
     const size_t words = batch.placement->words();
     const size_t bytes = circuit.output_bytes / words;
     size_t record = queue.record, word = queue.word;
+    const bool can_overlap =
+        batch.count >= kWidth && batch.parts[0].stride != 1 && batch.parts[1].stride != 1;
     queue.interleave();
     if (record == 0) runner_.start();
     while (record < batch.count && !queue.is_full()) {
-      if (word == 0) runner_.run(circuit, batch.slice(record, batch.count - record));
+      // The last tile goes back over records that are done, which is quicker than to copy its own.
+      const size_t start = can_overlap ? std::min(record, batch.count - kWidth) : record;
+      if (word == 0) runner_.run(circuit, batch.slice(start, batch.count - start));
       const std::span<const Slot> syndromes(runner_.slots() + circuit.output + word * bytes, bytes);
       const size_t lanes = std::min(kWidth, batch.count - record);
-      const uint64_t suspects = ~lanes_of(all_zero(syndromes)) & ~uint64_t{0} >> (64 - lanes);
-      if (suspects != 0) enqueue(syndromes, suspects, record * words + word, words, queue);
+      const uint64_t suspects =
+          ~lanes_of(all_zero(syndromes)) & ~uint64_t{0} >> (64 - lanes) << (record - start);
+      if (suspects != 0) enqueue(syndromes, suspects, start * words + word, words, queue);
       if (++word < words) continue;
       record += lanes;
       word = 0;

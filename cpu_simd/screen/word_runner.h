@@ -47,16 +47,12 @@ class VectorWordRunner final : public WordRunner {
   }
 
   void screen(const Batch& batch, Suspects& suspects) override {
-    size_t first = suspects.record, word = suspects.word;
-    while (first < batch.count && !suspects.is_full()) {
-      const Records records = records_from(batch, first);
-      do {
-        if (const unsigned which = digest(records, word); which != 0)
-          enqueue(map_.words[word], which, first * words_ + word, suspects);
-      } while (++word < words_ && !suspects.is_full());
-      if (word == words_) word = 0, first += records.count;
-    }
-    suspects.record = first, suspects.word = word;
+    if (batch.count * words_ != 1) return screen_many(batch, suspects);
+    // The loops over records and words would take as long as one short word does.
+    Records record = records_from(batch, 0);
+    record.count = 1;
+    if (digest(record, 0) != 0) enqueue(map_.words.front(), 1, 0, suspects);
+    suspects.record = 1;
   }
 
   void patch(const Batch& batch) override {
@@ -80,6 +76,19 @@ class VectorWordRunner final : public WordRunner {
 
  private:
   using Word = along::WordMap::Word;
+
+  HWY_NOINLINE void screen_many(const Batch& batch, Suspects& suspects) {
+    size_t first = suspects.record, word = suspects.word;
+    while (first < batch.count && !suspects.is_full()) {
+      const Records records = records_from(batch, first);
+      do {
+        if (const unsigned which = digest(records, word); which != 0)
+          enqueue(map_.words[word], which, first * words_ + word, suspects);
+      } while (++word < words_ && !suspects.is_full());
+      if (word == words_) word = 0, first += records.count;
+    }
+    suspects.record = first, suspects.word = word;
+  }
 
   HWY_INLINE Records records_from(const Batch& batch, size_t first) {
     const auto& [message, parity] = batch.parts;

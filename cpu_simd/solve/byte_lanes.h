@@ -135,7 +135,7 @@ class ByteLanes : public VectorLanes {
   }
 
   [[nodiscard]] HWY_INLINE Element check(const SubfieldBits& bits) const {
-    const auto [own, next] = tables_.checks[bits.first_bit];
+    const auto& [own, next] = tables_.checks[bits.first_bit];
     Element x;
     HYPERBMS_UNROLL_VECTORS
     for (size_t k = 0; k < kByteLaneVectors; ++k) {

@@ -51,7 +51,7 @@ class ByteRoots {
     HYPERBMS_UNROLL_VECTORS
     for (int k = 0; k < kRun; ++k) values[k] = kIsQuartic && k > 4 ? hn::Zero(kBytes) : terms_[k];
     for (int first = kRun; !kIsQuartic && first <= degree; first += kRun) {
-      const uint64_t factor = run.high_terms[first / kRun - 1];
+      const uint64_t& factor = run.high_terms[first / kRun - 1];
       values[0] ^= gfni::apply(terms_[first], factor);
       if (first == degree) break;
       HYPERBMS_UNROLL_VECTORS

@@ -91,6 +91,8 @@ class LockstepSolver final : public Solver {
   /// Writes the position and the change of each seat that some lane uses, and returns their number.
   HWY_NOINLINE int list_errors(const Workspace& work, size_t count, Errata errata) {
     const lockstep::Plan plan = plan_;
+    // What follows takes whole vectors, and the lanes past the last word have empty seats.
+    count = hwy::RoundUpTo(count, hn::Lanes(kEntries));
     int seat = 0;
     for (; seat < plan.t && Lanes::any(Lanes::nonzero(work.y[seat])); ++seat) {
       int32_t* const positions = &errata.position(seat);

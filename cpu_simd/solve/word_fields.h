@@ -18,7 +18,8 @@
 HWY_BEFORE_NAMESPACE();
 namespace hyperbms::simd::HYPERBMS_ISA {
 
-/// Writes the values of the terms with the powers `first`, `first + step`, ... at each point.
+/// Writes the values of the terms with the powers `first`, `first + step`, ... at each point. The
+/// step is 1 or 2.
 HWY_NOINLINE inline void evaluate_everywhere(const ByteMatrix& powers, const Block* products,
                                              std::span<const Element> polynomial, size_t first,
                                              size_t step, uint8_t* values) {
@@ -26,8 +27,7 @@ HWY_NOINLINE inline void evaluate_everywhere(const ByteMatrix& powers, const Blo
   const auto term = [=, rows = powers.row(0)](size_t k) {
     return ScaledRow{products + polynomial[first + k * step], rows + (first + k * step) * groups};
   };
-  clear_groups(values, groups);
-  add_scaled_rows((polynomial.size() - first + step - 1) / step, term, 0, groups, values);
+  sum_scaled_rows((polynomial.size() - first + step - 1) >> (step - 1), term, 0, groups, values);
 }
 
 /// Returns a bit for each of 64 bytes, set where it equals `byte`.
@@ -46,11 +46,18 @@ HWY_INLINE uint64_t bytes_equal_to(const uint8_t* bytes, uint8_t byte) {
 /// This is a FindZeros.
 inline int find_zeros(const ByteMatrix& powers, const Block* products,
                       std::span<const Element> polynomial, int points, int32_t* indices) {
-  alignas(Block) std::array<uint8_t, 256> values{};
+  alignas(Block) std::array<uint8_t, 256> values;
   evaluate_everywhere(powers, products, polynomial, 0, 1, values.data());
   int count = 0;
   for (int first = 0; first < points; first += 64) {
-    uint64_t zeros = bytes_equal_to(&values[first], 0);
+    // The values are read as they were written, or the loads would wait for the stores.
+    uint64_t zeros = 0;
+    for (int at = 0; at < 64 && first + at < points; at += 16) {
+      uint64_t bits = 0;
+      hn::StoreMaskBits(kSixteen, hn::Load(kSixteen, &values[first + at]) == hn::Zero(kSixteen),
+                        reinterpret_cast<uint8_t*>(&bits));
+      zeros |= bits << at;
+    }
     if (points - first < 64) zeros &= (uint64_t{1} << (points - first)) - 1;
     for (; zeros != 0; zeros &= zeros - 1) indices[count++] = first + std::countr_zero(zeros);
   }
@@ -85,8 +92,7 @@ class NarrowField {
                        rows = tables_.columns.row(0)](size_t k) {
       return ScaledRow{products + values[k], rows + positions[k] * groups};
     };
-    clear_groups(bytes_.data(), groups);
-    add_scaled_rows<2>(positions.size(), term, 0, groups, bytes_.data());
+    sum_scaled_rows<2>(positions.size(), term, 0, groups, bytes_.data());
     return std::equal(syndrome.begin(), syndrome.end(), bytes_.begin());
   }
 

@@ -252,30 +252,33 @@ class WordSolver final : public Solver {
   /// The proof: whether the errata in these columns give the word's value at each check.
   bool has_syndrome(std::span<const int32_t> columns) {
     const Field& field = code_.field();
-    const uint32_t units = plan_.units;
     std::array<uint32_t, 2 * kMaxErrors + 1> powers, steps;
     for (size_t k = 0; k < columns.size(); ++k) logs_[k] = plan_.log[values_[k]], powers[k] = 0;
-    // A check's exponent is mostly the same small step from the one before, and then so are the
-    // logarithms of the locators' powers.
-    Point exponent{}, step{-1, -1};
-    Element differs = 0;
-    for (size_t c = 0; c < syndrome_.size(); ++c) {
-      const Point next = code_.checks()[c].exponent;
-      const Point gap = next - exponent +
-                        Point{next.i < exponent.i ? code_.shape().i : 0,
-                              next.j < exponent.j ? code_.shape().j : 0};
-      for (size_t k = 0; gap != step && k < columns.size(); ++k) {
-        const uint32_t of_x = plan_.one_row ? 0 : field.log_of_power(rows_[k], gap.i);
-        steps[k] = lockstep::wrap_log(
-            field.log_of_power(plan_.y_axis.points[columns[k]], gap.j) + of_x, units);
+    std::array<std::array<int64_t, 2>, kMaxGridErrors> cells;  // the logarithms of x and y
+    for (size_t k = 0; !plan_.one_row && k < columns.size(); ++k)
+      cells[k] = {plan_.log[rows_[k]], plan_.log[plan_.y_axis.points[columns[k]]]};
+    int exponent = 0, step = -1;
+    const Element* value = syndrome_.data();
+    for (const Check& check : code_.checks()) {
+      const auto [i, j] = check.exponent;
+      Element sum = *value++;
+      if (plan_.one_row) {
+        // An exponent is mostly the same small step from the one before, and then so are the
+        // logarithms of the locators' powers.
+        const int gap = j - exponent + (j < exponent ? code_.shape().j : 0);
+        for (size_t k = 0; gap != step && k < columns.size(); ++k)
+          steps[k] = field.log_of_power(plan_.y_axis.points[columns[k]], gap);
+        exponent = j, step = gap;
+        for (size_t k = 0; k < columns.size(); ++k)
+          sum ^= plan_.exp[logs_[k] +
+                           (powers[k] = lockstep::wrap_log(powers[k] + steps[k], plan_.units))];
+      } else {
+        for (size_t k = 0; k < columns.size(); ++k)
+          sum ^= field.exp(logs_[k] + cells[k][0] * i + cells[k][1] * j);
       }
-      exponent = next, step = gap;
-      Element sum = syndrome_[c];
-      for (size_t k = 0; k < columns.size(); ++k)
-        sum ^= plan_.exp[logs_[k] + (powers[k] = lockstep::wrap_log(powers[k] + steps[k], units))];
-      differs |= sum;
+      if (sum != 0) return false;
     }
-    return differs == 0;
+    return true;
   }
 
   [[nodiscard]] HWY_INLINE Element entry(size_t index) const {

@@ -35,10 +35,11 @@ struct ScaledRow {
   const Block* row;
 };
 
-/// Adds the sum of `term(k)` for k below `count` to `sums`, a byte for each column of the groups
-/// from `first` to `end`. The sums of kGroups groups at a time stay in registers.
+/// Writes the sum of `term(k)` for k below `count` to `sums`, or adds it: a byte for each column of
+/// the groups from `first` to `end`. The sums of kGroups groups at a time stay in registers.
 template <size_t kGroups = kIsFallback ? 2 : 8, class Term>
-HWY_INLINE void add_scaled_rows(size_t count, Term term, size_t first, size_t end, uint8_t* sums) {
+HWY_INLINE void sum_scaled_rows(size_t count, Term term, size_t first, size_t end, uint8_t* sums,
+                                bool adds = false) {
   for (; first + kGroups <= end; first += kGroups) {
     Strip totals[kGroups];
     HYPERBMS_UNROLL_VECTORS
@@ -60,15 +61,11 @@ HWY_INLINE void add_scaled_rows(size_t count, Term term, size_t first, size_t en
     HYPERBMS_UNROLL_VECTORS
     for (size_t g = 0; g < kGroups; ++g) {
       uint8_t* const out = sums + (first + g) * ByteMatrix::kGroup;
-      hn::StoreU(hn::LoadU(kSixteen, out) ^ sum_of_halves(kStrip, totals[g]), kSixteen, out);
+      const auto total = sum_of_halves(kStrip, totals[g]);
+      hn::StoreU(adds ? total ^ hn::LoadU(kSixteen, out) : total, kSixteen, out);
     }
   }
-  if constexpr (kGroups > 1) add_scaled_rows<kGroups / 2>(count, term, first, end, sums);
-}
-
-HWY_INLINE void clear_groups(uint8_t* sums, size_t groups) {
-  for (size_t g = 0; g < groups; ++g)
-    hn::StoreU(hn::Zero(kSixteen), kSixteen, sums + g * ByteMatrix::kGroup);
+  if constexpr (kGroups > 1) sum_scaled_rows<kGroups / 2>(count, term, first, end, sums, adds);
 }
 
 }  // namespace hyperbms::simd::HYPERBMS_ISA

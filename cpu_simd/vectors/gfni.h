@@ -18,7 +18,14 @@ namespace hyperbms::simd::HYPERBMS_ISA::gfni {
 
 /// Applies an 8 x 8 bit matrix, in the form that affine_form gives, to every byte.
 template <class Vector>
-HWY_INLINE Vector apply(Vector x, uint64_t matrix) {
+HWY_INLINE Vector apply(Vector x, const uint64_t& matrix) {
+#if HYPERBMS_GFNI == 1 && HWY_TARGET == HWY_AVX3 && !defined(__clang__)
+  // The instruction can broadcast the matrix itself. Some of Clang's assemblers get that wrong.
+  if constexpr (sizeof x == 64) {
+    asm("vgf2p8affineqb $0, %2%{1to8%}, %1, %0" : "=v"(x.raw) : "v"(x.raw), "m"(matrix));
+    return x;
+  }
+#endif
   const auto y = hn::Set(hn::Repartition<uint64_t, hn::DFromV<Vector>>(), matrix);
   HYPERBMS_GFNI_INSTRUCTION(gf2p8affineqb, "$0, ");
   return x;

@@ -54,7 +54,7 @@ struct Prefetcher {
   size_t pace = 0;
 
   HWY_INLINE void advance(size_t steps = 1) {
-    __builtin_prefetch(reinterpret_cast<const void*>(address), 0, 2);  // NOLINT(*-no-int-to-ptr)
+    __builtin_prefetch(reinterpret_cast<const void*>(address), 0, 3);  // NOLINT(*-no-int-to-ptr)
     address += steps * pace;
   }
 };

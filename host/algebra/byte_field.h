@@ -17,16 +17,13 @@ constexpr uint8_t byte_product(unsigned a, unsigned b) {
 
 class ByteField {
  public:
-  static bool contains(const Field& field) {
-    return field.characteristic() == 2 && 8 % field.degree() == 0;
-  }
-
   explicit ByteField(const Field& field);
 
   /// The byte that stands for an element; zero for a number that is past the field.
   [[nodiscard]] uint8_t byte(unsigned element) const { return bytes_[element]; }
-  /// The element that a byte stands for; zero if it stands for none.
+  /// The element that a byte stands for. This is linear on all bytes, so that it has a matrix.
   [[nodiscard]] Element element(uint8_t byte) const { return elements_[byte]; }
+  [[nodiscard]] bool is_member(uint8_t x) const { return byte(element(x)) == x; }
 
  private:
   std::array<uint8_t, 256> bytes_{}, elements_{};

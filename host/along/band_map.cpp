@@ -15,7 +15,7 @@ BandMap::BandMap(const CodeModel& code, size_t vector_lanes)
                              powers.begin());
     if (power_of_check.back() == powers.size()) powers.push_back(check.exponent.i);
   }
-  powers.resize((powers.size() + kPowers - 1) / kPowers * kPowers);
+  powers.resize((powers.size() + 3) / 4 * 4);
   power_of_check.resize(checks + kChecks);
 }
 
@@ -74,9 +74,9 @@ BandMap::Tables BandMap::tables_of(const CodeModel& code, const std::vector<Shap
   Tables tables;
   for (const auto& [cells, shifts] : shapes) {
     for (size_t first = 0; shifts.size() > 1 && first < powers.size(); first += kPowers) {
-      for (size_t k = 0; k < shifts.size() * kPowers; ++k) {
-        const Element x =
-            code.monomial_value({shifts[k / kPowers], 0}, {powers[first + k % kPowers], 0});
+      const size_t each = std::min(kPowers, powers.size() - first);
+      for (size_t k = 0; k < shifts.size() * each; ++k) {
+        const Element x = code.monomial_value({shifts[k / each], 0}, {powers[first + k % each], 0});
         tables.factors.push_back(affine_under(
             [&](Symbol symbol) { return field.byte(code.field().mul(x, code.element(symbol))); }));
       }

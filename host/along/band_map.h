@@ -25,9 +25,9 @@ struct BandMap {
   struct alignas(64) Line : std::array<uint8_t, 64> {};
 
   struct Tables {
-    /// By kPowers powers of x and by strip of a band, the matrices from a symbol to its multiples.
+    /// The matrices from a symbol to its multiples: by band, by kPowers powers of x, and by strip.
     std::vector<uint64_t> factors;
-    /// By kChecks checks, for each band and then each lone strip, a vector for each check.
+    /// The vector of each check: by kChecks checks, and by band or lone strip.
     std::vector<Line> weights;
   };
   struct Word {
@@ -48,7 +48,7 @@ struct BandMap {
   ByteField field;
   size_t lanes, checks;
   uint64_t from_symbol, to_element;  ///< as affine_form gives them
-  std::vector<int> powers;           ///< of x that the checks have, filled up to whole kPowers
+  std::vector<int> powers;           ///< of x that the checks have, filled up to a multiple of 4
   std::vector<uint32_t> power_of_check;
   std::vector<Word> words;
 

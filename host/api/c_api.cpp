@@ -57,8 +57,8 @@ Batch batch_in(hyperbms_decoder* decoder, const hyperbms_view& messages,
                 form, count);
 }
 
-void decode_batch(hyperbms_decoder* decoder, const Batch& batch, int8_t* results,
-                  const hyperbms_details* details) {
+[[gnu::always_inline]] inline void decode_batch(hyperbms_decoder* decoder, const Batch& batch,
+                                                int8_t* results, const hyperbms_details* details) {
   Dispatcher& dispatcher = decoder->decoder.dispatcher();
   results = results_of(results, batch.count).data();
   details == nullptr

@@ -108,11 +108,8 @@ void Dispatcher::share_out_large(const Batch& batch, Work work) {
 }
 
 template <class Work>
-inline void Dispatcher::share_out(const Batch& batch, bool suits_gpu, Work work) {
-  if (accelerator_.backend != nullptr && suits_gpu &&
-      batch.count * batch.placement->bytes() >= accelerator_.min_batch_bytes) {
-    return share_out_large(batch, work);
-  }
+inline void Dispatcher::share_out(const Batch& batch, bool may_use_gpu, Work work) {
+  if (may_use_gpu && suits_gpu(batch)) return share_out_large(batch, work);
   give_to_cpu(batch, 0, batch.count, work);
 }
 
@@ -138,12 +135,8 @@ void Dispatcher::decode(const Batch& batch, int8_t* results, const Details& deta
       .position_stride = static_cast<size_t>(code_.t()),
       .error_counts = optional(details.error_counts, 1, "error counts"),
       .erasure_counts = optional(details.erasure_counts, 1, "erasure counts"),
-      .blanks = blanks_for(batch),
+      .blanks = blanks_for(*batch.placement),
   });
-}
-
-void Dispatcher::decode(const Batch& batch, int8_t* results) {
-  decode({.batch = batch, .results = results, .blanks = blanks_for(batch)});
 }
 
 void Dispatcher::decode(const Stripe& stripe, const uint8_t* lost, int8_t* results) {
@@ -155,12 +148,8 @@ void Dispatcher::decode(const Stripe& stripe, const uint8_t* lost, int8_t* resul
     orchestrator.decode(stripe.slice(first, count), {.batch = all.slice(0, count),
                                                      .results = results + first,
                                                      .erasures = lost,
-                                                     .blanks = blanks_for(all)});
+                                                     .blanks = blanks_for(*all.placement)});
   });
-}
-
-const BlankPages* Dispatcher::blanks_for(const Batch& batch) const {
-  return blanks_.empty() ? nullptr : &blanks_[index_in(placements_, *batch.placement)];
 }
 
 void Dispatcher::decode(const Job& job) {

@@ -1,8 +1,8 @@
 #pragma once
 
 #include <chrono>
-#include <deque>
 #include <string_view>
+#include <vector>
 
 #include "decode/backend.h"
 #include "decode/blank_pages.h"
@@ -26,7 +26,13 @@ class Dispatcher {
   Dispatcher(const CodeModel& code, Placements placements, const Options& options,
              const Backend* named, Accelerator accelerator);
 
-  void decode(const Batch& batch, int8_t* results);
+  [[gnu::always_inline]] void decode(const Batch& batch, int8_t* results) {
+    // The job is made where the batch is, since a copy of either costs as much as a short word.
+    const Job job{.batch = batch, .results = results, .blanks = blanks_for(*batch.placement)};
+    if (batch.count != 1 || suits_gpu(batch)) return decode(job);
+    latest_ = workers_backend_;
+    workers_.front().decode(job);
+  }
   /// Checks the sizes in `details` first.
   void decode(const Batch& batch, int8_t* results, const Details& details);
   /// Decodes a stripe of bare words, in which `lost` marks the erased rows unless it is null.
@@ -36,14 +42,20 @@ class Dispatcher {
   [[nodiscard]] std::string_view backend() const { return latest_; }
 
  private:
-  [[nodiscard]] const BlankPages* blanks_for(const Batch& batch) const;
+  [[nodiscard]] const BlankPages* blanks_for(const Placement& placement) const {
+    return blanks_.empty() ? nullptr : &blanks_[index_in(placements_, placement)];
+  }
+  [[nodiscard]] bool suits_gpu(const Batch& batch) const {
+    return accelerator_.backend != nullptr &&
+           batch.count * batch.placement->bytes() >= accelerator_.min_batch_bytes;
+  }
   void decode(const Job& job);
   [[nodiscard]] bool start_gpu();
   void give_up_gpu();
 
   // Each calls `work(orchestrator, first, count)` on slices of some records of a batch.
   template <class Work>
-  void share_out(const Batch& batch, bool suits_gpu, Work work);
+  void share_out(const Batch& batch, bool may_use_gpu, Work work);
   template <class Work>
   [[gnu::noinline]] void share_out_large(const Batch& batch, Work work);
   template <class Work>
@@ -56,12 +68,12 @@ class Dispatcher {
   const CodeModel& code_;
   Placements placements_;
   int max_corrections_;
-  std::deque<Orchestrator> workers_;
+  std::vector<Orchestrator> workers_;
   std::string_view workers_backend_;
   std::string_view latest_;
   Accelerator accelerator_;
-  std::deque<Orchestrator> gpu_workers_;  // made for the first large batch: starting CUDA is slow
-  std::vector<BlankPages> blanks_;        // none, or one for each placement
+  std::vector<Orchestrator> gpu_workers_;  // made for the first large batch: starting CUDA is slow
+  std::vector<BlankPages> blanks_;         // none, or one for each placement
 };
 
 }  // namespace hyperbms

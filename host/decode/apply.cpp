@@ -84,6 +84,14 @@ void apply(const CodeModel& code, Errata errata, std::span<const uint32_t> words
   if (is_even && batch.placement->is_bytewise() && batch.parts[0].step == 1 &&
       batch.parts[1].step == 1) {
     change_bytes(errata, words, job);
+  } else if (is_even && batch.placement->is_sequence() && batch.placement->width() == 16) {
+    const size_t low = batch.placement->order() == BitOrder::high_first ? 1 : 0;
+    change_words(errata, words, job.results, [low, all = batch.parts[0]](uint32_t word) {
+      return [=](size_t at, uint32_t change) {
+        all.byte(word, 2 * at + low) ^= change;
+        all.byte(word, 2 * at + 1 - low) ^= change >> 8;
+      };
+    });
   } else {
     change_words(errata, words, job.results, [&](uint32_t word) {
       return [&, stored = batch.word(word)](uint32_t at, Symbol error) {

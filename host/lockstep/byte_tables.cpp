@@ -48,8 +48,10 @@ ByteTables::ByteTables(const SyndromeBits& syndrome, const Plan& plan)
     for (unsigned first = 0; first < 256; first += kRun) {
       const int32_t* const index = axis == 0 ? plan.column_of_y : plan.row_of_x;
       unsigned on_axis = 0;
-      for (int k = 0; k < kRun; ++k)
-        on_axis |= (index[field.element(points[first + k])] >= 0 ? 1U : 0U) << k;
+      for (int k = 0; k < kRun; ++k) {
+        const uint8_t point = points[first + k];
+        on_axis |= (field.is_member(point) && index[field.element(point)] >= 0 ? 1U : 0U) << k;
+      }
       if (on_axis != 0) runs[axis].push_back(run_from(points, first, on_axis, degree));
     }
   }
