@@ -128,7 +128,7 @@ class Trials {
     const auto along = target_.make_solver_along(tables);
     for (int errors = plan.t; errors > 1; errors = plan.one_row && errors > 4 ? 4 : 0) {
       // The words change from call to call, so that no branch predictor learns them.
-      constexpr size_t kWords = 1024, kGroup = 32;
+      constexpr size_t kWords = 1024, kGroup = 256;
       std::mt19937_64 random(1);
       test::MadeUpSyndromes made_up(code_, kWords, true);
       for (size_t k = 0; k < kWords; ++k) made_up.add(errors, 0, random);

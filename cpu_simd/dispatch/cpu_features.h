@@ -27,6 +27,9 @@ inline bool has_avx512() {
 inline bool has_vpclmulqdq() { return has_avx2() && __builtin_cpu_supports("vpclmulqdq"); }
 /// Every CPU with AVX2 and GFNI has VPCLMULQDQ too, and those backends count on it.
 inline bool has_gfni() { return has_vpclmulqdq() && __builtin_cpu_supports("gfni"); }
+inline bool has_avx512_gfni() {
+  return has_avx512() && has_gfni() && __builtin_cpu_supports("avx512vbmi");
+}
 #elif defined(__aarch64__) && defined(__linux__)
 inline bool has_pmull() { return (getauxval(AT_HWCAP) & HWCAP_PMULL) != 0; }
 #elif defined(__aarch64__)

@@ -3,7 +3,7 @@
 // its solvers with GFNI. Whoever includes this defines HYPERBMS_TARGET. The build defines a macro for
 // each backend that it has.
 #ifdef HYPERBMS_HAS_avx512_gfni
-HYPERBMS_TARGET("avx512-gfni", "AVX-512 with GFNI", has_avx512() && has_gfni(), avx512_gfni, avx512,
+HYPERBMS_TARGET("avx512-gfni", "AVX-512 with GFNI and VBMI", has_avx512_gfni(), avx512_gfni, avx512,
                 &avx512_gfni::kByteSolving)
 #endif
 #ifdef HYPERBMS_HAS_avx2_gfni

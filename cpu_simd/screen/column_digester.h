@@ -17,7 +17,21 @@ class ColumnDigester {
 
   HWY_INLINE void digest(const Records& records, size_t index, Digests out) const {
     const along::ColumnMap::Word& word = map_.words[index];
-    const size_t groups = word.columns->groups();
+    // A short syndrome skips the set-up for a long one, which would cost as much as its sums.
+    word.columns->groups() == 1 ? sum_columns<1>(word, 1, records, out)
+                                : sum_many(word, records, out);
+  }
+
+ private:
+  using Word = along::ColumnMap::Word;
+
+  HWY_NOINLINE void sum_many(const Word& word, const Records& records, Digests out) const {
+    sum_columns<kMostGroups>(word, word.columns->groups(), records, out);
+  }
+
+  template <size_t kGroups>
+  HWY_INLINE void sum_columns(const Word& word, size_t groups, const Records& records,
+                              Digests out) const {
     const Block* const products = map_.products.data();
     for (size_t record = 0; record < records.count; ++record) {
       const Block* rows = word.columns->row(0);
@@ -27,20 +41,11 @@ class ColumnDigester {
         const auto term = [=, stride = size_t{run.stride}](size_t k) {
           return ScaledRow{products + bytes[k * stride], rows + k * groups};
         };
-        const bool adds = &run != word.symbols.data();
-        // A short syndrome skips the set-up for a long one, which would cost as much as its sums.
-        groups == 1 ? sum_scaled_rows<1>(run.count, term, 0, 1, out.bytes(record), adds)
-                    : sum_long(run.count, term, groups, out.bytes(record), adds);
+        sum_scaled_rows<kGroups>(run.count, term, 0, groups, out.bytes(record),
+                                 &run != word.symbols.data());
         rows += run.count * groups;
       }
     }
-  }
-
- private:
-  template <class Term>
-  HWY_NOINLINE static void sum_long(size_t count, Term term, size_t groups, uint8_t* sums,
-                                    bool adds) {
-    sum_scaled_rows(count, term, 0, groups, sums, adds);
   }
 
   const along::ColumnMap& map_;

@@ -47,19 +47,9 @@ class VectorLanes {
   /// Writes the entry of a table for each of a vector of elements, in a field that bytes hold.
   HWY_INLINE void look_up(Table table, Bytes elements, int32_t* entries) const {
     const Bytes zero = hn::Zero(kBytes);
-    Bytes found = elements;
-    if (table != Table::symbols || !symbols_are_elements_) {
-      // Each shuffle takes the elements with one high nibble, and gives zero for the others.
-      const uint8_t* const meanings = meanings_[static_cast<size_t>(table)];
-      Bytes rest = elements;
-      found = zero;
-      for (size_t first = 0; first < elements_; first += 16, rest -= hn::Set(kBytes, 16)) {
-        const Bytes index = hn::SaturatedAdd(rest, hn::Set(kBytes, 0x70));
-        found |= hn::TableLookupBytesOr0(
-            hn::LoadDup128(kBytes, meanings + first),
-            kShufflesIgnoreHighBits ? index : index & hn::Set(kBytes, 0x8f));
-      }
-    }
+    const Bytes found = table == Table::symbols && symbols_are_elements_
+                            ? elements
+                            : meanings_of(elements, meanings_[static_cast<size_t>(table)]);
     // A row or a column is one less than was found, and a root off the axis is two less.
     const Bytes off_axis = hn::VecFromMask(kBytes, hn::AndNot(elements == zero, found == zero));
     Slot meanings, excess;
@@ -104,8 +94,31 @@ class VectorLanes {
   lockstep::Probe* probe_ = nullptr;
 
  private:
-  static constexpr bool kShufflesIgnoreHighBits =
-      HWY_TARGET != HWY_NEON && HWY_TARGET != HWY_EMU128;
+  [[nodiscard]] HWY_INLINE Bytes meanings_of(Bytes elements, const uint8_t* table) const {
+#if HYPERBMS_GFNI == 1 && HWY_TARGET == HWY_AVX3
+    // These CPUs have VBMI too, which looks up 128 bytes at once.
+    Bytes halves[2];
+    HYPERBMS_UNROLL_VECTORS
+    for (Bytes& half : halves) {
+      half = hn::LoadU(kBytes, table);
+      asm("vpermt2b %2, %1, %0"
+          : "+v"(half.raw)
+          : "v"(elements.raw), "v"(hn::LoadU(kBytes, table + 64).raw));
+      table += 128;
+    }
+    return hn::IfThenElse(hn::TestBit(elements, hn::Set(kBytes, 0x80)), halves[1], halves[0]);
+#else
+    // Each shuffle takes the elements with one high nibble, and gives zero for the others.
+    constexpr bool kIgnoresHighBits = HWY_TARGET != HWY_NEON && HWY_TARGET != HWY_EMU128;
+    Bytes found = hn::Zero(kBytes);
+    for (size_t first = 0; first < elements_; first += 16, elements -= hn::Set(kBytes, 16)) {
+      Bytes index = hn::SaturatedAdd(elements, hn::Set(kBytes, 0x70));
+      if (!kIgnoresHighBits) index &= hn::Set(kBytes, 0x8f);
+      found |= hn::TableLookupBytesOr0(hn::LoadDup128(kBytes, table + first), index);
+    }
+    return found;
+#endif
+  }
 
   /// For each Table and element: one more than its column or row, or its symbol; or else zero.
   alignas(16) uint8_t meanings_[3][256] = {};

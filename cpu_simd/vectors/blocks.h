@@ -35,9 +35,11 @@ struct ScaledRow {
   const Block* row;
 };
 
+inline constexpr size_t kMostGroups = kIsFallback ? 2 : 8;
+
 /// Writes the sum of `term(k)` for k below `count` to `sums`, or adds it: a byte for each column of
 /// the groups from `first` to `end`. The sums of kGroups groups at a time stay in registers.
-template <size_t kGroups = kIsFallback ? 2 : 8, class Term>
+template <size_t kGroups = kMostGroups, class Term>
 HWY_INLINE void sum_scaled_rows(size_t count, Term term, size_t first, size_t end, uint8_t* sums,
                                 bool adds = false) {
   for (; first + kGroups <= end; first += kGroups) {

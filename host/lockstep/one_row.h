@@ -112,15 +112,15 @@ class OneRow {
     HYPERBMS_UNROLL
     for (int k = Row::last(t); k > 0; --k) {
       if (k > last_changed) continue;
-      row_.auxiliary[k] = row_.auxiliary[k - 1];
-      if (!some_fail) continue;
-      if (k > degree) {
-        // No lane's polynomial has reached this far, and it is a product less if none does now.
-        if (!lanes.any(fails & lanes.nonzero(row_.auxiliary[k]))) continue;
-        degree = k;
+      // Where no lane's polynomial has reached this far, it is a product less if none does now.
+      if (!some_fail || (k > degree && !lanes.any(fails & lanes.nonzero(row_.auxiliary[k - 1])))) {
+        row_.auxiliary[k] = row_.auxiliary[k - 1];
+        continue;
       }
+      degree = std::max(degree, k);
       Element next = lanes.mul(row_.connection[k], by_scale);
-      lanes.mul_add(next, row_.auxiliary[k], by_discrepancy);
+      lanes.mul_add(next, row_.auxiliary[k - 1], by_discrepancy);
+      row_.auxiliary[k] = row_.auxiliary[k - 1];
       lanes.assign_where(row_.auxiliary[k], lengthens, row_.connection[k]);
       row_.connection[k] = next;
     }
