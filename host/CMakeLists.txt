@@ -80,7 +80,7 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND NOT HYPERBMS_LINT)
   target_compile_options(hyperbms_host PRIVATE -fno-tree-slp-vectorize)
 endif()
 # Most of a file's compile time is its headers, so files are compiled several at a time.
-set_target_properties(hyperbms_host PROPERTIES UNITY_BUILD ${HYPERBMS_UNITY} UNITY_BUILD_BATCH_SIZE 21)
+set_target_properties(hyperbms_host PROPERTIES UNITY_BUILD ${HYPERBMS_UNITY} UNITY_BUILD_BATCH_SIZE 40)
 
 # What works on files and whole dumps.
 hyperbms_add_objects(hyperbms_files
@@ -173,7 +173,7 @@ if(HYPERBMS_CLI)
     cli/trace.cpp)
   target_link_libraries(hyperbms_cli PRIVATE hyperbms_streams CLI11::CLI11 nlohmann_json::nlohmann_json)
   # The work happens in the library; optimising the argument parser only slows the build.
-  target_compile_options(hyperbms_cli PRIVATE $<$<CONFIG:Release>:-O1>)
+  target_compile_options(hyperbms_cli PRIVATE $<$<CONFIG:Release>:-O1> $<$<BOOL:${HYPERBMS_SANITIZE}>:-O0>)
   set_target_properties(hyperbms_cli PROPERTIES OUTPUT_NAME hyperbms UNITY_BUILD ${HYPERBMS_UNITY}
                                                 UNITY_BUILD_BATCH_SIZE 0)
   # To Ninja the target hyperbms is this program's file, and should give the library as well.

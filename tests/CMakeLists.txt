@@ -6,7 +6,7 @@ target_link_libraries(hyperbms_test_support PUBLIC hyperbms_internal GTest::gmoc
 target_compile_definitions(hyperbms_test_support PUBLIC
   HYPERBMS_TEST_DIR="${CMAKE_CURRENT_SOURCE_DIR}")
 # Optimising the tests themselves costs more time than it saves.
-target_compile_options(hyperbms_test_support PUBLIC $<$<CONFIG:Release>:-Og>
+target_compile_options(hyperbms_test_support PUBLIC $<$<CONFIG:Release>:-Og> $<$<BOOL:${HYPERBMS_SANITIZE}>:-O0>
   -Wno-sign-compare)
 
 function(hyperbms_add_tests name)
@@ -19,15 +19,6 @@ endfunction()
 hyperbms_add_tests(hyperbms_allocation_tests allocation_test.cpp)
 hyperbms_add_tests(hyperbms_thread_tests thread_test.cpp)
 hyperbms_add_tests(hyperbms_identify_tests identify_test.cpp)
-
-# The kernels with GFNI, on a model of its instructions and the vectors of the CPU that builds.
-add_library(hyperbms_gfni_model STATIC support/gfni_model.cpp
-  ../cpu_simd/screen/screen.cpp ../cpu_simd/solve/byte_solver.cpp)
-hyperbms_compile_for(hyperbms_gfni_model ${HYPERBMS_MODEL_TARGET} gfni_model 2)
-target_compile_definitions(hyperbms_gfni_model PRIVATE HYPERBMS_MODEL_BASE="${HYPERBMS_MODEL_BASE}")
-set_source_files_properties(../cpu_simd/screen/screen.cpp ../cpu_simd/solve/byte_solver.cpp
-  PROPERTIES COMPILE_OPTIONS "-Og;-include;tests/support/gfni_model.h")
-target_link_libraries(hyperbms_gfni_model PRIVATE hyperbms_internal)
 
 # These are linked twice where there is a toolkit: to CUDA, and to its stand-in.
 add_library(hyperbms_suites OBJECT
@@ -48,10 +39,26 @@ add_library(hyperbms_suites OBJECT
   stripe_test.cpp
   symbol_test.cpp
   way_test.cpp)
-set_target_properties(hyperbms_suites PROPERTIES UNITY_BUILD ${HYPERBMS_UNITY})
+set_target_properties(hyperbms_suites PROPERTIES UNITY_BUILD ${HYPERBMS_UNITY} UNITY_BUILD_BATCH_SIZE 0)
 hyperbms_add_tests(hyperbms_tests)
 target_link_libraries(hyperbms_tests PRIVATE hyperbms_suites)
-target_link_libraries(hyperbms_suites PUBLIC hyperbms_test_support hyperbms_gfni_model hyperbms_symbols)
+target_link_libraries(hyperbms_suites PUBLIC hyperbms_test_support hyperbms_symbols)
+
+# The kernels with GFNI, on a model of its instructions and the vectors of the CPU that builds. A
+# sanitizer or the linter sees as much in the real ones, where it can have those.
+if(NOT (HYPERBMS_SANITIZE AND HYPERBMS_NATIVE_GFNI))
+  set(kernels ../cpu_simd/screen/screen.cpp ../cpu_simd/solve/byte_solver.cpp)
+  add_library(hyperbms_gfni_model STATIC support/gfni_model.cpp)
+  if(NOT HYPERBMS_LINT)
+    target_sources(hyperbms_gfni_model PRIVATE ${kernels})
+  endif()
+  set_source_files_properties(${kernels}
+    PROPERTIES COMPILE_OPTIONS "-Og;-include;tests/support/gfni_model.h")
+  hyperbms_compile_for(hyperbms_gfni_model ${HYPERBMS_MODEL_TARGET} gfni_model 2)
+  target_compile_definitions(hyperbms_gfni_model PUBLIC HYPERBMS_MODEL_BASE="${HYPERBMS_MODEL_BASE}")
+  target_link_libraries(hyperbms_gfni_model PRIVATE hyperbms_internal)
+  target_link_libraries(hyperbms_suites PUBLIC hyperbms_gfni_model)
+endif()
 
 if(HYPERBMS_CLI)
   target_sources(hyperbms_suites PRIVATE known_answer_test.cpp search_test.cpp)

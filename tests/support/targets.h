@@ -20,7 +20,9 @@ class EachTarget : public testing::TestWithParam<std::string> {
   static std::vector<const simd::Target*> all() {
     std::vector<const simd::Target*> list;
     for (const simd::Target& target : simd::targets()) list.push_back(&target);
+#ifdef HYPERBMS_MODEL_BASE
     list.push_back(gfni_model_target());
+#endif
     return list;
   }
   static std::vector<std::string> names() {
