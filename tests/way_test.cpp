@@ -5,6 +5,7 @@
 #include "api/backends.h"
 #include "cpu_simd/dispatch/encoder.h"
 #include "decode/orchestrator.h"
+#include "frame/frame_model.h"
 #include "tests/support/targets.h"
 
 namespace hyperbms::test {
@@ -84,7 +85,9 @@ TEST_P(Ways, AgreeWithTheReferencePastTheLimitsToo) {
                            "rs n=255 k=171",
                            "q=256 r=51x85 t=4 data=5x81",
                            "q=256 r=85x85 t=6 tau=3:7 data=9x40",
-                           "q=256 r=17x255 t=2 data=3x130"})
+                           "q=256 r=17x255 t=2 data=3x130",
+                           "q=256 r=51x51 t=3 data=19x40",
+                           "q=256 r=85x85 t=5 tau=83:0 data=33x70"})
     specs.emplace_back(spec);
   for (int k = 0; k < 25; ++k) specs.push_back(random_spec(random, {2, 2, 4, 16, 256}, 1, 4));
 
@@ -176,6 +179,35 @@ TEST_P(Ways, EncodeAsTheReferenceDoes) {
                            sample.count},
                           {});
       EXPECT_TRUE(whole == sample.sent && split == parities) << spec << ", way " << way;
+    }
+  }
+}
+
+TEST_P(Ways, ScreenTheWordsOfInterleavedFrames) {
+  for (const auto& [layout, spec] :
+       {std::pair{"ccsds-4", ""},
+        {"ccsds-5", ""},
+        {"size=4080 interleave=16 message=0:3824 parity=3824:256", "rs n=255 k=239 first=0"},
+        {"size=42 interleave=3 message=0:30 parity=30:12", "rs n=14 k=10"},
+        {"size=2400 interleave=40 message=0:2000 parity=2000:400", "rs n=60 k=50"}}) {
+    const Frame frame = *spec != 0 ? Frame(layout, Code(spec)) : Frame(layout);
+    const CodeModel& code = model_of(frame.code());
+    const Placement& placement = model_of(frame).placement();
+    constexpr size_t kFrames = 3;
+    Bytes payloads(kFrames * frame.payload_bytes()), sent(kFrames * frame.bytes());
+    std::generate(payloads.begin(), payloads.end(), std::mt19937(1));
+    FrameEncoder(frame).encode(payloads, sent);
+    for (const simd::Recipe& recipe : kRecipes) {
+      const Engine stages = simd::make_engines(target(), code, {&placement}, 1, recipe).front();
+      if (!stages.screener) continue;
+      Bytes frames = sent;
+      const Batch batch{{Items{frames.data(), frame.bytes()}}, &placement, kFrames};
+      Results expected(batch.words()), results(batch.words(), 99);
+      for (size_t word = 0; word < batch.words(); word += 2)
+        batch.word(word).flip(word * 37 % code.n(), 1 + word), expected[word] = 1;
+      Orchestrator(code, stages, code.t()).decode({batch, results.data()});
+      EXPECT_TRUE(frames == sent && results == expected)
+          << layout << ", way " << &recipe - kRecipes;
     }
   }
 }

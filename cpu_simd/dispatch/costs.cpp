@@ -73,8 +73,17 @@ Work digest_work(const Machine& /*machine*/, const along::WordMap& /*all*/,
   const double checks = last + map.checks_from(last);
   Work work;
   for (const auto& word : map.words) {
-    const double weights = checks * (word.bands.size() + word.lone.size());
+    const double weights = checks * (word.bands.size() + word.lone.size() + word.meshes.size());
+    // Each word of a frame has masks of its own, so many words push each other's out of the cache.
+    double meshed = 0;
+    for (const auto& mesh : word.meshes) meshed += mesh.size();
+    const double masks = meshed * sizeof(along::BandMap::MaskedStrip) * map.words.size();
+    work.insert(work.end(),
+                {{&kBandRow, meshed}, {&kFarWeight, 2 * meshed * missed(masks, kFirstCache)}});
+    for (const auto& band : word.bands)
+      work.emplace_back(&kBandRow, band.folds ? band.strips.size() : 0);
     work.insert(work.end(), {{&kBandFactor, word.tables->factors.size()},
+                             {&kBandWeight, word.tables->row_weights.size()},
                              {&kBandWeight, weights},
                              {&kFarWeight, weights * missed(weights * map.lanes, kFirstCache)},
                              {&kBandCheck, checks + 4}});

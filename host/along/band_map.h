@@ -4,6 +4,9 @@
 // the weight x^i y^j of its cell. In a long row x^i is the same for a whole strip. So the strips
 // that have the same columns, a *band*, are first added up for each i, and take the weights y^j
 // once.
+//
+// Half the powers of x in B meet no power of y but the first, 1. Those need only the sum of each
+// row, so 16 rows are folded into one vector before they take their weights.
 #pragma once
 
 #include <algorithm>
@@ -18,21 +21,36 @@ namespace hyperbms::along {
 struct BandMap {
   /// This many checks are summed at once, and up to this many powers of x.
   static constexpr size_t kChecks = 16, kPowers = 8;
+  static constexpr size_t kFoldedRows = 16;
 
   struct Strip {
     uint32_t part, offset;
   };
+  /// Room for one vector.
   struct alignas(64) Line : std::array<uint8_t, 64> {};
+
+  struct MaskedStrip {
+    Line mask;
+    Strip strip;
+  };
+  struct Band {
+    std::vector<Strip> strips;  ///< in one part
+    bool folds;
+  };
 
   struct Tables {
     /// The matrices from a symbol to its multiples: by band, by kPowers powers of x, and by strip.
     std::vector<uint64_t> factors;
-    /// The vector of each check: by kChecks checks, and by band or lone strip.
+    /// The vector of each check: by kChecks checks, and by band, lone strip or mesh.
     std::vector<Line> weights;
+    /// For a band that folds, the mask of its lanes, and then a vector by folded power and rows.
+    std::vector<Line> row_weights;
   };
   struct Word {
-    std::vector<std::vector<Strip>> bands;  ///< each lies in one part
-    std::vector<Strip> lone;                ///< the strips that are in no band
+    std::vector<Band> bands;
+    std::vector<Strip> lone;  ///< the strips that are in no band
+    /// The strips of an interleaved word have gaps, so several mesh into one vector.
+    std::vector<std::vector<MaskedStrip>> meshes;
     std::shared_ptr<const Tables> tables;
   };
 
@@ -49,6 +67,7 @@ struct BandMap {
   size_t lanes, checks;
   uint64_t from_symbol, to_element;  ///< as affine_form gives them
   std::vector<int> powers;           ///< of x that the checks have, filled up to a multiple of 4
+  size_t first_folded;               ///< the powers from here on need only the sums of rows
   std::vector<uint32_t> power_of_check;
   std::vector<Word> words;
 
@@ -59,9 +78,12 @@ struct BandMap {
   struct Shape {
     Cells cells;
     std::vector<int> shifts;
+    bool folds = false;
     auto operator<=>(const Shape&) const = default;  // NOLINT(*-use-nullptr)
   };
 
+  void add_factors(const CodeModel& code, const Shape& band, Tables& tables) const;
+  void add_row_weights(const CodeModel& code, const Shape& band, Tables& tables) const;
   [[nodiscard]] Tables tables_of(const CodeModel& code, const std::vector<Shape>& shapes) const;
 
   std::map<std::vector<Shape>, std::shared_ptr<const Tables>> by_shapes_;

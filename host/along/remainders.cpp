@@ -19,7 +19,7 @@ void add_limbs(Limbs& sum, const Limbs& term) {
   std::transform(sum.begin(), sum.end(), term.begin(), sum.begin(), std::bit_xor{});
 }
 
-/// The highest power first.
+/// The coefficients start at the highest power.
 std::vector<Element> minimal_polynomial(const Field& field, Element root, int degree) {
   std::vector<Element> polynomial{1};
   for (int k = 0; k < degree; ++k, root = field.mul(root, root)) {
