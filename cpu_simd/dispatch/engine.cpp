@@ -43,15 +43,14 @@ class CheapestScreener final : public Screener, public Filler {
     for (const Circuit& circuit : tables_->circuits) tile_->reserve(circuit);
     for (const Ways& ways : tables_->ways)
       runners_.push_back(ways.map ? target.screening.make_word_runner(*ways.map) : nullptr);
+    if (tables_->ways.front().crossovers[0].across(1) == 0) lone_ = tables_->placements.front();
   }
 
   void screen(const Batch& batch, Suspects& suspects) override {
-    const size_t index = index_in(tables_->placements, *batch.placement);
-    if (const size_t across = tables_->ways[index].across(batch); suspects.record < across) {
-      tile_->screen(tables_->circuits[index], batch.slice(0, across), suspects);
-      if (suspects.record < across || across == batch.count) return;
-    }
-    runners_[index]->screen(batch, suspects);
+    // One short word takes little longer than the look-ups that would choose its way.
+    if (batch.count == 1 && batch.placement == lone_ && batch.parts[0].step == 1)
+      return runners_.front()->screen(batch, suspects);
+    screen_either_way(batch, suspects);
   }
 
   [[nodiscard]] bool repays(const Batch& batch) const override {
@@ -75,9 +74,19 @@ class CheapestScreener final : public Screener, public Filler {
   }
 
  private:
+  [[gnu::noinline]] void screen_either_way(const Batch& batch, Suspects& suspects) {
+    const size_t index = index_in(tables_->placements, *batch.placement);
+    if (const size_t across = tables_->ways[index].across(batch); suspects.record < across) {
+      tile_->screen(tables_->circuits[index], batch.slice(0, across), suspects);
+      if (suspects.record < across || across == batch.count) return;
+    }
+    runners_[index]->screen(batch, suspects);
+  }
+
   std::shared_ptr<const DecoderTables> tables_;
   std::unique_ptr<Tile> tile_;
   std::vector<std::unique_ptr<WordRunner>> runners_;  // for each placement; null if it has no map
+  const Placement* lone_ = nullptr;  // the first placement, if one record of it goes along
 
   size_t least_to_fill_;
   // A lost disk stays lost for many batches, so the latest solution is kept.

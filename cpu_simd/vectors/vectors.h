@@ -9,6 +9,8 @@
 #define HWY_BASELINE_TARGETS HYPERBMS_HWY_TARGET
 #define HWY_COMPILE_ONLY_STATIC
 #define HWY_BROKEN_EMU128 0
+// Highway's own assertions would need its library, which nothing else does.
+#define HWY_IS_DEBUG_BUILD 0
 
 #include <hwy/highway.h>
 

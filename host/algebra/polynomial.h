@@ -43,7 +43,7 @@ class PolynomialRing {
   std::pmr::memory_resource* memory_;
 };
 
-/// For example "X1 + a^8*X2 + a^7".
+/// Gives text such as "X1 + a^8*X2 + a^7".
 std::string to_string(const Field& field, const Polynomial& f);
 
 }  // namespace hyperbms

@@ -25,7 +25,7 @@ Options options_of(const hyperbms_options* given);
 /// Gives the spans of the details their sizes for `count` words.
 Details details_of(const hyperbms_details* given, const Code& code, size_t count);
 std::span<int8_t> results_of(int8_t* results, size_t count);
-/// `count` items back to back.
+/// The bytes of `count` items that lie back to back.
 std::span<uint8_t> bytes_of(const void* data, size_t item_bytes, size_t count,
                             std::string_view what);
 

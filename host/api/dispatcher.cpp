@@ -9,7 +9,7 @@
 
 namespace hyperbms {
 
-/// Enough to fill a GPU's streams.
+/// A turn of the race between GPU and CPU needs no more than this to fill the GPU's streams.
 constexpr size_t kMaxTurnBytes = size_t{64} << 20;
 
 Dispatcher::Dispatcher(const CodeModel& code, Placements placements, const Options& options,

@@ -14,7 +14,7 @@ namespace hyperbms {
 /// The calling thread's device, for the backend that the options name; "auto" is "cuda".
 std::shared_ptr<kernels::Device> open_device(Options options);
 
-/// Bare words of a code, or frames.
+/// What a device works on: bare words of a code, or frames.
 class RecordKind {
  public:
   explicit RecordKind(Code code) : code_(std::move(code)) {}

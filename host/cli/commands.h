@@ -62,7 +62,7 @@ void add_simulate(Commands& commands);
 CLI::Option* add_code_option(CLI::App& app, std::string& spec);
 CLI::Option* add_frame_option(CLI::App& app, std::optional<std::string>& spec);
 void add_scramble_option(CLI::App& app, std::string& path);
-/// --format and --header.
+/// Adds the flags --format and --header.
 void add_format_options(CLI::App& app, FormatOptions& options);
 void add_order_option(CLI::App& app, Order& order);
 /// --backend and --threads; the default is every core.

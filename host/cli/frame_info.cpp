@@ -47,7 +47,7 @@ std::vector<WordPlace> places_of(const FrameModel& frame) {
   return places;
 }
 
-/// In bytes where they are whole, and otherwise in bits.
+/// Names the runs in bytes where they are whole, and otherwise in bits.
 std::string name_runs(const std::vector<BitRuns>& all) {
   const bool in_bytes = std::all_of(all.begin(), all.end(), [](const BitRuns& runs) {
     return (runs.first | runs.length | runs.pitch) % 8 == 0;

@@ -10,7 +10,7 @@ namespace hyperbms::cli {
 
 /// The place of each word, and a picture with a character for each byte.
 std::string draw_words(const Frame& frame);
-/// Its sizes, and the above.
+/// Describes a frame's sizes too.
 std::string frame_as_text(const Frame& frame);
 nlohmann::ordered_json frame_as_json(const Frame& frame);
 

@@ -33,16 +33,16 @@ class ItemInput {
  public:
   ItemInput(const std::string& path, const Formats& formats, const ItemShape& shape, size_t chunk,
             ReadOptions options = {});
-  /// With the reader that `make` makes for the file.
+  /// Reads the file with the reader that `make` makes for it.
   ItemInput(const std::string& path, size_t item_bytes, size_t chunk,
             const std::function<std::unique_ptr<ItemReader>(Source&)>& make);
 
   /// Reads the next chunk and shows the progress. False at the end.
   bool next(std::span<uint8_t> erasures = {});
-  /// The same into the caller's buffer. Returns the number of items.
+  /// Reads into the caller's buffer. Returns the number of items.
   size_t read_into(std::span<uint8_t> buffer, std::span<uint8_t> erasures);
 
-  /// For a command whose own output shows how far it is.
+  /// A command whose own output shows how far it is needs no line of progress.
   void hide_progress() { progress_.disable(); }
 
   [[nodiscard]] const InputFile& file() const { return file_; }
@@ -73,7 +73,7 @@ class ItemOutput {
  public:
   ItemOutput(const std::string& path, Format format, const ItemShape& shape, const Origin& origin);
 
-  /// For a caller that has one thread only, or overlaps its writes itself.
+  /// This suits a caller that has one thread only, or overlaps its writes itself.
   void write_in_foreground() { in_background_ = false; }
 
   /// Writes the first `count` items, and may leave other bytes in `buffer`. Text gets a `?` where

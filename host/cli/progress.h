@@ -38,7 +38,7 @@ class Stopwatch {
     elapsed_ += std::chrono::steady_clock::now() - start;
   }
 
-  /// For example "31.4 Gbit/s (3925 MB/s)".
+  /// Gives a speed such as "31.4 Gbit/s (3925 MB/s)".
   [[nodiscard]] std::string throughput(uint64_t bytes) const;
 
   bool operator<(const Stopwatch& other) const { return elapsed_ < other.elapsed_; }

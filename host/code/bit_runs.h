@@ -20,7 +20,7 @@ inline void flip_bit(uint8_t* bytes, size_t offset, BitOrder order) {
 void copy_bits(const uint8_t* from, size_t from_offset, uint8_t* to, size_t to_offset,
                size_t length, BitOrder order);
 
-/// to ^= from, for `count` bytes.
+/// Exclusive-ors `count` bytes of `from` into `to`.
 void add_bytes(const uint8_t* from, uint8_t* to, size_t count);
 
 }  // namespace hyperbms

@@ -18,7 +18,7 @@ class Channel {
   /// damaged.
   Channel(const CodeModel& code, const Placement& placement, uint64_t seed);
 
-  /// Uniform in [0, bound).
+  /// Draws a number evenly from 0 to bound - 1.
   uint64_t below(uint64_t bound) { return random_() % bound; }
 
   void randomize_message(uint8_t* message);

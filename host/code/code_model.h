@@ -62,7 +62,7 @@ class CodeModel {
   [[nodiscard]] std::span<const int32_t> position_table() const { return position_of_cell_; }
   [[nodiscard]] std::span<const int32_t> message_positions() const { return message_positions_; }
   [[nodiscard]] std::span<const int32_t> parity_positions() const { return parity_positions_; }
-  /// 0 to n - 1.
+  /// The positions from 0 to n - 1.
   [[nodiscard]] std::span<const int32_t> positions() const { return positions_; }
   [[nodiscard]] const Placement& placement(Form form) const {
     return placements_[static_cast<size_t>(form)];

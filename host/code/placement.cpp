@@ -12,10 +12,13 @@ Placement::Placement(std::array<size_t, 2> part_bytes, size_t words, size_t n, u
       width_(width),
       order_(order),
       is_sequence_(words == 1 && part_bytes[1] == 0),
-      sites_(words * n, kUnstored) {}
+      sites_(words * n, kUnstored),
+      ranges_(words) {}
 
 void Placement::place(size_t word, size_t position, int32_t offset) {
   sites_[word * n_ + position] = offset;
+  ranges_[word].cover(position);
+  ++ranges_[word].runs;
   if (offset % 8 + width_ > 8) is_bytewise_ = false;
   if (static_cast<size_t>(offset) != position * width_) is_sequence_ = false;
 }
@@ -29,6 +32,7 @@ void Placement::place(size_t word, size_t position, std::span<const int32_t> off
     return place(word, position, offsets.front());
 
   is_bytewise_ = is_sequence_ = false;
+  ranges_[word].cover(position);
   sites_[word * n_ + position] = Sites::kFirstScattered - static_cast<int32_t>(scattered_.size());
   scattered_.insert(scattered_.end(), offsets.begin(), offsets.end());
 }

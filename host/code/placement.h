@@ -4,6 +4,7 @@
 // Nothing else about a layout reaches the decoder.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <cstdint>
@@ -125,6 +126,13 @@ class Placement {
   [[nodiscard]] bool is_bytewise() const { return is_bytewise_; }
   /// Whether a record is one word in one part, with its symbols back to back from the start.
   [[nodiscard]] bool is_sequence() const { return is_sequence_; }
+  /// The positions of a word from the first that is stored to the last, and how many of those are
+  /// runs of bits. Mostly all are, and then the range says all about what is stored.
+  struct Range {
+    int32_t first = INT32_MAX, end = 0, runs = 0;
+    void cover(int32_t at) { first = std::min(first, at), end = std::max(end, at + 1); }
+  };
+  [[nodiscard]] Range stored_range(size_t word) const { return ranges_[word]; }
   [[nodiscard]] Sites sites() const {
     return {sites_.data(), scattered_.data(), n_, width_, order_};
   }
@@ -165,6 +173,7 @@ class Placement {
   bool is_sequence_ = false;
   std::vector<int32_t> sites_;
   std::vector<int32_t> scattered_;
+  std::vector<Range> ranges_;
   std::vector<uint8_t> constant_;
 };
 

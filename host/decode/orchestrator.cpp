@@ -197,8 +197,11 @@ Problem Orchestrator::problem_of(const Job& job, size_t count) {
   }
   if (const Placement* const placement = job.batch.placement; !placement->is_complete()) {
     const auto each = static_cast<uint32_t>(placement->words());
-    for (size_t k = 0; k < count; ++k)
-      extents_[k] = {.placement = placement, .word = words[k] % each};
+    for (size_t k = 0; k < count; ++k) {
+      const uint32_t word = words[k] % each;
+      const auto [first, end, runs] = placement->stored_range(word);
+      extents_[k] = {first, end, runs == end - first ? nullptr : placement, word};
+    }
     problem.extents = extents_.data();
   }
   return problem;

@@ -6,14 +6,12 @@ namespace hyperbms {
 namespace {
 
 bool fits(const Extent& extent, Errata word) {
-  for (int k = 0; k < word.count(); ++k) {
-    const int32_t position = word.position(k);
-    if (position < extent.first || position >= extent.end) return false;
-    if (extent.placement != nullptr &&
-        !extent.placement->sites().can_flip(extent.word, position, word.change(k)))
-      return false;
-  }
-  return true;
+  bool is_inside = true;
+  for (int k = 0, count = word.count(); k < count; ++k)
+    is_inside &= (extent.first <= word.position(k)) & (word.position(k) < extent.end);
+  for (int k = 0; is_inside && extent.placement != nullptr && k < word.count(); ++k)
+    is_inside = extent.placement->sites().can_flip(extent.word, word.position(k), word.change(k));
+  return is_inside;
 }
 
 [[maybe_unused]] bool is_well_formed(Errata word) {
