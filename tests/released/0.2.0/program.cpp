@@ -22,8 +22,9 @@ int main() {
   FrameEncoder(frame, {}, "threads=2").encode(data, dump);
   dump[5] ^= 6;
 
+  // The pages are those that the search held back, a third of them.
   const Identification found = identify(dump, frame.bytes());
-  CHECK(found.found() && found.pages == 64 && found.most_errors == 2 && !found.report.empty());
+  CHECK(found.found() && found.pages == 21 && found.most_errors == 2 && !found.report.empty());
   std::vector<int8_t> results(64 * frame.words());
   FrameDecoder(Frame(found.frame, Code(found.code))).decode(dump, results);
   CHECK(results[0] == 2 && !frame_presets().empty());
