@@ -7,8 +7,6 @@ target_link_libraries(hyperbms_settings INTERFACE hyperbms_fmt)
 target_compile_options(hyperbms_settings INTERFACE
   "$<$<COMPILE_LANGUAGE:CXX>:-Wall;-Wextra;-Wshadow;$<$<BOOL:${HYPERBMS_WERROR}>:-Werror>>")
 if(HYPERBMS_SANITIZE)
-  # Instrumented code takes long to optimise, which only the library repays.
-  set(hyperbms_unoptimised_if_sanitized -O0)
   target_compile_options(hyperbms_settings INTERFACE
     "$<$<COMPILE_LANGUAGE:CXX>:-fsanitize=${HYPERBMS_SANITIZE};-fno-sanitize-recover=all>")
   target_link_options(hyperbms_settings INTERFACE -fsanitize=${HYPERBMS_SANITIZE})

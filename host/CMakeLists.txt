@@ -173,7 +173,7 @@ if(HYPERBMS_CLI)
     cli/trace.cpp)
   target_link_libraries(hyperbms_cli PRIVATE hyperbms_streams CLI11::CLI11 nlohmann_json::nlohmann_json)
   # The work happens in the library; optimising the argument parser only slows the build.
-  target_compile_options(hyperbms_cli PRIVATE $<$<CONFIG:Release>:-O1> ${hyperbms_unoptimised_if_sanitized})
+  target_compile_options(hyperbms_cli PRIVATE $<$<CONFIG:Release>:-O1>)
   set_target_properties(hyperbms_cli PROPERTIES OUTPUT_NAME hyperbms UNITY_BUILD ${HYPERBMS_UNITY}
                                                 UNITY_BUILD_BATCH_SIZE 0)
   # To Ninja the target hyperbms is this program's file, and should give the library as well.

@@ -6,7 +6,7 @@ target_link_libraries(hyperbms_test_support PUBLIC hyperbms_internal GTest::gmoc
 target_compile_definitions(hyperbms_test_support PUBLIC
   HYPERBMS_TEST_DIR="${CMAKE_CURRENT_SOURCE_DIR}")
 # Optimising the tests themselves costs more time than it saves.
-target_compile_options(hyperbms_test_support PUBLIC $<$<CONFIG:Release>:-Og> ${hyperbms_unoptimised_if_sanitized}
+target_compile_options(hyperbms_test_support PUBLIC $<$<CONFIG:Release>:-Og>
   -Wno-sign-compare)
 
 function(hyperbms_add_tests name)

@@ -1,5 +1,5 @@
-// Takes back every struct that the C++ API gained in 0.2.0, and reads its last field, which is where
-// a change of layout would show.
+// Takes back every struct that the C++ API gained in 0.2.0, and reads its last field, which is
+// where a change of layout would show.
 #include <cstdio>
 #include <cstdlib>
 #include <hyperbms/identify.hpp>
