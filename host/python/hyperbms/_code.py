@@ -231,7 +231,7 @@ class Code:
         """
         given, length = take_shards(shards, self.n)
         rows = [
-            np.zeros(length, np.uint8) if row is None else np.require(row, requirements="CW")
+            np.zeros(length, np.uint8) if row is None else np.require(row, requirements=["C", "W"])
             for row in given
         ]
         lost, results = (

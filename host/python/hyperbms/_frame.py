@@ -153,8 +153,8 @@ class Frame:
         if not rows.flags.c_contiguous:
             raise ValueError("expected contiguous frames, since they are written in place")
         code, shape = self._frame.code, (len(rows), self.words)
-        details = self._decoders.decode(code, rows, shape, erasures, positions)
-        return DecodedFrames(given.same_kind(rows), *details)
+        outcome = self._decoders.decode(code, rows, shape, erasures, positions)
+        return DecodedFrames(given.same_kind(rows), *outcome)
 
     def check(self, frames: Bytes | Buffer) -> NDArray[np.int8]:
         """Changes nothing. A word's result is 0 for a codeword and FAILED for anything else."""
