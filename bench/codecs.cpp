@@ -22,8 +22,8 @@ struct Api {
   Function* find(Function* own, const char* name) const {
     return library != nullptr ? reinterpret_cast<Function*>(dlsym(library, name)) : own;
   }
-#define HYPERBMS_CALL(name) \
-  decltype(hyperbms_##name)* name = find(hyperbms_##name, "hyperbms_" #name)
+// NOLINTNEXTLINE(bugprone-macro-parentheses): it declares a member
+#define HYPERBMS_CALL(f) decltype(hyperbms_##f)* f = find(hyperbms_##f, "hyperbms_" #f)
   HYPERBMS_CALL(code_create);
   HYPERBMS_CALL(code_destroy);
   HYPERBMS_CALL(encoder_create);

@@ -93,8 +93,8 @@ Work digest_work(const Machine& /*machine*/, const along::WordMap& /*all*/,
 
 Work digest_work(const Machine& machine, const along::WordMap& all, const along::HornerMap& map) {
   const CodeModel& code = all.syndrome->code();
-  const double chains = (code.checks().size() + map.kChains - 1) / map.kChains * map.kChains;
-  const double steps = code.n() / map.lanes + std::bit_width(map.lanes);
+  const size_t chains = (code.checks().size() + map.kChains - 1) / map.kChains * map.kChains;
+  const size_t steps = code.n() / map.lanes + std::bit_width(map.lanes);
   const int degree = code.field().degree();
   const bool skips_nibble = degree <= 12 && !machine.has_gfni;
   const double matrices = degree <= 8 ? 1.5 : skips_nibble ? 3 : 4;
@@ -118,8 +118,9 @@ Work search_work(const Machine& machine, const Plan& plan, Axis axis, int degree
   const int bits = plan.field_degree;
   if (search == RootSearch::quartic) return {{&kQuartic, bits * bits * (bits + 8)}};
   if (search == RootSearch::trials) {
+    const int loads = (bits + 3) / 4;
     // A bit of a term is a load for every four planes. Each root is then sorted into its lane.
-    return {{&kTrialLoad, axis.count * (degree + 1.0) * bits * ((bits + 3) / 4)},
+    return {{&kTrialLoad, axis.count * (degree + 1.0) * bits * loads},
             {&kTrialPoint, axis.count * (bits + 2 * degree)}};
   }
   const int order =
@@ -325,7 +326,8 @@ Work word_work(const Machine& machine, const Plan& plan, int errors, bool votes)
             {&kWordVector, steps * std::ceil(entries / 16) * (bits <= 8 ? 1 : 3)}};
   double logarithms = bits <= 8 && plan.one_row ? 0 : errors * (entries + values);
   if (bits <= 8) {
-    work.emplace_back(&kWordPoints, (errors + 1 + values) * (plan.y_axis.count / 16 + 2));
+    const int groups = plan.y_axis.count / 16 + 2;
+    work.emplace_back(&kWordPoints, (errors + 1 + values) * groups);
   } else if (errors <= 4) {
     work.emplace_back(&kWordQuartic, errors > 1 ? bits : 0);
   } else {

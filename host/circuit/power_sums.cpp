@@ -93,9 +93,9 @@ void PowerSums::add_powers(CircuitBuilder& builder, uint32_t output) const {
     return kFirstSum + kPoints + j % Circuit::kRadix * high_terms_ + j / Circuit::kRadix;
   };
   // The sums change their basis by the transpose of what takes a polynomial there.
-  const std::vector<CantorStep> steps = cantor_steps(count_);
-  for (auto step = steps.rbegin(); step != steps.rend(); ++step)
-    builder.fold(slot_of(step->to), slot_of(step->from));
+  std::vector<CantorStep> steps = cantor_steps(count_);
+  std::reverse(steps.begin(), steps.end());
+  for (const auto [from, to] : steps) builder.fold(slot_of(to), slot_of(from));
   for (uint32_t power = 0; power < count_; ++power) {
     const Point exponent = code_.tau() + Point{0, static_cast<int>(power)};
     builder.fold(slot_of(power), output + code_.defining_set().conjugate(exponent).check);

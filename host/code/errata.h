@@ -29,7 +29,7 @@ struct Errata {
   /// The symbol to subtract at that position. It is never zero.
   [[nodiscard]] int32_t& change(size_t k) const { return table[(3 + 2 * k) * pitch]; }
 
-  void fail() const { count() = kFailed; }
+  void fail() const { count() = kFailed; }  // NOLINT(*-signed-char-misuse): a number
   /// Says that the first `errors` entries are all that there is so far.
   void set_errors(int32_t found) const { count() = errors() = found; }
   void set(size_t k, int32_t at, int32_t symbol) const { position(k) = at, change(k) = symbol; }

@@ -172,6 +172,7 @@ void Orchestrator::run_fused(const Job& job) {
     engine_.fusion->screen_and_solve(job.batch, suspects_, errata);
     problem_of(job, suspects_.size).refuse_excess(errata);
     for (size_t k = 0; job.blanks != nullptr && k < suspects_.size; ++k) {
+      // NOLINTNEXTLINE(*-signed-char-misuse): a result is a number
       if (restore_if_blank(job, suspects_.words()[k])) errata.from(k).count() = kBlank;
     }
     apply(code_, errata, {suspects_.words(), suspects_.size}, job);

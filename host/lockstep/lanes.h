@@ -45,7 +45,7 @@ concept LaneSet = requires(Lanes& lanes, typename Lanes::Element x, typename Lan
                            typename Lanes::Array array, typename Lanes::Masks masks) {
   // An Element is a member of GF(2^m) in each lane, and a Mask is a truth value in each. An Array
   // and Masks are those in memory, under an index that need not be known when compiling.
-  { ~mask ^ (mask & (mask | mask)) } -> std::same_as<typename Lanes::Mask>;
+  { ~mask ^ (mask & (mask | ~mask)) } -> std::same_as<typename Lanes::Mask>;
   x = array[1], masks[1] = mask;
   // `any` is false only if no lane is set, and work may then be skipped. `repays` guards a single
   // product, and may always be true where that costs less than the test.
