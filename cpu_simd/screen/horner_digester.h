@@ -42,6 +42,9 @@ class HornerDigester {
 
   /// A vector of elements, as their low and their high bytes.
   struct Planes {
+    // On NEON a constructor that the compiler writes would lack the target of the vectors' own.
+    HWY_INLINE Planes() : Planes(hn::Zero(kBytes), hn::Zero(kBytes)) {}
+    HWY_INLINE Planes(Bytes low_bytes, Bytes high_bytes) : low(low_bytes), high(high_bytes) {}
     Bytes low, high;
   };
 
@@ -105,7 +108,7 @@ class HornerDigester {
   HWY_NOINLINE void evaluate() {
     constexpr size_t kEach = kNibbles == 2 ? 1 : 4;
     const Matrix* factor = ByteMap<>::matrices(map_.factors);
-    const Planes zero{hn::Zero(kBytes), hn::Zero(kBytes)};
+    const Planes zero;
     Slot* const elements = elements_.data();
     const size_t end = 2 * vectors_;
     for (size_t k = 0; k < end; k += 2) {

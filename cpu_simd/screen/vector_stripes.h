@@ -120,11 +120,12 @@ class VectorStripes final : public StripeCoder {
   template <size_t kVectors, size_t kOutputs>
   HWY_INLINE static void add_rows(std::span<uint8_t* const> rows, size_t at,
                                   const Map::Matrix* matrices, Bytes (&sums)[kVectors][kOutputs]) {
+    // Every other line is asked for: all of them would slow a stripe that is in the cache.
     const auto add = [&](const uint8_t* row) HWY_ATTR {
+      if (kVectors * kWidth >= 128 || at % 128 == 0)
+        Prefetcher{reinterpret_cast<uintptr_t>(row) + at + kLookahead}.advance();
       HYPERBMS_UNROLL_VECTORS
       for (size_t v = 0; v < kVectors; ++v) {
-        if (v * kWidth % 64 == 0)
-          Prefetcher{reinterpret_cast<uintptr_t>(row) + at + v * kWidth + kLookahead}.advance();
         const Map operand(hn::LoadU(kBytes, row + at + v * kWidth));
         HYPERBMS_UNROLL_VECTORS
         for (size_t k = 0; k < kOutputs; ++k)
