@@ -35,7 +35,10 @@ class Measure:
 
     @property
     def nanoseconds(self) -> float:
-        return self.counter("real_time") / self.counter("words")
+        """The least, as a neighbour only adds time; but the median of turns, or of dumps."""
+        times = [run["real_time"] for run in self.runs]
+        takes_median = "ratio" in self.runs[0] or self.runs[0]["run_name"].startswith("identify")
+        return float(median(times) if takes_median else min(times)) / self.counter("words")
 
     @property
     def gigabits(self) -> float:
