@@ -42,9 +42,11 @@ class HornerDigester {
 
   /// A vector of elements, as their low and their high bytes.
   struct Planes {
-    // On NEON a constructor that the compiler writes would lack the target of the vectors' own.
+#if HWY_TARGET == HWY_NEON
+    // Here a constructor that the compiler writes would lack the target of the vectors' own.
     HWY_INLINE Planes() : Planes(hn::Zero(kBytes), hn::Zero(kBytes)) {}
     HWY_INLINE Planes(Bytes low_bytes, Bytes high_bytes) : low(low_bytes), high(high_bytes) {}
+#endif
     Bytes low, high;
   };
 
@@ -108,7 +110,7 @@ class HornerDigester {
   HWY_NOINLINE void evaluate() {
     constexpr size_t kEach = kNibbles == 2 ? 1 : 4;
     const Matrix* factor = ByteMap<>::matrices(map_.factors);
-    const Planes zero;
+    const Planes zero{hn::Zero(kBytes), hn::Zero(kBytes)};
     Slot* const elements = elements_.data();
     const size_t end = 2 * vectors_;
     for (size_t k = 0; k < end; k += 2) {
