@@ -120,7 +120,7 @@ class VectorLanes {
 #endif
   }
 
-  /// For each Table and element: one more than its column or row, or its symbol; or else zero.
+  /// Each Table takes an element to one more than its column or row, to its symbol, or to zero.
   alignas(16) uint8_t meanings_[3][256] = {};
   unsigned elements_;
   bool symbols_are_elements_ = true;

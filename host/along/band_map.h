@@ -43,7 +43,7 @@ struct BandMap {
     std::vector<uint64_t> factors;
     /// The vector of each check: by kChecks checks, and by band, lone strip or mesh.
     std::vector<Line> weights;
-    /// For a band that folds, the mask of its lanes, and then a vector by folded power and rows.
+    /// A band that folds has the mask of its lanes here, and then weights by power and by rows.
     std::vector<Line> row_weights;
   };
   struct Word {

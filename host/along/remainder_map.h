@@ -16,7 +16,7 @@ struct RemainderMap {
   struct Word {
     /// The offsets of its blocks in each part. A block recurs if a piece of it holds several rows.
     std::array<std::vector<uint32_t>, 2> blocks;
-    /// For each block, the mask of its bits, and then each limb of its factors with the pieces of
+    /// Each block has the mask of its bits, and then each limb of its factors with the pieces of
     /// each pair exchanged. Words that lie alike share this.
     std::shared_ptr<const std::vector<Line>> factors;
   };

@@ -111,8 +111,8 @@ class HYPERBMS_API Encoder {
   void encode(ConstView messages, View words, size_t count);
   /// Writes the parity alone, for words that are stored in two parts.
   void encode_parity(ConstView messages, View parities, size_t count);
-  /// For a code of bytes: shard i has symbol i of `length` words, and lies anywhere. Of the n
-  /// shards this writes those of the parity, which for Reed-Solomon are the last n - k.
+  /// Encodes shards of a code of bytes. Shard i has symbol i of `length` words, and lies anywhere.
+  /// Of the n shards this writes those of the parity, which for Reed-Solomon are the last n - k.
   void encode_shards(std::span<uint8_t* const> shards, size_t length);
 
   /// The backend that does its work.
@@ -139,7 +139,7 @@ class HYPERBMS_API Decoder {
   void decode(View words, std::span<int8_t> results, const Details& details = {});
   /// For words whose messages and parities lie apart.
   void decode(View messages, View parities, std::span<int8_t> results, const Details& details = {});
-  /// For n shards, as encode_shards takes them. `lost` is empty, or has a byte for each that is
+  /// Decodes n shards, as encode_shards takes them. `lost` is empty, or has a byte for each that is
   /// nonzero if it is to be restored.
   void decode_shards(std::span<uint8_t* const> shards, std::span<int8_t> results,
                      std::span<const uint8_t> lost = {});
