@@ -6,6 +6,10 @@ target_include_directories(hyperbms_settings INTERFACE
 target_link_libraries(hyperbms_settings INTERFACE hyperbms_fmt)
 target_compile_options(hyperbms_settings INTERFACE
   "$<$<COMPILE_LANGUAGE:CXX>:-Wall;-Wextra;-Wshadow;$<$<BOOL:${HYPERBMS_WERROR}>:-Werror>>")
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND NOT HYPERBMS_LINT)
+  # GCC would collect its garbage many times over in a source as large as these.
+  target_compile_options(hyperbms_settings INTERFACE $<$<COMPILE_LANGUAGE:CXX>:--param=ggc-min-heapsize=786432>)
+endif()
 if(HYPERBMS_SANITIZE)
   target_compile_options(hyperbms_settings INTERFACE
     "$<$<COMPILE_LANGUAGE:CXX>:-fsanitize=${HYPERBMS_SANITIZE};-fno-sanitize-recover=all>")
@@ -16,6 +20,15 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_CUDA_VISIBILITY_PRESET hidden)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+
+# Most of a file's compile time is its headers, so a target's files are compiled as one, or `size` at
+# a time. The linter gains nothing from a second core that another target would not use as well.
+function(hyperbms_unite name size)
+  if(HYPERBMS_LINT)
+    set(size 0)
+  endif()
+  set_target_properties(${name} PROPERTIES UNITY_BUILD ${HYPERBMS_UNITY} UNITY_BUILD_BATCH_SIZE ${size})
+endfunction()
 
 # A part of the library. Its objects go into both the shared library and hyperbms_internal.
 function(hyperbms_add_objects name)

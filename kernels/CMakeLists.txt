@@ -1,7 +1,7 @@
 hyperbms_add_objects(hyperbms_gpu
   staging/backends.cpp launch/device_decoder.cpp launch/device_encoder.cpp staging/staging_buffer.cpp staging/gpu_encoder.cpp staging/gpu_engine.cpp
   launch/move_tables.cpp launch/product_tables.cpp launch/self_check.cpp launch/trace_tables.cpp)
-set_target_properties(hyperbms_gpu PROPERTIES UNITY_BUILD ${HYPERBMS_UNITY} UNITY_BUILD_BATCH_SIZE 0)
+hyperbms_unite(hyperbms_gpu 0)
 
 if(HYPERBMS_HAS_CUDA)
   hyperbms_add_objects(hyperbms_cuda launch/cuda_device.cu)

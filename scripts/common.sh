@@ -8,8 +8,11 @@ say() { printf '\n== %s (%ds)\n' "$*" "$SECONDS" >&2; }
 # configure PRESET [CMAKE_ARGUMENTS]. A folder that exists keeps its generator.
 configure() { CMAKE_GENERATOR=Ninja cmake --preset "$@" --log-level=WARNING; }
 
+# Runs a command with its heap on huge pages, which saves a compiler a tenth of its time.
+on_huge_pages() { GLIBC_TUNABLES=glibc.malloc.hugetlb=1 "$@"; }
+
 # build DIR [TARGETS]
-build() { cmake --build "$1" --parallel "$(nproc)" --target "${@:2}"; }
+build() { on_huge_pages cmake --build "$1" --parallel "$(nproc)" --target "${@:2}"; }
 
 # The best vector target of this CPU, for a quick or instrumented build.
 one_simd_target() {
