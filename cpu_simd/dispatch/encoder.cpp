@@ -10,7 +10,7 @@ namespace {
 struct EncoderTables {
   EncoderTables(const Target& target, const CodeModel& code, Placements served,
                 const Recipe& recipe)
-      : syndrome(code), placer(code), placements(std::move(served)) {
+      : syndrome(code), placements(std::move(served)) {
     const Machine machine = target.machine();
     along::MapBuilder builder(syndrome, placements.front()->order(), target.screening.vectors);
     for (const Placement* placement : placements) {
@@ -28,7 +28,6 @@ struct EncoderTables {
   }
 
   SyndromeBits syndrome;
-  MessagePlacer placer;
   Placements placements;
   std::vector<Ways> ways;
   std::optional<std::array<EncoderCircuit, 2>> bare;  // by Form
@@ -64,7 +63,7 @@ class CheapestEncoder final : public BatchEncoder {
     constexpr size_t kFew = 16;
     for (size_t first = across; first < batch.count; first += kFew) {
       const Batch few = batch.slice(first, std::min(kFew, batch.count - first));
-      tables_->placer.place(few, messages.from(first));
+      place_messages(tables_->syndrome.code(), few, messages.from(first));
       runners_[index]->patch(few);
     }
   }

@@ -101,6 +101,7 @@ class CheapestSolver final : public Solver {
                  const Recipe& recipe)
       : tables_(std::move(tables)) {
     if (recipe.along) along_ = target.make_solver_along(*tables_);
+    if (recipe.along && recipe.across && tables_->lookup) lookup_ = target.solving.lookup(*tables_);
     for (size_t votes = 0; recipe.across && votes < 2; ++votes) {
       if (tables_->plan.votes(votes != 0) != (votes != 0)) continue;
       std::vector<SolverChoices::Tier> tiers = tables_->choices.tiers[votes];
@@ -119,6 +120,7 @@ class CheapestSolver final : public Solver {
   [[nodiscard]] size_t lanes() const override { return lanes_; }
 
   void find(const Problem& problem, Errata errata) override {
+    if (lookup_ && !problem.has_erasures()) return lookup_->find(problem, errata);
     size_t done = 0;
     for (const auto& [solver, crossover] :
          across_[tables_->plan.votes(problem.has_erasures()) ? 1 : 0]) {
@@ -133,7 +135,7 @@ class CheapestSolver final : public Solver {
 
  private:
   std::shared_ptr<const SolverTables> tables_;
-  std::unique_ptr<Solver> along_;
+  std::unique_ptr<Solver> along_, lookup_;
   /// The tiers of the costs, without voting and with it.
   std::array<std::vector<std::pair<std::unique_ptr<Solver>, Crossover>>, 2> across_;
   size_t lanes_ = Suspects::kOverrun;

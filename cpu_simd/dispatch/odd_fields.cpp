@@ -59,7 +59,7 @@ class OddScreener final : public ScalarScreener, DigitProducts {
 class OddEncoder final : public BatchEncoder, DigitProducts {
  public:
   OddEncoder(MultiplyDigits multiply, std::shared_ptr<const DigitTables> tables)
-      : DigitProducts(multiply, std::move(tables)), placer_(code_) {}
+      : DigitProducts(multiply, std::move(tables)) {}
 
   void encode(const Batch& batch, const Items& messages) override {
     const bool is_split = batch.placement == &code_.placement(Form::split);
@@ -67,7 +67,7 @@ class OddEncoder final : public BatchEncoder, DigitProducts {
       tables_->digits.spread((is_split ? batch.parts[0] : messages).from(word), code_.k(),
                              inputs());
       multiply_(tables_->matrices[0], inputs(), outputs_.data());
-      placer_.place(batch.slice(word, 1), messages.from(word));
+      place_messages(code_, batch.slice(word, 1), messages.from(word));
       write_parity(
           batch.parts[is_split ? 1 : 0].from(word),
           is_split ? code_.positions().first(code_.n() - code_.k()) : code_.parity_positions());
@@ -90,8 +90,6 @@ class OddEncoder final : public BatchEncoder, DigitProducts {
       }
     }
   }
-
-  MessagePlacer placer_;
 };
 
 }  // namespace

@@ -9,6 +9,7 @@
 #include "along/digit_maps.h"
 #include "along/locator_tables.h"
 #include "along/solver_tables.h"
+#include "along/syndrome_lookup.h"
 #include "along/word_map.h"
 #include "circuit/code_circuits.h"
 #include "cpu_simd/dispatch/costs.h"
@@ -52,6 +53,7 @@ struct ScreeningKernels {
   std::unique_ptr<WordRunner> (*make_word_runner)(const along::WordMap& map);
   std::unique_ptr<StripeCoder> (*make_stripe_coder)(const CodeModel& code);
   MultiplyDigits multiply_digits;
+  Lengthener* lengthen;
 };
 
 /// What the solvers of a code that lockstep serves are made from. All threads share it.
@@ -60,11 +62,13 @@ struct SolverTables : along::SolverTables {
       : along::SolverTables(bits, shared_plan), choices(machine, plan) {
     if (machine.has_byte_lanes(plan)) byte_lanes.emplace(bits, plan);
     if (machine.has_byte_word_solver(plan)) locators.emplace(bits.code());
+    if (along::SyndromeLookup::serves(bits)) lookup.emplace(bits);
     if (choices.needs_truth_tables()) forms.emplace(bits.code().field(), plan.t + 1);
   }
 
   SolverChoices choices;
   std::optional<lockstep::NormalForms> forms;
+  std::optional<along::SyndromeLookup> lookup;
   // These two are for the solvers with GFNI, if the code suits them.
   std::optional<lockstep::ByteTables> byte_lanes;
   std::optional<along::LocatorTables> locators;
@@ -78,6 +82,7 @@ using MakeWordSolver = std::unique_ptr<Solver>(const SolverTables& tables);
 struct SolvingKernels {
   MakeLockstepSolver* across;
   MakeWordSolver* along;
+  MakeWordSolver* lookup = nullptr;  ///< the solvers with GFNI have none of their own
 };
 
 struct Target {
@@ -87,6 +92,7 @@ struct Target {
   const ScreeningKernels& screening;
   SolvingKernels solving;
   const SolvingKernels* byte_solving;  ///< null without GFNI
+  const SoftKernels& soft;
 
   [[nodiscard]] std::unique_ptr<Solver> make_lockstep_solver(const SolverTables& tables,
                                                              LaneKind lanes, bool votes,

@@ -19,7 +19,8 @@ namespace hyperbms::simd {
   }                                                                       \
   namespace base {                                                        \
   MakeLockstepSolver make_sliced_solver;                                  \
-  MakeWordSolver make_word_solver;                                        \
+  MakeWordSolver make_word_solver, make_lookup_solver;                    \
+  extern const SoftKernels kSoft;                                         \
   }
 #include "cpu_simd/dispatch/targets.inc"
 
@@ -55,6 +56,9 @@ class SimdBackend final : public Backend {
     return simd::make_encoders(target_, code, placements, threads);
   }
 
+  [[nodiscard]] Lengthener* lengthener() const override { return target_.screening.lengthen; }
+  [[nodiscard]] const SoftKernels* soft_kernels() const override { return &target_.soft; }
+
  private:
   const Target& target_;
 };
@@ -62,13 +66,14 @@ class SimdBackend final : public Backend {
 }  // namespace
 
 std::span<const Target> targets() {
-#define HYPERBMS_TARGET(name, description, test, own, base, byte_solving) \
-  {name,                                                                  \
-   description,                                                           \
-   [] { return test; },                                                   \
-   own::kScreening,                                                       \
-   {base::make_sliced_solver, base::make_word_solver},                    \
-   byte_solving},
+#define HYPERBMS_TARGET(name, description, test, own, base, byte_solving)        \
+  {name,                                                                         \
+   description,                                                                  \
+   [] { return test; },                                                          \
+   own::kScreening,                                                              \
+   {base::make_sliced_solver, base::make_word_solver, base::make_lookup_solver}, \
+   byte_solving,                                                                 \
+   base::kSoft},
   static const std::vector<Target> built = {
 #include "cpu_simd/dispatch/targets.inc"
   };

@@ -3,6 +3,7 @@
 #include "cpu_simd/screen/column_digester.h"
 #include "cpu_simd/screen/digit_product.h"
 #include "cpu_simd/screen/horner_digester.h"
+#include "cpu_simd/screen/lengthen.h"
 #include "cpu_simd/screen/remainder_digester.h"
 #include "cpu_simd/screen/vector_stripes.h"
 #include "cpu_simd/screen/vector_tile.h"
@@ -60,7 +61,11 @@ std::unique_ptr<StripeCoder> make_stripe_coder(const CodeModel& code) {
 
 }  // namespace
 
-extern const ScreeningKernels kScreening{
-    {kWidth, kPieceBlock, kHasGfni}, make_tile, make_word_runner, make_stripe_coder, digit_product};
+extern const ScreeningKernels kScreening{{kWidth, kPieceBlock, kHasGfni},
+                                         make_tile,
+                                         make_word_runner,
+                                         make_stripe_coder,
+                                         digit_product,
+                                         lengthen};
 
 }  // namespace hyperbms::simd::HYPERBMS_ISA

@@ -43,11 +43,13 @@ HWY_INLINE Bytes read(const Slot& slot) { return hn::Load(kBytes, slot.bytes); }
 HWY_INLINE void write(Slot& slot, Bytes value) { hn::Store(value, kBytes, slot.bytes); }
 
 /// A bit for each lane of a mask.
-HWY_INLINE uint64_t lanes_of(hn::Mask<ByteTag> mask) {
+template <class Tag>
+HWY_INLINE uint64_t lanes_of(Tag tag, hn::Mask<Tag> mask) {
   uint64_t bits = 0;
-  hn::StoreMaskBits(kBytes, mask, reinterpret_cast<uint8_t*>(&bits));
+  hn::StoreMaskBits(tag, mask, reinterpret_cast<uint8_t*>(&bits));
   return bits;
 }
+HWY_INLINE uint64_t lanes_of(hn::Mask<ByteTag> mask) { return lanes_of(kBytes, mask); }
 
 /// Asks for the words to come a little at a time, so that memory works while the arithmetic does.
 /// It must ask in the order of their addresses: out of order, memory takes twice as long.

@@ -11,7 +11,7 @@ int correction_limit(const Options& options, int t) {
   return limit;
 }
 
-Stripe stripe_of(const CodeModel& code, std::span<uint8_t* const> shards, size_t length) {
+Stripe stripe_of(const StoredCode& code, std::span<uint8_t* const> shards, size_t length) {
   if (code.q() != 256)
     fail(Status::unsupported, "shards need a code of bytes, with q=256; this has q={}", code.q());
   if (shards.size() != code.n()) {

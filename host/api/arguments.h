@@ -5,7 +5,7 @@
 #include <string_view>
 
 #include "base/fail.h"
-#include "code/code_model.h"
+#include "code/stored_code.h"
 #include "hyperbms/hyperbms.hpp"
 
 namespace hyperbms {
@@ -55,7 +55,7 @@ Items items_of(const BasicView<Byte>& view, size_t item_bytes, size_t count,
 }
 
 /// Throws unless these are the n shards of a code whose symbols are bytes.
-Stripe stripe_of(const CodeModel& code, std::span<uint8_t* const> shards, size_t length);
+Stripe stripe_of(const StoredCode& code, std::span<uint8_t* const> shards, size_t length);
 
 /// Throws unless a buffer has exactly `count` items of `item_size` entries.
 void require_size(size_t size, size_t item_size, size_t count, std::string_view what);

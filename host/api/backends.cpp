@@ -6,6 +6,7 @@
 
 #include "cpu_simd/dispatch/targets.h"
 #include "kernels/staging/backends.h"
+#include "soft/kernels.h"
 
 namespace hyperbms {
 namespace {
@@ -38,6 +39,11 @@ std::vector<const Backend*> cpu_backends(Order order) {
   }
   list.push_back(&reference_backend(order));
   return list;
+}
+
+const SoftKernels& soft_kernels_of(const Backend& backend) {
+  require_cpu(backend, "soft input");
+  return backend.soft_kernels() != nullptr ? *backend.soft_kernels() : scalar_soft_kernels();
 }
 
 bool asks_for_auto(const Options& options) { return backend_name(options.backend) == "auto"; }

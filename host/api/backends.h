@@ -29,6 +29,9 @@ const Backend* named_encoding_backend(const Options& options);
 /// What "auto" tries on the CPU, in order. The last serves every code.
 std::vector<const Backend*> cpu_backends(Order order);
 
+/// Gives the soft kernels of a backend, and throws if it has a device.
+const SoftKernels& soft_kernels_of(const Backend& backend);
+
 /// `make(backend)` for the backend that is named, or else for the first on the CPU that serves.
 template <class Make>
 auto choose_backend(const Backend* named, Order order, Make make) {

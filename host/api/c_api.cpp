@@ -191,6 +191,17 @@ hyperbms_status hyperbms_encode_shards(hyperbms_encoder* encoder, uint8_t* const
   });
 }
 
+hyperbms_status hyperbms_encode_ragged(hyperbms_encoder* encoder, const void* messages,
+                                       const size_t* lengths, void* words, size_t count) {
+  return guarded([&] {
+    WordEncoder& worker = not_null(encoder, "encoder")->encoder;
+    if (count == 0) return;
+    worker.encode_ragged(static_cast<const uint8_t*>(not_null(messages, "messages")),
+                         {not_null(lengths, "lengths"), count},
+                         static_cast<uint8_t*>(not_null(words, "words")));
+  });
+}
+
 hyperbms_status hyperbms_decoder_create(const hyperbms_code* code, const hyperbms_options* options,
                                         hyperbms_decoder** decoder) {
   return hyperbms_decoder_create_with(code, options, nullptr, decoder);
@@ -237,6 +248,16 @@ hyperbms_status hyperbms_decode_shards(hyperbms_decoder* decoder, uint8_t* const
     WordDecoder& worker = not_null(decoder, "decoder")->decoder;
     const Stripe stripe = stripe_of(worker.code(), {not_null(shards, "shards"), count}, length);
     worker.dispatcher().decode(stripe, lost, results_of(results, length).data());
+  });
+}
+
+hyperbms_status hyperbms_decode_ragged(hyperbms_decoder* decoder, void* words,
+                                       const size_t* lengths, size_t count, int8_t* results) {
+  return guarded([&] {
+    WordDecoder& worker = not_null(decoder, "decoder")->decoder;
+    if (count == 0) return;
+    worker.decode_ragged(static_cast<uint8_t*>(not_null(words, "words")),
+                         {not_null(lengths, "lengths"), count}, not_null(results, "results"));
   });
 }
 

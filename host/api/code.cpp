@@ -1,11 +1,11 @@
 #include "api/arguments.h"
-#include "code/code_model.h"
+#include "code/derived_codes.h"
 #include "code/scalar_word.h"
 #include "hyperbms/hyperbms.hpp"
 
 namespace hyperbms {
 
-Code::Code(std::string_view spec) : model_(std::make_shared<const CodeModel>(parse_spec(spec))) {}
+Code::Code(std::string_view spec) : model_(make_code(spec)) {}
 
 int Code::q() const noexcept { return model_->q(); }
 size_t Code::n() const noexcept { return model_->n(); }
@@ -24,10 +24,13 @@ void Code::extract_messages(std::span<const uint8_t> words, std::span<uint8_t> m
   }
 }
 
-std::vector<std::string> presets() {
+static std::vector<std::string> names_in(std::span<const Preset> table) {
   std::vector<std::string> names;
-  for (const Preset& preset : preset_table()) names.emplace_back(preset.name);
+  for (const Preset& preset : table) names.emplace_back(preset.name);
   return names;
 }
+
+std::vector<std::string> presets() { return names_in(preset_table()); }
+std::vector<std::string> product_presets() { return names_in(product_preset_table()); }
 
 }  // namespace hyperbms

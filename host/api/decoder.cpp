@@ -6,8 +6,8 @@
 namespace hyperbms {
 
 WordDecoder::WordDecoder(const Code& code, const Options& options, std::string_view settings)
-    : code_(code), model_(model_of(code_)), dispatcher_([&] {
-        const Options chosen = with_settings(options, settings);
+    : code_(code), model_(stored_form(code_)), dispatcher_([&] {
+        const Settings chosen = with_settings(options, settings);
         return Dispatcher(model_, model_.bare_placements(), chosen, named_backend(chosen),
                           {gpu_backend()});
       }()) {}
@@ -54,6 +54,12 @@ void Decoder::decode_shards(std::span<uint8_t* const> shards, std::span<int8_t> 
   const Stripe stripe = stripe_of(impl_->code(), shards, results.size());
   if (!lost.empty()) require_size(lost.size(), 1, shards.size(), "lost shards");
   impl_->dispatcher().decode(stripe, lost.empty() ? nullptr : lost.data(), results.data());
+}
+
+void Decoder::decode_ragged(std::span<uint8_t> words, std::span<const size_t> lengths,
+                            std::span<int8_t> results) {
+  require_size(results.size(), 1, lengths.size(), "results");
+  impl_->decode_ragged(words.data(), lengths, results.data(), words.size());
 }
 
 void Decoder::check(std::span<const uint8_t> words, std::span<int8_t> results) {

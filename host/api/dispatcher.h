@@ -7,6 +7,7 @@
 #include "decode/backend.h"
 #include "decode/blank_pages.h"
 #include "decode/orchestrator.h"
+#include "soft/product_decoder.h"
 
 namespace hyperbms {
 
@@ -22,24 +23,33 @@ struct Accelerator {
 class Dispatcher {
  public:
   /// Batches will have one of these placements. `named` is the backend to use, or null to choose
-  /// one.
-  Dispatcher(const CodeModel& code, Placements placements, const Options& options,
-             const Backend* named, Accelerator accelerator);
+  /// one. With a layout, which must outlive this, every batch comes with soft values.
+  Dispatcher(const StoredCode& code, Placements placements, const Settings& settings,
+             const Backend* named, Accelerator accelerator, const ValueLayout* layout = nullptr);
 
   [[gnu::always_inline]] void decode(const Batch& batch, int8_t* results) {
     // The job is made where the batch is, since a copy of either costs as much as a short word.
     const Job job{.batch = batch, .results = results, .blanks = blanks_for(*batch.placement)};
-    if (batch.count != 1 || suits_gpu(batch)) return decode(job);
+    if (batch.count != lone_ || suits_gpu(batch)) return decode(job);
     latest_ = workers_backend_;
     workers_.front().decode(job);
   }
   /// Checks the sizes in `details` first.
-  void decode(const Batch& batch, int8_t* results, const Details& details);
+  void decode(const Batch& batch, int8_t* results, const Details& details,
+              const SoftValues* values = nullptr, const int32_t* starts = nullptr);
+  /// Decodes on the calling thread, which has this number. The code must be no product.
+  void decode_on(int thread, const Job& job) { workers_[thread].decode(job); }
   /// Decodes a stripe of bare words, in which `lost` marks the erased rows unless it is null.
   void decode(const Stripe& stripe, const uint8_t* lost, int8_t* results);
   void check(const Batch& batch, int8_t* results);
 
   [[nodiscard]] std::string_view backend() const { return latest_; }
+  [[nodiscard]] int threads() const { return threads_; }
+  [[nodiscard]] Lengthener* lengthener() const { return lengthener_; }
+  /// Gives the kernels of its backend, if it was given a layout.
+  [[nodiscard]] const SoftKernels& soft_kernels() const { return *soft_kernels_; }
+  /// The entries that a word has in Details::positions: t and the chase, or none in a product.
+  [[nodiscard]] size_t positions_each() const { return positions_each_; }
 
  private:
   [[nodiscard]] const BlankPages* blanks_for(const Placement& placement) const {
@@ -49,6 +59,7 @@ class Dispatcher {
     return accelerator_.backend != nullptr &&
            batch.count * batch.placement->bytes() >= accelerator_.min_batch_bytes;
   }
+  void equip(const Backend& backend, const Settings& settings, const ValueLayout* layout);
   void decode(const Job& job);
   [[nodiscard]] bool start_gpu();
   void give_up_gpu();
@@ -65,10 +76,17 @@ class Dispatcher {
   template <class Work>
   void give_to_gpu(const Batch& batch, size_t first, size_t count, Work work);
 
-  const CodeModel& code_;
+  const StoredCode& code_;
   Placements placements_;
+  int threads_;
   int max_corrections_;
+  size_t positions_each_ = 0;
+  size_t lone_ = 1;  // the size of the batches that go straight to the first worker
+  // Each thread has a worker, or for a product one of these.
   std::vector<Orchestrator> workers_;
+  std::vector<ProductDecoder> product_workers_;
+  Lengthener* lengthener_ = nullptr;
+  const SoftKernels* soft_kernels_ = nullptr;
   std::string_view workers_backend_;
   std::string_view latest_;
   Accelerator accelerator_;

@@ -4,16 +4,17 @@
 #include "api/threads.h"
 #include "api/word_codec.h"
 #include "decode/stripes.h"
+#include "product/product_encoder.h"
 
 namespace hyperbms {
 
 WordEncoder::WordEncoder(const Code& code, const Options& options, std::string_view settings)
-    : code_(code), model_(model_of(code_)) {
+    : code_(code), model_(stored_form(code_)) {
   const Options chosen = with_settings(options, settings);
   encoders_ =
       choose_backend(named_encoding_backend(chosen), Order::lex, [&](const Backend& backend) {
         backend_ = backend.name();
-        return backend.make_encoders(model_, model_.bare_placements(), thread_count(chosen));
+        return make_any_encoders(backend, model_, model_.bare_placements(), thread_count(chosen));
       });
   if (encoders_.front()->stripes) rows_.resize(model_.n());
 }
@@ -83,6 +84,11 @@ void Encoder::encode_parity(ConstView messages, View parities, size_t count) {
 
 void Encoder::encode_shards(std::span<uint8_t* const> shards, size_t length) {
   impl_->encode(stripe_of(impl_->code(), shards, length));
+}
+
+void Encoder::encode_ragged(std::span<const uint8_t> messages, std::span<const size_t> lengths,
+                            std::span<uint8_t> words) {
+  impl_->encode_ragged(messages.data(), lengths, words.data(), messages.size(), words.size());
 }
 
 std::string_view Encoder::backend() const noexcept { return impl_->backend(); }

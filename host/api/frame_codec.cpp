@@ -1,22 +1,13 @@
 #include "api/arguments.h"
 #include "api/backends.h"
-#include "api/dispatcher.h"
+#include "api/record_decoder.h"
 #include "api/settings.h"
 #include "api/threads.h"
 #include "frame/frame_model.h"
 #include "hyperbms/frame.hpp"
+#include "product/product_encoder.h"
 
 namespace hyperbms {
-namespace {
-
-Batch batch_of(const Frame& frame, std::span<const uint8_t> frames) {
-  const size_t count = whole_items(frames.size(), frame.bytes(), "frames");
-  return {{items_of(ConstView{frames}, frame.bytes(), count, "frames")},
-          &model_of(frame).placement(),
-          count};
-}
-
-}  // namespace
 
 class FrameEncoder::Impl {
  public:
@@ -26,8 +17,8 @@ class FrameEncoder::Impl {
     encoders_ =
         choose_backend(named_encoding_backend(options), Order::lex, [&](const Backend& backend) {
           backend_ = backend.name();
-          return backend.make_encoders(model_of(model.code()), {&model.placement()},
-                                       thread_count(options));
+          return make_any_encoders(backend, stored_form(model.code()), {&model.placement()},
+                                   thread_count(options));
         });
   }
 
@@ -37,7 +28,7 @@ class FrameEncoder::Impl {
     const FrameModel& model = model_of(frame_);
     const size_t count = whole_items(payloads.size(), model.payload_bytes(), "payloads");
     require_size(frames.size(), model.bytes(), count, "frames");
-    const Batch batch = batch_of(frame_, frames);
+    const Batch batch{{Items{frames.data(), model.bytes()}}, &model.placement(), count};
     const auto encode_slice = [&](int thread, size_t first, size_t length) {
       const size_t most = std::min(length, encoders_[thread]->tile());
       for (const size_t end = first + length; first < end; first += most) {
@@ -68,41 +59,27 @@ void FrameEncoder::encode(std::span<const uint8_t> payloads, std::span<uint8_t> 
 
 std::string_view FrameEncoder::backend() const noexcept { return impl_->backend(); }
 
-class FrameDecoder::Impl {
+class FrameDecoder::Impl : public RecordDecoder {
  public:
-  Impl(const Frame& frame, const Options& options)
-      : frame_(frame),
-        dispatcher_(model_of(frame_.code()), {&model_of(frame_).placement()}, options,
-                    named_backend(options), {gpu_backend()}) {}
-
-  [[nodiscard]] Dispatcher& dispatcher() { return dispatcher_; }
-
-  [[nodiscard]] Batch batch(std::span<const uint8_t> frames, std::span<int8_t> results) const {
-    const Batch batch = batch_of(frame_, frames);
-    require_size(results.size(), frame_.words(), batch.count, "results");
-    return batch;
-  }
-
- private:
-  Frame frame_;
-  Dispatcher dispatcher_;
+  using RecordDecoder::RecordDecoder;
 };
 
 FrameDecoder::FrameDecoder(const Frame& frame, const Options& options, std::string_view settings)
-    : impl_(std::make_unique<Impl>(frame, with_settings(options, settings))) {}
+    : impl_(std::make_unique<Impl>(frame.code(), &frame, with_settings(options, settings), false)) {
+}
 FrameDecoder::FrameDecoder(FrameDecoder&&) noexcept = default;
 FrameDecoder& FrameDecoder::operator=(FrameDecoder&&) noexcept = default;
 FrameDecoder::~FrameDecoder() = default;
 
 void FrameDecoder::decode(std::span<uint8_t> frames, std::span<int8_t> results,
                           const Details& details) {
-  impl_->dispatcher().decode(impl_->batch(frames, results), results.data(), details);
+  impl_->decode(frames, results, details);
 }
 
 void FrameDecoder::check(std::span<const uint8_t> frames, std::span<int8_t> results) {
-  impl_->dispatcher().check(impl_->batch(frames, results), results.data());
+  impl_->check(frames, results);
 }
 
-std::string_view FrameDecoder::backend() const noexcept { return impl_->dispatcher().backend(); }
+std::string_view FrameDecoder::backend() const noexcept { return impl_->backend(); }
 
 }  // namespace hyperbms

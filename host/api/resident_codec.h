@@ -20,7 +20,7 @@ class RecordKind {
   explicit RecordKind(Code code) : code_(std::move(code)) {}
   explicit RecordKind(const Frame& frame) : code_(frame.code()), frame_(frame) {}
 
-  [[nodiscard]] const CodeModel& code() const { return model_of(code_); }
+  [[nodiscard]] const CodeModel& code() const { return model_of(code_, "device memory"); }
   /// Bare words have no frame, and give null.
   [[nodiscard]] const FrameModel* frame() const { return frame_ ? &model_of(*frame_) : nullptr; }
   [[nodiscard]] const Placement& placement() const {

@@ -132,8 +132,7 @@ int thread_count(const Options& options) {
   return options.threads;
 }
 
-void share_slices(int threads, size_t count, size_t item_bytes, SliceWork work) {
-  const size_t length = slice_length(threads, count, item_bytes);
+static void share(int threads, size_t count, size_t length, size_t bytes, SliceWork work) {
   if (threads == 1 || count <= length) {
     for (size_t first = 0; first < count; first += length)
       work.call(work.callable, 0, first, std::min(length, count - first));
@@ -143,9 +142,18 @@ void share_slices(int threads, size_t count, size_t item_bytes, SliceWork work) 
   int cancel_state = 0;
   pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
   SliceQueue queue(count, length, work);
-  Team{queue, 0, repays_threads(queue, count * item_bytes) ? threads : 1}.run();
+  Team{queue, 0, repays_threads(queue, bytes) ? threads : 1}.run();
   pthread_setcancelstate(cancel_state, nullptr);
   queue.rethrow_failure();
+}
+
+void share_slices(int threads, size_t count, size_t item_bytes, SliceWork work) {
+  share(threads, count, slice_length(threads, count, item_bytes), count * item_bytes, work);
+}
+
+void share_tasks(int threads, size_t count, SliceWork work) {
+  // A few tasks go to the threads at once, since timing the first would leave those idle.
+  share(threads, count, 1, count <= size_t{2} * threads ? SIZE_MAX : 0, work);
 }
 
 }  // namespace hyperbms

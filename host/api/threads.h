@@ -21,14 +21,26 @@ struct SliceWork {
 
 void share_slices(int threads, size_t count, size_t item_bytes, SliceWork work);
 
+void share_tasks(int threads, size_t count, SliceWork work);
+
+template <class Work>
+SliceWork as_slice_work(Work& work) {
+  return {&work, [](void* callable, int thread, size_t first, size_t length) {
+            (*static_cast<Work*>(callable))(thread, first, length);
+          }};
+}
+
+/// Calls `work(thread, index, 1)` on each of some items that are slow enough to go one by one.
+template <class Work>
+void for_each_task(int threads, size_t count, Work work) {
+  share_tasks(threads, count, as_slice_work(work));
+}
+
 /// Calls `work(thread, first, count)` on slices that cover `count` items of `item_bytes` each.
 template <class Work>
 void for_each_slice(int threads, size_t count, size_t item_bytes, Work work) {
   if (count > 0 && count <= kMinSlice) return work(0, 0, count);
-  share_slices(threads, count, item_bytes,
-               {&work, [](void* callable, int thread, size_t first, size_t length) {
-                  (*static_cast<Work*>(callable))(thread, first, length);
-                }});
+  share_slices(threads, count, item_bytes, as_slice_work(work));
 }
 
 }  // namespace hyperbms

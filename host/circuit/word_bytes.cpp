@@ -65,4 +65,22 @@ std::vector<Segment> segments_of(const Placement& placement, size_t word,
   return segments;
 }
 
+std::vector<Stretch> stretches_of(const StoredCode& code, const Placement& placement, size_t word) {
+  std::vector<Stretch> stretches;
+  for (const Segment& segment : segments_of(placement, word, code.positions(), placement.width())) {
+    for (size_t k = 0; k < segment.offsets.size(); ++k) {
+      Stretch next{segment.offsets[k], 1, 0};
+      for (size_t bit = 0; bit < 8; ++bit) next.bits |= segment.roles[k][bit].counts() << bit;
+      if (!stretches.empty() && stretches.back().bits == next.bits &&
+          stretches.back().offset + stretches.back().length == next.offset &&
+          next.offset != placement.part_bytes(0)) {
+        ++stretches.back().length;
+      } else {
+        stretches.push_back(next);
+      }
+    }
+  }
+  return stretches;
+}
+
 }  // namespace hyperbms

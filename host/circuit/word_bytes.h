@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "circuit/circuit.h"
-#include "code/placement.h"
+#include "code/stored_code.h"
 
 namespace hyperbms {
 
@@ -53,5 +53,15 @@ struct Segment {
 /// Cuts the bytes of `bytes_of` into segments.
 std::vector<Segment> segments_of(const Placement& placement, size_t word,
                                  std::span<const int32_t> positions, unsigned symbol_bits);
+
+/// Neighbouring bytes in one part of a record, in each of which a word has the same bits.
+struct Stretch {
+  uint32_t offset;
+  uint32_t length;
+  uint8_t bits;
+};
+
+/// Lists all the stored bits of a word.
+std::vector<Stretch> stretches_of(const StoredCode& code, const Placement& placement, size_t word);
 
 }  // namespace hyperbms

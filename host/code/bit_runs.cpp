@@ -1,31 +1,42 @@
 #include "code/bit_runs.h"
 
 #include <algorithm>
+#include <bit>
 #include <cstring>
 
 namespace hyperbms {
 namespace {
 
-/// Byte k of the result starts `shift` bits into byte k of the source. Eight go at a time: a shift
-/// of the whole integer moves each byte's bits alike, and a mask drops those that cross over.
-void copy_shifted(const uint8_t* from, unsigned shift, uint8_t* to, size_t count, BitOrder order) {
+using Sixteen [[gnu::vector_size(16)]] = uint64_t;
+
+/// Shifts all the bytes of a `Unit` alike, and a mask drops the bits that cross from one to the
+/// next. The last unit goes back over bytes that are done.
+template <class Unit>
+void shift_units(const uint8_t* rising, const uint8_t* falling, unsigned up, uint8_t flip,
+                 uint8_t* to, size_t count) {
   constexpr uint64_t kEachByte = 0x0101010101010101;
-  const bool high_first = order == BitOrder::high_first;
-  const unsigned up = high_first ? shift : 8 - shift;
-  const uint8_t* const rising = high_first ? from : from + 1;
-  const uint8_t* const falling = high_first ? from + 1 : from;
-  const uint64_t low_bits = ((1U << up) - 1) * kEachByte;
-  size_t k = 0;
-  for (uint64_t high = 0, low = 0; k + sizeof high <= count; k += sizeof high) {
-    std::memcpy(&high, rising + k, sizeof high);
-    std::memcpy(&low, falling + k, sizeof low);
-    const uint64_t joined = (high << up & ~low_bits) | (low >> (8 - up) & low_bits);
-    std::memcpy(to + k, &joined, sizeof joined);
-  }
-  for (; k < count; ++k) to[k] = static_cast<uint8_t>(rising[k] << up | falling[k] >> (8 - up));
+  const uint64_t low_bits = ((1U << up) - 1) * kEachByte, flips = flip * kEachByte;
+  const auto shift_at = [=](size_t at) {
+    Unit high, low;
+    std::memcpy(&high, rising + at, sizeof high);
+    std::memcpy(&low, falling + at, sizeof low);
+    const auto joined =
+        static_cast<Unit>(((high << up & ~low_bits) | (low >> (8 - up) & low_bits)) ^ flips);
+    std::memcpy(to + at, &joined, sizeof joined);
+  };
+  for (size_t at = 0; at + sizeof(Unit) < count; at += sizeof(Unit)) shift_at(at);
+  if (count > 0) shift_at(count - sizeof(Unit));
 }
 
 }  // namespace
+
+void copy_shifted(const uint8_t* from, unsigned shift, uint8_t* to, size_t count, BitOrder order,
+                  uint8_t flip) {
+  const bool high_first = order == BitOrder::high_first;
+  const auto shift_all = count >= sizeof(Sixteen) ? shift_units<Sixteen> : shift_units<uint8_t>;
+  shift_all(high_first ? from : from + 1, high_first ? from + 1 : from,
+            high_first ? shift : 8 - shift, flip, to, count);
+}
 
 void copy_bits(const uint8_t* from, size_t from_offset, uint8_t* to, size_t to_offset,
                size_t length, BitOrder order) {
@@ -50,7 +61,7 @@ void copy_bits(const uint8_t* from, size_t from_offset, uint8_t* to, size_t to_o
   uint8_t* const target = to + (to_offset + head) / 8;
   copy_few(0, head);
   if (const unsigned shift = (from_offset + head) % 8; shift != 0) {
-    copy_shifted(source, shift, target, bytes, order);
+    copy_shifted(source, shift, target, bytes, order, 0);
   } else {
     std::memcpy(target, source, bytes);
   }
@@ -59,6 +70,17 @@ void copy_bits(const uint8_t* from, size_t from_offset, uint8_t* to, size_t to_o
 
 void add_bytes(const uint8_t* from, uint8_t* to, size_t count) {
   for (size_t k = 0; k < count; ++k) to[k] ^= from[k];
+}
+
+size_t count_differences(const uint8_t* first, const uint8_t* second, size_t count) {
+  size_t differences = 0, k = 0;
+  for (uint64_t a = 0, b = 0; k + sizeof a <= count; k += sizeof a) {
+    std::memcpy(&a, first + k, sizeof a);
+    std::memcpy(&b, second + k, sizeof b);
+    if (a != b) differences += std::popcount(a ^ b);
+  }
+  for (; k < count; ++k) differences += std::popcount<uint8_t>(first[k] ^ second[k]);
+  return differences;
 }
 
 }  // namespace hyperbms

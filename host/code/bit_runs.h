@@ -3,10 +3,23 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <vector>
 
 #include "code/placement.h"
 
 namespace hyperbms {
+
+struct BitRun {
+  size_t offset;
+  size_t length;
+};
+
+/// Adds a run to a list, as a part of the last one if it goes on from that.
+inline void append_bits(std::vector<BitRun>& runs, BitRun next) {
+  if (runs.empty() || runs.back().offset + runs.back().length != next.offset)
+    runs.push_back({next.offset, 0});
+  runs.back().length += next.length;
+}
 
 inline bool bit_at(const uint8_t* bytes, size_t offset, BitOrder order) {
   return (bytes[offset / 8] >> address_of(offset, order) % 8 & 1) != 0;
@@ -20,7 +33,19 @@ inline void flip_bit(uint8_t* bytes, size_t offset, BitOrder order) {
 void copy_bits(const uint8_t* from, size_t from_offset, uint8_t* to, size_t to_offset,
                size_t length, BitOrder order);
 
+/// Copies `count` bytes that start `shift` bits into `from`, each exclusive-ored with `flip`. It
+/// reads one byte more than that.
+void copy_shifted(const uint8_t* from, unsigned shift, uint8_t* to, size_t count, BitOrder order,
+                  uint8_t flip);
+
+inline void invert_bytes(std::span<uint8_t> bytes) {
+  for (uint8_t& byte : bytes) byte = ~byte;
+}
+
 /// Exclusive-ors `count` bytes of `from` into `to`.
 void add_bytes(const uint8_t* from, uint8_t* to, size_t count);
+
+/// Counts the bits in which two strings of `count` bytes differ.
+size_t count_differences(const uint8_t* first, const uint8_t* second, size_t count);
 
 }  // namespace hyperbms

@@ -6,7 +6,7 @@
 
 namespace hyperbms {
 
-Channel::Channel(const CodeModel& code, const Placement& placement, uint64_t seed)
+Channel::Channel(const StoredCode& code, const Placement& placement, uint64_t seed)
     : code_(code), placement_(placement), random_(seed), stored_(placement.words()) {
   for (size_t word = 0; word < stored_.size(); ++word) {
     for (size_t position = 0; position < code.n(); ++position) {

@@ -4,20 +4,29 @@
 #include <random>
 #include <vector>
 
-#include "code/code_model.h"
+#include "code/stored_code.h"
 
 namespace hyperbms {
+
+/// Advances a seed and gives 64 random bits, by the generator SplitMix64. It seeds larger ones.
+inline uint64_t split_mix(uint64_t& seed) {
+  uint64_t bits = seed += 0x9e3779b97f4a7c15;
+  bits = (bits ^ bits >> 30) * 0xbf58476d1ce4e5b9;
+  bits = (bits ^ bits >> 27) * 0x94d049bb133111eb;
+  return bits ^ bits >> 31;
+}
 
 /// Seeded random messages and damage, for items in the raw layout. It avoids the standard
 /// distributions, whose output differs between libraries.
 class Channel {
  public:
-  Channel(const CodeModel& code, uint64_t seed)
+  Channel(const StoredCode& code, uint64_t seed)
       : Channel(code, code.placement(Form::whole), seed) {}
   /// The channel damages records with this placement. Only symbols that are stored in full are
   /// damaged.
-  Channel(const CodeModel& code, const Placement& placement, uint64_t seed);
+  Channel(const StoredCode& code, const Placement& placement, uint64_t seed);
 
+  void reseed(uint64_t seed) { random_.seed(seed); }
   /// Draws a number evenly from 0 to bound - 1.
   uint64_t below(uint64_t bound) { return random_() % bound; }
 
@@ -32,7 +41,7 @@ class Channel {
   size_t add_noise(uint8_t* record, double rate);
 
  private:
-  const CodeModel& code_;
+  const StoredCode& code_;
   const Placement& placement_;
   std::mt19937_64 random_;
   std::vector<std::vector<uint32_t>> stored_;  // the positions of each word

@@ -29,7 +29,7 @@ Spec cyclic_spec(const ItemList& items, int m) {
 }  // namespace
 
 Spec bch_spec(const ItemList& items) {
-  items.allow({"m", "t", "bytes", "k", "poly"});
+  items.allow({"m", "t", "bytes", "k", "poly", "extended"});
   const int m = items.required("m").number("13");
   Spec spec = cyclic_spec(items, m);
   spec.q = 2;
@@ -50,11 +50,13 @@ Spec bch_spec(const ItemList& items) {
            length.value, parity, spec.shape.j, m);
   }
   spec.data = Point{1, static_cast<int>(k)};
+  const Item* extended = items.find("extended");
+  spec.extended = extended != nullptr && extended->chooses("yes", "no");
   return spec;
 }
 
 Spec reed_solomon_spec(const ItemList& items) {
-  items.allow({"n", "k", "m", "poly", "first", "prim", "basis"});
+  items.allow({"n", "k", "m", "poly", "first", "prim", "basis", "punctured"});
   const int n = items.required("n").number("255");
   const int k = items.required("k").number("223");
   if (n >= kMaxFieldSize) refuse("n={} is past the limit of {}", n, kMaxFieldSize - 1);
@@ -81,12 +83,23 @@ Spec reed_solomon_spec(const ItemList& items) {
   spec.odd_parity = (n - k) % 2 != 0;
   if (spec.odd_parity) spec.zeros = {{0, spec.tau->j + n - k - 1}};
 
+  spec.punctured = number_or(items, "punctured", 0);
+  if (spec.punctured >= n - k)
+    refuse("punctured={} leaves none of the {} parity symbols", spec.punctured, n - k);
+
   const Item* basis = items.find("basis");
   spec.dual_basis = basis != nullptr && basis->chooses("dual", "conventional");
   if (spec.dual_basis && (m != 8 || spec.poly != kCcsdsPolynomial)) {
     refuse("basis=dual is that of CCSDS, and needs poly={:#x} with m=8", kCcsdsPolynomial);
   }
   return spec;
+}
+
+std::string bch_name(const Spec& spec) {
+  std::string text = fmt::format("bch m={} t={} k={}", std::bit_width<unsigned>(spec.shape.j),
+                                 *spec.t, spec.data->j);
+  if (spec.poly) text += fmt::format(" poly={:#x}", *spec.poly);
+  return spec.extended ? text + " extended=yes" : text;
 }
 
 std::string reed_solomon_name(const Spec& spec) {
@@ -96,6 +109,7 @@ std::string reed_solomon_name(const Spec& spec) {
   if (spec.poly) text += fmt::format(" poly={:#x}", *spec.poly);
   text +=
       fmt::format(" first={} prim={}", spec.tau->j, spec.root_step * ((spec.q - 1) / spec.shape.j));
+  if (spec.punctured > 0) text += fmt::format(" punctured={}", spec.punctured);
   return spec.dual_basis ? text + " basis=dual" : text;
 }
 

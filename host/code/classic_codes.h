@@ -13,6 +13,8 @@ Spec bch_spec(const ItemList& items);
 /// Reads the items after "rs".
 Spec reed_solomon_spec(const ItemList& items);
 
+/// The "bch ..." form of a Spec that bch_spec made.
+std::string bch_name(const Spec& spec);
 /// The "rs ..." form of a Spec that reed_solomon_spec made.
 std::string reed_solomon_name(const Spec& spec);
 

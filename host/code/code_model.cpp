@@ -1,7 +1,6 @@
 #include "code/code_model.h"
 
 #include <algorithm>
-#include <numeric>
 
 #include "base/fail.h"
 
@@ -23,18 +22,17 @@ std::vector<Element> in_dual_basis(const std::vector<Element>& conventional) {
 }  // namespace
 
 CodeModel::CodeModel(Spec spec)
-    : spec_(std::move(spec)),
+    : StoredCode(spec.q, spec.big_endian),
+      spec_(std::move(spec)),
       field_(*splitting_field(spec_.q, spec_.shape), spec_.poly),
       defining_set_(spec_),
-      name_(to_string(spec_)),
-      packing_(Packing::of(spec_.q, spec_.big_endian)),
       root_logs_{field_.units() / spec_.shape.i, field_.units() / spec_.shape.j * spec_.root_step},
       parity_span_(field_, defining_set_.size(), has_one_row() ? 0 : defining_set_.size()) {
   // With endian=big a cell is the coefficient of X1^-i X2^-j, which inverts both roots.
   if (spec_.big_endian) root_logs_ = Point{field_.units(), field_.units()} - root_logs_;
   if (defining_set_.size() == defining_set_.torus().cells()) {
-    fail(Status::invalid_spec, "{} leaves no message symbol: all {} cells are parity", name_,
-         defining_set_.size());
+    fail(Status::invalid_spec, "{} leaves no message symbol: all {} cells are parity",
+         to_string(spec_), defining_set_.size());
   }
   build_alphabet();
   for (const Check& check : checks()) {
@@ -156,38 +154,26 @@ void CodeModel::lay_out(const std::vector<Point>& parity) {
   }
   if (spec_.data) cells_.insert(cells_.end(), parity.begin(), parity.end());
 
-  positions_.resize(n());
-  std::iota(positions_.begin(), positions_.end(), 0);
   position_of_cell_.assign(torus.cells(), -1);
-  for (const int32_t position : positions_)
-    position_of_cell_[torus.index(cell(position))] = position;
+  for (size_t position = 0; position < cells_.size(); ++position)
+    position_of_cell_[torus.index(cell(position))] = static_cast<int32_t>(position);
 
   const auto position_of = [&](Point cell) { return position_of_cell_[torus.index(cell)]; };
-  std::transform(parity.begin(), parity.end(), std::back_inserter(parity_positions_), position_of);
-  std::sort(parity_positions_.begin(), parity_positions_.end());
-  for (const Point cell : parity) {
-    scanned_.push_back(
-        std::lower_bound(parity_positions_.begin(), parity_positions_.end(), position_of(cell)) -
-        parity_positions_.begin());
-  }
-  std::set_difference(positions_.begin(), positions_.end(), parity_positions_.begin(),
-                      parity_positions_.end(), std::back_inserter(message_positions_));
-  placements_ = {pack({positions_, {}}), pack({message_positions_, parity_positions_})};
+  std::vector<int32_t> rising(parity.size());
+  std::transform(parity.begin(), parity.end(), rising.begin(), position_of);
+  std::sort(rising.begin(), rising.end());
+  for (const Point cell : parity)
+    scanned_.push_back(std::lower_bound(rising.begin(), rising.end(), position_of(cell)) -
+                       rising.begin());
+  define(to_string(spec_), 2 * *spec_.t + (spec_.odd_parity ? 1 : 0), cells_.size(),
+         std::move(rising));
 }
 
-/// The symbols of each part back to back, from the start of a byte.
-Placement CodeModel::pack(std::array<std::span<const int32_t>, 2> parts) const {
-  Placement placement({packing_.bytes(parts[0].size()), packing_.bytes(parts[1].size())}, 1, n(),
-                      packing_.bits,
-                      packing_.big_endian ? BitOrder::high_first : BitOrder::low_first);
-  for (size_t part = 0; part < parts.size(); ++part) {
-    size_t offset = part * placement.part_bytes(0) * 8;
-    for (const int32_t position : parts[part]) {
-      placement.place(0, position, static_cast<int32_t>(offset));
-      offset += packing_.bits;
-    }
-  }
-  return placement;
+const CodeModel& model_of(const StoredCode& code, std::string_view purpose) {
+  if (const auto* model = code.as<CodeModel>()) return *model;
+  fail(Status::unsupported,
+       "{} needs a code that is not extended, punctured or a product, and \"{}\" is", purpose,
+       code.name());
 }
 
 }  // namespace hyperbms

@@ -8,33 +8,23 @@
 
 #include "algebra/field.h"
 #include "algebra/linear_span.h"
-#include "code/batch.h"
 #include "code/defining_set.h"
 #include "code/interpolation.h"
-#include "code/packing.h"
 #include "code/spec.h"
-#include "hyperbms/hyperbms.hpp"
+#include "code/stored_code.h"
 
 namespace hyperbms {
 
-/// Everything that a spec fixes: the field, the checks, and which cell each stored symbol is.
-/// A *position* counts the symbols of a whole word from 0 to n - 1.
-class CodeModel {
+/// Everything that the spec of an abelian code fixes: the field, the checks, and which cell each
+/// stored symbol is.
+class CodeModel final : public StoredCode {
  public:
   explicit CodeModel(Spec spec);
-  CodeModel(const CodeModel&) = delete;
-  CodeModel& operator=(const CodeModel&) = delete;
 
   [[nodiscard]] const Spec& spec() const { return spec_; }
-  [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] const Field& field() const { return field_; }
   [[nodiscard]] const DefiningSet& defining_set() const { return defining_set_; }
   [[nodiscard]] const std::vector<Check>& checks() const { return defining_set_.checks(); }
-  [[nodiscard]] Packing packing() const { return packing_; }
-  [[nodiscard]] int q() const { return spec_.q; }
-  [[nodiscard]] int t() const { return *spec_.t; }
-  /// A word with e errors and f erasures decodes if 2e + f is at most this.
-  [[nodiscard]] int max_erasures() const { return 2 * t() + (spec_.odd_parity ? 1 : 0); }
   [[nodiscard]] Point tau() const { return *spec_.tau; }
   [[nodiscard]] Point shape() const { return spec_.shape; }
   [[nodiscard]] bool has_one_row() const { return spec_.shape.i == 1; }
@@ -44,11 +34,6 @@ class CodeModel {
   [[nodiscard]] bool is_byte_reed_solomon() const {
     return is_over_bytes() && has_one_row() && std::ssize(checks()) == max_erasures();
   }
-  [[nodiscard]] size_t n() const { return cells_.size(); }
-  [[nodiscard]] size_t k() const { return message_positions().size(); }
-  [[nodiscard]] size_t word_bytes() const { return packing_.bytes(n()); }
-  [[nodiscard]] size_t message_bytes() const { return packing_.bytes(k()); }
-  [[nodiscard]] size_t parity_bytes() const { return packing_.bytes(n() - k()); }
 
   [[nodiscard]] Element element(Symbol symbol) const { return element_of_symbol_[symbol]; }
   /// The symbol of a member of F_q.
@@ -60,18 +45,6 @@ class CodeModel {
   [[nodiscard]] Point stored_shape() const;
   /// The position of each cell, by its index; -1 where the cell is not stored.
   [[nodiscard]] std::span<const int32_t> position_table() const { return position_of_cell_; }
-  [[nodiscard]] std::span<const int32_t> message_positions() const { return message_positions_; }
-  [[nodiscard]] std::span<const int32_t> parity_positions() const { return parity_positions_; }
-  /// The positions from 0 to n - 1.
-  [[nodiscard]] std::span<const int32_t> positions() const { return positions_; }
-  [[nodiscard]] const Placement& placement(Form form) const {
-    return placements_[static_cast<size_t>(form)];
-  }
-  [[nodiscard]] Placements bare_placements() const {
-    return {&placement(Form::whole), &placement(Form::split)};
-  }
-  /// How many symbols at the start of a word are the start of its message.
-  [[nodiscard]] size_t message_prefix() const { return parity_positions().front(); }
 
   /// The value at the point `exponent` of the word that is 1 in `cell`.
   [[nodiscard]] Element monomial_value(Point cell, Point exponent) const {
@@ -98,15 +71,12 @@ class CodeModel {
   [[nodiscard]] std::vector<Point> scan_for_parity();
   [[nodiscard]] std::vector<Point> parity_in_one_row();
   void lay_out(const std::vector<Point>& parity);
-  [[nodiscard]] Placement pack(std::array<std::span<const int32_t>, 2> parts) const;
   /// Writes one check's coordinates and returns where the next check's go.
   Element* write_coordinates(const Check& check, Element value, Element* out) const;
 
   Spec spec_;
   Field field_;
   DefiningSet defining_set_;
-  std::string name_;
-  Packing packing_;
   Point root_logs_;
   Traces traces_;                            // for the fields of the checks
   std::optional<Interpolation> parity_run_;  // with one row
@@ -115,13 +85,14 @@ class CodeModel {
   std::vector<Symbol> symbol_of_element_;
   std::vector<Point> cells_;
   std::vector<int32_t> position_of_cell_;
-  std::vector<int32_t> positions_;
-  std::vector<int32_t> message_positions_;
-  std::vector<int32_t> parity_positions_;
-  std::array<Placement, 2> placements_;  // by Form
-  std::vector<size_t> scanned_;          // for each of those, its index in the parity
+  std::vector<size_t> scanned_;  // for each parity cell as scanned, its index in the parity
 };
 
-inline const CodeModel& model_of(const Code& code) noexcept { return *code.model_; }
+/// Gives the algebra of a code. For one that is extended, punctured or a product it throws, and
+/// says that `purpose` needs another.
+const CodeModel& model_of(const StoredCode& code, std::string_view purpose);
+inline const CodeModel& model_of(const Code& code, std::string_view purpose = "this") {
+  return model_of(stored_form(code), purpose);
+}
 
 }  // namespace hyperbms

@@ -57,7 +57,8 @@ ItemList::ItemList(std::span<const std::string> words) {
   for (const std::string_view word : words) {
     const size_t equals = word.find('=');
     if (equals == std::string_view::npos) {
-      refuse("'{}' is not a key=value item, and a preset must stand alone", word);
+      refuse("'{}' is not a key=value item, and a preset must stand alone, or first in a frame",
+             word);
     }
     const Item item{word.substr(0, equals), word.substr(equals + 1)};
     if (find(item.key) != nullptr) refuse("the key {} is given twice", item.key);

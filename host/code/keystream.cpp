@@ -13,14 +13,20 @@ Keystream::Keystream(std::vector<uint8_t> period) : key_(std::move(period)) {
     key_.push_back(key_[key_.size() - length]);
 }
 
-Keystream Keystream::ccsds() {
-  std::vector<uint8_t> period(255);
-  unsigned next = 0xff;  // eight bits of the sequence, the earliest highest
-  for (uint8_t& byte : period) {
-    byte = static_cast<uint8_t>(next);
-    for (int k = 0; k < 8; ++k) next = (next << 1 | std::popcount(next & 0x95) % 2) & 0xff;
+/// The output of a shift register of `length` bits, the earliest highest, whose next bit is the sum
+/// of those at its `taps`.
+static Keystream shift_register(unsigned length, uint32_t taps, uint32_t state, size_t bytes) {
+  std::vector<uint8_t> key(bytes);
+  for (uint8_t& byte : key) {
+    byte = static_cast<uint8_t>(state >> (length - 8));
+    for (int k = 0; k < 8; ++k) state = state << 1 | std::popcount(state & taps) % 2;
   }
-  return Keystream(std::move(period));
+  return Keystream(std::move(key));
+}
+
+Keystream Keystream::ccsds() { return shift_register(8, 0x95, 0xff, 255); }
+Keystream Keystream::ccsds_long(size_t bytes) {
+  return shift_register(17, 0x10004, 0b00011100011100011, bytes);
 }
 
 void Keystream::apply(std::span<uint8_t> bytes, uint64_t offset) const {

@@ -48,13 +48,16 @@ struct Sites {
   unsigned width;
   BitOrder order;
 
+  /// The place in reading order of a symbol's bit with the weight 2^bit, and the other way round.
+  [[nodiscard]] constexpr int32_t read_as(unsigned bit) const {
+    return static_cast<int32_t>(order == BitOrder::high_first ? width - 1 - bit : bit);
+  }
+
   /// The offset of the bit with the weight 2^bit in a symbol; kUnstored if it has none.
   [[nodiscard]] constexpr int32_t offset(size_t word, size_t position, unsigned bit) const {
     const int32_t site = sites[word * n + position];
-    const auto read_as =
-        static_cast<int32_t>(order == BitOrder::high_first ? width - 1 - bit : bit);
-    if (site >= 0) return site + read_as;
-    return site == kUnstored ? site : scattered[kFirstScattered - site + read_as];
+    if (site >= 0) return site + read_as(bit);
+    return site == kUnstored ? site : scattered[kFirstScattered - site + read_as(bit)];
   }
 
   /// The bits of a symbol that are stored.
@@ -117,6 +120,7 @@ class Placement {
   [[nodiscard]] BitOrder order() const { return order_; }
   [[nodiscard]] size_t part_bytes(size_t part) const { return part_bytes_[part]; }
   [[nodiscard]] size_t bytes() const { return part_bytes_[0] + part_bytes_[1]; }
+  [[nodiscard]] const std::vector<uint8_t>& constant() const { return constant_; }
   [[nodiscard]] uint8_t constant(size_t byte) const {
     return constant_.empty() ? 0 : constant_[byte];
   }

@@ -44,22 +44,22 @@ size_t find_invalid_symbol(Packing packing, int q, const uint8_t* item, size_t s
   return index;
 }
 
-void scan_symbols(const CodeModel& code, Items items, size_t symbols, size_t count) {
+void scan_symbols(const StoredCode& code, Items items, size_t symbols, size_t count, size_t first) {
   const Packing packing = code.packing();
   for (size_t item = 0; item < count; ++item) {
     const size_t index =
         find_invalid_symbol(packing, code.q(), items.item(item), symbols, items.step);
     if (index == symbols) continue;
-    fail(Status::invalid_data, "symbol {} of item {} is {}, which is not below q={}", index, item,
-         packing.get(items.item(item), index, items.step), code.q());
+    fail(Status::invalid_data, "symbol {} of item {} is {}, which is not below q={}", index,
+         first + item, packing.get(items.item(item), index, items.step), code.q());
   }
 }
 
 ScalarEncoder::ScalarEncoder(const CodeModel& code)
-    : code_(code), placer_(code), syndrome_(code.checks().size()), work_(code.parity_work_size()) {}
+    : code_(code), syndrome_(code.checks().size()), work_(code.parity_work_size()) {}
 
 void ScalarEncoder::encode(const Batch& batch, const Items& messages) {
-  placer_.place(batch, messages);
+  place_messages(code_, batch, messages);
   for (size_t index = 0; index < batch.words(); ++index) {
     const StoredWord word = batch.word(index);
     compute_syndrome(code_, word, syndrome_);

@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "code/code_model.h"
 #include "code/messages.h"
 
 namespace hyperbms {
@@ -17,12 +18,13 @@ void compute_syndrome(const CodeModel& code, const StoredWord& word, std::span<E
 /// The index of an item's first symbol that is not below q, or else `symbols`.
 size_t find_invalid_symbol(Packing packing, int q, const uint8_t* item, size_t symbols,
                            size_t step = 1);
-/// Throws, naming the place, if a symbol in one part of the words is not below q.
-void scan_symbols(const CodeModel& code, Items items, size_t symbols, size_t count);
+/// Throws, naming the place, if a symbol in one part of the words is not below q. The
+/// message counts the items from `first`.
+void scan_symbols(const StoredCode& code, Items items, size_t symbols, size_t count, size_t first);
 /// Scans the symbols only if their bits have room for a value that is not below q.
-inline void require_valid_symbols(const CodeModel& code, const Items& items, size_t symbols,
-                                  size_t count) {
-  if (code.q() != 1 << code.packing().bits) scan_symbols(code, items, symbols, count);
+inline void require_valid_symbols(const StoredCode& code, const Items& items, size_t symbols,
+                                  size_t count, size_t first = 0) {
+  if (code.q() != 1 << code.packing().bits) scan_symbols(code, items, symbols, count, first);
 }
 
 /// The systematic encoder for any field.
@@ -33,7 +35,6 @@ class ScalarEncoder final : public BatchEncoder {
 
  private:
   const CodeModel& code_;
-  MessagePlacer placer_;
   std::vector<Element> syndrome_;
   std::vector<Element> work_;
 };

@@ -28,6 +28,14 @@ constexpr std::array<Preset, 15> kPresets = {{
     {"nand-bch8", "q=2 r=1x8191 t=8 tau=0:1 data=1x4096 endian=big"},
 }};
 
+constexpr std::array<Preset, 5> kProductPresets = {{
+    {"dvd", "rs n=182 k=172 first=0 * rs n=208 k=192 first=0"},
+    {"tpc32-26", "bch m=5 t=1 k=26 extended=yes * bch m=5 t=1 k=26 extended=yes"},
+    {"tpc64-57", "bch m=6 t=1 k=57 extended=yes * bch m=6 t=1 k=57 extended=yes"},
+    {"tpc128-120", "bch m=7 t=1 k=120 extended=yes * bch m=7 t=1 k=120 extended=yes"},
+    {"tpc128-113", "bch m=7 t=2 k=113 extended=yes * bch m=7 t=2 k=113 extended=yes"},
+}};
+
 constexpr std::string_view kSpecJoiners = "=,:x";
 
 Point read_pair(const Item& item, std::string_view text, char separator, std::string_view example) {
@@ -80,6 +88,10 @@ std::string_view expand_preset(std::string_view name) {
     if (preset.name == name) return preset.spec;
     names += fmt::format("{}, ", preset.name);
   }
+  for (const Preset& preset : kProductPresets) {
+    if (preset.name == name) refuse("{} is a product, and no code of its rows or columns", name);
+    names += fmt::format("{}, ", preset.name);
+  }
   refuse(
       "unknown preset '{}'; use one of {}or items like \"q=2 r=15x15 t=4\", \"bch m=13 t=8 "
       "bytes=512\" or \"rs n=255 k=223\"",
@@ -101,6 +113,7 @@ Spec abelian_spec(const ItemList& items) {
 }  // namespace
 
 std::span<const Preset> preset_table() { return kPresets; }
+std::span<const Preset> product_preset_table() { return kProductPresets; }
 
 std::optional<PrimePower> splitting_field(int q, Point shape) {
   for (int64_t size = q; size <= kMaxFieldSize; size *= q) {
@@ -133,7 +146,9 @@ Spec parse_spec(std::string_view text) {
 }
 
 std::string to_string(const Spec& spec) {
-  if (spec.root_step != 1 || spec.odd_parity || spec.dual_basis) return reed_solomon_name(spec);
+  if (spec.extended) return bch_name(spec);
+  if (spec.root_step != 1 || spec.odd_parity || spec.dual_basis || spec.punctured > 0)
+    return reed_solomon_name(spec);
   std::string text = fmt::format("q={} r={}x{}", spec.q, spec.shape.i, spec.shape.j);
   if (spec.t) text += fmt::format(" t={}", *spec.t);
   if (spec.tau && spec.tau != Point{}) text += fmt::format(" tau={}:{}", spec.tau->i, spec.tau->j);

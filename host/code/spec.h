@@ -35,6 +35,9 @@ struct Spec {
   int root_step = 1;        ///< alpha2 is replaced by this power of it
   bool odd_parity = false;  ///< a root follows the 2t of B, and pays for one more erasure
   bool dual_basis = false;
+  int punctured = 0;  ///< the last parity symbols, which are not stored
+
+  bool extended = false;  ///< only "bch ..." can say that a last bit makes the weight even
 };
 
 struct Preset {
@@ -43,6 +46,7 @@ struct Preset {
 };
 
 std::span<const Preset> preset_table();
+std::span<const Preset> product_preset_table();
 
 /// Throws unless t is from 1 to the limit for the shape.
 void require_valid_t(const Spec& spec);

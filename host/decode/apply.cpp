@@ -69,7 +69,8 @@ void change_bytes(Errata errata, std::span<const uint32_t> words, const Job& job
 
 void write_details(Errata errata, size_t word, const Job& job) {
   const int errors = errata.errors();
-  if (job.error_counts != nullptr) job.error_counts[word] = static_cast<int8_t>(errors);
+  if (job.error_counts != nullptr)
+    job.error_counts[word] = static_cast<int8_t>(std::min(errors, int{INT8_MAX}));
   if (job.positions == nullptr) return;
   int32_t* const listed = job.positions + word * job.position_stride;
   for (int k = 0; k < errors; ++k) listed[k] = errata.position(k);
@@ -78,7 +79,7 @@ void write_details(Errata errata, size_t word, const Job& job) {
 
 }  // namespace
 
-void apply(const CodeModel& code, Errata errata, std::span<const uint32_t> words, const Job& job) {
+void apply(const StoredCode& code, Errata errata, std::span<const uint32_t> words, const Job& job) {
   const Batch& batch = job.batch;
   const bool is_even = code.q() % 2 == 0;
   if (is_even && batch.placement->is_bytewise() && batch.parts[0].step == 1 &&
@@ -93,9 +94,10 @@ void apply(const CodeModel& code, Errata errata, std::span<const uint32_t> words
       };
     });
   } else {
+    const CodeModel* const odd = is_even ? nullptr : code.as<CodeModel>();
     change_words(errata, words, job.results, [&](uint32_t word) {
       return [&, stored = batch.word(word)](uint32_t at, Symbol error) {
-        stored.flip(at, is_even ? error : change_for(code, stored.read(at), code.element(error)));
+        stored.flip(at, is_even ? error : change_for(*odd, stored.read(at), odd->element(error)));
       };
     });
   }

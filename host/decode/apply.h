@@ -2,14 +2,14 @@
 
 #include <span>
 
-#include "code/code_model.h"
 #include "code/errata.h"
+#include "code/stored_code.h"
 #include "decode/job.h"
 
 namespace hyperbms {
 
 /// The last stage: makes the changes of each of the errata to one of the job's `words`, and writes
 /// its results. The errata are final, so this checks nothing.
-void apply(const CodeModel& code, Errata errata, std::span<const uint32_t> words, const Job& job);
+void apply(const StoredCode& code, Errata errata, std::span<const uint32_t> words, const Job& job);
 
 }  // namespace hyperbms

@@ -14,6 +14,10 @@ constexpr size_t kMaxSegmentProducts = size_t{1} << 22;
 
 }  // namespace
 
+void require_cpu(const Backend& backend, std::string_view work) {
+  if (backend.has_device()) fail(Status::unsupported, "{} needs a backend on the CPU", work);
+}
+
 void require_binary_field(const CodeModel& code) {
   if (code.field().characteristic() != 2) {
     fail(Status::unsupported, "it serves fields GF(2^m), and this code's is GF({})",

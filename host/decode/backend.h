@@ -9,6 +9,8 @@
 #include <vector>
 
 #include "code/code_model.h"
+#include "code/shortening.h"
+#include "decode/job.h"
 #include "decode/screener.h"
 #include "decode/solver.h"
 
@@ -37,6 +39,19 @@ class Filler {
   virtual bool fill(const Batch& batch, int8_t* results) = 0;
 };
 
+/// A fourth stage, between solving and applying, for words whose bits have reliabilities.
+class Refiner {
+ public:
+  /// It may give a word this many changes beyond those of a solver.
+  static constexpr int kMaxFlips = 10;
+
+  virtual ~Refiner() = default;
+  /// Replaces the errata that a problem was solved to, for these of a job's words, by likelier
+  /// ones.
+  virtual void refine(const Job& job, const uint32_t* words, const Problem& problem,
+                      Errata errata) = 0;
+};
+
 /// A backend's stages for one thread. Those after the first two are shortcuts that may be null, and
 /// that give the same bytes as the two would.
 struct Engine {
@@ -46,6 +61,8 @@ struct Engine {
   std::shared_ptr<Filler> filler{};
   std::shared_ptr<StripeCoder> stripes{};
 };
+
+struct SoftKernels;
 
 class Backend {
  public:
@@ -69,6 +86,9 @@ class Backend {
                                                          int threads) const = 0;
   [[nodiscard]] virtual std::vector<std::unique_ptr<BatchEncoder>> make_encoders(
       const CodeModel& code, const Placements& placements, int threads) const = 0;
+  /// A backend without vectors on the CPU has neither of these, and gives null.
+  [[nodiscard]] virtual Lengthener* lengthener() const { return nullptr; }
+  [[nodiscard]] virtual const SoftKernels* soft_kernels() const { return nullptr; }
 };
 
 /// What `make(thread)` gives for each thread.
@@ -79,6 +99,8 @@ std::vector<Made> one_for_each(int threads, Make make) {
   return all;
 }
 
+/// Throws if the backend has a device, and says that `work` needs another.
+void require_cpu(const Backend& backend, std::string_view work);
 /// Throws unless vector and GPU kernels can compute the code's syndromes.
 void require_binary_field(const CodeModel& code);
 

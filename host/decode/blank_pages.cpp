@@ -9,34 +9,30 @@
 
 namespace hyperbms {
 
-BlankPages::BlankPages(const CodeModel& code, const Placement& placement, int max_flips)
+bool BlankPages::suit(const StoredCode& code, const Placement& placement) {
+  return code.q() == 1 << placement.width() && code.as<ProductCode>() == nullptr &&
+         code.n() >= base_of(code).n();
+}
+
+BlankPages::BlankPages(const StoredCode& code, const Placement& placement, int max_flips)
     : max_flips_(max_flips), words_(placement.words()) {
   if (code.q() != 1 << placement.width()) {
     fail(Status::invalid_argument,
          "blank pages need q = 2, 4, 16, 256 or 65536; with q={} a word cannot be all ones",
          code.q());
   }
+  if (!suit(code, placement))
+    fail(Status::unsupported, "blank pages need a code that is not punctured or a product");
   std::vector<uint8_t> ones(placement.bytes(), 0xff);
-  std::vector<Element> syndrome(code.checks().size());
+  std::vector<Element> syndrome(base_of(code).checks().size());
   for (size_t word = 0; word < words_.size(); ++word) {
-    compute_syndrome(code, {placement, Record{{ones.data()}}, word}, syndrome);
-    words_[word].is_codeword = std::all_of(syndrome.begin(), syndrome.end(), std::logical_not{});
-
-    std::vector<Stretch>& stretches = words_[word].stretches;
-    for (const Segment& segment :
-         segments_of(placement, word, code.positions(), placement.width())) {
-      for (size_t k = 0; k < segment.offsets.size(); ++k) {
-        Stretch next{segment.offsets[k], 1, 0};
-        for (size_t bit = 0; bit < 8; ++bit) next.bits |= segment.roles[k][bit].counts() << bit;
-        if (!stretches.empty() && stretches.back().bits == next.bits &&
-            stretches.back().offset + stretches.back().length == next.offset &&
-            next.offset != placement.part_bytes(0)) {
-          ++stretches.back().length;
-        } else {
-          stretches.push_back(next);
-        }
-      }
-    }
+    const StoredWord blank{placement, Record{{ones.data()}}, word};
+    compute_syndrome(base_of(code), blank, syndrome);
+    unsigned weight = 0;
+    for (size_t k = is_extended(code) ? code.n() : 0; k > 0; --k) weight += blank.read(k - 1);
+    words_[word].is_codeword =
+        weight % 2 == 0 && std::all_of(syndrome.begin(), syndrome.end(), std::logical_not{});
+    words_[word].stretches = stretches_of(code, placement, word);
   }
 }
 

@@ -2,15 +2,20 @@
 
 #include <vector>
 
-#include "code/code_model.h"
+#include "circuit/word_bytes.h"
+#include "code/derived_codes.h"
 
 namespace hyperbms {
 
 /// Erased flash reads as all ones, with a few bits flipped.
 class BlankPages {
  public:
-  /// Throws unless every value of a symbol's bits is below q: otherwise all ones is no word.
-  BlankPages(const CodeModel& code, const Placement& placement, int max_flips);
+  /// Whether a code's words can be blank. Every value of a symbol's bits must be below q, or all
+  /// ones is no word; and screening must tell a codeword, which it cannot once that is punctured.
+  static bool suit(const StoredCode& code, const Placement& placement);
+
+  /// Throws unless they suit the code.
+  BlankPages(const StoredCode& code, const Placement& placement, int max_flips);
 
   /// If all ones is a codeword, ordinary decoding restores it and the word is never called blank.
   [[nodiscard]] bool all_ones_is_codeword(size_t word) const { return words_[word].is_codeword; }
@@ -24,12 +29,6 @@ class BlankPages {
   void erase(const Record& record, size_t word) const;
 
  private:
-  /// Neighbouring bytes in one part of the record, in each of which a word has the same bits.
-  struct Stretch {
-    uint32_t offset;
-    uint32_t length;
-    uint8_t bits;
-  };
   struct Word {
     std::vector<Stretch> stretches;
     bool is_codeword = false;

@@ -5,6 +5,7 @@
 #include <cstdint>
 
 #include "code/batch.h"
+#include "code/soft_values.h"
 #include "decode/blank_pages.h"
 
 namespace hyperbms {
@@ -21,6 +22,11 @@ struct Job {
   int8_t* error_counts = nullptr;
   int32_t* erasure_counts = nullptr;
   const BlankPages* blanks = nullptr;
+  /// The records are the hard decisions of these values, of which only the magnitudes count.
+  const SoftValues* values = nullptr;
+  /// Each word's first stored position, if the words are shortened to lengths of their own.
+  const int32_t* starts = nullptr;
+  size_t first_record = 0;  ///< among those that `values` is for
 
   void clear_results() const {
     // A call of memset would be a good part of the time of one short word.
@@ -46,7 +52,10 @@ struct Job {
             position_stride,
             skip(error_counts, 1),
             skip(erasure_counts, 1),
-            blanks};
+            blanks,
+            values,
+            skip(starts, 1),
+            first_record + first};
   }
 };
 

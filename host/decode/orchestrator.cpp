@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cstring>
 
-#include "circuit/syndrome_bits.h"
 #include "decode/apply.h"
 #include "decode/erasure_masks.h"
+#include "decode/syndrome_table.h"
 
 namespace hyperbms {
 namespace {
@@ -35,13 +35,16 @@ void for_each_stretch(const Job& job, Fits fit, Work work) {
 
 }  // namespace
 
-Orchestrator::Orchestrator(const CodeModel& code, Engine engine, int max_corrections)
+Orchestrator::Orchestrator(const StoredCode& code, Engine engine, int max_corrections,
+                           std::shared_ptr<Refiner> refiner)
     : code_(code),
       engine_(std::move(engine)),
+      refiner_(std::move(refiner)),
       max_errors_(max_corrections < code.t() ? max_corrections : INT_MAX),
       max_erasures_(code.max_erasures()),
-      suspects_(engine_.solver->lanes(), SyndromeBits(code).bytes()),
-      errata_(suspects_.group, max_erasures_),
+      is_punctured_(code.n() < base_of(code).n()),
+      suspects_(engine_.solver->lanes(), syndrome_bytes(code)),
+      errata_(suspects_.group, base_of(code).max_erasures() + (refiner_ ? Refiner::kMaxFlips : 0)),
       erasures_(new int32_t[suspects_.group * (max_erasures_ + 1)]),
       extents_(suspects_.group),
       rows_(engine_.stripes ? code.n() : 0) {}
@@ -56,7 +59,22 @@ void Orchestrator::screen_all(const Batch& batch, Visit visit) {
 
 void Orchestrator::check(const Batch& batch, int8_t* results) {
   std::fill_n(results, batch.words(), 0);
+  if (is_punctured_) return check_by_solving({batch, results});
   screen_all(batch, [&](uint32_t word) { results[word] = kFailed; });
+}
+
+/// A punctured codeword has a syndrome too, which the symbols that it lacks account for.
+void Orchestrator::check_by_solving(const Job& job) {
+  const Errata errata = errata_.errata();
+  for (suspects_.start(); suspects_.record < job.batch.count;) {
+    engine_.screener->screen(job.batch, suspects_);
+    while (const size_t count = std::min(suspects_.size, suspects_.group)) {
+      engine_.solver->solve(problem_of(job, count), errata);
+      for (size_t k = 0; k < count; ++k)
+        job.results[suspects_.words()[k]] = errata.from(k).count() == 0 ? 0 : kFailed;
+      suspects_.drop_first(count);
+    }
+  }
 }
 
 Erasures Orchestrator::first_erasures(const Job& job) {
@@ -204,12 +222,17 @@ Problem Orchestrator::problem_of(const Job& job, size_t count) {
       extents_[k] = {first, end, runs == end - first ? nullptr : placement, word};
     }
     problem.extents = extents_.data();
+  } else if (job.starts != nullptr) {
+    for (size_t k = 0; k < count; ++k) extents_[k] = {job.starts[words[k]]};
+    problem.extents = extents_.data();
   }
   return problem;
 }
 
 void Orchestrator::solve_and_apply(const Job& job, size_t count) {
-  engine_.solver->solve(problem_of(job, count), errata_.errata());
+  const Problem problem = problem_of(job, count);
+  engine_.solver->solve(problem, errata_.errata());
+  if (refiner_) refiner_->refine(job, suspects_.words(), problem, errata_.errata());
   enter(lockstep::Stage::correction);
   apply(code_, errata_.errata(), {suspects_.words(), count}, job);
   suspects_.drop_first(count);

@@ -20,7 +20,9 @@ class Orchestrator {
   /// The most words in one call.
   static constexpr size_t kMaxBatch = size_t{1} << 30;
 
-  Orchestrator(const CodeModel& code, Engine engine, int max_corrections);
+  /// With a refiner, every job must have soft values.
+  Orchestrator(const StoredCode& code, Engine engine, int max_corrections,
+               std::shared_ptr<Refiner> refiner = {});
 
   void decode(const Job& job) {
     finished_ = 0;
@@ -56,16 +58,19 @@ class Orchestrator {
   [[gnu::noinline]] void run_fused(const Job& job);
   [[gnu::noinline]] void remove_blanks(const Job& job, size_t first);
   [[gnu::noinline]] void solve_and_apply(const Job& job, size_t count);
+  void check_by_solving(const Job& job);
   /// What is known of the first `count` suspects.
   Problem problem_of(const Job& job, size_t count);
   void enter(lockstep::Stage stage) const {
     if (probe_ != nullptr) probe_->enter(stage);
   }
 
-  const CodeModel& code_;
+  const StoredCode& code_;
   Engine engine_;
+  std::shared_ptr<Refiner> refiner_;
   int max_errors_;
   size_t max_erasures_;
+  bool is_punctured_;
   // These hold one group of suspects.
   Suspects suspects_;
   ErrataTable errata_;

@@ -35,6 +35,7 @@ class Suspects {
     assert(size == 0 || syndromes.stride == 1);
     syndromes = {memory_.get(), 1, pitch_};
   }
+  [[nodiscard]] size_t bytes() const { return bytes_; }
   [[nodiscard]] bool is_full() const { return size >= group; }
   [[nodiscard]] uint32_t* words() const { return words_.get(); }
 

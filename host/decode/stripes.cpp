@@ -4,7 +4,7 @@
 
 namespace hyperbms {
 
-Items ColumnCopy::take(const CodeModel& code, const Stripe& columns,
+Items ColumnCopy::take(const StoredCode& code, const Stripe& columns,
                        std::span<const int32_t> positions) {
   bytes_.resize(code.n() * columns.count);
   const Items copies{bytes_.data(), 1, columns.count};
@@ -21,7 +21,7 @@ void ColumnCopy::put_back(const Stripe& columns) const {
   }
 }
 
-void encode_stripe(const CodeModel& code, BatchEncoder& encoder, const Stripe& stripe) {
+void encode_stripe(const StoredCode& code, BatchEncoder& encoder, const Stripe& stripe) {
   if (encoder.stripes) return encoder.stripes->encode(stripe);
   ColumnCopy copy;
   for (size_t first = 0, width = ColumnCopy::width(code); first < stripe.count; first += width) {

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "code/code_model.h"
+#include "code/stored_code.h"
 
 namespace hyperbms {
 
@@ -18,12 +18,12 @@ inline void list_rows(const Items& items, size_t count, uint8_t** rows) {
 class ColumnCopy {
  public:
   /// How many columns to copy at once, so that they stay in the cache.
-  static size_t width(const CodeModel& code) {
+  static size_t width(const StoredCode& code) {
     return std::clamp<size_t>((size_t{256} << 10) / code.n() / 64 * 64, 64, 4096);
   }
 
   /// Copies the rows at these positions, one after another, and leaves room for n in all.
-  Items take(const CodeModel& code, const Stripe& columns, std::span<const int32_t> positions);
+  Items take(const StoredCode& code, const Stripe& columns, std::span<const int32_t> positions);
   /// Puts a copy of all the rows back. One that has not changed is not written.
   void put_back(const Stripe& columns) const;
 
@@ -31,6 +31,6 @@ class ColumnCopy {
   std::vector<uint8_t> bytes_;
 };
 
-void encode_stripe(const CodeModel& code, BatchEncoder& encoder, const Stripe& stripe);
+void encode_stripe(const StoredCode& code, BatchEncoder& encoder, const Stripe& stripe);
 
 }  // namespace hyperbms

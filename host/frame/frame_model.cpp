@@ -61,7 +61,7 @@ FrameModel::FrameModel(FrameSpec spec, Code code)
       place_words(group, w, word);
   }
   choose_payload();
-  if (spec_.scrambles) add_scrambler();
+  if (spec_.scrambler != Scrambler::none) add_scrambler();
   placement_.set_constant(std::move(constant_));
 }
 
@@ -121,7 +121,7 @@ void FrameModel::place_words(const WordGroup& group, int64_t w, size_t first_wor
   for (size_t k = 0; k < depth; ++k) {
     std::vector<int32_t> message = every_nth_symbol(messages, width, k, depth);
     message.insert(message.begin(), room - message.size(), Placement::kUnstored);
-    place_symbols(first_word + k, model_of(code_).message_positions(), message);
+    place_symbols(first_word + k, stored_form(code_).message_positions(), message);
     place_parity(first_word + k, every_nth_symbol(parities, width, k, depth), group);
   }
 }
@@ -137,7 +137,7 @@ void FrameModel::place_parity(size_t word, std::span<const int32_t> offsets,
   if (!mask.empty() && (8 * mask.size() < bits || 8 * mask.size() >= offsets.size() + 8)) {
     refuse("mask= has {} bytes, but a word's parity has {}", mask.size(), (bits + 7) / 8);
   }
-  place_symbols(word, model_of(code_).parity_positions(), offsets.first(bits));
+  place_symbols(word, stored_form(code_).parity_positions(), offsets.first(bits));
   for (size_t k = 0; k < bits; ++k) {
     if (!mask.empty() && bit_at(mask.data(), k, spec_.order))
       flip_bit(constant_.data(), offsets[k], spec_.order);
@@ -162,9 +162,7 @@ void FrameModel::place_symbols(size_t word, std::span<const int32_t> positions,
 
 void FrameModel::choose_payload() {
   const auto append = [&](size_t offset) {
-    if (payload_.empty() || payload_.back().offset + payload_.back().length != offset)
-      payload_.push_back({offset, 0});
-    ++payload_.back().length;
+    append_bits(payload_, {offset, 1});
     ++payload_bits_;
   };
   for (size_t offset = 0; spec_.payload.empty() && offset < owners_.size(); ++offset) {
@@ -190,7 +188,7 @@ void FrameModel::choose_payload() {
 }
 
 void FrameModel::add_scrambler() {
-  key_ = Keystream::ccsds();
+  key_ = spec_.scrambler == Scrambler::ccsds ? Keystream::ccsds() : Keystream::ccsds_long(bytes());
   key_->apply(std::span(constant_).subspan(spec_.marker.size()));
   std::vector<uint8_t> zeros(bytes()), payload(payload_bytes());
   key_->apply(std::span(zeros).subspan(spec_.marker.size()));
@@ -226,6 +224,10 @@ void FrameModel::extract_payload(const uint8_t* frame, uint8_t* payload) const {
     copy_bits(frame, offset, payload, next, length, spec_.order);
     next += length;
   }
+  scramble_payload(payload);
+}
+
+void FrameModel::scramble_payload(uint8_t* payload) const {
   if (payload_key_) payload_key_->apply({payload, payload_bytes()});
 }
 

@@ -22,11 +22,6 @@ class FrameModel {
     uint16_t word = 0;
   };
 
-  struct BitRun {
-    size_t offset;
-    size_t length;
-  };
-
   FrameModel(FrameSpec spec, Code code);
 
   [[nodiscard]] const FrameSpec& spec() const { return spec_; }
@@ -48,6 +43,8 @@ class FrameModel {
   void require_encodable() const;
 
   void extract_payload(const uint8_t* frame, uint8_t* payload) const;
+  /// Puts the scrambler on a payload, or takes it off.
+  void scramble_payload(uint8_t* payload) const;
   /// Writes a frame whose words lack only their parity: it is zero, as the code sees it.
   void assemble(const uint8_t* payload, uint8_t* frame) const;
 

@@ -13,7 +13,7 @@ namespace {
 constexpr std::string_view kCcsdsCode = "rs n=255 k=223 poly=0x187 first=112 prim=11 basis=dual";
 
 // Stored frames depend on these: an entry may be added, never changed.
-constexpr std::array<FramePreset, 11> kFramePresets = {{
+constexpr std::array<FramePreset, 12> kFramePresets = {{
     {"ccsds-1", kCcsdsCode, "size=259 sync=1acffc1d scramble=ccsds message=4:223 parity=227:32"},
     {"ccsds-2", kCcsdsCode,
      "size=514 sync=1acffc1d scramble=ccsds interleave=2 message=4:446 parity=450:64"},
@@ -25,6 +25,8 @@ constexpr std::array<FramePreset, 11> kFramePresets = {{
      "size=1279 sync=1acffc1d scramble=ccsds interleave=5 message=4:1115 parity=1119:160"},
     {"ccsds-8", kCcsdsCode,
      "size=2044 sync=1acffc1d scramble=ccsds interleave=8 message=4:1784 parity=1788:256"},
+    {"ccsds-tc", "q=2 r=1x63 t=1 tau=0:1 zeros=0:0 data=1x56 endian=big",
+     "size=8 message=0:7 parity=7:1 mask=fe"},
     {"dvb-ts", "rs n=204 k=188 first=0", "size=204 sync=47 message=0:188 parity=188:16"},
     {"nand-linux-2k", "bch m=13 t=4 bytes=512",
      "size=2112 words=4 message=512w:512 parity=2084+7w:7 invert=yes"},
@@ -114,6 +116,14 @@ bool chooses(const ItemList& items, std::string_view key, std::string_view yes,
   return item != nullptr && item->chooses(yes, no);
 }
 
+Scrambler read_scrambler(const Item& item) {
+  if (item.value == "ccsds") return Scrambler::ccsds;
+  if (item.value == "ccsds-long") return Scrambler::ccsds_long;
+  if (item.value != "none")
+    refuse("scramble={} is neither ccsds nor none nor ccsds-long", item.value);
+  return Scrambler::none;
+}
+
 bool moves_with_w(const std::vector<FramePiece>& pieces) {
   return std::any_of(pieces.begin(), pieces.end(),
                      [](const FramePiece& piece) { return piece.pitch != 0; });
@@ -140,7 +150,7 @@ int read_frame_keys(const ItemList& items, FrameSpec& spec) {
   spec.bytes = count_of(&items.required("size"), kMaxFrameBytes);
   if (chooses(items, "order", "lsb", "msb")) spec.order = BitOrder::low_first;
   spec.inverts = chooses(items, "invert", "yes", "no");
-  spec.scrambles = chooses(items, "scramble", "ccsds", "none");
+  if (const Item* scramble = items.find("scramble")) spec.scrambler = read_scrambler(*scramble);
   if (const Item* mask = items.find("mask")) spec.parity_mask = read_hex(*mask);
   if (const Item* payload = items.find("payload")) spec.payload = read_pieces(*payload, unit_bits);
   if (const Item* sync = items.find("sync")) {
@@ -151,12 +161,25 @@ int read_frame_keys(const ItemList& items, FrameSpec& spec) {
   return unit_bits;
 }
 
-FrameSpec expand_frame_preset(std::string_view name) {
+/// The items of a preset, with others in the place of those that have their keys.
+std::string with_items(std::string_view preset, std::span<const std::string> others) {
+  const ItemList replacements(others);
+  std::string text;
+  for (const std::string& word : split_words(preset, kFrameJoiners)) {
+    if (replacements.find(word.substr(0, word.find('='))) == nullptr) text += word + ' ';
+  }
+  for (const std::string& word : others) text += word + ' ';
+  return text;
+}
+
+/// `words` are a preset's name and the items after it, and `groups` what follows from a ';' on.
+FrameSpec expand_frame_preset(std::span<const std::string> words, std::string_view groups) {
+  const std::string& name = words.front();
   std::string names;
   for (const FramePreset& preset : kFramePresets) {
     names += fmt::format("{}, ", preset.name);
     if (preset.name != name) continue;
-    FrameSpec spec = parse_frame(preset.frame);
+    FrameSpec spec = parse_frame(with_items(preset.frame, words.subspan(1)).append(groups));
     spec.code = preset.code;
     return spec;
   }
@@ -175,8 +198,8 @@ FrameSpec parse_frame(std::string_view text) {
   for (const std::string_view part : parts) {
     const std::vector<std::string> words = split_words(part, kFrameJoiners);
     if (words.empty()) continue;
-    if (parts.size() == 1 && words.size() == 1 && words[0].find('=') == std::string::npos)
-      return expand_frame_preset(words[0]);
+    if (part.data() == text.data() && words[0].find('=') == std::string::npos)
+      return expand_frame_preset(words, text.substr(part.size()));
 
     const ItemList items(words);
     if (spec.groups.empty()) {

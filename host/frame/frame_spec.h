@@ -35,6 +35,8 @@ struct WordGroup {
   int interleave = 1;
 };
 
+enum class Scrambler { none, ccsds, ccsds_long };
+
 /// The items of a string that describes a frame. docs/frames.md gives their meaning.
 struct FrameSpec {
   std::string text;       ///< the items in lower case, with a preset spelled out
@@ -42,7 +44,7 @@ struct FrameSpec {
   size_t bytes = 0;
   BitOrder order = BitOrder::high_first;
   bool inverts = false;
-  bool scrambles = false;
+  Scrambler scrambler = Scrambler::none;
   std::vector<uint8_t> parity_mask;
   std::vector<uint8_t> marker;
   std::vector<FramePiece> payload;  ///< empty for the bits of all messages
@@ -57,7 +59,8 @@ struct FramePreset {
 
 std::span<const FramePreset> frame_preset_table();
 
-/// Reads a preset's name or key=value items, and checks all that does not depend on the code.
+/// Reads key=value items, which may follow a preset's name and then replace its own, and checks all
+/// that does not depend on the code.
 FrameSpec parse_frame(std::string_view text);
 
 }  // namespace hyperbms

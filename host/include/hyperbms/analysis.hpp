@@ -91,7 +91,7 @@ struct SimulationPoint {
   Estimate word_error_rate;
   Estimate miscorrection_rate;
   Estimate symbol_error_rate;
-  double exact_word_error_rate = 0;  ///< the chance of more errors than the decoder corrects
+  double exact_word_error_rate = 0;  ///< the chance of more than t errors; NaN for a product
 };
 
 /// `progress` sees the current point after every batch, and may throw to stop the run.
@@ -101,5 +101,37 @@ HYPERBMS_API std::vector<SimulationPoint> simulate(
 
 /// A header line, then one line for each point.
 HYPERBMS_API std::string to_csv(std::span<const SimulationPoint> points);
+
+/// BPSK through Gaussian noise. Each ratio is one point, and stops at the first of the three
+/// limits.
+struct NoisePlan {
+  std::vector<double> ebn0{};  ///< the energy of a message bit over the noise density, in dB
+  uint64_t seed = 1;
+  uint64_t max_failures = 100;
+  uint64_t max_words = UINT64_MAX;
+  double max_seconds = 10;
+  Options options{};
+  std::string settings{};  ///< those of a SoftDecoder, such as "chase=0"
+};
+
+struct NoisePoint {
+  double ebn0 = 0;
+  uint64_t words = 0;
+  uint64_t detected = 0;      ///< words reported as failed
+  uint64_t miscorrected = 0;  ///< words that came out as another codeword
+  uint64_t bit_errors = 0;    ///< in the messages, with the best effort
+  Estimate word_error_rate;
+  Estimate miscorrection_rate;
+  Estimate bit_error_rate;
+  double uncoded_bit_error_rate = 0;  ///< of BPSK with no code, at the same ratio
+};
+
+/// `progress` is as for `simulate`. The number of threads does not change the outcome.
+HYPERBMS_API std::vector<NoisePoint> simulate_noise(
+    const Code& code, const NoisePlan& plan,
+    const std::function<void(const NoisePoint&)>& progress = {});
+
+/// A header line, then one line for each point.
+HYPERBMS_API std::string noise_to_csv(std::span<const NoisePoint> points);
 
 }  // namespace hyperbms

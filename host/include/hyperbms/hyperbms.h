@@ -123,6 +123,11 @@ HYPERBMS_API hyperbms_status hyperbms_encode_parity(hyperbms_encoder* encoder,
 HYPERBMS_API hyperbms_status hyperbms_encode_shards(hyperbms_encoder* encoder,
                                                     uint8_t* const* shards, size_t count,
                                                     size_t length);
+/* Encodes `count` messages that are shortened at the front, each to its own length in symbols. They
+ * lie back to back, each from the start of a byte, and so do the words, which have n - k more. */
+HYPERBMS_API hyperbms_status hyperbms_encode_ragged(hyperbms_encoder* encoder, const void* messages,
+                                                    const size_t* lengths, void* words,
+                                                    size_t count);
 
 /* A decoder serves one caller at a time. NULL options: the auto backend on one thread. */
 typedef struct hyperbms_decoder hyperbms_decoder;
@@ -159,6 +164,11 @@ HYPERBMS_API hyperbms_status hyperbms_decode_shards(hyperbms_decoder* decoder,
                                                     uint8_t* const* shards, size_t count,
                                                     size_t length, int8_t* results,
                                                     const uint8_t* lost);
+/* The same for words as hyperbms_encode_ragged writes them, with the lengths of the words. A word
+ * fails if its correction lies before its start. */
+HYPERBMS_API hyperbms_status hyperbms_decode_ragged(hyperbms_decoder* decoder, void* words,
+                                                    const size_t* lengths, size_t count,
+                                                    int8_t* results);
 
 /* Changes no word. A result is 0 for a codeword and HYPERBMS_FAILED for anything else. */
 HYPERBMS_API hyperbms_status hyperbms_check(hyperbms_decoder* decoder, hyperbms_view words,

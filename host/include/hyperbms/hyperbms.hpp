@@ -17,12 +17,12 @@
 
 namespace hyperbms {
 
-class CodeModel;
+class StoredCode;
 
 /// An immutable code. Copies are cheap, and any number of threads may share one.
 class HYPERBMS_API Code {
  public:
-  /// `spec` is a preset such as "page4k", or items such as "q=2 r=15x15 t=4".
+  /// `spec` is a preset such as "page4k", items such as "q=2 r=15x15 t=4", or a product: "A * B".
   explicit Code(std::string_view spec);
 
   [[nodiscard]] int q() const noexcept;                 ///< alphabet size
@@ -39,8 +39,8 @@ class HYPERBMS_API Code {
   void extract_messages(std::span<const uint8_t> words, std::span<uint8_t> messages) const;
 
  private:
-  friend const CodeModel& model_of(const Code& code) noexcept;
-  std::shared_ptr<const CodeModel> model_;
+  friend const StoredCode& stored_form(const Code& code) noexcept;
+  std::shared_ptr<const StoredCode> model_;
 };
 
 enum class Layout {
@@ -114,6 +114,11 @@ class HYPERBMS_API Encoder {
   /// Encodes shards of a code of bytes. Shard i has symbol i of `length` words, and lies anywhere.
   /// Of the n shards this writes those of the parity, which for Reed-Solomon are the last n - k.
   void encode_shards(std::span<uint8_t* const> shards, size_t length);
+  /// Encodes messages that are shortened at the front, each to its own length in symbols. They lie
+  /// back to back, each from the start of a byte, and so do the words, which have n - k symbols
+  /// more.
+  void encode_ragged(std::span<const uint8_t> messages, std::span<const size_t> lengths,
+                     std::span<uint8_t> words);
 
   /// The backend that does its work.
   [[nodiscard]] std::string_view backend() const noexcept;
@@ -143,6 +148,10 @@ class HYPERBMS_API Decoder {
   /// nonzero if it is to be restored.
   void decode_shards(std::span<uint8_t* const> shards, std::span<int8_t> results,
                      std::span<const uint8_t> lost = {});
+  /// Decodes words as encode_ragged writes them, with the lengths of the words. A word fails if its
+  /// correction lies before its start.
+  void decode_ragged(std::span<uint8_t> words, std::span<const size_t> lengths,
+                     std::span<int8_t> results);
 
   /// Changes no word. A result is 0 for a codeword and kFailed for anything else.
   void check(std::span<const uint8_t> words, std::span<int8_t> results);
@@ -162,5 +171,7 @@ HYPERBMS_API std::vector<std::string> backends();
 
 /// The names of the presets.
 HYPERBMS_API std::vector<std::string> presets();
+/// The names of the presets that are products, which presets() leaves out.
+HYPERBMS_API std::vector<std::string> product_presets();
 
 }  // namespace hyperbms

@@ -1,13 +1,18 @@
 #include <algorithm>
 
 #include "api/backends.h"
+#include "code/derived_codes.h"
 #include "hyperbms/analysis.hpp"
 #include "tools/analysis/apparent_distance.h"
 
 namespace hyperbms {
 
 CodeInfo describe(const Code& code) {
-  const CodeModel& model = model_of(code);
+  const StoredCode& stored = stored_form(code);
+  if (stored.as<ProductCode>() != nullptr)
+    fail(Status::unsupported,
+         "a product has no defining set of its own; describe the code of its rows or columns");
+  const CodeModel& model = base_of(stored);
   const auto pair = [](Point p) { return Pair{p.i, p.j}; };
   CodeInfo info;
   info.shape = pair(model.shape());
@@ -25,8 +30,10 @@ CodeInfo describe(const Code& code) {
   std::sort(info.orbits.begin(), info.orbits.end());
   for (const int32_t position : model.message_positions())
     info.message_cells.push_back(pair(model.cell(position)));
-  for (const int32_t position : model.parity_positions())
-    info.parity_cells.push_back(pair(model.cell(position)));
+  for (const int32_t position : model.parity_positions()) {
+    if (static_cast<size_t>(position) < stored.n())
+      info.parity_cells.push_back(pair(model.cell(position)));
+  }
 
   choose_backend(nullptr, Order::lex, [&](const Backend& backend) {
     backend.require_served(model);
@@ -34,7 +41,8 @@ CodeInfo describe(const Code& code) {
     info.backend = backend.name();
   });
   const auto [value, complete] = apparent_distance(model.defining_set(), 2 * model.t() + 1);
-  info.apparent_distance = value;
+  info.apparent_distance =
+      stored.n() > model.n() ? value + value % 2 : value - static_cast<int>(model.n() - stored.n());
   info.search_complete = complete;
   return info;
 }

@@ -6,22 +6,13 @@
 #include "api/backends.h"
 #include "base/fail.h"
 #include "code/channel.h"
-#include "hyperbms/analysis.hpp"
+#include "code/derived_codes.h"
+#include "tools/analysis/estimates.h"
 
 namespace hyperbms {
 namespace {
 
-constexpr double kZ = 1.959963984540054;  // 95% of a normal distribution lies within this
 constexpr size_t kBatchBytes = size_t{1} << 20;
-
-/// Wilson's interval, which stays honest at no events or at all.
-Estimate proportion(uint64_t events, uint64_t trials) {
-  const auto n = static_cast<double>(trials);
-  const double p = static_cast<double>(events) / n;
-  const double centre = (p + kZ * kZ / (2 * n)) / (1 + kZ * kZ / n);
-  const double half = kZ * std::sqrt(p * (1 - p) / n + kZ * kZ / (4 * n * n)) / (1 + kZ * kZ / n);
-  return {p, events == 0 ? 0 : centre - half, events == trials ? 1 : centre + half};
-}
 
 /// The chance of more than t errors among n symbols, summed over the tail so that it stays exact
 /// when it is tiny.
@@ -52,7 +43,7 @@ Options within_time(const Code& code, const SimulationPlan& plan, Options option
 class Simulator {
  public:
   Simulator(const Code& code, const SimulationPlan& plan)
-      : code_(model_of(code)),
+      : code_(stored_form(code)),
         plan_(plan),
         encoder_(code, within_time(code, plan, {.threads = plan.options.threads})),
         decoder_(code, within_time(code, plan, plan.options)) {}
@@ -63,6 +54,7 @@ class Simulator {
     point.exact_word_error_rate = point.rate          ? binomial_tail(code_.n(), t, *point.rate)
                                   : *point.weight > t ? 1
                                                       : 0;
+    if (code_.as<ProductCode>() != nullptr) point.exact_word_error_rate = NAN;
     squared_errors_ = 0;
     Channel channel(code_, seed);
     // Batches grow, so that a slow code or a bad channel does not overshoot its limit by much.
@@ -132,19 +124,12 @@ class Simulator {
   void estimate(SimulationPoint& point) const {
     point.word_error_rate = proportion(point.detected + point.miscorrected, point.words);
     point.miscorrection_rate = proportion(point.miscorrected, point.words);
-    // Wrong symbols come in clusters, so their interval rests on the spread from word to word.
-    const auto words = static_cast<double>(point.words);
-    const auto n = static_cast<double>(code_.n());
-    const double mean = static_cast<double>(point.symbol_errors) / words;
-    const double half =
-        kZ * std::sqrt(std::max(0.0, squared_errors_ / words - mean * mean) / words);
-    point.symbol_error_rate = {
-        mean / n, std::max(0.0, mean - half) / n,
-        mean == 0 ? point.word_error_rate.high : std::min(1.0, (mean + half) / n)};
+    point.symbol_error_rate =
+        clustered_share(point.symbol_errors, squared_errors_, point.words, code_.n());
   }
 
   Clock::time_point start_ = Clock::now();  // of a point; the first one pays for the set-up
-  const CodeModel& code_;
+  const StoredCode& code_;
   const SimulationPlan& plan_;
   Encoder encoder_;
   Decoder decoder_;
@@ -170,10 +155,7 @@ std::vector<SimulationPoint> simulate(const Code& code, const SimulationPlan& pl
     points.emplace_back().weight = weight;
   }
   if (points.empty()) fail(Status::invalid_argument, "give at least one rate or weight");
-  if (plan.max_failures == 0 || plan.max_words == 0 || std::isnan(plan.max_seconds) ||
-      plan.max_seconds <= 0) {
-    fail(Status::invalid_argument, "the limits on failures, words and seconds must be positive");
-  }
+  require_limits(plan.max_failures, plan.max_words, plan.max_seconds);
 
   Simulator simulator(code, plan);
   std::mt19937_64 seeds(plan.seed);
@@ -185,15 +167,12 @@ std::string to_csv(std::span<const SimulationPoint> points) {
   std::string csv =
       "rate,weight,words,detected,miscorrected,symbol_errors,wer,wer_low,wer_high,exact_wer,"
       "miscorrection_rate,miscorrection_low,miscorrection_high,ser,ser_low,ser_high\n";
-  const auto cells = [](const Estimate& e) {
-    return fmt::format("{:.6g},{:.6g},{:.6g}", e.value, e.low, e.high);
-  };
   for (const SimulationPoint& p : points) {
     csv += fmt::format(
         "{},{},{},{},{},{},{},{:.6g},{},{}\n", p.rate ? fmt::format("{:.6g}", *p.rate) : "",
         p.weight ? std::to_string(*p.weight) : "", p.words, p.detected, p.miscorrected,
-        p.symbol_errors, cells(p.word_error_rate), p.exact_word_error_rate,
-        cells(p.miscorrection_rate), cells(p.symbol_error_rate));
+        p.symbol_errors, csv_cells(p.word_error_rate), p.exact_word_error_rate,
+        csv_cells(p.miscorrection_rate), csv_cells(p.symbol_error_rate));
   }
   return csv;
 }

@@ -10,7 +10,7 @@ namespace hyperbms::archive {
 Geometry::Geometry(const Code& code, FileHeader file)
     : code_(code),
       file_(std::move(file)),
-      max_data_rows_(model_of(code).packing().first_byte(code.k())),
+      max_data_rows_(model_of(code, "a protected file").packing().first_byte(code.k())),
       full_(file_.version == 1 ? GroupShape{max_data_rows_, 1, code.parity_bytes()}
                                : GroupShape{file_.group_data, file_.depth, code.parity_bytes()}) {
   const auto refuse = [&](const std::string& reason) {

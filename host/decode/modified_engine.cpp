@@ -1,0 +1,330 @@
+#include "decode/modified_engine.h"
+
+#include <algorithm>
+#include <bit>
+#include <deque>
+#include <utility>
+
+#include "circuit/word_bytes.h"
+#include "code/messages.h"
+#include "decode/syndrome_table.h"
+
+namespace hyperbms {
+namespace {
+
+/// The words that are screened or encoded together, while they stay in the cache.
+constexpr size_t kModifiedTile = 256;
+
+/// Adds some bytes of each of `count` items to its entry of `sums`, as far as they have `bits`.
+void add_stretch(const Items& items, Stretch stretch, size_t count, uint8_t* __restrict sums) {
+  const auto [offset, length, bits] = stretch;
+  if (items.stride == 1) {
+    for (size_t byte = offset; byte < offset + length; ++byte) {
+      const uint8_t* const row = &items.byte(0, byte);
+      for (size_t k = 0; k < count; ++k) sums[k] ^= row[k] & bits;
+    }
+    return;
+  }
+  for (size_t k = 0; k < count; ++k) {
+    const uint8_t* const bytes = &items.byte(k, offset);
+    uint64_t sum = 0, eight = 0;
+    size_t byte = 0;
+    for (; byte + sizeof eight <= length; byte += sizeof eight, sum ^= eight)
+      std::memcpy(&eight, bytes + byte, sizeof eight);
+    for (; byte < length; ++byte) sum ^= bytes[byte];
+    for (const int half : {32, 16, 8}) sum ^= sum >> half;
+    sums[k] ^= sum & bits;
+  }
+}
+
+/// Makes each of some bytes 1 if an odd number of its bits are set, and otherwise 0.
+void fold_to_parities(uint8_t* bytes, size_t count) {
+  for (size_t k = 0; k < count; ++k) {
+    uint8_t byte = bytes[k];
+    byte ^= byte >> 4, byte ^= byte >> 2, byte ^= byte >> 1;
+    bytes[k] = byte & 1;
+  }
+}
+
+/// Where the words of a code and of its base lie in one kind of record.
+struct ModifiedPlacement {
+  ModifiedPlacement(const ModifiedCode& code, const Placement& placement)
+      : own(&placement), base(code.base_placement(placement)) {
+    for (size_t word = 0; code.is_extended() && word < placement.words(); ++word) {
+      uint8_t& constant = constants.emplace_back();
+      for (const auto [offset, length, bits] :
+           stretches.emplace_back(stretches_of(code, placement, word))) {
+        for (size_t k = 0; k < length; ++k) constant ^= placement.constant(offset + k) & bits;
+      }
+    }
+  }
+
+  const Placement* own;
+  Placement base;
+  // An extended code has these for each word: its bits, and the sum of the constant on them.
+  std::vector<std::vector<Stretch>> stretches;
+  std::vector<uint8_t> constants;
+};
+
+class ModifiedScreener final : public Screener {
+ public:
+  ModifiedScreener(const ModifiedCode& code,
+                   std::shared_ptr<const std::deque<ModifiedPlacement>> placements,
+                   const Engine& base)
+      : placements_(std::move(placements)),
+        base_(base.screener),
+        is_extended_(code.is_extended()),
+        base_suspects_(base.solver->lanes(), syndrome_bytes(code.base())),
+        table_(std::max(kModifiedTile, placements_->front().base.words()), syndrome_bytes(code)),
+        indices_(base_suspects_.group) {}
+
+  void screen(const Batch& batch, Suspects& suspects) override {
+    const ModifiedPlacement& placement =
+        placements_->front().own == batch.placement ? placements_->front() : placements_->back();
+    const Batch shared{batch.parts, &placement.base, batch.count};
+    if (!is_extended_) return base_->screen(shared, suspects);
+
+    // A word that is clean to the base may have its last bit wrong, so all are looked at.
+    const size_t each = placement.base.words();
+    const Batch tile = shared.slice(
+        suspects.record,
+        std::min(std::max<size_t>(kModifiedTile / each, 1), batch.count - suspects.record));
+    if (suspects.word == 0) {
+      table_.screen(*base_, tile, base_suspects_);
+      add_weights(placement, tile);
+    }
+    const size_t end = std::min(tile.words(), suspects.word + suspects.group),
+                 first = suspects.record * each;
+    const size_t found = table_.list_nonzero(suspects.word, end, indices_.data());
+    table_.copy_out({indices_.data(), found}, suspects.syndromes.item(suspects.size));
+    uint32_t* const words = suspects.words() + suspects.size;
+    for (size_t k = 0; k < found; ++k) words[k] = static_cast<uint32_t>(first + indices_[k]);
+    suspects.size += found;
+    suspects.word = end % tile.words();
+    if (suspects.word == 0) suspects.record += tile.count;
+  }
+
+ private:
+  void add_weights(const ModifiedPlacement& placement, const Batch& tile) {
+    const size_t each = placement.base.words(), boundary = placement.base.part_bytes(0);
+    const Items weights{table_[0] + table_.bytes() - 1, table_.items().stride};
+    for (size_t word = 0; word < each; ++word) {
+      std::array<uint8_t, kModifiedTile> sums;
+      std::fill_n(sums.begin(), tile.count, placement.constants[word]);
+      for (Stretch stretch : placement.stretches[word]) {
+        const size_t part = stretch.offset < boundary ? 0 : 1;
+        stretch.offset -= part * boundary;
+        add_stretch(tile.parts[part], stretch, tile.count, sums.data());
+      }
+      fold_to_parities(sums.data(), tile.count);
+      for (size_t k = 0, count = tile.count; k < count; ++k)
+        *weights.item(k * each + word) = sums[k];
+    }
+  }
+
+  std::shared_ptr<const std::deque<ModifiedPlacement>> placements_;
+  std::shared_ptr<Screener> base_;
+  bool is_extended_;
+  Suspects base_suspects_;
+  SyndromeTable table_;
+  std::vector<int32_t> indices_;
+};
+
+/// An extension bit has no locator, so it is settled by the weight once the base is solved. The
+/// symbols that are punctured are erasures to the base, and their values are dropped.
+class ModifiedSolver final : public Solver {
+ public:
+  ModifiedSolver(const ModifiedCode& code, std::shared_ptr<Solver> base)
+      : code_(code),
+        base_(std::move(base)),
+        weight_byte_(syndrome_bytes(code.base())),
+        lists_(lanes() * (code.base().max_erasures() + 1)) {}
+
+  [[nodiscard]] size_t lanes() const override { return base_->lanes(); }
+
+  void find(const Problem& problem, Errata errata) override {
+    Problem shared = problem;
+    const bool has_erasures = !code_.is_extended() || problem.has_erasures();
+    shared.erasures = has_erasures ? base_erasures(problem) : Erasures{};
+    base_->find(shared, errata);
+    if (!has_erasures) return settle_last_bits(problem, errata);
+    for (size_t k = 0; k < problem.count; ++k) {
+      if (errata.from(k).count() == kFailed) continue;
+      code_.is_extended() ? settle_last_bit(problem.syndromes.byte(k, weight_byte_),
+                                            problem.erasures.of(k), errata.from(k))
+                          : drop_punctured(errata.from(k));
+    }
+  }
+
+ private:
+  Erasures base_erasures(const Problem& problem) {
+    const size_t most = code_.base().max_erasures();
+    const auto n = static_cast<int32_t>(code_.base().n());
+    for (size_t k = 0; k < problem.count; ++k) {
+      const auto erased = problem.erasures.of(k);
+      int32_t* const list = &lists_[k * (most + 1)];
+      int32_t* end =
+          std::copy_if(erased.begin(), erased.end(), list + 1, [n](int32_t at) { return at < n; });
+      for (auto at = static_cast<int32_t>(code_.n()); at < n; ++at) *end++ = at;
+      *list = static_cast<int32_t>(end - list - 1);
+    }
+    return {lists_.data(), most};
+  }
+
+  /// Does what settle_last_bit would for words without erasures, in loops that a compiler
+  /// vectorises.
+  void settle_last_bits(const Problem& problem, Errata errata) const {
+    const int32_t t = code_.t(), last = code_.positions().back();
+    const Items weights{&problem.syndromes.byte(0, weight_byte_), problem.syndromes.stride};
+    int32_t *const counts = &errata.count(), *const errors = &errata.errors();
+    for (size_t k = 0, end = problem.count; k < end; ++k) errors[k] = *weights.item(k);
+    // Every seat that is free gets the last bit, and the count says whether the first of them has
+    // it.
+    for (int seat = 0; seat < t; ++seat) {
+      int32_t *const positions = &errata.position(seat), *const changes = &errata.change(seat);
+      for (size_t k = 0, end = problem.count; k < end; ++k)
+        positions[k] = counts[k] > seat ? positions[k] : last;
+      std::fill_n(changes, problem.count, 1);
+    }
+    for (size_t k = 0, end = problem.count; k < end; ++k) {
+      const int32_t found = counts[k], all = found + ((found ^ errors[k]) & 1);
+      counts[k] = errors[k] = all | (found | (t - all)) >> 31;
+    }
+  }
+
+  void settle_last_bit(uint8_t weight, std::span<const int32_t> erased, Errata word) const {
+    if ((word.count() ^ weight) % 2 != 0) {
+      word.add_erasure(code_.positions().back(), 1);
+      if (erased.empty() || erased.back() != code_.positions().back())
+        std::swap(word.position(word.errors()++), word.position(word.count() - 1));
+    }
+    if (2 * word.errors() + std::ssize(erased) > code_.max_erasures()) word.fail();
+  }
+
+  void drop_punctured(Errata word) const {
+    const int found = std::exchange(word.count(), word.errors());
+    for (int k = word.errors(); k < found; ++k) {
+      if (static_cast<size_t>(word.position(k)) < code_.n())
+        word.add_erasure(word.position(k), word.change(k));
+    }
+  }
+
+  const ModifiedCode& code_;
+  std::shared_ptr<Solver> base_;
+  size_t weight_byte_;
+  std::vector<int32_t> lists_;
+};
+
+/// The base writes its parity aside, where that gains its last bit or loses its end.
+class ModifiedEncoder final : public BatchEncoder {
+ public:
+  ModifiedEncoder(const ModifiedCode& code, std::unique_ptr<BatchEncoder> base)
+      : code_(code),
+        base_(std::move(base)),
+        parities_(kModifiedTile * (code.base().parity_bytes() + 1)) {}
+
+  void encode(const Batch& batch, const Items& messages) override {
+    const bool is_whole = messages.data != nullptr;
+    if (!is_whole && batch.placement != &code_.placement(Form::split)) return encode_frames(batch);
+    for (size_t first = 0; first < batch.count; first += kModifiedTile) {
+      const Batch tile = batch.slice(first, std::min(kModifiedTile, batch.count - first));
+      const Items from = is_whole ? messages.from(first) : tile.parts[0];
+      place_messages(code_, tile, is_whole ? from : Items{});
+      add_parities(parities_of(from, tile.count), tile.count, tile.parts[is_whole ? 0 : 1],
+                   is_whole ? code_.k() * code_.packing().bits : 0);
+    }
+  }
+
+ private:
+  Items parities_of(const Items& messages, size_t count) {
+    const CodeModel& base = code_.base();
+    const Packing packing = code_.packing();
+    const auto bytes = static_cast<uint32_t>(base.parity_bytes());
+    const Items parities{parities_.data(), bytes + 1};
+    std::fill_n(parities.data, count * parities.stride, 0);
+    base_->encode({{messages, parities}, &base.placement(Form::split), count}, {});
+    if (!code_.is_extended()) return parities;
+
+    const auto last = static_cast<uint32_t>(code_.message_bytes() - 1);
+    std::array<uint8_t, kModifiedTile> sums{};
+    for (const Stretch stretch :
+         {Stretch{0, last, 0xff}, {last, 1, static_cast<uint8_t>(~packing.padding(code_.k()))}})
+      add_stretch(messages, stretch, count, sums.data());
+    add_stretch(parities, {0, bytes, 0xff}, count, sums.data());
+    fold_to_parities(sums.data(), count);
+    for (size_t k = 0; k < count; ++k) packing.flip(parities.item(k), base.n() - base.k(), sums[k]);
+    return parities;
+  }
+
+  /// Adds each parity to its item of `out`, from the bit `offset` on.
+  void add_parities(const Items& parities, size_t count, const Items out, size_t offset) const {
+    const size_t end = offset + (code_.n() - code_.k()) * code_.packing().bits;
+    for (size_t byte = 0; 8 * byte < end - offset; ++byte) {
+      const size_t at = offset + 8 * byte, bits = std::min<size_t>(8, end - at);
+      const unsigned kept = 0xff00U >> bits & 0xff, shift = at % 8;
+      for (size_t k = 0; k < count; ++k) {
+        const unsigned value = parities.byte(k, byte) & kept;
+        out.byte(k, at / 8) ^= value >> shift;
+        if (shift + bits > 8) out.byte(k, at / 8 + 1) ^= value << (8 - shift);
+      }
+    }
+  }
+
+  void encode_frames(const Batch& batch) {
+    const Packing packing = code_.packing();
+    for (size_t first = 0; first < batch.words(); first += kModifiedTile) {
+      const size_t count = std::min(kModifiedTile, batch.words() - first);
+      messages_.assign(count * code_.message_bytes(), 0);
+      const Items messages{messages_.data(), code_.message_bytes()};
+      for (size_t k = 0; k < count; ++k) {
+        const StoredWord word = batch.word(first + k);
+        for (size_t at = 0; at < code_.k(); ++at) packing.flip(messages.item(k), at, word.read(at));
+      }
+      const Items parities = parities_of(messages, count);
+      for (size_t k = 0; k < count; ++k) {
+        const StoredWord word = batch.word(first + k);
+        for (size_t at = code_.k(); at < code_.n(); ++at)
+          word.flip(at, packing.get(parities.item(k), at - code_.k()));
+      }
+    }
+  }
+
+  const ModifiedCode& code_;
+  std::unique_ptr<BatchEncoder> base_;
+  std::vector<uint8_t> parities_, messages_;
+};
+
+}  // namespace
+
+std::vector<Engine> make_word_engines(const Backend& backend, const StoredCode& code,
+                                      const Placements& placements, int threads) {
+  const auto* modified = code.as<ModifiedCode>();
+  if (modified == nullptr) return backend.make_engines(base_of(code), placements, threads);
+  require_cpu(backend, "an extended or punctured code");
+  const auto all = std::make_shared<std::deque<ModifiedPlacement>>();
+  Placements shared;
+  for (const Placement* placement : placements)
+    shared.push_back(&all->emplace_back(*modified, *placement).base);
+  std::vector<Engine> engines = backend.make_engines(modified->base(), shared, threads);
+  for (Engine& engine : engines) {
+    engine = {std::make_shared<ModifiedScreener>(*modified, all, engine),
+              std::make_shared<ModifiedSolver>(*modified, engine.solver)};
+  }
+  return engines;
+}
+
+std::vector<std::unique_ptr<BatchEncoder>> make_word_encoders(const Backend& backend,
+                                                              const StoredCode& code,
+                                                              const Placements& placements,
+                                                              int threads) {
+  const auto* modified = code.as<ModifiedCode>();
+  if (modified == nullptr) return backend.make_encoders(base_of(code), placements, threads);
+  require_cpu(backend, "an extended or punctured code");
+  auto encoders =
+      backend.make_encoders(modified->base(), modified->base().bare_placements(), threads);
+  for (auto& encoder : encoders)
+    encoder = std::make_unique<ModifiedEncoder>(*modified, std::move(encoder));
+  return encoders;
+}
+
+}  // namespace hyperbms

@@ -1,0 +1,133 @@
+#include "soft/product_decoder.h"
+
+#include "base/fail.h"
+#include "decode/modified_engine.h"
+
+namespace hyperbms {
+namespace {
+
+/// About the geometric mean of a sample, which a few huge values do not move as they would a sum.
+/// The bits of a float are nearly its logarithm.
+float typical_magnitude(std::span<const float> magnitudes) {
+  constexpr size_t kSample = 256;
+  for (const size_t step : {magnitudes.size() / kSample | 1, size_t{1}}) {
+    uint64_t sum = 0, count = 0;
+    for (size_t k = 0; k < magnitudes.size(); k += step) {
+      if (magnitudes[k] > 0 && magnitudes[k] < FLT_MAX)
+        sum += std::bit_cast<uint32_t>(magnitudes[k]), ++count;
+    }
+    if (count > 0) return std::bit_cast<float>(static_cast<uint32_t>(sum / count));
+  }
+  return 1;
+}
+
+/// Gives each thread an engine for each direction. Equal codes share theirs.
+std::vector<std::array<LineEngine, 2>> line_engines(const Backend& backend,
+                                                    std::array<const StoredCode*, 2> codes,
+                                                    int threads) {
+  std::vector<std::array<LineEngine, 2>> all(threads);
+  for (size_t direction = 0; direction < (codes[0] == codes[1] ? 1 : 2); ++direction) {
+    const StoredCode& code = *codes[direction];
+    const auto columns = std::make_shared<const CheckColumns>(code);
+    const auto engines = make_word_engines(backend, code, {&code.placement(Form::whole)}, threads);
+    for (int thread = 0; thread < threads; ++thread)
+      all[thread][direction] = all[thread][1] = {engines[thread], columns};
+  }
+  return all;
+}
+
+}  // namespace
+
+std::vector<ProductDecoder> ProductDecoder::make(const Backend& backend, const ProductCode& code,
+                                                 const Settings& settings,
+                                                 const ValueLayout* layout,
+                                                 const SoftKernels* kernels, int threads) {
+  require_cpu(backend, "a product");
+  const std::array lines{&code.line(0), &code.line(1)};
+  std::vector<ProductDecoder> decoders;
+  for (const auto& engines : line_engines(backend, lines, threads)) {
+    decoders.push_back({code, engines, settings});
+    decoders.back().layout_ = layout;
+    decoders.back().kernels_ = kernels;
+  }
+  if (settings.chase == 0) return decoders;
+
+  const auto bases = line_engines(backend, {&base_of(*lines[0]), &base_of(*lines[1])}, threads);
+  for (int thread = 0; thread < threads; ++thread) {
+    const auto direction = [&](size_t index) {
+      const CodeModel& base = base_of(*lines[index]);
+      const auto& [engine, columns] = bases[thread][index];
+      return TurboLines{base, lines[index]->n(), std::min<size_t>(*settings.chase, base.n()),
+                        engine.solver, columns};
+    };
+    decoders[thread].settling_turns_ = std::min(lines[0]->t(), lines[1]->t()) == 1 ? 2 : 1;
+    decoders[thread].turbo_ = kernels->make_turbo({direction(0), direction(1)});
+  }
+  return decoders;
+}
+
+ProductDecoder::ProductDecoder(const ProductCode& code, const std::array<LineEngine, 2>& engines,
+                               Settings settings)
+    : settings_(std::move(settings)), hard_(code, engines), received_(code), block_(code) {
+  settings_.iterations = settings_.iterations.value_or(kDefaultIterations);
+}
+
+void ProductDecoder::decode(const Job& job) {
+  job.clear_details();
+  const size_t each = job.batch.placement->words();
+  const size_t limit = settings_.max_corrections.value_or(INT_MAX);
+  for (size_t index = 0; index < job.batch.words(); ++index) {
+    const StoredWord word = job.batch.word(index);
+    received_.load(word);
+    block_ = received_;
+    bool decodes = hard_.decode(block_, turbo_ ? 0 : *settings_.iterations);
+    if ((turbo_ && !decodes) || settings_.max_cost) {
+      const SoftValues values =
+          job.values->from((job.first_record + index / each) * layout_->values_each());
+      layout_->gather(*kernels_, values, word.index, magnitudes_);
+    }
+    if (turbo_ && !decodes) decodes = decode_softly();
+
+    const size_t changes = block_.distance(
+        received_, settings_.max_corrections ? std::max<size_t>(limit, INT8_MAX) : INT8_MAX);
+    const bool fits = block_.fits(word, received_);
+    decodes = decodes && fits && changes <= limit && !is_too_costly();
+    job.results[index] =
+        decodes ? static_cast<int8_t>(std::min<size_t>(changes, INT8_MAX)) : kFailed;
+    if (decodes && job.error_counts != nullptr) job.error_counts[index] = job.results[index];
+    if (changes > 0 && (decodes || (settings_.best_effort && fits))) block_.store(word, received_);
+  }
+}
+
+bool ProductDecoder::decode_softly() {
+  const double twice_the_scale = 2.0 * Turbo::kTypical / typical_magnitude(magnitudes_);
+  turbo_->start(received_, magnitudes_.data(),
+                static_cast<float>(std::min<double>(twice_the_scale, FLT_MAX)));
+  for (int turn = 0, streak = 0, last = 2 * *settings_.iterations - 1; turn <= last; ++turn) {
+    streak = turbo_->take_turn(turn) ? streak + 1 : 0;
+    if (streak < settling_turns_ && turn < last) continue;
+    turbo_->decide(block_);
+    if (hard_.decode(block_, 0)) return true;
+  }
+  return false;
+}
+
+bool ProductDecoder::is_too_costly() const {
+  if (!settings_.max_cost) return false;
+  const Sites sites = layout_->placement().sites();
+  double cost = 0;
+  block_.for_each_difference(received_, [&](size_t position, unsigned change) {
+    for (; change != 0; change &= change - 1)
+      cost += magnitudes_[position * sites.width + sites.read_as(std::countr_zero(change))];
+  });
+  return cost > *settings_.max_cost * mean_magnitude(magnitudes_);
+}
+
+void ProductDecoder::check(const Batch& batch, int8_t* results) {
+  for (size_t index = 0; index < batch.words(); ++index) {
+    block_.load(batch.word(index));
+    results[index] = hard_.decode(block_, 0) ? 0 : kFailed;
+  }
+}
+
+}  // namespace hyperbms

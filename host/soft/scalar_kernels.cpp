@@ -1,0 +1,179 @@
+// The soft kernels one value at a time, as their definitions have it.
+#include <numeric>
+#include <random>
+
+#include "base/fail.h"
+#include "soft/kernels.h"
+
+namespace hyperbms {
+namespace {
+
+class ScalarTurbo final : public Turbo {
+ public:
+  explicit ScalarTurbo(const std::array<TurboLines, 2>& directions)
+      : directions_(directions),
+        width_(directions[0].n),
+        channel_(width_ * directions[1].n),
+        decisions_(channel_.size()) {}
+
+  void start(const ProductBlock& signs, const float* magnitudes, float twice_the_scale) override {
+    for (size_t cell = 0; cell < channel_.size(); ++cell) {
+      const int magnitude = quantize(magnitudes[cell] * twice_the_scale);
+      const bool is_one = bit_at(signs.row(cell / width_), cell % width_, BitOrder::high_first);
+      channel_[cell] = is_one ? -magnitude : magnitude;
+    }
+    beliefs_ = channel_;
+  }
+
+  bool take_turn(int turn) override {
+    const TurboLines& lines = directions_[turn % 2];
+    const size_t gap = turn % 2 == 0 ? width_ : 1, step = turn % 2 == 0 ? 1 : width_;
+    SyndromeTable trials(lines.trials(), syndrome_bytes(lines.base));
+    const ErrataTable errata(lines.trials(), lines.base.max_erasures());
+    for (size_t line = 0; line < channel_.size() / lines.n; ++line) {
+      line_.clear();
+      for (size_t at = 0; at < lines.n; ++at) line_.push_back(beliefs_[line * gap + at * step]);
+      find_candidates(lines, trials, errata.errata());
+      update(lines, TurboWeights(lines.base.t(), turn), line * gap, step);
+    }
+    return true;
+  }
+
+  void decide(ProductBlock& block) override {
+    block.clear();
+    for (size_t cell = 0; cell < decisions_.size(); ++cell)
+      block.flip(cell / width_, cell % width_, decisions_[cell]);
+  }
+
+ private:
+  struct Candidate {
+    std::vector<size_t> flips;
+    int metric = 0;
+
+    [[nodiscard]] bool has(size_t at) const {
+      return std::count(flips.begin(), flips.end(), at) > 0;
+    }
+  };
+
+  void find_candidates(const TurboLines& lines, SyndromeTable& trials, Errata errata) {
+    const auto key = [&](size_t at) {
+      return std::pair(std::min(std::abs(line_[at]), lines.largest_key_magnitude()), at);
+    };
+    least_.resize(lines.base.n());
+    std::iota(least_.begin(), least_.end(), 0);
+    std::partial_sort(least_.begin(), least_.begin() + static_cast<ptrdiff_t>(lines.flips),
+                      least_.end(), [&](size_t a, size_t b) { return key(a) < key(b); });
+    least_.resize(lines.flips);
+
+    trials.clear(trials[0]);
+    for (size_t at = 0; at < lines.base.n(); ++at)
+      lines.columns->add(at, line_[at] < 0 ? 1 : 0, trials[0]);
+    for (size_t trial = 1; trial < lines.trials(); ++trial) {
+      trials.copy(trials[trial], trials[trial & (trial - 1)]);
+      lines.columns->add(least_[std::countr_zero(trial)], 1, trials[trial]);
+    }
+    lines.solver->find({trials.items(), lines.trials()}, errata);
+
+    const size_t ones =
+        std::count_if(line_.begin(), line_.end(), [](int belief) { return belief < 0; });
+    candidates_.clear();
+    for (size_t trial = 0; trial < lines.trials(); ++trial, errata = errata.from(1)) {
+      if (errata.count() == kFailed) continue;
+      Candidate candidate;
+      for (int k = 0; k < errata.count(); ++k) candidate.flips.push_back(errata.position(k));
+      // If the solver changes one of the least reliable bits, another trial has the same candidate.
+      if (std::any_of(least_.begin(), least_.end(), [&](size_t at) { return candidate.has(at); }))
+        continue;
+      for (size_t k = 0; k < lines.flips; ++k) {
+        if (trial >> k & 1) candidate.flips.push_back(least_[k]);
+      }
+      if (lines.is_extended() && (ones + candidate.flips.size()) % 2 != 0)
+        candidate.flips.push_back(lines.n - 1);
+      for (const size_t at : candidate.flips) candidate.metric += std::abs(line_[at]);
+      if (candidate.metric < kNever) candidates_.push_back(std::move(candidate));
+    }
+  }
+
+  /// Renews the line whose cells start at `cell`.
+  void update(const TurboLines& lines, TurboWeights weights, size_t cell, size_t step) {
+    const auto best = std::min_element(
+        candidates_.begin(), candidates_.end(),
+        [](const Candidate& a, const Candidate& b) { return a.metric < b.metric; });
+    const bool is_decided = best != candidates_.end();
+    int unrivalled = is_decided && weights.is_hamming ? -best->metric : 0;
+    for (size_t k = 0; k < std::min(weights.summed, lines.flips); ++k)
+      unrivalled += std::abs(line_[least_[k]]);
+
+    for (size_t at = 0; at < lines.n; ++at, cell += step) {
+      const int magnitude = std::abs(line_[at]);
+      const bool flips = is_decided && best->has(at), is_one = (line_[at] < 0) != flips;
+      int rival = kNever;
+      for (const Candidate& other : candidates_) {
+        if (other.has(at) != flips) rival = std::min(rival, other.metric);
+      }
+      int reliability = rival < kNever
+                            ? (rival - best->metric) >> weights.margin_shift
+                            : std::max(0, unrivalled + (weights.is_hamming ? magnitude : 0));
+      if (weights.is_hamming) reliability -= flips ? -magnitude : magnitude;
+      const int gain =
+          is_decided ? (std::min(reliability, 2 * kSure) * weights.sixteenths + 8) >> 4 : 0;
+      beliefs_[cell] = std::clamp(channel_[cell] + (is_one ? -gain : gain), -kSure, kSure);
+      decisions_[cell] = is_one;
+    }
+  }
+
+  std::array<TurboLines, 2> directions_;
+  size_t width_;
+  std::vector<int> channel_, beliefs_;
+  std::vector<bool> decisions_;
+  std::vector<int> line_;
+  std::vector<size_t> least_;
+  std::vector<Candidate> candidates_;
+};
+
+void slice_one_by_one(SoftValues values, size_t count, BitOrder order, uint8_t* bits) {
+  std::fill_n(bits, (count + 7) / 8, 0);
+  for (size_t k = 0; k < count; ++k) {
+    if (values[k] < 0) flip_bit(bits, k, order);
+  }
+}
+
+void magnitudes_one_by_one(SoftValues values, size_t count, float* out) {
+  for (size_t k = 0; k < count; ++k) out[k] = values.magnitude(k);
+}
+
+void find_least_one_by_one(const float* magnitudes, size_t count, std::span<uint32_t> indices) {
+  size_t found = 0;
+  for (uint32_t k = 0; k < count; ++k) keep_if_least(magnitudes, k, indices, found);
+}
+
+void transmit_one_by_one(const uint8_t* bits, size_t count, BitOrder order, float deviation,
+                         uint64_t seed, float* values) {
+  std::mt19937_64 random(seed);
+  std::normal_distribution<float> noise;
+  for (size_t k = 0; k < count; ++k)
+    values[k] = (bit_at(bits, k, order) ? -1.0F : 1.0F) + deviation * noise(random);
+}
+
+std::unique_ptr<Turbo> make_scalar_turbo(const std::array<TurboLines, 2>& directions) {
+  return std::make_unique<ScalarTurbo>(directions);
+}
+
+}  // namespace
+
+float noise_deviation(const StoredCode& code, double ebn0) {
+  constexpr double kWidest = 100;
+  if (std::isnan(ebn0) || std::abs(ebn0) > kWidest)
+    fail(Status::invalid_argument, "the Eb/N0 of {} is not from -{} to {} dB", ebn0, kWidest,
+         kWidest);
+  const double rate = static_cast<double>(code.k()) / static_cast<double>(code.n());
+  return static_cast<float>(std::sqrt(0.5 / rate / std::pow(10, ebn0 / 10)));
+}
+
+const SoftKernels& scalar_soft_kernels() {
+  static const SoftKernels kernels{slice_one_by_one, magnitudes_one_by_one, find_least_one_by_one,
+                                   make_scalar_turbo, transmit_one_by_one};
+  return kernels;
+}
+
+}  // namespace hyperbms
