@@ -30,6 +30,10 @@ include(cmake/this_machine.cmake)
 include(cmake/cuda.cmake)
 include(cmake/targets.cmake)
 
+# Ninja starts sources in this order, and the command line is among the slowest.
+if(HYPERBMS_CLI)
+  add_subdirectory(host/cli)
+endif()
 add_subdirectory(cpu_simd)
 add_subdirectory(kernels)
 add_subdirectory(host)

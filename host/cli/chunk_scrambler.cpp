@@ -1,6 +1,7 @@
 #include "cli/chunk_scrambler.h"
 
-#include "api/arguments.h"
+#include <climits>
+
 #include "base/fail.h"
 #include "tools/io/files.h"
 
@@ -33,8 +34,8 @@ std::optional<Keystream> read_key(const std::string& path, const std::string& in
 ChunkScrambler::ChunkScrambler(const Keystream& key, const Records& records, const Options& options)
     : key_(key), batch_{{Items{nullptr, records.bytes()}}, &records.placement()} {
   if (!options.recognize_blank) return;
-  blanks_.emplace(model_of(records.code()), records.placement(),
-                  correction_limit(options, records.code().t()));
+  blanks_.emplace(stored_form(records.code()), records.placement(),
+                  std::min(options.max_corrections.value_or(INT_MAX), records.code().t()));
 }
 
 void ChunkScrambler::unscramble(std::span<uint8_t> chunk, uint64_t offset) {

@@ -22,6 +22,11 @@ struct FormatOptions {
   std::optional<bool> has_header;
 };
 
+struct SoftOptions {
+  std::optional<int> chase, iterations;
+  std::optional<double> max_cost;
+};
+
 /// Declares the subcommands, and keeps what the chosen one will do.
 class Commands {
  public:
@@ -61,12 +66,15 @@ void add_simulate(Commands& commands);
 // Options that several commands share.
 CLI::Option* add_code_option(CLI::App& app, std::string& spec);
 CLI::Option* add_frame_option(CLI::App& app, std::optional<std::string>& spec);
-void add_scramble_option(CLI::App& app, std::string& path);
+CLI::Option* add_ragged_option(CLI::App& app, bool& is_ragged);
+CLI::Option* add_scramble_option(CLI::App& app, std::string& path);
 /// Adds the flags --format and --header.
 void add_format_options(CLI::App& app, FormatOptions& options);
 void add_order_option(CLI::App& app, Order& order);
 /// --backend and --threads; the default is every core.
 void add_backend_options(CLI::App& app, Options& options);
+/// Adds the flags --chase, --max-cost and --iterations.
+void add_soft_options(CLI::App& app, SoftOptions& options);
 void add_paths(CLI::App& app, std::string& in, std::string& out);
 /// An option that takes a decimal count. CLI11 alone would wrap a negative one around.
 CLI::Option* add_count_option(CLI::App& app, const std::string& name,

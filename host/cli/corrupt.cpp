@@ -2,11 +2,13 @@
 #include <random>
 #include <set>
 
+#include "api/backends.h"
 #include "base/fail.h"
 #include "cli/commands.h"
 #include "cli/item_files.h"
 #include "code/bit_runs.h"
 #include "code/channel.h"
+#include "soft/value_layout.h"
 
 namespace hyperbms::cli {
 namespace {
@@ -30,6 +32,11 @@ class Corrupt {
     add_count_option(*damage, "--gaps", gaps_,
                      "Make a capture for --search: up to N bits of noise before each frame")
         ->needs(frame);
+    damage
+        ->add_option(
+            "--ebn0", ebn0_,
+            "Send the bits by BPSK through Gaussian noise, and write them for --input int8")
+        ->type_name("DB");
     add_count_option(*damage, "--sectors", sectors_, "Overwrite N random 4 KiB sectors of any file")
         ->excludes(code, frame);
     damage->add_option("--at", listed_, "Overwrite these 4 KiB sectors; -1 is the last")
@@ -42,14 +49,17 @@ class Corrupt {
   }
 
   [[nodiscard]] int run() const {
-    gaps_ ? add_gaps() : errors_ || rate_ ? damage_words() : overwrite_sectors();
+    ebn0_              ? add_noise()
+    : gaps_            ? add_gaps()
+    : errors_ || rate_ ? damage_words()
+                       : overwrite_sectors();
     return kSuccess;
   }
 
  private:
   void damage_words() const {
     const Records records(spec_, frame_);
-    Channel channel(model_of(records.code()), records.placement(), *seed_);
+    Channel channel(stored_form(records.code()), records.placement(), *seed_);
     if (errors_ > channel.room())
       fail(Status::invalid_argument, "--errors {} is more than the {} symbols of a word", *errors_,
            channel.room());
@@ -74,6 +84,35 @@ class Corrupt {
     output.commit(changed > 0 || input.has_skipped_text() ? Lacks::some_of_origin : Lacks::nothing);
     fmt::print(stderr, "changed {} symbols in {}; {}\n", changed, records.name_count(input.total()),
                stopwatch.throughput(input.total() * records.message_shape().bytes()));
+  }
+
+  void add_noise() const {
+    constexpr float kLevel = 32;  // of a bit with no noise
+    const Records records(spec_, frame_);
+    const ValueLayout layout(stored_form(records.code()), records.placement());
+    const float deviation = noise_deviation(stored_form(records.code()), *ebn0_);
+    const Formats formats = choose_formats(format_, in_, out_);
+    const size_t each = layout.values_each(), chunk = (size_t{1} << 20) / each + 1;
+    ItemInput input(in_, formats, records.shape(), chunk);
+    OutputFile output(out_, {&input.file()});
+    const SoftKernels& kernels = soft_kernels_of(*cpu_backends(Order::lex).front());
+    std::vector<float> values(chunk * each + SoftKernels::kGranule);
+    std::vector<uint8_t> stream(values.size() / 8 + 1), bytes(values.size());
+    for (uint64_t seed = *seed_; input.next();) {
+      const size_t count = input.count() * each;
+      for (size_t k = 0; k < input.count(); ++k)
+        layout.to_stream(&input.items()[k * records.bytes()], stream.data(), k * each);
+      kernels.transmit(stream.data(), count, records.placement().order(), deviation,
+                       split_mix(seed), values.data());
+      // Adding 128.5 makes the conversion round, since what it truncates is then positive.
+      for (size_t k = 0; k < count; ++k)
+        bytes[k] = static_cast<uint8_t>(
+            static_cast<int>(std::clamp(kLevel * values[k] + 128.5F, 1.0F, 255.0F)) - 128);
+      output.write(std::span(bytes).first(count));
+    }
+    commit(output, Lacks::some_of_origin);
+    fmt::print(stderr, "sent {} through noise at {} dB\n", records.name_count(input.total()),
+               *ebn0_);
   }
 
   void add_gaps() const {
@@ -159,7 +198,7 @@ class Corrupt {
   std::string spec_, in_, out_;
   std::optional<uint64_t> errors_, gaps_, sectors_, seed_ = 1;
   std::optional<std::string> frame_;
-  std::optional<double> rate_;
+  std::optional<double> rate_, ebn0_;
   std::vector<int64_t> listed_;
 };
 

@@ -16,30 +16,75 @@ class Decode {
     app.add_flag("--search", request_.searches,
                  "Find the frames by their marker, at any bit and in either polarity")
         ->needs(frame);
-    add_scramble_option(app, request_.key);
+    CLI::Option* key = add_scramble_option(app, request_.key);
     app.add_flag("--drop-failed", request_.drops_failed,
                  "Leave out the words, or frames, that could not be corrected");
-    add_backend_options(app, request_.options);
-    add_order_option(app, request_.options.order);
+    add_backend_options(app, request_.settings);
+    add_order_option(app, request_.settings.order);
     app.add_option("--report", request_.report, "Write a line for each word")
         ->type_name("FILE.csv");
     app.add_option(
            "--erasures", request_.masks,
            "One byte a symbol, nonzero where erased: for each word, or for one that all share")
         ->type_name("FILE");
-    app.add_option("--max-corrections", request_.options.max_corrections,
-                   "Refuse words with more errors than this (default: t)");
-    app.add_flag("--blank", request_.options.recognize_blank,
+    app.add_option(
+        "--max-corrections", request_.settings.max_corrections,
+        "Refuse words with more errors than this (default: t, and with soft values none)");
+    app.add_flag("--blank", request_.settings.recognize_blank,
                  "Restore erased flash pages to all ones");
+    add_ragged_option(app, request_.is_ragged)->excludes(key, "--erasures", "--blank");
+    add_stream_options(app);
+    add_soft_options(app, soft_);
+    app.add_flag("--best-effort", request_.settings.best_effort,
+                 "Write the last estimate of a product's block that fails");
     add_paths(app, request_.in, request_.out);
   }
 
-  [[nodiscard]] int run() const {
+  [[nodiscard]] int run() {
     require_distinct_files();
+    settle_soft_options();
     return decode_files(request_);
   }
 
  private:
+  void add_stream_options(CLI::App& app) {
+    const auto set_kind = [this](const std::string& name) {
+      request_.signalling.kind = name == "bits"      ? InputKind::bits
+                                 : name == "int8"    ? InputKind::int8
+                                 : name == "float32" ? InputKind::float32
+                                                     : InputKind::packed;
+    };
+    app.add_option_function<std::string>(
+           "--input", set_kind,
+           "Eight bits in a byte (the default), or for each bit a byte of 0 or 1, or a soft value")
+        ->transform(CLI::IsMember({"packed", "bits", "int8", "float32"}, CLI::ignore_case));
+    app.add_option("--positive", positive_,
+                   "The bit that a positive soft value stands for (default: 0; --search finds it)")
+        ->check(CLI::Range(0, 1));
+    app.add_flag("--nrzm", request_.signalling.is_nrzm,
+                 "A bit is the exclusive-or of two neighbours in the stream");
+  }
+
+  void settle_soft_options() {
+    const bool is_soft = request_.signalling.is_soft();
+    const char* const idle = soft_.chase > 0  ? "--chase"
+                             : soft_.max_cost ? "--max-cost"
+                             : positive_ == 1 ? "--positive"
+                                              : nullptr;
+    if (!is_soft && idle != nullptr)
+      fail(Status::invalid_argument, "{} needs soft values: --input int8 or --input float32", idle);
+    if (is_soft && !request_.masks.empty())
+      fail(Status::invalid_argument,
+           "soft values take no --erasures; a value of zero says the same");
+    if (request_.is_ragged && !request_.signalling.is_plain())
+      fail(Status::invalid_argument,
+           "--ragged takes packed words; a stream of bits does not show where they end");
+    request_.signalling.positive_is_one = positive_ == 1;
+    request_.settings.chase = is_soft ? soft_.chase : 0;
+    request_.settings.iterations = soft_.iterations;
+    request_.settings.max_cost = soft_.max_cost;
+  }
+
   void require_distinct_files() const {
     if (!request_.report.empty() && is_same_file(request_.report, request_.out))
       fail(Status::invalid_argument, "--report would overwrite {}", request_.out);
@@ -52,6 +97,8 @@ class Decode {
   }
 
   DecodeRequest request_;
+  SoftOptions soft_;
+  int positive_ = 0;
 };
 
 }  // namespace

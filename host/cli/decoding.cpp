@@ -6,8 +6,8 @@
 #include <algorithm>
 #include <atomic>
 #include <cstring>
-#include <variant>
 
+#include "api/record_decoder.h"
 #include "api/threads.h"
 #include "base/fail.h"
 #include "cli/chunk_scrambler.h"
@@ -15,7 +15,8 @@
 #include "cli/item_files.h"
 #include "cli/relay.h"
 #include "cli/report.h"
-#include "tools/capture/frame_search.h"
+#include "cli/stream_advice.h"
+#include "tools/capture/stream_reader.h"
 
 namespace hyperbms::cli {
 namespace {
@@ -44,43 +45,27 @@ size_t drop_failed(std::span<uint8_t> items, size_t item_bytes, std::span<const 
   return kept;
 }
 
-using AnyDecoder = std::variant<Decoder, FrameDecoder>;
-
-AnyDecoder make_decoder(const Records& records, Options options, int threads) {
-  options.threads = threads;
-  if (records.frame() != nullptr) return FrameDecoder(*records.frame(), options);
-  return Decoder(records.code(), options);
-}
-
 /// A thread of the relay, and the chunk that it has in hand.
 struct Runner {
   int threads = 1;  // of its decoder
-  std::optional<AnyDecoder> decoder;
+  std::unique_ptr<RecordDecoder> decoder;
   std::optional<ChunkScrambler> scrambler;
   std::vector<uint8_t> buffer, messages;
   size_t count = 0;
   uint64_t offset = 0;
   std::span<const uint8_t> masks;
+  SoftValues values;
+  std::vector<int32_t> starts;
   Outcomes outcomes;
   Stopwatch stopwatch;
 };
 
-std::string search_summary(const FrameSearch& search, uint64_t frames) {
-  const auto& [inverted, skipped_bits, gaps] = search.totals();
-  std::string text =
-      fmt::format("found {} frames, {} of them inverted; skipped {} bits in {} gaps\n", frames,
-                  inverted, skipped_bits, gaps);
-  if (frames == 0 && skipped_bits > 0) {
-    text +=
-        "No frame was found, so the code or layout is probably wrong. Check sync= and order=, and "
-        "that the input has eight bits in a byte.\n";
-  } else if (search.expected_by_chance() >= 0.01) {
-    text += fmt::format(
-        "warning: this much noise holds about {:.2g} false frames; a lower --max-corrections keeps "
-        "them out\n",
-        search.expected_by_chance());
-  }
-  return text;
+Formats formats_of(const DecodeRequest& request) {
+  if (request.signalling.kind == InputKind::packed)
+    return choose_formats(request.format, request.in, request.out);
+  return {Format::raw,
+          choose_formats(request.format, "", request.out).out,
+          {Format::raw, request.format.has_header}};
 }
 
 class Decoding {
@@ -118,7 +103,8 @@ class Decoding {
     const bool drops_failures =
         request_.messages_only || request_.drops_failed || request_.searches;
     return (drops_failures && tally_.failed() > 0) || tally_.doubts_corrections() ||
-           drops_spare_bits_ || input_.has_skipped_text() ||
+           drops_spare_bits_ || !request_.signalling.is_plain() ||
+           (request_.settings.best_effort && tally_.failed() > 0) || input_.has_skipped_text() ||
            (search_ != nullptr && search_->totals().skipped_bits > 0);
   }
 
@@ -153,6 +139,8 @@ class Decoding {
     runner.count = input_.read_into(runner.buffer, masks_.text_marks());
     if (runner.count == 0) return false;
     if (report_) report_->remember(items_of(runner));
+    runner.values = input_.values();
+    runner.starts.assign(input_.starts().begin(), input_.starts().end());
     runner.masks = masks_.next(runner.count);
     return true;
   }
@@ -161,11 +149,12 @@ class Decoding {
     if (!runner.decoder) equip(runner);
     const std::span<uint8_t> items = items_of(runner);
     if (runner.scrambler) runner.scrambler->unscramble(items, runner.offset);
-    const Details details = runner.outcomes.prepare(
-        runner.count * records_.words(), report_ ? records_.code().t() : 0, runner.masks);
+    const Details details =
+        runner.outcomes.prepare(runner.count * records_.words(),
+                                report_ ? runner.decoder->positions_each() : 0, runner.masks);
     runner.stopwatch.time([&] {
-      std::visit([&](auto& any) { any.decode(items, runner.outcomes.results, details); },
-                 *runner.decoder);
+      runner.decoder->decode(items, runner.outcomes.results, details, runner.values,
+                             runner.starts.empty() ? nullptr : runner.starts.data());
     });
     if (request_.messages_only) {
       runner.messages.resize(chunk_ * written_.bytes());
@@ -175,35 +164,42 @@ class Decoding {
         drops_spare_bits_ = true;
     }
     if (runner.scrambler) runner.scrambler->scramble_again();
+    runner.outcomes.count_positions_from(runner.starts);
     if (has_marks_ && request_.masks.empty()) runner.outcomes.count_marks_as_changes();
   }
 
   void write(Runner& runner) {
     const std::span<const int8_t> results = runner.outcomes.results;
     tally_.add(runner.outcomes, items_of(runner));
+    randomness_.see(items_of(runner));
     if (report_) {
       report_->write(runner.outcomes, items_of(runner),
-                     search_ != nullptr ? search_->starts() : std::span<uint64_t>());
+                     search_ != nullptr ? search_->places() : std::span<uint64_t>());
     }
     std::vector<uint8_t>& buffer = request_.messages_only ? runner.messages : runner.buffer;
-    if (request_.drops_failed)
+    if (request_.drops_failed) {
+      const std::span starts(reinterpret_cast<uint8_t*>(runner.starts.data()),
+                             runner.starts.size() * sizeof(int32_t));
+      if (!starts.empty()) drop_failed(starts, sizeof(int32_t), results, 1);
       return output_.write(buffer, drop_failed(buffer, written_.bytes(), results, records_.words()),
-                           {});
-    const CodeModel& code = model_of(records_.code());
+                           {}, runner.starts);
+    }
+    const StoredCode& code = stored_form(records_.code());
     const auto positions = request_.messages_only ? code.message_positions() : code.positions();
     output_.write(buffer, runner.count,
-                  remaining_marks(masks_.text_marks(), results, positions, code.n()));
+                  remaining_marks(masks_.text_marks(), results, positions, code.n()),
+                  runner.starts);
   }
 
   void summarize() const {
     Stopwatch slowest;
     for (const Runner& runner : runners_) slowest = std::max(slowest, runner.stopwatch);
-    fmt::print(stderr, "{}decoded {}: {}; backend {}, {}\n{}",
-               search_ != nullptr ? search_summary(*search_, input_.total()) : "",
-               records_.name_count(input_.total()), tally_.summary(),
-               std::visit([](const auto& any) { return any.backend(); }, *runners_.front().decoder),
-               slowest.throughput(input_.total() * records_.message_shape().bytes()),
-               tally_.advice(request_.searches));
+    fmt::print(
+        stderr, "{}decoded {}: {}; backend {}, {}\n{}{}",
+        search_ != nullptr ? search_summary(*search_, *records_.frame(), input_.total()) : "",
+        records_.name_count(input_.total()), tally_.summary(), runners_.front().decoder->backend(),
+        slowest.throughput(input_.total() * records_.message_shape().bytes()),
+        tally_.advice(request_.searches, request_.signalling), randomness_.warning(request_.in));
   }
 
   [[nodiscard]] std::span<uint8_t> items_of(Runner& runner) const {
@@ -211,8 +207,11 @@ class Decoding {
   }
 
   void equip(Runner& runner) const {
-    runner.decoder.emplace(make_decoder(records_, request_.options, runner.threads));
-    if (key_ && !request_.searches) runner.scrambler.emplace(*key_, records_, request_.options);
+    Settings settings = request_.settings;
+    settings.threads = runner.threads;
+    runner.decoder = std::make_unique<RecordDecoder>(records_.code(), records_.frame(), settings,
+                                                     request_.signalling.is_soft());
+    if (key_ && !request_.searches) runner.scrambler.emplace(*key_, records_, request_.settings);
   }
 
   /// The first is equipped at once, so that bad options are refused before any file is touched.
@@ -237,12 +236,22 @@ class Decoding {
                          (S_ISREG(status.st_mode) &&
                           static_cast<size_t>(status.st_size) > 2 * chunk_ * records_.bytes());
     const bool is_plain = formats_.in == Format::raw && request_.masks.empty() &&
-                          request_.report.empty() && !request_.searches;
+                          request_.report.empty() && !request_.searches &&
+                          request_.signalling.is_plain();
     return is_long && is_plain ? std::min(threads_, kLegs) : 1;
   }
 
   ItemInput open_input() {
     const Frame* const frame = records_.frame();
+    if (!request_.signalling.is_plain() && formats_.in != Format::raw)
+      fail(Status::invalid_argument, "--nrzm reads a stream of bits, not text; see --format");
+    if (!request_.searches && !request_.signalling.is_plain()) {
+      return {request_.in, records_.bytes(), chunk_, [&](Source& file) {
+                return std::make_unique<StreamReader>(file, request_.signalling,
+                                                      stored_form(records_.code()),
+                                                      records_.placement(), records_.shape().noun);
+              }};
+    }
     if (!request_.searches) {
       return {
           request_.in,
@@ -252,15 +261,16 @@ class Decoding {
           {.advice = frame != nullptr
                          ? "; check size= in --frame, or let --search find the frames of a capture"
                          : "; --frame describes words that lie in pages or frames, and "
-                           "--search finds those in a capture"}};
+                           "--search finds those in a capture",
+           .most_shortening = shortening_}};
     }
     if (model_of(*frame).spec().marker.empty())
       fail(Status::invalid_argument, "--search needs a marker, and the frame has no sync=");
     if (formats_.in != Format::raw)
       fail(Status::invalid_argument, "--search reads a stream of bits, not text; see --format");
     return {request_.in, records_.bytes(), chunk_, [&](Source& file) {
-              auto reader = std::make_unique<FrameSearch>(file, *frame, request_.options,
-                                                          key_ ? &*key_ : nullptr);
+              auto reader = std::make_unique<FrameSearch>(
+                  file, *frame, request_.settings, key_ ? &*key_ : nullptr, request_.signalling);
               search_ = reader.get();
               return reader;
             }};
@@ -269,8 +279,9 @@ class Decoding {
   // In the order in which they are checked and opened.
   const DecodeRequest& request_;
   Records records_{request_.code, request_.frame};
-  int threads_ = thread_count(request_.options);
-  Formats formats_ = choose_formats(request_.format, request_.in, request_.out);
+  std::optional<size_t> shortening_ = shortening_of(records_, request_.is_ragged);
+  int threads_ = thread_count(request_.settings);
+  Formats formats_ = formats_of(request_);
   bool has_marks_ = formats_.in == Format::text && records_.frame() == nullptr;
   size_t chunk_ = chunk_records(records_, formats_.has_text() || !request_.masks.empty());
   std::optional<Keystream> key_ = read_key(request_.key, request_.in, records_);
@@ -284,6 +295,7 @@ class Decoding {
   std::atomic<bool> drops_spare_bits_ = false;
   std::optional<Report> report_;
   Tally tally_{records_};
+  RandomizerWatch randomness_{key_ ? nullptr : records_.frame()};
 };
 
 }  // namespace

@@ -2,6 +2,8 @@
 #pragma once
 
 #include "cli/commands.h"
+#include "soft/settings.h"
+#include "tools/capture/stream_window.h"
 
 namespace hyperbms::cli {
 
@@ -11,10 +13,12 @@ struct DecodeRequest {
   std::optional<std::string> frame;
   std::string in, out, report, masks, key;
   FormatOptions format;
-  Options options;
+  Settings settings;
+  Signalling signalling;
   bool messages_only = false;
   bool searches = false;
   bool drops_failed = false;
+  bool is_ragged = false;
 };
 
 /// Returns the exit status.

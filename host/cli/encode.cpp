@@ -59,8 +59,9 @@ class Encode {
     add_code_option(app, spec_);
     add_frame_option(app, frame_);
     add_format_options(app, format_);
-    app.add_flag("--pad", pad_, "Fill a short last message with zeros");
-    add_scramble_option(app, key_);
+    CLI::Option* pad = app.add_flag("--pad", pad_, "Fill a short last message with zeros");
+    CLI::Option* key = add_scramble_option(app, key_);
+    add_ragged_option(app, is_ragged_)->excludes(pad, key);
     add_backend_options(app, options_);
     add_paths(app, in_, out_);
   }
@@ -74,7 +75,10 @@ class Encode {
     const Formats formats = choose_formats(format_, in_, out_);
     const ItemShape shape = records.message_shape();
     const size_t chunk = chunk_records(records, formats.has_text());
-    ItemInput input(in_, formats, shape, chunk, {pad_, "; --pad fills it with zeros"});
+    ItemInput input(in_, formats, shape, chunk,
+                    {.pads = pad_,
+                     .advice = "; --pad fills it with zeros",
+                     .most_shortening = shortening_of(records, is_ragged_)});
     ItemOutput output(out_, formats.out, records.shape(), {&input.file(), {{key_, kKeyRole}}});
     std::vector<uint8_t> buffer(chunk * records.bytes());
     Stopwatch stopwatch;
@@ -85,7 +89,7 @@ class Encode {
           [&] { std::visit([&](auto& any) { any.encode(input.items(), encoded); }, encoder); });
       losses.see(input.items(), encoded);
       if (key) key->apply(encoded, (input.total() - input.count()) * records.bytes());
-      output.write(buffer, input.count());
+      output.write(buffer, input.count(), {}, input.starts());
     }
     output.commit(losses.has_lost() || input.has_skipped_text() ? Lacks::some_of_origin
                                                                 : Lacks::nothing);
@@ -101,7 +105,7 @@ class Encode {
   FormatOptions format_;
   std::string spec_, key_, in_, out_;
   std::optional<std::string> frame_;
-  bool pad_ = false;
+  bool pad_ = false, is_ragged_ = false;
   Options options_;
 };
 

@@ -6,6 +6,7 @@
 #include "cli/frame_info.h"
 #include "cli/grid.h"
 #include "cli/records.h"
+#include "code/derived_codes.h"
 #include "code/syndrome_set.h"
 #include "hyperbms/analysis.hpp"
 
@@ -46,8 +47,21 @@ std::string draw_defining_set(const CodeModel& code) {
          });
 }
 
-std::string as_text(const Code& code, const CodeInfo& info) {
-  const CodeModel& model = model_of(code);
+std::string as_text(const Code& code) {
+  if (const auto* product = stored_form(code).as<ProductCode>()) {
+    const StoredCode &row = product->line(ProductCode::kRows),
+                     &column = product->line(ProductCode::kColumns);
+    return fmt::format(
+        "code     {}\nn        {} rows of {} symbols, in {} bytes\nk        {} rows of {} symbols, "
+        "in {} bytes\n"
+        "rate     {:.4f}\nt        {} in any pattern, and most patterns of far more\n\nEach "
+        "row:\n{}\nEach column:\n{}",
+        code.spec(), column.n(), row.n(), code.word_bytes(), column.k(), row.k(),
+        code.message_bytes(), rate_of(code), code.t(), as_text(Code(row.name())),
+        as_text(Code(column.name())));
+  }
+  const CodeInfo info = describe(code);
+  const CodeModel& model = base_of(stored_form(code));
   std::string text;
   const auto line = [&](std::string_view label, const std::string& value) {
     text += fmt::format("{:<18} {}\n", label, value);
@@ -68,7 +82,8 @@ std::string as_text(const Code& code, const CodeInfo& info) {
                        : info.backend == "reference" ? ""
                                                      : ", for the syndromes; BMS is scalar"));
   line("message cells", list_cells(info.message_cells).substr(1));
-  line("parity cells", list_cells(info.parity_cells).substr(1));
+  line("parity cells", list_cells(info.parity_cells).substr(1) +
+                           (code.n() > model.n() ? ", and a bit that makes the weight even" : ""));
   line("defining set",
        fmt::format("{} members in {} q-orbits", model.defining_set().size(), info.orbits.size()));
   for (const std::vector<Pair>& orbit : info.orbits) {
@@ -79,27 +94,34 @@ std::string as_text(const Code& code, const CodeInfo& info) {
   return model.shape().i <= 45 && model.shape().j <= 90 ? text + draw_defining_set(model) : text;
 }
 
-nlohmann::ordered_json as_json(const Code& code, const CodeInfo& info) {
-  return {{"spec", code.spec()},
-          {"q", code.q()},
-          {"n", code.n()},
-          {"k", code.k()},
-          {"t", code.t()},
-          {"rate", rate_of(code)},
-          {"word_bytes", code.word_bytes()},
-          {"message_bytes", code.message_bytes()},
-          {"parity_bytes", code.parity_bytes()},
-          {"shape", info.shape},
-          {"tau", info.tau},
-          {"field_size", info.field_size},
-          {"polynomial", info.polynomial},
-          {"apparent_distance", info.apparent_distance},
-          {"search_complete", info.search_complete},
-          {"backend", info.backend},
-          {"lockstep", info.lockstep},
-          {"orbits", info.orbits},
-          {"parity_cells", info.parity_cells},
-          {"message_cells", info.message_cells}};
+nlohmann::ordered_json as_json(const Code& code) {
+  nlohmann::ordered_json json{{"spec", code.spec()},
+                              {"q", code.q()},
+                              {"n", code.n()},
+                              {"k", code.k()},
+                              {"t", code.t()},
+                              {"rate", rate_of(code)},
+                              {"word_bytes", code.word_bytes()},
+                              {"message_bytes", code.message_bytes()},
+                              {"parity_bytes", code.parity_bytes()}};
+  if (const auto* product = stored_form(code).as<ProductCode>()) {
+    json["rows"] = as_json(Code(product->line(ProductCode::kRows).name()));
+    json["columns"] = as_json(Code(product->line(ProductCode::kColumns).name()));
+    return json;
+  }
+  const CodeInfo info = describe(code);
+  json.update({{"shape", info.shape},
+               {"tau", info.tau},
+               {"field_size", info.field_size},
+               {"polynomial", info.polynomial},
+               {"apparent_distance", info.apparent_distance},
+               {"search_complete", info.search_complete},
+               {"backend", info.backend},
+               {"lockstep", info.lockstep},
+               {"orbits", info.orbits},
+               {"parity_cells", info.parity_cells},
+               {"message_cells", info.message_cells}});
+  return json;
 }
 
 class Info {
@@ -115,10 +137,10 @@ class Info {
     const Code& code = records.code();
     const Frame* frame = records.frame();
     if (!json_) {
-      print(frame != nullptr ? frame_as_text(*frame) : as_text(code, describe(code)));
+      print(frame != nullptr ? frame_as_text(*frame) : as_text(code));
       return kSuccess;
     }
-    nlohmann::ordered_json json = as_json(code, describe(code));
+    nlohmann::ordered_json json = as_json(code);
     if (frame != nullptr) json["frame"] = frame_as_json(*frame);
     print(json.dump() + "\n");
     return kSuccess;

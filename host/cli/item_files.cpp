@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "api/ragged.h"
 #include "base/fail.h"
 
 namespace hyperbms::cli {
@@ -61,6 +62,13 @@ size_t chunk_records(const Records& records, bool with_masks) {
   return count >= 64 ? count / 64 * 64 : std::max<size_t>(count, 1);
 }
 
+std::optional<size_t> shortening_of(const Records& records, bool is_ragged) {
+  if (!is_ragged) return std::nullopt;
+  if (records.frame() != nullptr)
+    fail(Status::invalid_argument, "--ragged is for bare words; a frame has one size");
+  return most_shortening(stored_form(records.code()));
+}
+
 ItemInput::ItemInput(const std::string& path, const Formats& formats, const ItemShape& shape,
                      size_t chunk, ReadOptions options)
     : ItemInput(path, shape.bytes(), chunk, [&](Source& file) {
@@ -113,18 +121,33 @@ ItemOutput::ItemOutput(const std::string& path, Format format, const ItemShape& 
     : file_(path, origin), writer_(file_), format_(format), shape_(shape) {}
 
 void ItemOutput::write(std::vector<uint8_t>& buffer, size_t count,
-                       std::span<const uint8_t> erasures) {
-  if (format_ == Format::raw) {
+                       std::span<const uint8_t> erasures, std::span<const int32_t> starts) {
+  if (format_ == Format::raw && starts.empty()) {
     const size_t bytes = count * shape_.bytes();
     return in_background_ ? writer_.write(buffer, bytes)
                           : file_.write(std::span(buffer).first(bytes));
   }
   text_.clear();
+  std::vector<uint8_t> shortened;
   for (size_t k = 0; k < count; ++k) {
-    append_line(format_, shape_, &buffer[k * shape_.bytes()],
-                erasures.empty() ? nullptr : &erasures[k * shape_.symbols], text_);
+    const size_t start = starts.empty() ? 0 : starts[k];
+    const uint8_t* item = &buffer[k * shape_.bytes()];
+    ItemShape shape = shape_;
+    if (start > 0) {
+      shape.symbols -= start;
+      shortened.assign(shape.bytes() + 1, 0);
+      shape_.shortening().shorten(std::exchange(item, shortened.data()), start, shortened.data());
+    }
+    if (format_ == Format::raw) {
+      text_.append(item, item + shape.bytes());
+    } else {
+      append_line(format_, shape, item,
+                  erasures.empty() ? nullptr : erasures.data() + k * shape_.symbols + start, text_);
+    }
   }
-  file_.print(text_);
+  format_ == Format::raw
+      ? file_.write({reinterpret_cast<const uint8_t*>(text_.data()), text_.size()})
+      : file_.print(text_);
 }
 
 void ItemOutput::commit(Lacks lacks) {

@@ -29,6 +29,9 @@ Formats choose_formats(const FormatOptions& asked, const std::string& in, const 
 /// symbol if there are masks.
 size_t chunk_records(const Records& records, bool with_masks);
 
+/// Gives ReadOptions::most_shortening for --ragged, and throws if the records cannot be shortened.
+std::optional<size_t> shortening_of(const Records& records, bool is_ragged);
+
 class ItemInput {
  public:
   ItemInput(const std::string& path, const Formats& formats, const ItemShape& shape, size_t chunk,
@@ -48,6 +51,8 @@ class ItemInput {
   [[nodiscard]] const InputFile& file() const { return file_; }
   /// Whether the file had more than its items: the comments and headers of text.
   [[nodiscard]] bool has_skipped_text() const { return reader_->has_skipped_text(); }
+  [[nodiscard]] SoftValues values() const { return reader_->values(); }
+  [[nodiscard]] std::span<const int32_t> starts() const { return reader_->starts(); }
   [[nodiscard]] size_t count() const { return count_; }
   [[nodiscard]] uint64_t total() const { return total_; }
   [[nodiscard]] std::span<uint8_t> items() {
@@ -77,8 +82,9 @@ class ItemOutput {
   void write_in_foreground() { in_background_ = false; }
 
   /// Writes the first `count` items, and may leave other bytes in `buffer`. Text gets a `?` where
-  /// `erasures`, one byte a symbol, is nonzero.
-  void write(std::vector<uint8_t>& buffer, size_t count, std::span<const uint8_t> erasures = {});
+  /// `erasures`, one byte a symbol, is nonzero. With `starts`, each item is shortened to its own.
+  void write(std::vector<uint8_t>& buffer, size_t count, std::span<const uint8_t> erasures = {},
+             std::span<const int32_t> starts = {});
   /// Throws if a write has failed.
   void flush() { writer_.finish(); }
   void commit(Lacks lacks);

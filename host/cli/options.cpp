@@ -16,7 +16,8 @@ std::optional<OutputFile> printed;
 CLI::Option* add_code_option(CLI::App& app, std::string& spec) {
   return app
       .add_option("--code", spec,
-                  "A preset, \"bch m=13 t=8 bytes=512\", \"rs n=255 k=223\" or \"q=2 r=15x15 t=4\"")
+                  "A preset, \"bch m=13 t=8 bytes=512\", \"rs n=255 k=223\", \"q=2 r=15x15 t=4\" "
+                  "or a product, \"ROWS * COLUMNS\"")
       ->type_name("CODE");
 }
 
@@ -33,9 +34,16 @@ CLI::Option* add_frame_option(CLI::App& app, std::optional<std::string>& spec) {
       ->type_name("FRAME");
 }
 
-void add_scramble_option(CLI::App& app, std::string& path) {
-  app.add_option("--scramble", path,
-                 "The stored stream is exclusive-ored with these bytes, repeated")
+CLI::Option* add_ragged_option(CLI::App& app, bool& is_ragged) {
+  return app.add_flag(
+      "--ragged", is_ragged,
+      "Each line is an item of its own length, shortened at the front; so is the last raw item");
+}
+
+CLI::Option* add_scramble_option(CLI::App& app, std::string& path) {
+  return app
+      .add_option("--scramble", path,
+                  "The stored stream is exclusive-ored with these bytes, repeated")
       ->type_name("FILE");
 }
 
@@ -69,6 +77,20 @@ void add_backend_options(CLI::App& app, Options& options) {
       ->type_name("NAME");
   app.add_option("--threads", options.threads, "Default: one for each core")
       ->check(CLI::Range(1, 1024));
+}
+
+void add_soft_options(CLI::App& app, SoftOptions& options) {
+  app.add_option("--chase", options.chase,
+                 "Try every flip of the P least reliable bits; 0 is hard decisions (default: 4, or "
+                 "5 for a product)")
+      ->type_name("P")
+      ->check(CLI::Range(0, 10));
+  app.add_option("--max-cost", options.max_cost,
+                 "Refuse a word whose changed bits weigh more than X times its mean magnitude")
+      ->type_name("X");
+  app.add_option("--iterations", options.iterations,
+                 "The most passes over a product's rows and columns (default: 8)")
+      ->type_name("N");
 }
 
 void add_paths(CLI::App& app, std::string& in, std::string& out) {

@@ -19,12 +19,19 @@ void Outcomes::count_marks_as_changes() {
   }
 }
 
+void Outcomes::count_positions_from(std::span<const int32_t> starts) {
+  for (size_t k = 0; !starts.empty() && k < positions.size(); ++k) {
+    if (positions[k] >= 0) positions[k] -= starts[k / (positions.size() / starts.size())];
+  }
+}
+
 void Tally::add(const Outcomes& outcomes, std::span<uint8_t> chunk) {
   const Batch batch{{Items{chunk.data(), records_.bytes()}}, &records_.placement()};
   for (size_t k = 0; k < outcomes.results.size(); ++k) {
     const int8_t result = outcomes.results[k];
     ++(result == 0 ? clean_ : result > 0 ? corrected_ : result == kBlank ? blank_ : failed_);
     errors_ += outcomes.errors[k];
+    has_more_errors_ |= outcomes.errors[k] == INT8_MAX && is_product_;
     erasures_ += result >= 0 ? outcomes.erasures[k] : 0;
     if (result == kFailed) add_failure(words_ + k, batch.word(k), outcomes.erasures[k]);
   }
@@ -35,12 +42,12 @@ void Tally::add_failure(uint64_t word, const StoredWord& stored, int32_t erasure
   constexpr size_t kNamed = 5;
   if (first_failures_.size() < kNamed) first_failures_.push_back(word);
   const Code& code = records_.code();
-  if (erasures > model_of(code).max_erasures()) {
+  if (erasures > stored_form(code).max_erasures()) {
     ++too_erased_;
     return;
   }
-  if (code.q() != 1 << stored.placement.width()) return;
-  if (!blanks_) blanks_.emplace(model_of(code), stored.placement, code.t());
+  if (!BlankPages::suit(stored_form(code), stored.placement)) return;
+  if (!blanks_) blanks_.emplace(stored_form(code), stored.placement, code.t());
   if (blanks_->is_nearly_blank(stored.record, stored.index)) ++failed_and_blank_;
 }
 
@@ -51,12 +58,12 @@ bool Tally::doubts_code() const {
 }
 
 std::string Tally::summary() const {
-  return fmt::format("{} clean, {} corrected, {} failed{}; {} errors, {} erasures", clean_,
+  return fmt::format("{} clean, {} corrected, {} failed{}; {}{} errors, {} erasures", clean_,
                      corrected_, failed_, blank_ > 0 ? fmt::format(", {} blank", blank_) : "",
-                     errors_, erasures_);
+                     has_more_errors_ ? "at least " : "", errors_, erasures_);
 }
 
-std::string Tally::advice(bool searched) const {
+std::string Tally::advice(bool searched, const Signalling& signalling) const {
   if (failed_ == 0) return "";
   std::string text = "failed:";
   for (const uint64_t word : first_failures_)
@@ -75,10 +82,13 @@ std::string Tally::advice(bool searched) const {
     text += fmt::format(
         "{} of them {} more erasures than the {} that the code can fill. In a mask every byte "
         "but zero erases its symbol.\n",
-        too_erased_, too_erased_ == 1 ? "has" : "have", model_of(records_.code()).max_erasures());
+        too_erased_, too_erased_ == 1 ? "has" : "have",
+        stored_form(records_.code()).max_erasures());
   }
   if (!doubts_code()) return text;
   text += "Nearly every word failed, so the code or layout is probably wrong. Things to try:\n";
+  if (signalling.is_soft() && !searched)
+    text += "  the other --positive, if the signs are the other way round\n";
   text += "  `hyperbms identify`, which finds the code and the frame of a NAND dump\n";
   const Frame* frame = records_.frame();
   if (frame == nullptr) {
@@ -86,7 +96,7 @@ std::string Tally::advice(bool searched) const {
         "  --frame, if the words lie in flash pages or radio frames, and --search in a capture\n";
   } else {
     text += "  `hyperbms info --frame ...`, which draws where the words are taken to lie\n";
-    text += "  order=lsb, invert=yes, mask= or scramble=ccsds in the frame, or --scramble\n";
+    text += "  order=lsb, invert=yes, mask= or another scramble= in the frame, or --scramble\n";
     if (!searched && !model_of(*frame).spec().marker.empty())
       text += "  --search, if the frames do not lie back to back from the first byte\n";
   }

@@ -7,6 +7,7 @@
 
 #include "cli/records.h"
 #include "decode/blank_pages.h"
+#include "tools/capture/stream_window.h"
 
 namespace hyperbms::cli {
 
@@ -16,6 +17,8 @@ struct Outcomes {
   Details prepare(size_t words, size_t positions_each, std::span<const uint8_t> masks);
   /// A `?` has no value, so filling one in always counts as a change.
   void count_marks_as_changes();
+  /// The positions of a shortened word count from its own start.
+  void count_positions_from(std::span<const int32_t> starts);
 
   std::vector<int8_t> results;
   std::vector<int8_t> errors;
@@ -36,7 +39,7 @@ class Tally {
   [[nodiscard]] bool doubts_corrections() const { return corrected_ > 0 && doubts_code(); }
   [[nodiscard]] std::string summary() const;
   /// Lines on the words that failed, if any did. `searched` tells whether --search was given.
-  [[nodiscard]] std::string advice(bool searched) const;
+  [[nodiscard]] std::string advice(bool searched, const Signalling& signalling) const;
 
  private:
   void add_failure(uint64_t word, const StoredWord& stored, int32_t erasures);
@@ -44,6 +47,8 @@ class Tally {
 
   const Records& records_;
   uint64_t words_ = 0, clean_ = 0, corrected_ = 0, blank_ = 0, failed_ = 0;
+  bool is_product_ = stored_form(records_.code()).as<ProductCode>() != nullptr;
+  bool has_more_errors_ = false;  // than were counted, since the count of a block ends at 127
   uint64_t errors_ = 0, erasures_ = 0;
   uint64_t failed_and_blank_ = 0, too_erased_ = 0;
   std::vector<uint64_t> first_failures_;

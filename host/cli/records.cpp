@@ -24,17 +24,17 @@ Records::Records(const std::string& code, const std::optional<std::string>& fram
     : frame_(frame_of(code, frame)), code_(frame_ ? frame_->code() : Code(code)) {}
 
 const Placement& Records::placement() const {
-  return frame_ ? model_of(*frame_).placement() : model_of(code_).placement(Form::whole);
+  return frame_ ? model_of(*frame_).placement() : stored_form(code_).placement(Form::whole);
 }
 
 ItemShape Records::shape() const {
   if (frame_) return bytes_shape("frame", frame_->bytes());
-  return {"word", code_.n(), code_.q(), model_of(code_).packing()};
+  return {"word", code_.n(), code_.q(), stored_form(code_).packing()};
 }
 
 ItemShape Records::message_shape() const {
   if (frame_) return bytes_shape("payload", frame_->payload_bytes());
-  return {"message", code_.k(), code_.q(), model_of(code_).packing()};
+  return {"message", code_.k(), code_.q(), stored_form(code_).packing()};
 }
 
 void Records::extract_messages(std::span<const uint8_t> records,

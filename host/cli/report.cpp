@@ -55,8 +55,9 @@ void Report::write(const Outcomes& outcomes, std::span<const uint8_t> corrected,
   const auto out = std::back_inserter(csv);
   for (size_t k = 0; k < outcomes.results.size(); ++k, ++words_) {
     const int8_t result = outcomes.results[k];
+    const size_t room = outcomes.positions.size() / outcomes.results.size();
     const auto errors =
-        std::span(outcomes.positions).subspan(k * records_.code().t(), outcomes.errors[k]);
+        std::span(outcomes.positions).subspan(k * room, std::min<size_t>(outcomes.errors[k], room));
     if (has_frames) fmt::format_to(out, "{},", words_ / each);
     fmt::format_to(out, "{},{},{},{},", has_frames ? words_ % each : words_, result,
                    outcomes.errors[k], outcomes.erasures[k]);
@@ -64,10 +65,11 @@ void Report::write(const Outcomes& outcomes, std::span<const uint8_t> corrected,
     if (has_frames) {
       fmt::format_to(out, ",{},",
                      starts.empty() ? words_ / each * 8 * records_.bytes() : starts[k / each]);
-      // Only errors have their positions listed. Erased symbols and blank pages are looked for.
-      const bool is_listed = result == kFailed || result == outcomes.errors[k];
+      // Only errors have their positions listed. Erasures, blank pages and products are looked for.
+      const bool is_listed =
+          room > 0 && (result == kFailed || (result == outcomes.errors[k] && result < INT8_MAX));
       append_list(
-          changed_bits(corrected, k, is_listed ? errors : model_of(records_.code()).positions()),
+          changed_bits(corrected, k, is_listed ? errors : stored_form(records_.code()).positions()),
           csv);
     }
     csv += '\n';

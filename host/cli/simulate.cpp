@@ -6,36 +6,44 @@
 #include "base/fail.h"
 #include "cli/commands.h"
 #include "cli/progress.h"
+#include "code/items.h"
 #include "hyperbms/analysis.hpp"
 
 namespace hyperbms::cli {
 namespace {
 
-/// "P", or "FROM:TO:COUNT" for rates spaced evenly on a logarithmic scale.
-std::vector<double> parse_rates(const std::string& text) {
-  std::vector<double> numbers;
-  bool well_formed = true;
-  for (size_t start = 0; start <= text.size();) {
-    const size_t end = std::min(text.find(':', start), text.size());
-    const auto [stop, error] =
-        std::from_chars(text.data() + start, text.data() + end, numbers.emplace_back());
-    well_formed = well_formed && error == std::errc{} && stop == text.data() + end;
-    start = end + 1;
+/// Reads each of a list: a number, or FROM:TO:COUNT for numbers that are evenly spaced.
+std::vector<double> parse_points(const std::vector<std::string>& list, bool is_logarithmic) {
+  std::vector<double> points;
+  for (const std::string& text : list) {
+    std::vector<double> numbers;
+    bool well_formed = true;
+    for (const std::string_view part : split_at(text, ':')) {
+      const auto [stop, error] = std::from_chars(part.begin(), part.end(), numbers.emplace_back());
+      well_formed = well_formed && error == std::errc{} && stop == part.end();
+    }
+    const bool is_range = numbers.size() == 3 && numbers[2] >= 2 && numbers[2] <= 1000 &&
+                          (!is_logarithmic || (numbers[0] > 0 && numbers[1] > 0));
+    if (!well_formed || (numbers.size() != 1 && !is_range)) {
+      fail(Status::invalid_argument, "cannot read the {} '{}': expected one like {}",
+           is_logarithmic ? "rate" : "Eb/N0", text,
+           is_logarithmic ? "0.01, or a range like 0.001:0.02:8" : "4.5, or a range like 3:6:7");
+    }
+    for (int k = 0, steps = is_range ? static_cast<int>(numbers[2]) - 1 : 0; k < steps; ++k) {
+      const double share = static_cast<double>(k) / steps, from = numbers[0], to = numbers[1];
+      points.push_back(is_logarithmic ? from * std::pow(to / from, share)
+                                      : from + (to - from) * share);
+    }
+    points.push_back(numbers[is_range ? 1 : 0]);
   }
-  if (well_formed && numbers.size() == 1) return numbers;
-  if (!(well_formed && numbers.size() == 3 && numbers[0] > 0 && numbers[1] > 0 && numbers[2] >= 2 &&
-        numbers[2] <= 1000)) {
-    fail(Status::invalid_argument,
-         "cannot read the rate '{}': expected one like 0.01, or a range like 0.001:0.02:8", text);
-  }
-  std::vector<double> rates(static_cast<size_t>(numbers[2]), numbers[1]);
-  for (size_t k = 0; k + 1 < rates.size(); ++k) {
-    rates[k] =
-        numbers[0] * std::pow(numbers[1] / numbers[0],
-                              static_cast<double>(k) / static_cast<double>(rates.size() - 1));
-  }
-  return rates;
+  return points;
 }
+
+std::string name_point(const SimulationPoint& point) {
+  return point.rate ? fmt::format("rate {:.3g}", *point.rate)
+                    : fmt::format("weight {}", *point.weight);
+}
+std::string name_point(const NoisePoint& point) { return fmt::format("{:.4g} dB", point.ebn0); }
 
 volatile std::sig_atomic_t stop_signal = 0;
 
@@ -56,15 +64,24 @@ class Simulate {
  public:
   void declare(CLI::App& app) {
     add_code_option(app, spec_)->required();
-    app.add_option("--rates", rates_,
-                   "Symbol error rates: a list, or FROM:TO:COUNT on a logarithmic scale")
+    CLI::Option* rates =
+        app.add_option("--rates", rates_,
+                       "Symbol error rates: a list, or FROM:TO:COUNT on a logarithmic scale")
+            ->delimiter(',')
+            ->allow_extra_args(false)
+            ->type_name("P,...");
+    CLI::Option* weights = app.add_option("--weights", plan_.weights, "Fixed numbers of errors")
+                               ->delimiter(',')
+                               ->allow_extra_args(false)
+                               ->type_name("N,...");
+    app.add_option("--ebn0", ebn0_, "BPSK through Gaussian noise, in dB: a list, or FROM:TO:COUNT")
         ->delimiter(',')
         ->allow_extra_args(false)
-        ->type_name("P,...");
-    app.add_option("--weights", plan_.weights, "Fixed numbers of errors")
-        ->delimiter(',')
-        ->allow_extra_args(false)
-        ->type_name("N,...");
+        ->type_name("DB,...")
+        ->excludes(rates, weights);
+    add_soft_options(app, soft_);
+    app.add_option("--max-corrections", plan_.options.max_corrections,
+                   "Refuse words with more errors than this");
     add_count_option(app, "--seed", seed_, "Default: 1");
     add_count_option(app, "--max-failures", failures_,
                      "End a point after this many wrong words (default: 100)");
@@ -77,22 +94,57 @@ class Simulate {
 
   int run() {
     const Code code(spec_);
-    for (const std::string& text : rates_) {
-      for (const double rate : parse_rates(text)) plan_.rates.push_back(rate);
-    }
+    plan_.rates = parse_points(rates_, true);
     plan_.seed = seed_.value_or(plan_.seed);
     plan_.max_failures = failures_.value_or(plan_.max_failures);
     plan_.max_words = words_.value_or(plan_.max_words);
+    if (ebn0_.empty()) {
+      if (!settings().empty())
+        fail(Status::invalid_argument, "--chase, --max-cost and --iterations need --ebn0");
+      if (rates_.empty() && plan_.weights.empty())
+        fail(Status::invalid_argument, "give at least one rate or weight, or --ebn0");
+      return write_points(simulate, to_csv, code, plan_);
+    }
+    return write_points(simulate_noise, noise_to_csv, code,
+                        NoisePlan{parse_points(ebn0_, false), plan_.seed, plan_.max_failures,
+                                  plan_.max_words, plan_.max_seconds, plan_.options, settings()});
+  }
 
+ private:
+  [[nodiscard]] std::string settings() const {
+    const auto item = [](std::string_view key, auto value) {
+      return value ? fmt::format("{}={} ", key, *value) : "";
+    };
+    return item("chase", soft_.chase) + item("max_cost", soft_.max_cost) +
+           item("iterations", soft_.iterations);
+  }
+
+  /// Writes all the points, or if a signal comes first, those that are finished.
+  template <class Run, class Point, class Plan>
+  int write_points(Run simulation, std::string (*as_csv)(std::span<const Point>), const Code& code,
+                   const Plan& plan) const {
     OutputFile output(out_);
     catch_stop_signals();
-    const std::vector<SimulationPoint> points = finished_points(code);
+    std::vector<Point> points;
+    try {
+      Progress progress;
+      const Point* current = nullptr;
+      simulation(code, plan, [&](const Point& point) {
+        if (std::exchange(current, &point) != &point) points.emplace_back();
+        points.back() = point;
+        if (stop_signal != 0) throw Interrupted{};
+        progress.show(fmt::format("{}: {} words, {} wrong", name_point(point), point.words,
+                                  point.detected + point.miscorrected));
+      });
+    } catch (const Interrupted&) {
+      points.pop_back();
+    }
     if (!points.empty()) {
-      output.print(to_csv(points));
+      output.print(as_csv(points));
       commit(output, stop_signal != 0 ? Lacks::some_of_itself : Lacks::nothing);
     }
     uint64_t words = 0;
-    for (const SimulationPoint& point : points) words += point.words;
+    for (const Point& point : points) words += point.words;
     fmt::print(stderr, "{}simulated {} words at {} points\n",
                stop_signal != 0 ? "interrupted; " : "", words, points.size());
     // A shell ends its loop or script only if the program dies of the signal.
@@ -100,31 +152,10 @@ class Simulate {
     return kSuccess;
   }
 
- private:
-  /// All of them, unless a signal comes first.
-  [[nodiscard]] std::vector<SimulationPoint> finished_points(const Code& code) const {
-    Progress progress;
-    std::vector<SimulationPoint> begun;
-    const SimulationPoint* current = nullptr;
-    try {
-      return simulate(code, plan_, [&](const SimulationPoint& point) {
-        if (std::exchange(current, &point) != &point) begun.emplace_back();
-        begun.back() = point;
-        if (stop_signal != 0) throw Interrupted{};
-        progress.show(fmt::format("{}: {} words, {} wrong",
-                                  point.rate ? fmt::format("rate {:.3g}", *point.rate)
-                                             : fmt::format("weight {}", *point.weight),
-                                  point.words, point.detected + point.miscorrected));
-      });
-    } catch (const Interrupted&) {
-      begun.pop_back();
-      return begun;
-    }
-  }
-
   std::string spec_;
   std::string out_ = "-";
-  std::vector<std::string> rates_;
+  std::vector<std::string> rates_, ebn0_;
+  SoftOptions soft_;
   std::optional<uint64_t> seed_, failures_, words_;
   SimulationPlan plan_;
 };

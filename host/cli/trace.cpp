@@ -120,7 +120,7 @@ class Trace {
     const Code code(spec_);
     ItemInput input(in_, choose_formats(format_, in_, ""), Records(code).shape(), 1);
     input.hide_progress();
-    Tracer tracer(model_of(code), order_);
+    Tracer tracer(model_of(code, "trace"), order_);
     std::vector<uint8_t> marks(code.n());
     uint64_t failed = 0;
     while (input.next(marks)) {

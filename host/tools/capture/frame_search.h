@@ -9,7 +9,6 @@
 #include <span>
 #include <vector>
 
-#include "code/keystream.h"
 #include "tools/capture/frame_trials.h"
 #include "tools/formats/item_reader.h"
 
@@ -19,12 +18,17 @@ namespace hyperbms {
 class FrameSearch final : public ItemReader {
  public:
   /// The frame must have a marker. `key` may be null.
-  FrameSearch(Source& source, const Frame& frame, const Options& options, const Keystream* key);
+  FrameSearch(Source& source, const Frame& frame, const Settings& settings, const Keystream* key,
+              Signalling signalling = {});
 
   size_t read(std::span<uint8_t> items, std::span<uint8_t> erasures) override;
+  [[nodiscard]] SoftValues values() const override {
+    return {values_.data(), window_.signalling().value_bytes()};
+  }
+  [[nodiscard]] const StreamWindow& window() const { return window_; }
 
   /// The bit of the stream at which each frame of the latest read starts.
-  [[nodiscard]] std::span<const uint64_t> starts() const { return starts_; }
+  [[nodiscard]] std::span<const uint64_t> places() const { return starts_; }
 
   struct Totals {
     uint64_t inverted = 0;  ///< frames
@@ -52,30 +56,27 @@ class FrameSearch final : public ItemReader {
   void record(Sighting place);
   void count_gap_up_to(uint64_t bit);
   [[nodiscard]] bool is_whole(Sighting place) const {
-    return place.bit + frame_bits_ <= 8 * filled_;
+    return place.bit + frame_bits_ <= window_.bits();
   }
   [[nodiscard]] std::optional<Sighting> predecessor(Sighting place) const;
 
-  Source& source_;
-  const Keystream* key_;
   uint64_t frame_bits_;
   bool protects_marker_;
   /// A cyclic code also decodes a frame that is read up to this many bits early.
   uint64_t slip_bits_;
   MarkerScan marker_;
+  StreamWindow window_;
   FrameTrials trials_;
 
-  std::vector<uint8_t> window_;
-  size_t filled_ = 0;
-  uint64_t dropped_ = 0;  // the bytes of the stream before the window
   bool has_ended_ = false;
   bool is_done_ = false;
   bool needs_input_ = true;
   bool is_cut_short_ = false;  // the scan stopped before the end of the window
 
   // These count bits from the start of the window.
-  std::vector<Sighting> sightings_;
-  uint64_t horizon_ = 0;              // no marker before it is missing from the sightings
+  std::vector<Sighting> sightings_, others_;
+  uint64_t first_sighting_ = 0;       // even if it has been dropped
+  uint64_t horizon_ = 0;              // the scan has got this far
   uint64_t from_ = 0;                 // every place before it has been judged
   std::optional<Sighting> expected_;  // straight after the latest frame
   std::vector<Sighting> found_;
@@ -83,6 +84,7 @@ class FrameSearch final : public ItemReader {
 
   uint64_t covered_ = 0;  // the bit of the stream at which the latest frame ends
   std::vector<uint64_t> starts_;
+  std::vector<uint8_t> values_;
   Totals totals_;
 };
 

@@ -3,14 +3,19 @@
 #include <algorithm>
 #include <cmath>
 
-#include "code/bit_runs.h"
+#include "api/settings.h"
+#include "api/threads.h"
 
 namespace hyperbms {
 namespace {
 
-constexpr size_t kTrialBytes = size_t{1} << 20;
+/// A tile of trials fills the widest lanes, and stays in the second cache.
+constexpr size_t kTrialFrames = 512, kTrialBytes = size_t{1} << 20;
 /// Without a marker, the words alone must be this many bits too unlikely for noise.
 constexpr double kMinEvidence = 16;
+/// A word that Chase decodes vouches for a frame only if it is this many bits too unlikely for
+/// noise.
+constexpr double kMinSoftEvidence = 24;
 
 /// Lists, for each number of errors, -log2 of the chance that noise lies so near a codeword.
 std::vector<double> evidence_by_errors(const Code& code) {
@@ -42,81 +47,109 @@ double chance_of_frame(const MarkerScan& marker, size_t words, double word_evide
          std::exp2(std::min(0.0, static_cast<double>(words - 1) - majority * word_evidence));
 }
 
-/// The batches are too small to share out, and an erased page is no frame.
-Options for_trials(Options options) {
-  options.threads = 1;
-  options.recognize_blank = false;
-  return options;
+/// Each thread has a decoder of its own, and an erased page is no frame. Each flip that Chase
+/// tries doubles the chance that noise decodes, so a weak code is judged by its hard decisions.
+Settings for_trials(const Frame& frame, Settings settings, double evidence_at_t) {
+  settings = settled(std::move(settings), stored_form(frame.code()));
+  settings.threads = 1;
+  settings.recognize_blank = settings.best_effort = false;
+  settings.max_cost.reset();
+  if (evidence_at_t - *settings.chase < kMinSoftEvidence) settings.chase = 0;
+  if (settings.chase == 0 && settings.max_corrections > frame.code().t())
+    settings.max_corrections.reset();
+  return settings;
 }
 
 }  // namespace
 
-FrameTrials::FrameTrials(const Frame& frame, const MarkerScan& marker, const Options& options)
+FrameTrials::Bench::Bench(const Frame& frame, const Settings& settings)
+    : decoder(frame.code(), &frame, settings, settings.chase > 0) {
+  if (WordSample::repays(frame) && settings.chase == 0) sample.emplace(frame, settings);
+}
+
+FrameTrials::FrameTrials(const Frame& frame, const MarkerScan& marker, const StreamWindow& window,
+                         const Settings& settings)
     : frame_(frame),
+      bytes_(frame.bytes()),
+      order_(model_of(frame).spec().order),
       marker_(marker),
-      decoder_(frame, for_trials(options)),
+      window_(window),
       evidence_(evidence_by_errors(frame.code())),
-      chance_in_noise_(chance_of_frame(
-          marker, frame.words(), evidence_[options.max_corrections.value_or(frame.code().t())])),
-      frames_(std::max<size_t>(kTrialBytes / frame.bytes(), 1) * frame.bytes()),
-      results_(frames_.size() / frame.bytes() * frame.words()) {
-  if (WordSample::repays(frame)) sample_.emplace(frame, for_trials(options));
+      settings_(for_trials(frame, settings, evidence_.back())),
+      chance_in_noise_(
+          chance_of_frame(marker, frame.words(),
+                          evidence_of(settings_.max_corrections.value_or(frame.code().t())))),
+      benches_(thread_count(settings)) {
+  benches_.front() = std::make_unique<Bench>(frame_, settings_);
 }
 
-void FrameTrials::restart(const uint8_t* stream) {
-  stream_ = stream;
-  is_tried_.clear();
-  frames_found_.clear();
+double FrameTrials::evidence_of(int errors) const {
+  return evidence_[std::min<size_t>(errors, evidence_.size() - 1)] - *settings_.chase;
 }
 
-void FrameTrials::copy_frame(Sighting place, uint8_t* frame) const {
-  const size_t bytes = frame_.bytes();
-  copy_bits(stream_, place.bit, frame, 0, 8 * bytes, model_of(frame_).spec().order);
-  if (!place.inverted) return;
-  for (size_t k = 0; k < bytes; ++k) frame[k] = ~frame[k];
+void FrameTrials::sift(std::vector<Sighting>& places, bool mostly_noise) {
+  latest_.assign(places.size(), {});
+  const size_t each = bytes_ * (settings_.chase > 0 ? 8 * window_.signalling().value_bytes() : 1);
+  const size_t tile = std::clamp<size_t>(kTrialBytes / each, 1, kTrialFrames);
+  for_each_slice(static_cast<int>(benches_.size()), places.size(), each,
+                 [&](int thread, size_t first, size_t count) {
+                   std::unique_ptr<Bench>& bench = benches_[thread];
+                   if (!bench) bench = std::make_unique<Bench>(frame_, settings_);
+                   for (const size_t end = first + count; first < end; first += tile)
+                     try_tile(*bench, std::span(places).subspan(first, std::min(tile, end - first)),
+                              &latest_[first]);
+                 });
+  size_t kept = 0;
+  for (size_t k = 0; k < places.size(); ++k) {
+    if (latest_[k].decodes || !mostly_noise) verdicts_[key(places[k])] = latest_[k];
+    if (latest_[k].decodes) places[kept++] = places[k];
+  }
+  places.resize(kept);
 }
 
-void FrameTrials::prepare(std::span<const Sighting> places) {
-  const size_t bytes = frame_.bytes();
+void FrameTrials::try_tile(Bench& bench, std::span<const Sighting> places,
+                           Verdict* verdicts) const {
   const size_t words = frame_.words();
-  std::vector<Sighting> copied;
-  for (const Sighting& place : places) {
-    if (key(place) >= is_tried_.size()) is_tried_.resize(key(place) + 4096);
-    is_tried_[key(place)] = true;
-    uint8_t* const copy = &frames_[copied.size() * bytes];
-    copy_frame(place, copy);
-    if (!sample_ || sample_->may_decode(copy)) copied.push_back(place);
-    if (copied.size() * bytes < frames_.size() && &place != &places.back()) continue;
-
-    const auto frames = std::span(frames_).first(copied.size() * bytes);
-    const auto results = std::span(results_).first(copied.size() * words);
-    decoder_.decode(frames, results);
-    for (size_t k = 0; k < copied.size(); ++k) {
-      const Verdict found =
-          judge(copied[k], frames.subspan(k * bytes, bytes), results.subspan(k * words, words));
-      if (found.decodes) frames_found_[key(copied[k])] = found;
-    }
-    copied.clear();
+  bench.frames.resize(std::max(bench.frames.size(), places.size() * bytes_));
+  bench.values.clear();
+  bench.copied.clear();
+  for (size_t k = 0; k < places.size(); ++k) {
+    uint8_t* const copy = &bench.frames[bench.copied.size() * bytes_];
+    copy_frame(places[k], copy);
+    if (!bench.sample || bench.sample->may_decode(copy)) bench.copied.push_back(k);
+    if (settings_.chase > 0) window_.copy_values(places[k].bit, 8 * bytes_, bench.values);
+  }
+  const auto frames = std::span(bench.frames).first(bench.copied.size() * bytes_);
+  bench.results.resize(bench.copied.size() * words);
+  bench.decoder.decode(frames, bench.results, {},
+                       {bench.values.data(), window_.signalling().value_bytes()});
+  for (size_t k = 0; k < bench.copied.size(); ++k) {
+    const auto results = std::span(bench.results).subspan(k * words, words);
+    size_t failed = 0;
+    for (const int8_t result : results) failed += result == kFailed ? 1 : 0;
+    if (2 * failed < words)
+      verdicts[bench.copied[k]] =
+          judge(places[bench.copied[k]], frames.subspan(k * bytes_, bytes_), results);
   }
 }
 
 Verdict FrameTrials::verdict(Sighting place) {
-  if (key(place) >= is_tried_.size() || !is_tried_[key(place)]) prepare({&place, 1});
-  const auto found = frames_found_.find(key(place));
-  return found != frames_found_.end() ? found->second : Verdict{};
+  if (const auto found = verdicts_.find(key(place)); found != verdicts_.end()) return found->second;
+  Verdict& verdict = verdicts_[key(place)];
+  try_tile(*benches_.front(), {&place, 1}, &verdict);
+  return verdict;
 }
 
+/// Judges a frame in which more than half of the words have decoded.
 Verdict FrameTrials::judge(Sighting place, std::span<const uint8_t> corrected,
                            std::span<const int8_t> results) const {
-  const size_t failed = std::count(results.begin(), results.end(), kFailed);
-  if (2 * failed >= results.size()) return {};
-  const int as_seen = marker_.wrong_bits(stream_, place);
+  const int as_seen = marker_.wrong_bits(window_.bytes(), place);
   const int as_corrected = marker_.wrong_bits(corrected.data(), {0, false});
   int damage = as_corrected;
   double evidence = 0;
   for (const int8_t errors : results) {
     damage += errors == kFailed ? frame_.code().t() + 1 : errors;
-    evidence += errors == kFailed ? 0 : evidence_[errors];
+    evidence += errors == kFailed ? 0 : evidence_of(errors);
   }
   // If the marker is in a word and decoding made it worse, the word is some other one.
   const bool decodes = as_seen <= marker_.tolerance()

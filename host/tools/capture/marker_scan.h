@@ -27,6 +27,15 @@ class MarkerScan {
   /// The most wrong bits in a marker that is sighted.
   [[nodiscard]] int tolerance() const { return tolerance_; }
   [[nodiscard]] int wrong_bits(const uint8_t* bytes, Sighting place) const;
+  /// Whether the marker is sighted at a place. It reads as far ahead as `scan`.
+  [[nodiscard]] bool is_at(const uint8_t* bytes, Sighting place) const {
+    if (marker_.size() > 1) return wrong_bits(bytes, place) <= tolerance_;
+    const unsigned near = bytes[place.bit / 8], far = bytes[place.bit / 8 + 1],
+                   shift = place.bit % 8;
+    const unsigned seen = order_ == BitOrder::high_first ? (near << 8 | far) >> (8 - shift)
+                                                         : (far << 8 | near) >> shift;
+    return static_cast<uint8_t>(seen ^ -unsigned{place.inverted}) == marker_.front();
+  }
 
   /// Appends the sightings from the bit `first` to before `end`, in order. It stops soon after
   /// there are `most`, and returns the bit where it did.
@@ -34,6 +43,8 @@ class MarkerScan {
                 std::vector<Sighting>& found) const;
 
  private:
+  uint64_t scan_for_byte(const uint8_t* bytes, uint64_t first, uint64_t end, size_t most,
+                         std::vector<Sighting>& found) const;
   /// Skips to the first byte in which a marker's head may start, and tells at which bits.
   template <size_t kTables>
   const uint8_t* skip(const uint8_t* next, const uint8_t* end, uint64_t& starts) const;

@@ -19,7 +19,7 @@ WordSample::WordSample(const Frame& frame, const Options& options)
 }
 
 bool WordSample::may_decode(const uint8_t* frame) {
-  const CodeModel& code = model_of(frame_.code());
+  const StoredCode& code = stored_form(frame_.code());
   const Placement& placement = model_of(frame_).placement();
   const Record record{{const_cast<uint8_t*>(frame)}};
   for (size_t k = 0; k < kWords; ++k) {

@@ -7,7 +7,8 @@
 #include <span>
 #include <string_view>
 
-#include "code/packing.h"
+#include "code/shortening.h"
+#include "code/soft_values.h"
 #include "tools/io/stream.h"
 
 namespace hyperbms {
@@ -22,6 +23,15 @@ struct ItemShape {
   Packing packing;
 
   [[nodiscard]] size_t bytes() const { return packing.bytes(symbols); }
+  [[nodiscard]] Shortening shortening() const { return {packing, symbols}; }
+  /// The start of an item that has only so many bytes; nothing if no shortening by at most `most`
+  /// symbols gives that.
+  [[nodiscard]] std::optional<size_t> start_with(size_t length, size_t most) const {
+    const size_t missing = 8 * (bytes() - length);
+    if (length > bytes() || missing % packing.bits != 0 || missing / packing.bits > most)
+      return std::nullopt;
+    return missing / packing.bits;
+  }
 };
 
 struct ReadOptions {
@@ -31,6 +41,9 @@ struct ReadOptions {
   std::optional<bool> has_header{};
   /// Is told of lines that are skipped, and of those that may be misread.
   std::function<void(const std::string&)> notify = [](const std::string& /*message*/) {};
+  /// If this is given, an item may lack so many symbols at its front: any line, or the last raw
+  /// item.
+  std::optional<size_t> most_shortening{};
 };
 
 class ItemReader {
@@ -42,6 +55,11 @@ class ItemReader {
   /// is empty, `?` is an error.
   /// Anything wrong throws an Error that names the line or the offset.
   virtual size_t read(std::span<uint8_t> items, std::span<uint8_t> erasures) = 0;
+  /// The symbols that each item of the latest read lacked, and now has as zeros. It is empty unless
+  /// the options allow that.
+  [[nodiscard]] virtual std::span<const int32_t> starts() const { return {}; }
+  /// The soft values of the latest read, if the input has any.
+  [[nodiscard]] virtual SoftValues values() const { return {}; }
   /// Whether it has passed over a comment or a header, which no item carries on.
   [[nodiscard]] virtual bool has_skipped_text() const { return false; }
 };

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <utility>
 
 #include "base/fail.h"
 #include "code/scalar_word.h"
@@ -17,7 +18,10 @@ class RawReader final : public ItemReader {
     std::copy(begun_.begin(), begun_.end(), items.begin());
     size_t bytes = begun_.size();
     bytes += read_promptly(source_, items.subspan(bytes), size - bytes);
-    if (bytes > 0 && bytes < size) {
+    int32_t start = 0;
+    if (bytes > 0 && bytes < size && options_.most_shortening) {
+      start = lengthen_last(items, std::exchange(bytes, size));
+    } else if (bytes > 0 && bytes < size) {
       if (!options_.pads) {
         fail(Status::invalid_data, "{}, offset {}: the last {} is short, {} of {} bytes{}",
              source_.name(), offset_, shape_.noun, bytes, size, options_.advice);
@@ -30,10 +34,28 @@ class RawReader final : public ItemReader {
     bytes -= rest.size();
     if (shape_.q != 1 << shape_.packing.bits) require_valid_symbols(items.first(bytes));
     offset_ += bytes;
+    if (options_.most_shortening) starts_.assign(bytes / size, start);
     return bytes / shape_.bytes();
   }
 
+  [[nodiscard]] std::span<const int32_t> starts() const override { return starts_; }
+
  private:
+  /// Makes a whole item of the `bytes` that ended the input, and returns its start.
+  int32_t lengthen_last(std::span<uint8_t> items, size_t bytes) {
+    const std::optional<size_t> start = shape_.start_with(bytes, *options_.most_shortening);
+    if (!start) {
+      fail(Status::invalid_data,
+           "{}, offset {}: the last {} has {} bytes, and no shortened one has; the least is {}",
+           source_.name(), offset_, shape_.noun, bytes,
+           shape_.shortening().bytes(*options_.most_shortening));
+    }
+    const std::vector<uint8_t> last(items.data(), items.data() + bytes);
+    shape_.shortening().lengthen(last.data(), *start, items.data());
+    offset_ -= shape_.bytes() - bytes;  // so that a message names the right one
+    return static_cast<int32_t>(*start);
+  }
+
   /// The library would refuse them too, but cannot name the offset in the file. Such symbols take
   /// whole bytes, so the items are one run of symbols.
   void require_valid_symbols(std::span<const uint8_t> bytes) const {
@@ -48,6 +70,7 @@ class RawReader final : public ItemReader {
   ItemShape shape_;
   ReadOptions options_;
   uint64_t offset_ = 0;
+  std::vector<int32_t> starts_;
   std::vector<uint8_t> begun_;  // the start of an item whose end has not come yet
 };
 

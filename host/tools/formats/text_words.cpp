@@ -15,11 +15,13 @@ class LineReader final : public ItemReader {
       : format_(format),
         rows_(format, source, shape, options),
         shape_(shape),
-        pads_(options.pads) {}
+        pads_(options.pads),
+        most_shortening_(options.most_shortening) {}
 
   size_t read(std::span<uint8_t> items, std::span<uint8_t> erasures) override {
     Patience patience;
     size_t count = 0;
+    starts_.clear();
     for (; count < items.size() / shape_.bytes(); ++count) {
       TextRow* const row = rows_.next(count > 0 ? &patience : nullptr);
       if (row == nullptr) break;
@@ -36,6 +38,7 @@ class LineReader final : public ItemReader {
   }
 
   [[nodiscard]] bool has_skipped_text() const override { return rows_.has_skipped_text(); }
+  [[nodiscard]] std::span<const int32_t> starts() const override { return starts_; }
 
  private:
   void parse_symbols(TextRow& row, std::span<uint8_t> item, std::span<uint8_t> erasures) {
@@ -48,16 +51,20 @@ class LineReader final : public ItemReader {
         std::none_of(fields.begin(), fields.end(), is_one_number)) {
       row.split_characters();
     }
+    const bool is_shortened = most_shortening_ && fields.size() <= shape_.symbols &&
+                              shape_.symbols - fields.size() <= *most_shortening_;
+    const size_t start = is_shortened ? shape_.symbols - fields.size() : 0;
     for (size_t k = 0; k < std::min(fields.size(), shape_.symbols); ++k) {
       if (fields[k] == "?" && !erasures.empty()) {
-        erasures[k] = 1;
+        erasures[start + k] = 1;
         continue;
       }
       const std::optional<double> value = whole_number(fields[k]);
       if (!value || *value >= shape_.q) refuse_symbol(k, fields[k], value.has_value());
-      shape_.packing.flip(item.data(), k, static_cast<unsigned>(*value));
+      shape_.packing.flip(item.data(), start + k, static_cast<unsigned>(*value));
     }
-    require_length(fields.size(), shape_.symbols, "symbols");
+    is_shortened ? starts_.push_back(static_cast<int32_t>(start))
+                 : require_length(fields.size(), shape_.symbols, "symbols");
   }
 
   void parse_bytes(const TextRow& row, std::span<uint8_t> item) {
@@ -78,17 +85,26 @@ class LineReader final : public ItemReader {
         if (digits.starts_with(':')) digits.remove_prefix(1);
       }
     }
-    require_length(count, item.size(), "bytes");
+    const std::optional<size_t> start =
+        most_shortening_ ? shape_.start_with(count, *most_shortening_) : std::nullopt;
+    start ? starts_.push_back(static_cast<int32_t>(*start))
+          : require_length(count, item.size(), "bytes");
     for (size_t k = 0; shape_.q != 1 << shape_.packing.bits && k < shape_.symbols; ++k) {
       const Symbol symbol = shape_.packing.get(item.data(), k);
       if (symbol >= shape_.q) refuse_symbol(k, fmt::format("{:x}", symbol), true);
     }
+    if (start) std::rotate(item.data(), item.data() + count, item.data() + item.size());
   }
 
   void require_length(size_t found, size_t wanted, std::string_view unit) {
     if (found == wanted) return;
     padded_ =
         fmt::format("{}: {} {}, but a {} has {}", rows_.place(), found, unit, shape_.noun, wanted);
+    if (most_shortening_) {
+      const size_t least = shape_.symbols - *most_shortening_;
+      padded_ += fmt::format(", or shortened at least {}",
+                             unit == "bytes" ? shape_.packing.bytes(least) : least);
+    }
     if (found > wanted || !pads_) fail(Status::invalid_data, "{}", padded_);
   }
 
@@ -104,6 +120,8 @@ class LineReader final : public ItemReader {
   ItemRows rows_;
   ItemShape shape_;
   bool pads_;
+  std::optional<size_t> most_shortening_;
+  std::vector<int32_t> starts_;
   std::string padded_;  // what was wrong with a short line, in case it is not the last
 };
 
@@ -125,6 +143,7 @@ void append_line(Format format, const ItemShape& shape, const uint8_t* item,
     text += '\n';
     return;
   }
+  if (shape.symbols == 0) text += '\n';
   for (size_t k = 0; k < shape.symbols; ++k) {
     char digits[8] = {'?'};
     const bool erased = erasures != nullptr && erasures[k] != 0;
