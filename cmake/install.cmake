@@ -1,7 +1,8 @@
 include(CMakePackageConfigHelpers)
 
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/hyperbms)
-install(TARGETS hyperbms EXPORT hyperbms)
+install(TARGETS hyperbms hyperbms_compat EXPORT hyperbms)
+install(DIRECTORY host/compat/include/ DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/hyperbms-compat)
 install(DIRECTORY host/include/hyperbms DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(FILES LICENSE README.md DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR} PATTERN __pycache__ EXCLUDE)
@@ -19,8 +20,10 @@ endif()
 
 # Paths relative to the file itself hold under whichever prefix `cmake --install` is given.
 file(RELATIVE_PATH pc_to_include ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_INSTALL_FULL_INCLUDEDIR})
-configure_file(cmake/hyperbms.pc.in hyperbms.pc @ONLY)
-install(FILES ${PROJECT_BINARY_DIR}/hyperbms.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+foreach(library hyperbms hyperbms_compat)
+  configure_file(cmake/${library}.pc.in ${library}.pc @ONLY)
+  install(FILES ${PROJECT_BINARY_DIR}/${library}.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+endforeach()
 
 if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_GENERATOR DEB)

@@ -15,10 +15,13 @@ hyperbms_add_objects(hyperbms_host
   along/remainders.cpp
   along/root_windows.cpp
   along/solver_tables.cpp
+  along/syndrome_lookup.cpp
   along/word_map.cpp
   tools/analysis/apparent_distance.cpp
   tools/analysis/describe.cpp
   tools/analysis/design.cpp
+  tools/analysis/estimates.cpp
+  tools/analysis/noise.cpp
   tools/analysis/simulate.cpp
   tools/analysis/timing.cpp
   api/arguments.cpp
@@ -26,14 +29,18 @@ hyperbms_add_objects(hyperbms_host
   api/c_api.cpp
   api/c_device_api.cpp
   api/c_frame_api.cpp
+  api/c_soft_api.cpp
   api/code.cpp
   api/decoder.cpp
   api/dispatcher.cpp
   api/encoder.cpp
   api/frame.cpp
   api/frame_codec.cpp
+  api/ragged.cpp
+  api/record_decoder.cpp
   api/resident_codec.cpp
   api/settings.cpp
+  api/soft_decoder.cpp
   api/threads.cpp
   base/escape.cpp
   circuit/bit_matrices.cpp
@@ -52,6 +59,7 @@ hyperbms_add_objects(hyperbms_host
   code/classic_codes.cpp
   code/code_model.cpp
   code/defining_set.cpp
+  code/derived_codes.cpp
   code/interpolation.cpp
   code/items.cpp
   code/keystream.cpp
@@ -59,28 +67,37 @@ hyperbms_add_objects(hyperbms_host
   code/placement.cpp
   code/scalar_word.cpp
   code/spec.cpp
+  code/stored_code.cpp
   decode/apply.cpp
   decode/backend.cpp
   decode/blank_pages.cpp
   decode/erasure_masks.cpp
+  decode/modified_engine.cpp
   decode/orchestrator.cpp
   decode/reference_backend.cpp
   decode/reference_bms.cpp
   decode/reference_solver.cpp
   decode/solver.cpp
   decode/stripes.cpp
+  decode/syndrome_table.cpp
   frame/frame_model.cpp
   frame/frame_spec.cpp
   lockstep/byte_tables.cpp
   lockstep/normal_forms.cpp
-  lockstep/plan.cpp)
+  lockstep/plan.cpp
+  product/block.cpp
+  product/hard_iterations.cpp
+  product/product_encoder.cpp
+  soft/chase.cpp
+  soft/product_decoder.cpp
+  soft/scalar_kernels.cpp
+  soft/value_layout.cpp)
 target_link_libraries(hyperbms_host PRIVATE Threads::Threads)
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND NOT HYPERBMS_LINT)
   # A small struct that is written by fields and copied as vectors stalls, at each level of a call.
   target_compile_options(hyperbms_host PRIVATE -fno-tree-slp-vectorize)
 endif()
-# Most of a file's compile time is its headers, so files are compiled several at a time.
-set_target_properties(hyperbms_host PROPERTIES UNITY_BUILD ${HYPERBMS_UNITY} UNITY_BUILD_BATCH_SIZE 40)
+hyperbms_unite(hyperbms_host 48)
 
 # What works on files and whole dumps.
 hyperbms_add_objects(hyperbms_files
@@ -112,7 +129,7 @@ hyperbms_add_objects(hyperbms_files
   tools/protect/stripe_repair.cpp)
 target_link_libraries(hyperbms_files PRIVATE hyperbms_xxhash)
 target_compile_options(hyperbms_files PRIVATE $<$<CONFIG:Release>:-O2>)
-set_target_properties(hyperbms_files PROPERTIES UNITY_BUILD ${HYPERBMS_UNITY} UNITY_BUILD_BATCH_SIZE 0)
+hyperbms_unite(hyperbms_files 0)
 
 get_property(parts GLOBAL PROPERTY hyperbms_parts)
 
@@ -132,12 +149,27 @@ set_target_properties(hyperbms PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0
 add_library(hyperbms_internal STATIC)
 target_link_libraries(hyperbms_internal PRIVATE ${parts} PUBLIC hyperbms_settings)
 
+# libfec's and Linux's calls need the seam, which libhyperbms does not export, so this has the same
+# objects inside it.
+add_library(hyperbms_compat SHARED compat/bch.cpp compat/family.cpp compat/reed_solomon.cpp)
+add_library(hyperbms::compat ALIAS hyperbms_compat)
+target_link_libraries(hyperbms_compat PRIVATE hyperbms_internal)
+target_include_directories(hyperbms_compat PUBLIC
+  $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/compat/include>
+  $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}/hyperbms-compat>)
+target_link_options(hyperbms_compat PRIVATE
+  LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/compat/exports.map LINKER:-Bsymbolic)
+set_target_properties(hyperbms_compat PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0
+  EXPORT_NAME compat UNITY_BUILD ${HYPERBMS_UNITY})
+
 if(HYPERBMS_CLI)
   # What only the command line needs, apart so that the tests can reach it.
   add_library(hyperbms_streams STATIC
     tools/capture/frame_search.cpp
     tools/capture/frame_trials.cpp
     tools/capture/marker_scan.cpp
+    tools/capture/stream_reader.cpp
+    tools/capture/stream_window.cpp
     tools/capture/word_sample.cpp
     tools/formats/item_rows.cpp
     tools/formats/raw_reader.cpp
@@ -146,40 +178,5 @@ if(HYPERBMS_CLI)
     tools/formats/text_row.cpp
     tools/formats/text_words.cpp)
   target_link_libraries(hyperbms_streams PUBLIC hyperbms_internal)
-  set_target_properties(hyperbms_streams PROPERTIES UNITY_BUILD ${HYPERBMS_UNITY} UNITY_BUILD_BATCH_SIZE 0)
-
-  add_executable(hyperbms_cli
-    cli/chunk_scrambler.cpp
-    cli/corrupt.cpp
-    cli/decode.cpp
-    cli/decoding.cpp
-    cli/design.cpp
-    cli/encode.cpp
-    cli/erasure_masks.cpp
-    cli/frame_info.cpp
-    cli/identify.cpp
-    cli/info.cpp
-    cli/item_files.cpp
-    cli/main.cpp
-    cli/manual.cpp
-    cli/options.cpp
-    cli/outcomes.cpp
-    cli/progress.cpp
-    cli/protect.cpp
-    cli/records.cpp
-    cli/relay.cpp
-    cli/report.cpp
-    cli/simulate.cpp
-    cli/trace.cpp)
-  target_link_libraries(hyperbms_cli PRIVATE hyperbms_streams CLI11::CLI11 nlohmann_json::nlohmann_json)
-  # The work happens in the library; optimising the argument parser only slows the build.
-  target_compile_options(hyperbms_cli PRIVATE $<$<CONFIG:Release>:-O1>)
-  set_target_properties(hyperbms_cli PROPERTIES OUTPUT_NAME hyperbms UNITY_BUILD ${HYPERBMS_UNITY}
-                                                UNITY_BUILD_BATCH_SIZE 0)
-  # To Ninja the target hyperbms is this program's file, and should give the library as well.
-  add_dependencies(hyperbms_cli hyperbms)
-  if(NOT CMAKE_CROSSCOMPILING)
-    add_custom_command(TARGET hyperbms_cli POST_BUILD
-      COMMAND hyperbms_cli --write-manual ${PROJECT_BINARY_DIR} VERBATIM)
-  endif()
+  hyperbms_unite(hyperbms_streams 0)
 endif()

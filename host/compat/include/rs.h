@@ -1,0 +1,2 @@
+/* Programs that bundle only the Reed-Solomon part of libfec know it by this name. */
+#include "fec.h"

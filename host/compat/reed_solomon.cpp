@@ -1,0 +1,202 @@
+// libfec's calls. Its arrays have a symbol in each entry, so only a word of bytes at a length that
+// has tables of its own is decoded where it lies, and any other as a packed copy.
+#include <fec.h>
+
+#include <numeric>
+
+#include "base/fail.h"
+#include "compat/family.h"
+
+namespace hyperbms::compat {
+namespace {
+
+/// Which positions a caller gives and gets; fec.h explains the two.
+enum class Dialect { debian, original };
+
+struct ReedSolomon {
+  Family* family;  // null if there is no parity
+  int units, prim, roots, pad;
+  std::shared_ptr<Family> owner{};
+
+  [[nodiscard]] size_t k() const { return units - roots - pad; }
+};
+
+void* make_handle(int bits, int most_bits, int polynomial, int first, int prim, int roots,
+                  int pad) noexcept try {
+  if (bits < 2 || bits > most_bits) return nullptr;
+  const int units = (1 << bits) - 1;
+  if (first < 0 || first > units || prim <= 0 || prim > units || std::gcd(prim, units) != 1 ||
+      roots < 0 || pad < 0 || pad >= units - roots)
+    return nullptr;
+  const auto family = roots == 0
+                          ? nullptr
+                          : Family::of(fmt::format("rs n={} k={} m={} poly={} first={} prim={}",
+                                                   units, units - roots, bits,
+                                                   (polynomial & units) + units + 1, first, prim));
+  return new ReedSolomon{family.get(), units, prim, roots, pad, family};
+} catch (...) {
+  return nullptr;
+}
+
+template <bool kIsDual>
+ReedSolomon ccsds(int pad) {
+  static Family* const family = new Family(
+      std::string("rs n=255 k=223 poly=0x187 first=112 prim=11") + (kIsDual ? " basis=dual" : ""),
+      BitOrder::high_first);
+  return {family, 255, 11, 32, pad};
+}
+
+/// Packs some symbols as the last of an item of `length`.
+template <class Unit>
+const uint8_t* pack(const CodeModel& code, const Unit* __restrict symbols, size_t count,
+                    size_t length, std::vector<uint8_t>& item) {
+  if constexpr (sizeof(Unit) == 1) {
+    if (code.q() == 256 && count == length) return symbols;
+  }
+  const Packing packing = code.packing();
+  const unsigned mask = code.q() - 1;
+  const size_t start = length - count;
+  uint8_t* __restrict const bytes = item.data();
+  std::fill_n(bytes, packing.bits < 8 ? item.size() : packing.bytes(start), 0);
+  if (packing.bits == 8) {
+    for (size_t k = 0; k < count; ++k) bytes[start + k] = static_cast<uint8_t>(symbols[k] & mask);
+  } else if (packing.bits == 16) {
+    for (size_t k = 0; k < count; ++k) {
+      const auto symbol = static_cast<uint16_t>(symbols[k] & mask);
+      const auto swapped = static_cast<uint16_t>(symbol << 8 | symbol >> 8);
+      std::memcpy(bytes + 2 * (start + k), &swapped, sizeof swapped);
+    }
+  } else {
+    for (size_t k = 0; k < count; ++k) packing.flip(bytes, start + k, symbols[k] & mask);
+  }
+  return bytes;
+}
+
+template <class Unit>
+void encode(const ReedSolomon& rs, const Unit* data, Unit* parity) {
+  if (rs.roots == 0) return;
+  rs.family->with_coder(rs.k(), [&](Coder& coder) {
+    const CodeModel& code = coder.code();
+    const uint8_t* const message = pack(code, data, rs.k(), code.k(), coder.message_copy);
+    const Packing packing = code.packing();
+    if constexpr (sizeof(Unit) == 1) {
+      if (packing.bits == 8) return coder.encode(message, parity);
+    }
+    coder.encode(message, coder.parity_copy.data());
+    for (int k = 0; k < rs.roots; ++k)
+      parity[k] = static_cast<Unit>(packing.get(coder.parity_copy.data(), k));
+  });
+}
+
+/// libfec lists positions in the order in which its search meets their roots.
+void sort_as_found(const ReedSolomon& rs, std::span<int> positions, int origin) {
+  const auto step = [&](int at) {
+    return static_cast<unsigned>(at - origin + rs.pad + 1) * rs.prim % rs.units - 1U;
+  };
+  std::array<uint32_t, 2 * kMaxErrors + 1> keys;
+  for (size_t k = 0; k < positions.size(); ++k) keys[k] = step(positions[k]) << 16 | positions[k];
+  std::sort(keys.begin(), keys.begin() + positions.size());
+  for (size_t k = 0; k < positions.size(); ++k) positions[k] = static_cast<int>(keys[k] & 0xffff);
+}
+
+template <class Unit>
+[[gnu::noinline]] int correct(const ReedSolomon& rs, Coder& coder, Unit* data, int* positions,
+                              int erasures, Dialect dialect) {
+  const auto start = static_cast<int>(coder.code().k() - rs.k());
+  const int origin = dialect == Dialect::original ? rs.pad : 0;
+  if (erasures > rs.roots || (erasures > 0 && positions == nullptr)) return -1;
+  std::array<int32_t, 2 * kMaxErrors + 2> list;
+  int32_t* end = &list[1];
+  for (int k = 0; k < erasures; ++k) {
+    if (positions[k] < 0 || positions[k] >= origin + rs.units - rs.pad) return -1;
+    // Padding is known, even if the caller says that it is erased.
+    if (positions[k] >= origin) *end++ = positions[k] - origin + start;
+  }
+  std::sort(&list[1], end);
+  list[0] = static_cast<int32_t>(std::unique(&list[1], end) - &list[1]);
+  const Erasures erased{list[0] > 0 ? list.data() : nullptr, static_cast<size_t>(rs.roots)};
+
+  const Errata errata = coder.solve(start, erased);
+  int count = errata.count();
+  for (int k = 0; k < count; ++k)
+    data[errata.position(k) - start] ^= static_cast<Unit>(errata.change(k));
+  if (count == kFailed || positions == nullptr) return count;
+  if (dialect == Dialect::original) count = errata.errors();
+  for (int k = 0; k < count; ++k) positions[k] = errata.position(k) - start + origin;
+  for (int k = 1; dialect == Dialect::original && k <= list[0]; ++k)
+    positions[count++] = list[k] - start + origin;
+  sort_as_found(rs, {positions, static_cast<size_t>(count)}, origin);
+  return count;
+}
+
+template <class Unit>
+int decode(const ReedSolomon& rs, Unit* data, int* positions, int erasures,
+           Dialect dialect) noexcept try {
+  if (rs.roots == 0) return 0;
+  return rs.family->with_coder(rs.k(), [&](Coder& coder) {
+    const CodeModel& code = coder.code();
+    const bool is_suspect =
+        coder.screen(pack(code, data, rs.k(), code.k(), coder.message_copy),
+                     pack(code, data + rs.k(), rs.roots, rs.roots, coder.parity_copy));
+    return is_suspect ? correct(rs, coder, data, positions, erasures, dialect) : 0;
+  });
+} catch (const std::bad_alloc&) {
+  return -1;
+}
+
+bool is_ccsds_pad(int pad) { return pad >= 0 && pad < 223; }
+
+template <bool kIsDual>
+int decode_ccsds(unsigned char* data, int* positions, int erasures, int pad, Dialect dialect) {
+  return is_ccsds_pad(pad) ? decode(ccsds<kIsDual>(pad), data, positions, erasures, dialect) : -1;
+}
+
+const ReedSolomon& code_of(void* handle) { return *static_cast<const ReedSolomon*>(handle); }
+
+}  // namespace
+}  // namespace hyperbms::compat
+
+using namespace hyperbms::compat;  // NOLINT(google-build-using-namespace): C names are global
+
+void* init_rs_char(int symsize, int gfpoly, int fcr, int prim, int nroots, int pad) {
+  return make_handle(symsize, 8, gfpoly, fcr, prim, nroots, pad);
+}
+void* init_rs_int(int symsize, int gfpoly, int fcr, int prim, int nroots, int pad) {
+  return make_handle(symsize, 16, gfpoly, fcr, prim, nroots, pad);
+}
+void free_rs_char(void* rs) { delete static_cast<ReedSolomon*>(rs); }
+void free_rs_int(void* rs) { free_rs_char(rs); }
+
+void encode_rs_char(void* rs, unsigned char* data, unsigned char* parity) {
+  encode(code_of(rs), data, parity);
+}
+void encode_rs_int(void* rs, void* data, void* parity) {
+  encode(code_of(rs), static_cast<unsigned*>(data), static_cast<unsigned*>(parity));
+}
+void encode_rs_8(unsigned char* data, unsigned char* parity, int pad) {
+  if (is_ccsds_pad(pad)) encode(ccsds<false>(pad), data, parity);
+}
+void encode_rs_ccsds(unsigned char* data, unsigned char* parity, int pad) {
+  if (is_ccsds_pad(pad)) encode(ccsds<true>(pad), data, parity);
+}
+
+#define HYPERBMS_DECODERS(prefix, dialect)                                                \
+  int prefix##_rs_char(void* rs, unsigned char* data, int* eras_pos, int no_eras) {       \
+    return decode(code_of(rs), data, eras_pos, no_eras, dialect);                         \
+  }                                                                                       \
+  int prefix##_rs_int(void* rs, void* data, int* eras_pos, int no_eras) {                 \
+    return decode(code_of(rs), static_cast<unsigned*>(data), eras_pos, no_eras, dialect); \
+  }                                                                                       \
+  int prefix##_rs_8(unsigned char* data, int* eras_pos, int no_eras, int pad) {           \
+    return decode_ccsds<false>(data, eras_pos, no_eras, pad, dialect);                    \
+  }                                                                                       \
+  int prefix##_rs_ccsds(unsigned char* data, int* eras_pos, int no_eras, int pad) {       \
+    return decode_ccsds<true>(data, eras_pos, no_eras, pad, dialect);                     \
+  }
+
+extern "C" {
+#pragma GCC visibility push(default)
+HYPERBMS_DECODERS(decode, Dialect::debian)
+HYPERBMS_DECODERS(hyperbms_original_decode, Dialect::original)
+#pragma GCC visibility pop
+}
