@@ -63,11 +63,34 @@ void bind_simulation(nb::module_& module) {
       "The points as `hyperbms simulate` writes them.");
 }
 
+void bind_noise(nb::module_& module) {
+  using Outcome = NoisePoint;
+  bind_record(module, "NoisePoint", "The outcome at one Eb/N0.", Member{"ebn0", &Outcome::ebn0},
+              Member{"words", &Outcome::words}, Member{"detected", &Outcome::detected},
+              Member{"miscorrected", &Outcome::miscorrected},
+              Member{"bit_errors", &Outcome::bit_errors},
+              Member{"word_error_rate", &Outcome::word_error_rate},
+              Member{"miscorrection_rate", &Outcome::miscorrection_rate},
+              Member{"bit_error_rate", &Outcome::bit_error_rate},
+              Member{"uncoded_bit_error_rate", &Outcome::uncoded_bit_error_rate});
+  module.def(
+      "simulate_noise",
+      [](const Code& code, const std::vector<double>& ebn0, uint64_t seed, uint64_t max_failures,
+         uint64_t max_words, double max_seconds, const Options& options,
+         const std::string& settings, const std::function<void(Outcome)>& progress) {
+        return simulate_noise(
+            code, {ebn0, seed, max_failures, max_words, max_seconds, options, settings}, progress);
+      },
+      WithoutGil());
+  module.def("to_csv", [](const std::vector<Outcome>& points) { return noise_to_csv(points); });
+}
+
 }  // namespace
 
 void bind_analysis(nb::module_& module) {
   bind_design(module);
   bind_simulation(module);
+  bind_noise(module);
 }
 
 }  // namespace hyperbms

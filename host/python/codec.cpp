@@ -1,6 +1,6 @@
-#include "code/code_model.h"
+#include "code/stored_code.h"
 #include "cpu_simd/dispatch/symbol_arrays.h"
-#include "hyperbms/frame.hpp"
+#include "hyperbms/soft.hpp"
 #include "python/bindings.h"
 
 namespace hyperbms {
@@ -37,7 +37,7 @@ const simd::SymbolKernels& best_kernels() {
 }
 
 simd::SymbolRows rows_in(const Code& code, size_t symbols, size_t packed_bytes) {
-  const Packing packing = model_of(code).packing();
+  const Packing packing = stored_form(code).packing();
   return {packing, packed_bytes / packing.bytes(symbols), symbols};
 }
 
@@ -72,12 +72,12 @@ void bind_words(nb::module_& module) {
       .def_prop_ro("spec", &Code::spec)
       .def_prop_ro("parity_positions",
                    [](const Code& code) {
-                     const auto positions = model_of(code).parity_positions();
+                     const auto positions = stored_form(code).parity_positions();
                      return std::vector(positions.begin(), positions.end());
                    })
-      .def_prop_ro("symbol_bits", [](const Code& code) { return model_of(code).packing().bits; })
+      .def_prop_ro("symbol_bits", [](const Code& code) { return stored_form(code).packing().bits; })
       .def_prop_ro("big_endian",
-                   [](const Code& code) { return model_of(code).packing().big_endian; })
+                   [](const Code& code) { return stored_form(code).packing().big_endian; })
       .def(
           "pack",
           [](const Code& code, const Flat<const uint8_t>& integers, size_t integer_bytes,
@@ -110,6 +110,13 @@ void bind_words(nb::module_& module) {
           },
           "messages"_a, "words"_a.noconvert(), WithoutGil())
       .def(
+          "encode_ragged",
+          [](Encoder& encoder, const Flat<const uint8_t>& messages,
+             const Flat<const size_t>& lengths, const Flat<uint8_t>& words) {
+            encoder.encode_ragged(span_of(messages), span_of(lengths), span_of(words));
+          },
+          "messages"_a, "lengths"_a, "words"_a.noconvert(), WithoutGil())
+      .def(
           "encode_shards",
           [](Encoder& encoder, const std::vector<Flat<const uint8_t>>& shards, size_t length) {
             encoder.encode_shards(starts_of(shards), length);
@@ -117,7 +124,14 @@ void bind_words(nb::module_& module) {
           "shards"_a.noconvert(), "length"_a, WithoutGil());
 
   nb::class_<Decoder>(module, "Decoder")
-      .def(nb::init<const Code&, const Options&>(), WithoutGil())
+      .def(nb::init<const Code&, const Options&, std::string_view>(), WithoutGil())
+      .def(
+          "decode_ragged",
+          [](Decoder& decoder, const Flat<uint8_t>& words, const Flat<const size_t>& lengths,
+             const Flat<int8_t>& results) {
+            decoder.decode_ragged(span_of(words), span_of(lengths), span_of(results));
+          },
+          "words"_a.noconvert(), "lengths"_a, "results"_a, WithoutGil())
       .def_prop_ro("backend", &Decoder::backend)
       .def(
           "decode_shards",
@@ -147,6 +161,7 @@ void bind_words(nb::module_& module) {
   module.def("backends", backends,
              "The backends that can run here, the one that 'auto' prefers first.");
   module.def("presets", presets, "The names of the presets.");
+  module.def("product_presets", product_presets, "The names of the presets that are products.");
 }
 
 void bind_frames(nb::module_& module) {
@@ -175,7 +190,7 @@ void bind_frames(nb::module_& module) {
           "payloads"_a, "frames"_a.noconvert(), WithoutGil());
 
   nb::class_<FrameDecoder>(module, "FrameDecoder")
-      .def(nb::init<const Frame&, const Options&>(), WithoutGil())
+      .def(nb::init<const Frame&, const Options&, std::string_view>(), WithoutGil())
       .def_prop_ro("backend", &FrameDecoder::backend)
       .def(
           "check",
@@ -197,11 +212,29 @@ void bind_frames(nb::module_& module) {
   module.def("frame_presets", frame_presets, "The names of the preset frames.");
 }
 
+template <class Value>
+void decode_values(SoftDecoder& decoder, const Flat<const Value>& values, const Flat<uint8_t>& out,
+                   const Flat<int8_t>& results) {
+  decoder.decode(span_of(values), span_of(out), span_of(results));
+}
+
+void bind_soft(nb::module_& module) {
+  nb::class_<SoftDecoder>(module, "SoftDecoder")
+      .def(nb::init<const Code&, const Options&, std::string_view>(), WithoutGil())
+      .def(nb::init<const Frame&, const Options&, std::string_view>(), WithoutGil())
+      .def_prop_ro("values_each", &SoftDecoder::values_each)
+      .def("decode", decode_values<int8_t>, "values"_a.noconvert(), "out"_a.noconvert(),
+           "results"_a, WithoutGil())
+      .def("decode", decode_values<float>, "values"_a.noconvert(), "out"_a.noconvert(), "results"_a,
+           WithoutGil());
+}
+
 }  // namespace
 
 void bind_codec(nb::module_& module) {
   bind_words(module);
   bind_frames(module);
+  bind_soft(module);
 }
 
 }  // namespace hyperbms

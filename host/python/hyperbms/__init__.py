@@ -9,6 +9,7 @@ from hyperbms._core import (
     Error,
     Estimate,
     Identification,
+    NoisePoint,
     Recovery,
     SimulationPoint,
     __version__,
@@ -16,6 +17,7 @@ from hyperbms._core import (
     design,
     frame_presets,
     presets,
+    product_presets,
     to_csv,
 )
 from hyperbms._device import DecodedOnDevice
@@ -41,6 +43,7 @@ __all__ = [
     "Estimate",
     "Frame",
     "Identification",
+    "NoisePoint",
     "Recovery",
     "SimulationPoint",
     "__version__",
@@ -50,6 +53,7 @@ __all__ = [
     "identify",
     "plot",
     "presets",
+    "product_presets",
     "protect",
     "recover",
     "to_csv",

@@ -25,6 +25,8 @@ from hyperbms._arrays import (
 )
 from hyperbms._device import DecodedOnDevice, DeviceCodec
 from hyperbms._device_arrays import DeviceArray, OnDevice, is_on_device, refuse_stream
+from hyperbms._ragged import Ragged
+from hyperbms._soft import SoftDecoders
 from hyperbms._workers import Decoders, Pool, Settings
 
 FAILED: Final = -1
@@ -54,7 +56,8 @@ class Code:
     """A code, and the settings of its encoder and decoder.
 
     `spec` is a preset such as "bin225", or items such as "q=2 r=15x15 t=4". `threads=-1` takes
-    every core. A Code can be pickled and shared between threads, and works without the GIL.
+    every core. `iterations` and `best_effort` are for a product, "ROWS * COLUMNS". A Code can be
+    pickled and shared between threads, and works without the GIL.
 
     Every call takes rows, one row alone, or bytes that hold packed items back to back, and gives
     back the same kind. The packed calls also take arrays on a GPU, through DLPack or
@@ -71,11 +74,20 @@ class Code:
         threads: int = 1,
         max_corrections: int | None = None,
         recognize_blank: bool = False,
+        iterations: int | None = None,
+        best_effort: bool = False,
     ) -> None:
-        self._settings = Settings(backend, order, threads, max_corrections, recognize_blank)
+        self._settings = Settings(
+            backend, order, threads, max_corrections, recognize_blank, iterations, best_effort
+        )
         self._code = _core.Code(spec)
         self._encoders = Pool(partial(_core.Encoder, self._code, self._settings.for_encoding()))
-        self._decoders = Decoders(partial(_core.Decoder, self._code, self._settings.for_decoding()))
+        self._decoders = Decoders(
+            partial(
+                _core.Decoder, self._code, self._settings.for_decoding(), self._settings.as_text()
+            )
+        )
+        self._soft = SoftDecoders(self._code, self._settings)
         self._on_device = DeviceCodec(self._code, self._settings)
 
     @property
@@ -242,6 +254,73 @@ class Code:
             cast(_core.Decoder, decoder).decode_shards(rows, results, lost)
         return rows, results
 
+    def encode_ragged(self, messages: Buffer | Sequence[Buffer]) -> Any:
+        """A list of packed messages, each shortened at the front to its own length, to their words.
+
+        Bytes are whole messages back to back and then a shorter one, and give words in that form.
+        """
+        given = Ragged.take(messages, self.message_bytes, "messages")
+        sizes = given.sizes + (self.word_bytes - self.message_bytes)
+        words = np.empty(sizes.sum(), np.uint8)
+        with self._encoders.borrow() as encoder:
+            encoder.encode_ragged(
+                given.joined, given.lengths(self._code, self.k, "messages"), words
+            )
+        return given.same_kind(words, sizes)
+
+    def decode_ragged(self, words: Buffer | Sequence[Buffer]) -> Decoded:
+        """Corrects a copy of words in either form of encode_ragged."""
+        given = Ragged.take(words, self.word_bytes, "words")
+        lengths = given.lengths(self._code, self.n, "words")
+        results = np.empty(len(lengths), np.int8)
+        with self._decoders.borrow() as decoder:
+            cast(_core.Decoder, decoder).decode_ragged(given.joined, lengths, results)
+        corrected = given.as_changed(np.flatnonzero(results > 0))
+        return Decoded(
+            corrected, results, np.maximum(results, 0), np.zeros(len(results), np.int32), None
+        )
+
+    def messages_ragged(self, words: Buffer | Sequence[Buffer]) -> Any:
+        """The messages of words in either form of encode_ragged."""
+        given = Ragged.take(words, self.word_bytes, "words")
+        less = self.word_bytes - self.message_bytes
+        if self._code.parity_positions[0] != self.k:
+            raise ValueError("expected a code whose words start with their whole message")
+        if ((given.sizes < less) | (given.sizes > self.word_bytes)).any():
+            raise ValueError(f"expected words of {less} to {self.word_bytes} bytes")
+        padding = -self.k * self._code.symbol_bits % 8
+        last_bits = 0xFF << padding & 0xFF if self._code.big_endian else 0xFF >> padding
+        return given.same_kind(*given.heads(less, last_bits))
+
+    def decode_soft(
+        self,
+        values: ArrayLike,
+        *,
+        chase: int | None = None,
+        positive: Literal[0, 1] = 0,
+        max_cost: float | None = None,
+        max_corrections: int | None = None,
+        packed: bool = False,
+    ) -> Decoded:
+        """Decodes rows of n log2 q values, int8 or floats, to rows of symbols or of packed bytes.
+
+        A value's sign is its bit: `positive` for one from zero up. Every flip of the `chase` least
+        reliable bits is tried: 4, or 5 in a product. A word that decodes is a codeword, but may lie
+        further than t from the signs, and so is wrong more often. It fails instead if it has more
+        than `max_corrections` changes, or if their magnitudes add up to over `max_cost` mean ones.
+        """
+        rows, each = self._soft.decode(
+            values,
+            chase=chase,
+            positive=positive,
+            max_cost=max_cost,
+            max_corrections=max_corrections,
+        )
+        words: Any = rows if packed else unpack(self._code, rows, self.n)
+        if np.ndim(values) == 1 and len(rows) == 1:
+            words, each = words[0], [array[0] for array in each]
+        return Decoded(words, each[0], each[1], each[2], None)
+
     def _pack(self, symbols: ArrayLike, length: int, what: str) -> Bytes:
         if is_on_device(symbols) and not hasattr(symbols, "__array__"):
             raise TypeError(f"expected {what} on the host; only the packed calls take a GPU's")
@@ -316,5 +395,38 @@ class Code:
             max_words,
             max_seconds,
             self._settings.for_decoding(),
+            report,
+        )
+
+    def simulate_noise(
+        self,
+        ebn0: Iterable[float],
+        *,
+        chase: int | None = None,
+        max_cost: float | None = None,
+        max_corrections: int | None = None,
+        seed: int = 1,
+        max_failures: int = 100,
+        max_words: int = 2**64 - 1,
+        max_seconds: float = 10.0,
+        progress: Callable[[_core.NoisePoint], object] = lambda _: None,
+    ) -> list[_core.NoisePoint]:
+        """Error rates of decode_soft on BPSK through Gaussian noise, at each Eb/N0 in dB.
+
+        `chase=0` takes the hard decisions. The limits and `progress` are as for simulate.
+        """
+
+        def report(point: _core.NoisePoint) -> None:
+            progress(point)
+
+        return _core.simulate_noise(
+            self._code,
+            [float(ratio) for ratio in ebn0],
+            seed,
+            max_failures,
+            max_words,
+            max_seconds,
+            self._settings.for_decoding(),
+            self._settings.as_text(chase=chase, max_cost=max_cost, max_corrections=max_corrections),
             report,
         )

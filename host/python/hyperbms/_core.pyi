@@ -41,12 +41,18 @@ class Code:
 class Encoder:
     def __init__(self, code: Code, options: Options, /) -> None: ...
     def encode(self, messages: NDArray[np.uint8], words: NDArray[np.uint8]) -> None: ...
+    def encode_ragged(
+        self, messages: NDArray[np.uint8], lengths: NDArray[np.uintp], words: NDArray[np.uint8]
+    ) -> None: ...
     def encode_shards(self, shards: list[NDArray[np.uint8]], length: int) -> None: ...
 
 class Decoder:
     backend: str
     def check(self, words: NDArray[np.uint8], results: NDArray[np.int8], /) -> None: ...
-    def __init__(self, code: Code, options: Options, /) -> None: ...
+    def __init__(self, code: Code, options: Options, settings: str, /) -> None: ...
+    def decode_ragged(
+        self, words: NDArray[np.uint8], lengths: NDArray[np.uintp], results: NDArray[np.int8]
+    ) -> None: ...
     def decode_shards(
         self, shards: list[NDArray[np.uint8]], results: NDArray[np.int8], lost: NDArray[np.uint8]
     ) -> None: ...
@@ -77,7 +83,7 @@ class FrameEncoder:
 class FrameDecoder:
     backend: str
     def check(self, frames: NDArray[np.uint8], results: NDArray[np.int8], /) -> None: ...
-    def __init__(self, frame: Frame, options: Options, /) -> None: ...
+    def __init__(self, frame: Frame, options: Options, settings: str, /) -> None: ...
     def decode(
         self,
         frames: NDArray[np.uint8],
@@ -86,6 +92,16 @@ class FrameDecoder:
         positions: NDArray[np.int32],
         error_counts: NDArray[np.int8],
         erasure_counts: NDArray[np.int32],
+    ) -> None: ...
+
+class SoftDecoder:
+    values_each: int
+    def __init__(self, subject: Code | Frame, options: Options, settings: str, /) -> None: ...
+    def decode(
+        self,
+        values: NDArray[np.int8 | np.float32],
+        out: NDArray[np.uint8],
+        results: NDArray[np.int8],
     ) -> None: ...
 
 _DeviceView = tuple[int, int, bool]
@@ -168,6 +184,17 @@ class SimulationPoint:
     symbol_error_rate: Estimate
     exact_word_error_rate: float
 
+class NoisePoint:
+    ebn0: float
+    words: int
+    detected: int
+    miscorrected: int
+    bit_errors: int
+    word_error_rate: Estimate
+    miscorrection_rate: Estimate
+    bit_error_rate: Estimate
+    uncoded_bit_error_rate: float
+
 class Identification:
     code: str
     frame: str
@@ -208,6 +235,7 @@ def identify_file(
 def backends() -> list[str]: ...
 def frame_presets() -> list[str]: ...
 def presets() -> list[str]: ...
+def product_presets() -> list[str]: ...
 def describe(code: Code, /) -> CodeInfo: ...
 def design(
     *,
@@ -230,4 +258,16 @@ def simulate(
     progress: Callable[[SimulationPoint], None],
     /,
 ) -> list[SimulationPoint]: ...
-def to_csv(points: Sequence[SimulationPoint], /) -> str: ...
+def simulate_noise(
+    code: Code,
+    ebn0: Sequence[float],
+    seed: int,
+    max_failures: int,
+    max_words: int,
+    max_seconds: float,
+    options: Options,
+    settings: str,
+    progress: Callable[[NoisePoint], None],
+    /,
+) -> list[NoisePoint]: ...
+def to_csv(points: Sequence[SimulationPoint] | Sequence[NoisePoint], /) -> str: ...

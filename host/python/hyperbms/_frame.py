@@ -13,6 +13,7 @@ from hyperbms._arrays import Buffer, Bytes, SomeBuffer, require_writable, take_p
 from hyperbms._code import Code
 from hyperbms._device import DecodedOnDevice, DeviceCodec
 from hyperbms._device_arrays import DeviceArray, OnDevice, is_on_device, refuse_stream
+from hyperbms._soft import SoftDecoders
 from hyperbms._workers import Decoders, Pool, Settings
 
 
@@ -47,15 +48,22 @@ class Frame:
         threads: int = 1,
         max_corrections: int | None = None,
         recognize_blank: bool = False,
+        iterations: int | None = None,
+        best_effort: bool = False,
     ) -> None:
-        settings = Settings(backend, order, threads, max_corrections, recognize_blank)
+        settings = Settings(
+            backend, order, threads, max_corrections, recognize_blank, iterations, best_effort
+        )
         if code is None:
             frame = _core.Frame(spec)
         else:
             frame = _core.Frame(spec, _core.Code(code.spec if isinstance(code, Code) else code))
         self._settings, self._frame = settings, frame
         self._encoders = Pool(partial(_core.FrameEncoder, frame, settings.for_encoding()))
-        self._decoders = Decoders(partial(_core.FrameDecoder, frame, settings.for_decoding()))
+        self._decoders = Decoders(
+            partial(_core.FrameDecoder, frame, settings.for_decoding(), settings.as_text())
+        )
+        self._soft = SoftDecoders(frame, settings)
         self._on_device = DeviceCodec(frame, settings)
 
     @property
@@ -155,6 +163,25 @@ class Frame:
         code, shape = self._frame.code, (len(rows), self.words)
         outcome = self._decoders.decode(code, rows, shape, erasures, positions)
         return DecodedFrames(given.same_kind(rows), *outcome)
+
+    def decode_soft(
+        self,
+        values: ArrayLike,
+        *,
+        chase: int | None = None,
+        positive: Literal[0, 1] = 0,
+        max_cost: float | None = None,
+        max_corrections: int | None = None,
+    ) -> DecodedFrames:
+        """As Code.decode_soft, from a value for each bit of the frames."""
+        frames, each = self._soft.decode(
+            values,
+            chase=chase,
+            positive=positive,
+            max_cost=max_cost,
+            max_corrections=max_corrections,
+        )
+        return DecodedFrames(frames, each[0], each[1], each[2], None)
 
     def check(self, frames: Bytes | Buffer) -> NDArray[np.int8]:
         """Changes nothing. A word's result is 0 for a codeword and FAILED for anything else."""

@@ -23,6 +23,8 @@ class Settings:
     threads: int
     max_corrections: int | None
     recognize_blank: bool
+    iterations: int | None
+    best_effort: bool
 
     def __post_init__(self) -> None:
         if self.order not in ("lex", "graded"):
@@ -33,6 +35,15 @@ class Settings:
         return _core.Options(
             self.backend, graded, self.threads, self.max_corrections, self.recognize_blank
         )
+
+    def as_text(self, **more: float | None) -> str:
+        """The settings that Options has no field for, and any more that are not None."""
+        items = {
+            "iterations": self.iterations,
+            "best_effort": "yes" if self.best_effort else None,
+            **more,
+        }
+        return " ".join(f"{key}={value}" for key, value in items.items() if value is not None)
 
     def for_encoding(self) -> _core.Options:
         return _core.Options(self.backend, False, self.threads, None, False)
