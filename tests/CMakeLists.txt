@@ -17,8 +17,9 @@ function(hyperbms_add_tests name)
 endfunction()
 
 hyperbms_add_tests(hyperbms_allocation_tests allocation_test.cpp)
-hyperbms_add_tests(hyperbms_thread_tests thread_test.cpp)
-hyperbms_add_tests(hyperbms_identify_tests identify_test.cpp)
+# libhyperbms_compat has the names of libfec, which the suites below link.
+hyperbms_add_tests(hyperbms_thread_tests compat_test.cpp thread_test.cpp)
+target_link_libraries(hyperbms_thread_tests PRIVATE hyperbms_compat ${CMAKE_DL_LIBS})
 
 # These are linked twice where there is a toolkit: to CUDA, and to its stand-in.
 add_library(hyperbms_suites OBJECT
@@ -26,20 +27,25 @@ add_library(hyperbms_suites OBJECT
   api_test.cpp
   buffer_test.cpp
   decode_test.cpp
+  derived_test.cpp
   erasure_test.cpp
   footprint_test.cpp
   frame_api_test.cpp
   frame_test.cpp
+  identify_test.cpp
+  product_test.cpp
   protect_api_test.cpp
   protect_test.cpp
+  ragged_test.cpp
   reading_test.cpp
   resident_test.cpp
+  soft_test.cpp
   solver_test.cpp
   spec_test.cpp
   stripe_test.cpp
   symbol_test.cpp
   way_test.cpp)
-set_target_properties(hyperbms_suites PROPERTIES UNITY_BUILD ${HYPERBMS_UNITY} UNITY_BUILD_BATCH_SIZE 0)
+hyperbms_unite(hyperbms_suites 0)
 hyperbms_add_tests(hyperbms_tests)
 target_link_libraries(hyperbms_tests PRIVATE hyperbms_suites)
 target_link_libraries(hyperbms_suites PUBLIC hyperbms_test_support hyperbms_symbols)

@@ -26,6 +26,8 @@ TEST(FramePresets, KeepTheirMeaning) {
       ccsds(4),
       ccsds(5),
       ccsds(8),
+      {"ccsds-tc", "q=2 r=1x63 t=1 tau=0:1 zeros=0:0 data=1x56 endian=big",
+       "size=8 message=0:7 parity=7:1 mask=fe"},
       {"dvb-ts", "rs204-188", "size=204 sync=47 message=0:188 parity=188:16"},
       {"nand-linux-2k", "nand-bch4",
        "size=2112 words=4 message=512w:512 parity=2084+7w:7 invert=yes"},
@@ -35,6 +37,8 @@ TEST(FramePresets, KeepTheirMeaning) {
       {"nand-qualcomm-2k", "bch m=13 t=4 bytes=516",
        "size=2112 words=4 message=528w:464,465+528w:52 parity=517+528w:7 "
        "payload=0:464,465:52,528:464,993:52,1056:464,1521:52,1584:464,2049:36"}};
+  EXPECT_EQ(Frame("dvb-ts SYNC=b8 invert=yes").spec(),
+            "size=204 message=0:188 parity=188:16 sync=b8 invert=yes");
   EXPECT_EQ(frame_presets().size(), std::size(all));
   for (const auto& [name, code, items] : all) {
     EXPECT_EQ(Frame(name).code().spec(), Code(code).spec());
@@ -58,7 +62,8 @@ TEST(FrameStrings, RefusalsNameThePiece) {
   for (const auto& [text, cause] : {
            std::pair{"", "empty"},
            {"ccsds-6", "unknown frame preset 'ccsds-6'"},
-           {"dvb-ts size=3", "stand alone"},
+           {"dvb-ts size=3", "and size=3"},
+           {"size=3 dvb-ts", "stand alone"},
            {"message=0:10 parity=10:2", "size is missing"},
            {"size=12 message=0:10", "parity is missing"},
            {"size=0 message=0:10 parity=10:2", "size=0 is not from 1"},

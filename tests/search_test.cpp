@@ -71,7 +71,7 @@ class Capture {
       while (search.read(bytes, {}) == 1) {
         const size_t k = std::min(starts.size(), frames_.size() - 1);
         EXPECT_TRUE(frames_[k].empty() || frames_[k] == bytes) << "frame " << k;
-        starts.push_back(search.starts()[0]);
+        starts.push_back(search.places()[0]);
       }
       EXPECT_EQ(starts, starts_) << frame_.spec() << ", " << drip << " bytes at a time";
       totals = search.totals();

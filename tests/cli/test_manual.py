@@ -9,6 +9,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from signals import as_kind, as_nrzm, levels
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -36,20 +37,31 @@ def given(words, *flags):
 
 
 def check_decode(run, words):
-    source, target = [word for word in words if word.endswith(".bin") and word != "key.bin"]
+    source, target = [word for word in words if re.fullmatch(r"(?!key)\w+\.[a-z]\w+", word)][-2:]
     layout = given(words, "--code", "--frame")
+    data = DATA[:3000] if "--input" in words or "--nrzm" in words else DATA
+    if any("m=6" in word for word in layout):
+        data = bytes(byte % 64 for byte in data)
     Path("key.bin").write_bytes(DATA[:9216])
-    run("encode", *layout, *given(words, "--scramble"), "--pad", "-", "sent", stdin=DATA)
+    run("encode", *layout, *given(words, "--scramble"), "--pad", "-", "sent", stdin=data)
     run("corrupt", *layout, "--errors", 1, "sent", source)
     if "--search" in words:
         Path(source).write_bytes(b"noise" + Path(source).read_bytes())
+    if "--input" in words or "--nrzm" in words:
+        values = levels(Path(source).read_bytes())
+        kind = (given(words, "--input") or ["packed"])[-1]
+        Path(source).write_bytes(as_kind(kind, as_nrzm(values) if "--nrzm" in words else values))
+    if "hex" in words:
+        size = json.loads(run("info", "--json", *layout).stdout)["word_bytes"]
+        Path(source).write_text(Path(source).read_bytes().hex("\n", size))
     assert re.search(r" 0 clean, \d+ corrected, 0 failed", run(*words).stderr)
     expected = Path("sent").read_bytes()
     if "--message" in words:
         expected = run(
             "decode", *layout, *given(words, "--scramble"), "--message", "sent", "-"
         ).stdout
-    assert Path(target).read_bytes() == expected
+    written = Path(target).read_bytes()
+    assert (bytes.fromhex(written.decode()) if "hex" in words else written) == expected
 
 
 def check(run, line):
@@ -114,7 +126,7 @@ def test_the_man_page_has_every_command_and_flag(run, program):
     sections = {text.split()[0]: text for text in page.split("\n.SS ")[1:]}
     assert list(sections) == re.findall(r"^  hyperbms (\w+)", run("--help").stdout.decode(), re.M)
     for name, text in sections.items():
-        for flag in re.findall(r"^  (--[a-z-]+)", run(name, "--help").stdout.decode(), re.M):
+        for flag in re.findall(r"^  (--[a-z0-9-]+)", run(name, "--help").stdout.decode(), re.M):
             assert f"{flag}\\fR" in text
 
 

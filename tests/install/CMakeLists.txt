@@ -12,3 +12,7 @@ foreach(language c cpp)
   add_executable(round_trip_${language} round_trip.${language})
   target_link_libraries(round_trip_${language} PRIVATE hyperbms::hyperbms)
 endforeach()
+
+add_executable(relinked relinked.c)
+target_compile_definitions(relinked PRIVATE POSITION=5)
+target_link_libraries(relinked PRIVATE hyperbms::compat)

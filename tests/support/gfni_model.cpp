@@ -69,7 +69,8 @@ const simd::Target* gfni_model_target() {
                     [](const simd::Target& target) { return target.name == HYPERBMS_MODEL_BASE; });
   static const simd::Target model{"gfni-model",   base.description,
                                   base.supported, simd::gfni_model::kScreening,
-                                  base.solving,   &simd::gfni_model::kByteSolving};
+                                  base.solving,   &simd::gfni_model::kByteSolving,
+                                  base.soft};
   return &model;
 }
 

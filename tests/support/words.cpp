@@ -53,7 +53,7 @@ std::string random_spec(std::mt19937_64& random, const std::vector<int>& alphabe
 Sample::Sample(const Code& of, size_t size, uint64_t seed)
     : code(of),
       count(size),
-      channel(model_of(code), seed),
+      channel(stored_form(code), seed),
       messages(count * code.message_bytes()),
       sent(count * code.word_bytes()) {
   for (size_t k = 0; k < count; ++k) channel.randomize_message(&messages[k * code.message_bytes()]);
@@ -76,7 +76,7 @@ std::vector<int32_t> Sample::crowded_positions(size_t how_many) {
 }
 
 Results Sample::damage_all(int most) {
-  const Packing packing = model_of(code).packing();
+  const Packing packing = stored_form(code).packing();
   Results errors(count);
   for (size_t k = 0; k < count; ++k) {
     const bool equal_values = channel.below(2) == 0 && code.q() % 2 == 0;
@@ -106,7 +106,7 @@ Decoded decode(const Code& code, const Options& options, Bytes words, const Byte
 testing::AssertionResult keeps_promise(const Sample& sample, const Results& errors,
                                        const Decoded& decoded) {
   const Code& code = sample.code;
-  const Packing packing = model_of(code).packing();
+  const Packing packing = stored_form(code).packing();
   Bytes messages(sample.messages.size());
   Bytes codewords(sample.sent.size());
   code.extract_messages(decoded.words, messages);
@@ -161,6 +161,19 @@ std::vector<std::string> built_gpu_backends() {
   std::vector<std::string> names = built_backends();
   std::erase_if(names, std::not_fn(is_gpu));
   return names;
+}
+
+std::vector<std::string> built_cpu_backends() {
+  std::vector<std::string> names = built_backends();
+  std::erase_if(names, is_gpu);
+  return names;
+}
+
+size_t distance(const Code& code, const uint8_t* first, const uint8_t* second) {
+  const Packing packing = stored_form(code).packing();
+  size_t count = 0;
+  for (size_t k = 0; k < code.n(); ++k) count += packing.get(first, k) != packing.get(second, k);
+  return count;
 }
 
 std::string name_of(const testing::TestParamInfo<std::string>& info) {

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "code/channel.h"
+#include "code/code_model.h"
 #include "hyperbms/hyperbms.hpp"
 
 namespace hyperbms::test {
@@ -62,6 +63,9 @@ Decoded decode(const Code& code, const Options& options, Bytes words, const Byte
 testing::AssertionResult keeps_promise(const Sample& sample, const Results& errors,
                                        const Decoded& decoded);
 
+/// The symbols in which two packed words differ.
+size_t distance(const Code& code, const uint8_t* first, const uint8_t* second);
+
 /// Runs a test on each backend of the build, and skips those that cannot run here.
 class EachBackend : public testing::TestWithParam<std::string> {
  protected:
@@ -72,6 +76,7 @@ class EachBackend : public testing::TestWithParam<std::string> {
 std::vector<std::string> built_backends();
 bool is_gpu(const std::string& backend);
 std::vector<std::string> built_gpu_backends();
+std::vector<std::string> built_cpu_backends();
 std::string name_of(const testing::TestParamInfo<std::string>& info);
 
 /// The message of the Error that `call` throws, or a note that it threw none.
@@ -90,3 +95,6 @@ std::string error_of(Call call) {
 #define HYPERBMS_TEST_EACH_BACKEND(suite) \
   struct suite : EachBackend {};          \
   INSTANTIATE_TEST_SUITE_P(On, suite, testing::ValuesIn(built_backends()), name_of)
+#define HYPERBMS_TEST_EACH_CPU_BACKEND(suite) \
+  struct suite : EachBackend {};              \
+  INSTANTIATE_TEST_SUITE_P(On, suite, testing::ValuesIn(built_cpu_backends()), name_of)
