@@ -7,10 +7,13 @@ find_path(ISAL_HEADERS isa-l.h HINTS ${isal}/include REQUIRED NO_CACHE)
 
 add_executable(hyperbms_bench
   call_sweep.cpp codecs.cpp file_sweep.cpp frame_sweep.cpp gpu_sweep.cpp identify_sweep.cpp
-  loads.cpp main.cpp peers.cpp release_sweep.cpp step_sweep.cpp stripe_sweep.cpp sweeps.cpp
-  twin_sweep.cpp ../tests/support/dumps.cpp)
+  layer_sweep.cpp loads.cpp main.cpp peers.cpp release_sweep.cpp soft_sweep.cpp step_sweep.cpp
+  stripe_sweep.cpp sweeps.cpp twin_sweep.cpp ../tests/support/dumps.cpp)
 target_link_libraries(hyperbms_bench PRIVATE
   hyperbms_streams benchmark::benchmark ${FEC_LIBRARY} ${ISAL_LIBRARY} ${CMAKE_DL_LIBS})
+add_dependencies(hyperbms_bench hyperbms_compat)
+target_compile_definitions(hyperbms_bench PRIVATE
+  HYPERBMS_COMPAT_LIBRARY="$<TARGET_FILE:hyperbms_compat>")
 target_include_directories(hyperbms_bench SYSTEM PRIVATE ${ISAL_HEADERS})
 set_target_properties(hyperbms_bench PROPERTIES UNITY_BUILD ${HYPERBMS_UNITY})
 # The peers and the plain read get every instruction that this machine has.

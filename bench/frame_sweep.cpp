@@ -47,7 +47,7 @@ struct FrameLoad {
     std::generate(payloads.begin(), payloads.end(), std::mt19937(1));
     FrameEncoder(frame).encode(payloads, sent);
     frames = sent;
-    Channel channel(model_of(frame.code()), model_of(frame).placement(), 1);
+    Channel channel(stored_form(frame.code()), model_of(frame).placement(), 1);
     for (size_t first = 0; load == Load::full && first < sent.size(); first += frame.bytes()) {
       if (blanks && channel.below(2) == 0) {
         for (auto* bytes : {&sent, &frames}) std::fill_n(&(*bytes)[first], frame.bytes(), 0xff);

@@ -61,6 +61,8 @@ int main(int argc, char** argv) try {
     hyperbms::bench::add_release_sweep(library);
   hyperbms::bench::add_frame_sweep();
   hyperbms::bench::add_twin_sweep();
+  hyperbms::bench::add_soft_sweep();
+  hyperbms::bench::add_layer_sweep();
   hyperbms::bench::add_file_sweep();
   hyperbms::bench::add_identify_sweep();
   // HYPERBMS_BENCH_GPU=cuda-on-host tries this sweep out without a GPU.

@@ -140,6 +140,22 @@ def print_stripes(section: Section) -> None:
     print_table(f"Stripes beside {peer}", ["", *cases], ([s, *c] for s, c in shapes.items()))
 
 
+def print_soft(section: Section) -> None:
+    header = ["code", "Eb/N0", "backend", "Mb/s of message", "GB/s of values", "times the scalar"]
+    lines = (
+        [
+            *case,
+            who,
+            number(1e3 * m.gigabits),
+            number(m.counter("values") / m.nanoseconds),
+            number(m.counter("ratio")),
+        ]
+        for case, row in section.items()
+        for who, m in row.items()
+    )
+    print_table("Soft values and products", header, lines)
+
+
 def print_worst_steps(section: Section) -> None:
     """The steepest of each family, as a multiple of the time for a word before it."""
     lines = []
@@ -159,6 +175,8 @@ def print_report(sections: dict[str, Section]) -> None:
     print_pairs("Two dimensions beside one row", sections["twins"])
     print_pairs("Two threads", sections["threads"])
     print_pairs("Beside another build", sections["release"])
+    print_pairs("Layers, beside the plain call", sections["layers"])
+    print_soft(sections["soft"])
     print_stripes(sections["stripes"])
     print_worst_steps(sections["steps"])
     stages = measures(sections["stages"])
