@@ -72,6 +72,7 @@ hyperbms_add_objects(hyperbms_host
   decode/backend.cpp
   decode/blank_pages.cpp
   decode/erasure_masks.cpp
+  decode/modified_encoder.cpp
   decode/modified_engine.cpp
   decode/orchestrator.cpp
   decode/reference_backend.cpp

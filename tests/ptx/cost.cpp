@@ -1,6 +1,7 @@
 #include "tests/ptx/cost.h"
 
 #include "code/channel.h"
+#include "code/code_model.h"
 #include "hyperbms/device.h"
 #include "tests/ptx/device_bytes.h"
 #include "tests/ptx/machine.h"
