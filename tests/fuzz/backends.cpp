@@ -56,8 +56,8 @@ void fuzz_backends(FuzzedDataProvider input) {
   while (input.remaining_bytes() > 0) {
     const size_t word = below(count);
     const size_t position = below(code.n());
-    model_of(code).packing().flip(&received.words[word * code.word_bytes()], position,
-                                  below(code.q()));
+    stored_form(code).packing().flip(&received.words[word * code.word_bytes()], position,
+                                     below(code.q()));
     if (masks > 0 && input.ConsumeBool()) erasures[word % masks * code.n() + position] = 1;
   }
 

@@ -1,7 +1,6 @@
 #include "tests/ptx/cost.h"
 
 #include "code/channel.h"
-#include "code/code_model.h"
 #include "hyperbms/device.h"
 #include "tests/ptx/device_bytes.h"
 #include "tests/ptx/machine.h"
@@ -37,7 +36,7 @@ Pass decode(const hyperbms_device_decoder* decoder, const std::vector<uint8_t>& 
 
 Cost cost_of(const std::string& spec, size_t words) {
   const Code code(spec);
-  Channel channel(model_of(code), 1);
+  Channel channel(stored_form(code), 1);
   std::vector<uint8_t> messages(words * code.message_bytes()), sent(words * code.word_bytes());
   for (size_t k = 0; k < words; ++k) channel.randomize_message(&messages[k * code.message_bytes()]);
   Encoder(code).encode(messages, sent);

@@ -182,7 +182,8 @@ TEST_F(StandIn, PinnedMemoryIsNotStaged) {
 TEST_F(StandIn, AutoStagesOnAsManyThreadsAsItIsGiven) {
   Sample sample(Code("rs255-247"), 40'000);
   const CodeModel& code = model_of(sample.code);
-  Dispatcher dispatcher(code, code.bare_placements(), {.threads = 2}, nullptr, {gpu_backend(), 0});
+  Dispatcher dispatcher(code, code.bare_placements(), Options{.threads = 2}, nullptr,
+                        {gpu_backend(), 0});
   std::set<std::thread::id> stagers;
   machine.on_copy = [&](void*, const void*, size_t) { stagers.insert(std::this_thread::get_id()); };
   Results results(sample.count, 1);
