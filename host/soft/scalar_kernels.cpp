@@ -36,7 +36,7 @@ class ScalarTurbo final : public Turbo {
       find_candidates(lines, trials, errata.errata());
       update(lines, TurboWeights(lines.base.t(), turn), line * gap, step);
     }
-    return true;
+    return may_be_codewords(directions_[1 - turn % 2], step, gap);
   }
 
   void decide(ProductBlock& block) override {
@@ -54,6 +54,16 @@ class ScalarTurbo final : public Turbo {
       return std::count(flips.begin(), flips.end(), at) > 0;
     }
   };
+
+  [[nodiscard]] bool may_be_codewords(const TurboLines& lines, size_t gap, size_t step) const {
+    SyndromeTable syndrome(1, syndrome_bytes(lines.base));
+    for (size_t line = 0; line < decisions_.size() / lines.n; ++line, syndrome.clear(syndrome[0])) {
+      for (size_t at = 0; at < lines.base.n(); ++at)
+        lines.columns->add(at, decisions_[line * gap + at * step] ? 1 : 0, syndrome[0]);
+      if (syndrome[0][0] != 0 || syndrome[0][1] != 0) return false;
+    }
+    return true;
+  }
 
   void find_candidates(const TurboLines& lines, SyndromeTable& trials, Errata errata) {
     const auto key = [&](size_t at) {

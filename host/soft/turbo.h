@@ -82,8 +82,8 @@ class Turbo {
   /// Takes the channel's signs, and its magnitudes row after row, which SoftKernels::kGranule more
   /// must follow.
   virtual void start(const ProductBlock& signs, const float* magnitudes, float twice_the_scale) = 0;
-  /// Turns count from 0, and the even ones take the rows. Returns false only if a line across them
-  /// is no codeword under the new decisions.
+  /// Turns count from 0, and the even ones take the rows. Returns whether, under the new
+  /// decisions, each line across them has zeros in the first two bytes of its base's syndrome.
   virtual bool take_turn(int turn) = 0;
   /// Writes the decisions of the latest turn.
   virtual void decide(ProductBlock& block) = 0;
