@@ -86,7 +86,7 @@ def test_the_search_finds_frames_that_only_chase_decodes(run, nrzm):
     ]
     assert run(*flags, "--chase", 0, "-", "-", stdin=capture).stdout == b""
     assert run(*flags, "--report", "words.csv", "-", "-", stdin=capture).stdout == TEXT[:669]
-    rows = list(csv.DictReader(Path("words.csv").open()))
+    rows = list(csv.DictReader(Path("words.csv").read_text().splitlines()))
     assert [row["positions"] for row in rows] == [" ".join(map(str, range(6, 23)))] * 3
 
 
