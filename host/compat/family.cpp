@@ -95,8 +95,13 @@ std::shared_ptr<Family> Family::of(const std::string& spec, BitOrder order) {
   const auto found = std::find_if(latest.begin(), latest.end(), [&](const Kept& one) {
     return one.spec == spec && one.order == order;
   });
-  found != latest.end() ? latest.splice(latest.begin(), latest, found)
-                        : latest.push_front({spec, order, std::make_shared<Family>(spec, order)});
+  if (found != latest.end()) {
+    latest.splice(latest.begin(), latest, found);
+  } else {
+    // The family comes first: GCC 12 unwinds a half-built aggregate wrongly if this throws in it.
+    auto family = std::make_shared<Family>(spec, order);
+    latest.push_front({spec, order, std::move(family)});
+  }
   if (latest.size() > kKeptFamilies) latest.pop_back();
   return latest.front().family;
 }
