@@ -60,6 +60,7 @@ hyperbms_add_objects(hyperbms_host
   code/code_model.cpp
   code/defining_set.cpp
   code/derived_codes.cpp
+  code/hamming_code.cpp
   code/interpolation.cpp
   code/items.cpp
   code/keystream.cpp
@@ -72,6 +73,7 @@ hyperbms_add_objects(hyperbms_host
   decode/backend.cpp
   decode/blank_pages.cpp
   decode/erasure_masks.cpp
+  decode/hamming_engine.cpp
   decode/modified_encoder.cpp
   decode/modified_engine.cpp
   decode/orchestrator.cpp

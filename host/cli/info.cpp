@@ -7,6 +7,7 @@
 #include "cli/grid.h"
 #include "cli/records.h"
 #include "code/derived_codes.h"
+#include "code/hamming_code.h"
 #include "code/syndrome_set.h"
 #include "hyperbms/analysis.hpp"
 
@@ -60,6 +61,12 @@ std::string as_text(const Code& code) {
         code.message_bytes(), rate_of(code), code.t(), as_text(Code(row.name())),
         as_text(Code(column.name())));
   }
+  if (stored_form(code).as<HammingCode>() != nullptr) {
+    return fmt::format(
+        "code     {}\nn        {} symbols in {} bytes\nk        {} symbols in {} bytes\n"
+        "rate     {:.4f}\nt        1, and two errors are always detected\n",
+        code.spec(), code.n(), code.word_bytes(), code.k(), code.message_bytes(), rate_of(code));
+  }
   const CodeInfo info = describe(code);
   const CodeModel& model = base_of(stored_form(code));
   std::string text;
@@ -109,6 +116,7 @@ nlohmann::ordered_json as_json(const Code& code) {
     json["columns"] = as_json(Code(product->line(ProductCode::kColumns).name()));
     return json;
   }
+  if (stored_form(code).as<HammingCode>() != nullptr) return json;
   const CodeInfo info = describe(code);
   json.update({{"shape", info.shape},
                {"tau", info.tau},

@@ -172,8 +172,8 @@ void CodeModel::lay_out(const std::vector<Point>& parity) {
 const CodeModel& model_of(const StoredCode& code, std::string_view purpose) {
   if (const auto* model = code.as<CodeModel>()) return *model;
   fail(Status::unsupported,
-       "{} needs a code that is not extended, punctured or a product, and \"{}\" is", purpose,
-       code.name());
+       "{} needs a code that is not extended, punctured or a product, nor hamming, and \"{}\" is",
+       purpose, code.name());
 }
 
 }  // namespace hyperbms

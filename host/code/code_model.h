@@ -88,7 +88,7 @@ class CodeModel final : public StoredCode {
   std::vector<size_t> scanned_;  // for each parity cell as scanned, its index in the parity
 };
 
-/// Gives the algebra of a code. For one that is extended, punctured or a product it throws, and
+/// Gives the algebra of a code. For one that is of another kind it throws, and
 /// says that `purpose` needs another.
 const CodeModel& model_of(const StoredCode& code, std::string_view purpose);
 inline const CodeModel& model_of(const Code& code, std::string_view purpose = "this") {

@@ -4,7 +4,7 @@
 #include <numeric>
 
 #include "code/classic_codes.h"
-#include "code/items.h"
+#include "code/hamming_code.h"
 
 namespace hyperbms {
 namespace {
@@ -23,6 +23,8 @@ std::shared_ptr<const StoredCode> make_line_code(const Spec& spec) {
 Spec read_factor(std::string_view text) {
   if (text.find_first_not_of(" \t\r\n") == std::string_view::npos)
     refuse("a product needs a code on each side of its *");
+  if (split_words(text, "").front() == "hamming")
+    refuse("a product is of bch or rs codes, and hamming is neither");
   Spec spec = parse_spec(text);
   if (spec.shape.i != 1 || !spec.big_endian || !spec.data || spec.q % 2 != 0)
     refuse("a product is of bch or rs codes, and \"{}\" is neither", to_string(spec));
@@ -81,11 +83,13 @@ ProductCode::ProductCode(const Spec& rows, const Spec& columns) : StoredCode(row
 }
 
 std::shared_ptr<const StoredCode> make_code(std::string_view text) {
-  const std::vector<std::string> words = split_words(text, "");
+  const std::vector<std::string> words = split_words(text, "=");
   for (const Preset& preset : product_preset_table()) {
     if (words.size() == 1 && words[0] == preset.name) text = preset.spec;
   }
   const std::vector<std::string_view> factors = split_at(text, '*');
+  if (factors.size() == 1 && !words.empty() && words[0] == "hamming")
+    return std::make_shared<const HammingCode>(ItemList(std::span(words).subspan(1)));
   if (factors.size() == 1) return make_line_code(parse_spec(text));
   if (factors.size() > 2) refuse("a product has two codes, and this has {}", factors.size());
   const Spec rows = read_factor(factors[0]);
@@ -93,6 +97,7 @@ std::shared_ptr<const StoredCode> make_code(std::string_view text) {
 }
 
 const CodeModel& base_of(const StoredCode& code) {
+  if (const auto* hamming = code.as<HammingCode>()) return hamming->base();
   const auto* modified = code.as<ModifiedCode>();
   return modified != nullptr ? modified->base() : model_of(code, "this");
 }

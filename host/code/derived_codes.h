@@ -45,5 +45,8 @@ std::shared_ptr<const StoredCode> make_code(std::string_view text);
 const CodeModel& base_of(const StoredCode& code);
 
 inline bool is_extended(const StoredCode& code) { return code.n() > base_of(code).n(); }
+inline bool is_punctured(const StoredCode& code) {
+  return code.as<ModifiedCode>() != nullptr && !is_extended(code);
+}
 
 }  // namespace hyperbms

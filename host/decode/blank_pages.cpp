@@ -5,13 +5,26 @@
 
 #include "base/fail.h"
 #include "circuit/word_bytes.h"
+#include "code/hamming_code.h"
 #include "code/scalar_word.h"
 
 namespace hyperbms {
 
+static bool is_codeword(const StoredCode& code, const StoredWord& word) {
+  uint32_t sum = 0;
+  if (const auto* hamming = code.as<HammingCode>()) {
+    for (const int32_t at : code.positions()) sum ^= word.read(at) != 0 ? hamming->column(at) : 0;
+    return sum == 0;
+  }
+  for (size_t k = is_extended(code) ? code.n() : 0; k > 0; --k) sum ^= word.read(k - 1);
+  std::vector<Element> syndrome(base_of(code).checks().size());
+  compute_syndrome(base_of(code), word, syndrome);
+  return sum == 0 && std::all_of(syndrome.begin(), syndrome.end(), std::logical_not{});
+}
+
 bool BlankPages::suit(const StoredCode& code, const Placement& placement) {
   return code.q() == 1 << placement.width() && code.as<ProductCode>() == nullptr &&
-         code.n() >= base_of(code).n();
+         !is_punctured(code);
 }
 
 BlankPages::BlankPages(const StoredCode& code, const Placement& placement, int max_flips)
@@ -24,14 +37,8 @@ BlankPages::BlankPages(const StoredCode& code, const Placement& placement, int m
   if (!suit(code, placement))
     fail(Status::unsupported, "blank pages need a code that is not punctured or a product");
   std::vector<uint8_t> ones(placement.bytes(), 0xff);
-  std::vector<Element> syndrome(base_of(code).checks().size());
   for (size_t word = 0; word < words_.size(); ++word) {
-    const StoredWord blank{placement, Record{{ones.data()}}, word};
-    compute_syndrome(base_of(code), blank, syndrome);
-    unsigned weight = 0;
-    for (size_t k = is_extended(code) ? code.n() : 0; k > 0; --k) weight += blank.read(k - 1);
-    words_[word].is_codeword =
-        weight % 2 == 0 && std::all_of(syndrome.begin(), syndrome.end(), std::logical_not{});
+    words_[word].is_codeword = is_codeword(code, {placement, Record{{ones.data()}}, word});
     words_[word].stretches = stretches_of(code, placement, word);
   }
 }

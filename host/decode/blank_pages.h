@@ -16,7 +16,14 @@ class BlankPages {
 
   /// Throws unless they suit the code.
   BlankPages(const StoredCode& code, const Placement& placement, int max_flips);
+  /// Looks only at these bits of each word, and takes none of the words for a codeword.
+  BlankPages(std::vector<std::vector<Stretch>> words, int max_flips) : max_flips_(max_flips) {
+    for (std::vector<Stretch>& stretches : words) words_.push_back({std::move(stretches)});
+  }
 
+  [[nodiscard]] std::span<const Stretch> stretches(size_t word) const {
+    return words_[word].stretches;
+  }
   /// If all ones is a codeword, ordinary decoding restores it and the word is never called blank.
   [[nodiscard]] bool all_ones_is_codeword(size_t word) const { return words_[word].is_codeword; }
   /// Whether at most `max_flips` of a word's stored bits are zero.

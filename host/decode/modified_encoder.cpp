@@ -1,4 +1,5 @@
 #include "code/messages.h"
+#include "decode/hamming_engine.h"
 #include "decode/modified_engine.h"
 #include "decode/weights.h"
 
@@ -90,6 +91,8 @@ std::vector<std::unique_ptr<BatchEncoder>> make_word_encoders(const Backend& bac
                                                               const StoredCode& code,
                                                               const Placements& placements,
                                                               int threads) {
+  if (const auto* hamming = code.as<HammingCode>())
+    return make_hamming_encoders(backend, *hamming, placements, threads);
   const auto* modified = code.as<ModifiedCode>();
   if (modified == nullptr) return backend.make_encoders(base_of(code), placements, threads);
   require_cpu(backend, "an extended or punctured code");

@@ -1,18 +1,18 @@
 #include "decode/modified_engine.h"
 
 #include <algorithm>
-#include <deque>
 #include <utility>
 
-#include "decode/syndrome_table.h"
+#include "decode/hamming_engine.h"
+#include "decode/layered_screener.h"
 #include "decode/weights.h"
 
 namespace hyperbms {
 namespace {
 
 /// Where the words of a code and of its base lie in one kind of record.
-struct ModifiedPlacement {
-  ModifiedPlacement(const ModifiedCode& code, const Placement& placement)
+struct ModifiedLayer {
+  ModifiedLayer(const ModifiedCode& code, const Placement& placement)
       : own(&placement), base(code.base_placement(placement)) {
     for (size_t word = 0; code.is_extended() && word < placement.words(); ++word) {
       uint8_t& constant = constants.emplace_back();
@@ -23,59 +23,16 @@ struct ModifiedPlacement {
     }
   }
 
-  const Placement* own;
-  Placement base;
-  // An extended code has these for each word: its bits, and the sum of the constant on them.
-  std::vector<std::vector<Stretch>> stretches;
-  std::vector<uint8_t> constants;
-};
+  [[nodiscard]] bool is_transparent() const { return stretches.empty(); }
 
-class ModifiedScreener final : public Screener {
- public:
-  ModifiedScreener(const ModifiedCode& code,
-                   std::shared_ptr<const std::deque<ModifiedPlacement>> placements,
-                   const Engine& base)
-      : placements_(std::move(placements)),
-        base_(base.screener),
-        is_extended_(code.is_extended()),
-        base_suspects_(base.solver->lanes(), syndrome_bytes(code.base())),
-        table_(std::max(kModifiedTile, placements_->front().base.words()), syndrome_bytes(code)),
-        indices_(base_suspects_.group) {}
-
-  void screen(const Batch& batch, Suspects& suspects) override {
-    const ModifiedPlacement& placement =
-        placements_->front().own == batch.placement ? placements_->front() : placements_->back();
-    const Batch shared{batch.parts, &placement.base, batch.count};
-    if (!is_extended_) return base_->screen(shared, suspects);
-
-    // A word that is clean to the base may have its last bit wrong, so all are looked at.
-    const size_t each = placement.base.words();
-    const Batch tile = shared.slice(
-        suspects.record,
-        std::min(std::max<size_t>(kModifiedTile / each, 1), batch.count - suspects.record));
-    if (suspects.word == 0) {
-      table_.screen(*base_, tile, base_suspects_);
-      add_weights(placement, tile);
-    }
-    const size_t end = std::min(tile.words(), suspects.word + suspects.group),
-                 first = suspects.record * each;
-    const size_t found = table_.list_nonzero(suspects.word, end, indices_.data());
-    table_.copy_out({indices_.data(), found}, suspects.syndromes.item(suspects.size));
-    uint32_t* const words = suspects.words() + suspects.size;
-    for (size_t k = 0; k < found; ++k) words[k] = static_cast<uint32_t>(first + indices_[k]);
-    suspects.size += found;
-    suspects.word = end % tile.words();
-    if (suspects.word == 0) suspects.record += tile.count;
-  }
-
- private:
-  void add_weights(const ModifiedPlacement& placement, const Batch& tile) {
-    const size_t each = placement.base.words(), boundary = placement.base.part_bytes(0);
-    const Items weights{table_[0] + table_.bytes() - 1, table_.items().stride};
+  /// Adds the weight of each word, as the last byte of its syndrome.
+  void complete(const Batch& tile, SyndromeTable& table) const {
+    const size_t each = base.words(), boundary = base.part_bytes(0);
+    const Items weights{table[0] + table.bytes() - 1, table.items().stride};
     for (size_t word = 0; word < each; ++word) {
-      std::array<uint8_t, kModifiedTile> sums;
-      std::fill_n(sums.begin(), tile.count, placement.constants[word]);
-      for (Stretch stretch : placement.stretches[word]) {
+      std::array<uint8_t, kTile> sums;
+      std::fill_n(sums.begin(), tile.count, constants[word]);
+      for (Stretch stretch : stretches[word]) {
         const size_t part = stretch.offset < boundary ? 0 : 1;
         stretch.offset -= part * boundary;
         add_stretch(tile.parts[part], stretch, tile.count, sums.data());
@@ -86,12 +43,12 @@ class ModifiedScreener final : public Screener {
     }
   }
 
-  std::shared_ptr<const std::deque<ModifiedPlacement>> placements_;
-  std::shared_ptr<Screener> base_;
-  bool is_extended_;
-  Suspects base_suspects_;
-  SyndromeTable table_;
-  std::vector<int32_t> indices_;
+  static constexpr size_t kTile = kModifiedTile;
+  const Placement* own;
+  Placement base;
+  // An extended code has these for each word: its bits, and the sum of the constant on them.
+  std::vector<std::vector<Stretch>> stretches;
+  std::vector<uint8_t> constants;
 };
 
 /// An extension bit has no locator, so it is settled by the weight once the base is solved. The
@@ -182,18 +139,15 @@ class ModifiedSolver final : public Solver {
 
 std::vector<Engine> make_word_engines(const Backend& backend, const StoredCode& code,
                                       const Placements& placements, int threads) {
+  if (const auto* hamming = code.as<HammingCode>())
+    return make_hamming_engines(backend, *hamming, placements, threads);
   const auto* modified = code.as<ModifiedCode>();
   if (modified == nullptr) return backend.make_engines(base_of(code), placements, threads);
   require_cpu(backend, "an extended or punctured code");
-  const auto all = std::make_shared<std::deque<ModifiedPlacement>>();
-  Placements shared;
-  for (const Placement* placement : placements)
-    shared.push_back(&all->emplace_back(*modified, *placement).base);
-  std::vector<Engine> engines = backend.make_engines(modified->base(), shared, threads);
-  for (Engine& engine : engines) {
-    engine = {std::make_shared<ModifiedScreener>(*modified, all, engine),
-              std::make_shared<ModifiedSolver>(*modified, engine.solver)};
-  }
+  std::vector<Engine> engines =
+      LayeredScreener<ModifiedLayer>::make_engines(backend, *modified, placements, threads);
+  for (Engine& engine : engines)
+    engine.solver = std::make_shared<ModifiedSolver>(*modified, engine.solver);
   return engines;
 }
 

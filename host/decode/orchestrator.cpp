@@ -42,7 +42,7 @@ Orchestrator::Orchestrator(const StoredCode& code, Engine engine, int max_correc
       refiner_(std::move(refiner)),
       max_errors_(max_corrections < code.t() ? max_corrections : INT_MAX),
       max_erasures_(code.max_erasures()),
-      is_punctured_(code.n() < base_of(code).n()),
+      is_punctured_(is_punctured(code)),
       suspects_(engine_.solver->lanes(), syndrome_bytes(code)),
       errata_(suspects_.group, base_of(code).max_erasures() + (refiner_ ? Refiner::kMaxFlips : 0)),
       erasures_(new int32_t[suspects_.group * (max_erasures_ + 1)]),

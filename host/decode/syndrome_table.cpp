@@ -10,6 +10,7 @@ namespace hyperbms {
 constexpr size_t kMaxColumnBytes = size_t{1} << 20;
 
 size_t syndrome_bytes(const StoredCode& code) {
+  if (code.as<HammingCode>() != nullptr) return HammingCode::kSyndromeBytes;
   return SyndromeBits(base_of(code)).bytes() + (is_extended(code) ? 1 : 0);
 }
 
@@ -51,6 +52,7 @@ void SyndromeTable::screen(Screener& screener, const Batch& batch, Suspects& sus
 
 CheckColumns::CheckColumns(const StoredCode& code)
     : bits_(base_of(code)),
+      hamming_(code.as<HammingCode>()),
       is_extended_(is_extended(code)),
       is_tabled_(code.n() * bits_.symbol_bits() * bits_.bytes() <= kMaxColumnBytes),
       table_(is_tabled_ ? code.n() * bits_.symbol_bits() : 0, syndrome_bytes(code)) {
@@ -60,6 +62,11 @@ CheckColumns::CheckColumns(const StoredCode& code)
 }
 
 void CheckColumns::compute(size_t position, unsigned change, uint8_t* syndrome) const {
+  if (hamming_ != nullptr) {
+    for (size_t byte = 0; byte < HammingCode::kSyndromeBytes; ++byte)
+      syndrome[byte] ^= static_cast<uint8_t>(hamming_->column(position) >> 8 * byte);
+    return;
+  }
   const CodeModel& code = bits_.code();
   if (position < code.n())
     bits_.add(code.cell(position), code.element(change), {syndrome, bits_.bytes()});

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "circuit/syndrome_bits.h"
+#include "code/hamming_code.h"
 #include "decode/screener.h"
 
 namespace hyperbms {
@@ -106,6 +107,7 @@ class CheckColumns {
   void compute(size_t position, unsigned change, uint8_t* syndrome) const;
 
   SyndromeBits bits_;
+  const HammingCode* hamming_;  // null for any other code
   bool is_extended_;
   bool is_tabled_;
   SyndromeTable table_;
