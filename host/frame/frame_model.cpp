@@ -46,6 +46,16 @@ std::vector<int32_t> every_nth_symbol(std::span<const int32_t> offsets, size_t w
   return chosen;
 }
 
+/// Gives symbols of `stored` bits the high bits of `width`, as zeros that are not stored.
+std::vector<int32_t> widened(std::span<const int32_t> offsets, size_t stored, size_t width,
+                             BitOrder order) {
+  std::vector<int32_t> wide(offsets.size() / stored * width, Placement::kUnstored);
+  const size_t lead = order == BitOrder::high_first ? width - stored : 0;
+  for (size_t k = 0; k < offsets.size(); ++k)
+    wide[k / stored * width + lead + k % stored] = offsets[k];
+  return wide;
+}
+
 }  // namespace
 
 FrameModel::FrameModel(FrameSpec spec, Code code)
@@ -84,11 +94,11 @@ std::vector<int32_t> FrameModel::claim(std::span<const FramePiece> pieces, int64
     const int64_t start = piece.start + piece.pitch * w;
     if (use == Use::parity && start < 8 * std::ssize(spec_.marker))
       refuse("the {} overlaps the marker", piece.name());
-    for (int64_t offset = start; offset < start + piece.length; ++offset) {
+    for (int64_t bit = start; bit < start + piece.length; ++bit) {
+      const size_t offset = spec_.shuffled(bit);
       if (const Owner owner = owners_[offset]; owner.use != Use::none) {
         refuse("the {} of word {} overlaps the {} of word {}, at byte {} (bit {})", piece.name(),
-               word, owner.use == Use::message ? "message" : "parity", owner.word, offset / 8,
-               offset);
+               word, owner.use == Use::message ? "message" : "parity", owner.word, bit / 8, bit);
       }
       owners_[offset] = {use, static_cast<uint16_t>(word)};
       offsets.push_back(static_cast<int32_t>(offset));
@@ -100,7 +110,8 @@ std::vector<int32_t> FrameModel::claim(std::span<const FramePiece> pieces, int64
 void FrameModel::place_words(const WordGroup& group, int64_t w, size_t first_word) {
   const size_t width = placement_.width();
   const size_t depth = group.interleave;
-  const size_t room = code_.k() * width;
+  const size_t stored = spec_.data_bits.value_or(width), room = code_.k() * stored;
+  if (stored > width) refuse("bits={} is more than the {} of a symbol", stored, width);
   size_t bits = 0;
   for (const FramePiece& piece : group.message) {
     require_inside(piece, w);
@@ -111,16 +122,17 @@ void FrameModel::place_words(const WordGroup& group, int64_t w, size_t first_wor
     refuse("{} has {} bits, more than the {} of the code's message{}", name_of(group.message), bits,
            room, depth > 1 ? fmt::format(" in each of {} words", depth) : "");
   }
-  if (depth > 1 && bits % width != 0) {
+  if (depth > 1 && bits % stored != 0) {
     refuse("{} has {} bits, and interleaving needs whole symbols of {}", name_of(group.message),
-           bits, width);
+           bits, stored);
   }
 
   const std::vector<int32_t> messages = claim(group.message, w, Use::message, first_word);
   const std::vector<int32_t> parities = claim(group.parity, w, Use::parity, first_word);
   for (size_t k = 0; k < depth; ++k) {
-    std::vector<int32_t> message = every_nth_symbol(messages, width, k, depth);
+    std::vector<int32_t> message = every_nth_symbol(messages, stored, k, depth);
     message.insert(message.begin(), room - message.size(), Placement::kUnstored);
+    if (stored < width) message = widened(message, stored, width, spec_.order);
     place_symbols(first_word + k, stored_form(code_).message_positions(), message);
     place_parity(first_word + k, every_nth_symbol(parities, width, k, depth), group);
   }
@@ -137,9 +149,12 @@ void FrameModel::place_parity(size_t word, std::span<const int32_t> offsets,
   if (!mask.empty() && (8 * mask.size() < bits || 8 * mask.size() >= offsets.size() + 8)) {
     refuse("mask= has {} bytes, but a word's parity has {}", mask.size(), (bits + 7) / 8);
   }
-  place_symbols(word, stored_form(code_).parity_positions(), offsets.first(bits));
+  const std::span<const int32_t> rising = stored_form(code_).parity_positions();
+  std::vector<int32_t> positions(rising.begin(), rising.end());
+  if (spec_.reverses_parity) std::reverse(positions.begin(), positions.end());
+  place_symbols(word, positions, offsets.first(bits));
   for (size_t k = 0; k < bits; ++k) {
-    if (!mask.empty() && bit_at(mask.data(), k, spec_.order))
+    if (!mask.empty() && bit_at(mask.data(), spec_.shuffled(k), spec_.order))
       flip_bit(constant_.data(), offsets[k], spec_.order);
     if (!bit_at(constant_.data(), offsets[k], spec_.order))
       flip_bit(empty_frame_.data(), offsets[k], spec_.order);
@@ -162,6 +177,8 @@ void FrameModel::place_symbols(size_t word, std::span<const int32_t> positions,
 
 void FrameModel::choose_payload() {
   const auto append = [&](size_t offset) {
+    if (const auto pair = spec_.swapped; pair && std::ranges::count(*pair, offset / 8) > 0)
+      offset ^= 8 * (pair->front() ^ pair->back());
     append_bits(payload_, {offset, 1});
     ++payload_bits_;
   };
@@ -176,6 +193,8 @@ void FrameModel::choose_payload() {
       if (w > 0 && piece.pitch == 0) continue;
       require_inside(piece, w);
       const int64_t start = piece.start + piece.pitch * w;
+      if ((start | piece.length) % 8 != 0 && !std::ranges::is_sorted(spec_.shuffle))
+        refuse("the {} must be whole bytes, since order= shuffles their bits", piece.name());
       for (int64_t offset = start; offset < start + piece.length; ++offset) {
         if (taken[offset])
           refuse("the {} repeats byte {} (bit {})", piece.name(), offset / 8, offset);

@@ -124,6 +124,29 @@ Scrambler read_scrambler(const Item& item) {
   return Scrambler::none;
 }
 
+void read_order(const Item& item, FrameSpec& spec) {
+  constexpr std::string_view kHighFirst = "76543210";
+  if (item.value == "lsb" || item.value == "01234567") {
+    spec.order = BitOrder::low_first;
+  } else if (std::ranges::is_permutation(item.value, kHighFirst)) {
+    for (size_t k = 0; k < 8; ++k) spec.shuffle[k] = kHighFirst.find(item.value[k]);
+  } else if (item.value != "msb") {
+    refuse("order={} is neither lsb nor msb nor the digits 0 to 7 in some order, like 32107654",
+           item.value);
+  }
+}
+
+std::array<size_t, 2> read_swap(const Item& item, size_t frame_bytes) {
+  const std::vector<std::string_view> texts = split_at(item.value, ':');
+  std::array<size_t, 2> bytes{};
+  for (size_t k = 0; k < bytes.size(); ++k) {
+    bytes[k] = item.number(texts.size() == bytes.size() ? texts[k] : "", "0:2048");
+    if (bytes[k] >= frame_bytes)
+      refuse("swap={} goes past the end of the frame: size={}", item.value, frame_bytes);
+  }
+  return bytes;
+}
+
 bool moves_with_w(const std::vector<FramePiece>& pieces) {
   return std::any_of(pieces.begin(), pieces.end(),
                      [](const FramePiece& piece) { return piece.pitch != 0; });
@@ -145,10 +168,13 @@ WordGroup read_group(const ItemList& items, int unit_bits) {
 /// The keys that hold for the whole frame. Returns the bits in a unit.
 int read_frame_keys(const ItemList& items, FrameSpec& spec) {
   items.allow({"size", "unit", "order", "invert", "mask", "sync", "scramble", "payload", "message",
-               "parity", "words", "interleave"});
+               "parity", "words", "interleave", "bits", "reverse", "swap"});
   const int unit_bits = chooses(items, "unit", "bit", "byte") ? 1 : 8;
   spec.bytes = count_of(&items.required("size"), kMaxFrameBytes);
-  if (chooses(items, "order", "lsb", "msb")) spec.order = BitOrder::low_first;
+  if (const Item* order = items.find("order")) read_order(*order, spec);
+  if (const Item* bits = items.find("bits")) spec.data_bits = count_of(bits, 16);
+  spec.reverses_parity = chooses(items, "reverse", "parity", "none");
+  if (const Item* swap = items.find("swap")) spec.swapped = read_swap(*swap, spec.bytes);
   spec.inverts = chooses(items, "invert", "yes", "no");
   if (const Item* scramble = items.find("scramble")) spec.scrambler = read_scrambler(*scramble);
   if (const Item* mask = items.find("mask")) spec.parity_mask = read_hex(*mask);
@@ -156,6 +182,8 @@ int read_frame_keys(const ItemList& items, FrameSpec& spec) {
   if (const Item* sync = items.find("sync")) {
     spec.marker = read_hex(*sync);
     const size_t limit = std::min(spec.bytes, kMaxMarkerBytes);
+    if (spec.swapped && std::ranges::min(*spec.swapped) < spec.marker.size())
+      refuse("swap= takes a byte of the marker");
     if (spec.marker.size() > limit) refuse("sync={} is longer than {} bytes", sync->value, limit);
   }
   return unit_bits;

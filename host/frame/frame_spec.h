@@ -1,6 +1,8 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -43,12 +45,20 @@ struct FrameSpec {
   std::string_view code;  ///< that of a preset, or empty
   size_t bytes = 0;
   BitOrder order = BitOrder::high_first;
+  /// For each of a byte's bits as the pieces count them, its place in `order`.
+  std::array<uint8_t, 8> shuffle = {0, 1, 2, 3, 4, 5, 6, 7};
+  std::optional<int> data_bits;  ///< the low bits of a message's symbol that are stored
+  bool reverses_parity = false;
+  std::optional<std::array<size_t, 2>> swapped;  ///< bytes that were exchanged before encoding
   bool inverts = false;
   Scrambler scrambler = Scrambler::none;
   std::vector<uint8_t> parity_mask;
   std::vector<uint8_t> marker;
   std::vector<FramePiece> payload;  ///< empty for the bits of all messages
   std::vector<WordGroup> groups;
+
+  /// The offset in `order` of a bit that a piece names.
+  [[nodiscard]] size_t shuffled(size_t bit) const { return bit - bit % 8 + shuffle[bit % 8]; }
 };
 
 struct FramePreset {
