@@ -104,18 +104,29 @@ hyperbms_unite(hyperbms_host 48)
 
 # What works on files and whole dumps.
 hyperbms_add_objects(hyperbms_files
+  tools/identify/catalogue.cpp
   tools/identify/confirm.cpp
+  tools/identify/description.cpp
+  tools/identify/drafts.cpp
   tools/identify/fit.cpp
   tools/identify/identify.cpp
+  tools/identify/key_model.cpp
+  tools/identify/marker_swap.cpp
+  tools/identify/page_classes.cpp
   tools/identify/page_sample.cpp
   tools/identify/places.cpp
+  tools/identify/recognize.cpp
   tools/identify/roots.cpp
   tools/identify/scan.cpp
+  tools/identify/scrambler.cpp
   tools/identify/search.cpp
+  tools/identify/shift_register.cpp
+  tools/identify/survey.cpp
   tools/identify/task.cpp
   tools/io/input_file.cpp
   tools/io/output_file.cpp
   tools/io/permissions.cpp
+  tools/io/pipe_head.cpp
   tools/io/raw_buffer.cpp
   tools/io/storage.cpp
   tools/io/stream.cpp

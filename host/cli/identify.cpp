@@ -1,24 +1,46 @@
 #include <fmt/format.h>
 
+#include "base/fail.h"
 #include "cli/commands.h"
 #include "cli/frame_info.h"
 #include "cli/progress.h"
-#include "tools/identify/search.h"
+#include "tools/identify/identify.h"
 
 namespace hyperbms::cli {
 namespace {
 
-std::string found_as_text(const Identification& found) {
-  return fmt::format("--code \"{}\" --frame \"{}\"{}\n\n{}\n{}", found.code, found.frame,
-                     found.needs_blank ? " --blank" : "", found.report,
-                     draw_words(Frame(found.frame, Code(found.code))));
+/// Quotes a name, if a shell would not take it as one word.
+std::string as_argument(const std::string& name) {
+  const auto is_plain = [](unsigned char letter) {
+    return std::isalnum(letter) != 0 || std::string_view("._-/").find(letter) != std::string::npos;
+  };
+  if (std::ranges::all_of(name, is_plain)) return name;
+  std::string quoted = "'";
+  for (const char letter : name) quoted += letter == '\'' ? "'\\''" : std::string(1, letter);
+  return quoted + "'";
 }
 
-std::string found_as_json(const Identification& found) {
+std::string found_as_text(const flash::Finding& finding, const std::string& key) {
+  const Identification& found = finding.counts;
+  const bool has_key = finding.scrambling.period > 0;
+  return fmt::format(
+      "--code \"{}\" --frame \"{}\"{}{}\n\n{}{}\n{}", found.code, found.frame,
+      found.needs_blank ? " --blank" : "",
+      has_key ? " --scramble " + (key.empty() ? "KEY" : as_argument(key)) : "", found.report,
+      has_key && key.empty()     ? "--save-key KEY writes the key that --scramble takes\n"
+      : !has_key && !key.empty() ? "the pages have no key, so none was saved\n"
+                                 : "",
+      draw_words(Frame(found.frame, Code(found.code))));
+}
+
+std::string found_as_json(const flash::Finding& finding) {
+  const Identification& found = finding.counts;
   using Json = nlohmann::ordered_json;
   const auto or_null = [](const std::string& text) { return text.empty() ? Json() : Json(text); };
   const Json json{{"code", or_null(found.code)},
                   {"frame", or_null(found.frame)},
+                  {"controller", or_null(finding.description.controller)},
+                  {"key_period", finding.scrambling.period},
                   {"needs_blank", found.needs_blank},
                   {"pages", found.pages},
                   {"words", found.words},
@@ -36,6 +58,8 @@ class Identify {
                     "The bytes of a page with its spare area (default: the usual sizes that divide "
                     "the dump)");
     app.add_flag("--json", json_, "Write one JSON object");
+    app.add_option("--save-key", key_, "Write the key of a scrambled dump, for --scramble")
+        ->type_name("FILE");
     app.add_option("IN", in_, "A raw dump, or - for standard input")->required();
   }
 
@@ -45,24 +69,31 @@ class Identify {
       fmt::print(stderr, "warning: {} does not hold whole pages of {} bytes\n", input.name(),
                  page_);
     }
+    if (key_ == "-") fail(Status::invalid_argument, "--save-key needs a file");
+    std::optional<OutputFile> key;
+    if (!key_.empty()) key.emplace(key_, Origin{&input, {{in_, "the dump"}}});
     Progress progress;
-    const Identification found = flash::identify(input, page_, [&](double share) {
+    const flash::Finding found = flash::identify(input, page_, key.has_value(), [&](double share) {
       progress.show(share == 0 ? "reading pages" : fmt::format("searching: {:.0f}%", 100 * share));
     });
     progress.clear();
+    if (key && found.scrambling.period > 0) {
+      key->write(found.scrambling.key);
+      key->commit(Lacks::nothing);
+    }
     if (json_) print(found_as_json(found));
-    if (!found.found()) {
-      fmt::print(stderr, "{}", found.report);
+    if (!found.counts.found()) {
+      fmt::print(stderr, "{}", found.counts.report);
       return kUncorrected;
     }
-    if (!json_) print(found_as_text(found));
+    if (!json_) print(found_as_text(found, key_));
     return kSuccess;
   }
 
  private:
   uint64_t page_ = 0;
   bool json_ = false;
-  std::string in_;
+  std::string key_, in_;
 };
 
 }  // namespace

@@ -12,6 +12,8 @@ namespace hyperbms {
 struct BitRun {
   size_t offset;
   size_t length;
+
+  bool operator==(const BitRun&) const = default;
 };
 
 /// Adds a run to a list, as a part of the last one if it goes on from that.

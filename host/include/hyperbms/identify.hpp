@@ -1,4 +1,4 @@
-// Finds the BCH code and the layout of a raw NAND dump.
+// Finds the code and the layout of a raw NAND dump. One that needs a key is left to extract.hpp.
 #pragma once
 
 #include <filesystem>

@@ -1,74 +1,156 @@
 #include "tools/identify/confirm.h"
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 #include <set>
+
+#include "code/hamming_code.h"
+#include "frame/frame_model.h"
+#include "tools/identify/marker_swap.h"
 
 namespace hyperbms::flash {
 namespace {
 
-/// A description needs this much evidence, since a run tries a few hundred of them.
+/// A description needs this much evidence, since a run tries a few thousand of them.
 constexpr double kProofBits = 48;
 
-/// The distinct words with one number in their pages. A repeated word proves nothing new.
+/// The words with one number in their pages. A repeated parity proves nothing new.
 struct Column {
-  std::set<std::vector<uint8_t>> sectors;
-  size_t failed = 0;
+  std::set<std::vector<Symbol>> parities;
+  size_t decoded = 0, failed = 0;
   double evidence = 0;
 };
 
-bool is_proof(const std::vector<Column>& columns) {
-  double sum = 0, most = 0;
-  for (const Column& column : columns) {
-    if (column.failed > column.sectors.size() || column.evidence < -1.0 * kProofBits / 8)
-      return false;
-    sum += column.evidence;
-    most = std::max(most, column.evidence);
+class Tally {
+ public:
+  Tally(const Description& guess, std::span<const Page> pages)
+      : frame_(guess.make_frame()),
+        results_(pages.size() * frame_.words()),
+        positions_(results_.size() * frame_.code().t()),
+        columns_(frame_.words()) {
+    for (const Page page : pages) frames_.insert(frames_.end(), page.begin(), page.end());
+    FrameDecoder(frame_, {.recognize_blank = true})
+        .decode(frames_, results_, {.positions = positions_});
   }
-  // One column says nothing about the pitch.
-  return sum >= kProofBits && (columns.size() == 1 || sum - most >= kProofBits / 2);
-}
+
+  [[nodiscard]] Page corrected(size_t page) const {
+    return std::span(frames_).subspan(page * frame_.bytes(), frame_.bytes());
+  }
+  [[nodiscard]] bool has_failed(size_t page) const {
+    return std::ranges::count(results_of(page), kFailed) > 0;
+  }
+  /// Whether a page has no word that fails, or one that tells for the description.
+  [[nodiscard]] bool fits(size_t page) {
+    for (size_t word = 0; word < frame_.words(); ++word) {
+      const int8_t result = results_of(page)[word];
+      if (result >= 0 && !telling_parity(page, word).empty()) return true;
+    }
+    return !has_failed(page);
+  }
+
+  void count(size_t page, Identification& counts) {
+    const Code& code = frame_.code();
+    ++counts.pages;
+    for (size_t word = 0; word < frame_.words(); ++word) {
+      const int8_t result = results_of(page)[word];
+      counts.needs_blank |= result == kBlank;
+      if (result == kBlank) continue;
+      ++counts.words;
+      Column& column = columns_[word];
+      if (result == kFailed) {
+        ++column.failed;
+        column.evidence += evidence_of(code, kFailed);
+        continue;
+      }
+      ++counts.decoded;
+      counts.errors += result;
+      counts.most_errors = std::max<int>(counts.most_errors, result);
+      for (int error = 0; error < result; ++error)
+        ++flips_[positions_[(page * frame_.words() + word) * code.t() + error]];
+      const std::vector<Symbol> parity = telling_parity(page, word);
+      column.decoded += parity.empty() ? 0 : 1;
+      if (!parity.empty() && column.parities.insert(parity).second)
+        column.evidence += evidence_of(code, result);
+    }
+  }
+
+  [[nodiscard]] bool is_proof(Proof proof, size_t decoded, size_t strangers) const {
+    double most = 0, all = 0;
+    for (const Column& column : columns_) {
+      const size_t most_failed =
+          proof == Proof::strict ? column.parities.size() : 4 * column.decoded;
+      if (column.failed > most_failed || column.evidence < -kProofBits / 8) return false;
+      all += column.evidence;
+      most = std::max(most, column.evidence);
+    }
+    const double sum = all - static_cast<double>(strangers * frame_.words());
+    // A mask that was read off a word with a flip decodes too, and spoils that bit in every word.
+    // A Hamming code with its halves exchanged does so in every other.
+    const auto is_everywhere = [&](const auto& flip) {
+      return 4 * flip.second > 3 * decoded || (flip.second >= 8 && 3 * flip.second > decoded);
+    };
+    // One column says nothing about the pitch.
+    return sum >= kProofBits && (columns_.size() == 1 || all - most >= kProofBits / 2) &&
+           std::none_of(flips_.begin(), flips_.end(), is_everywhere);
+  }
+
+ private:
+  [[nodiscard]] std::span<const int8_t> results_of(size_t page) const {
+    return std::span(results_).subspan(page * frame_.words(), frame_.words());
+  }
+
+  /// Gives nothing for a parity of zeros or ones, which any layout finds in erased or empty bytes.
+  [[nodiscard]] std::vector<Symbol> telling_parity(size_t page, size_t word) {
+    const StoredWord stored{model_of(frame_).placement(), Record{{&frames_[page * frame_.bytes()]}},
+                            word};
+    std::vector<Symbol> parity;
+    for (const int32_t position : stored_form(frame_.code()).parity_positions())
+      parity.push_back(stored.read(position));
+    if (std::ranges::count(parity, parity.front()) == std::ssize(parity)) parity.clear();
+    return parity;
+  }
+
+  Frame frame_;
+  std::vector<uint8_t> frames_;
+  std::vector<int8_t> results_;
+  std::vector<int32_t> positions_;
+  std::vector<Column> columns_;
+  std::map<int32_t, size_t> flips_;
+};
 
 }  // namespace
 
-std::optional<Identification> confirm(const Description& guess, std::span<const Page> pages) {
-  const Code code(guess.code);
-  const Frame frame(guess.frame, code);
-  std::vector<uint8_t> frames;
-  for (const Page page : pages) frames.insert(frames.end(), page.begin(), page.end());
-  std::vector<int8_t> results(pages.size() * frame.words());
-  std::vector<int32_t> positions(results.size() * code.t());
-  FrameDecoder(frame, {.recognize_blank = true}).decode(frames, results, {.positions = positions});
+double evidence_of(const Code& code, int result) {
+  // Under the parity of another sector, half of all Hamming words seem to have one error. The right
+  // description is taken to give none in a fifth of the words, and to fail a tenth.
+  if (stored_form(code).as<HammingCode>() != nullptr)
+    return std::log2(result < 0 ? 0.2 : result == 0 ? 0.4 * static_cast<double>(code.k()) : 1.4);
+  // Otherwise it is taken to fail half of the words, and to give any other result alike.
+  if (result < 0) return -1;
+  double bits = static_cast<double>(code.n() - code.k()) * std::log2(code.q()) -
+                std::log2(2 * (code.t() + 1));
+  for (int k = 0; k < result; ++k)
+    bits -= std::log2(static_cast<double>(code.n() - k) * (code.q() - 1) / (k + 1));
+  return bits;
+}
 
-  Identification found;
-  std::vector<Column> columns(frame.words());
-  std::map<int32_t, size_t> flips;
-  for (size_t k = 0; k < results.size(); ++k) {
-    found.needs_blank |= results[k] == kBlank;
-    if (results[k] == kBlank) continue;
-    ++found.words;
-    Column& column = columns[k % frame.words()];
-    if (results[k] == kFailed) {
-      ++column.failed;
-      column.evidence += evidence_of(code, kFailed);
-      continue;
-    }
-    ++found.decoded;
-    found.errors += results[k];
-    found.most_errors = std::max<int>(found.most_errors, results[k]);
-    for (int error = 0; error < results[k]; ++error) ++flips[positions[k * code.t() + error]];
-    const Interval head = guess.layout.head_of(static_cast<int>(k % frame.words()));
-    const uint8_t* const page = &frames[k / frame.words() * frame.bytes()];
-    if (column.sectors.emplace(page + head.start, page + head.end).second)
-      column.evidence += evidence_of(code, results[k]);
+std::optional<Finding> confirm(const Description& guess, std::span<const Page> pages, Proof proof,
+                               bool are_differences) {
+  Tally tally(guess, pages);
+  Finding found{guess};
+  std::vector<Page> whole;
+  for (size_t page = 0; page < pages.size(); ++page) {
+    found.fits.push_back(tally.fits(page));
+    if (found.fits.back() || proof == Proof::strict) tally.count(page, found.counts);
+    if (!tally.has_failed(page) && !is_zeros(pages[page])) whole.push_back(tally.corrected(page));
   }
-  // A mask that was read off a word with a flip decodes too, and spoils that bit in every word.
-  const auto is_everywhere = [&](const auto& flip) { return 4 * flip.second > 3 * found.decoded; };
-  if (!is_proof(columns) || std::any_of(flips.begin(), flips.end(), is_everywhere))
+  if (!tally.is_proof(proof, found.counts.decoded, pages.size() - found.counts.pages))
     return std::nullopt;
-  found.code = guess.code;
-  found.frame = guess.frame;
-  found.pages = pages.size();
+  const MarkerSwap swap = find_marker_swap(guess, whole, are_differences);
+  if (swap.is_unclear) return std::nullopt;
+  found.description.swapped = swap.byte;
+  found.shows_swap = swap.holds_data;
   return found;
 }
 

@@ -1,11 +1,42 @@
 #pragma once
 
 #include "hyperbms/identify.hpp"
-#include "tools/identify/fit.h"
+#include "tools/identify/description.h"
 
 namespace hyperbms::flash {
 
-/// Decodes pages that had no part in a description. Unless they prove it, there is no result.
-std::optional<Identification> confirm(const Description& guess, std::span<const Page> pages);
+/// The bits by which a decoder's result is likelier under the right description than under a wrong
+/// one. The chance that the sum for any number of wrong words is above b is at most 2^-b.
+double evidence_of(const Code& code, int result);
+
+/// A key that was put on the pages after encoding, and the register that makes it.
+struct Scrambling {
+  size_t period = 0;  ///< in pages; 0 if there is no key
+  uint64_t polynomial = 0;
+  std::vector<uint8_t> key{};  ///< one period, with zeros where no word lies
+  size_t lost_seeds = 0;       ///< of words that have written pages, but none good enough
+};
+
+/// A description, and the pages that prove it.
+struct Finding {
+  Description description;
+  Identification counts{};   ///< of the pages that fit
+  std::vector<bool> fits{};  ///< for each page that was tried
+  bool shows_swap = false;   ///< the byte that was exchanged holds data in some of them
+  Scrambling scrambling{};
+};
+
+/// How much of a page's damage a proof forgives.
+enum class Proof {
+  /// A guess that was fitted to the dump must decode most of each of its words.
+  strict,
+  /// A known layout may be that of only some pages, and those may be badly worn.
+  lenient,
+};
+
+/// Decodes pages that had no part in a description. Unless they prove it, there is no result. They
+/// also say whether the bad-block marker was swapped, and with which byte.
+std::optional<Finding> confirm(const Description& guess, std::span<const Page> pages, Proof proof,
+                               bool are_differences = false);
 
 }  // namespace hyperbms::flash

@@ -8,7 +8,7 @@
 #include <map>
 #include <utility>
 
-#include "code/bit_runs.h"
+#include "tools/identify/confirm.h"
 
 namespace hyperbms::flash {
 namespace {
@@ -37,21 +37,10 @@ void add_to_each(Bytes& words, const Bytes& constant) {
     add_bytes(constant.data(), &words[start], constant.size());
 }
 
-/// The degree of the generator. From t = 65 on, some of the roots are conjugates of others.
-int parity_bits(const Field& field, int t) {
-  int bits = 0;
-  for (int power = 1; power < 2 * t; power += 2) {
-    int conjugates = 1, other = 2 * power % field.units();
-    for (; other > power; other = 2 * other % field.units()) ++conjugates;
-    bits += other == power ? conjugates : 0;
-  }
-  return bits;
-}
+Bch bch_of(const Root& root, int t) { return {root.field->degree(), t, root.polynomial}; }
 
 std::string name_code(const Root& root, int t, int word_bits) {
-  const int k = word_bits - parity_bits(*root.field, t);
-  return fmt::format("bch m={} t={} {}={} poly={:#x}", root.field->degree(), t,
-                     k % 8 == 0 ? "bytes" : "k", k % 8 == 0 ? k / 8 : k, root.polynomial);
+  return bch_of(root, t).name(word_bits - bch_of(root, t).parity_bits());
 }
 
 /// Codewords back to back are a codeword too, and would pass for one with a longer sector.
@@ -71,8 +60,7 @@ class Trial {
   Trial(const FoundWord& word, int tail_bits)
       : word_(word),
         tail_bits_(tail_bits),
-        name_(name_code(word.root, word.t, 8 * word.place.head.bytes.length() + tail_bits)),
-        code_(name_),
+        code_(name_code(word.root, word.t, 8 * word.place.head.bytes.length() + tail_bits)),
         decoder_(code_) {
     word_.place.tail.end = word.place.tail.start + (tail_bits + 7) / 8;
   }
@@ -113,7 +101,7 @@ class Trial {
       best = layout;
     }
     if (!best) return std::nullopt;
-    return Description{name_, name_frame(*best), *best, inverts_};
+    return describe(*best);
   }
 
  private:
@@ -163,41 +151,24 @@ class Trial {
     return fmt::format("{:02x}", fmt::join(mask, ""));
   }
 
-  [[nodiscard]] std::string name_frame(const PageLayout& layout) const {
-    const auto parity = static_cast<int>(code_.n() - code_.k());
-    const int extra = tail_bits_ - parity;
-    const int unit = extra % 8 == 0 ? 8 : 1;
-    const auto piece = [&](int start_bit, int pitch, int bits) {
-      std::string start =
-          start_bit != 0 || layout.words == 1 ? std::to_string(start_bit / unit) : "";
-      if (layout.words > 1)
-        start += fmt::format("{}{}w", start.empty() ? "" : "+", 8 * pitch / unit);
-      return fmt::format("{}:{}", start, (bits + unit - 1) / unit);
-    };
-    const bool adjoin = layout.tail.start == layout.head.end;
-    const int tail = 8 * layout.tail.start;
-
-    std::string text = fmt::format("size={}", layout.page_bytes);
-    if (unit == 1) text += " unit=bit";
-    if (word_.root.order == BitOrder::low_first) text += " order=lsb";
-    if (layout.words > 1) text += fmt::format(" words={}", layout.words);
-    text += " message=" + piece(0, layout.head_pitch, 8 * layout.head.end + (adjoin ? extra : 0));
-    if (extra > 0 && !adjoin) text += "," + piece(tail, layout.tail_pitch, extra);
-    text += " parity=" + piece(tail + extra, layout.tail_pitch, parity);
-    if (inverts_) text += " invert=yes";
-    if (has_mask_) text += " mask=" + name_mask();
-    if (std::cmp_greater(code_.k(), 8 * layout.sector_bytes)) {
-      text +=
-          " payload=" + (layout.head_pitch == layout.sector_bytes
-                             ? fmt::format("0:{}", 8 * layout.words * layout.sector_bytes / unit)
-                             : piece(0, layout.head_pitch, 8 * layout.sector_bytes));
+  [[nodiscard]] Description describe(const PageLayout& layout) const {
+    Description found{.page_bytes = static_cast<size_t>(layout.page_bytes),
+                      .bch = bch_of(word_.root, word_.t),
+                      .order = word_.root.order == BitOrder::low_first ? kLowFirst : kHighFirst,
+                      .inverts = inverts_,
+                      .mask = has_mask_ ? name_mask() : ""};
+    for (int w = 0; w < layout.words; ++w) {
+      Runs bits{{size_t{8} * layout.head_of(w).start, size_t{8} * layout.head.length()}};
+      append_bits(bits, {size_t{8} * layout.tail_of(w).start, static_cast<size_t>(tail_bits_)});
+      found.words.push_back(
+          {part_of(bits, {0, code_.k()}), part_of(bits, {code_.k(), code_.n() - code_.k()})});
+      append(found.payload, part_of(bits, {0, size_t{8} * layout.sector_bytes}));
     }
-    return text;
+    return found;
   }
 
   FoundWord word_;
   int tail_bits_;
-  std::string name_;
   Code code_;
   Decoder decoder_;
   Bytes constant_;  // as a bare word
@@ -205,14 +176,6 @@ class Trial {
 };
 
 }  // namespace
-
-double evidence_of(const Code& code, int result) {
-  // The right description is taken to fail half of the words, and to give any other result alike.
-  if (result < 0) return -1;
-  auto bits = static_cast<double>(code.n() - code.k()) - std::log2(2 * (code.t() + 1));
-  for (int k = 0; k < result; ++k) bits -= std::log2(static_cast<double>(code.n() - k) / (k + 1));
-  return bits;
-}
 
 std::optional<FoundWord> follow(const Lead& lead) {
   const auto& [head, tail] = lead.place;
@@ -249,7 +212,7 @@ std::optional<Description> fit(const FoundWord& word, std::span<const Page> page
   // One difference does not show where a word ends, since its last bits may be zeros. A word is
   // whole bytes up to its parity, or else with it.
   const Interval tail = word.place.tail;
-  const int parity = parity_bits(*word.root.field, word.t);
+  const int parity = bch_of(word.root, word.t).parity_bits();
   std::optional<Trial> best;
   double most = 0;
   for (int bits = std::max(8 * tail.length() - 7, parity); bits <= 8 * tail.length() + 8; ++bits) {

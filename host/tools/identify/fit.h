@@ -2,9 +2,8 @@
 #pragma once
 
 #include <optional>
-#include <string>
 
-#include "hyperbms/hyperbms.hpp"
+#include "tools/identify/description.h"
 #include "tools/identify/scan.h"
 
 namespace hyperbms::flash {
@@ -19,17 +18,7 @@ struct FoundWord {
 
 std::optional<FoundWord> follow(const Lead& lead);
 
-struct Description {
-  std::string code, frame;
-  PageLayout layout;
-  bool inverts = false;
-};
-
 /// The description that suits these pages best. It is a guess until other pages confirm it.
 std::optional<Description> fit(const FoundWord& word, std::span<const Page> pages);
-
-/// The bits by which a decoder's result is likelier under the right description than for noise. The
-/// chance that the sum for any number of noise words is above b is at most 2^-b.
-double evidence_of(const Code& code, int result);
 
 }  // namespace hyperbms::flash

@@ -1,20 +1,62 @@
-#include "hyperbms/identify.hpp"
+#include "tools/identify/identify.h"
 
-#include "tools/identify/search.h"
+#include <fmt/format.h>
+
+#include "tools/identify/survey.h"
 #include "tools/io/files.h"
+#include "tools/io/pipe_head.h"
 
 namespace hyperbms {
+
+flash::Finding flash::identify(Source& dump, size_t page, bool takes_key,
+                               const std::function<void(double)>& progress) {
+  if (page != 0) require_valid_page(page);
+  SurveyPlan plan{page, dump.size(), false, true, progress ? progress : [](double) {}};
+  std::optional<PipeHead> head;
+  if (!dump.size()) {
+    head.emplace(dump, PipeHead::kUsualMemory, [&] { plan.progress(0); });
+    // Only the length of a pipe tells which sizes divide it.
+    if (page == 0) plan.length = head->drain([&] { plan.progress(0); });
+  }
+  Survey found = survey(head ? *head : dump, plan);
+  // A key that every word shares can be written as a mask, for a caller who has no use for a key.
+  if (!takes_key && !found.findings.empty() && found.findings.front().scrambling.period == 1) {
+    plan.tries_keys = false;
+    if (Survey masked = survey(head ? *head : dump, plan); !masked.findings.empty()) {
+      found = std::move(masked);
+      found.report += "the mask stands for a scrambler, which `extract` takes off the data too\n";
+    }
+  }
+  Finding first = found.findings.empty() ? Finding{} : std::move(found.findings.front());
+  first.counts.report = std::move(found.report);
+  if (!found.findings.empty()) {
+    first.counts.code = first.description.code();
+    first.counts.frame = first.description.frame();
+  }
+  return first;
+}
+
+/// An Identification has no room for a key, and its frame would decode nothing without that.
+static Identification without_key(const flash::Finding& found) {
+  if (found.scrambling.period == 0) return found.counts;
+  Identification none;
+  none.report = fmt::format(
+      "The dump needs a key, which extract finds and takes off. Under it lie\n"
+      "--code \"{}\" --frame \"{}\"\n{}",
+      found.counts.code, found.counts.frame, found.counts.report);
+  return none;
+}
 
 Identification identify(std::span<const uint8_t> dump, size_t page,
                         const std::function<void(double)>& progress) {
   MemorySource source(dump);
-  return flash::identify(source, page, progress);
+  return without_key(flash::identify(source, page, false, progress));
 }
 
 Identification identify_file(const std::filesystem::path& dump, size_t page,
                              const std::function<void(double)>& progress) {
   InputFile file(dump);
-  return flash::identify(file, page, progress);
+  return without_key(flash::identify(file, page, false, progress));
 }
 
 }  // namespace hyperbms

@@ -18,13 +18,12 @@ constexpr std::array kUsualPages = {528,  2112,  2160,  2176,  4224,  4314,  432
                                     8448, 8568,  8628,  8640,  8704,  8832,  8936,  8960,
                                     9216, 17600, 17664, 18048, 18256, 18336, 18432, 18592};
 
-bool is_erased(std::span<const uint8_t> bytes) {
-  static const std::vector<uint8_t> ones(kWindowBytes, 0xff);
-  return !differ(bytes, ones);
-}
+}  // namespace
+
+std::span<const int> usual_page_sizes() { return kUsualPages; }
 
 void require_valid_page(size_t bytes) {
-  const size_t data = std::bit_floor(bytes);
+  const size_t data = data_bytes(bytes);
   if (data >= kLeastSector && data <= kMostData && bytes > data + 1 && bytes <= data + kMostSpare)
     return;
   fail(Status::invalid_argument,
@@ -32,16 +31,6 @@ void require_valid_page(size_t bytes) {
        "give the two together, such as 2112 for 2048 + 64",
        bytes, kLeastSector, kMostData, kMostSpare);
 }
-
-void keep_divisors(std::vector<PageSample>& samples, uint64_t dump_bytes) {
-  std::erase_if(samples, [&](const PageSample& sample) {
-    // Four pages of 528 bytes are also one of 2112, which is much the more common.
-    return dump_bytes % sample.page_bytes() != 0 ||
-           (sample.page_bytes() == 528 && dump_bytes % 2112 == 0);
-  });
-}
-
-}  // namespace
 
 bool differ(std::span<const uint8_t> first, std::span<const uint8_t> second) {
   // Flips seldom share a byte, and other data changes three bits in most bytes that it reaches.
@@ -53,6 +42,47 @@ bool differ(std::span<const uint8_t> first, std::span<const uint8_t> second) {
       telling += std::popcount<unsigned>(first[k] ^ second[k]) >= 3 ? 1 : 0;
   }
   return telling >= kTellingBytes;
+}
+
+bool is_erased(std::span<const uint8_t> bytes) {
+  static const std::vector<uint8_t> ones(kWindowBytes, 0xff);
+  return !differ(bytes, ones);
+}
+
+bool is_zeros(std::span<const uint8_t> bytes) {
+  static const std::vector<uint8_t> zeros(kWindowBytes);
+  return !differ(bytes, zeros);
+}
+
+bool looks_like_noise(std::span<const uint8_t> bytes) {
+  std::array<uint64_t, 256> counts{};
+  uint64_t equal_pairs = 0;
+  for (const uint8_t byte : bytes) equal_pairs += counts[byte]++;
+  // One pair of random bytes in 256 is equal. This allows a quarter more.
+  return 4 * 2 * 256 * equal_pairs <= 5 * bytes.size() * bytes.size();
+}
+
+std::vector<bool> varying_bytes(std::span<const Page> pages) {
+  std::vector<uint32_t> changes(pages.front().size());
+  for (size_t k = 1; k < pages.size(); ++k) {
+    for (size_t byte = 0; byte < changes.size(); ++byte)
+      changes[byte] += pages[k][byte] != pages[k - 1][byte] ? 1 : 0;
+  }
+  std::vector<bool> varies;
+  varies.reserve(changes.size());
+  for (const uint32_t count : changes) varies.push_back(4 * count >= pages.size());
+  return varies;
+}
+
+void visit_spread(uint64_t count, uint64_t finest, const std::function<bool(uint64_t)>& visit) {
+  for (uint64_t stride = std::bit_floor(count); stride >= finest; stride /= 2) {
+    for (uint64_t index = stride; index < count; index += 2 * stride) {
+      if (!visit(index)) return;
+    }
+  }
+  for (uint64_t index = 0; index < count; ++index) {
+    if ((index == 0 || index % finest != 0) && !visit(index)) return;
+  }
 }
 
 void PageSample::offer(std::span<const uint8_t> block, uint64_t offset, size_t length,
@@ -83,6 +113,23 @@ void PageSample::keep_if_new(Page page) {
   }
 }
 
+void PageSample::drop(const std::vector<bool>& marks) {
+  PageSample rest(page_bytes_);
+  const std::vector<Page> all = pages();
+  for (size_t k = 0; k < all.size(); ++k) {
+    if (!marks[k]) rest.keep_if_new(all[k]);
+  }
+  new_at_front_ = std::move(rest.new_at_front_);
+  new_behind_ = std::move(rest.new_behind_);
+}
+
+bool PageSample::has_steady_spare() const {
+  const std::vector<Page> all = pages();
+  if (all.empty()) return false;
+  const std::vector<bool> varies = varying_bytes(all);
+  return std::find(varies.begin() + data_bytes(page_bytes_), varies.end(), false) != varies.end();
+}
+
 bool PageSample::is_enough() const {
   // A dull dump is read on until it gives a fair sample, if not a full one.
   constexpr uint64_t kLongRead = 256 << 20;
@@ -96,57 +143,22 @@ std::vector<Page> PageSample::pages() const {
   return all;
 }
 
-std::vector<PageSample> sample_pages(Source& dump, size_t page_bytes,
+std::vector<PageSample> sample_pages(Source& dump, std::span<const int> sizes,
                                      const std::function<void()>& progress) {
-  std::vector<PageSample> samples(kUsualPages.begin(), kUsualPages.end());
-  const std::optional<uint64_t> size = dump.size();
-  if (page_bytes != 0) {
-    require_valid_page(page_bytes);
-    samples = {PageSample(static_cast<int>(page_bytes))};
-  } else if (size) {
-    keep_divisors(samples, *size);
-  }
-  const auto offer = [&](std::span<const uint8_t> window, uint64_t offset) {
+  constexpr uint64_t kFinestStride = 64;
+  std::vector<PageSample> samples(sizes.begin(), sizes.end());
+  std::vector<uint8_t> buffer(kWindowBytes);
+  const uint64_t blocks = (dump.size().value_or(0) + kBlockBytes - 1) / kBlockBytes;
+  const uint64_t finest = blocks > kFinestStride * kFinestStride ? kFinestStride : 1;
+  visit_spread(blocks, finest, [&](uint64_t block) {
+    dump.seek(block * kBlockBytes);
+    const std::span window = std::span(buffer).first(dump.read(buffer));
     const bool erased = is_erased(window);
-    for (PageSample& sample : samples) sample.offer(window, offset, kBlockBytes, erased);
+    for (PageSample& sample : samples)
+      sample.offer(window, block * kBlockBytes, kBlockBytes, erased);
     progress();
-  };
-  const auto wants_more = [&] {
     return !std::all_of(samples.begin(), samples.end(), std::mem_fn(&PageSample::is_enough));
-  };
-
-  if (size) {
-    // A boot loader at the front often has a code of its own, so the first blocks come from all
-    // over: every 2^k-th, for a falling k. The last pass reads the rest in order, as disks like.
-    constexpr uint64_t kFinestStride = 64;
-    const uint64_t blocks = (*size + kBlockBytes - 1) / kBlockBytes;
-    const uint64_t finest = blocks > kFinestStride * kFinestStride ? kFinestStride : 1;
-    std::vector<uint8_t> window(kWindowBytes);
-    const auto read = [&](uint64_t block) {
-      dump.seek(block * kBlockBytes);
-      offer(std::span(window).first(dump.read(window)), block * kBlockBytes);
-    };
-    for (uint64_t stride = std::bit_floor(blocks); stride >= finest; stride /= 2) {
-      for (uint64_t block = stride; block < blocks && wants_more(); block += 2 * stride)
-        read(block);
-    }
-    for (uint64_t block = 0; block < blocks && wants_more(); ++block) {
-      if (block == 0 || block % finest != 0) read(block);
-    }
-    return samples;
-  }
-
-  // Only the length of a pipe tells which sizes divide it.
-  PeekingSource pipe(dump);
-  uint64_t length = 0;
-  while (page_bytes == 0 || wants_more()) {
-    const std::span<const uint8_t> window = pipe.peek(kWindowBytes);
-    if (window.empty()) break;
-    offer(window, length);
-    length += std::min(window.size(), kBlockBytes);
-    pipe.skip(kBlockBytes);
-  }
-  if (page_bytes == 0) keep_divisors(samples, length);
+  });
   return samples;
 }
 

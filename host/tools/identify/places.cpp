@@ -1,7 +1,6 @@
 #include "tools/identify/places.h"
 
 #include <algorithm>
-#include <bit>
 
 #include "code/spec.h"
 
@@ -32,17 +31,6 @@ void add_heads(std::vector<Head>& heads, int page_bytes, int block, int sector, 
     add(true, word * pitch, {word * pitch + length, word * pitch + length + 1});
 }
 
-/// Parity changes from one page to the next, and most unprotected bytes do not.
-std::vector<bool> varying_bytes(std::span<const Page> pages) {
-  std::vector<bool> varies(pages.front().size());
-  for (size_t byte = 0; byte < varies.size(); ++byte) {
-    size_t changes = 0;
-    for (size_t k = 1; k < pages.size(); ++k) changes += pages[k][byte] != pages[k - 1][byte];
-    varies[byte] = 4 * changes >= pages.size();
-  }
-  return varies;
-}
-
 /// The first few runs of varying bytes, and a word's share of each in case all tails adjoin.
 std::vector<Interval> likely_tails(const Head& head, const std::vector<bool>& varies) {
   constexpr int kRuns = 2;
@@ -62,7 +50,7 @@ std::vector<Interval> likely_tails(const Head& head, const std::vector<bool>& va
 }  // namespace
 
 int words_in(int page_bytes, int sector_bytes) {
-  return static_cast<int>(std::bit_floor<unsigned>(page_bytes)) / sector_bytes;
+  return static_cast<int>(data_bytes(page_bytes)) / sector_bytes;
 }
 
 std::vector<Head> heads_at(int page_bytes, int block, int most_extra) {

@@ -51,7 +51,6 @@ struct PageLayout {
   static Interval moved(Interval run, int by) { return {run.start + by, run.end + by}; }
 };
 
-/// The data of a page is the largest power of 2 that it holds.
 int words_in(int page_bytes, int sector_bytes);
 
 /// The heads that hold the 512 bytes of data with this number, and at most so many bytes beyond

@@ -77,6 +77,17 @@ void Evaluation::accumulate(std::span<const uint8_t> bytes, std::span<const Inte
   }
 }
 
+Element Evaluation::of_bytes(std::span<const uint8_t> bytes) const {
+  Element sum = 0;
+  int weight = log_weight(1 - static_cast<int>(bytes.size()));
+  for (const uint8_t byte : bytes) {
+    sum ^= exp_[byte_logs_[byte] + weight];
+    weight += step_;
+    if (weight >= units_) weight -= units_;
+  }
+  return sum;
+}
+
 void Weights::tabulate(const Root& root) {
   if (field_ == root.field && log_ == root.log) return;
   field_ = root.field;
@@ -92,13 +103,8 @@ void Weights::tabulate(const Root& root) {
 }
 
 int run_of_roots(const Root& root, std::span<const uint8_t> word) {
-  const std::array whole{Interval{0, static_cast<int>(word.size())}};
-  std::vector<Element> sums(word.size() + 1);
   int t = 0;
-  for (; t < kMaxErrors; ++t) {
-    Evaluation(root, 2 * t + 1).accumulate(word, whole, sums.data());
-    if (sums.back() != 0) break;
-  }
+  while (t < kMaxErrors && Evaluation(root, 2 * t + 1).of_bytes(word) == 0) ++t;
   return t;
 }
 

@@ -41,6 +41,8 @@ class Evaluation {
   /// Within each run, makes sums[j] + sums[i] the value of the bytes from i up to j.
   void accumulate(std::span<const uint8_t> bytes, std::span<const Interval> runs,
                   Element* sums) const;
+  /// Gives the value of some bytes, which is not divided: their last bit is the constant term.
+  [[nodiscard]] Element of_bytes(std::span<const uint8_t> bytes) const;
   /// Works out a word's value at a place from such sums: its tail moves up to its head.
   [[nodiscard]] Element of_word(const Element* sums, Interval head, Interval tail) const {
     return sums[head.start] ^ sums[head.end] ^

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "code/bit_runs.h"
+#include "tools/identify/locator.h"
 
 namespace hyperbms::flash {
 namespace {
@@ -61,7 +62,8 @@ class CleanScan final : public Scan {
         end_of_sum_(1 << 15) {
     for (size_t first = 0; first < pages_.size(); ++first) {
       for (size_t second = first + 1; second < pages_.size(); ++second) {
-        if (std::min(second - first, first + pages_.size() - second) <= reach)
+        if (std::min(second - first, first + pages_.size() - second) <= reach ||
+            (reach == 0 && second + 1 == pages_.size()))
           pairs_.emplace_back(first, second);
       }
     }
@@ -192,33 +194,6 @@ class CleanScan final : public Scan {
 
 constexpr int kWornRoots = 12;
 
-/// Berlekamp's steps for a binary code, on the values at root, root^3, ..., until a locator has
-/// foretold two in a row. Returns its degree, or -1.
-int count_flips(const Field& field, std::span<const Element> odd_syndromes) {
-  using Terms = std::array<Element, 2 * kWornRoots + 1>;
-  Terms syndromes{}, locator{1}, auxiliary{1};
-  int degree = 0, auxiliary_degree = 0, shift = 1, foretold = 0;
-  Element auxiliary_discrepancy = 1;
-  for (int step = 1; step < 2 * std::ssize(odd_syndromes); step += 2, shift += 2) {
-    syndromes[step - 1] = field.mul(syndromes[step / 2], syndromes[step / 2]);
-    Element discrepancy = syndromes[step] = odd_syndromes[step / 2];
-    for (int k = 1; k <= degree; ++k) discrepancy ^= field.mul(locator[k], syndromes[step - k]);
-    foretold = discrepancy == 0 ? foretold + 1 : 0;
-    if (foretold == 2) return degree;
-    if (discrepancy == 0) continue;
-    const Terms before = locator;
-    const Element factor = field.div(discrepancy, auxiliary_discrepancy);
-    for (int k = 0; k <= auxiliary_degree; ++k)
-      locator[k + shift] ^= field.mul(factor, auxiliary[k]);
-    if (2 * degree >= step) continue;
-    auxiliary = before;
-    auxiliary_degree = std::exchange(degree, step - degree);
-    auxiliary_discrepancy = discrepancy;
-    shift = 0;
-  }
-  return -1;
-}
-
 class WornScan final : public Scan {
  public:
   WornScan(Page first, Page second, const std::vector<Place>& places)
@@ -240,7 +215,8 @@ class WornScan final : public Scan {
       const int roots = roots_in(place, root);
       for (int k = 0; k < roots; ++k)
         syndromes[k] = at[k].of_word(sums_[k].data(), place.head.bytes, place.tail);
-      const int flips = count_flips(*root.field, std::span(syndromes).first(roots));
+      const Locator<kWornRoots> locator(*root.field, std::span(syndromes).first(roots));
+      const int flips = locator.is_settled() ? locator.degree() : 0;
       if (flips > 0) listener({root, place, first_, second_, flips});
     }
   }

@@ -31,7 +31,7 @@ class Scan {
 };
 
 /// Finds a word that has no flip in two pages, at any tail of these heads. Each page is paired with
-/// the `reach` that follow it.
+/// the `reach` that follow it, or with a reach of 0 only with the last.
 std::unique_ptr<Scan> scan_clean(std::vector<Page> pages, const std::vector<Head>& heads,
                                  size_t reach);
 

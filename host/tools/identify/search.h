@@ -1,11 +1,27 @@
 #pragma once
 
-#include "hyperbms/identify.hpp"
-#include "tools/io/stream.h"
+#include "tools/identify/confirm.h"
 
 namespace hyperbms::flash {
 
-/// Does the work of hyperbms::identify. `progress` sees 0 while the dump is read.
-Identification identify(Source& dump, size_t page, const std::function<void(double)>& progress);
+/// A search needs this many pages that differ.
+inline constexpr size_t kLeastPages = 4;
+
+enum class Effort {
+  glance,  ///< the usual polynomials, and a few hundred others
+  full,
+};
+
+struct SearchOutcome {
+  std::optional<Finding> finding;
+  std::string hint;  ///< on a word that was found, when the rest of its page was not
+};
+
+/// Takes a code that the differences of pages have, and looks for their key.
+using Unscrambler = std::function<std::optional<Finding>(const Description&)>;
+
+/// Searches for a BCH code that the catalogue lacks. `progress` sees the share that is done.
+SearchOutcome search(std::span<const PageSample* const> samples, Effort effort,
+                     const Unscrambler& unscramble, const std::function<void(double)>& progress);
 
 }  // namespace hyperbms::flash

@@ -20,7 +20,8 @@ constexpr std::array<Allowance, 4> kAllowances = {{{5, 3e9}, {3, 2e9}, {3, 0.7e9
 
 }  // namespace
 
-Task::Task(const PageSample& sample, Kind kind) : sample_(&sample), kind_(kind) {
+Task::Task(const PageSample& sample, Kind kind)
+    : sample_(&sample), kind_(kind), zeros_(sample.is_of_differences() ? sample.page_bytes() : 0) {
   const std::unique_ptr<Scan> scan = prepare();
   for (const Root& root : roots()) work_of_pass_ += scan->work(root);
   const auto [passes, work] = kAllowances[static_cast<size_t>(kind)];
@@ -30,6 +31,7 @@ Task::Task(const PageSample& sample, Kind kind) : sample_(&sample), kind_(kind) 
   // What is promised takes a whole pass, however large the spare area.
   if (kind == Kind::clean || kind == Kind::clean_extended)
     steps_ = std::max(steps_, steps_in_pass());
+  if (sample.is_of_differences()) steps_ = std::min(steps_, steps_in_pass());
 }
 
 std::unique_ptr<Scan> Task::prepare() {
@@ -46,7 +48,8 @@ std::unique_ptr<Scan> Task::prepare() {
 
   if (kind_ == Kind::worn_at_edges || kind_ == Kind::worn_anywhere) {
     const std::vector<Page> some = pages_for(0, 2 * kPagesInScan);
-    return scan_worn(some[0], some[1], varying_places(some, kind_ == Kind::worn_at_edges));
+    return scan_worn(some[0], zeros_.empty() ? some[1] : zeros_,
+                     varying_places(some, kind_ == Kind::worn_at_edges));
   }
   const int page_bytes = sample_->page_bytes();
   const int blocks = words_in(page_bytes, kLeastSector);
@@ -55,7 +58,8 @@ std::unique_ptr<Scan> Task::prepare() {
   const bool is_extended = kind_ == Kind::clean_extended;
   std::vector<Page> some = pages_for(block, kPagesInScan);
   // Fewer pages leave time for more of their pairs.
-  const size_t reach = (is_extended ? 1 : 2) * (some.size() < kPagesInScan ? 2 : 1);
+  size_t reach = (is_extended ? 1 : 2) * (some.size() < kPagesInScan ? 2 : 1);
+  if (!zeros_.empty()) some.emplace_back(zeros_), reach = 0;
   return scan_clean(std::move(some), heads_at(page_bytes, block, is_extended ? kMostExtraBytes : 0),
                     reach);
 }

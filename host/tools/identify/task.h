@@ -1,6 +1,7 @@
 // One kind of scan on one sample of pages: which pages, guesses and roots go into each step.
 #pragma once
 
+#include <algorithm>
 #include <array>
 
 #include "tools/identify/scan.h"
@@ -30,6 +31,7 @@ class Task {
   void advance() { ++step_; }
   /// Leaves only the steps that are likeliest to find a code.
   void cut_short();
+  void limit_steps(int most) { steps_ = std::min(steps_, most); }
 
   [[nodiscard]] const PageSample& sample() const { return *sample_; }
   [[nodiscard]] bool is_done() const { return step_ >= steps_; }
@@ -49,6 +51,7 @@ class Task {
 
   const PageSample* sample_;
   Kind kind_;
+  std::vector<uint8_t> zeros_;  // a difference is paired with this, and so gains no more flips
   int step_ = 0, steps_ = 0;
   double work_of_pass_ = 1;
   std::vector<Page> searched_, held_out_;

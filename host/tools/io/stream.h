@@ -75,7 +75,9 @@ class MemorySource final : public Source {
     return count;
   }
   [[nodiscard]] std::optional<uint64_t> size() const override { return bytes_.size(); }
-  void seek(uint64_t offset) override { rest_ = bytes_.subspan(offset); }
+  void seek(uint64_t offset) override {
+    rest_ = bytes_.subspan(std::min<uint64_t>(offset, bytes_.size()));
+  }
   [[nodiscard]] std::string name() const override { return "the input"; }
 
  private:

@@ -1,0 +1,262 @@
+#include "tools/identify/survey.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "tools/identify/recognize.h"
+#include "tools/identify/scrambler.h"
+#include "tools/identify/search.h"
+#include "tools/identify/shift_register.h"
+
+namespace hyperbms::flash {
+namespace {
+
+constexpr std::string_view kTried =
+    "Tried: the catalogue of controllers, and then binary BCH with m = 13, 14 and 15, every\n"
+    "primitive polynomial, t and bit order, and any mask; sectors of 512, 1024 and 2048 bytes,\n"
+    "with up to 32 more protected bytes; parity in the spare area or after each sector.\n";
+constexpr std::string_view kObstacles =
+    "What might be in the way:\n"
+    "  a scrambler that is no shift register, or under four periods of written pages\n"
+    "  another page size, a header in front, or a dump that was read without its spare areas\n"
+    "  another code (LDPC), or an unknown controller whose sectors are split or uneven\n"
+    "  many flips in every sector: read the chip again, and give `extract` each read with --also\n";
+
+std::string report_sample(const PageSample& sample) {
+  const size_t distinct = sample.pages().size();
+  return fmt::format(
+      "  as pages of {} bytes: {} read, {} erased, {} distinct{}\n", sample.page_bytes(),
+      sample.seen(), sample.erased(), distinct,
+      distinct < kLeastPages ? fmt::format(": too few, as it takes {}", kLeastPages) : "");
+}
+
+bool is_steady(const PageSample& sample) {
+  return sample.pages().size() >= 16 && sample.has_steady_spare();
+}
+
+class Surveyor {
+ public:
+  Surveyor(Source& dump, const SurveyPlan& plan) : dump_(dump), plan_(plan) {}
+
+  Survey run() {
+    choose_samples();
+    while (left() >= least_pages() && keep(recognize(samples_))) keep_alive();
+    if (findings_.empty()) try_cut_sizes();
+    // Junk in a few blocks must not hold up a dump whose layout is known.
+    if (plan_.tries_keys && 8 * left() >= first_count_ && left() >= kLeastPages) try_known_keys();
+    if (2 * left() > first_count_) try_search();
+    std::ranges::stable_sort(findings_, std::greater{}, &Weighed::pages);
+    Survey found;
+    for (Weighed& each : findings_) found.findings.push_back(std::move(each.finding));
+    found.report = findings_.empty() ? report_failure() : report_found(found.findings.front());
+    return found;
+  }
+
+ private:
+  struct Weighed {
+    Finding finding;
+    size_t pages;  ///< of the sample
+  };
+
+  void keep_alive() const { plan_.progress(0); }
+  [[nodiscard]] size_t least_pages() const { return plan_.is_eager ? 1 : kLeastPages; }
+  /// The pages that no finding accounts for yet.
+  [[nodiscard]] size_t left() const {
+    size_t most = 0;
+    for (const PageSample& sample : samples_) most = std::max(most, sample.pages().size());
+    return most;
+  }
+  [[nodiscard]] bool divides(int page_bytes) const {
+    return plan_.length.value_or(0) % page_bytes == 0;
+  }
+
+  void choose_samples() {
+    std::vector<int> sizes;
+    if (plan_.page != 0) {
+      require_valid_page(plan_.page);
+      sizes.push_back(static_cast<int>(plan_.page));
+    } else {
+      std::ranges::copy_if(usual_page_sizes(), std::back_inserter(sizes),
+                           [&](int bytes) { return divides(bytes); });
+    }
+    samples_ = sample_pages(dump_, sizes, [&] { keep_alive(); });
+    for (const PageSample& sample : samples_) seen_ += report_sample(sample);
+    drop_unlikely_sizes();
+  }
+
+  /// At a wrong size no byte stays the same from page to page. That is a sign only where there are
+  /// pages enough, and some size does have such a byte.
+  void drop_unlikely_sizes() {
+    if (std::ranges::any_of(samples_, is_steady))
+      std::erase_if(samples_, [](const PageSample& sample) { return !sample.has_steady_spare(); });
+    std::erase_if(samples_,
+                  [&](const PageSample& sample) { return sample.pages().size() < least_pages(); });
+    first_count_ = left();
+  }
+
+  void try_cut_sizes() {
+    if (!plan_.is_eager || plan_.page != 0 || std::ranges::any_of(samples_, is_steady)) return;
+    std::vector<int> sizes;
+    std::ranges::remove_copy_if(usual_page_sizes(), std::back_inserter(sizes),
+                                [&](int bytes) { return divides(bytes); });
+    std::vector<PageSample> cut = sample_pages(dump_, sizes, [&] { keep_alive(); });
+    std::erase_if(cut, [](const PageSample& sample) { return !sample.has_steady_spare(); });
+    if (cut.empty()) return;
+    std::ranges::move(cut, std::back_inserter(samples_));
+    drop_unlikely_sizes();
+    while (left() > 0 && keep(recognize(samples_))) keep_alive();
+  }
+
+  /// Takes a finding, which settles the size of a page. The last stands for all that is left.
+  bool keep(std::optional<Finding> finding, bool is_last = false) {
+    if (!finding) return false;
+    std::erase_if(samples_, [&](const PageSample& sample) {
+      return std::cmp_not_equal(sample.page_bytes(), finding->description.page_bytes);
+    });
+    PageSample& sample = samples_.front();
+    const size_t before = left();
+    if (findings_.empty()) first_count_ = before;
+    sample.drop(is_last ? std::vector(before, true) : finding->fits);
+    finding->counts.needs_blank |= sample.erased() > 0 && !finding->description.inverts;
+    finding->counts.needs_blank |= sample.erased() > 0 && finding->scrambling.period > 0;
+    findings_.push_back({std::move(*finding), before - left()});
+    return true;
+  }
+
+  std::optional<Finding> unscramble(const Description& description) {
+    std::optional<Finding> found = find_scrambler(
+        description, PageClasses(dump_, description.page_bytes, [&] { keep_alive(); }));
+    if (!found) unkeyed_ = description;
+    return found;
+  }
+
+  /// A scrambler makes noise of every page, so only such pages are worth the trouble.
+  void try_known_keys() {
+    for (const PageSample& sample : samples_) {
+      const std::vector<Page> pages = sample.pages();
+      const auto noisy = std::ranges::count_if(
+          pages, [](Page page) { return looks_like_noise(page.first(kLeastSector)); });
+      if (2 * noisy > std::ssize(pages)) {
+        differences_.push_back(
+            PageClasses(dump_, sample.page_bytes(), [&] { keep_alive(); }).differences());
+      }
+    }
+    if (const std::optional<Finding> code = recognize(differences_)) {
+      differences_.clear();
+      const auto is_same = [&](const Weighed& known) {
+        return known.finding.description.code() == code->description.code();
+      };
+      // Pages that are left over because they are worn have no key to find.
+      if (2 * left() > first_count_ || std::ranges::none_of(findings_, is_same))
+        keep(unscramble(code->description), true);
+    }
+  }
+
+  void try_search() {
+    std::vector<const PageSample*> all;
+    for (const auto* samples : {&samples_, &differences_}) {
+      for (const PageSample& sample : *samples) {
+        // Four pages of 528 bytes are also one of 2112, which is much the more common.
+        const auto is_larger = [](const PageSample& other) { return other.page_bytes() == 2112; };
+        if (sample.page_bytes() != 528 || std::ranges::none_of(*samples, is_larger))
+          all.push_back(&sample);
+      }
+    }
+    double share = 0;
+    const std::function<void(double)> progress = plan_.progress;
+    plan_.progress = [&](double done) { progress(share = std::max(share, done)); };
+    SearchOutcome outcome = search(
+        all, Effort::full, [&](const Description& code) { return unscramble(code); },
+        plan_.progress);
+    hint_ = outcome.hint;
+    // One key for every word passes for a mask, under which the data would stay scrambled.
+    if (outcome.finding && !outcome.finding->description.mask.empty() && plan_.tries_keys) {
+      if (std::optional<Finding> keyed = unscramble(outcome.finding->description))
+        outcome.finding = std::move(keyed);
+    }
+    plan_.progress = progress;
+    keep(std::move(outcome.finding), true);
+  }
+
+  [[nodiscard]] std::string report_found(const Finding& found) const {
+    const auto& [description, counts, fits, shows_swap, scrambling] = found;
+    const PageSample& sample = samples_.front();
+    std::string text = fmt::format(
+        "{} of {} words ({:.1f}%) decode in {} pages that the search did not use\n"
+        "they have {} errors, and at most {} in a word\n"
+        "of {} pages read, {} are erased\n",
+        counts.decoded, counts.words,
+        100 * static_cast<double>(counts.decoded) / static_cast<double>(counts.words), counts.pages,
+        counts.errors, counts.most_errors, sample.seen(), sample.erased());
+    if (!description.controller.empty())
+      text += fmt::format("the layout is that of {}\n", description.controller);
+    if (description.swapped) {
+      text +=
+          fmt::format("byte {} was exchanged with the bad-block marker, and swap= undoes that\n",
+                      *description.swapped);
+    }
+    if (scrambling.period > 0) {
+      text += fmt::format("the pages are scrambled by {}\n",
+                          name_scrambler(scrambling.polynomial, scrambling.period));
+    }
+    if (scrambling.lost_seeds > 0)
+      text += fmt::format("{} words of the period are too worn to give a seed\n",
+                          scrambling.lost_seeds);
+    if (const size_t others = first_count_ - findings_.front().pages; others > 0) {
+      text += fmt::format(
+          "{} of {} pages in the sample do not fit it; `extract` takes each block as it is\n",
+          others, first_count_);
+    }
+    return text;
+  }
+
+  [[nodiscard]] std::string report_failure() const {
+    if (seen_.empty() && samples_.empty()) {
+      return "No code was found: no usual page size divides the dump. Give the size of a page with "
+             "its spare area.\n";
+    }
+    std::string text = "No code was found in the dump\n" + seen_;
+    if (left() < kLeastPages) return text + "Read more of the chip, where it holds data.\n";
+    text += kTried;
+    if (unkeyed_) {
+      text += fmt::format(
+          "The pages are scrambled, but no register of up to 32 bits gives their key. Their\n"
+          "differences have --code \"{}\" --frame \"{}\"\n",
+          unkeyed_->code(), unkeyed_->frame());
+    }
+    return text.append(hint_).append(kObstacles);
+  }
+
+  Source& dump_;
+  SurveyPlan plan_;
+  std::vector<PageSample> samples_, differences_;
+  size_t first_count_ = 0;  // of the pages in the sample
+  std::vector<Weighed> findings_;
+  // These three are for a report of failure.
+  std::string seen_, hint_;
+  std::optional<Description> unkeyed_;
+};
+
+}  // namespace
+
+Survey survey(Source& dump, const SurveyPlan& plan) { return Surveyor(dump, plan).run(); }
+
+std::optional<Finding> glance(const PageSample& sample) {
+  if (std::optional<Finding> known = recognize({&sample, 1})) return known;
+  std::optional<Finding> found =
+      search(std::array{&sample}, Effort::glance, {}, [](double) {}).finding;
+  // A few pages cannot tell a mask from a key.
+  return found && found->description.mask.empty() ? found : std::nullopt;
+}
+
+std::string name_scrambler(uint64_t polynomial, size_t period) {
+  std::string text;
+  for (int power = kLongestRegister; power > 0; --power) {
+    if ((polynomial >> power & 1) != 0) text += power > 1 ? fmt::format("x^{} + ", power) : "x + ";
+  }
+  return text + (period > 1 ? fmt::format("1, from seeds that repeat every {} pages", period)
+                            : "1, alike in every page");
+}
+
+}  // namespace hyperbms::flash
