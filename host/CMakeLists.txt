@@ -104,6 +104,15 @@ hyperbms_unite(hyperbms_host 48)
 
 # What works on files and whole dumps.
 hyperbms_add_objects(hyperbms_files
+  tools/extract/ballot.cpp
+  tools/extract/block.cpp
+  tools/extract/extract.cpp
+  tools/extract/extractor.cpp
+  tools/extract/ledger.cpp
+  tools/extract/page_decoder.cpp
+  tools/extract/page_format.cpp
+  tools/extract/reads.cpp
+  tools/extract/wear_map.cpp
   tools/identify/catalogue.cpp
   tools/identify/confirm.cpp
   tools/identify/description.cpp

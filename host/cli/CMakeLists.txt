@@ -6,6 +6,7 @@ add_executable(hyperbms_cli
   design.cpp
   encode.cpp
   erasure_masks.cpp
+  extract.cpp
   frame_info.cpp
   identify.cpp
   info.cpp

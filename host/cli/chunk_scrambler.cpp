@@ -7,15 +7,7 @@
 
 namespace hyperbms::cli {
 
-std::optional<Keystream> read_key(const std::string& path, const std::string& in,
-                                  const Records& records) {
-  if (path.empty()) return std::nullopt;
-  if (records.code().q() != 1 << records.placement().width()) {
-    fail(Status::invalid_argument,
-         "--scramble needs symbols that fill their bits: q = 2, 4, 16, 256 or 65536, or a --frame");
-  }
-  if (path == "-" && in == "-")
-    fail(Status::invalid_argument, "--scramble and IN cannot both be standard input");
+std::vector<uint8_t> read_key_bytes(const std::string& path) {
   constexpr size_t kMaxKeyBytes = size_t{256} << 20;
   constexpr size_t kStep = size_t{1} << 16;
   InputFile file(path);
@@ -28,7 +20,19 @@ std::optional<Keystream> read_key(const std::string& path, const std::string& in
            file.name());
   }
   if (key.empty()) fail(Status::invalid_data, "the scrambling key in {} is empty", file.name());
-  return Keystream(std::move(key));
+  return key;
+}
+
+std::optional<Keystream> read_key(const std::string& path, const std::string& in,
+                                  const Records& records) {
+  if (path.empty()) return std::nullopt;
+  if (records.code().q() != 1 << records.placement().width()) {
+    fail(Status::invalid_argument,
+         "--scramble needs symbols that fill their bits: q = 2, 4, 16, 256 or 65536, or a --frame");
+  }
+  if (path == "-" && in == "-")
+    fail(Status::invalid_argument, "--scramble and IN cannot both be standard input");
+  return Keystream(read_key_bytes(path));
 }
 
 ChunkScrambler::ChunkScrambler(const Keystream& key, const Records& records, const Options& options)

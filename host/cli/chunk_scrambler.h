@@ -14,6 +14,8 @@ namespace hyperbms::cli {
 
 inline constexpr std::string_view kKeyRole = "the key of --scramble";
 
+/// Throws if the file is empty, or too large for a key.
+std::vector<uint8_t> read_key_bytes(const std::string& path);
 /// The key in the file `path`, for a command that reads `in` and writes `out`; nothing if `path` is
 /// empty.
 std::optional<Keystream> read_key(const std::string& path, const std::string& in,

@@ -54,6 +54,7 @@ class Commands {
 
 void add_encode(Commands& commands);
 void add_decode(Commands& commands);
+void add_extract(Commands& commands);
 void add_identify(Commands& commands);
 void add_corrupt(Commands& commands);
 void add_info(Commands& commands);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <variant>
 
+#include "base/fail.h"
 #include "cli/chunk_scrambler.h"
 #include "cli/commands.h"
 #include "cli/item_files.h"
@@ -53,6 +54,19 @@ class LossWatch {
   bool has_lost_ = false;
 };
 
+/// A file system such as UBI writes to such a page later, which it cannot once that has a parity.
+void erase_blank_records(const Records& records, std::span<const uint8_t> messages,
+                         std::span<uint8_t> encoded) {
+  const ItemShape shape = records.message_shape();
+  const uint8_t padding = shape.packing.padding(shape.symbols);
+  for (size_t k = 0; k < messages.size() / shape.bytes(); ++k) {
+    const std::span message = messages.subspan(k * shape.bytes(), shape.bytes());
+    if ((message.back() | padding) == 0xff &&
+        std::all_of(message.begin(), message.end() - 1, [](uint8_t byte) { return byte == 0xff; }))
+      std::ranges::fill(encoded.subspan(k * records.bytes(), records.bytes()), 0xff);
+  }
+}
+
 class Encode {
  public:
   void declare(CLI::App& app) {
@@ -61,7 +75,9 @@ class Encode {
     add_format_options(app, format_);
     CLI::Option* pad = app.add_flag("--pad", pad_, "Fill a short last message with zeros");
     CLI::Option* key = add_scramble_option(app, key_);
-    add_ragged_option(app, is_ragged_)->excludes(pad, key);
+    CLI::Option* blank = app.add_flag(
+        "--blank", keeps_blank_, "Leave a page erased, with no parity, if its data is all ones");
+    add_ragged_option(app, is_ragged_)->excludes(pad, key, blank);
     add_backend_options(app, options_);
     add_paths(app, in_, out_);
   }
@@ -72,6 +88,10 @@ class Encode {
                              ? AnyEncoder(FrameEncoder(*records.frame(), options_))
                              : Encoder(records.code(), options_);
     const std::optional<Keystream> key = read_key(key_, in_, records);
+    if (keeps_blank_ && records.code().q() != 1 << records.placement().width()) {
+      fail(Status::invalid_argument,
+           "--blank needs symbols that fill their bits: q = 2, 4, 16, 256 or 65536, or a --frame");
+    }
     const Formats formats = choose_formats(format_, in_, out_);
     const ItemShape shape = records.message_shape();
     const size_t chunk = chunk_records(records, formats.has_text());
@@ -89,6 +109,7 @@ class Encode {
           [&] { std::visit([&](auto& any) { any.encode(input.items(), encoded); }, encoder); });
       losses.see(input.items(), encoded);
       if (key) key->apply(encoded, (input.total() - input.count()) * records.bytes());
+      if (keeps_blank_) erase_blank_records(records, input.items(), encoded);
       output.write(buffer, input.count(), {}, input.starts());
     }
     output.commit(losses.has_lost() || input.has_skipped_text() ? Lacks::some_of_origin
@@ -105,7 +126,7 @@ class Encode {
   FormatOptions format_;
   std::string spec_, key_, in_, out_;
   std::optional<std::string> frame_;
-  bool pad_ = false, is_ragged_ = false;
+  bool pad_ = false, is_ragged_ = false, keeps_blank_ = false;
   Options options_;
 };
 

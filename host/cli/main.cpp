@@ -27,8 +27,8 @@ int run(int argc, char** argv) {
     return CLI::FailureMessage::simple(failed, {error.get_name(), escaped(error.what())});
   });
   Commands commands(app);
-  for (const auto add : {add_encode, add_decode, add_identify, add_corrupt, add_info, add_trace,
-                         add_backends, add_protect, add_design, add_simulate}) {
+  for (const auto add : {add_extract, add_encode, add_decode, add_identify, add_corrupt, add_info,
+                         add_trace, add_backends, add_protect, add_design, add_simulate}) {
     add(commands);
   }
   app.footer(fmt::format("Examples:{}\n\nExit status: {}", commands.examples(), kExitStatuses));

@@ -1,0 +1,136 @@
+#include <fmt/format.h>
+
+#include <nlohmann/json.hpp>
+
+#include "base/fail.h"
+#include "cli/chunk_scrambler.h"
+#include "cli/commands.h"
+#include "cli/progress.h"
+#include "tools/extract/extractor.h"
+
+namespace hyperbms::cli {
+namespace {
+
+void write_json(const Extraction& chip, Sink& sink) {
+  using Json = nlohmann::ordered_json;
+  const auto or_null = [](const std::string& text) { return text.empty() ? Json() : Json(text); };
+  Json ranges = Json::array(), wrong = Json::array();
+  for (const BlockRange& range : chip.ranges) {
+    ranges.push_back({{"begin", range.begin},
+                      {"end", range.end},
+                      {"controller", or_null(range.controller)},
+                      {"code", or_null(range.code)},
+                      {"frame", or_null(range.frame)},
+                      {"key_period", range.key_period},
+                      {"key_polynomial", range.key_polynomial},
+                      {"t", range.t},
+                      {"most_errors", range.most_errors}});
+  }
+  for (const auto [begin, end] : chip.wrong) wrong.push_back({begin, end});
+  std::string text =
+      Json{{"found", chip.found()},       {"is_whole", chip.is_whole()},
+           {"page", chip.page},           {"block", chip.block},
+           {"bytes", chip.bytes},         {"words", chip.words},
+           {"failed", chip.failed},       {"errors", chip.errors},
+           {"ranges", std::move(ranges)}, {"bad_blocks", chip.bad_blocks},
+           {"wrong", std::move(wrong)},   {"looks_like_noise", chip.looks_like_noise},
+           {"report", chip.report}}
+          .dump();
+  // As values of the library, the millions of pages of a large chip would take 16 bytes each.
+  text.back() = ',';
+  text += "\"wear\":[";
+  for (const int8_t& wear : chip.wear) {
+    fmt::format_to(std::back_inserter(text), "{}{:d}", &wear == chip.wear.data() ? "" : ",", wear);
+    if (text.size() > 1 << 16) sink.print(std::exchange(text, {}));
+  }
+  sink.print(text + "]}\n");
+}
+
+class Extract {
+ public:
+  void declare(CLI::App& app) {
+    add_size_option(app, "--page", page_,
+                    "The bytes of a page with its spare area (default: the usual sizes)");
+    add_count_option(app, "--block", block_, "The pages of an erase block (default: 64)");
+    add_code_option(app, options_.code);
+    add_frame_option(app, frame_);
+    app.add_flag("--skip-bad", options_.skip_bad,
+                 "Leave bad blocks out (default: write them as all ones)");
+    app.add_option("--also", others_, "Another read of the same chip; it may be given many times")
+        ->type_name("FILE")
+        ->allow_extra_args(false);
+    app.add_option("--key", key_, "Exclusive-or the written pages of the image with these bytes")
+        ->type_name("FILE");
+    app.add_option("--map", map_, "Draw the wear by block and page, as SVG")->type_name("FILE");
+    app.add_option("--json", json_, "Write the summary for programs")->type_name("FILE");
+    options_.threads = kAllCores;
+    app.add_option("--threads", options_.threads, "Default: one for each core")
+        ->check(CLI::Range(1, 1024));
+    add_paths(app, in_, out_);
+  }
+
+  [[nodiscard]] int run() const {
+    std::vector<std::string> paths{in_};
+    paths.insert(paths.end(), others_.begin(), others_.end());
+    require_distinct_outputs();
+    ExtractOptions options = options_;
+    options.page = page_;
+    options.block = block_.value_or(options.block);
+    options.frame = frame_.value_or("");
+    if (frame_ && frame_->empty()) fail(Status::invalid_argument, "--frame is empty");
+    if (key_ == "-" && std::ranges::count(paths, "-") > 0)
+      fail(Status::invalid_argument, "--key and a read cannot both be standard input");
+    if (!key_.empty()) options.key = read_key_bytes(key_);
+
+    const flash::ReadFiles reads(paths);
+    Origin origin = reads.origin();
+    origin.asides.push_back({key_, "the key of --key"});
+    OutputFile image(out_, origin);
+    origin.asides.push_back({in_, "the dump"});
+    std::optional<OutputFile> map, json;
+    if (!map_.empty()) map.emplace(map_, origin);
+    if (!json_.empty()) json.emplace(json_, origin);
+
+    Progress progress;
+    options.progress = [&](std::string_view step, double share) {
+      if (step == "extracting") return progress.show(reads.first());
+      progress.show(share == 0 ? "reading pages" : fmt::format("searching: {:.0f}%", 100 * share));
+    };
+    const Extraction chip = flash::extract(reads.sources(), image, options);
+    progress.clear();
+    if (chip.found()) commit(image, flash::lacks_of(chip));
+    fmt::print(stderr, "{}{}", chip.report, chip.found() ? "" : "Nothing was written.\n");
+    if (map && chip.found()) map->print(draw_wear(chip)), map->commit(Lacks::nothing);
+    if (json) write_json(chip, *json), json->commit(Lacks::nothing);
+    return chip.is_whole() ? kSuccess : kUncorrected;
+  }
+
+ private:
+  void require_distinct_outputs() const {
+    const auto are_same = [](const std::string& first, const std::string& second) {
+      namespace fs = std::filesystem;
+      std::error_code ignored;
+      return !first.empty() && !second.empty() && !fs::is_character_file(first, ignored) &&
+             fs::weakly_canonical(fs::absolute(first), ignored) ==
+                 fs::weakly_canonical(fs::absolute(second), ignored);
+    };
+    if (are_same(out_, map_) || are_same(out_, json_) || are_same(map_, json_))
+      fail(Status::invalid_argument, "OUT, --map and --json must each have a file of their own");
+  }
+
+  ExtractOptions options_;
+  uint64_t page_ = 0;
+  std::optional<uint64_t> block_;
+  std::optional<std::string> frame_;
+  std::vector<std::string> others_;
+  std::string key_, map_, json_, in_, out_;
+};
+
+}  // namespace
+
+void add_extract(Commands& commands) {
+  commands.add<Extract>("extract", "A raw NAND dump to the image of its data",
+                        "hyperbms extract dump.bin image.bin");
+}
+
+}  // namespace hyperbms::cli
