@@ -1,6 +1,7 @@
 include(GoogleTest)
 
-add_library(hyperbms_test_support STATIC support/dumps.cpp support/resident.cpp support/words.cpp)
+add_library(hyperbms_test_support STATIC
+  support/chips.cpp support/dumps.cpp support/resident.cpp support/words.cpp)
 set_target_properties(hyperbms_test_support PROPERTIES UNITY_BUILD ${HYPERBMS_UNITY})
 target_link_libraries(hyperbms_test_support PUBLIC hyperbms_internal GTest::gmock_main)
 target_compile_definitions(hyperbms_test_support PUBLIC
@@ -26,12 +27,15 @@ add_library(hyperbms_suites OBJECT
   analysis_test.cpp
   api_test.cpp
   buffer_test.cpp
+  catalogue_test.cpp
   decode_test.cpp
   derived_test.cpp
   erasure_test.cpp
+  extract_test.cpp
   footprint_test.cpp
   frame_api_test.cpp
   frame_test.cpp
+  hamming_test.cpp
   identify_test.cpp
   product_test.cpp
   protect_api_test.cpp

@@ -293,6 +293,56 @@ TEST_P(Frames, ACorrectionOnAnUnstoredZeroFails) {
   EXPECT_EQ(frame, Bytes(word.begin() + 1, word.end()));
 }
 
+TEST_P(Frames, BriefKeysMeanWhatPiecesOfSingleBitsDo) {
+  // Each pair has a frame with the keys, and the same spelled out.
+  std::string shuffled = "size=22 unit=bit payload=0:160 mask=2143 message=",
+              wide = "size=15 unit=bit order=lsb message=";
+  for (int byte = 0; byte < 20; ++byte)
+    shuffled += fmt::format("{}:4,{}:4,", 8 * byte + 4, 8 * byte);
+  for (int byte = 0; byte < 10; ++byte) wide += fmt::format("{}:8,zero:2,", 8 * byte);
+  shuffled.back() = wide.back() = ' ';
+  const std::vector<std::array<std::string, 3>> rows = {
+      {"bch m=8 t=2 bytes=20", "size=22 order=32107654 message=0:20 parity=20:2 mask=1234",
+       shuffled + "parity=164:4,160:4,172:4,168:4"},
+      {"rs n=14 k=10 m=10", "size=15 order=lsb bits=8 reverse=parity message=0:10 parity=10:5",
+       wide + "parity=110:10,100:10,90:10,80:10"},
+      {"rs n=12 k=10 m=9", "size=13 bits=8 message=0:10 parity=10:3",
+       "size=13 unit=bit "
+       "message=zero:1,0:8,zero:1,8:8,zero:1,16:8,zero:1,24:8,zero:1,32:8,zero:1,40:8,"
+       "zero:1,48:8,zero:1,56:8,zero:1,64:8,zero:1,72:8 parity=80:18"},
+      {"rs n=12 k=10", "size=12 message=0:10 parity=10:2 payload=1:9 swap=0:4",
+       "size=12 message=0:10 parity=10:2 payload=1:3,0:1,5:5"}};
+  for (const auto& [code, brief, spelled] : rows) {
+    const Frame frame(brief, Code(code));
+    Bytes payloads(70 * frame.payload_bytes()), sent(70 * frame.bytes()), expected = sent;
+    std::generate(payloads.begin(), payloads.end(), std::mt19937(1));
+    FrameEncoder(frame).encode(payloads, sent);
+    FrameEncoder(Frame(spelled, frame.code())).encode(payloads, expected);
+    ASSERT_EQ(sent, expected) << brief;
+    Bytes frames = sent, again(payloads.size());
+    for (size_t k = 0; k < 70; ++k) frames[k * frame.bytes() + k % 12] ^= 1 << k % 7;
+    Results results(70);
+    FrameDecoder(frame, options()).decode(frames, results);
+    EXPECT_EQ(frames, sent) << brief;
+    frame.extract_payloads(frames, again);
+    EXPECT_EQ(again, payloads) << brief;
+  }
+}
+
+TEST(BriefKeys, AreRefusedWithTheirCause) {
+  for (const auto& [key, cause] : {std::pair("order=32107655", "the digits 0 to 7"),
+                                   {"order=32107654 unit=bit payload=0:3", "must be whole bytes"},
+                                   {"bits=9", "more than the 8 of a symbol"},
+                                   {"reverse=yes", "reverse=yes"},
+                                   {"swap=3", "0:2048"},
+                                   {"swap=3:99", "past the end"},
+                                   {"swap=0:5 sync=47", "a byte of the marker"}}) {
+    const std::string text = std::string("size=32 message=0:8 parity=8:16 ") + key;
+    const std::string error = error_of([&] { Frame(text, Code("rs n=12 k=10")); });
+    EXPECT_NE(error.find(cause), std::string::npos) << error;
+  }
+}
+
 TEST_P(Frames, FillSharedErasuresAndIgnoreThoseOnUnstoredZeros) {
   const Code code("rs n=30 k=26 m=10");
   for (const char* text : {"size=35 unit=bit order=lsb invert=yes message=0:240 parity=240:40",

@@ -89,7 +89,7 @@ std::string Tally::advice(bool searched, const Signalling& signalling) const {
   text += "Nearly every word failed, so the code or layout is probably wrong. Things to try:\n";
   if (signalling.is_soft() && !searched)
     text += "  the other --positive, if the signs are the other way round\n";
-  text += "  `hyperbms identify`, which finds the code and the frame of a NAND dump\n";
+  text += "  `hyperbms identify` or `extract`, which find the layout of a NAND dump\n";
   const Frame* frame = records_.frame();
   if (frame == nullptr) {
     text +=

@@ -1,6 +1,7 @@
 #include "decode/blank_pages.h"
 
 #include <algorithm>
+#include <bit>
 #include <cstring>
 
 #include "base/fail.h"
@@ -54,9 +55,8 @@ int BlankPages::count_zeros(const Record& record, size_t word) const {
         std::memcpy(block.data(), bytes + k, sizeof block);
         if (~(block[0] & block[1] & block[2] & block[3]) == 0) continue;
         for (const uint64_t eight : block) {
-          for (uint64_t rest = ~eight & bits * 0x0101010101010101U; rest != 0; rest &= rest - 1) {
-            if (++zeros > max_flips_) return zeros;
-          }
+          zeros += std::popcount(~eight & bits * 0x0101010101010101U);
+          if (zeros > max_flips_) return zeros;
         }
       }
     }

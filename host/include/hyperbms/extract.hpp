@@ -30,7 +30,7 @@ struct BlockRange {
   std::string code;        ///< empty if no layout fits
   std::string frame;
   size_t key_period = 0;  ///< the pages after which a scrambler's key repeats; 0 if there is none
-  uint64_t key_polynomial = 0;
+  uint64_t key_polynomial = 0;  ///< has x^k if a bit of its register takes the one k before it
   int t = 0;
   int most_errors = 0;  ///< in a word that was corrected
 };

@@ -16,6 +16,8 @@ struct Score {
   }
   /// Under a wrong layout a few words decode by chance, and must not be trusted.
   [[nodiscard]] bool is_explained() const { return 4 * failed <= written || evidence >= 16; }
+  /// Whether a page is noise, of which the few words that decode do so by chance.
+  [[nodiscard]] bool is_noise() const { return 2 * failed > written && evidence < 4; }
   /// Whether a page has clearly the better layout here.
   [[nodiscard]] bool beats(const Score& other) const {
     return written > 0 && is_explained() && evidence > std::max(other.evidence, 0.0) &&

@@ -8,6 +8,7 @@
 #include <map>
 #include <numeric>
 
+#include "api/threads.h"
 #include "base/fail.h"
 #include "code/keystream.h"
 #include "frame/frame_spec.h"
@@ -61,16 +62,17 @@ class Extractor {
         page_bytes_(formats.front().frame().bytes()),
         data_bytes_(formats.front().frame().payload_bytes()),
         ledger_(page_bytes_, options.block) {
-    constexpr size_t kLargestBlock = size_t{32} << 20;
-    if (options.block > kLargestBlock / page_bytes_) {
-      fail(Status::invalid_argument, "a block of {} pages of {} bytes is past the limit of 32 MiB",
-           options.block, page_bytes_);
-    }
     for (PageFormat& format : formats) decoders_.emplace_back(std::move(format), options.threads);
     if (!options.key.empty()) key_.emplace(options.key);
   }
 
   Extraction run(Reads& reads, Sink& sink, const std::function<void(double)>& progress) {
+    // Memory holds a block of each read, of their majority, and twice of the image.
+    const size_t largest = (size_t{96} << 20) / (reads.each().size() + 3);
+    if (options_.block > largest / page_bytes_) {
+      fail(Status::invalid_argument, "a block of {} pages of {} bytes is past the limit of {} MiB",
+           options_.block, page_bytes_, largest >> 20);
+    }
     constexpr size_t kStackBytes = size_t{1} << 20;
     const size_t pages =
         std::max<size_t>(kStackBytes / page_bytes_ / options_.block, 1) * options_.block;
@@ -184,7 +186,7 @@ class Extractor {
       std::memmove(place, data, bytes);
     for (PageOutcome& page : block.pages) {
       const std::span data(std::exchange(place, place + data_bytes_), data_bytes_);
-      if (!is_explained) page.distrust();
+      if (!is_explained || page.score.is_noise()) page.distrust();
       if (key_ && page.score.written > 0) key_->apply(data, written_);
       ledger_.add_page(page, decoders_[page.layout].format(), data, written_);
       written_ += data_bytes_;
@@ -213,6 +215,7 @@ Extraction extract(std::vector<Source*> sources, Sink& image, const ExtractOptio
     };
   };
   if (options.block == 0) fail(Status::invalid_argument, "a block needs at least one page");
+  const int threads = thread_count({.threads = options.threads});
   std::vector<PageFormat> formats;
   if (!options.code.empty() || !options.frame.empty()) {
     formats.push_back(given_format(options));
@@ -221,7 +224,8 @@ Extraction extract(std::vector<Source*> sources, Sink& image, const ExtractOptio
   }
   Reads reads(std::move(sources), formats.empty(), [&] { step("searching")(0); });
   if (formats.empty()) {
-    Survey found = survey(reads, {options.page, reads.length(), true, true, step("searching")});
+    Survey found =
+        survey(reads, {options.page, reads.length(), true, true, step("searching"), threads});
     for (Finding& finding : found.findings) formats.push_back(format_of(std::move(finding)));
     if (formats.empty()) {
       Extraction nothing;

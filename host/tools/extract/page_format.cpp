@@ -17,6 +17,13 @@ std::vector<bool> data_or_parity(const FrameModel& model) {
   return marks;
 }
 
+std::vector<std::vector<Stretch>> all_bits(const FrameModel& model) {
+  std::vector<std::vector<Stretch>> words;
+  for (size_t word = 0; word < model.placement().words(); ++word)
+    words.push_back(stretches_of(stored_form(model.code()), model.placement(), word));
+  return words;
+}
+
 std::vector<std::vector<Stretch>> telling_bits(const FrameModel& model, const BlankPages& whole) {
   const std::vector<bool> tells = data_or_parity(model);
   std::vector<std::vector<Stretch>> words(model.placement().words());
@@ -46,7 +53,7 @@ PageFormat::PageFormat(Frame frame, std::string code_name, std::string controlle
       code_name_(std::move(code_name)),
       controller_(std::move(controller)),
       scrambling_(std::move(scrambling)),
-      whole_(stored_form(frame_.code()), model_of(frame_).placement(), 0),
+      whole_(all_bits(model_of(frame_)), 0),
       telling_(telling_bits(model_of(frame_), whole_), 2 * frame_.code().t()),
       data_(frame_.words()) {
   const FrameModel& model = model_of(frame_);

@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <set>
+#include <tuple>
 
 #include "tools/identify/drafts.h"
 
@@ -167,19 +168,20 @@ Draft byte_reed_solomon(Chip chip, int bytes, std::string_view keys) {
 }
 
 void qualcomm(Chip chip, Drafts& drafts) {
-  constexpr int kMessage = 516;
   const int words = chip.data / 512;
-  for (const auto& [blank, pitch] : {std::pair(Draft(chip, usual_bch(512, 4)), 528),
-                                     {Draft(chip, usual_bch(512, 8)), 532},
-                                     {byte_reed_solomon(chip, kMessage, "bits=8"), 528}}) {
+  // The boot loaders of IPQ806x have the Reed-Solomon code with only 512 bytes in a word.
+  for (const auto& [blank, message, pitch] : {std::tuple(Draft(chip, usual_bch(512, 4)), 516, 528),
+                                              {Draft(chip, usual_bch(512, 8)), 516, 532},
+                                              {byte_reed_solomon(chip, 516, "bits=8"), 516, 528},
+                                              {byte_reed_solomon(chip, 512, "bits=8"), 512, 528}}) {
     // Every word skips the place that the bad-block marker has in the last.
     const int gap = chip.data - pitch * (words - 1);
     for (const int bus_bytes : {1, 2}) {
       Draft draft = blank;
       for (int w = 0; w < words && gap > 0 && pitch * words <= chip.page(); ++w) {
         Tape word{{w * pitch, gap}, {w * pitch + gap + bus_bytes, pitch - gap - bus_bytes}};
-        const int bytes = std::min(kMessage, chip.data - w * kMessage);
-        const Runs data = word.take(bytes), others = word.take(kMessage - bytes);
+        const int bytes = std::min(message, chip.data - w * message);
+        const Runs data = word.take(bytes), others = word.take(message - bytes);
         draft.add_word(data, others, word.take_bits(draft.parity_bits));
       }
       drafts.insert(drafts.end(), {draft, draft.as_read_raw()});
@@ -217,7 +219,7 @@ void marvell(Chip chip, Drafts& drafts) {
     if (page_data != chip.data) continue;
     Draft draft(chip, Bch{15, 16, 0x8003}, "32107654");
     Tape page{{0, chip.page()}};
-    Runs users, parities;
+    Runs users;
     for (int w = 0; w < count; ++w) {
       const Runs data = page.take(w * bytes < chip.data ? bytes : 0);
       const Runs others = page.take(w + 1 < count ? user : last_user);
@@ -281,7 +283,7 @@ void allwinner(Chip chip, Drafts& drafts) {
 /// The data, the marker and the user's bytes are cut into words of one length.
 void hisilicon(Chip chip, Drafts& drafts) {
   const int words = chip.data / 1024;
-  for (const int t : {8, 16, 24, 28, 40, 64}) {
+  for (const int t : {8, 16, 24, 40, 64}) {
     for (const int user : {8, 16, 32}) {
       if (words == 0 || user % words != 0) continue;
       Draft draft(chip, usual_bch(1024, t), kLowFirst);

@@ -69,29 +69,40 @@ class Tally {
       for (int error = 0; error < result; ++error)
         ++flips_[positions_[(page * frame_.words() + word) * code.t() + error]];
       const std::vector<Symbol> parity = telling_parity(page, word);
-      column.decoded += parity.empty() ? 0 : 1;
+      ++column.decoded;
       if (!parity.empty() && column.parities.insert(parity).second)
         column.evidence += evidence_of(code, result);
     }
   }
 
-  [[nodiscard]] bool is_proof(Proof proof, size_t decoded, size_t strangers) const {
-    double most = 0, all = 0;
+  /// `strangers` are the pages that were not counted, since all their words fail.
+  [[nodiscard]] double evidence(size_t strangers) const {
+    double sum =
+        static_cast<double>(strangers * frame_.words()) * evidence_of(frame_.code(), kFailed);
+    for (const Column& column : columns_) sum += column.evidence;
+    return sum;
+  }
+
+  [[nodiscard]] bool holds_in_every_word(Proof proof, size_t decoded) const {
+    double most = 0;
     for (const Column& column : columns_) {
-      const size_t most_failed =
-          proof == Proof::strict ? column.parities.size() : 4 * column.decoded;
-      if (column.failed > most_failed || column.evidence < -kProofBits / 8) return false;
-      all += column.evidence;
+      // Where a word is always empty, only its failures give evidence, and wear makes some.
+      const bool is_strict = proof == Proof::strict;
+      const size_t empty = is_strict ? 0 : column.decoded - column.parities.size();
+      if (column.failed > (is_strict ? column.parities.size() : 4 * column.decoded) ||
+          column.evidence + static_cast<double>(empty) / 4 < -kProofBits / 8)
+        return false;
       most = std::max(most, column.evidence);
     }
-    const double sum = all - static_cast<double>(strangers * frame_.words());
     // A mask that was read off a word with a flip decodes too, and spoils that bit in every word.
     // A Hamming code with its halves exchanged does so in every other.
     const auto is_everywhere = [&](const auto& flip) {
-      return 4 * flip.second > 3 * decoded || (flip.second >= 8 && 3 * flip.second > decoded);
+      return (proof == Proof::strict && 4 * flip.second > 3 * decoded) ||
+             (flip.second >= 8 && 3 * flip.second > decoded);
     };
-    // One column says nothing about the pitch.
-    return sum >= kProofBits && (columns_.size() == 1 || all - most >= kProofBits / 2) &&
+    // One column says nothing about the pitch, so a guess needs more.
+    return (proof == Proof::lenient || columns_.size() == 1 ||
+            evidence(0) - most >= kProofBits / 2) &&
            std::none_of(flips_.begin(), flips_.end(), is_everywhere);
   }
 
@@ -145,7 +156,8 @@ std::optional<Finding> confirm(const Description& guess, std::span<const Page> p
     if (found.fits.back() || proof == Proof::strict) tally.count(page, found.counts);
     if (!tally.has_failed(page) && !is_zeros(pages[page])) whole.push_back(tally.corrected(page));
   }
-  if (!tally.is_proof(proof, found.counts.decoded, pages.size() - found.counts.pages))
+  found.evidence = tally.evidence(pages.size() - found.counts.pages);
+  if (found.evidence < kProofBits || !tally.holds_in_every_word(proof, found.counts.decoded))
     return std::nullopt;
   const MarkerSwap swap = find_marker_swap(guess, whole, are_differences);
   if (swap.is_unclear) return std::nullopt;

@@ -11,8 +11,8 @@ double evidence_of(const Code& code, int result);
 
 /// A key that was put on the pages after encoding, and the register that makes it.
 struct Scrambling {
-  size_t period = 0;  ///< in pages; 0 if there is no key
-  uint64_t polynomial = 0;
+  size_t period = 0;           ///< in pages; 0 if there is no key
+  uint64_t polynomial = 0;     ///< has x^k if a bit of the register takes the one k steps before it
   std::vector<uint8_t> key{};  ///< one period, with zeros where no word lies
   size_t lost_seeds = 0;       ///< of words that have written pages, but none good enough
 };
@@ -23,6 +23,7 @@ struct Finding {
   Identification counts{};   ///< of the pages that fit
   std::vector<bool> fits{};  ///< for each page that was tried
   bool shows_swap = false;   ///< the byte that was exchanged holds data in some of them
+  double evidence = 0;
   Scrambling scrambling{};
 };
 

@@ -44,6 +44,12 @@ KeyModel::KeyModel(const Remainders& ring, const Description& description, uint6
   }
 }
 
+uint64_t KeyModel::taps() const {
+  uint64_t taps = 0;
+  for (size_t k = 0; k <= degree_; ++k) taps = 2 * taps + (polynomial_ >> k & 1);
+  return taps;
+}
+
 std::optional<Bits> KeyModel::seed_of(size_t word, const Bits& remainder,
                                       std::span<const int32_t> suspects) const {
   BinarySpan flips;

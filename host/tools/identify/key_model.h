@@ -23,7 +23,8 @@ class KeyModel {
   KeyModel(const Remainders& ring, const Description& description, uint64_t polynomial, Path path,
            Packing packing);
 
-  [[nodiscard]] uint64_t polynomial() const { return polynomial_; }
+  /// The reciprocal of f, as data sheets give it: it has x^k if a bit takes the one k before it.
+  [[nodiscard]] uint64_t taps() const;
   [[nodiscard]] size_t seed_bits() const { return planes_ * degree_; }
   /// Whether no two seeds of a word have the same remainder.
   [[nodiscard]] bool is_unique() const { return is_unique_; }

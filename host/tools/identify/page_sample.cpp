@@ -54,12 +54,12 @@ bool is_zeros(std::span<const uint8_t> bytes) {
   return !differ(bytes, zeros);
 }
 
-bool looks_like_noise(std::span<const uint8_t> bytes) {
+double unevenness(std::span<const uint8_t> bytes) {
   std::array<uint64_t, 256> counts{};
   uint64_t equal_pairs = 0;
   for (const uint8_t byte : bytes) equal_pairs += counts[byte]++;
-  // One pair of random bytes in 256 is equal. This allows a quarter more.
-  return 4 * 2 * 256 * equal_pairs <= 5 * bytes.size() * bytes.size();
+  return 2 * 256 * static_cast<double>(equal_pairs) /
+         static_cast<double>(bytes.size() * bytes.size());
 }
 
 std::vector<bool> varying_bytes(std::span<const Page> pages) {

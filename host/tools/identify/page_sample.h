@@ -27,8 +27,8 @@ bool differ(std::span<const uint8_t> first, std::span<const uint8_t> second);
 /// Whether up to a few pages are all ones, or all zeros, but for flips.
 bool is_erased(std::span<const uint8_t> bytes);
 bool is_zeros(std::span<const uint8_t> bytes);
-/// Whether a page's bytes are as evenly spread as random ones.
-bool looks_like_noise(std::span<const uint8_t> bytes);
+/// The pairs of equal bytes, as a multiple of those among as many random bytes.
+double unevenness(std::span<const uint8_t> bytes);
 /// Parity changes from one page to the next, and most unprotected bytes do not.
 std::vector<bool> varying_bytes(std::span<const Page> pages);
 

@@ -3,6 +3,7 @@
 #include "tools/identify/recognize.h"
 
 #include <algorithm>
+#include <cmath>
 #include <tuple>
 
 #include "code/spec.h"
@@ -13,11 +14,15 @@
 namespace hyperbms::flash {
 namespace {
 
+/// The words that a probe looks at.
+constexpr size_t kProbes = 12;
+
 struct Candidate {
   Description description;
   std::span<const Page> pages;
   bool are_differences;
-  size_t unexplained;  ///< the bytes that are in use, and are neither its data nor its parity
+  /// The bytes in use that are neither its data nor its parity, and the idle ones in a parity.
+  size_t unexplained;
 
   /// A word of a strong code is one of the weaker codes too, so the strong one comes first.
   [[nodiscard]] auto rank() const { return std::tuple(unexplained, -description.bch.t); }
@@ -53,12 +58,14 @@ void add_candidates(const PageSample& sample, std::span<const Page> pages,
     }
     Runs taken = description.payload;
     bool has_parity = false;
+    size_t unexplained = 0;
     for (const WordRuns& word : description.words) {
       const auto [in_use, idle] = count_used(word.parity, used);
       has_parity |= in_use > idle;
+      unexplained += in_use > idle ? idle : 0;
       append(taken, word.parity);
     }
-    const size_t unexplained = count_used(complement(taken, sample.page_bytes()), used).first;
+    unexplained += count_used(complement(taken, sample.page_bytes()), used).first;
     if (has_parity)
       candidates.push_back(
           {std::move(description), pages, sample.is_of_differences(), unexplained});
@@ -66,8 +73,7 @@ void add_candidates(const PageSample& sample, std::span<const Page> pages,
 }
 
 /// Whether some of a few words lie within t flips of the BCH code.
-bool passes_probe(const Description& description, std::span<const Page> pages) {
-  constexpr size_t kProbes = 12;
+bool passes_bch_probe(const Description& description, std::span<const Page> pages) {
   const Bch code = description.bch;
   const Root& root = *std::ranges::find_if(usual_roots(), [&](const Root& usual) {
     return usual.polynomial == code.polynomial && usual.order == BitOrder::high_first;
@@ -96,15 +102,79 @@ bool passes_probe(const Description& description, std::span<const Page> pages) {
   return passed >= 2;
 }
 
+/// The other codes are short enough for the reference decoder, which needs no tables.
+bool passes_other_probe(Description description, std::span<const Page> pages) {
+  description.words.resize(1);
+  description.payload = description.words.front().message;
+  const size_t count = std::min(pages.size(), kProbes);
+  std::vector<uint8_t> frames;
+  for (size_t k = 0; k < count; ++k) {
+    const Page page = pages[k * pages.size() / count];
+    frames.insert(frames.end(), page.begin(), page.end());
+  }
+  std::vector<int8_t> results(count);
+  FrameDecoder(description.make_frame(), {.backend = "reference", .recognize_blank = true})
+      .decode(frames, results);
+  return 8 * std::ranges::count(results, kFailed) < 7 * std::ssize(results);
+}
+
 std::optional<Finding> try_candidate(const Candidate& candidate) {
-  if (candidate.description.bch.t > 0 && !passes_probe(candidate.description, candidate.pages))
+  if (candidate.description.bch.t > 0 ? !passes_bch_probe(candidate.description, candidate.pages)
+                                      : !passes_other_probe(candidate.description, candidate.pages))
     return std::nullopt;
   return confirm(candidate.description, candidate.pages, Proof::lenient, candidate.are_differences);
 }
 
+bool is_repeat_of(const Description& small, const Description& large) {
+  Runs payload;
+  for (size_t start = 0; start < 8 * large.page_bytes; start += 8 * small.page_bytes) {
+    for (const auto [offset, length] : small.payload)
+      append_bits(payload, {start + offset, length});
+  }
+  return payload == large.payload;
+}
+
+struct Proved {
+  Finding finding;
+  size_t unexplained;
+
+  [[nodiscard]] size_t page_bytes() const { return finding.description.page_bytes; }
+  /// The share of the sample's words that decode, in eighths.
+  [[nodiscard]] long share() const {
+    const Identification& counts = finding.counts;
+    const size_t strangers =
+        (finding.fits.size() - counts.pages) * finding.description.words.size();
+    return std::lround(8 * static_cast<double>(counts.decoded) /
+                       static_cast<double>(counts.words + strangers));
+  }
+
+  /// Layouts of one code may share some of their words, a word may be one of a stronger code, and
+  /// the front of a page may pass for a smaller page.
+  [[nodiscard]] bool is_rivalled_by(const Candidate& other) const {
+    const size_t bytes = other.description.page_bytes;
+    if (other.description.code() == finding.description.code()) return true;
+    const Bch own = finding.description.bch, its = other.description.bch;
+    if (bytes == page_bytes() && its.polynomial == own.polynomial && its.t > own.t) return true;
+    return bytes > page_bytes() && bytes % page_bytes() == 0 &&
+           (share() < 8 || other.unexplained <= unexplained * (bytes / page_bytes()));
+  }
+
+  [[nodiscard]] bool beats(const Proved& other) const {
+    if (page_bytes() == other.page_bytes()) return finding.evidence > other.finding.evidence;
+    if (share() != other.share()) return share() > other.share();
+    // Words that fill their page also fill one of twice or half the size. Only a swapped marker
+    // tells which it is, and without one the data are the same.
+    if (finding.shows_swap != other.finding.shows_swap) return finding.shows_swap;
+    const bool is_larger = page_bytes() > other.page_bytes();
+    const Description &small = (is_larger ? other : *this).finding.description,
+                      &large = (is_larger ? *this : other).finding.description;
+    return is_larger == (small.page_bytes < 2048 || !is_repeat_of(small, large));
+  }
+};
+
 }  // namespace
 
-std::optional<Finding> recognize(std::span<const PageSample> samples) {
+std::vector<Finding> recognize_all(std::span<const PageSample> samples) {
   std::vector<std::vector<Page>> pages;
   pages.reserve(samples.size());
   std::vector<Candidate> candidates;
@@ -113,20 +183,37 @@ std::optional<Finding> recognize(std::span<const PageSample> samples) {
       add_candidates(sample, pages.back(), candidates);
   }
   std::ranges::stable_sort(candidates, {}, &Candidate::rank);
+  // One size of page never has so many. All the sizes together would take longer than the search.
+  constexpr size_t kMostCandidates = 1000;
+  candidates.resize(std::min(candidates.size(), kMostCandidates));
 
-  std::optional<Finding> found;
+  std::vector<Proved> proved;
   for (const Candidate& candidate : candidates) {
-    // Words that fill their page fit a page of twice or half the size as well, and then only the
-    // place of the swapped marker tells which it is.
-    const Description& description = candidate.description;
-    if (found && (!description.swapped || description.code() != found->description.code() ||
-                  description.page_bytes == found->description.page_bytes))
-      continue;
-    std::optional<Finding> next = try_candidate(candidate);
-    if (next && (!found || next->shows_swap)) found = std::move(next);
-    if (found && found->shows_swap) break;
+    if (!proved.empty() && !proved.front().is_rivalled_by(candidate)) continue;
+    std::optional<Finding> found = try_candidate(candidate);
+    if (!found) continue;
+    Proved next{std::move(*found), candidate.unexplained};
+    const auto place =
+        std::ranges::find_if(proved, [&](const Proved& other) { return next.beats(other); });
+    proved.insert(place, std::move(next));
   }
-  return found;
+  std::vector<Finding> findings;
+  findings.reserve(proved.size());
+  for (Proved& each : proved) findings.push_back(std::move(each.finding));
+  return findings;
+}
+
+std::optional<Finding> recognize(std::span<const PageSample> samples) {
+  const std::vector<Finding> all = recognize_all(samples);
+  // Any order of a Hamming code's pairs corrects a word with one error, each at another bit. If no
+  // word tells two of them apart, the image would be a guess.
+  const auto is_as_good = [&](const Finding& other) {
+    return other.description.page_bytes == all[0].description.page_bytes &&
+           other.description.other_code.starts_with("hamming") &&
+           other.evidence + 2 > all[0].evidence;
+  };
+  if (all.empty() || std::any_of(all.begin() + 1, all.end(), is_as_good)) return std::nullopt;
+  return all.front();
 }
 
 }  // namespace hyperbms::flash

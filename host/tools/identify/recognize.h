@@ -4,8 +4,12 @@
 
 namespace hyperbms::flash {
 
-/// Finds the layout of the catalogue that the pages of one of these samples prove. For a sample of
-/// differences it gives a layout that is not inverted, since inversion cancels there too.
+/// Lists the layouts of the catalogue that the pages of these samples prove, the likeliest first.
+/// It does not look far past a good one. For a sample of differences they are not inverted, since
+/// inversion cancels there too.
+std::vector<Finding> recognize_all(std::span<const PageSample> samples);
+
+/// Gives the first of those, unless it would be a guess.
 std::optional<Finding> recognize(std::span<const PageSample> samples);
 
 }  // namespace hyperbms::flash

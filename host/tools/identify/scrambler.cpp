@@ -78,14 +78,16 @@ double share_alike(Differ& differ, const Classes& classes, size_t distance, size
     for (size_t word = 0; word < words; ++word) {
       const auto firsts = differ.words(classes[k], word),
                  seconds = differ.words(classes[k + distance], word);
-      for (size_t at = 0; at + 1 < std::min(firsts.size(), seconds.size()); ++at, ++tried)
-        decoded += differ.flips(firsts[at], seconds[at + 1]) ? 1 : 0;
+      // Within one class a word is paired with the next.
+      const size_t skip = distance == 0 ? 1 : 0;
+      for (size_t at = 0; at < firsts.size() && at + skip < seconds.size(); ++at, ++tried)
+        decoded += differ.flips(firsts[at], seconds[at + skip]) ? 1 : 0;
     }
   }
   return static_cast<double>(decoded) / static_cast<double>(std::max<size_t>(tried, 1));
 }
 
-size_t find_period(Differ& differ, const PageClasses& pages, size_t words) {
+size_t least_period(Differ& differ, const PageClasses& pages, size_t words) {
   size_t period = pages.lag();
   const double usual = share_alike(differ, pages.modulo(period), 0, words);
   while (period > 1 && share_alike(differ, pages.modulo(period), period / 2, words) > 0.6 * usual)
@@ -99,7 +101,7 @@ class KeyFinder {
       : description_(std::move(description)),
         differ_(description_),
         ring_(description_.bch, word_bits()),
-        classes_(pages.modulo(find_period(differ_, pages, words()))),
+        classes_(pages.modulo(least_period(differ_, pages, words()))),
         fitted_(classes_.size()),
         seeds_(classes_.size() * words()) {
     for (size_t number = 0; number < classes_.size(); ++number) {
@@ -255,7 +257,7 @@ class KeyFinder {
     }
     // Where the words of a page have one seed, a word that is too worn takes that of another.
     const bool is_shared = agreements > 0 && disagreements == 0;
-    Scrambling found{classes.size(), model.polynomial(),
+    Scrambling found{classes.size(), model.taps(),
                      std::vector<uint8_t>(classes.size() * description_.page_bytes)};
     for (size_t k = 0; k < seeds_.size(); ++k) {
       const size_t number = k / words();
@@ -295,6 +297,11 @@ class KeyFinder {
 };
 
 }  // namespace
+
+size_t find_period(const Description& description, const PageClasses& classes) {
+  Differ differ(description);
+  return least_period(differ, classes, description.words.size());
+}
 
 std::optional<Finding> find_scrambler(Description description, const PageClasses& classes) {
   description.inverts = false;

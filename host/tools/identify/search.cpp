@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <map>
 
+#include "api/threads.h"
 #include "tools/identify/fit.h"
 #include "tools/identify/task.h"
 
@@ -14,12 +15,13 @@ namespace {
 
 class Search {
  public:
-  Search(std::span<const PageSample* const> samples, Effort effort, const Unscrambler& unscramble)
-      : unscramble_(unscramble) {
+  Search(std::span<const PageSample* const> samples, Effort effort, int threads,
+         const Unscrambler& unscramble)
+      : threads_(threads), unscramble_(unscramble) {
     for (const PageSample* sample : samples) {
       if (sample->pages().size() < kLeastPages) continue;
       for (const Task::Kind kind : Task::kKinds) {
-        if (kind == Task::Kind::clean_extended && sample->is_of_differences()) continue;
+        if (sample->is_of_differences() && kind > Task::Kind::worn_at_edges) continue;
         Task& task = tasks_.emplace_back(*sample, kind);
         if (effort == Effort::glance) task.limit_steps(1);
         total_ += task.total_work();
@@ -44,15 +46,31 @@ class Search {
  private:
   /// A CRC-16 beside the real code is itself one with t = 1, so a code this weak is kept waiting.
   static constexpr int kWeak = 2;
-  /// All the sizes of a page together get what the largest spare area needs for one pass.
-  static constexpr double kMostWork = 22e9;
+  /// All the sizes of a page together get what a spare area of 1 KiB needs, which is under half a
+  /// minute on a slow core.
+  static constexpr double kMostWork = 14.5e9;
 
   void run_step(Task& task) {
     attempts_.clear();
-    const std::unique_ptr<Scan> scan = task.prepare();
-    const Scan::Listener listener = [&](const Lead& lead) { examine(lead, task); };
-    for (const Root& root : task.roots_of_step()) {
-      if (found_t_ <= kWeak && !task.is_done()) scan->try_root(root, listener);
+    const std::span<const Root> roots = task.roots_of_step();
+    // The first step starts with the usual roots, and mostly ends with them.
+    std::vector<std::unique_ptr<Scan>> scans(
+        task.work_done() > 0 ? std::min<size_t>(threads_, roots.size()) : 1);
+    for (std::unique_ptr<Scan>& scan : scans) scan = task.prepare();
+    const size_t batch = scans.size() > 1 ? roots.size() : 1;
+    for (size_t next = 0; next < roots.size() && found_t_ <= kWeak && !task.is_done();
+         next += batch) {
+      // Leads are examined in the order of their roots, so the threads change no outcome.
+      std::vector<std::vector<Lead>> leads(batch);
+      for_each_task(static_cast<int>(scans.size()), batch,
+                    [&](int thread, size_t first, size_t count) {
+                      for (size_t k = first; k < first + count; ++k)
+                        scans[thread]->try_root(
+                            roots[next + k], [&](const Lead& lead) { leads[k].push_back(lead); });
+                    });
+      for (const std::vector<Lead>& some : leads) {
+        for (const Lead& lead : some) examine(lead, task);
+      }
     }
     done_ -= task.work_done();
     task.advance();
@@ -97,6 +115,7 @@ class Search {
     }
   }
 
+  int threads_;
   const Unscrambler& unscramble_;
   std::vector<Task> tasks_;
   double done_ = 0, total_ = 0;
@@ -107,9 +126,9 @@ class Search {
 
 }  // namespace
 
-SearchOutcome search(std::span<const PageSample* const> samples, Effort effort,
+SearchOutcome search(std::span<const PageSample* const> samples, Effort effort, int threads,
                      const Unscrambler& unscramble, const std::function<void(double)>& progress) {
-  return Search(samples, effort, unscramble).run(progress);
+  return Search(samples, effort, threads, unscramble).run(progress);
 }
 
 }  // namespace hyperbms::flash

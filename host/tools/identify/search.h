@@ -21,7 +21,7 @@ struct SearchOutcome {
 using Unscrambler = std::function<std::optional<Finding>(const Description&)>;
 
 /// Searches for a BCH code that the catalogue lacks. `progress` sees the share that is done.
-SearchOutcome search(std::span<const PageSample* const> samples, Effort effort,
+SearchOutcome search(std::span<const PageSample* const> samples, Effort effort, int threads,
                      const Unscrambler& unscramble, const std::function<void(double)>& progress);
 
 }  // namespace hyperbms::flash

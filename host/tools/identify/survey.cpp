@@ -35,6 +35,13 @@ bool is_steady(const PageSample& sample) {
   return sample.pages().size() >= 16 && sample.has_steady_spare();
 }
 
+/// A scrambler leaves no page with much of one byte, even where its register is short.
+bool may_be_scrambled(const PageSample& sample) {
+  const std::vector<Page> pages = sample.pages();
+  const auto is_even = [](Page page) { return unevenness(page.first(kLeastSector)) < 5; };
+  return 2 * std::ranges::count_if(pages, is_even) > std::ssize(pages);
+}
+
 class Surveyor {
  public:
   Surveyor(Source& dump, const SurveyPlan& plan) : dump_(dump), plan_(plan) {}
@@ -86,10 +93,18 @@ class Surveyor {
   }
 
   /// At a wrong size no byte stays the same from page to page. That is a sign only where there are
-  /// pages enough, and some size does have such a byte.
+  /// pages enough, and some size does have such a byte. A key with a short period may hide it at
+  /// the right size, and show it at a multiple.
   void drop_unlikely_sizes() {
-    if (std::ranges::any_of(samples_, is_steady))
-      std::erase_if(samples_, [](const PageSample& sample) { return !sample.has_steady_spare(); });
+    std::vector<int> steady;
+    for (const PageSample& sample : samples_) {
+      if (is_steady(sample)) steady.push_back(sample.page_bytes());
+    }
+    std::erase_if(samples_, [&](const PageSample& sample) {
+      const auto is_multiple = [&](int bytes) { return bytes % sample.page_bytes() == 0; };
+      return !steady.empty() && !sample.has_steady_spare() &&
+             !(std::ranges::any_of(steady, is_multiple) && may_be_scrambled(sample));
+    });
     std::erase_if(samples_,
                   [&](const PageSample& sample) { return sample.pages().size() < least_pages(); });
     first_count_ = left();
@@ -101,7 +116,9 @@ class Surveyor {
     std::ranges::remove_copy_if(usual_page_sizes(), std::back_inserter(sizes),
                                 [&](int bytes) { return divides(bytes); });
     std::vector<PageSample> cut = sample_pages(dump_, sizes, [&] { keep_alive(); });
-    std::erase_if(cut, [](const PageSample& sample) { return !sample.has_steady_spare(); });
+    std::erase_if(cut, [&](const PageSample& sample) {
+      return samples_.empty() ? !sample.has_steady_spare() : !is_steady(sample);
+    });
     if (cut.empty()) return;
     std::ranges::move(cut, std::back_inserter(samples_));
     drop_unlikely_sizes();
@@ -124,55 +141,55 @@ class Surveyor {
     return true;
   }
 
+  [[nodiscard]] PageClasses classes_of(size_t page_bytes) const {
+    return {dump_, page_bytes, [&] { keep_alive(); }};
+  }
+
   std::optional<Finding> unscramble(const Description& description) {
-    std::optional<Finding> found = find_scrambler(
-        description, PageClasses(dump_, description.page_bytes, [&] { keep_alive(); }));
-    if (!found) unkeyed_ = description;
+    std::optional<Finding> found = find_scrambler(description, classes_of(description.page_bytes));
+    if (!found && !unkeyed_) unkeyed_ = description;
     return found;
   }
 
-  /// A scrambler makes noise of every page, so only such pages are worth the trouble.
   void try_known_keys() {
-    for (const PageSample& sample : samples_) {
-      const std::vector<Page> pages = sample.pages();
-      const auto noisy = std::ranges::count_if(
-          pages, [](Page page) { return looks_like_noise(page.first(kLeastSector)); });
-      if (2 * noisy > std::ssize(pages)) {
-        differences_.push_back(
-            PageClasses(dump_, sample.page_bytes(), [&] { keep_alive(); }).differences());
-      }
-    }
-    if (const std::optional<Finding> code = recognize(differences_)) {
-      differences_.clear();
+    for (const PageSample& sample : samples_)
+      differences_.push_back(classes_of(sample.page_bytes()).differences());
+    // Words that are the same in all pages leave no trace in the differences, so several layouts
+    // may fit those. The key then tells them apart.
+    constexpr size_t kMostTrials = 6;
+    const std::vector<Finding> codes = recognize_all(differences_);
+    if (!codes.empty()) differences_.clear();
+    for (const Finding& code : std::span(codes).first(std::min(codes.size(), kMostTrials))) {
       const auto is_same = [&](const Weighed& known) {
-        return known.finding.description.code() == code->description.code();
+        return known.finding.description.code() == code.description.code();
       };
       // Pages that are left over because they are worn have no key to find.
-      if (2 * left() > first_count_ || std::ranges::none_of(findings_, is_same))
-        keep(unscramble(code->description), true);
+      if (2 * left() <= first_count_ && std::ranges::any_of(findings_, is_same)) return;
+      if (keep(unscramble(code.description), true)) return;
     }
   }
 
   void try_search() {
     std::vector<const PageSample*> all;
-    for (const auto* samples : {&samples_, &differences_}) {
-      for (const PageSample& sample : *samples) {
-        // Four pages of 528 bytes are also one of 2112, which is much the more common.
-        const auto is_larger = [](const PageSample& other) { return other.page_bytes() == 2112; };
-        if (sample.page_bytes() != 528 || std::ranges::none_of(*samples, is_larger))
-          all.push_back(&sample);
-      }
+    for (size_t k = 0; k < samples_.size(); ++k) {
+      // Four pages of 528 bytes are also one of 2112, which is much the more common.
+      const auto is_larger = [](const PageSample& other) { return other.page_bytes() == 2112; };
+      if (samples_[k].page_bytes() == 528 && std::ranges::any_of(samples_, is_larger)) continue;
+      all.push_back(&samples_[k]);
+      if (k < differences_.size() && may_be_scrambled(samples_[k])) all.push_back(&differences_[k]);
     }
     double share = 0;
     const std::function<void(double)> progress = plan_.progress;
     plan_.progress = [&](double done) { progress(share = std::max(share, done)); };
     SearchOutcome outcome = search(
-        all, Effort::full, [&](const Description& code) { return unscramble(code); },
+        all, Effort::full, plan_.threads, [&](const Description& code) { return unscramble(code); },
         plan_.progress);
     hint_ = outcome.hint;
     // One key for every word passes for a mask, under which the data would stay scrambled.
     if (outcome.finding && !outcome.finding->description.mask.empty() && plan_.tries_keys) {
-      if (std::optional<Finding> keyed = unscramble(outcome.finding->description))
+      const PageClasses classes = classes_of(outcome.finding->description.page_bytes);
+      std::optional<Finding> keyed = find_scrambler(outcome.finding->description, classes);
+      if (keyed || find_period(outcome.finding->description, classes) > 1)
         outcome.finding = std::move(keyed);
     }
     plan_.progress = progress;
@@ -180,7 +197,7 @@ class Surveyor {
   }
 
   [[nodiscard]] std::string report_found(const Finding& found) const {
-    const auto& [description, counts, fits, shows_swap, scrambling] = found;
+    const auto& [description, counts, fits, shows_swap, evidence, scrambling] = found;
     const PageSample& sample = samples_.front();
     std::string text = fmt::format(
         "{} of {} words ({:.1f}%) decode in {} pages that the search did not use\n"
@@ -230,8 +247,9 @@ class Surveyor {
 
   Source& dump_;
   SurveyPlan plan_;
-  std::vector<PageSample> samples_, differences_;
-  size_t first_count_ = 0;  // of the pages in the sample
+  std::vector<PageSample> samples_;
+  std::vector<PageSample> differences_;  // none, or those of each sample
+  size_t first_count_ = 0;               // of the pages in the sample
   std::vector<Weighed> findings_;
   // These three are for a report of failure.
   std::string seen_, hint_;
@@ -245,7 +263,7 @@ Survey survey(Source& dump, const SurveyPlan& plan) { return Surveyor(dump, plan
 std::optional<Finding> glance(const PageSample& sample) {
   if (std::optional<Finding> known = recognize({&sample, 1})) return known;
   std::optional<Finding> found =
-      search(std::array{&sample}, Effort::glance, {}, [](double) {}).finding;
+      search(std::array{&sample}, Effort::glance, 1, {}, [](double) {}).finding;
   // A few pages cannot tell a mask from a key.
   return found && found->description.mask.empty() ? found : std::nullopt;
 }

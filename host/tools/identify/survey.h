@@ -14,6 +14,7 @@ struct SurveyPlan {
   bool tries_keys = true;
   /// It sees the share of the search that is done, and 0 before that.
   std::function<void(double)> progress;
+  int threads = 1;  ///< for the search
 };
 
 struct Survey {

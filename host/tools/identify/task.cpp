@@ -16,7 +16,7 @@ struct Allowance {
 
 // By kind. If a third of the words are clean, a pass misses a weak code about one time in fifteen,
 // or one in five with extended heads.
-constexpr std::array<Allowance, 4> kAllowances = {{{5, 3e9}, {3, 2e9}, {3, 0.7e9}, {4, 10e9}}};
+constexpr std::array<Allowance, 4> kAllowances = {{{5, 3e9}, {3, 2e9}, {3, 0.7e9}, {4, 7.5e9}}};
 
 }  // namespace
 
@@ -56,9 +56,12 @@ std::unique_ptr<Scan> Task::prepare() {
   int block = is_short_of_pages() ? pass % blocks : 0;
   while (block + 1 < blocks && distinct_at(block, 2).size() < 2) ++block;
   const bool is_extended = kind_ == Kind::clean_extended;
-  std::vector<Page> some = pages_for(block, kPagesInScan);
+  // In a large spare area the costliest scan takes fewer pages, so that it reaches every root.
+  const bool is_costly = is_extended && page_bytes - data_bytes(page_bytes) > 768;
+  const size_t wanted = !zeros_.empty() ? kPagesInScan / 2 : kPagesInScan - (is_costly ? 4 : 0);
+  std::vector<Page> some = pages_for(block, wanted);
   // Fewer pages leave time for more of their pairs.
-  size_t reach = (is_extended ? 1 : 2) * (some.size() < kPagesInScan ? 2 : 1);
+  size_t reach = (is_extended ? 1 : 2) * (some.size() < wanted ? 2 : 1);
   if (!zeros_.empty()) some.emplace_back(zeros_), reach = 0;
   return scan_clean(std::move(some), heads_at(page_bytes, block, is_extended ? kMostExtraBytes : 0),
                     reach);
