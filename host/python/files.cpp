@@ -1,7 +1,8 @@
-// What hyperbms/_files.py is made of.
+// What hyperbms/_files.py and hyperbms/_dumps.py are made of.
 #include <nanobind/stl/filesystem.h>
 #include <nanobind/stl/pair.h>
 
+#include "hyperbms/extract.hpp"
 #include "hyperbms/identify.hpp"
 #include "hyperbms/protect.hpp"
 #include "python/records.h"
@@ -36,6 +37,55 @@ nb::ndarray<nb::numpy, uint8_t> as_array(std::vector<uint8_t> bytes) {
   const nb::capsule owner(
       held, [](void* vector) noexcept { delete static_cast<std::vector<uint8_t>*>(vector); });
   return {held->data(), {held->size()}, owner};
+}
+
+void bind_extract(nb::module_& module) {
+  using Range = BlockRange;
+  using Chip = Extraction;
+  bind_record(module, "BlockRange", "The blocks from `begin` up to `end`, and their layout.",
+              Member{"begin", &Range::begin}, Member{"end", &Range::end},
+              Member{"controller", &Range::controller}, Member{"code", &Range::code},
+              Member{"frame", &Range::frame}, Member{"key_period", &Range::key_period},
+              Member{"key_polynomial", &Range::key_polynomial}, Member{"t", &Range::t},
+              Member{"most_errors", &Range::most_errors});
+  bind_record(module, "Extraction", "What the dump of a chip has shown.",
+              Member{"page", &Chip::page}, Member{"block", &Chip::block},
+              Member{"bytes", &Chip::bytes}, Member{"words", &Chip::words},
+              Member{"failed", &Chip::failed}, Member{"errors", &Chip::errors},
+              Member{"ranges", &Chip::ranges}, Member{"bad_blocks", &Chip::bad_blocks},
+              Member{"wrong", &Chip::wrong}, Member{"wear", &Chip::wear},
+              Member{"looks_like_noise", &Chip::looks_like_noise}, Member{"report", &Chip::report})
+      .def_prop_ro("found", &Chip::found)
+      .def_prop_ro("is_whole", &Chip::is_whole)
+      .def("draw_wear", draw_wear, "The wear by block and page, as the text of an SVG file.");
+  nb::class_<ExtractOptions>(module, "ExtractOptions")
+      .def("__init__", [](ExtractOptions* options, size_t page, size_t block, std::string code,
+                          std::string frame, bool skip_bad, const Flat<const uint8_t>& key,
+                          int threads, std::function<void(std::string_view, double)> progress) {
+        const std::span<const uint8_t> bytes = span_of(key);
+        new (options) ExtractOptions{page,
+                                     block,
+                                     std::move(code),
+                                     std::move(frame),
+                                     skip_bad,
+                                     {bytes.begin(), bytes.end()},
+                                     threads,
+                                     std::move(progress)};
+      });
+  module.def("extract",
+             [](const std::vector<Flat<const uint8_t>>& dumps, const ExtractOptions& options) {
+               std::vector<std::span<const uint8_t>> reads;
+               reads.reserve(dumps.size());
+               for (const Flat<const uint8_t>& dump : dumps) reads.push_back(span_of(dump));
+               std::vector<uint8_t> image;
+               Extraction chip;
+               {
+                 const nb::gil_scoped_release without_gil;
+                 chip = extract(reads, image, options);
+               }
+               return std::pair(chip, as_array(std::move(image)));
+             });
+  module.def("extract_file", extract_file, WithoutGil());
 }
 
 void bind_protect(nb::module_& module) {
@@ -73,6 +123,7 @@ void bind_protect(nb::module_& module) {
 void bind_files(nb::module_& module) {
   bind_identify(module);
   bind_protect(module);
+  bind_extract(module);
 }
 
 }  // namespace hyperbms

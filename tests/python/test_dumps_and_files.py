@@ -31,6 +31,33 @@ def test_identify_says_why_it_found_nothing():
         hyperbms.identify(b"", page=2048)
 
 
+def test_extract_takes_bytes_or_files(tmp_path):
+    frame = hyperbms.Frame("nand-omap-2k", recognize_blank=True)
+    expected = bytes(frame.decode(DUMP.read_bytes()).payloads)
+    steps = set()
+    done = hyperbms.extract(DUMP.read_bytes(), progress=lambda step, _: steps.add(step))
+    assert done.image == expected
+    assert steps == {"searching", "extracting"}
+    assert done.chip.ranges[0].controller == "TI OMAP"
+    assert pickle.loads(pickle.dumps(done.chip)) == done.chip
+    assert done.chip.draw_wear().startswith("<svg")
+    assert hyperbms.extract(DUMP, tmp_path / "image", frame=frame, also=[DUMP]).image is None
+    assert (tmp_path / "image").read_bytes() == expected
+
+
+def test_extract_raises_with_what_it_saved():
+    dump = np.fromfile(DUMP, np.uint8)
+    dump[:99] ^= 0x55
+    with pytest.raises(hyperbms.ExtractionError, match="wrong bytes of the image: 0-511") as raised:
+        hyperbms.extract(dump, page=2112)
+    assert raised.value.image.shape == (16 * 2048,)
+    with pytest.raises(hyperbms.ExtractionError, match="No code was found") as raised:
+        hyperbms.extract(bytes(2112 * 10))
+    assert raised.value.image is None
+    with pytest.raises(TypeError, match="names of two files"):
+        hyperbms.extract(dump, also=[DUMP])
+
+
 def test_progress_can_stop_the_search():
     def stop(share):
         if share > 0:

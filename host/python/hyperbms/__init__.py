@@ -2,12 +2,14 @@
 
 from hyperbms._code import BLANK, FAILED, Code, Decoded
 from hyperbms._core import (
+    BlockRange,
     ByteRange,
     CodeInfo,
     Design,
     Designs,
     Error,
     Estimate,
+    Extraction,
     Identification,
     NoisePoint,
     Recovery,
@@ -22,13 +24,15 @@ from hyperbms._core import (
 )
 from hyperbms._device import DecodedOnDevice
 from hyperbms._device_arrays import DeviceArray
-from hyperbms._files import DamageError, identify, protect, recover
+from hyperbms._dumps import Extracted, ExtractionError, extract, identify
+from hyperbms._files import DamageError, protect, recover
 from hyperbms._frame import DecodedFrames, Frame
 from hyperbms._plot import plot
 
 __all__ = [
     "BLANK",
     "FAILED",
+    "BlockRange",
     "ByteRange",
     "Code",
     "CodeInfo",
@@ -41,6 +45,9 @@ __all__ = [
     "DeviceArray",
     "Error",
     "Estimate",
+    "Extracted",
+    "Extraction",
+    "ExtractionError",
     "Frame",
     "Identification",
     "NoisePoint",
@@ -49,6 +56,7 @@ __all__ = [
     "__version__",
     "backends",
     "design",
+    "extract",
     "frame_presets",
     "identify",
     "plot",

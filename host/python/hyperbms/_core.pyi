@@ -220,6 +220,54 @@ class Recovery:
     has_end: bool
     is_whole: bool
 
+class BlockRange:
+    begin: int
+    end: int
+    controller: str
+    code: str
+    frame: str
+    key_period: int
+    key_polynomial: int
+    t: int
+    most_errors: int
+
+class Extraction:
+    page: int
+    block: int
+    bytes: int
+    words: int
+    failed: int
+    errors: int
+    ranges: list[BlockRange]
+    bad_blocks: list[int]
+    wrong: list[ByteRange]
+    wear: list[int]
+    looks_like_noise: bool
+    report: str
+    found: bool
+    is_whole: bool
+    def draw_wear(self) -> str: ...
+
+class ExtractOptions:
+    def __init__(
+        self,
+        page: int,
+        block: int,
+        code: str,
+        frame: str,
+        skip_bad: bool,
+        key: NDArray[np.uint8],
+        threads: int,
+        progress: Callable[[str, float], None],
+        /,
+    ) -> None: ...
+
+def extract(
+    reads: Sequence[NDArray[np.uint8]], options: ExtractOptions, /
+) -> tuple[Extraction, NDArray[np.uint8]]: ...
+def extract_file(
+    reads: Sequence[str | PathLike[str]], image: str | PathLike[str], options: ExtractOptions, /
+) -> Extraction: ...
 def protect(original: NDArray[np.uint8], code: str, burst: int, /) -> NDArray[np.uint8]: ...
 def recover(stored: NDArray[np.uint8], /) -> tuple[Recovery, NDArray[np.uint8]]: ...
 def protect_file(

@@ -1,6 +1,5 @@
-"""Calls on whole dumps and files."""
+"""Protected files, and what all calls on whole files share."""
 
-from collections.abc import Callable
 from os import PathLike
 from typing import Any, overload
 
@@ -32,7 +31,7 @@ class DamageError(_core.Error):
         return "damaged beyond repair: " + ", ".join(parts)
 
 
-def _as_bytes(contents: object) -> Bytes:
+def as_bytes(contents: object) -> Bytes:
     array = view_of(contents) if isinstance(contents, Buffer) else contents
     if not isinstance(array, np.ndarray) or array.dtype != np.uint8:
         found = array.dtype if isinstance(array, np.ndarray) else type(array).__name__
@@ -40,11 +39,11 @@ def _as_bytes(contents: object) -> Bytes:
     return np.ascontiguousarray(array)
 
 
-def _same_kind(contents: object, made: Bytes) -> Buffer | Bytes:
+def same_kind(contents: object, made: Bytes) -> Buffer | Bytes:
     return like(contents, made) if is_buffer(contents) else made
 
 
-def _are_files(source: object, target: object) -> bool:
+def are_files(source: object, target: object) -> bool:
     is_file = isinstance(source, str | PathLike)
     if is_file != (target is not None):
         raise TypeError("expected the names of two files, or bytes alone")
@@ -77,9 +76,9 @@ def protect(
     if burst is not None and burst <= 0:
         raise ValueError(f"expected the bytes of a burst; got {burst}")
     spec = code.spec if isinstance(code, Code) else code or ""
-    if _are_files(original, stored):
+    if are_files(original, stored):
         return _core.protect_file(original, stored, spec, burst or 0)
-    return _same_kind(original, _core.protect(_as_bytes(original), spec, burst or 0))
+    return same_kind(original, _core.protect(as_bytes(original), spec, burst or 0))
 
 
 @overload
@@ -94,34 +93,11 @@ def recover(stored: Any, original: Any = None) -> Any:
     Unless every byte is back it raises DamageError, after writing all that can be saved.
     """
     saved = None
-    if _are_files(stored, original):
+    if are_files(stored, original):
         found = _core.recover_file(stored, original)
     else:
-        found, made = _core.recover(_as_bytes(stored))
-        saved = _same_kind(stored, made)
+        found, made = _core.recover(as_bytes(stored))
+        saved = same_kind(stored, made)
     if not found.is_whole:
         raise DamageError(found, saved)
     return found if saved is None else saved
-
-
-def identify(
-    dump: FileName | Buffer | Bytes,
-    page: int | None = None,
-    *,
-    progress: Callable[[float], object] = lambda _: None,
-) -> _core.Identification:
-    """Finds the BCH code and the frame of a raw NAND dump, given by name or as its bytes.
-
-    `page` is the size of a page with its spare area; without it, the usual sizes are tried.
-    `progress` often gets the share of the search that is done. The result is false if nothing was
-    found, and its `report` then says what was tried.
-    """
-    if page is not None and page <= 0:
-        raise ValueError(f"expected the bytes of a page; got {page}")
-
-    def report(share: float) -> None:
-        progress(share)
-
-    if isinstance(dump, str | PathLike):
-        return _core.identify_file(dump, page or 0, report)
-    return _core.identify(_as_bytes(dump), page or 0, report)
