@@ -73,6 +73,7 @@ def check(run, line):
         return check_decode(run, words)
     for name in ["backup.tar", "pages.bin"]:
         Path(name).write_bytes(DATA)
+    Path("image.bin").write_bytes(DATA)
     shutil.copy(ROOT / "tests/frames/omap.received.bin", "dump.bin")
     shutil.copy(ROOT / "tests/vectors/paper-example.received.txt", "received.txt")
     if not Path("tests").exists():
