@@ -8,7 +8,7 @@
 namespace hyperbms::flash {
 
 /// Does the work of hyperbms::extract. Nothing is written before a layout is proved.
-Extraction extract(std::vector<Source*> reads, Sink& image, const ExtractOptions& options);
+Extraction extract(std::vector<Source*> sources, Sink& image, const ExtractOptions& options);
 
 /// An image never has all of its dump, and one with wrong bytes may be worse than what it replaces.
 inline Lacks lacks_of(const Extraction& chip) {

@@ -64,8 +64,8 @@ size_t PageClasses::lag() const {
   return period;
 }
 
-PageSample PageClasses::differences() const {
-  PageSample sample(static_cast<int>(page_bytes_), true);
+PageSample PageClasses::differences(size_t most_pages) const {
+  PageSample sample(static_cast<int>(page_bytes_), most_pages, true);
   const std::vector<std::vector<Page>> classes = modulo(lag());
   for (size_t k = 1; k < kLongestPeriod * kMostInClass; ++k) {
     for (const std::vector<Page>& pages : classes) {

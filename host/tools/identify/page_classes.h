@@ -18,7 +18,7 @@ class PageClasses {
   /// The longest period that leaves enough pairs. It is a multiple of any that the dump has four
   /// times over.
   [[nodiscard]] size_t lag() const;
-  [[nodiscard]] PageSample differences() const;
+  [[nodiscard]] PageSample differences(size_t most_pages) const;
 
  private:
   void offer(Page page, size_t number);

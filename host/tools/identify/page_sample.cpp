@@ -9,18 +9,17 @@
 namespace hyperbms::flash {
 namespace {
 
-constexpr size_t kSamplePages = 192;
 constexpr size_t kBlockBytes = 64 << 10;
 constexpr size_t kMostData = 32 << 10;
 constexpr size_t kWindowBytes = kBlockBytes + kMostData + kMostSpare;
 
-constexpr std::array kUsualPages = {528,  2112,  2160,  2176,  4224,  4314,  4320,  4352,
+constexpr std::array kUsualSizes = {528,  2112,  2160,  2176,  4224,  4314,  4320,  4352,
                                     8448, 8568,  8628,  8640,  8704,  8832,  8936,  8960,
                                     9216, 17600, 17664, 18048, 18256, 18336, 18432, 18592};
 
 }  // namespace
 
-std::span<const int> usual_page_sizes() { return kUsualPages; }
+std::span<const int> usual_page_sizes() { return kUsualSizes; }
 
 void require_valid_page(size_t bytes) {
   const size_t data = data_bytes(bytes);
@@ -106,7 +105,7 @@ void PageSample::keep_if_new(Page page) {
   });
   if (twin == new_at_front_.end()) {
     new_at_front_.emplace_back(page.begin(), page.end());
-  } else if (new_behind_.size() < kSamplePages && differ(page, *twin) &&
+  } else if (new_behind_.size() < most_pages_ && differ(page, *twin) &&
              std::all_of(new_behind_.begin(), new_behind_.end(),
                          [&](Page kept) { return differ(page, kept); })) {
     new_behind_.emplace_back(page.begin(), page.end());
@@ -133,20 +132,23 @@ bool PageSample::has_steady_spare() const {
 bool PageSample::is_enough() const {
   // A dull dump is read on until it gives a fair sample, if not a full one.
   constexpr uint64_t kLongRead = 256 << 20;
-  return new_at_front_.size() >= (seen_ * page_bytes_ < kLongRead ? kSamplePages : 36);
+  return new_at_front_.size() >= (seen_ * page_bytes_ < kLongRead ? most_pages_ : 36);
 }
 
 std::vector<Page> PageSample::pages() const {
   std::vector<Page> all(new_at_front_.begin(), new_at_front_.end());
   all.insert(all.end(), new_behind_.begin(), new_behind_.end());
-  all.resize(std::min(all.size(), kSamplePages));
+  all.resize(std::min(all.size(), most_pages_));
   return all;
 }
 
 std::vector<PageSample> sample_pages(Source& dump, std::span<const int> sizes,
                                      const std::function<void()>& progress) {
   constexpr uint64_t kFinestStride = 64;
-  std::vector<PageSample> samples(sizes.begin(), sizes.end());
+  // All the usual sizes at once must still fit in memory.
+  const size_t most_pages = PageSample::kUsualPages / (sizes.size() > 8 ? 4 : 1);
+  std::vector<PageSample> samples;
+  for (const int bytes : sizes) samples.emplace_back(bytes, most_pages);
   std::vector<uint8_t> buffer(kWindowBytes);
   const uint64_t blocks = (dump.size().value_or(0) + kBlockBytes - 1) / kBlockBytes;
   const uint64_t finest = blocks > kFinestStride * kFinestStride ? kFinestStride : 1;

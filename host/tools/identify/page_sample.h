@@ -39,9 +39,11 @@ void visit_spread(uint64_t count, uint64_t finest, const std::function<bool(uint
 
 class PageSample {
  public:
+  static constexpr size_t kUsualPages = 192;
+
   /// A sample of *differences* has sums of two pages, in which a scrambler's key cancels.
-  explicit PageSample(int page_bytes, bool of_differences = false)
-      : page_bytes_(page_bytes), of_differences_(of_differences) {}
+  explicit PageSample(int page_bytes, size_t most_pages = kUsualPages, bool of_differences = false)
+      : page_bytes_(page_bytes), most_pages_(most_pages), of_differences_(of_differences) {}
 
   /// Looks at the whole pages that start in the first `length` bytes of `block`, which lies at
   /// `offset` in the dump.
@@ -52,6 +54,7 @@ class PageSample {
   [[nodiscard]] bool is_enough() const;
 
   [[nodiscard]] int page_bytes() const { return page_bytes_; }
+  [[nodiscard]] size_t most_pages() const { return most_pages_; }
   [[nodiscard]] bool is_of_differences() const { return of_differences_; }
   [[nodiscard]] std::vector<Page> pages() const;
   [[nodiscard]] uint64_t seen() const { return seen_; }
@@ -61,6 +64,7 @@ class PageSample {
 
  private:
   int page_bytes_;
+  size_t most_pages_;
   bool of_differences_;
   uint64_t seen_ = 0, erased_ = 0;
   // The first sector is data in every layout. Pages that are new only after it may differ in

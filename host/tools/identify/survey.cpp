@@ -153,7 +153,7 @@ class Surveyor {
 
   void try_known_keys() {
     for (const PageSample& sample : samples_)
-      differences_.push_back(classes_of(sample.page_bytes()).differences());
+      differences_.push_back(classes_of(sample.page_bytes()).differences(sample.most_pages()));
     // Words that are the same in all pages leave no trace in the differences, so several layouts
     // may fit those. The key then tells them apart.
     constexpr size_t kMostTrials = 6;
