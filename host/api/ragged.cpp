@@ -101,16 +101,22 @@ void WordDecoder::decode_ragged(uint8_t* words, std::span<const size_t> lengths,
     ragged_.lengthen(words, first, count, tiles);
     require_valid_symbols(model_, tiles, model_.n(), count, first);
   }
+  const Placement& placement = model_.placement(Form::whole);
+  // Copying a corrected word back takes a quarter as long as decoding it, under a light code.
+  const bool corrects_in_place =
+      ragged_.start_on_bytes() && placement.is_bytewise() && model_.q() % 2 == 0;
   for_each_slice(
       dispatcher_.threads(), lengths.size(), each, [&](int thread, size_t first, size_t length) {
         const Items whole = tiles.from(thread * tile);
         for (const size_t end = first + length; first < end; first += tile) {
           const size_t count = std::min(tile, end - first);
           ragged_.lengthen(words, first, count, whole, dispatcher_.lengthener());
-          dispatcher_.decode_on(thread, {.batch = {{whole}, &model_.placement(Form::whole), count},
+          dispatcher_.decode_on(thread, {.batch = {{whole}, &placement, count},
                                          .results = results + first,
-                                         .starts = ragged_.starts() + first});
-          for (size_t k = 0; k < count; ++k) {
+                                         .starts = ragged_.starts() + first,
+                                         .originals = corrects_in_place ? words : nullptr,
+                                         .ends = ragged_.ends() + first});
+          for (size_t k = 0; !corrects_in_place && k < count; ++k) {
             if (results[first + k] > 0) ragged_.shorten(whole.item(k), first + k, words);
           }
         }

@@ -22,39 +22,72 @@ template <class Changer>
   }
 }
 
+/// Moves the change of a symbol that lies within one byte to its place there.
+class Shift {
+ public:
+  // The shift of a symbol is where it starts in its byte, or 8 - width less that.
+  explicit Shift(const Placement& placement)
+      : reversal_(placement.order() == BitOrder::high_first ? 7 : 0),
+        lead_(reversal_ != 0 ? placement.width() - 1 : 0) {}
+  uint8_t operator()(uint32_t site, uint32_t change) const {
+    return static_cast<uint8_t>(change << ((site + lead_) % 8 ^ reversal_));
+  }
+
+ private:
+  uint32_t reversal_, lead_;
+};
+
+/// The bytes of a word. A shortened one starts before its memory does, so `start` wraps around.
+struct Sequence {
+  uint8_t* memory;
+  size_t start;
+
+  uint8_t& operator[](size_t byte) const { return memory[start + byte]; }
+};
+
+/// Changes words whose symbols lie back to back. `find(word)` gives the Sequence of one.
+template <class Find>
+void change_sequences(Errata errata, std::span<const uint32_t> words, const Job& job, Find find) {
+  const Placement& placement = *job.batch.placement;
+  const uint32_t width = placement.width();
+  if (width == 8) {
+    return change_words(errata, words, job.results, [=](uint32_t word) {
+      return [bytes = find(word)](uint32_t at, uint32_t change) { bytes[at] ^= change; };
+    });
+  }
+  if (width == 1) {
+    static constexpr uint8_t kBits[2][8] = {{1, 2, 4, 8, 16, 32, 64, 128},
+                                            {128, 64, 32, 16, 8, 4, 2, 1}};
+    const uint8_t* const bits = kBits[placement.order() == BitOrder::high_first ? 1 : 0];
+    return change_words(errata, words, job.results, [=](uint32_t word) {
+      return
+          [=, bytes = find(word)](uint32_t at, uint32_t /*one*/) { bytes[at / 8] ^= bits[at % 8]; };
+    });
+  }
+  change_words(errata, words, job.results, [=, shifted = Shift(placement)](uint32_t word) {
+    return [=, bytes = find(word)](uint32_t at, uint32_t change) {
+      bytes[at * width / 8] ^= shifted(at * width, change);
+    };
+  });
+}
+
 /// In the usual layouts a symbol lies in one byte, and this is a large share of decoding.
 void change_bytes(Errata errata, std::span<const uint32_t> words, const Job& job) {
   const Placement& placement = *job.batch.placement;
   const Items first = job.batch.parts[0], second = job.batch.parts[1];
-  const uint32_t width = placement.width();
-  // The shift of a symbol is where it starts in its byte, or 8 - width less that.
-  const uint32_t reversal = placement.order() == BitOrder::high_first ? 7 : 0;
-  const uint32_t lead = placement.order() == BitOrder::high_first ? width - 1 : 0;
-  const auto shifted = [=](uint32_t site, uint32_t change) {
-    return static_cast<uint8_t>(change << ((site + lead) % 8 ^ reversal));
-  };
-  if (placement.is_sequence() && width == 8) {
-    return change_words(errata, words, job.results, [=](uint32_t word) {
-      return [bytes = first.item(word)](uint32_t at, uint32_t change) { bytes[at] ^= change; };
-    });
-  }
-  if (placement.is_sequence() && width == 1) {
-    static constexpr uint8_t kBits[2][8] = {{1, 2, 4, 8, 16, 32, 64, 128},
-                                            {128, 64, 32, 16, 8, 4, 2, 1}};
-    return change_words(errata, words, job.results,
-                        [first, bits = kBits[reversal % 2]](uint32_t word) {
-                          return [=, bytes = first.item(word)](uint32_t at, uint32_t /*one*/) {
-                            bytes[at / 8] ^= bits[at % 8];
-                          };
-                        });
+  if (job.originals != nullptr) {
+    return change_sequences(
+        errata, words, job,
+        [bytes = job.originals, ends = job.ends, whole = placement.bytes()](uint32_t word) {
+          return Sequence{bytes, ends[word] - whole};
+        });
   }
   if (placement.is_sequence()) {
-    return change_words(errata, words, job.results, [=](uint32_t word) {
-      return [=, bytes = first.item(word)](uint32_t at, uint32_t change) {
-        bytes[at * width / 8] ^= shifted(at * width, change);
-      };
+    return change_sequences(errata, words, job, [first](uint32_t word) {
+      return Sequence{first.item(word), 0};
     });
   }
+  const Shift shifted(placement);
   const Sites table = placement.sites();
   const auto each = static_cast<uint32_t>(placement.words());
   const size_t boundary = placement.part_bytes(0);

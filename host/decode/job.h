@@ -26,6 +26,10 @@ struct Job {
   const SoftValues* values = nullptr;
   /// Each word's first stored position, if the words are shortened to lengths of their own.
   const int32_t* starts = nullptr;
+  /// If the records are lengthened copies, the corrections may go straight to the originals. Those
+  /// end at these offsets from `originals`. A word must be a sequence of symbols within bytes.
+  uint8_t* originals = nullptr;
+  const size_t* ends = nullptr;
   size_t first_record = 0;  ///< among those that `values` is for
 
   void clear_results() const {
@@ -55,6 +59,8 @@ struct Job {
             blanks,
             values,
             skip(starts, 1),
+            originals,
+            skip(ends, 1),
             first_record + first};
   }
 };
