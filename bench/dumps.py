@@ -30,17 +30,17 @@ CHIPS = [
 ]  # fmt: skip
 
 
-def run(*words: object, status: int = 0) -> float:
+def run(*words: object) -> float:
     """Returns the seconds that the program took."""
     start = time.perf_counter()
     done = subprocess.run([sys.argv[1], *map(str, words)], capture_output=True, check=False)
-    if done.returncode != status:
+    if done.returncode != 0:
         sys.exit(done.stderr.decode())
     return time.perf_counter() - start
 
 
-def time_extract(dump: Path, *flags: object, status: int = 0) -> str:
-    times = [run("extract", *flags, dump, os.devnull, status=status) for _ in range(3)]
+def time_extract(dump: Path) -> str:
+    times = [run("extract", dump, os.devnull) for _ in range(3)]
     return f"{median(times):.1f}"
 
 
@@ -53,9 +53,6 @@ def main(folder: Path) -> None:
         run("encode", "--code", code, "--frame", frame, image, dump)
         run("corrupt", "--code", code, "--frame", frame, "--errors", errors, dump, worn)
         print(f"| {name} | {errors} | {time_extract(dump)} | {time_extract(worn)} |", flush=True)
-    for page in [2112, 9216]:
-        dump.write_bytes(random.Random(1).randbytes(page * 1024))
-        print(f"noise as pages of {page}: {time_extract(dump, '--page', page, status=1)}")
 
 
 if __name__ == "__main__":
