@@ -100,6 +100,18 @@ TEST(Extract, TellsBadBlocksByMarkerAndContents) {
   chip.expect_whole({.block = 16, .skip_bad = true});
 }
 
+TEST(Extract, DataOfAnUnknownLayoutAreNoBadBlock) {
+  TestChip chip = omap_chip(128);
+  for (size_t page = 0; page < 16; ++page) {
+    for (uint8_t& byte : chip.page(page)) byte %= 16;
+    chip.page(page)[2048] = page % 2;
+  }
+  Bytes image;
+  const Extraction found = extract({chip.dump}, image, {.page = 2112, .block = 16});
+  EXPECT_THAT(found.bad_blocks, IsEmpty());
+  EXPECT_THAT(found.wrong, ElementsAre(ByteRange{0, 16 * 2048}));
+}
+
 TEST(Extract, ParityOrZerosOnTheMarkerMakeNoBlockBad) {
   for (const std::string frame : {"size=2112 words=4 message=512w:512 parity=2048+13w:13",
                                   "size=2100 words=4 message=525w:512 parity=512+525w:13"}) {

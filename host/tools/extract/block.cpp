@@ -25,30 +25,34 @@ Health health_of(const Block& block, bool zeros_are_data) {
   const size_t marker = data == kLeastSector ? data + 5 : data;
   if (data < kLeastSector || marker >= block.stack.page_bytes) return Health::good;
 
-  // Makers mark the first page, the second or the last, with any byte but ones. Beside data only
-  // zeros are taken for that, and in an erased page more zero bits than flips would give.
+  size_t written = 0, unmarked = 0;
+  for (size_t page = 0; page < block.pages.size(); ++page) {
+    if (block.pages[page].score.written == 0) continue;
+    ++written;
+    unmarked += block.stored(page)[marker] == 0xff ? 1 : 0;
+  }
+  const bool is_free = 2 * unmarked > written;
+
+  // Makers mark the first page, the second or the last, with any byte but ones. In an erased page
+  // that is more zero bits than flips would give. Beside data it must be zero, and data of an
+  // unknown layout would often have a zero there too, unless they are noise.
   bool is_marked = false, has_zeroed_page = false;
   for (const size_t page : {size_t{0}, size_t{1}, block.pages.size() - 1}) {
     if (page >= block.pages.size()) continue;
     const Page stored = block.stored(page);
     const int ones = std::popcount(stored[marker]);
     if (ones > 5) continue;
-    const bool is_zeroed = is_zeros(stored);
-    has_zeroed_page |= is_zeroed && !zeros_are_data;
-    is_marked |= is_zeroed ? !zeros_are_data : ones == 0 || is_erased(stored);
+    if (is_zeros(stored)) {
+      has_zeroed_page = !zeros_are_data;
+    } else {
+      is_marked |= is_erased(stored.first(data)) ||
+                   (ones == 0 && (is_free || unevenness(stored) < kUnevennessOfNoise));
+    }
   }
-  if (!is_marked) return Health::good;
+  if (!is_marked && !has_zeroed_page) return Health::good;
   const Score score = block.score();
   if (score.written == score.failed || !score.is_explained()) return Health::bad;
-
-  size_t readable = 0, unmarked = 0;
-  for (size_t page = 0; page < block.pages.size(); ++page) {
-    const Score& own = block.pages[page].score;
-    if (own.failed == own.written) continue;
-    ++readable;
-    unmarked += block.stored(page)[marker] == 0xff ? 1 : 0;
-  }
-  if (2 * unmarked <= readable) return Health::good;
+  if (!is_free) return Health::good;
   return score.failed > 0 || has_zeroed_page ? Health::bad : Health::marked_but_readable;
 }
 

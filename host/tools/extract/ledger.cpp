@@ -90,7 +90,7 @@ void Ledger::add_page(const PageOutcome& page, const PageFormat& format, Page da
   // A prime keeps the pages that are looked at from falling in step with the blocks.
   if (const uint64_t index = written_pages_++; index < 256 || index % 31 == 0) {
     ++looked_at_;
-    noisy_ += unevenness(data) < 1.25 ? 1 : 0;
+    noisy_ += unevenness(data) < kUnevennessOfNoise ? 1 : 0;
   }
 }
 

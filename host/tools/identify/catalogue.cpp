@@ -236,11 +236,15 @@ void marvell(Chip chip, Drafts& drafts) {
 }
 
 void denali(Chip chip, Drafts& drafts) {
-  for (const auto& [sector, t] :
-       {std::pair(512, 4), {512, 8}, {512, 15}, {1024, 8}, {1024, 16}, {1024, 24}}) {
+  // No source names the polynomial for sectors of 1,024 bytes, so both usual ones are tried.
+  std::vector<std::pair<int, Bch>> codes;
+  for (const int t : {4, 8, 15}) codes.emplace_back(512, usual_bch(512, t));
+  for (const int t : {8, 16, 24})
+    codes.insert(codes.end(), {{1024, usual_bch(1024, t)}, {1024, {14, t, 0x402b}}});
+  for (const auto& [sector, code] : codes) {
     for (const int skipped : {0, 2, 8}) {
       for (const std::string_view order : {kHighFirst, kLowFirst}) {
-        Draft draft(chip, usual_bch(sector, t), order);
+        Draft draft(chip, code, order);
         Tape page{{0, chip.data}, {chip.data + skipped, chip.spare - skipped}};
         for (int w = 0; w < chip.data / sector; ++w) {
           const Runs data = page.take(sector);

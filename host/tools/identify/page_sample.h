@@ -29,6 +29,8 @@ bool is_erased(std::span<const uint8_t> bytes);
 bool is_zeros(std::span<const uint8_t> bytes);
 /// The pairs of equal bytes, as a multiple of those among as many random bytes.
 double unevenness(std::span<const uint8_t> bytes);
+/// Random bytes stay under this, from 512 of them on.
+inline constexpr double kUnevennessOfNoise = 1.25;
 /// Parity changes from one page to the next, and most unprotected bytes do not.
 std::vector<bool> varying_bytes(std::span<const Page> pages);
 

@@ -66,7 +66,7 @@ class Surveyor {
     size_t pages;  ///< of the sample
   };
 
-  void keep_alive() const { plan_.progress(0); }
+  void keep_alive() const { plan_.progress(searched_); }
   [[nodiscard]] size_t least_pages() const { return plan_.is_eager ? 1 : kLeastPages; }
   /// The pages that no finding accounts for yet.
   [[nodiscard]] size_t left() const {
@@ -178,12 +178,9 @@ class Surveyor {
       all.push_back(&samples_[k]);
       if (k < differences_.size() && may_be_scrambled(samples_[k])) all.push_back(&differences_[k]);
     }
-    double share = 0;
-    const std::function<void(double)> progress = plan_.progress;
-    plan_.progress = [&](double done) { progress(share = std::max(share, done)); };
     SearchOutcome outcome = search(
         all, Effort::full, plan_.threads, [&](const Description& code) { return unscramble(code); },
-        plan_.progress);
+        [&](double share) { plan_.progress(searched_ = share); });
     hint_ = outcome.hint;
     // One key for every word passes for a mask, under which the data would stay scrambled.
     if (outcome.finding && !outcome.finding->description.mask.empty() && plan_.tries_keys) {
@@ -192,7 +189,6 @@ class Surveyor {
       if (keyed || find_period(outcome.finding->description, classes) > 1)
         outcome.finding = std::move(keyed);
     }
-    plan_.progress = progress;
     keep(std::move(outcome.finding), true);
   }
 
@@ -246,7 +242,8 @@ class Surveyor {
   }
 
   Source& dump_;
-  SurveyPlan plan_;
+  const SurveyPlan& plan_;
+  double searched_ = 0;  // the share of the search
   std::vector<PageSample> samples_;
   std::vector<PageSample> differences_;  // none, or those of each sample
   size_t first_count_ = 0;               // of the pages in the sample
