@@ -33,7 +33,8 @@ def test_identify_says_why_it_found_nothing():
 
 def test_extract_takes_bytes_or_files(tmp_path):
     frame = hyperbms.Frame("nand-omap-2k", recognize_blank=True)
-    expected = bytes(frame.decode(DUMP.read_bytes()).payloads)
+    pages = np.fromfile(FRAMES / "omap.expected.bin", np.uint8).reshape(-1, 2112)
+    expected = pages[:, :2048].tobytes()
     steps = set()
     done = hyperbms.extract(DUMP.read_bytes(), progress=lambda step, _: steps.add(step))
     assert done.image == expected
