@@ -41,7 +41,7 @@ std::unique_ptr<Scan> Task::prepare() {
   searched_.clear();
   held_out_.clear();
   for (size_t k = 0; k < pages.size(); ++k)
-    ((k + pass) % 3 == 2 ? held_out_ : searched_).push_back(pages[k]);
+    (is_held_out(k, pass) ? held_out_ : searched_).push_back(pages[k]);
   std::mt19937 random(4 * step_ + static_cast<int>(kind_));
   for (size_t k = searched_.size(); k > 1; --k)
     std::swap(searched_[k - 1], searched_[random() % k]);
