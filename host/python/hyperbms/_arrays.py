@@ -155,3 +155,11 @@ def unpack(code: _core.Code, packed: Bytes, length: int) -> Symbols:
     symbols = np.empty((*packed.shape[:-1], length), np.uint8)
     code.unpack(packed, length, symbols)
     return symbols
+
+
+def without_erasures(
+    results: NDArray[np.int8],
+) -> tuple[NDArray[np.int8], NDArray[np.int8], NDArray[np.int32], None]:
+    """The fields of a Decoded after its words, for a call that has no erasures or positions."""
+    # The index makes a number of the zero for a single word, as the other fields are.
+    return results, np.maximum(results, 0), np.zeros(results.shape, np.int32)[()], None

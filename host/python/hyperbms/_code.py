@@ -22,6 +22,7 @@ from hyperbms._arrays import (
     take_packed,
     take_shards,
     unpack,
+    without_erasures,
 )
 from hyperbms._device import DecodedOnDevice, DeviceCodec
 from hyperbms._device_arrays import DeviceArray, OnDevice, is_on_device, refuse_stream
@@ -276,21 +277,12 @@ class Code:
         with self._decoders.borrow() as decoder:
             cast(_core.Decoder, decoder).decode_ragged(given.joined, lengths, results)
         corrected = given.as_changed(np.flatnonzero(results > 0))
-        return Decoded(
-            corrected, results, np.maximum(results, 0), np.zeros(len(results), np.int32), None
-        )
+        return Decoded(corrected, *without_erasures(results))
 
     def messages_ragged(self, words: Buffer | Sequence[Buffer]) -> Any:
         """The messages of words in either form of encode_ragged."""
         given = Ragged.take(words, self.word_bytes, "words")
-        less = self.word_bytes - self.message_bytes
-        if self._code.parity_positions[0] != self.k:
-            raise ValueError("expected a code whose words start with their whole message")
-        if ((given.sizes < less) | (given.sizes > self.word_bytes)).any():
-            raise ValueError(f"expected words of {less} to {self.word_bytes} bytes")
-        padding = -self.k * self._code.symbol_bits % 8
-        last_bits = 0xFF << padding & 0xFF if self._code.big_endian else 0xFF >> padding
-        return given.same_kind(*given.heads(less, last_bits))
+        return given.messages(self._code)
 
     def decode_soft(
         self,
@@ -309,7 +301,7 @@ class Code:
         further than t from the signs, and so is wrong more often. It fails instead if it has more
         than `max_corrections` changes, or if their magnitudes add up to over `max_cost` mean ones.
         """
-        rows, each = self._soft.decode(
+        rows, results = self._soft.decode(
             values,
             chase=chase,
             positive=positive,
@@ -318,8 +310,8 @@ class Code:
         )
         words: Any = rows if packed else unpack(self._code, rows, self.n)
         if np.ndim(values) == 1 and len(rows) == 1:
-            words, each = words[0], [array[0] for array in each]
-        return Decoded(words, each[0], each[1], each[2], None)
+            words, results = words[0], results[0]
+        return Decoded(words, *without_erasures(results))
 
     def _pack(self, symbols: ArrayLike, length: int, what: str) -> Bytes:
         if is_on_device(symbols) and not hasattr(symbols, "__array__"):

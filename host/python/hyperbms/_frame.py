@@ -9,7 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from hyperbms import _core
-from hyperbms._arrays import Buffer, Bytes, SomeBuffer, require_writable, take_packed
+from hyperbms._arrays import (
+    Buffer,
+    Bytes,
+    SomeBuffer,
+    require_writable,
+    take_packed,
+    without_erasures,
+)
 from hyperbms._code import Code
 from hyperbms._device import DecodedOnDevice, DeviceCodec
 from hyperbms._device_arrays import DeviceArray, OnDevice, is_on_device, refuse_stream
@@ -174,14 +181,14 @@ class Frame:
         max_corrections: int | None = None,
     ) -> DecodedFrames:
         """As Code.decode_soft, from a value for each bit of the frames."""
-        frames, each = self._soft.decode(
+        frames, results = self._soft.decode(
             values,
             chase=chase,
             positive=positive,
             max_cost=max_cost,
             max_corrections=max_corrections,
         )
-        return DecodedFrames(frames, each[0], each[1], each[2], None)
+        return DecodedFrames(frames, *without_erasures(results))
 
     def check(self, frames: Bytes | Buffer) -> NDArray[np.int8]:
         """Changes nothing. A word's result is 0 for a codeword and FAILED for anything else."""

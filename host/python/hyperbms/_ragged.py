@@ -64,10 +64,17 @@ class Ragged:
             items[index] = data[end - len(items[index]) : end].tobytes()
         return items
 
-    def heads(self, less: int, last_bits: int) -> tuple[Bytes, NDArray[np.intp]]:
-        """Each item without its last `less` bytes, and with only `last_bits` in the byte before."""
+    def messages(self, code: _core.Code) -> Any:
+        """These words without their parity, some of which may share a message's last byte."""
+        less = code.word_bytes - code.message_bytes
+        if code.parity_positions[0] != code.k:
+            raise ValueError("expected a code whose words start with their whole message")
+        if ((self.sizes < less) | (self.sizes > code.word_bytes)).any():
+            raise ValueError(f"expected words of {less} to {code.word_bytes} bytes")
         sizes = self.sizes - less
         runs = np.stack([sizes, np.full_like(sizes, less)], axis=1).reshape(-1)
         kept = self.joined[np.repeat(np.tile([True, False], len(sizes)), runs)]
+        padding = -code.k * code.symbol_bits % 8
+        last_bits = 0xFF << padding & 0xFF if code.big_endian else 0xFF >> padding
         kept[np.cumsum(sizes)[sizes > 0] - 1] &= last_bits
-        return kept, sizes
+        return self.same_kind(kept, sizes)

@@ -1,7 +1,6 @@
 """Decoding from soft values, which Code and Frame share."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -36,8 +35,8 @@ class SoftDecoders:
         self._subject, self._settings = subject, settings
         self._pools: dict[str, Pool[_core.SoftDecoder]] = {}
 
-    def decode(self, values: ArrayLike, **more: float | None) -> tuple[Bytes, list[Any]]:
-        """Gives a row for each word or frame, and the results, errors and erasures of a Decoded."""
+    def decode(self, values: ArrayLike, **more: float | None) -> tuple[Bytes, NDArray[np.int8]]:
+        """Gives a row for each word or frame, and the results."""
         subject, text = self._subject, self._settings.as_text(**more)
         if len(self._pools) > _MOST_POOLS:
             self._pools.clear()
@@ -59,4 +58,4 @@ class SoftDecoders:
                 shape = (count,)
             results = np.empty(shape, np.int8)
             decoder.decode(array, out, results)
-        return out, [results, np.maximum(results, 0), np.zeros(results.shape, np.int32)]
+        return out, results
