@@ -129,7 +129,8 @@ void time_linux(benchmark::State& state, Load load, int t) {
 
 void add_layer_sweep() {
   for (const Load load : {Load::clean, Load::full}) {
-    for (const char* preset : {"rs255-223", "rs255-247", "nand-bch8"}) {
+    for (const char* preset : {"rs255-223", "rs255-247", "rs n=64 k=60", "nand-bch4", "nand-bch8",
+                               "bch m=8 t=2 bytes=24"}) {
       constexpr size_t count = 4096;
       add_turns(
           fmt::format("layers/ragged {}/{}/{} against full words", preset, name_of(load), count),

@@ -1,6 +1,8 @@
 // Words of many lengths in one call.
 #include <gmock/gmock.h>
 
+#include <random>
+
 #include "code/shortening.h"
 #include "hyperbms/hyperbms.h"
 #include "tests/support/words.h"
@@ -47,6 +49,53 @@ TEST_P(Ragged, EachWordFaresAsUnderTheCodeOfItsLength) {
     Decoder(code, options(), "threads=2").decode_ragged(received, lengths, results);
     EXPECT_EQ(results, expected_results) << code.spec();
     EXPECT_EQ(received, expected) << code.spec();
+  }
+}
+
+/// Long binary words that start on bytes are screened where they lie, among their neighbours.
+TEST_P(Ragged, ABinaryWordOwesNothingToItsNeighbours) {
+  constexpr size_t kCount = 420;
+  for (const char* spec :
+       {"nand-bch4", "nand-bch8", "bch m=13 t=3 bytes=200", "bch m=13 t=12 bytes=300",
+        "bch m=14 t=18 bytes=1100", "bch m=13 t=24 bytes=300"}) {
+    const Code code(spec);
+    const size_t longest = code.message_bytes();
+    std::mt19937 random(1);
+    Bytes messages(kCount * longest), whole(kCount * code.word_bytes());
+    std::vector<size_t> lacking, lengths;
+    Results expected_results;
+    for (size_t w = 0; w < kCount; ++w) {
+      lacking.push_back(w % 7 == 6 ? longest : w % 7 == 5 ? 0 : random() % longest);
+      lengths.push_back(code.n() - 8 * lacking[w]);
+      for (size_t k = lacking[w]; k < longest; ++k) messages[w * longest + k] = random();
+      // Some are one bit from a codeword, but that bit would lie in the word before.
+      const bool is_cut = w % 11 == 10 && lacking[w] > 0;
+      if (is_cut) messages[w * longest + lacking[w] - 1] = 1;
+      expected_results.push_back(is_cut ? kFailed : static_cast<int8_t>(w % (code.t() + 1)));
+    }
+    Encoder(code).encode(messages, whole);
+
+    Bytes received, expected;
+    for (size_t w = 0; w < kCount; ++w) {
+      uint8_t *const word = &whole[w * code.word_bytes()] + lacking[w], *const end =
+                                                                            whole.data() +
+                                                                            (w + 1) *
+                                                                                code.word_bytes();
+      expected.insert(expected.end(), word, end);
+      const size_t gap = lengths[w] / code.t();
+      for (int k = 0; k < expected_results[w]; ++k) {
+        const size_t bit = k * gap + (w % 2 == 0 ? 0 : random() % gap);
+        word[bit / 8] ^= 0x80U >> bit % 8;
+      }
+      received.insert(received.end(), word, end);
+    }
+    for (const char* settings : {"threads=1", "threads=3"}) {
+      Bytes words = received;
+      Results results(kCount);
+      Decoder(code, options(), settings).decode_ragged(words, lengths, results);
+      EXPECT_EQ(results, expected_results) << spec;
+      EXPECT_EQ(words, expected) << spec;
+    }
   }
 }
 

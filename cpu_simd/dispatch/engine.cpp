@@ -53,6 +53,13 @@ class CheapestScreener final : public Screener, public Filler {
     screen_either_way(batch, suspects);
   }
 
+  /// The runner of the first placement, if that takes ragged words and is the way for many.
+  [[nodiscard]] RaggedScreener* ragged() const {
+    constexpr size_t kMany = 512;
+    const bool goes_along = tables_->ways.front().crossovers[0].across(kMany) == 0;
+    return goes_along && runners_.front()->takes_ragged() ? runners_.front().get() : nullptr;
+  }
+
   [[nodiscard]] bool repays(const Batch& batch) const override {
     return batch.count >= least_to_fill_;
   }
@@ -153,6 +160,7 @@ std::vector<Engine> make_engines(const Target& target, const CodeModel& code,
   return one_for_each<Engine>(threads, [&](int /*thread*/) {
     const auto screener = can_screen ? std::make_shared<CheapestScreener>(target, tables) : nullptr;
     Engine engine{screener, nullptr, nullptr, screener};
+    if (screener) engine.ragged = {screener, screener->ragged()};
     const Circuit* circuit =
         tables->ways.front().wants_circuit ? &tables->circuits.front() : nullptr;
     if (placements == code.bare_placements() && repays_stripe_coder(tables->machine, code, circuit))

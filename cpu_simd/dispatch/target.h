@@ -37,8 +37,10 @@ class Tile {
 };
 
 /// Runs one word map along the words of records, one after another.
-class WordRunner : public Screener {
+class WordRunner : public Screener, public RaggedScreener {
  public:
+  /// Whether it may be used as a RaggedScreener.
+  [[nodiscard]] virtual bool takes_ragged() const = 0;
   /// Adds the output of a map of parities to the records.
   virtual void patch(const Batch& batch) = 0;
 };

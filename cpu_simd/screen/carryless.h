@@ -71,18 +71,48 @@ struct Blocks {
   const uint8_t* byte_order;
 };
 
-HWY_INLINE auto masked(const uint8_t* block, const uint8_t* mask, size_t at) {
-  return hn::LoadU(kPieceBytes, block + at) & hn::Load(kPieceBytes, mask + at);
-}
+/// Some records, from the record `first` on. `loader(part)` loads from one of them at an offset in
+/// that part, and holds its own addresses so that they stay in registers.
+struct WholeRecords {
+  [[nodiscard]] HWY_INLINE auto loader(size_t part) const {
+    const size_t stride = records.strides[part];
+    return [stride, start = records.parts[part] + first * stride](size_t record, size_t offset)
+               HWY_ATTR { return hn::LoadU(kPieceBytes, start + record * stride + offset); };
+  }
+
+  const Records& records;
+  size_t first;
+};
+
+/// The same for ragged words. It reads each at the full length, and clears what belongs to
+/// the words before it by a `ramp` of that many zeros and then as many ones.
+template <size_t kRecords>
+struct RaggedRecords {
+  RaggedRecords(const Records& records, size_t first, std::span<const uint8_t> ramp) {
+    const size_t* const ends = records.ends + first;
+    HYPERBMS_UNROLL_VECTORS
+    for (ptrdiff_t r = 0; r < ptrdiff_t{kRecords}; ++r) {
+      starts[r] = records.parts[0] + (ends[r] - ramp.size() / 2);
+      masks[r] = &ramp[ends[r] - ends[r - 1]];
+    }
+  }
+  [[nodiscard]] HWY_INLINE auto loader(size_t /*part*/) const {
+    return [this](size_t record, size_t offset) HWY_ATTR {
+      return hn::LoadU(kPieceBytes, starts[record] + offset) &
+             hn::LoadU(kPieceBytes, masks[record] + offset);
+    };
+  }
+
+  const uint8_t *starts[kRecords], *masks[kRecords];
+};
 
 /// Finds, for each of some records and limbs, the sum of the pieces times that limb of their
-/// factors, plus a constant. The records lie `strides` apart, and share the loads of the factors.
+/// factors, plus a constant. The records share the loads of the factors.
 ///
 /// Winograd's inner product: a A + b B = (a + B)(b + A) + a b + A B. The second term serves every
 /// limb and the third is the constant, so two pieces need one product for a limb.
-template <class Carryless, size_t kRecords, size_t kLimbs>
-HWY_INLINE void sum_products(const Blocks& blocks, const Parts& parts,
-                             const std::array<size_t, 2>& strides, Prefetcher& ahead,
+template <class Carryless, class Source, size_t kRecords, size_t kLimbs>
+HWY_INLINE void sum_products(const Blocks& blocks, const Source& records, Prefetcher& ahead,
                              Pair (&sums)[kRecords][kLimbs]) {
   Prefetcher prefetcher = ahead;
   constexpr size_t kInLine = 64 / kPieceBlock;
@@ -94,15 +124,15 @@ HWY_INLINE void sum_products(const Blocks& blocks, const Parts& parts,
   const auto byte_order = hn::LoadDup128(kPieceBytes, blocks.byte_order);
   const uint8_t* mask = blocks.factors;
   for (size_t part = 0; part < 2; ++part) {
+    const auto load = records.loader(part);
     for (const uint32_t offset : blocks.offsets[part]) {
       HYPERBMS_UNROLL_VECTORS
       for (size_t r = 0; r < kRecords; ++r) {
-        const uint8_t* const block = parts[part] + r * strides[part] + offset;
         if (r % kInLine == 0) prefetcher.advance(std::min(kRecords, kInLine));
         HYPERBMS_UNROLL_VECTORS
         for (size_t at = 0; at < kPieceBlock; at += kPieceStep) {
-          const Pieces pieces =
-              hn::BitCast(kPieces, hn::TableLookupBytes(masked(block, mask, at), byte_order));
+          const auto bytes = load(r, offset + at) & hn::Load(kPieceBytes, mask + at);
+          const Pieces pieces = hn::BitCast(kPieces, hn::TableLookupBytes(bytes, byte_order));
           totals[r][kCommon] ^= Carryless::of_halves(pieces);
           HYPERBMS_UNROLL_VECTORS
           for (size_t k = 0; k < kLimbs; ++k) {
@@ -141,13 +171,15 @@ HWY_INLINE void reduce(const along::Modulus& modulus, size_t count, Sum sum, uin
 }
 
 /// Writes a byte for each block, with a bit for each odd piece, and returns their end.
-HWY_INLINE uint8_t* find_parities(const Blocks& blocks, const Parts& parts, uint8_t* out) {
+HWY_INLINE uint8_t* find_parities(const Blocks& blocks, const WholeRecords& record, uint8_t* out) {
   const uint8_t* mask = blocks.factors;
   for (size_t part = 0; part < 2; ++part) {
+    const auto load = record.loader(part);
     for (const uint32_t offset : blocks.offsets[part]) {
       unsigned odd = 0;
       for (size_t at = 0; at < kPieceBlock; at += kPieceStep) {
-        Pieces pieces = hn::BitCast(kPieces, masked(parts[part] + offset, mask, at));
+        Pieces pieces =
+            hn::BitCast(kPieces, load(0, offset + at) & hn::Load(kPieceBytes, mask + at));
         HYPERBMS_UNROLL_VECTORS
         for (int shift = 32; shift > 0; shift /= 2) pieces ^= hn::ShiftLeftSame(pieces, shift);
         std::array<uint8_t, 8> bits{};

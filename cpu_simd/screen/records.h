@@ -19,6 +19,9 @@ struct Records {
   Parts parts{};
   std::array<size_t, 2> strides{};
   size_t count = 0;
+  /// Ragged words end at these offsets in the first part, and have no strides. Only a digester that
+  /// says `takes_ragged()` gets them.
+  const size_t* ends = nullptr;
 
   [[nodiscard]] Parts operator[](size_t k) const {
     return {parts[0] + k * strides[0], parts[1] + k * strides[1]};

@@ -1,6 +1,7 @@
 // Digests a binary word to its remainders: see along/remainders.h.
 #pragma once
 
+#include <algorithm>
 #include <vector>
 
 #include "along/word_map.h"
@@ -16,12 +17,20 @@ class RemainderDigester {
 
   RemainderDigester(const along::WordMap& all, const along::RemainderMap& map)
       : map_(map), sums_(map.limbs) {
+    const size_t bytes = all.placement->bytes();
     size_t blocks = 0;
     for (const Word& word : map.words) blocks += word.blocks[0].size() + word.blocks[1].size();
-    prefetcher_.pace = all.placement->bytes() / std::max<size_t>(blocks, 1) + 1;
+    prefetcher_.pace = bytes / std::max<size_t>(blocks, 1) + 1;
     for (size_t k = 0; k < 16; ++k)
       byte_order_[k] = all.placement->order() == BitOrder::high_first ? k ^ 7 : k;
+    // With more limbs the products outweigh a copy of the word.
+    if (all.placement->is_sequence() && is_one_remainder_of(kRaggedLimbs)) {
+      ramp_.resize(2 * bytes);
+      std::fill_n(&ramp_[bytes], bytes, 0xff);
+    }
   }
+
+  [[nodiscard]] bool takes_ragged() const { return !ramp_.empty(); }
 
   HWY_INLINE void digest(const Records& records, size_t index, Digests out) {
     // The words of a frame are not taken in the order in which they lie.
@@ -30,8 +39,11 @@ class RemainderDigester {
     const Word& word = map_.words[index];
     if (!word.factors) return;
     if constexpr (!kIsFallback) {
-      if (!map_.needs_parities && map_.moduli.size() == 1 && map_.limbs <= kFewLimbs)
-        return digest_few_limbs<1>(word, records, out);
+      if (records.ends != nullptr) {
+        prefetcher_.address += records.ends[0];
+        return digest_few_limbs<true, 1>(word, records, out);
+      }
+      if (is_one_remainder_of(kFewLimbs)) return digest_few_limbs<false, 1>(word, records, out);
     }
     digest_any(word, records, out);
   }
@@ -41,6 +53,7 @@ class RemainderDigester {
   static constexpr size_t kMaxLimbsAtOnce = kIsFallback ? 2 : 10;
   /// Up to this many limbs, the bookkeeping of a word would cost as much as its products.
   static constexpr size_t kFewLimbs = kWidth == 64 ? 8 : 6;
+  static constexpr size_t kRaggedLimbs = 4;
   /// This is far enough ahead for main memory to answer in time. The hardware stops at each page.
   static constexpr size_t kLookahead = 4096;
 
@@ -48,6 +61,11 @@ class RemainderDigester {
   struct alignas(16) Sum {
     uint64_t halves[2];
   };
+
+  [[nodiscard]] HWY_INLINE bool is_one_remainder_of(size_t most_limbs) const {
+    return !kIsFallback && !map_.needs_parities && map_.moduli.size() == 1 &&
+           map_.limbs <= most_limbs;
+  }
 
   HWY_INLINE Blocks blocks_of(const Word& word, size_t first_limb) const {
     return {{word.blocks[0], word.blocks[1]},
@@ -59,9 +77,9 @@ class RemainderDigester {
 
   HWY_NOINLINE void digest_any(const Word& word, const Records& records, Digests out) {
     for (size_t record = 0; record < records.count; ++record) {
-      const Parts parts = records[record];
+      const WholeRecords own{records, record};
       for (size_t first = 0; first < map_.limbs; first += kMaxLimbsAtOnce)
-        store_sums<1>(word, parts, first);
+        store_sums<1>(word, own, first);
       size_t first = 0;
       for (const along::Modulus& modulus : map_.moduli) {
         const auto sum = [sums = &sums_[first]](size_t k)
@@ -70,42 +88,47 @@ class RemainderDigester {
         first += modulus.low.size();
       }
       if (map_.needs_parities)
-        find_parities(blocks_of(word, 0), parts, out.bytes(record) + 8 * first);
+        find_parities(blocks_of(word, 0), own, out.bytes(record) + 8 * first);
     }
   }
 
   /// Stores the sums of as many limbs from `first` as the registers hold.
   template <size_t kLimbs>
-  HWY_NOINLINE void store_sums(const Word& word, const Parts& parts, size_t first) {
+  HWY_NOINLINE void store_sums(const Word& word, const WholeRecords& record, size_t first) {
     if constexpr (kLimbs < kMaxLimbsAtOnce) {
-      if (map_.limbs - first > kLimbs) return store_sums<kLimbs + 1>(word, parts, first);
+      if (map_.limbs - first > kLimbs) return store_sums<kLimbs + 1>(word, record, first);
     }
     Pair sums[1][kLimbs];
-    sum_products<Carryless>(blocks_of(word, first), parts, {}, prefetcher_, sums);
+    sum_products<Carryless>(blocks_of(word, first), record, prefetcher_, sums);
     HYPERBMS_UNROLL_VECTORS
     for (size_t k = 0; k < kLimbs; ++k) hn::Store(sums[0][k], kPair, sums_[first + k].halves);
   }
 
   /// A word that is one short remainder never leaves the registers, and several go at once.
-  template <size_t kLimbs>
+  template <bool kIsRagged, size_t kLimbs>
   HWY_NOINLINE void digest_few_limbs(const Word& word, const Records& records, Digests out) {
-    if constexpr (kLimbs < kFewLimbs) {
-      if (map_.limbs > kLimbs) return digest_few_limbs<kLimbs + 1>(word, records, out);
+    if constexpr (kLimbs < (kIsRagged ? kRaggedLimbs : kFewLimbs)) {
+      if (map_.limbs > kLimbs) return digest_few_limbs<kIsRagged, kLimbs + 1>(word, records, out);
     }
     constexpr size_t kAtOnce = std::max<size_t>(4 / kLimbs, 1);
     const Blocks blocks = blocks_of(word, 0);
     size_t record = 0;
     for (; kAtOnce > 1 && record + kAtOnce <= records.count; record += kAtOnce)
-      digest_at_once<kAtOnce, kLimbs>(blocks, records, record, out);
+      digest_at_once<kIsRagged, kAtOnce, kLimbs>(blocks, records, record, out);
     for (; record < records.count; ++record)
-      digest_at_once<1, kLimbs>(blocks, records, record, out);
+      digest_at_once<kIsRagged, 1, kLimbs>(blocks, records, record, out);
   }
 
-  template <size_t kAtOnce, size_t kLimbs>
+  template <bool kIsRagged, size_t kAtOnce, size_t kLimbs>
   HWY_INLINE void digest_at_once(const Blocks& blocks, const Records& records, size_t first,
                                  Digests out) {
     Pair sums[kAtOnce][kLimbs];
-    sum_products<Carryless>(blocks, records[first], records.strides, prefetcher_, sums);
+    if constexpr (kIsRagged) {
+      sum_products<Carryless>(blocks, RaggedRecords<kAtOnce>(records, first, ramp_), prefetcher_,
+                              sums);
+    } else {
+      sum_products<Carryless>(blocks, WholeRecords{records, first}, prefetcher_, sums);
+    }
     HYPERBMS_UNROLL_VECTORS
     for (size_t r = 0; r < kAtOnce; ++r) {
       reduce<Carryless>(
@@ -118,6 +141,7 @@ class RemainderDigester {
   Prefetcher prefetcher_;
   alignas(16) uint8_t byte_order_[16];
   std::vector<Sum> sums_;
+  std::vector<uint8_t> ramp_;  // for RaggedRecords
 };
 
 }  // namespace hyperbms::simd::HYPERBMS_ISA

@@ -55,6 +55,23 @@ class VectorWordRunner final : public WordRunner {
     suspects.record = 1;
   }
 
+  [[nodiscard]] bool takes_ragged() const override {
+    if constexpr (requires { digester_.takes_ragged(); }) {
+      return digester_.takes_ragged() && !has_short_part_ && map_.words.front().loose.empty();
+    }
+    return false;
+  }
+
+  void screen_ragged(const uint8_t* bytes, std::span<const size_t> ends,
+                     Suspects& suspects) override {
+    while (suspects.record < ends.size() && !suspects.is_full()) {
+      const size_t first = suspects.record, count = std::min(Records::kMost, ends.size() - first);
+      if (const unsigned which = digest_apart({{bytes}, {}, count, &ends[first]}, 0); which != 0)
+        enqueue(map_.words.front(), which, first, suspects);
+      suspects.record += count;
+    }
+  }
+
   void patch(const Batch& batch) override {
     for (size_t first = 0; first < batch.count;) {
       const Records records = records_from(batch, first);
@@ -137,7 +154,9 @@ class VectorWordRunner final : public WordRunner {
     }
     return nonzero;
   }
-  HWY_NOINLINE void digest_apart(const Records& records, size_t index) { digest(records, index); }
+  HWY_NOINLINE unsigned digest_apart(const Records& records, size_t index) {
+    return digest(records, index);
+  }
 
   HWY_NOINLINE static void copy_loose(const Word& word, const Records& records, Digests digests) {
     for (size_t record = 0; record < records.count; ++record) {

@@ -46,6 +46,7 @@ class Dispatcher {
   [[nodiscard]] std::string_view backend() const { return latest_; }
   [[nodiscard]] int threads() const { return threads_; }
   [[nodiscard]] Lengthener* lengthener() const { return lengthener_; }
+  [[nodiscard]] bool screens_ragged() const { return workers_.front().screens_ragged(); }
   /// Gives the kernels of its backend, if it was given a layout.
   [[nodiscard]] const SoftKernels& soft_kernels() const { return *soft_kernels_; }
   /// The entries that a word has in Details::positions: t and the chase, or none in a product.

@@ -1,4 +1,5 @@
-// Words of many lengths are decoded a tile at a time, as copies at the code's full length.
+// Words of many lengths are decoded a tile at a time, as copies at the code's full length, unless
+// the engine can screen them where they lie.
 #include "api/ragged.h"
 
 #include "api/arguments.h"
@@ -46,6 +47,13 @@ void RaggedItems::measure(std::span<const size_t> lengths, ptrdiff_t excess,
          noun_, offset, *bytes);
 }
 
+size_t RaggedItems::leading(size_t first, size_t count) const {
+  const size_t reach = offsets_[first] + shortening_.bytes();
+  size_t found = 0;
+  while (found < count && offsets_[first + found + 1] < reach) ++found;
+  return found;
+}
+
 void RaggedItems::lengthen(const uint8_t* items, size_t first, size_t count, const Items& whole,
                            Lengthener* kernel) const {
   const size_t bytes = shortening_.bytes();
@@ -53,7 +61,7 @@ void RaggedItems::lengthen(const uint8_t* items, size_t first, size_t count, con
   // The kernel reads around each item, so it takes neither the first few nor the last.
   size_t inner = 0, inner_end = 0;
   if (kernel != nullptr && start_on_bytes_ && bytes <= kMaxLengthened) {
-    while (inner < count && offsets[inner + 1] < offsets[0] + bytes) ++inner;
+    inner = leading(first, count);
     for (inner_end = count;
          inner_end > inner && offsets[inner_end] + kLengthenedLine > offsets[count];)
       --inner_end;
@@ -105,12 +113,18 @@ void WordDecoder::decode_ragged(uint8_t* words, std::span<const size_t> lengths,
   // Copying a corrected word back takes a quarter as long as decoding it, under a light code.
   const bool corrects_in_place =
       ragged_.start_on_bytes() && placement.is_bytewise() && model_.q() % 2 == 0;
+  const bool screens_in_place = corrects_in_place && dispatcher_.screens_ragged();
   for_each_slice(
       dispatcher_.threads(), lengths.size(), each, [&](int thread, size_t first, size_t length) {
-        const Items whole = tiles.from(thread * tile);
-        for (const size_t end = first + length; first < end; first += tile) {
-          const size_t count = std::min(tile, end - first);
-          ragged_.lengthen(words, first, count, whole, dispatcher_.lengthener());
+        const size_t end = first + length;
+        // Screening in place reads before each word, which the first few of a slice do not allow.
+        const size_t copied = screens_in_place ? first + ragged_.leading(first, length) : end;
+        for (size_t count = 0; first < end; first += count) {
+          const bool copies = first < copied;
+          const Items whole = copies ? tiles.from(thread * tile) : Items{};
+          count = copies ? std::min(tile, copied - first)
+                         : std::min(Orchestrator::kMaxBatch, end - first);
+          if (copies) ragged_.lengthen(words, first, count, whole, dispatcher_.lengthener());
           dispatcher_.decode_on(thread, {.batch = {{whole}, &placement, count},
                                          .results = results + first,
                                          .starts = ragged_.starts() + first,

@@ -26,6 +26,8 @@ class RaggedItems {
   [[nodiscard]] const int32_t* starts() const { return starts_.data(); }
   [[nodiscard]] const size_t* ends() const { return offsets_.data() + 1; }
   [[nodiscard]] bool start_on_bytes() const { return start_on_bytes_; }
+  /// How many of some items end less than a whole item's length from where the first starts.
+  [[nodiscard]] size_t leading(size_t first, size_t count) const;
   /// Writes `count` of the items to `whole`, each at the full length, and reads no others. If there
   /// is a kernel, `whole` must suit it.
   void lengthen(const uint8_t* items, size_t first, size_t count, const Items& whole,

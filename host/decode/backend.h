@@ -60,6 +60,7 @@ struct Engine {
   std::shared_ptr<Fusion> fusion{};
   std::shared_ptr<Filler> filler{};
   std::shared_ptr<StripeCoder> stripes{};
+  std::shared_ptr<RaggedScreener> ragged{};
 };
 
 struct SoftKernels;

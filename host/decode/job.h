@@ -28,6 +28,7 @@ struct Job {
   const int32_t* starts = nullptr;
   /// If the records are lengthened copies, the corrections may go straight to the originals. Those
   /// end at these offsets from `originals`. A word must be a sequence of symbols within bytes.
+  /// For an engine with a RaggedScreener, the batch may have no data.
   uint8_t* originals = nullptr;
   const size_t* ends = nullptr;
   size_t first_record = 0;  ///< among those that `values` is for

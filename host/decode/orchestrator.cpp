@@ -176,7 +176,11 @@ void Orchestrator::run(const Job& job) {
   for (suspects_.start(); suspects_.record < records;) {
     enter(lockstep::Stage::syndromes);
     const size_t known = suspects_.size;
-    engine_.screener->screen(job.batch, suspects_);
+    if (job.originals != nullptr && job.batch.parts[0].data == nullptr) {
+      engine_.ragged->screen_ragged(job.originals, {job.ends, records}, suspects_);
+    } else {
+      engine_.screener->screen(job.batch, suspects_);
+    }
     if (job.blanks != nullptr) remove_blanks(job, known);
     while (suspects_.size >= (suspects_.record < records ? suspects_.group : 1))
       solve_and_apply(job, std::min(suspects_.size, suspects_.group));

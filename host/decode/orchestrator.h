@@ -39,6 +39,7 @@ class Orchestrator {
   /// After a call has thrown: the records before this one are done, and no other has been changed.
   [[nodiscard]] size_t finished() const { return finished_; }
 
+  [[nodiscard]] bool screens_ragged() const { return engine_.ragged != nullptr; }
   void set_probe(lockstep::Probe* probe) { probe_ = probe; }
 
  private:

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cassert>
 #include <memory>
+#include <span>
 
 #include "code/batch.h"
 
@@ -80,6 +81,17 @@ class Screener {
   /// Goes on through the batch from where `suspects` says, and adds to them. It stops at the latest
   /// when they are a full group.
   virtual void screen(const Batch& batch, Suspects& suspects) = 0;
+};
+
+/// A shortcut for whole words that lack some first bytes and lie back to back, which spares copying
+/// them to their full length.
+class RaggedScreener {
+ public:
+  virtual ~RaggedScreener() = default;
+  /// Screens as a Screener does. Word k lies from `ends[k - 1]` to `ends[k]` in `bytes`, which must
+  /// have a full word's length before each end.
+  virtual void screen_ragged(const uint8_t* bytes, std::span<const size_t> ends,
+                             Suspects& suspects) = 0;
 };
 
 }  // namespace hyperbms
