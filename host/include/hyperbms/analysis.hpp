@@ -91,7 +91,8 @@ struct SimulationPoint {
   Estimate word_error_rate;
   Estimate miscorrection_rate;
   Estimate symbol_error_rate;
-  double exact_word_error_rate = 0;  ///< the chance of more than t errors; NaN for a product
+  /// The chance of more errors than the decoder corrects; NaN for a product.
+  double exact_word_error_rate = 0;
 };
 
 /// `progress` sees the current point after every batch, and may throw to stop the run.
