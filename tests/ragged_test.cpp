@@ -77,10 +77,9 @@ TEST_P(Ragged, ABinaryWordOwesNothingToItsNeighbours) {
 
     Bytes received, expected;
     for (size_t w = 0; w < kCount; ++w) {
-      uint8_t *const word = &whole[w * code.word_bytes()] + lacking[w], *const end =
-                                                                            whole.data() +
-                                                                            (w + 1) *
-                                                                                code.word_bytes();
+      uint8_t* const start = &whole[w * code.word_bytes()];
+      uint8_t* const word = start + lacking[w];
+      uint8_t* const end = start + code.word_bytes();
       expected.insert(expected.end(), word, end);
       const size_t gap = lengths[w] / code.t();
       for (int k = 0; k < expected_results[w]; ++k) {

@@ -84,8 +84,9 @@ struct WholeRecords {
   size_t first;
 };
 
-/// The same for ragged words. It reads each at the full length, and clears what belongs to
-/// the words before it by a `ramp` of that many zeros and then as many ones.
+/// Some ragged words, with a loader like that of WholeRecords. It reads each at the full length,
+/// and clears what belongs to the words before it by a `ramp` of that many zeros and then as many
+/// ones.
 template <size_t kRecords>
 struct RaggedRecords {
   RaggedRecords(const Records& records, size_t first, std::span<const uint8_t> ramp) {

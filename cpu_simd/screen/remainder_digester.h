@@ -23,7 +23,6 @@ class RemainderDigester {
     prefetcher_.pace = bytes / std::max<size_t>(blocks, 1) + 1;
     for (size_t k = 0; k < 16; ++k)
       byte_order_[k] = all.placement->order() == BitOrder::high_first ? k ^ 7 : k;
-    // With more limbs the products outweigh a copy of the word.
     if (all.placement->is_sequence() && is_one_remainder_of(kRaggedLimbs)) {
       ramp_.resize(2 * bytes);
       std::fill_n(&ramp_[bytes], bytes, 0xff);
@@ -53,6 +52,8 @@ class RemainderDigester {
   static constexpr size_t kMaxLimbsAtOnce = kIsFallback ? 2 : 10;
   /// Up to this many limbs, the bookkeeping of a word would cost as much as its products.
   static constexpr size_t kFewLimbs = kWidth == 64 ? 8 : 6;
+  /// Up to this many limbs, copying a ragged word to its full length would weigh beside its
+  /// products.
   static constexpr size_t kRaggedLimbs = 4;
   /// This is far enough ahead for main memory to answer in time. The hardware stops at each page.
   static constexpr size_t kLookahead = 4096;

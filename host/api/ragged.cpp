@@ -114,26 +114,28 @@ void WordDecoder::decode_ragged(uint8_t* words, std::span<const size_t> lengths,
   const bool corrects_in_place =
       ragged_.start_on_bytes() && placement.is_bytewise() && model_.q() % 2 == 0;
   const bool screens_in_place = corrects_in_place && dispatcher_.screens_ragged();
+  const auto decode = [&](int thread, size_t first, size_t count, const Items& copies) {
+    dispatcher_.decode_on(thread, {.batch = {{copies}, &placement, count},
+                                   .results = results + first,
+                                   .starts = ragged_.starts() + first,
+                                   .originals = corrects_in_place ? words : nullptr,
+                                   .ends = ragged_.ends() + first});
+  };
   for_each_slice(
       dispatcher_.threads(), lengths.size(), each, [&](int thread, size_t first, size_t length) {
+        const Items whole = tiles.from(thread * tile);
         const size_t end = first + length;
         // Screening in place reads before each word, which the first few of a slice do not allow.
         const size_t copied = screens_in_place ? first + ragged_.leading(first, length) : end;
-        for (size_t count = 0; first < end; first += count) {
-          const bool copies = first < copied;
-          const Items whole = copies ? tiles.from(thread * tile) : Items{};
-          count = copies ? std::min(tile, copied - first)
-                         : std::min(Orchestrator::kMaxBatch, end - first);
-          if (copies) ragged_.lengthen(words, first, count, whole, dispatcher_.lengthener());
-          dispatcher_.decode_on(thread, {.batch = {{whole}, &placement, count},
-                                         .results = results + first,
-                                         .starts = ragged_.starts() + first,
-                                         .originals = corrects_in_place ? words : nullptr,
-                                         .ends = ragged_.ends() + first});
+        for (; first < copied; first += tile) {
+          const size_t count = std::min(tile, copied - first);
+          ragged_.lengthen(words, first, count, whole, dispatcher_.lengthener());
+          decode(thread, first, count, whole);
           for (size_t k = 0; !corrects_in_place && k < count; ++k) {
             if (results[first + k] > 0) ragged_.shorten(whole.item(k), first + k, words);
           }
         }
+        if (copied < end) decode(thread, copied, end - copied, {});
       });
 }
 

@@ -28,10 +28,15 @@ struct Job {
   const int32_t* starts = nullptr;
   /// If the records are lengthened copies, the corrections may go straight to the originals. Those
   /// end at these offsets from `originals`. A word must be a sequence of symbols within bytes.
-  /// For an engine with a RaggedScreener, the batch may have no data.
   uint8_t* originals = nullptr;
   const size_t* ends = nullptr;
   size_t first_record = 0;  ///< among those that `values` is for
+
+  /// Whether the words were not copied to their full length, so that the batch points at nothing.
+  /// The engine's RaggedScreener then reads them at `originals`.
+  [[nodiscard]] bool has_originals_alone() const {
+    return originals != nullptr && batch.parts[0].data == nullptr;
+  }
 
   void clear_results() const {
     // A call of memset would be a good part of the time of one short word.

@@ -176,7 +176,7 @@ void Orchestrator::run(const Job& job) {
   for (suspects_.start(); suspects_.record < records;) {
     enter(lockstep::Stage::syndromes);
     const size_t known = suspects_.size;
-    if (job.originals != nullptr && job.batch.parts[0].data == nullptr) {
+    if (job.has_originals_alone()) {
       engine_.ragged->screen_ragged(job.originals, {job.ends, records}, suspects_);
     } else {
       engine_.screener->screen(job.batch, suspects_);

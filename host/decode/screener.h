@@ -83,8 +83,8 @@ class Screener {
   virtual void screen(const Batch& batch, Suspects& suspects) = 0;
 };
 
-/// A shortcut for whole words that lack some first bytes and lie back to back, which spares copying
-/// them to their full length.
+/// A shortcut for *ragged* words, which each lack some first bytes and lie back to back. It spares
+/// copying them to their full length.
 class RaggedScreener {
  public:
   virtual ~RaggedScreener() = default;
