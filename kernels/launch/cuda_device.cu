@@ -4,6 +4,8 @@
 #include <thrust/system/cuda/execution_policy.h>
 #include <thrust/system_error.h>
 
+#include <mutex>
+
 #include "kernels/device/compaction.h"
 #include "kernels/launch/cuda_device.h"
 
@@ -55,6 +57,7 @@ void check_release(cudaError_t status) {
 }
 
 cudaStream_t as_stream(void* stream) { return static_cast<cudaStream_t>(stream); }
+cudaMemPool_t as_pool(void* pool) { return static_cast<cudaMemPool_t>(pool); }
 
 int current_device() {
   int ordinal = 0;
@@ -228,7 +231,10 @@ class Gpu final : public CudaDevice {
   Handle allocate_on(void* stream, size_t bytes, void* released_on) override {
     if (!has_pools_) return allocate(bytes, Memory::device);
     void* memory = nullptr;
-    call("cudaMallocAsync", [&] { return cudaMallocAsync(&memory, bytes, as_stream(stream)); });
+    std::call_once(has_made_pool_, [&] { pool_ = make_pool(); });
+    call("an allocation from the pool", [&] {
+      return cudaMallocFromPoolAsync(&memory, bytes, as_pool(pool_.get()), as_stream(stream));
+    });
     return hold(memory, [=](void* held) { return cudaFreeAsync(held, as_stream(released_on)); });
   }
 
@@ -282,6 +288,24 @@ class Gpu final : public CudaDevice {
   }
 
  private:
+  /// The device's default pool unmaps all that is free at every wait, and its settings belong to
+  /// the program. This one keeps up to an eighth of the memory, and leaves the rest to others.
+  Handle make_pool() const {
+    cudaMemPoolProps properties{};
+    properties.allocType = cudaMemAllocationTypePinned;
+    properties.location = {cudaMemLocationTypeDevice, site_.ordinal};
+    cudaMemPool_t pool = nullptr;
+    call("creating a pool", [&] { return cudaMemPoolCreate(&pool, &properties); });
+    Handle handle = hold(pool, [](void* held) { return cudaMemPoolDestroy(as_pool(held)); });
+
+    size_t free = 0, total = 0;
+    call("cudaMemGetInfo", [&] { return cudaMemGetInfo(&free, &total); });
+    uint64_t kept = total / 8;
+    call("setting up a pool",
+         [&] { return cudaMemPoolSetAttribute(pool, cudaMemPoolAttrReleaseThreshold, &kept); });
+    return handle;
+  }
+
   cudaPointerAttributes attributes_of(const void* pointer) const {
     cudaPointerAttributes found{};
     call("cudaPointerGetAttributes", [&] { return cudaPointerGetAttributes(&found, pointer); });
@@ -311,6 +335,8 @@ class Gpu final : public CudaDevice {
   Site site_;
   bool has_pools_;
   bool has_binary_tensor_cores_;
+  std::once_flag has_made_pool_;
+  Handle pool_;
 };
 
 }  // namespace

@@ -2,7 +2,7 @@
 # a call that it lacks is an error when linking.
 add_library(hyperbms_ptx OBJECT
   arithmetic.cpp collective.cpp kernel.cpp launch.cpp machine.cpp memory.cpp memory_access.cpp
-  runtime.cpp syntax.cpp)
+  races.cpp runtime.cpp runtime_memory.cpp runtime_streams.cpp syntax.cpp)
 target_link_libraries(hyperbms_ptx PUBLIC hyperbms_settings)
 target_include_directories(hyperbms_ptx SYSTEM PUBLIC ${CUDAToolkit_INCLUDE_DIRS})
 target_compile_definitions(hyperbms_ptx PRIVATE HYPERBMS_PTX_KEPT="${HYPERBMS_PTX_FOLDER}")
@@ -12,7 +12,8 @@ if(CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
 endif()
 set_target_properties(hyperbms_ptx PROPERTIES UNITY_BUILD ${HYPERBMS_UNITY} UNITY_BUILD_BATCH_SIZE 0
                                               CXX_VISIBILITY_PRESET default)
-set_source_files_properties(runtime.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(runtime.cpp runtime_memory.cpp runtime_streams.cpp
+  PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 add_executable(hyperbms_gpu_cost cost.cpp cost_main.cpp)
 target_link_libraries(hyperbms_gpu_cost PRIVATE hyperbms_ptx hyperbms_internal)

@@ -183,6 +183,8 @@ Operation transfer(Opcode& opcode, const Statement& s, Type type) {
     opcode.take("to");
     return move(s, type);
   }
+  if (name == "cvta" && opcode.take("shared"))
+    return lanewise<1>(s, [](uint32_t address) { return kSharedWindow + address; });
   if (const auto from = name == "cvt" ? opcode.take_type() : std::nullopt)
     return lanewise<1>(s, [=, source = *from](Bits a) { return type(source(a)); });
   return {};

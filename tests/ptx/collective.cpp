@@ -99,6 +99,7 @@ Operation collective(Opcode& opcode, const Statement& statement) {
   if (opcode.name != "bar" || !opcode.take("warp")) return {};
   return [mask = statement.operands.at(0).at(0)](Warp& warp, LaneSet lanes) {
     for_each_lane(lanes, [&](unsigned lane) { members(warp, mask, lanes, lane); });
+    warp.barriers.pass_with(lanes);
   };
 }
 

@@ -131,6 +131,20 @@ TEST_F(StandIn, ADeviceWithoutMemoryPoolsStillGivesMemory) {
   EXPECT_NE(kernels::open_cuda_device()->allocate_on(nullptr, 1, nullptr), nullptr);
 }
 
+TEST_F(StandIn, ScratchIsMappedOnceUnlessItIsHuge) {
+  const auto device = kernels::open_cuda_device();
+  const auto mappings_for = [&](size_t bytes) {
+    const uint64_t before = machine.mappings;
+    for (int call = 0; call < 5; ++call) {
+      device->allocate_on(nullptr, bytes, nullptr).reset();
+      device->synchronize(nullptr);
+    }
+    return machine.mappings - before;
+  };
+  EXPECT_EQ(mappings_for(size_t{300} << 20), 1);
+  EXPECT_EQ(mappings_for(Machine::kMemoryBytes / 4), 5);
+}
+
 TEST_F(StandIn, ADeviceDecoderRefusesAnotherDevice) {
   const auto decoder = make_device_decoder("bin75");
   size_t bytes = 0;

@@ -44,14 +44,25 @@ class DeviceBytes {
   size_t size_;
 };
 
-inline std::shared_ptr<hyperbms_device_decoder> make_device_decoder(const std::string& spec) {
+template <class Handle, class Settings>
+std::shared_ptr<Handle> make_on_device(const std::string& spec,
+                                       hyperbms_status (*create)(const hyperbms_code*, Settings,
+                                                                 Handle**),
+                                       void (*destroy)(Handle*)) {
   hyperbms_code* code = nullptr;
-  hyperbms_device_decoder* decoder = nullptr;
+  Handle* handle = nullptr;
   require_ok(hyperbms_code_create(spec.c_str(), &code));
-  const hyperbms_status status = hyperbms_device_decoder_create(code, nullptr, &decoder);
+  const hyperbms_status status = create(code, nullptr, &handle);
   hyperbms_code_destroy(code);
   require_ok(status);
-  return {decoder, hyperbms_device_decoder_destroy};
+  return {handle, destroy};
+}
+
+inline auto make_device_decoder(const std::string& spec) {
+  return make_on_device(spec, hyperbms_device_decoder_create, hyperbms_device_decoder_destroy);
+}
+inline auto make_device_encoder(const std::string& spec) {
+  return make_on_device(spec, hyperbms_device_encoder_create, hyperbms_device_encoder_destroy);
 }
 
 }  // namespace hyperbms::ptx

@@ -242,11 +242,41 @@ TEST(Runner, AMissingBarrierShows) {
   EXPECT_THAT(fault_of((write + read).c_str(), 64), HasSubstr("never written"));
 }
 
+TEST(Runner, ARaceWithinAWarpShows) {
+  // Each thread has a word of its own at %r1, and its neighbour's at %r2.
+  const std::string start =
+      "shl.b32 %r1, %laneid, 2; xor.b32 %r2, %r1, 4; st.shared.u32 [%r1], 0; bar.sync 0;";
+  const std::string write = "st.shared.u32 [%r1], 1;", read = "ld.shared.u32 %r0, [%r2];";
+  const std::string overwrite = "st.shared.u8 [%r2+3], 1;";
+  for (const auto& [first, second] : {std::pair{write, read}, {read, write}, {write, overwrite}}) {
+    EXPECT_THAT(fault_of((start + first + second).c_str(), 32), HasSubstr("race")) << second;
+    for (const char* barrier : {"bar.warp.sync -1;", "bar.sync 0;"})
+      EXPECT_EQ(fault_of((start + first + barrier + second).c_str(), 32), "(no fault)");
+  }
+  // The writer was the last to read, but not the only one.
+  const std::string all_read = "ld.shared.u32 %r0, [room]; setp.eq.u32 %p0, %laneid, 31;";
+  EXPECT_THAT(fault_of((start + all_read + "@%p0 st.shared.u32 [room], 1;").c_str(), 32),
+              HasSubstr("race"));
+  EXPECT_THAT(fault_of("st.global.u8 [%data], %laneid;", 2), HasSubstr("race"));
+}
+
+TEST(Runner, ABarrierOrdersOnlyThoseWhoPassIt) {
+  const std::string write =
+      "shl.b32 %r1, %tid.x, 2; st.shared.u32 [%r1], 0; bar.sync 0; st.shared.u32 [%r1], 1;"
+      "bar.warp.sync -1; xor.b32 %r1, %r1, 128; ld.shared.u32 %r0, [%r1];";
+  EXPECT_THAT(fault_of(write.c_str(), 64), HasSubstr("race"));
+  EXPECT_THROW(
+      Snippet("ld.global.u32 %r0, [%data]; bar.sync 0; st.global.u32 [%data], 1;").run(1, 2),
+      Fault);
+}
+
 TEST(Runner, ShufflesBlocksAndWarps) {
   // Each warp takes the next number.
-  const std::vector<uint32_t> turns =
-      Snippet("ld.global.u32 %r0, [%data]; add.u32 %r1, %r0, 1; st.global.u32 [%data], %r1;", {0})
-          .run(128, 16);
+  const std::vector<uint32_t> turns = Snippet(
+                                          "ld.global.u32 %r0, [%data]; add.u32 %r1, %r0, 1;"
+                                          "st.volatile.global.u32 [%data], %r1;",
+                                          {0})
+                                          .run(128, 16);
   bool blocks_rise = true, warps_rise = true;
   for (size_t warp = 1; warp < 64; ++warp) {
     if (turns[32 * warp] < turns[32 * warp - 32])
@@ -257,12 +287,13 @@ TEST(Runner, ShufflesBlocksAndWarps) {
 }
 
 TEST(Runner, ABlockMayWaitForAnEarlierOne) {
-  const std::vector<uint32_t> turns = Snippet(
-                                          "$wait: ld.volatile.global.u32 %r0, [%data]; setp.ne.u32 "
-                                          "%p0, %r0, %ctaid.x; @%p0 bra $wait;"
-                                          "add.u32 %r1, %r0, 1; st.global.u32 [%data], %r1;",
-                                          {0})
-                                          .run(1, 6);
+  const std::vector<uint32_t> turns =
+      Snippet(
+          "$wait: ld.volatile.global.u32 %r0, [%data]; setp.ne.u32 "
+          "%p0, %r0, %ctaid.x; @%p0 bra $wait;"
+          "add.u32 %r1, %r0, 1; st.volatile.global.u32 [%data], %r1;",
+          {0})
+          .run(1, 6);
   EXPECT_THAT(turns, testing::ElementsAre(0, 1, 2, 3, 4, 5));
 }
 
@@ -273,6 +304,23 @@ TEST(Runner, CountsTheSectorsOfEachLoadOfAWarp) {
       std::vector<uint32_t>(512));
   snippet.run(32);
   EXPECT_EQ(snippet.memory.sectors(), 5 + 32);
+  EXPECT_EQ(snippet.counts.lines, 2 + 16 + 1);  // the last is the store of the results
+}
+
+TEST(Runner, CountsThePassesOfSharedMemory) {
+  const auto passes_of = [](const std::string& load) {
+    Snippet snippet("shl.b32 %r1, %laneid, 3; st.shared.v2.u32 [%r1], {0, 0}; bar.sync 0;" + load);
+    snippet.run(32);
+    return snippet.counts.wavefronts - 2;  // the store takes each half of the warp in one
+  };
+  EXPECT_EQ(passes_of("ld.shared.u32 %r0, [room];"), 1);
+  EXPECT_EQ(passes_of("ld.shared.u8 %r0, [%laneid];"), 1);
+  EXPECT_EQ(passes_of("shl.b32 %r1, %laneid, 2; ld.shared.u32 %r0, [%r1];"), 1);
+  EXPECT_EQ(passes_of("ld.shared.u32 %r0, [%r1];"), 2);
+  const std::string quad = "and.b32 %r1, %r1, 240; ld.shared.v4.u32 {%r0, %r2, %r3, %r4}, [%r1];";
+  EXPECT_EQ(passes_of(quad), 4);
+  EXPECT_EQ(passes_of("shl.b32 %r1, %laneid, 5;" + quad), 8);
+  EXPECT_EQ(passes_of("cvt.u64.u32 %rd0, %r1; cvta.shared.u64 %rd0, %rd0; ld.u32 %r0, [%rd0];"), 2);
 }
 
 }  // namespace

@@ -20,6 +20,7 @@ struct Instruction {
   std::optional<Operand> guard;
   size_t target = 0;
   size_t rejoin = 0;  ///< where threads that part here meet again: its immediate post-dominator
+  mutable bool has_run = false;  ///< in some thread, since a test last cleared this
 };
 
 /// An entry that is ready to run. Making one throws a Fault for an instruction that is not known.
@@ -32,23 +33,13 @@ struct Kernel {
   mutable std::vector<std::vector<Row>> spare_slots;
 };
 
-/// Executed instructions. One whose guard is false counts too.
-struct Counts {
-  uint64_t by_threads = 0;
-  uint64_t by_warps = 0;
-
-  void operator+=(const Counts& more) {
-    by_threads += more.by_threads;
-    by_warps += more.by_warps;
-  }
-};
-
 struct Launch {
   const Kernel& kernel;
   uint32_t blocks;
   uint32_t threads;
   Region parameters;
   int device = 0;
+  size_t dynamic_shared_bytes = 0;
 };
 
 /// Runs the blocks in a random order, and the warps of each in random turns.

@@ -29,9 +29,10 @@ class RunningWarp {
  public:
   enum class State { ready, polling, at_barrier, done };
 
-  RunningWarp(Launch& launch, GlobalMemory& memory, Region& shared, uint32_t index)
+  RunningWarp(Launch& launch, GlobalMemory& memory, Region& shared, Counts& counts, uint32_t index)
       : launch_(launch), index_(index) {
-    warp_ = {take_slots(launch.kernel), 0, &launch.parameters, &shared, &memory, launch.device};
+    warp_ = {
+        take_slots(launch.kernel), 0, &launch.parameters, &shared, &memory, launch.device, &counts};
   }
   RunningWarp(RunningWarp&&) = default;
   RunningWarp& operator=(RunningWarp&&) = delete;
@@ -39,8 +40,10 @@ class RunningWarp {
     if (!warp_.slots.empty()) launch_.kernel.spare_slots.push_back(std::move(warp_.slots));
   }
 
-  void start(uint32_t block) {
+  void start(uint32_t block, Time launched) {
     block_ = block;
+    const uint32_t first = block * launch_.threads;
+    warp_.barriers.start(launched, first, launch_.threads, first + index_ * kLanes);
     warp_.alive = ~LaneSet{0} >> (kLanes - std::min(kLanes, launch_.threads - index_ * kLanes));
     paths_ = {{0, warp_.alive, launch_.kernel.instructions.size()}};
     state = State::ready;
@@ -51,8 +54,15 @@ class RunningWarp {
     }
   }
 
+  void pass_barrier(Time time) {
+    if (state != State::at_barrier) return;
+    state = State::ready;
+    warp_.barriers.pass_with_block(time);
+  }
+
   /// Runs up to `steps` instructions.
-  void take_turn(uint32_t steps, Counts& counts) {
+  void take_turn(uint32_t steps) {
+    Counts& counts = *warp_.counts;
     for (state = State::ready; state == State::ready && steps > 0; --steps) {
       Path& path = paths_.back();
       const size_t at = path.at;
@@ -88,6 +98,7 @@ class RunningWarp {
         instruction.guard ? path.lanes & warp_.lanes_where(*instruction.guard) : path.lanes;
     ++path.at;
     if (lanes == 0) return;
+    instruction.has_run = true;
     if (instruction.operation) instruction.operation(warp_, lanes);
     switch (instruction.flow) {
       case Flow::next: break;
@@ -121,40 +132,39 @@ class RunningWarp {
 
 class RunningBlock {
  public:
-  RunningBlock(Launch& launch, GlobalMemory& memory) : launch_(launch) {
+  RunningBlock(Launch& launch, GlobalMemory& memory, Counts& counts)
+      : shared_(0, launch.kernel.entry.shared_bytes + launch.dynamic_shared_bytes) {
     for (uint32_t warp = 0; warp * kLanes < launch.threads; ++warp)
-      warps_.emplace_back(launch, memory, shared_, warp);
+      warps_.emplace_back(launch, memory, shared_, counts, warp);
   }
 
-  void start(uint32_t block) {
-    shared_ = Region(0, launch_.kernel.entry.shared_bytes);
-    for (RunningWarp& warp : warps_) warp.start(block);
+  void start(uint32_t block, Time launched) {
+    shared_.forget();
+    for (RunningWarp& warp : warps_) warp.start(block, launched);
   }
 
   /// Runs until it is done, and says so, or until a warp waits for another block.
-  bool take_turn(std::mt19937& random, Counts& counts) {
+  bool take_turn(std::mt19937& random) {
     using State = RunningWarp::State;
     const auto can_run = [](const RunningWarp& warp) {
       return warp.state == State::ready || warp.state == State::polling;
     };
     for (;;) {
       if (std::none_of(warps_.begin(), warps_.end(), can_run)) {
-        for (RunningWarp& warp : warps_) {
-          if (warp.state == State::at_barrier) warp.state = State::ready;
-        }
+        const Time time = next_time();
+        for (RunningWarp& warp : warps_) warp.pass_barrier(time);
         if (std::none_of(warps_.begin(), warps_.end(), can_run)) return true;
       }
       RunningWarp& warp = warps_[random() % warps_.size()];
       if (!can_run(warp)) continue;
       // Long turns let a warp get far ahead of the others, and short ones mix them finely.
-      warp.take_turn(16U << random() % 12, counts);
+      warp.take_turn(16U << random() % 12);
       if (warp.state == State::polling) return false;
     }
   }
 
  private:
-  Launch& launch_;
-  Region shared_{0, 0};
+  Region shared_;
   std::vector<RunningWarp> warps_;
 };
 
@@ -166,15 +176,16 @@ Counts run(Launch& launch, GlobalMemory& memory, std::mt19937& random) {
   std::shuffle(order.begin(), order.end(), random);
 
   Counts counts;
+  const Time launched = next_time();
   std::list<RunningBlock> idle, waiting;
   for (const uint32_t block : order) {
-    if (idle.empty()) idle.emplace_back(launch, memory);
-    idle.front().start(block);
-    if (!idle.front().take_turn(random, counts)) waiting.splice(waiting.end(), idle, idle.begin());
+    if (idle.empty()) idle.emplace_back(launch, memory, counts);
+    idle.front().start(block, launched);
+    if (!idle.front().take_turn(random)) waiting.splice(waiting.end(), idle, idle.begin());
   }
   for (int round = 0; !waiting.empty(); ++round) {
     if (round == 100'000) throw Fault("blocks wait for ever in " + launch.kernel.entry.name);
-    waiting.remove_if([&](RunningBlock& block) { return block.take_turn(random, counts); });
+    waiting.remove_if([&](RunningBlock& block) { return block.take_turn(random); });
   }
   return counts;
 }

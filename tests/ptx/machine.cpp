@@ -31,6 +31,10 @@ Machine& Machine::get() {
   return *machine;
 }
 
+void Machine::trim_pools() {
+  for (Pool& pool : pools) pool.mapped = std::max(pool.used, std::min(pool.mapped, pool.threshold));
+}
+
 const Module& Machine::module() {
   const char* folder = std::getenv("HYPERBMS_PTX_FOLDER");
   return module_ ? *module_

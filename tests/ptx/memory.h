@@ -2,11 +2,12 @@
 #pragma once
 
 #include <cstdint>
-#include <cstdlib>
 #include <map>
 #include <memory>
 #include <span>
 #include <stdexcept>
+
+#include "tests/ptx/races.h"
 
 namespace hyperbms::ptx {
 
@@ -18,13 +19,12 @@ struct Fault : std::runtime_error {
 /// An allocation, a block's shared memory, or a launch's parameters.
 class Region {
  public:
-  Region(uint64_t base, size_t size)
-      // calloc leaves pages alone until they are used, and most of a large buffer never is.
-      : base_(base),
-        size_(size),
-        storage_(static_cast<uint8_t*>(std::calloc(2 * size + 1, 1)), std::free),
-        written_(storage_.get() + size) {}
+  Region(uint64_t base, size_t size);
 
+  /// Makes it as it was when new, for another block.
+  void forget();
+
+  [[nodiscard]] size_t size() const { return size_; }
   [[nodiscard]] bool holds(uint64_t address, size_t size) const {
     return address - base_ <= size_ && size <= size_ - (address - base_);
   }
@@ -44,6 +44,9 @@ class Region {
     for (uint8_t& flag : std::span(written_ + offset, size)) flag = 1;
     return storage_.get() + offset;
   }
+  [[nodiscard]] std::span<History> history(uint64_t address, size_t size) {
+    return {history_ + offset_of(address, size), size};
+  }
 
   [[noreturn]] static void refuse(const char* what, uint64_t address, size_t size);
 
@@ -57,6 +60,7 @@ class Region {
   size_t size_;
   std::shared_ptr<uint8_t> storage_;
   uint8_t* written_;  // a flag for each byte
+  History* history_;
 };
 
 struct Allocation : Region {
@@ -66,6 +70,9 @@ struct Allocation : Region {
   uint64_t loads = 0;    ///< by threads
   uint64_t sectors = 0;  ///< of 32 bytes, counted once for each load by a warp that touches them
 };
+
+/// A generic address of shared memory is its own address plus this.
+inline constexpr uint64_t kSharedWindow = uint64_t{1} << 59;
 
 /// The memory of all devices. No address is used twice, and the host cannot dereference any.
 class GlobalMemory {

@@ -1,57 +1,108 @@
 // Loads and stores. One warp runs at a time, so every ordering that a load can ask for holds.
 #include <algorithm>
 #include <cstring>
+#include <utility>
 
 #include "tests/ptx/operation.h"
 
 namespace hyperbms::ptx {
 namespace {
 
-enum class Space { parameter, shared, global };
+enum class Space { parameter, shared, global, generic };
 
-/// Finds the region that an address is in. Neighbouring threads mostly have the same one.
-class Resolver {
+struct Kind {
+  Space space;
+  bool is_atomic;  ///< volatile, or with an ordering: such accesses may meet without a barrier
+};
+
+/// A set of at most 32 numbers, in which neighbours are often equal.
+class Distinct {
  public:
-  Resolver(Warp& warp, Space space) : warp_(warp), space_(space) {}
-
-  Region& operator()(uint64_t& address, size_t size) {
-    if (address % size != 0) Region::refuse("misaligned", address, size);
-    if (space_ != Space::global) {
-      address &= 0xffffffff;
-      return *(space_ == Space::shared ? warp_.shared : warp_.parameters);
-    }
-    if (latest_ == nullptr || !latest_->holds(address, 1)) latest_ = &warp_.global->at(address);
-    if (latest_->device != warp_.device) Region::refuse("on another device", address, size);
-    return *latest_;
+  /// Returns whether the number is new.
+  bool add(uint64_t number) {
+    const auto seen = std::span(numbers_).first(size_);
+    if (std::find(seen.rbegin(), seen.rend(), number) != seen.rend()) return false;
+    numbers_[size_++] = number;
+    return true;
   }
+  void clear() { size_ = 0; }
 
-  /// Counts a load from the region that was just found.
-  void count(uint64_t address) {
-    if (latest_ == nullptr) return;
-    ++latest_->loads;
-    const auto seen = std::span(sectors_).first(touched_);
-    if (std::find(seen.rbegin(), seen.rend(), address / 32) != seen.rend()) return;
-    sectors_[touched_++] = address / 32;
-    ++latest_->sectors;
+ private:
+  Row numbers_;
+  size_t size_ = 0;
+};
+
+/// One load or store of a warp, of `size` bytes in each thread. It checks and counts each of those.
+class WarpAccess {
+ public:
+  WarpAccess(Warp& warp, Kind kind, size_t size, bool writes)
+      : warp_(warp), kind_(kind), size_(size), writes_(writes) {}
+
+  /// Finds the region of a thread's address, and makes the address one of that region.
+  Region& resolve(unsigned lane, uint64_t& address) {
+    if (address % size_ != 0) Region::refuse("misaligned", address, size_);
+    const bool is_shared = kind_.space == Space::shared ||
+                           (kind_.space == Space::generic && address - kSharedWindow <= UINT32_MAX);
+    if (is_shared || kind_.space == Space::parameter) address &= UINT32_MAX;
+    if (kind_.space == Space::parameter) return *warp_.parameters;
+
+    Region& region = is_shared ? in_shared(lane, address) : in_global(address);
+    if (kind_.is_atomic) return region;
+    const std::span<History> bytes = region.history(address, size_);
+    if (!(writes_ ? warp_.barriers.write(lane, bytes) : warp_.barriers.read(lane, bytes)))
+      Region::refuse("a race with another thread", address, size_);
+    return region;
   }
 
  private:
+  static constexpr size_t kSectorBytes = 32, kLineBytes = 128;
+
+  /// The 32 banks give 128 bytes a pass, so a wide access takes its threads in halves or quarters.
+  /// Each such group needs as many passes as its fullest bank has different addresses.
+  Region& in_shared(unsigned lane, uint64_t address) {
+    const size_t width = std::max<size_t>(size_, 4);
+    if (const size_t group = lane * width / kLineBytes; std::exchange(group_, group) != group) {
+      words_.clear();
+      depths_ = {};
+      passes_ = 0;
+    }
+    if (words_.add(address / width) && ++depths_[address % kLineBytes / width] > passes_) {
+      ++passes_;
+      ++warp_.counts->wavefronts;
+    }
+    return *warp_.shared;
+  }
+
+  /// Neighbouring threads mostly have the same allocation.
+  Region& in_global(uint64_t address) {
+    if (latest_ == nullptr || !latest_->holds(address, 1)) latest_ = &warp_.global->at(address);
+    if (latest_->device != warp_.device) Region::refuse("on another device", address, size_);
+    if (lines_.add(address / kLineBytes)) ++warp_.counts->lines;
+    if (writes_) return *latest_;
+    ++latest_->loads;
+    if (sectors_.add(address / kSectorBytes)) ++latest_->sectors;
+    return *latest_;
+  }
+
   Warp& warp_;
-  Space space_;
+  Kind kind_;
+  size_t size_;
+  bool writes_;
   Allocation* latest_ = nullptr;
-  Row sectors_;
-  size_t touched_ = 0;
+  Distinct sectors_, lines_, words_;
+  size_t group_ = SIZE_MAX;
+  std::array<uint8_t, kLanes> depths_{};
+  uint8_t passes_ = 0;
 };
 
 template <size_t kBytes>
-Operation load(const Statement& statement, Space space, Type type) {
+Operation load(const Statement& statement, Kind kind, Type type) {
   return [=, values = statement.operands.at(0), place = statement.operands.at(1).at(0),
           used = statement.used_bytes](Warp& warp, LaneSet lanes) {
-    Resolver resolve(warp, space);
+    WarpAccess access(warp, kind, kBytes * values.size(), false);
     for_each_lane(lanes, [&](unsigned lane) {
       uint64_t address = warp[place][lane] + place.offset;
-      const Region& region = resolve(address, kBytes * values.size());
-      resolve.count(address);
+      const Region& region = access.resolve(lane, address);
       for (size_t k = 0; k < values.size(); ++k, address += kBytes) {
         uint64_t value = 0;
         // nvcc marks some bytes as unused and then uses them. ptxas loads those, so the mark only
@@ -64,13 +115,13 @@ Operation load(const Statement& statement, Space space, Type type) {
 }
 
 template <size_t kBytes>
-Operation store(const Statement& statement, Space space) {
+Operation store(const Statement& statement, Kind kind) {
   return [=, values = statement.operands.at(1), place = statement.operands.at(0).at(0)](
              Warp& warp, LaneSet lanes) {
-    Resolver resolve(warp, space);
+    WarpAccess access(warp, kind, kBytes * values.size(), true);
     for_each_lane(lanes, [&](unsigned lane) {
       uint64_t address = warp[place][lane] + place.offset;
-      Region& region = resolve(address, kBytes * values.size());
+      Region& region = access.resolve(lane, address);
       for (size_t k = 0; k < values.size(); ++k, address += kBytes)
         std::memcpy(region.write(address, kBytes), &warp[values[k]][lane], kBytes);
     });
@@ -78,29 +129,30 @@ Operation store(const Statement& statement, Space space) {
 }
 
 template <size_t kBytes>
-Operation load_or_store(const Statement& statement, Space space, Type type) {
-  if (statement.opcode[0] == "ld") return load<kBytes>(statement, space, type);
-  return space == Space::parameter ? Operation{} : store<kBytes>(statement, space);
+Operation load_or_store(const Statement& statement, Kind kind, Type type) {
+  if (statement.opcode[0] == "ld") return load<kBytes>(statement, kind, type);
+  return kind.space == Space::parameter ? Operation{} : store<kBytes>(statement, kind);
 }
 
 }  // namespace
 
 Operation memory_access(Opcode& opcode, const Statement& statement) {
   if (opcode.name != "ld" && opcode.name != "st") return {};
-  // Without cvta for the other spaces, a generic address can only be a global one.
-  const Space space = opcode.take("param")    ? Space::parameter
-                      : opcode.take("shared") ? Space::shared
-                                              : Space::global;
-  for (const char* part : {"global", "nc", "volatile", "relaxed", "acquire", "release", "gpu"})
-    opcode.take(part);
+  const Kind kind{opcode.take("param")    ? Space::parameter
+                  : opcode.take("shared") ? Space::shared
+                  : opcode.take("global") ? Space::global
+                                          : Space::generic,
+                  opcode.take("volatile") || opcode.take("relaxed") || opcode.take("acquire") ||
+                      opcode.take("release")};
+  for (const char* part : {"nc", "gpu"}) opcode.take(part);
   const size_t count = opcode.take("v4") ? 4 : opcode.take("v2") ? 2 : 1;
   const std::optional<Type> type = opcode.take_type();
   if (!type || statement.operands.at(opcode.name == "ld" ? 0 : 1).size() != count) return {};
   switch (type->bits) {
-    case 8: return load_or_store<1>(statement, space, *type);
-    case 16: return load_or_store<2>(statement, space, *type);
-    case 32: return load_or_store<4>(statement, space, *type);
-    case 64: return load_or_store<8>(statement, space, *type);
+    case 8: return load_or_store<1>(statement, kind, *type);
+    case 16: return load_or_store<2>(statement, kind, *type);
+    case 32: return load_or_store<4>(statement, kind, *type);
+    case 64: return load_or_store<8>(statement, kind, *type);
     default: return {};
   }
 }

@@ -11,9 +11,6 @@
 
 namespace hyperbms::ptx {
 
-inline constexpr unsigned kLanes = 32;
-/// A bit for each thread of a warp.
-using LaneSet = uint32_t;
 /// One slot, in every thread. An instruction looks only at as many bits as its type has.
 using Row = std::array<uint64_t, kLanes>;
 
@@ -21,6 +18,21 @@ template <class Visit>
 void for_each_lane(LaneSet lanes, Visit visit) {
   for (; lanes != 0; lanes &= lanes - 1) visit(static_cast<unsigned>(std::countr_zero(lanes)));
 }
+
+/// The work of some launches.
+struct Counts {
+  uint64_t by_threads = 0;  ///< executed instructions; one whose guard is false counts too
+  uint64_t by_warps = 0;
+  uint64_t lines = 0;       ///< the distinct 128 bytes of global memory in each access of a warp
+  uint64_t wavefronts = 0;  ///< the passes of shared memory, in which each bank gives one word
+
+  void operator+=(const Counts& more) {
+    by_threads += more.by_threads;
+    by_warps += more.by_warps;
+    lines += more.lines;
+    wavefronts += more.wavefronts;
+  }
+};
 
 /// What the threads of a warp can see.
 struct Warp {
@@ -30,6 +42,8 @@ struct Warp {
   Region* shared = nullptr;
   GlobalMemory* global = nullptr;
   int device = 0;
+  Counts* counts = nullptr;
+  Barriers barriers{};
 
   Row& operator[](Operand operand) { return slots[operand.slot]; }
   [[nodiscard]] LaneSet lanes_where(Operand predicate) {

@@ -1,116 +1,37 @@
-// As much of the CUDA runtime as the product and Thrust call. It is linked ahead of the real one.
-// What CUDA answers with a status gets that status. A Fault is always a bug, and ends the process.
+// The stand-in's launches and devices, and the few calls of the driver.
+#include "tests/ptx/runtime.h"
+
 #include <cuda.h>
-#include <cuda_runtime_api.h>
+#include <cuda_profiler_api.h>
 
 #include <cstdio>
 #include <cstring>
 #include <utility>
 
-#include "tests/ptx/machine.h"
-
 namespace hyperbms::ptx {
 namespace {
 
-thread_local int current_device = 0;
 thread_local std::vector<int> pushed_devices;
-thread_local cudaError_t last_error = cudaSuccess;
 thread_local cudaLaunchConfig_t pushed_configuration;
-
-template <class Body>
-cudaError_t call(Body body) {
-  Machine& machine = Machine::get();
-  const std::lock_guard lock(machine.mutex);
-  try {
-    body(machine);
-    return cudaSuccess;
-  } catch (const cudaError_t& status) {
-    return last_error = status;
-  } catch (const Fault& fault) {
-    std::fprintf(stderr, "fault on the device: %s\n", fault.what());
-    std::abort();
-  }
-}
-
-void require(bool condition, cudaError_t otherwise) {
-  if (!condition) throw cudaError_t{otherwise};
-}
-
-uint64_t address_of(const void* pointer) { return reinterpret_cast<uintptr_t>(pointer); }
-bool is_on_device(const void* pointer) {
-  return GlobalMemory::is_device_address(address_of(pointer));
-}
-bool is_pinned(const Machine& machine, const void* pointer) {
-  auto after = machine.pinned.upper_bound(static_cast<const char*>(pointer));
-  return after != machine.pinned.begin() && (--after, pointer < after->first + after->second);
-}
-
-Stream& stream_of(Machine& machine, cudaStream_t handle) {
-  // The handles 1 and 2 name default streams too.
-  if (address_of(handle) <= 2) return machine.streams[current_device].standard();
-  Stream& stream = *reinterpret_cast<Stream*>(handle);
-  if (stream.is_destroyed) throw Fault("the stream has been destroyed");
-  return stream;
-}
-
-Stream& queue(Machine& machine, cudaStream_t handle, std::function<void()> work) {
-  Stream& stream = stream_of(machine, handle);
-  machine.streams[stream.device].push(stream, std::move(work));
-  return stream;
-}
-
-void* allocate(Machine& machine, size_t bytes, int device) {
-  machine.has_context[device] = true;
-  require(bytes < size_t{1} << 32, cudaErrorMemoryAllocation);
-  // NOLINTNEXTLINE(performance-no-int-to-ptr): the host never follows it
-  return reinterpret_cast<void*>(bytes == 0 ? 0 : machine.memory.allocate(bytes, device));
-}
-
-const void* readable(Machine& machine, const char* from, size_t bytes) {
-  const uint64_t address = address_of(from);
-  if (!is_on_device(from)) return from;
-  return machine.memory.at(address).read(address, bytes);
-}
-
-void* writable(Machine& machine, void* to, size_t bytes) {
-  const uint64_t address = address_of(to);
-  return is_on_device(to) ? machine.memory.at(address).write(address, bytes) : to;
-}
-
-/// Pageable memory is read at once, and waited for if it is written. Other copies are only queued.
-void copy(Machine& machine, void* to, size_t to_pitch, const void* from, size_t from_pitch,
-          size_t width, size_t height, cudaStream_t handle) {
-  if (width * height == 0) return;
-  require(width <= to_pitch && width <= from_pitch, cudaErrorInvalidPitchValue);
-  if (machine.on_copy) machine.on_copy(to, from, width * height);
-  const auto* source = static_cast<const char*>(from);
-  std::vector<char> staged;
-  if (!is_on_device(from) && !is_pinned(machine, from))
-    staged.assign(source, source + (height - 1) * from_pitch + width);
-  Stream& stream = queue(machine, handle, [=, &machine, staged = std::move(staged)] {
-    for (size_t row = 0; row < height; ++row) {
-      std::memcpy(
-          writable(machine, static_cast<char*>(to) + row * to_pitch, width),
-          readable(machine, (staged.empty() ? source : staged.data()) + row * from_pitch, width),
-          width);
-    }
-  });
-  if (!is_on_device(to) && !is_pinned(machine, to)) stream.mark().finish();
-}
 
 void queue_launch(Machine& machine, const void* function, const cudaLaunchConfig_t& configuration,
                   void** arguments) {
   const Kernel& kernel = machine.module().kernels.at(machine.kernel_names.at(function));
   const dim3 grid = configuration.gridDim;
   const dim3 block = configuration.blockDim;
-  if (grid.y * grid.z * block.y * block.z != 1 || configuration.dynamicSmemBytes != 0)
-    throw Fault("only launches in one dimension, with static shared memory, are known");
+  if (grid.y * grid.z * block.y * block.z != 1)
+    throw Fault("only launches in one dimension are known");
+  const size_t shared_bytes = kernel.entry.shared_bytes + configuration.dynamicSmemBytes;
+  require(shared_bytes <= 48 << 10, cudaErrorInvalidValue);
+  machine.shared_bytes[kernel.entry.name] = shared_bytes;
   require(grid.x > 0 && block.x > 0 && block.x <= kernel.entry.max_threads,
           cudaErrorInvalidConfiguration);
   require(stream_of(machine, configuration.stream).device == current_device,
           cudaErrorInvalidResourceHandle);
 
-  Launch launch{kernel, grid.x, block.x, Region(0, kernel.entry.parameter_bytes), current_device};
+  Launch launch{kernel,         grid.x,
+                block.x,        Region(0, kernel.entry.parameter_bytes),
+                current_device, configuration.dynamicSmemBytes};
   for (const auto& [offset, size] : kernel.entry.parameters)
     std::memcpy(launch.parameters.write(offset, size), *arguments++, size);
   queue(machine, configuration.stream, [&machine, launch]() mutable {
@@ -261,7 +182,8 @@ cudaError_t cudaGetDeviceCount(int* count) {
   return call([&](Machine&) { *count = Machine::kDevices; });
 }
 cudaError_t cudaGetDevice(int* device) {
-  return call([&](Machine&) { *device = current_device; });
+  *device = current_device;
+  return cudaSuccess;
 }
 cudaError_t cudaSetDevice(int device) {
   return call([&](Machine& m) {
@@ -272,8 +194,23 @@ cudaError_t cudaSetDevice(int device) {
 cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr which, int /*device*/) {
   return call([&](Machine& m) { *value = attribute(m, which); });
 }
+cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int /*device*/) {
+  return call([&](Machine& m) {
+    *properties = {};
+    std::snprintf(properties->name, sizeof properties->name, "stand-in");
+    properties->major = attribute(m, cudaDevAttrComputeCapabilityMajor);
+    properties->minor = attribute(m, cudaDevAttrComputeCapabilityMinor);
+    properties->multiProcessorCount = attribute(m, cudaDevAttrMultiProcessorCount);
+    properties->totalGlobalMem = Machine::kMemoryBytes;
+  });
+}
+cudaError_t cudaProfilerStart() { return cudaSuccess; }
+cudaError_t cudaProfilerStop() { return cudaSuccess; }
 cudaError_t cudaDeviceSynchronize() {
-  return call([](Machine& m) { m.streams[current_device].finish(); });
+  return call([](Machine& m) {
+    m.streams[current_device].finish();
+    m.trim_pools();
+  });
 }
 cudaError_t cudaGetLastError() { return std::exchange(last_error, cudaSuccess); }
 cudaError_t cudaPeekAtLastError() { return last_error; }
@@ -281,108 +218,6 @@ const char* cudaGetErrorName(cudaError_t status) { return cudaGetErrorString(sta
 const char* cudaGetErrorString(cudaError_t status) {
   if (status == cudaErrorInvalidResourceHandle) return "invalid resource handle";
   return status == cudaErrorMemoryAllocation ? "out of memory" : "invalid argument";
-}
-
-// Memory.
-
-cudaError_t cudaMalloc(void** memory, size_t bytes) {
-  return call([&](Machine& m) { *memory = allocate(m, bytes, current_device); });
-}
-cudaError_t cudaMallocAsync(void** memory, size_t bytes, cudaStream_t stream) {
-  return call([&](Machine& m) {
-    require(m.has_memory_pools, cudaErrorNotSupported);
-    *memory = allocate(m, bytes, stream_of(m, stream).device);
-  });
-}
-cudaError_t cudaFree(void* memory) {
-  return call([&](Machine& m) {
-    if (memory == nullptr) return;
-    m.streams[m.memory.at(address_of(memory)).device].finish();
-    m.memory.release(address_of(memory));
-  });
-}
-cudaError_t cudaFreeAsync(void* memory, cudaStream_t stream) {
-  return call([&](Machine& m) {
-    queue(m, stream, [&m, memory] { m.memory.release(address_of(memory)); });
-  });
-}
-cudaError_t cudaMallocHost(void** memory, size_t bytes) {
-  return call([&](Machine& m) {
-    char* const start = new char[bytes];
-    m.pinned[start] = bytes;
-    *memory = start;
-  });
-}
-cudaError_t cudaFreeHost(void* memory) {
-  return call([&](Machine& m) {
-    require(m.pinned.erase(static_cast<char*>(memory)) == 1, cudaErrorInvalidValue);
-    for (Streams& streams : m.streams) streams.finish();
-    delete[] static_cast<char*>(memory);
-  });
-}
-cudaError_t cudaPointerGetAttributes(cudaPointerAttributes* attributes, const void* pointer) {
-  return call([&](Machine& m) {
-    *attributes = {};
-    m.has_context[current_device] = true;
-    if (is_pinned(m, pointer)) attributes->type = cudaMemoryTypeHost;
-    if (!is_on_device(pointer)) return;
-    attributes->type = cudaMemoryTypeDevice;
-    attributes->device = m.memory.at(address_of(pointer)).device;
-  });
-}
-cudaError_t cudaMemcpyAsync(void* to, const void* from, size_t bytes, cudaMemcpyKind /*kind*/,
-                            cudaStream_t stream) {
-  return call([&](Machine& m) { copy(m, to, bytes, from, bytes, bytes, 1, stream); });
-}
-cudaError_t cudaMemcpy2DAsync(void* to, size_t to_pitch, const void* from, size_t from_pitch,
-                              size_t width, size_t height, cudaMemcpyKind /*kind*/,
-                              cudaStream_t stream) {
-  return call([&](Machine& m) { copy(m, to, to_pitch, from, from_pitch, width, height, stream); });
-}
-cudaError_t cudaMemsetAsync(void* memory, int value, size_t bytes, cudaStream_t stream) {
-  return call([&](Machine& m) {
-    queue(m, stream, [=, &m] { std::memset(writable(m, memory, bytes), value, bytes); });
-  });
-}
-
-// Streams and events.
-
-cudaError_t cudaStreamCreateWithFlags(cudaStream_t* stream, unsigned flags) {
-  return call([&](Machine& m) {
-    Stream& made = m.streams[current_device].create((flags & cudaStreamNonBlocking) == 0);
-    *stream = reinterpret_cast<cudaStream_t>(&made);
-  });
-}
-cudaError_t cudaStreamDestroy(cudaStream_t stream) {
-  return call([&](Machine& m) { stream_of(m, stream).is_destroyed = true; });
-}
-cudaError_t cudaStreamSynchronize(cudaStream_t stream) {
-  return call([&](Machine& m) { queue(m, stream, [] {}).mark().finish(); });
-}
-
-struct Event {
-  int device;
-  Stream::Mark mark;
-};
-
-cudaError_t cudaEventCreateWithFlags(cudaEvent_t* event, unsigned /*flags*/) {
-  return call([&](Machine&) {
-    *event = reinterpret_cast<cudaEvent_t>(new Event{current_device, {}});
-  });
-}
-cudaError_t cudaEventDestroy(cudaEvent_t event) {
-  return call([&](Machine&) { delete reinterpret_cast<Event*>(event); });
-}
-cudaError_t cudaEventRecord(cudaEvent_t handle, cudaStream_t stream) {
-  return call([&](Machine& m) {
-    Event& event = *reinterpret_cast<Event*>(handle);
-    require(stream_of(m, stream).device == event.device, cudaErrorInvalidResourceHandle);
-    event.mark = queue(m, stream, [] {}).mark();
-  });
-}
-cudaError_t cudaStreamWaitEvent(cudaStream_t stream, cudaEvent_t event, unsigned /*flags*/) {
-  return call(
-      [&](Machine& m) { stream_of(m, stream).wait_for(reinterpret_cast<Event*>(event)->mark); });
 }
 
 }  // extern "C"

@@ -14,8 +14,9 @@ class Stream {
     Stream* stream = nullptr;
     size_t given = 0;
 
+    [[nodiscard]] bool has_passed() const { return stream == nullptr || stream->started_ >= given; }
     void finish() const {
-      while (stream != nullptr && stream->started_ < given) {
+      while (!has_passed()) {
         const std::function<void()> work = std::move(stream->pending_.front());
         stream->pending_.pop_front();
         ++stream->started_;
@@ -29,8 +30,7 @@ class Stream {
   Mark mark() { return {this, started_ + pending_.size()}; }
   void push(std::function<void()> work) { pending_.push_back(std::move(work)); }
   void wait_for(Mark other) {
-    if (other.stream != nullptr && other.stream->started_ < other.given)
-      push([other] { other.finish(); });
+    if (!other.has_passed()) push([other] { other.finish(); });
   }
 
   int device;

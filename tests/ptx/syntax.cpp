@@ -59,7 +59,9 @@ class Tokens {
 
 class EntryParser {
  public:
-  explicit EntryParser(Tokens& tokens) : tokens_(tokens), scopes_(1) {
+  /// `dynamic` is the module's name for the shared memory whose size a launch gives.
+  EntryParser(Tokens& tokens, std::string_view dynamic)
+      : tokens_(tokens), dynamic_(dynamic), scopes_(1) {
     for (const std::string_view name : kSpecialRegisters)
       scopes_[0].slots.emplace(name, scopes_[0].slots.size());
   }
@@ -76,7 +78,7 @@ class EntryParser {
       entry_.max_threads = tokens_.number();
       while (tokens_.accept(",")) entry_.max_threads *= tokens_.number();
     }
-    if (tokens_.accept(".minnctapersm")) tokens_.number();
+    if (tokens_.accept(".minnctapersm")) entry_.min_blocks = tokens_.number();
     do {
       item();
     } while (scopes_.size() > 1);
@@ -187,6 +189,7 @@ class EntryParser {
 
   uint32_t slot_of(std::string_view name) {
     if (name == "_") return entry_.slots++;
+    if (name == dynamic_ && entry_.shared_bytes == 0) return constant(0);
     const std::string_view family = name.substr(0, name.find_last_not_of("0123456789") + 1);
     for (size_t depth = scopes_.size(); depth-- > 0;) {
       Scope& scope = scopes_[depth];
@@ -198,6 +201,7 @@ class EntryParser {
   }
 
   Tokens& tokens_;
+  std::string_view dynamic_;
   std::vector<Scope> scopes_;
   Entry entry_;
   uint32_t used_bytes_ = ~0U;
@@ -206,10 +210,15 @@ class EntryParser {
 }  // namespace
 
 std::vector<Entry> parse(std::string_view text) {
-  // What lies between the kernels does not matter until one names it, and that is then a fault.
+  // What else lies between the kernels does not matter until one names it, which is then a fault.
   std::vector<Entry> entries;
+  std::string_view dynamic;
   for (Tokens tokens(text); !tokens.peek().empty();) {
-    if (tokens.take() == ".entry") entries.push_back(EntryParser(tokens).parse());
+    const std::string_view directive = tokens.take();
+    if (directive == ".entry") entries.push_back(EntryParser(tokens, dynamic).parse());
+    if (directive == ".extern" && tokens.accept(".shared")) {
+      while (tokens.peek() != "[") dynamic = tokens.take();
+    }
   }
   return entries;
 }

@@ -41,6 +41,7 @@ struct Entry {
   size_t parameter_bytes = 0;
   size_t shared_bytes = 0;
   uint32_t max_threads = 1024;
+  uint32_t min_blocks = 1;  ///< ptxas keeps its registers so few that a multiprocessor holds these
   uint32_t slots = std::size(kSpecialRegisters);
   std::map<uint64_t, uint32_t> constants;  ///< their slots, by value
   std::map<std::string, size_t> labels;
