@@ -32,9 +32,9 @@ LOOPS = [
         "ld.shared.v4",
         r"LDS.*\.128",
     ),
-    Loop("root search, a term at 256 points", "ShapeE2", 2, "ld.global.nc.v4", "LDG.E.128"),
-    Loop("a step of Sakata's algorithm", "ShapeE0", 100, "ld.global.u16", "LDG.E.U16"),
-    Loop("a step of Berlekamp-Massey", "ShapeE2", 50, "ld.global.u16", "LDG.E.U16"),
+    Loop("root search, a term at 352 points", "ShapeE2", 3, r"ld\.v4", r"LD\.E\.128"),
+    Loop("a step of Sakata's algorithm", "ShapeE0", 100, r"ld\.u16", r"LD\.E\.U16"),
+    Loop("a step of Berlekamp-Massey", "ShapeE2", 50, r"ld\.u16", r"LD\.E\.U16"),
 ]
 
 

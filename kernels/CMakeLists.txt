@@ -1,6 +1,6 @@
 hyperbms_add_objects(hyperbms_gpu
   staging/backends.cpp launch/device_decoder.cpp launch/device_encoder.cpp staging/staging_buffer.cpp staging/gpu_encoder.cpp staging/gpu_engine.cpp
-  launch/move_tables.cpp launch/product_tables.cpp launch/self_check.cpp launch/trace_tables.cpp)
+  launch/move_tables.cpp launch/product_tables.cpp launch/self_check.cpp launch/lookup_tables.cpp)
 hyperbms_unite(hyperbms_gpu 0)
 
 if(HYPERBMS_HAS_CUDA)

@@ -156,7 +156,7 @@ class WideField {
   HWY_INLINE std::span<const uint8_t* const> choose_windows(int degree, int bit) {
     size_t count = 0;
     for (int odd = 1; odd <= degree; odd += 2) {
-      const Element merged = lockstep::trace_term(plan_, logs_, degree, odd, bit);
+      const Element merged = lockstep::trace_term(plan_, plan_.exp, logs_, degree, odd, bit);
       if (merged != 0) chosen_[count++] = windows_.window(odd, plan_.log[merged]);
     }
     return {chosen_.data(), count};

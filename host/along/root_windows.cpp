@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <numeric>
 
 namespace hyperbms::along {
 
@@ -24,15 +23,14 @@ RootWindows::Sequence RootWindows::sequence_of(const Field& field, uint32_t step
   }
 
   const auto units = static_cast<uint32_t>(field.units());
-  const uint32_t cosets = std::gcd(step, units);
-  const uint32_t period = units / cosets;
-  Sequence sequence{Divisor(cosets), Divisor(period), 0, period + bytes_, {}};
-  sequence.bytes.resize(cosets * sequence.pitch);
+  const LogCosets cosets(step, units);
+  const uint32_t period = cosets.period();
+  Sequence sequence{cosets, static_cast<uint32_t>(period + bytes_), {}};
+  sequence.bytes.resize(size_t{cosets.count()} * sequence.pitch);
   const Element* const exp = field.exp_table().data();
-  for (uint32_t coset = 0; coset < cosets; ++coset) {
+  for (uint32_t coset = 0; coset < cosets.count(); ++coset) {
     uint8_t* const bytes = &sequence.bytes[coset * sequence.pitch];
     for (uint32_t p = 0, log = coset; p < period; ++p) {
-      if (log == cosets) sequence.inverse_step = p;
       bytes[p] = byte_of[0][exp[log] % 256] ^ byte_of[1][exp[log] / 256];
       log = std::min(log + step, log + step - units);
     }

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "algebra/field.h"
+#include "along/log_cosets.h"
 
 namespace hyperbms::along {
 
@@ -29,28 +30,14 @@ class RootWindows {
   /// The traces of a^log x_p^power, for an odd power.
   [[nodiscard]] const uint8_t* window(int power, uint32_t log) const {
     const Sequence& sequence = sequences_[power / 2];
-    const uint32_t turns = sequence.cosets.quotient(log);
-    const uint32_t start = turns * sequence.inverse_step;
-    return &sequence.bytes[(log - turns * sequence.cosets.value) * sequence.pitch + start -
-                           size_t{sequence.period.quotient(start)} * sequence.period.value];
+    return &sequence.bytes[sequence.cosets.place_of(log, sequence.pitch)];
   }
 
  private:
-  /// Below 2^16. It divides numbers below 2^16, or below its own square, by a multiplication.
-  struct Divisor {
-    explicit Divisor(uint32_t by) : value(by), reciprocal((uint64_t{1} << 48) / by + 1) {}
-    [[nodiscard]] uint32_t quotient(uint32_t x) const { return x * reciprocal >> 48; }
-
-    uint32_t value;
-    uint64_t reciprocal;
-  };
-
-  /// A step in p adds a constant to the logarithm. Its multiples split the logarithms into cosets,
-  /// and each coset has a period of the sequence here, followed by its start again.
+  /// Each coset has a period of the sequence here, followed by its start again.
   struct Sequence {
-    Divisor cosets, period;
-    uint32_t inverse_step;  ///< of that constant over `cosets`, modulo `period`
-    size_t pitch;
+    LogCosets cosets;
+    uint32_t pitch;
     std::vector<uint8_t> bytes;
   };
 

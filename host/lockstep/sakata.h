@@ -30,13 +30,43 @@
 
 namespace hyperbms::lockstep {
 
+/// The auxiliaries, each under the index of its partner.
 template <class Lanes>
+struct LocalAuxiliaries {
+  static constexpr int kT = kMaxSmallGridErrors;
+
+  HYPERBMS_SHARED auto& term(int a, int row, int column) { return terms[a][row][column]; }
+  /// The inverse of the discrepancy that one had.
+  HYPERBMS_SHARED auto& scale(int a) { return scales[a]; }
+
+  typename Lanes::Element terms[kT + 1][kT + 1][2 * kT];
+  typename Lanes::Element scales[kT + 1];
+};
+
+/// This keeps them in the lanes' memory. They are a third of the state, and the least used.
+template <class Lanes>
+struct StoredAuxiliaries {
+  static constexpr int kT = kMaxSmallGridErrors;
+  static constexpr int kSize = kT + 1 + (kT + 1) * (kT + 2) / 2 * 2 * kT;
+
+  HYPERBMS_SHARED auto& term(int a, int row, int column) const {
+    return memory[kT + 1 + (a * (a + 1) / 2 + row) * 2 * kT + column];
+  }
+  HYPERBMS_SHARED auto& scale(int a) const { return memory[a]; }
+
+  typename Lanes::Array memory;
+};
+
+template <class Lanes, class Auxiliaries = LocalAuxiliaries<Lanes>>
 class Sakata {
  public:
   using Element = typename Lanes::Element;
   using Mask = typename Lanes::Mask;
   using Array = typename Lanes::Array;
   static constexpr int kT = kMaxSmallGridErrors;
+
+  Sakata() = default;
+  HYPERBMS_SHARED explicit Sakata(const Auxiliaries& auxiliaries) : g_(auxiliaries) {}
 
   /// The lags of a row of f_a. The rows before a are all in the footprint, so none of them reaches
   /// past column kT - a.
@@ -101,17 +131,17 @@ class Sakata {
     if (b < 0 || b >= plan.t) return;
     constexpr int kTopWidth = auxiliary_width(kA, kA);
     HYPERBMS_UNROLL
-    for (int k = 0; k < kTopWidth; ++k) Lanes::clear(g_[kA][kA][k]);
+    for (int k = 0; k < kTopWidth; ++k) Lanes::clear(g_.term(kA, kA, k));
     if constexpr (kA == 0) {
-      Lanes::clear(scale_[kA]);
+      Lanes::clear(g_.scale(kA));
     } else {
-      scale_[kA] = scale_[kA - 1];
+      g_.scale(kA) = g_.scale(kA - 1);
       HYPERBMS_UNROLL
       for (int row = 0; row < kA; ++row) {
         HYPERBMS_UNROLL
         for (int k = 0; k < 2 * kT; ++k) {
           if (k >= auxiliary_width(kA, row)) break;
-          g_[kA][row][k] = g_[kA - 1][row][k];
+          g_.term(kA, row, k) = g_.term(kA - 1, row, k);
         }
       }
     }
@@ -208,16 +238,16 @@ class Sakata {
   HYPERBMS_SHARED void exchange(Lanes& lanes, Mask fails, int j) {
     const Mask lengthens = lengthens_[kA];
     const bool some_lengthen = lanes.any(lengthens);
-    Element ratio = lanes.mul(discrepancy_[kA], scale_[kA]);
+    Element ratio = lanes.mul(discrepancy_[kA], g_.scale(kA));
     lanes.clear_where(ratio, ~fails);
     const auto& by_ratio = lanes.factor(ratio);
-    if (some_lengthen) lanes.assign_where(scale_[kA], lengthens, lanes.inverse(discrepancy_[kA]));
+    if (some_lengthen) lanes.assign_where(g_.scale(kA), lengthens, lanes.inverse(discrepancy_[kA]));
     HYPERBMS_UNROLL
     for (int row = 0; row <= kA; ++row) {
       HYPERBMS_UNROLL
       for (int column = 0; column < 2 * kT; ++column) {
         if (column >= auxiliary_width(kA, row)) break;
-        Element& g = g_[kA][row][column];
+        Element& g = g_.term(kA, row, column);
         Element* const terms = f_[kA][row];
         const int width = unreduced_width(kA, row);
         const int index = j - column - first_unreduced_lag(kA, row);
@@ -278,8 +308,7 @@ class Sakata {
   Mask changes_[kT + 1];
   Element discrepancy_[kT + 1];
   Element f_[kT + 1][kT + 1][2 * kT + 1];
-  Element g_[kT + 1][kT + 1][2 * kT];  // by partner
-  Element scale_[kT + 1];              // the inverse of the discrepancy that each of g_ had
+  Auxiliaries g_;
 };
 
 }  // namespace hyperbms::lockstep

@@ -23,7 +23,11 @@ class ScalarLanes {
 
   /// The bytes of the word's packed syndrome lie `step` apart.
   HYPERBMS_SHARED ScalarLanes(const Plan& plan, const uint8_t* syndrome, size_t step)
-      : log_(plan.log), exp_(plan.exp), units_(plan.units), syndrome_(syndrome), step_(step) {}
+      : ScalarLanes(plan, plan.log, plan.exp, syndrome, step) {}
+  /// This one looks up in copies of the plan's two tables.
+  HYPERBMS_SHARED ScalarLanes(const Plan& plan, const int32_t* log, const hyperbms::Element* exp,
+                              const uint8_t* syndrome, size_t step)
+      : log_(log), exp_(exp), units_(plan.units), syndrome_(syndrome), step_(step) {}
 
   HYPERBMS_SHARED static bool any(Mask mask) { return mask != 0; }
   HYPERBMS_SHARED static bool repays(Mask mask) { return mask != 0; }
@@ -74,9 +78,11 @@ class ScalarLanes {
   HYPERBMS_SHARED static constexpr bool watched() { return false; }
   HYPERBMS_SHARED static void report(Point /*l*/, Point /*cell*/, Mask /*mask*/) {}
 
- private:
+ protected:
   const int32_t* log_;
   const hyperbms::Element* exp_;
+
+ private:
   int units_;
   const uint8_t* syndrome_;
   size_t step_;

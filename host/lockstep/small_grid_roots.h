@@ -8,13 +8,13 @@
 
 namespace hyperbms::lockstep {
 
-template <class Lanes>
+template <class Lanes, class Basis>
 class SmallGridRoots {
  public:
   using Element = typename Lanes::Element;
   using Mask = typename Lanes::Mask;
 
-  HYPERBMS_SHARED void run(Lanes& lanes, const Plan& plan, const Sakata<Lanes>& basis,
+  HYPERBMS_SHARED void run(Lanes& lanes, const Plan& plan, const Basis& basis,
                            const Workspace<Lanes>& work) {
     HYPERBMS_UNROLL
     for (Crowded& crowded : crowded_) {
@@ -52,19 +52,19 @@ class SmallGridRoots {
   };
 
   /// A row of f_a at X2 = y, times a power of y that is the same for all its rows.
-  HYPERBMS_SHARED static Element row_value(Lanes& lanes, const Sakata<Lanes>& basis, int a, int row,
+  HYPERBMS_SHARED static Element row_value(Lanes& lanes, const Basis& basis, int a, int row,
                                            const Element& y) {
-    const int first = Sakata<Lanes>::first_lag(a, row);
+    const int first = Basis::first_lag(a, row);
     Element value = basis.coefficient(a, row, first);
     HYPERBMS_UNROLL
-    for (int lag = first + 1; lag <= Sakata<Lanes>::last_lag(a); ++lag) {
+    for (int lag = first + 1; lag <= Basis::last_lag(a); ++lag) {
       if (lanes.repays(lanes.nonzero(value))) value = lanes.mul(value, y);
       lanes.add(value, basis.coefficient(a, row, lag));
     }
     return value;
   }
 
-  HYPERBMS_SHARED void solve_column(Lanes& lanes, const Plan& plan, const Sakata<Lanes>& basis,
+  HYPERBMS_SHARED void solve_column(Lanes& lanes, const Plan& plan, const Basis& basis,
                                     const Workspace<Lanes>& work, const Element& y) {
     Mask open = lanes.nonzero(y);
     HYPERBMS_UNROLL

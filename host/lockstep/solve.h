@@ -13,9 +13,12 @@
 namespace hyperbms::lockstep {
 
 /// The stages of a two-dimensional code with t <= 4 and no erasures, in the form that OneRow has.
-template <class Lanes>
+template <class Lanes, class Auxiliaries = LocalAuxiliaries<Lanes>>
 class SmallGrid {
  public:
+  SmallGrid() = default;
+  HYPERBMS_SHARED explicit SmallGrid(const Auxiliaries& auxiliaries) : basis_(auxiliaries) {}
+
   HYPERBMS_SHARED void run(Lanes& lanes, const Plan& plan, const Workspace<Lanes>& work) {
     basis_.run(lanes, plan, work.table);
   }
@@ -30,8 +33,10 @@ class SmallGrid {
   }
 
  private:
-  Sakata<Lanes> basis_;
-  SmallGridRoots<Lanes> roots_;
+  using Basis = Sakata<Lanes, Auxiliaries>;
+
+  Basis basis_;
+  SmallGridRoots<Lanes, Basis> roots_;
 };
 
 /// Fills the seats of `work`, and returns the lanes with no proved pattern. `decoder` is a

@@ -15,18 +15,19 @@ HYPERBMS_SHARED uint32_t wrap_log(uint32_t log, uint32_t units) {
 }
 
 /// The coefficient of an odd power in that polynomial, from the logarithms of the original's.
+/// `exp` is the plan's table, or a copy of it.
 template <class Logs>
-HYPERBMS_SHARED Element trace_term(const Plan& plan, const Logs& logs, int degree, int odd,
-                                   int bit) {
+HYPERBMS_SHARED Element trace_term(const Plan& plan, const Element* exp, const Logs& logs,
+                                   int degree, int odd, int bit) {
   const int bits = plan.field_degree;
   const uint32_t units = plan.units;
-  Element merged = plan.exp[logs[odd] + bit];
+  Element merged = exp[logs[odd] + bit];
   // The term c x^2k has the trace of sqrt(c) x^k, and a square root turns a logarithm's bits.
   HYPERBMS_KEEP_LOOP
   for (int power = 2 * odd, turns = 1; power <= degree; power *= 2, ++turns) {
     if (logs[power] >= units) continue;
     const uint32_t log = wrap_log(logs[power] + bit, units);
-    merged ^= plan.exp[(log >> turns | log << (bits - turns)) & units];
+    merged ^= exp[(log >> turns | log << (bits - turns)) & units];
   }
   return merged;
 }

@@ -2,7 +2,7 @@
 // runs what any of its words needs, as a vector does.
 #pragma once
 
-#include "kernels/device/quad.h"
+#include "kernels/device/lookup_tables.h"
 #include "lockstep/scalar_lanes.h"
 #include "lockstep/trace_terms.h"
 
@@ -23,21 +23,6 @@ struct WarpArray {
   HYPERBMS_SHARED WarpArray operator+(int offset) const { return {entries + offset}; }
 };
 
-/// This tries the points x of an axis 256 at a time. For each odd k and each logarithm of a factor
-/// c, an entry has the trace of c x^-k at the first 256. One more entry, for c = 0, is zero.
-struct TraceTable {
-  static constexpr int kPoints = 256;
-  static constexpr int kEntryQuads = kPoints / 128;
-
-  const Quad* entries;  ///< null if the axis is never searched
-  uint32_t advance;     ///< the logarithm of the factor that takes 1 / x on by as many points
-
-  /// Solving a quartic costs about as much as trying two groups of points.
-  static constexpr bool searches(lockstep::Axis axis, int degree) {
-    return degree > 4 || axis.count <= 2 * kPoints;
-  }
-};
-
 /// Elements have 32 bits, since a GPU has no narrower registers.
 template <int kErrors>
 class DeviceLanes : public lockstep::ScalarLanes<uint32_t, WarpArray> {
@@ -49,12 +34,12 @@ class DeviceLanes : public lockstep::ScalarLanes<uint32_t, WarpArray> {
     return t + 1 + (t + 1) / 2 * field_degree;
   }
 
-  HYPERBMS_SHARED DeviceLanes(const lockstep::Plan& plan, const TraceTable& x_traces,
-                              const TraceTable& y_traces, const uint8_t* syndrome, Array room)
-      : ScalarLanes(plan, syndrome, 1),
+  HYPERBMS_SHARED DeviceLanes(const lockstep::Plan& plan, const LookupTables& tables,
+                              const Quad* shared, const uint8_t* syndrome, Array room)
+      : ScalarLanes(plan, tables.log.in(shared), tables.exp.in(shared), syndrome, 1),
         plan_(plan),
-        x_traces_(x_traces),
-        y_traces_(y_traces),
+        tables_(tables),
+        shared_(shared),
         room_(room) {}
 
   /// A GPU cannot index its registers, so it chooses among them.
@@ -75,7 +60,7 @@ class DeviceLanes : public lockstep::ScalarLanes<uint32_t, WarpArray> {
   }
 
   HYPERBMS_SHARED static bool searches(lockstep::Axis axis, int degree) {
-    return TraceTable::searches(axis, degree);
+    return TraceWindows::searches(axis, degree);
   }
 
   template <class Coefficients>
@@ -86,89 +71,91 @@ class DeviceLanes : public lockstep::ScalarLanes<uint32_t, WarpArray> {
     HYPERBMS_UNROLL
     for (int k = 0; k <= (std::is_array_v<Coefficients> ? kErrors : degree); ++k) {
       if (k > degree) break;
-      logs[k] = plan_.log[coefficients[k]];
+      logs[k] = log_[coefficients[k]];
     }
-    const Array terms = logs + (degree + 1);
-    int count = 0;
+    const bool is_y = axis.points == plan_.y_axis.points;
+    const TraceWindows::Power* const powers = (is_y ? tables_.y_windows : tables_.x_windows).powers;
+    const Quad* const entries = (is_y ? tables_.y_windows : tables_.x_windows).entries.in(shared_);
+
+    // Each bit of the value is a constant, and a window for each odd power.
+    const int odd_powers = (degree + 1) / 2;
+    const Array starts = logs + (degree + 1);
     HYPERBMS_KEEP_LOOP
-    for (int bit = 0; bit < plan_.field_degree; ++bit) {
+    for (int k = 0; k < odd_powers; ++k) {
+      const TraceWindows::Power power = powers[k];
       HYPERBMS_KEEP_LOOP
-      for (int odd = 1; odd <= degree; odd += 2)
-        terms[count++] = plan_.log[lockstep::trace_term(plan_, logs, degree, odd, bit)];
+      for (int bit = 0; bit < plan_.field_degree; ++bit) {
+        starts[bit * odd_powers + k] =
+            start_of(power, lockstep::trace_term(plan_, exp_, logs, degree, 2 * k + 1, bit));
+      }
     }
-    search(axis.points == plan_.y_axis.points ? y_traces_ : x_traces_, axis, degree, logs[0], terms,
-           roots);
-  }
-
- private:
-  /// Both values are read before the choice, which keeps their array in registers.
-  HYPERBMS_SHARED static Element select(bool takes_first, Element first, Element second) {
-    return takes_first ? first : second;
-  }
-
-  /// Among the entries of one power, that of a factor with this logarithm.
-  [[nodiscard]] HYPERBMS_SHARED const Quad* traces(const Quad* entries, uint32_t log) const {
-    return entries + size_t{std::min(lockstep::wrap_log(log, plan_.units), plan_.units)} *
-                         TraceTable::kEntryQuads;
-  }
-
-  HYPERBMS_SHARED void search(TraceTable table, lockstep::Axis axis, int degree,
-                              uint32_t log_constant, Array terms, Array roots) const {
-    // The first point is 1, so there an entry has the trace of its factor alone.
     uint32_t constant = 0;
     HYPERBMS_KEEP_LOOP
     for (int bit = 0; bit < plan_.field_degree; ++bit)
-      constant |= (traces(table.entries, log_constant + bit)->words[0] & 1) << bit;
+      constant |= parity(exp_[logs[0] + bit] & tables_.trace_bits) << bit;
 
     int found = 0;
-    uint32_t advance = 0;
     HYPERBMS_KEEP_LOOP
-    for (int first = 0; first < axis.count && found < degree; first += TraceTable::kPoints) {
-      Quad nonzero[TraceTable::kEntryQuads] = {};
-      mark_nonzero(table.entries, degree, constant, terms, advance, nonzero);
-      advance = lockstep::wrap_log(advance + table.advance, plan_.units);
+    for (int first = 0; first < axis.count && found < degree; first += 32 * kGroupWords) {
+      uint32_t nonzero[kGroupWords] = {};
+      mark_nonzero(entries + first / 32, odd_powers, constant, starts, nonzero);
       HYPERBMS_UNROLL
-      for (int k = 0; k < TraceTable::kPoints / 32; ++k) {
+      for (int k = 0; k < kGroupWords; ++k) {
         HYPERBMS_KEEP_LOOP
-        for (uint32_t zeros = ~nonzero[k / 4].words[k % 4]; zeros != 0; zeros &= zeros - 1) {
+        for (uint32_t zeros = ~nonzero[k]; zeros != 0; zeros &= zeros - 1) {
           const int index = first + 32 * k + lowest_bit_index(zeros);
-          if (index < axis.count && found < degree) roots[found++] = axis.points[index];
+          if (index >= axis.count || found == degree) break;
+          roots[found++] = axis.points[index];
         }
       }
     }
   }
 
+ private:
+  /// The search tries a group of points at a time: those in some quads of a window, less a word for
+  /// its shift. Small grids have short axes, and no registers to spare.
+  static constexpr int kGroupQuads =
+      kErrors <= lockstep::kMaxSmallGridErrors ? 1 : TraceWindows::kMaxQuads;
+  static constexpr int kGroupWords = 4 * kGroupQuads - 1;
+
+  /// Both values are read before the choice, which keeps their array in registers.
+  HYPERBMS_SHARED static Element select(bool takes_first, Element first, Element second) {
+    return takes_first ? first : second;
+  }
+
+  /// The bit at which the window of a factor starts.
+  [[nodiscard]] HYPERBMS_SHARED uint32_t start_of(const TraceWindows::Power& power,
+                                                  Element factor) const {
+    const uint32_t start = power.first_bit + power.cosets.place_of(log_[factor], power.pitch);
+    return factor != 0 ? start : 0;
+  }
+
   /// Sets the bits of the points, in one group of them, where some bit of the value is set.
-  HYPERBMS_SHARED void mark_nonzero(const Quad* entries, int degree, uint32_t constant, Array terms,
-                                    uint32_t advance,
-                                    Quad (&nonzero)[TraceTable::kEntryQuads]) const {
-    const uint32_t twice = lockstep::wrap_log(2 * advance, plan_.units);
+  HYPERBMS_SHARED void mark_nonzero(const Quad* entries, int odd_powers, uint32_t constant,
+                                    Array starts, uint32_t (&nonzero)[kGroupWords]) const {
     HYPERBMS_KEEP_LOOP
     for (int bit = 0; bit < plan_.field_degree; ++bit) {
-      const uint32_t start = ScalarLanes::bit(constant, bit);
-      Quad plane[TraceTable::kEntryQuads];
+      uint32_t plane[kGroupWords];
       HYPERBMS_UNROLL
-      for (Quad& quad : plane) quad = {{start, start, start, start}};
-      const Quad* of_power = entries;
-      uint32_t shift = advance;
+      for (uint32_t& word : plane) word = ScalarLanes::bit(constant, bit);
       HYPERBMS_KEEP_LOOP
-      for (int odd = 1; odd <= degree; odd += 2, terms = terms + 1) {
-        const Quad* const entry = traces(of_power, terms[0] + shift);
+      for (int power = 0; power < odd_powers; ++power, starts = starts + 1) {
+        const uint32_t start = starts[0];
+        Quad window[kGroupQuads];
         HYPERBMS_UNROLL
-        for (int k = 0; k < TraceTable::kEntryQuads; ++k)
-          plane[k] = plane[k] ^ load_quad(entry + k);
-        shift = lockstep::wrap_log(shift + twice, plan_.units);
-        of_power += (size_t{plan_.units} + 1) * TraceTable::kEntryQuads;
+        for (int k = 0; k < kGroupQuads; ++k) window[k] = (entries + start / 32)[4 * k];
+        const auto word = [&](int k) { return window[k / 4].words[k % 4]; };
+        HYPERBMS_UNROLL
+        for (int k = 0; k < kGroupWords; ++k) plane[k] ^= funnel(word(k), word(k + 1), start);
       }
       HYPERBMS_UNROLL
-      for (int k = 0; k < TraceTable::kPoints / 32; ++k)
-        nonzero[k / 4].words[k % 4] |= plane[k / 4].words[k % 4];
+      for (int k = 0; k < kGroupWords; ++k) nonzero[k] |= plane[k];
     }
   }
 
   const lockstep::Plan& plan_;
-  const TraceTable& x_traces_;
-  const TraceTable& y_traces_;
+  const LookupTables& tables_;
+  const Quad* shared_;
   Array room_;
 };
 

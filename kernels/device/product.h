@@ -15,7 +15,6 @@
 
 namespace hyperbms::kernels {
 
-inline constexpr uint32_t kBlockThreads = 128;
 inline constexpr uint32_t kStepBytes = 128;
 inline constexpr uint32_t kSectorBytes = 32;
 /// The quads in the matrix from the bytes of one step to one quad of the product.

@@ -8,6 +8,8 @@
 
 namespace hyperbms::kernels {
 
+inline constexpr uint32_t kBlockThreads = 128;
+
 /// 128 bits: the widest load of a thread.
 struct alignas(16) Quad {
   uint32_t words[4];
@@ -30,6 +32,26 @@ HYPERBMS_SHARED Quad load_quad(const void* from) {
 #endif
 }
 
+/// These two take an aligned place in memory that may hold other types too.
+template <class Unit>
+HYPERBMS_SHARED Unit load(const uint8_t* from) {
+#ifdef __CUDA_ARCH__
+  return *reinterpret_cast<const Unit*>(from);
+#else
+  Unit loaded;
+  std::memcpy(&loaded, from, sizeof loaded);
+  return loaded;
+#endif
+}
+template <class Unit>
+HYPERBMS_SHARED void store(uint8_t* to, Unit unit) {
+#ifdef __CUDA_ARCH__
+  *reinterpret_cast<Unit*>(to) = unit;
+#else
+  std::memcpy(to, &unit, sizeof unit);
+#endif
+}
+
 /// The 32 bits of high:low from the bit `shift % 32` on.
 HYPERBMS_SHARED uint32_t funnel(uint32_t low, uint32_t high, uint32_t shift) {
 #ifdef __CUDA_ARCH__
@@ -47,6 +69,23 @@ HYPERBMS_SHARED void add_both(Quad& sum, const Quad& a, const Quad& b) {
     asm("lop3.b32 %0, %0, %1, %2, 0x96;" : "+r"(sum.words[k]) : "r"(a.words[k]), "r"(b.words[k]));
 #else
   sum = sum ^ a ^ b;
+#endif
+}
+
+/// sum ^= bits & mask, in one instruction.
+HYPERBMS_SHARED void add_masked(uint32_t& sum, uint32_t bits, uint32_t mask) {
+#ifdef __CUDA_ARCH__
+  asm("lop3.b32 %0, %0, %1, %2, 0x78;" : "+r"(sum) : "r"(bits), "r"(mask));
+#else
+  sum ^= bits & mask;
+#endif
+}
+
+HYPERBMS_SHARED uint32_t parity(uint32_t bits) {
+#ifdef __CUDA_ARCH__
+  return __popc(bits) % 2;
+#else
+  return __builtin_parity(bits);
 #endif
 }
 

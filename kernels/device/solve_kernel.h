@@ -17,7 +17,7 @@ enum class Shape {
 
 struct Solving {
   lockstep::Plan plan;
-  TraceTable x_traces, y_traces;
+  LookupTables tables;
   SuspectList list;
   uint32_t lanes;    ///< threads, each of which takes a suspect in so many
   uint32_t* memory;  ///< `lane_size` entries for each, in whole warps
@@ -47,6 +47,7 @@ struct Solving {
     const int t = plan.t;
     const int side = Grid::side(t, has_erasures);
     return lockstep::Workspace<Long>::size(plan, has_erasures) + room_size(plan, has_erasures) +
+           (shape == Shape::small_grid ? lockstep::StoredAuxiliaries<Long>::kSize : 0) +
            (shape == Shape::long_row ? lockstep::StoredRow<Long>::size(t) : 0) +
            (shape == Shape::grid ? Grid::Bms::elements(t, side) + Grid::Bms::masks(t, side) : 0);
   }
@@ -59,32 +60,47 @@ struct SolveKernel : Solving {
                             : kShape == Shape::row      ? lockstep::kMaxErrorsInRegisters
                                                         : kMaxErrors>;
 
-  [[nodiscard]] size_t threads() const { return lanes; }
+  [[nodiscard]] size_t blocks() const { return (lanes + kBlockThreads - 1) / kBlockThreads; }
 
-  HYPERBMS_SHARED void operator()(size_t thread) const {
+  /// `block` is as in ProductKernel, and `shared` has room for the tables' image.
+  template <class Block>
+  HYPERBMS_SHARED void operator()(const Block& block, uint32_t index, Quad* shared) const {
+    const uint32_t suspects = given != 0 ? given : list.size();
+    const uint32_t first = index * kBlockThreads;
+    if (first >= suspects) return;
+    block.each([&](uint32_t thread) {
+      for (uint32_t k = thread; k < tables.shared_quads; k += kBlockThreads)
+        shared[k] = load_quad(tables.shared_image + k);
+    });
+    block.each([&](uint32_t thread) {
+      if (first + thread < lanes) run_lane(first + thread, suspects, shared);
+    });
+  }
+
+ private:
+  HYPERBMS_SHARED void run_lane(uint32_t thread, uint32_t suspects, const Quad* shared) const {
     constexpr int kWarp = WarpArray::kStride;
     const bool has_erasures =
         (kShape == Shape::grid || kShape == Shape::long_row) && erasures != nullptr;
     const WarpArray workspace{reinterpret_cast<WarpArray::Entry*>(
-        memory + thread / kWarp * kWarp * lane_size(plan, has_erasures, kShape) + thread % kWarp)};
+        memory + size_t{thread} / kWarp * kWarp * lane_size(plan, has_erasures, kShape) +
+        thread % kWarp)};
     const WarpArray room = workspace + lockstep::Workspace<Lanes>::size(plan, has_erasures);
-    const uint32_t suspects = given != 0 ? given : list.size();
     HYPERBMS_KEEP_LOOP
-    for (size_t suspect = thread; suspect < suspects; suspect += lanes) {
+    for (uint32_t suspect = thread; suspect < suspects; suspect += lanes) {
       lockstep::Workspace<Lanes> work(workspace, plan);
       if (has_erasures) {
-        const int32_t* const erased = erasures + suspect * (plan.row_length[0] + 1);
+        const int32_t* const erased = erasures + size_t{suspect} * (plan.row_length[0] + 1);
         work.take_erasures(plan, erased + 1, *erased);
       }
       const Quad* const syndrome = list.syndrome(given != 0 ? suspect : list.words[suspect]);
-      Lanes lane(plan, x_traces, y_traces, reinterpret_cast<const uint8_t*>(syndrome), room);
+      Lanes lane(plan, tables, shared, reinterpret_cast<const uint8_t*>(syndrome), room);
       const int wrong = solve(lane, work, room + room_size(plan, has_erasures), has_erasures);
       lockstep::Seats::write(plan, work, wrong != 0, has_erasures,
-                             seats + suspect * lockstep::Seats::size(plan, has_erasures));
+                             seats + size_t{suspect} * lockstep::Seats::size(plan, has_erasures));
     }
   }
 
- private:
   HYPERBMS_SHARED int solve(Lanes& lane, const lockstep::Workspace<Lanes>& work, WarpArray state,
                             bool has_erasures) const {
     const int t = plan.t;
@@ -95,10 +111,11 @@ struct SolveKernel : Solving {
     } else if constexpr (kShape == Shape::long_row) {
       lockstep::OneRow<Lanes, lockstep::StoredRow<Lanes>> decoder({state, t});
       return lockstep::solve(lane, plan, decoder, work);
+    } else if constexpr (kShape == Shape::small_grid) {
+      lockstep::SmallGrid<Lanes, lockstep::StoredAuxiliaries<Lanes>> decoder({state});
+      return lockstep::solve(lane, plan, decoder, work);
     } else {
-      std::conditional_t<kShape == Shape::small_grid, lockstep::SmallGrid<Lanes>,
-                         lockstep::OneRow<Lanes>>
-          decoder;
+      lockstep::OneRow<Lanes> decoder;
       return lockstep::solve(lane, plan, decoder, work);
     }
   }

@@ -4,6 +4,7 @@
 #include <thrust/system/cuda/execution_policy.h>
 #include <thrust/system_error.h>
 
+#include <cstdlib>
 #include <mutex>
 
 #include "kernels/device/compaction.h"
@@ -42,6 +43,21 @@ __global__ void __launch_bounds__(kBlockThreads, 1)
   }
 }
 
+// Four blocks to a multiprocessor leave a thread 128 registers. Small grids need a few more on
+// sm_120.
+#if __CUDA_ARCH__ >= 1200
+constexpr int kSolverBlocks = 3;
+#else
+constexpr int kSolverBlocks = 4;
+#endif
+
+template <class Kernel>
+__global__ void __launch_bounds__(kBlockThreads, kSolverBlocks)
+    run_solver(const __grid_constant__ Kernel kernel) {
+  extern __shared__ Quad tables[];
+  kernel(CudaBlock{}, blockIdx.x, tables);
+}
+
 namespace {
 
 void check(cudaError_t status, const char* call) {
@@ -74,6 +90,14 @@ int attribute(cudaDeviceAttr which, int ordinal) {
 int capability(int ordinal) {
   return 10 * attribute(cudaDevAttrComputeCapabilityMajor, ordinal) +
          attribute(cudaDevAttrComputeCapabilityMinor, ordinal);
+}
+
+/// A card that has the tensor cores would otherwise never run the other multiplier.
+bool asks_for_nibbles() {
+  const char* const setting = std::getenv("HYPERBMS_CUDA_MULTIPLIER");
+  const std::string name = setting != nullptr ? setting : "";
+  if (name.empty() || name == "auto" || name == "nibbles") return name == "nibbles";
+  throw Error(Status::invalid_argument, "HYPERBMS_CUDA_MULTIPLIER is neither auto nor nibbles");
 }
 
 /// The runtime would open a context of hundreds of megabytes on whichever device is current, even
@@ -166,6 +190,13 @@ struct Launcher {
     return cudaGetLastError();
   }
 
+  template <Shape kShape>
+  cudaError_t operator()(const SolveKernel<kShape>& kernel) const {
+    const size_t shared_bytes = kernel.tables.shared_quads * sizeof(Quad);
+    run_solver<<<grid(kernel.blocks()), kBlockThreads, shared_bytes, stream>>>(kernel);
+    return cudaGetLastError();
+  }
+
   template <class Kernel>
   cudaError_t operator()(const Kernel& kernel) const {
     const size_t threads = kernel.threads();
@@ -190,7 +221,8 @@ class Gpu final : public CudaDevice {
       return cudaFuncGetAttributes(&compiled, run_blocks<ProductKernel<TensorMultiplier>>);
     });
     // Later devices only emulate the instruction, and PTX for earlier ones lacks it.
-    has_binary_tensor_cores_ = compiled.ptxVersion >= 80 && capability(ordinal) < 100;
+    has_binary_tensor_cores_ =
+        compiled.ptxVersion >= 80 && capability(ordinal) < 100 && !asks_for_nibbles();
   }
 
   [[nodiscard]] int ordinal() const override { return site_.ordinal; }

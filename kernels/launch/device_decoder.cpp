@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "kernels/launch/lookup_tables.h"
 #include "kernels/launch/product_tables.h"
-#include "kernels/launch/trace_tables.h"
 
 namespace hyperbms::kernels {
 namespace {
@@ -39,10 +39,7 @@ DeviceDecoder::DeviceDecoder(std::shared_ptr<Device> device, const CodeModel& co
   if (!lockstep::serves(code)) return;
   host_plan_ = plan_tables_.emplace(syndrome_).plan();
   device_plan_ = plan_tables_->plan(put);
-  const int degree = Solving::max_degree(host_plan_, true);
-  y_traces_ = upload_traces(store_, code.field(), host_plan_.y_axis, degree);
-  if (!code.has_one_row())
-    x_traces_ = upload_traces(store_, code.field(), host_plan_.x_axis, degree);
+  lookup_tables_ = upload_lookup_tables(store_, code.field(), host_plan_);
 }
 
 Scratch DeviceDecoder::scratch(void* memory, size_t words, bool has_erasures) const {
@@ -89,9 +86,8 @@ void DeviceDecoder::gather(const Scratch& scratch, void* stream) const {
 
 void DeviceDecoder::solve(const Scratch& scratch, void* stream, size_t given) const {
   const Solving solving{
-      device_plan_,    x_traces_,           y_traces_,     scratch.compaction.list,
-      scratch.lanes,   scratch.lane_memory, scratch.seats, static_cast<uint32_t>(given),
-      scratch.erasures};
+      device_plan_,        lookup_tables_, scratch.compaction.list,      scratch.lanes,
+      scratch.lane_memory, scratch.seats,  static_cast<uint32_t>(given), scratch.erasures};
   switch (Solving::shape_of(host_plan_, scratch.erasures != nullptr)) {
     case Shape::grid: return device().launch(SolveKernel<Shape::grid>{solving}, stream);
     case Shape::small_grid: return device().launch(SolveKernel<Shape::small_grid>{solving}, stream);

@@ -72,7 +72,7 @@ class DeviceDecoder {
   std::optional<lockstep::PlanTables> plan_tables_;
   lockstep::Plan host_plan_{};
   lockstep::Plan device_plan_{};
-  TraceTable x_traces_{}, y_traces_{};
+  LookupTables lookup_tables_{};
 };
 
 }  // namespace hyperbms::kernels

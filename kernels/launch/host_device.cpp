@@ -55,8 +55,13 @@ struct HostLauncher {
 
   void operator()(const ProductKernel<NibbleMultiplier>& kernel) const {
     const auto shared = std::make_unique<ProductKernel<NibbleMultiplier>::Shared>();
-    const Turns threads(kBlockThreads, shuffles);
-    Turns(kernel.blocks(), shuffles).each([&](size_t block) { kernel(threads, block, *shared); });
+    run_blocks(kernel, *shared);
+  }
+
+  template <Shape kShape>
+  void operator()(const SolveKernel<kShape>& kernel) const {
+    std::vector<Quad> shared(kernel.tables.shared_quads);
+    run_blocks(kernel, shared.data());
   }
 
   void operator()(const ProductKernel<TensorMultiplier>& /*kernel*/) const {
@@ -66,6 +71,12 @@ struct HostLauncher {
   template <class Kernel>
   void operator()(const Kernel& kernel) const {
     Turns(kernel.threads(), shuffles).each(std::cref(kernel));
+  }
+
+  template <class Kernel, class Shared>
+  void run_blocks(const Kernel& kernel, Shared&& shared) const {
+    const Turns threads(kBlockThreads, shuffles);
+    Turns(kernel.blocks(), shuffles).each([&](size_t block) { kernel(threads, block, shared); });
   }
 };
 
