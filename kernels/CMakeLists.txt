@@ -1,6 +1,7 @@
 hyperbms_add_objects(hyperbms_gpu
-  staging/backends.cpp launch/device_decoder.cpp launch/device_encoder.cpp staging/staging_buffer.cpp staging/gpu_encoder.cpp staging/gpu_engine.cpp
-  launch/move_tables.cpp launch/product_tables.cpp launch/self_check.cpp launch/lookup_tables.cpp)
+  launch/device_decoder.cpp launch/device_encoder.cpp launch/lookup_tables.cpp
+  launch/mover.cpp launch/product_tables.cpp launch/self_check.cpp launch/wiring.cpp
+  staging/backends.cpp staging/gpu_encoder.cpp staging/gpu_engine.cpp staging/staging_buffer.cpp)
 hyperbms_unite(hyperbms_gpu 0)
 
 if(HYPERBMS_HAS_CUDA)

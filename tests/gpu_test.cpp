@@ -132,7 +132,7 @@ TEST_F(OnHostDevice, ADeviceThatComputesWronglyGetsNoWords) {
   const RecordKind kind(original.code);
   device->skips = is_launch_of<kernels::CorrectKernel>;
   EXPECT_THAT(error_of([&] { ResidentDecoder(kind, {}, device); }), HasSubstr("self-check"));
-  device->skips = is_launch_of<kernels::MoveKernel>;
+  device->skips = is_launch_of<kernels::MoveKernel<uint8_t>>;
   EXPECT_THAT(error_of([&] { ResidentEncoder(kind, device); }), HasSubstr("self-check"));
 }
 

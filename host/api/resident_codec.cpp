@@ -78,11 +78,12 @@ ResidentDecoder::ResidentDecoder(const RecordKind& kind, const Options& options,
       decoder_(
           device, kind.code(),
           kind.frame() != nullptr ? Placements{&kind.placement()} : kind.code().bare_placements()),
-      store_(std::move(device)),
-      extraction_(upload_moves(store_, kind.frame() != nullptr
-                                           ? kernels::out_of_record(*kind.frame())
-                                           : kernels::out_of_record(kind.code()))) {
+      store_(std::move(device)) {
   kernels::check_decoder(decoder_);
+  const kernels::Wiring wiring = kind.frame() != nullptr ? kernels::out_of_record(*kind.frame())
+                                                         : kernels::out_of_record(kind.code());
+  extraction_ = kernels::Mover(store_, wiring);
+  kernels::check_mover(extraction_, wiring);
 }
 
 size_t ResidentDecoder::scratch_bytes(size_t count) const {
@@ -123,7 +124,7 @@ void ResidentDecoder::extract(hyperbms_view records, hyperbms_view payloads, siz
       resident_items(device(), records, kind_.placement().bytes(), count, kind_.records_name());
   const Items to =
       resident_items(device(), payloads, kind_.payload_bytes(), count, kind_.payloads_name());
-  device().launch(kernels::MoveKernel{extraction_, from, to, static_cast<uint32_t>(count)}, stream);
+  extraction_.enqueue({from}, to, count, stream);
 }
 
 ResidentEncoder::ResidentEncoder(RecordKind kind, std::shared_ptr<kernels::Device> device)

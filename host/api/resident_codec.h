@@ -69,7 +69,7 @@ class ResidentDecoder {
   int max_corrections_;
   kernels::DeviceDecoder decoder_;
   kernels::DeviceStore store_;
-  kernels::BitMoves extraction_;
+  kernels::Mover extraction_;
 };
 
 class ResidentEncoder {

@@ -30,7 +30,7 @@ using Launch =
     std::variant<Clearing, Compaction, ProductKernel<NibbleMultiplier>,
                  ProductKernel<TensorMultiplier>, GatherKernel, SolveKernel<Shape::small_grid>,
                  SolveKernel<Shape::grid>, SolveKernel<Shape::row>, SolveKernel<Shape::long_row>,
-                 CorrectKernel, MoveKernel>;
+                 CorrectKernel, MoveKernel<uint8_t>, MoveKernel<uint32_t>>;
 
 /// `count` runs of `bytes` bytes, and the distances between their starts on either side of a copy.
 struct Lines {

@@ -1,5 +1,6 @@
-// A device gets no word of a user's before it has matched the CPU on a few of the same code. A
-// wrong compiler, driver or kernel then shows as an error, and not as a lie about a word.
+// A device gets no word of a user's before it has matched the CPU on words of the same code. A
+// wrong compiler, driver or kernel then shows as an error, and not as a lie about a word. Kernels
+// take other ways for full tiles and for interleaved words, so the checks have both.
 #pragma once
 
 #include "decode/backend.h"
@@ -8,12 +9,17 @@
 
 namespace hyperbms::kernels {
 
-// These throw an Error with Status::device_error if the device and the reference backend differ.
+// These throw an Error with Status::device_error if the device and the CPU differ.
 
-/// Checks decoding of records in host memory, with erasures and without.
-void check_engine(Engine engine, const CodeModel& code, const Placements& placements);
-/// These two check the work on records in device memory.
+/// Checks decoding of records in host memory, with erasures and without. The engine gives a launch
+/// at most `most_records`.
+void check_engine(const Engine& engine, const CodeModel& code, const Placements& placements,
+                  size_t most_records);
+/// These check the work on records in device memory.
 void check_decoder(const DeviceDecoder& decoder);
-void check_encoder(const DeviceEncoder& encoder, const CodeModel& code, const Placement& placement);
+void check_word_encoder(const DeviceEncoder& encoder, const CodeModel& code);
+void check_frame_encoder(const DeviceEncoder& encoder, const CodeModel& code,
+                         const Placement& placement);
+void check_mover(const Mover& mover, const Wiring& wiring);
 
 }  // namespace hyperbms::kernels

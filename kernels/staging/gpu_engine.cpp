@@ -232,7 +232,7 @@ std::vector<Engine> GpuBackend::make_engines(const CodeModel& code, const Placem
   const auto decoder =
       std::make_shared<const DeviceDecoder>(open(), code, placements, 8 * chunk_bytes);
   check_engine(make_engine(decoder, std::min<size_t>(chunk_bytes, 64 << 10), false), code,
-               placements);
+               placements, SIZE_MAX);
   return one_for_each<Engine>(
       threads, [&](int thread) { return make_engine(decoder, chunk_bytes, thread > 0); });
 }

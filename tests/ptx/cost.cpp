@@ -10,14 +10,12 @@ namespace {
 
 double ratio(uint64_t a, uint64_t b) { return static_cast<double>(a) / static_cast<double>(b); }
 
-/// The work for each of `count` words, in the kernels that have run with one of `parts` in their
+/// The work for each of `count` words, in the kernels that have run with `part` in their
 /// names.
-Work work_of(std::initializer_list<std::string_view> parts, size_t count) {
+Work work_of(std::string_view part, size_t count) {
   Counts sum;
   for (const auto& [kernel, counts] : Machine::get().counts) {
-    for (const std::string_view part : parts) {
-      if (kernel.find(part) != kernel.npos) sum += counts;
-    }
+    if (kernel.find(part) != kernel.npos) sum += counts;
   }
   return {ratio(sum.by_warps, count), ratio(sum.lines, count), ratio(sum.wavefronts, count)};
 }
@@ -89,7 +87,7 @@ Cost cost_of(const std::string& spec, size_t words) {
   const auto decoder = make_device_decoder(spec);
   const Pass clean = decode(decoder.get(), sent, sent, words, 0);
   const Pass full = decode(decoder.get(), received, sent, words, code.t());
-  const Work product = work_of({"ProductKernel"}, words), solver = work_of({"SolveKernel"}, words);
+  const Work product = work_of("ProductKernel", words), solver = work_of("SolveKernel", words);
   const int warps = solver_warps();
   encode(spec, messages, sent, words);
   return {
@@ -102,8 +100,8 @@ Cost cost_of(const std::string& spec, size_t words) {
       .all_sectors = ratio(32 * clean.all_sectors, sent.size()),
       .product = product,
       .solver = solver,
-      .encoder_product = work_of({"ProductKernel"}, words),
-      .encoder_moves = work_of({"MoveKernel", "CopyKernel"}, words),
+      .encoder_product = work_of("ProductKernel", words),
+      .encoder_moves = work_of("MoveKernel", words),
       .solver_warps = warps,
   };
 }
