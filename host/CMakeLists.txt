@@ -41,8 +41,8 @@ hyperbms_add_objects(hyperbms_host
   api/resident_codec.cpp
   api/settings.cpp
   api/soft_decoder.cpp
-  api/threads.cpp
   base/escape.cpp
+  base/threads.cpp
   circuit/bit_matrices.cpp
   circuit/circuit_builder.cpp
   circuit/code_circuits.cpp

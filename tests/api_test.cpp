@@ -70,7 +70,7 @@ TEST(BlankPages, ACodewordIsNeverCalledBlank) {
 
 TEST(Backends, AutoTakesTheFirstThatServes) {
   const std::vector<std::string> names = backends();
-  const std::string& cpu = names[names[0] == "cuda" ? 1 : 0];
+  const std::string& cpu = names.front();
   EXPECT_EQ(Decoder(Code("page4k")).backend(), cpu);
   EXPECT_EQ(Decoder(Code("q=16 r=15x15 t=6")).backend(), cpu);
   EXPECT_EQ(Decoder(Code("page4k"), {.order = Order::graded}).backend(), "reference");
@@ -79,7 +79,7 @@ TEST(Backends, AutoTakesTheFirstThatServes) {
 
 TEST(Backends, ANamedOneRunsOrIsRefused) {
   const std::vector<std::string> names = backends();
-  const std::string& vector = names[names[0] == "cuda" ? 1 : 0];
+  const std::string& vector = names.front();
   EXPECT_THAT(
       error_of([&] { Decoder(Code("q=65536 r=255x257 t=16 delta=120"), {.backend = vector}); }),
       HasSubstr("parity bits"));

@@ -8,7 +8,7 @@
 #include <future>
 #include <thread>
 
-#include "api/threads.h"
+#include "base/threads.h"
 #include "hyperbms/frame.hpp"
 #include "tests/support/words.h"
 

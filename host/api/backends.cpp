@@ -18,12 +18,11 @@ std::string backend_name(std::string text) {
 
 }  // namespace
 
-const Backend* gpu_backend() { return kernels::cuda_backend(); }
-
 const std::vector<const Backend*>& all_backends() {
   static const std::vector<const Backend*> list = [] {
-    std::vector<const Backend*> built = {gpu_backend()};
+    std::vector<const Backend*> built;
     for (const Backend* backend : simd::backends()) built.push_back(backend);
+    built.push_back(kernels::cuda_backend());
     built.push_back(kernels::cuda_on_host_backend());
     built.push_back(&reference_backend());
     std::erase(built, nullptr);
@@ -70,6 +69,11 @@ const Backend* named_backend(const Options& options) {
          origin);
   }
   fail(Status::unsupported, "unknown backend '{}'{}; this build has {}", name, origin, built);
+}
+
+bool names_device(const Options& options) {
+  const Backend* named = named_backend(options);
+  return named != nullptr && named->has_device();
 }
 
 const Backend* named_encoding_backend(const Options& options) {

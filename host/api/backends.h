@@ -9,11 +9,8 @@
 
 namespace hyperbms {
 
-/// Every backend in this build, the fastest first, whether or not it can run here.
+/// Every backend in this build, whether or not it can run here. "auto" prefers the first.
 const std::vector<const Backend*>& all_backends();
-
-/// The GPU backend, if it is built. "auto" gives it large batches.
-const Backend* gpu_backend();
 
 /// Whether the options say "auto" in any case, or nothing.
 bool asks_for_auto(const Options& options);
@@ -21,6 +18,9 @@ bool asks_for_auto(const Options& options);
 /// The backend that the options or HYPERBMS_BACKEND name; null for "auto".
 /// Throws if there is no such backend, or if it cannot run here.
 const Backend* named_backend(const Options& options);
+
+/// Whether that backend has a device, which is best fed large batches from one queue.
+bool names_device(const Options& options);
 
 /// The backend that is named for encoding. HYPERBMS_BACKEND may choose a GPU for a program's
 /// decoders; its encoders then stay on the CPU.

@@ -8,8 +8,7 @@ namespace hyperbms {
 WordDecoder::WordDecoder(const Code& code, const Options& options, std::string_view settings)
     : code_(code), model_(stored_form(code_)), dispatcher_([&] {
         const Settings chosen = with_settings(options, settings);
-        return Dispatcher(model_, model_.bare_placements(), chosen, named_backend(chosen),
-                          {gpu_backend()});
+        return Dispatcher(model_, model_.bare_placements(), chosen, named_backend(chosen));
       }()) {}
 
 class Decoder::Impl : public WordDecoder {

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <chrono>
 #include <string_view>
 #include <vector>
 
@@ -11,27 +10,18 @@
 
 namespace hyperbms {
 
-/// A GPU that "auto" may use beside the CPU.
-struct Accelerator {
-  const Backend* backend = nullptr;
-  /// Below this, the copies and launches cost more than the CPU would take.
-  size_t min_batch_bytes = size_t{32} << 20;
-  std::chrono::steady_clock::time_point (*now)() = std::chrono::steady_clock::now;
-};
-
-/// Shares a batch out among the threads. Each decodes its slices, or stages them for the GPU.
+/// Shares a batch out among the workers: one for each thread, or a single one that feeds a GPU.
 class Dispatcher {
  public:
   /// Batches will have one of these placements. `named` is the backend to use, or null to choose
   /// one. With a layout, which must outlive this, every batch comes with soft values.
   Dispatcher(const StoredCode& code, Placements placements, const Settings& settings,
-             const Backend* named, Accelerator accelerator, const ValueLayout* layout = nullptr);
+             const Backend* named, const ValueLayout* layout = nullptr);
 
   [[gnu::always_inline]] void decode(const Batch& batch, int8_t* results) {
     // The job is made where the batch is, since a copy of either costs as much as a short word.
     const Job job{.batch = batch, .results = results, .blanks = blanks_for(*batch.placement)};
-    if (batch.count != lone_ || suits_gpu(batch)) return decode(job);
-    latest_ = workers_backend_;
+    if (batch.count != lone_) return decode(job);
     workers_.front().decode(job);
   }
   /// Checks the sizes in `details` first.
@@ -43,7 +33,8 @@ class Dispatcher {
   void decode(const Stripe& stripe, const uint8_t* lost, int8_t* results);
   void check(const Batch& batch, int8_t* results);
 
-  [[nodiscard]] std::string_view backend() const { return latest_; }
+  [[nodiscard]] std::string_view backend() const { return backend_; }
+  /// The threads that may decode at once.
   [[nodiscard]] int threads() const { return threads_; }
   [[nodiscard]] Lengthener* lengthener() const { return lengthener_; }
   [[nodiscard]] bool screens_ragged() const { return workers_.front().screens_ragged(); }
@@ -56,26 +47,11 @@ class Dispatcher {
   [[nodiscard]] const BlankPages* blanks_for(const Placement& placement) const {
     return blanks_.empty() ? nullptr : &blanks_[index_in(placements_, placement)];
   }
-  [[nodiscard]] bool suits_gpu(const Batch& batch) const {
-    return accelerator_.backend != nullptr &&
-           batch.count * batch.placement->bytes() >= accelerator_.min_batch_bytes;
-  }
   void equip(const Backend& backend, const Settings& settings, const ValueLayout* layout);
   void decode(const Job& job);
-  [[nodiscard]] bool start_gpu();
-  void give_up_gpu();
-
-  // Each calls `work(orchestrator, first, count)` on slices of some records of a batch.
+  /// Calls `work(orchestrator, first, count)` on slices of the records of a batch.
   template <class Work>
-  void share_out(const Batch& batch, bool may_use_gpu, Work work);
-  template <class Work>
-  [[gnu::noinline]] void share_out_large(const Batch& batch, Work work);
-  template <class Work>
-  size_t race(const Batch& batch, Work work);
-  template <class Work>
-  void give_to_cpu(const Batch& batch, size_t first, size_t count, Work work);
-  template <class Work>
-  void give_to_gpu(const Batch& batch, size_t first, size_t count, Work work);
+  void share_out(const Batch& batch, Work work);
 
   const StoredCode& code_;
   Placements placements_;
@@ -88,11 +64,8 @@ class Dispatcher {
   std::vector<ProductDecoder> product_workers_;
   Lengthener* lengthener_ = nullptr;
   const SoftKernels* soft_kernels_ = nullptr;
-  std::string_view workers_backend_;
-  std::string_view latest_;
-  Accelerator accelerator_;
-  std::vector<Orchestrator> gpu_workers_;  // made for the first large batch: starting CUDA is slow
-  std::vector<BlankPages> blanks_;         // none, or one for each placement
+  std::string_view backend_;
+  std::vector<BlankPages> blanks_;  // none, or one for each placement
 };
 
 }  // namespace hyperbms

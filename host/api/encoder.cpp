@@ -1,8 +1,8 @@
 #include "api/arguments.h"
 #include "api/backends.h"
 #include "api/settings.h"
-#include "api/threads.h"
 #include "api/word_codec.h"
+#include "base/threads.h"
 #include "decode/stripes.h"
 #include "product/product_encoder.h"
 

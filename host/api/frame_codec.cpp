@@ -2,7 +2,7 @@
 #include "api/backends.h"
 #include "api/record_decoder.h"
 #include "api/settings.h"
-#include "api/threads.h"
+#include "base/threads.h"
 #include "frame/frame_model.h"
 #include "hyperbms/frame.hpp"
 #include "product/product_encoder.h"

@@ -3,8 +3,8 @@
 #include "api/ragged.h"
 
 #include "api/arguments.h"
-#include "api/threads.h"
 #include "api/word_codec.h"
+#include "base/threads.h"
 #include "code/derived_codes.h"
 
 namespace hyperbms {

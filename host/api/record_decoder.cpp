@@ -2,7 +2,7 @@
 
 #include "api/arguments.h"
 #include "api/backends.h"
-#include "api/threads.h"
+#include "base/threads.h"
 #include "code/scalar_word.h"
 #include "frame/frame_model.h"
 
@@ -19,7 +19,7 @@ RecordDecoder::RecordDecoder(Code code, const Frame* frame, const Settings& sett
       positive_is_one_(settings.positive_is_one),
       dispatcher_(stored_form(code_),
                   frame_ ? Placements{&placement_} : stored_form(code_).bare_placements(), settings,
-                  named_backend(settings), {gpu_backend()}, layout_ ? &*layout_ : nullptr) {}
+                  named_backend(settings), layout_ ? &*layout_ : nullptr) {}
 
 Batch RecordDecoder::batch_of(std::span<const uint8_t> records, std::span<int8_t> results) const {
   const size_t count = whole_items(records.size(), placement_.bytes(), frame_ ? "frames" : "words");

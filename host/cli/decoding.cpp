@@ -7,9 +7,10 @@
 #include <atomic>
 #include <cstring>
 
+#include "api/backends.h"
 #include "api/record_decoder.h"
-#include "api/threads.h"
 #include "base/fail.h"
+#include "base/threads.h"
 #include "cli/chunk_scrambler.h"
 #include "cli/erasure_masks.h"
 #include "cli/item_files.h"
@@ -223,22 +224,33 @@ class Decoding {
     return runners;
   }
 
-  /// Several only for a file of raw records that needs nothing beside it: masks, marks, reports and
-  /// the search keep the state of one chunk, and a read that waits on a pipe would hold up an
-  /// error.
-  [[nodiscard]] size_t count_runners() const {
-    constexpr int kLegs = 3;
+  /// Whether the input is a long file of raw records that needs nothing beside it. Masks, marks,
+  /// reports and the search keep the state of one chunk, and a read that waits on a pipe would hold
+  /// up an error.
+  [[nodiscard]] bool is_bulk() const {
     struct stat status {};
     if ((request_.in == "-" ? fstat(STDIN_FILENO, &status) : stat(request_.in.c_str(), &status)) !=
         0)
-      return 1;
-    const bool is_long = S_ISBLK(status.st_mode) ||
-                         (S_ISREG(status.st_mode) &&
-                          static_cast<size_t>(status.st_size) > 2 * chunk_ * records_.bytes());
-    const bool is_plain = formats_.in == Format::raw && request_.masks.empty() &&
-                          request_.report.empty() && !request_.searches &&
-                          request_.signalling.is_plain();
-    return is_long && is_plain ? std::min(threads_, kLegs) : 1;
+      return false;
+    const size_t two_chunks = 2 * chunk_records(records_, false) * records_.bytes();
+    const bool is_long =
+        S_ISBLK(status.st_mode) ||
+        (S_ISREG(status.st_mode) && static_cast<size_t>(status.st_size) > two_chunks);
+    return is_long && formats_.in == Format::raw && request_.masks.empty() &&
+           request_.report.empty() && !request_.searches && request_.signalling.is_plain();
+  }
+
+  /// A GPU takes a bulk input from one runner, in chunks that fill its streams.
+  [[nodiscard]] size_t count_chunk() const {
+    constexpr size_t kDeviceChunkBytes = size_t{48} << 20;
+    const size_t usual = chunk_records(records_, formats_.has_text() || !request_.masks.empty());
+    if (formats_.has_text() || !is_bulk() || !names_device(request_.settings)) return usual;
+    return usual * (kDeviceChunkBytes / std::max(usual * records_.bytes(), size_t{1} << 20));
+  }
+
+  [[nodiscard]] size_t count_runners() const {
+    constexpr int kLegs = 3;
+    return is_bulk() && !names_device(request_.settings) ? std::min(threads_, kLegs) : 1;
   }
 
   ItemInput open_input() {
@@ -283,7 +295,7 @@ class Decoding {
   int threads_ = thread_count(request_.settings);
   Formats formats_ = formats_of(request_);
   bool has_marks_ = formats_.in == Format::text && records_.frame() == nullptr;
-  size_t chunk_ = chunk_records(records_, formats_.has_text() || !request_.masks.empty());
+  size_t chunk_ = count_chunk();
   std::optional<Keystream> key_ = read_key(request_.key, request_.in, records_);
   std::vector<Runner> runners_ = make_runners();
   const FrameSearch* search_ = nullptr;  // with --search, the input's reader

@@ -61,6 +61,8 @@ struct Engine {
   std::shared_ptr<Filler> filler{};
   std::shared_ptr<StripeCoder> stripes{};
   std::shared_ptr<RaggedScreener> ragged{};
+  /// An engine that feeds a device serves all of a decoder's threads, which share its host's part.
+  int threads = 1;
 };
 
 struct SoftKernels;
@@ -80,8 +82,9 @@ class Backend {
   /// no table, so it is quick.
   virtual void require_served(const CodeModel& /*code*/) const {}
 
-  /// These make one for each thread, and throw an Error with Status::unsupported for a code that
-  /// the backend does not serve. The code and the placements must outlive what they make.
+  /// These make one for each thread, or one for all if there is a device. They throw an Error with
+  /// Status::unsupported for a code that the backend does not serve. The code and the placements
+  /// must outlive what they make.
   [[nodiscard]] virtual std::vector<Engine> make_engines(const CodeModel& code,
                                                          const Placements& placements,
                                                          int threads) const = 0;

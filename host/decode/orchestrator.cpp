@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstring>
 
+#include "base/threads.h"
 #include "decode/apply.h"
 #include "decode/erasure_masks.h"
 #include "decode/syndrome_table.h"
@@ -51,7 +52,7 @@ Orchestrator::Orchestrator(const StoredCode& code, Engine engine, int max_correc
 
 template <class Visit>
 void Orchestrator::screen_all(const Batch& batch, Visit visit) {
-  for (suspects_.start(); (finished_ = suspects_.record) < batch.count; suspects_.size = 0) {
+  for (suspects_.start(); suspects_.record < batch.count; suspects_.size = 0) {
     engine_.screener->screen(batch, suspects_);
     std::for_each_n(suspects_.words(), suspects_.size, visit);
   }
@@ -184,20 +185,29 @@ void Orchestrator::run(const Job& job) {
     if (job.blanks != nullptr) remove_blanks(job, known);
     while (suspects_.size >= (suspects_.record < records ? suspects_.group : 1))
       solve_and_apply(job, std::min(suspects_.size, suspects_.group));
-    if (suspects_.size == 0) finished_ = suspects_.record;
   }
 }
 
 void Orchestrator::run_fused(const Job& job) {
   const Errata errata = errata_.errata();
-  for (suspects_.start(); (finished_ = suspects_.record) < job.batch.count; suspects_.size = 0) {
+  const uint32_t* const words = suspects_.words();
+  // Words of one record may share a byte, so a thread's share starts and ends between records.
+  const auto next_record = [&, each = job.batch.placement->words()](size_t k) {
+    while (k > 0 && k < suspects_.size && words[k] / each == words[k - 1] / each) ++k;
+    return k;
+  };
+  const auto correct = [&](int /*thread*/, size_t start, size_t length) {
+    const size_t first = next_record(start), end = next_record(start + length);
+    for (size_t k = first; job.blanks != nullptr && k < end; ++k) {
+      // NOLINTNEXTLINE(*-signed-char-misuse): a result is a number
+      if (restore_if_blank(job, words[k])) errata.from(k).count() = kBlank;
+    }
+    apply(code_, errata.from(first), {words + first, words + end}, job);
+  };
+  for (suspects_.start(); suspects_.record < job.batch.count; suspects_.size = 0) {
     engine_.fusion->screen_and_solve(job.batch, suspects_, errata);
     problem_of(job, suspects_.size).refuse_excess(errata);
-    for (size_t k = 0; job.blanks != nullptr && k < suspects_.size; ++k) {
-      // NOLINTNEXTLINE(*-signed-char-misuse): a result is a number
-      if (restore_if_blank(job, suspects_.words()[k])) errata.from(k).count() = kBlank;
-    }
-    apply(code_, errata, {suspects_.words(), suspects_.size}, job);
+    for_each_slice(engine_.threads, suspects_.size, job.batch.placement->bytes(), correct);
   }
 }
 

@@ -25,7 +25,6 @@ class Orchestrator {
                std::shared_ptr<Refiner> refiner = {});
 
   void decode(const Job& job) {
-    finished_ = 0;
     job.clear_details();
     if (job.erasures != nullptr) return decode_with_erasures(job);
     job.clear_results();
@@ -35,9 +34,6 @@ class Orchestrator {
   void decode(const Stripe& stripe, Job job);
   /// A result is 0 for a codeword and kFailed for any other word.
   void check(const Batch& batch, int8_t* results);
-
-  /// After a call has thrown: the records before this one are done, and no other has been changed.
-  [[nodiscard]] size_t finished() const { return finished_; }
 
   [[nodiscard]] bool screens_ragged() const { return engine_.ragged != nullptr; }
   void set_probe(lockstep::Probe* probe) { probe_ = probe; }
@@ -79,7 +75,6 @@ class Orchestrator {
   std::vector<Extent> extents_;
   std::vector<uint8_t*> rows_;  // of interleaved words
   ColumnCopy copy_;
-  size_t finished_ = 0;
   lockstep::Probe* probe_ = nullptr;
 };
 

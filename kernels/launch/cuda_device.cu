@@ -228,8 +228,6 @@ class Gpu final : public CudaDevice {
   [[nodiscard]] int ordinal() const override { return site_.ordinal; }
   [[nodiscard]] bool has_binary_tensor_cores() const override { return has_binary_tensor_cores_; }
 
-  void bind() override { check(cudaSetDevice(site_.ordinal), "cudaSetDevice"); }
-
   void require_current() const override {
     if (const int current = current_device(); current != site_.ordinal)
       refuse("the current device is " + std::to_string(current));

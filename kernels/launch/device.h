@@ -46,14 +46,12 @@ inline void copy_on_host(void* to, const void* from, Lines lines) {
 }
 
 /// The few calls that differ between a GPU and its stand-in on the host. Each throws an Error if it
-/// fails. Copies and launches only join a stream's queue. None but `bind` changes which device is
+/// fails. Copies and launches only join a stream's queue. None changes which device is
 /// the calling thread's.
 class Device {
  public:
   virtual ~Device() = default;
 
-  /// Makes this the device of a thread of the library's own, which has none to go back to.
-  virtual void bind() = 0;
   /// Throws unless this is the calling thread's device.
   virtual void require_current() const = 0;
   /// Throws if kernels on this device cannot use the memory there.

@@ -21,7 +21,6 @@ class HostDevice final : public Device {
   /// The launches for which this holds do nothing, and report no error.
   std::function<bool(const Launch&)> skips;
 
-  void bind() override {}
   void require_current() const override {}
   void require_reachable(const void* /*pointer*/, std::string_view /*what*/) const override {}
   [[nodiscard]] bool is_pinned(const void* /*pointer*/) const override { return false; }

@@ -8,9 +8,8 @@ namespace hyperbms::kernels {
 
 const Backend* cuda_backend() {
 #ifdef HYPERBMS_HAS_CUDA
-  static const GpuBackend backend({"cuda", "NVIDIA GPU; auto gives it large batches",
-                                   size_t{16} << 20, cuda_missing,
-                                   [] { return open_cuda_device(); }});
+  static const GpuBackend backend({"cuda", "NVIDIA GPU; auto never takes it", size_t{16} << 20,
+                                   cuda_missing, [] { return open_cuda_device(); }});
   return &backend;
 #else
   return nullptr;

@@ -8,9 +8,9 @@ namespace {
 
 struct EncodingRoom {
   EncodingRoom(const DeviceEncoder& encoder, size_t records, size_t input_bytes,
-               size_t output_bytes)
-      : input(encoder.device(), records * std::max<size_t>(input_bytes, 1)),
-        output(encoder.device(), records * output_bytes),
+               size_t output_bytes, int threads)
+      : input(encoder.device(), records * std::max<size_t>(input_bytes, 1), threads),
+        output(encoder.device(), records * output_bytes, threads),
         scratch(encoder.device().allocate(encoder.scratch_bytes(records), Memory::device)) {}
 
   StagingBuffer input, output;
@@ -20,11 +20,11 @@ struct EncodingRoom {
 class GpuEncoder final : public BatchEncoder {
  public:
   GpuEncoder(std::shared_ptr<const DeviceEncoder> encoder, size_t records, size_t message_bytes,
-             size_t record_bytes, bool is_helper)
+             size_t record_bytes, int threads)
       : encoder_(std::move(encoder)),
         message_bytes_(message_bytes),
-        pipeline_(encoder_->device(), is_helper, records, *encoder_, records, message_bytes,
-                  record_bytes) {}
+        pipeline_(encoder_->device(), records, *encoder_, records, message_bytes, record_bytes,
+                  threads) {}
 
   void encode(const Batch& batch, const Items& messages) override {
     const bool is_split = batch.placement->part_bytes(1) != 0;
@@ -70,11 +70,11 @@ std::vector<std::unique_ptr<BatchEncoder>> GpuBackend::make_encoders(const CodeM
                            ? std::make_shared<const DeviceEncoder>(open(), code)
                            : std::make_shared<const DeviceEncoder>(open(), code, whole, nullptr);
   const size_t each = std::max(whole.bytes(), encoder->scratch_bytes(1));
-  const size_t records = std::max<size_t>(traits_.chunk_bytes / threads / each, 1);
-  return one_for_each<std::unique_ptr<BatchEncoder>>(threads, [&](int thread) {
-    return std::make_unique<GpuEncoder>(encoder, records, is_bare ? code.message_bytes() : 0,
-                                        whole.bytes(), thread > 0);
-  });
+  const size_t records = std::max<size_t>(traits_.chunk_bytes / each, 1);
+  std::vector<std::unique_ptr<BatchEncoder>> one;
+  one.push_back(std::make_unique<GpuEncoder>(encoder, records, is_bare ? code.message_bytes() : 0,
+                                             whole.bytes(), threads));
+  return one;
 }
 
 }  // namespace hyperbms::kernels

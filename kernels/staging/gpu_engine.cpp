@@ -4,6 +4,7 @@
 #include <cstring>
 
 #include "base/fail.h"
+#include "base/threads.h"
 #include "decode/reference_solver.h"
 #include "kernels/launch/device_decoder.h"
 #include "kernels/launch/self_check.h"
@@ -54,8 +55,8 @@ struct ChunkSize {
 };
 
 struct DecodingRoom {
-  DecodingRoom(const DeviceDecoder& decoder, ChunkSize size)
-      : records(decoder.device(), size.bytes),
+  DecodingRoom(const DeviceDecoder& decoder, ChunkSize size, int threads)
+      : records(decoder.device(), size.bytes, threads),
         found(decoder.device(), 1, 1),
         suspects(decoder.device(), size.words, 1),
         scratch(decoder.device().allocate(
@@ -68,18 +69,20 @@ struct DecodingRoom {
   Handle scratch;
 };
 
-/// All the stages are one object, since they take turns on the same streams.
+/// All the stages are one object, since they take turns on the same streams. Only the calling
+/// thread speaks to the device, so the number of calls does not grow with the threads.
 class GpuEngine final : public Screener, public Solver, public Fusion {
  public:
-  GpuEngine(std::shared_ptr<const DeviceDecoder> decoder, ChunkSize size, bool is_helper)
+  GpuEngine(std::shared_ptr<const DeviceDecoder> decoder, ChunkSize size, int threads)
       : decoder_(std::move(decoder)),
         device_(decoder_->device()),
         plan_(decoder_->host_plan()),
         lanes_(size.words),
+        threads_(threads),
         syndromes_(device_, lanes_, decoder_->syndrome_quads()),
         seats_(device_, lanes_, plan_ != nullptr ? lockstep::Seats::size(*plan_, true) : 0),
         erasures_(device_, lanes_, decoder_->syndrome().code().max_erasures() + 1),
-        pipeline_(device_, is_helper, size.records, *decoder_, size) {}
+        pipeline_(device_, size.records, *decoder_, size, threads) {}
 
   [[nodiscard]] size_t lanes() const override { return lanes_; }
 
@@ -95,10 +98,13 @@ class GpuEngine final : public Screener, public Solver, public Fusion {
     const auto collect = [&](const Chunk& chunk, const Scratch& scratch) {
       seats_.each = lockstep::Seats::size(*plan_, false);
       fetch(seats_, scratch.seats, found_in(chunk), chunk);
-      list_suspects(batch, chunk, [&](size_t k, size_t word) {
-        suspects.words()[suspects.size++] = word;
-        seats_of(k).to_errata(*plan_, {}, errata.from(k));
-      });
+      list_suspects(batch, chunk, [&](size_t k, size_t word) { suspects.words()[k] = word; });
+      suspects.size = found_in(chunk);
+      for_each_slice(threads_, suspects.size, seats_.each * sizeof(Element),
+                     [&](int /*thread*/, size_t first, size_t count) {
+                       for (size_t k = first; k < first + count; ++k)
+                         seats_of(k).to_errata(*plan_, {}, errata.from(k));
+                     });
     };
     next_chunk(batch, suspects, true, collect);
   }
@@ -198,6 +204,7 @@ class GpuEngine final : public Screener, public Solver, public Fusion {
   Device& device_;
   const lockstep::Plan* plan_;
   size_t lanes_;
+  int threads_;
   Pinned<Quad> syndromes_;
   Pinned<Element> seats_;
   Pinned<int32_t> erasures_;
@@ -214,27 +221,20 @@ struct HostSolver final : Solver {
   size_t chunk;
 };
 
-Engine make_engine(const std::shared_ptr<const DeviceDecoder>& decoder, size_t chunk_bytes,
-                   bool is_helper) {
-  const auto stages =
-      std::make_shared<GpuEngine>(decoder, ChunkSize(*decoder, chunk_bytes), is_helper);
-  if (decoder->host_plan() != nullptr) return {stages, stages, stages};
-  return {stages, std::make_shared<HostSolver>(decoder->syndrome().code(), stages->lanes())};
-}
-
 }  // namespace
 
 std::vector<Engine> GpuBackend::make_engines(const CodeModel& code, const Placements& placements,
                                              int threads) const {
   require_binary_field(code);
-  // The threads share the device, so its memory is divided among them.
-  const size_t chunk_bytes = traits_.chunk_bytes / threads;
   const auto decoder =
-      std::make_shared<const DeviceDecoder>(open(), code, placements, 8 * chunk_bytes);
-  check_engine(make_engine(decoder, std::min<size_t>(chunk_bytes, 64 << 10), false), code,
-               placements, SIZE_MAX);
-  return one_for_each<Engine>(
-      threads, [&](int thread) { return make_engine(decoder, chunk_bytes, thread > 0); });
+      std::make_shared<const DeviceDecoder>(open(), code, placements, 8 * traits_.chunk_bytes);
+  const ChunkSize size(*decoder, traits_.chunk_bytes);
+  const auto stages = std::make_shared<GpuEngine>(decoder, size, threads);
+  Engine engine{.screener = stages, .solver = stages, .fusion = stages, .threads = threads};
+  if (decoder->host_plan() == nullptr)
+    engine = {stages, std::make_shared<HostSolver>(code, stages->lanes())};
+  check_engine(engine, code, placements, size.records);
+  return {engine};
 }
 
 }  // namespace hyperbms::kernels

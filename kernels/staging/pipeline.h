@@ -18,10 +18,10 @@ class Pipeline {
     size_t first, count;  ///< its records
   };
 
-  /// `is_helper` if it serves a thread of the library's own. A room is made of `arguments`.
+  /// A room is made of `arguments`.
   template <class... Arguments>
-  Pipeline(Device& device, bool is_helper, size_t capacity, const Arguments&... arguments)
-      : device_(device), is_helper_(is_helper), capacity_(capacity) {
+  Pipeline(Device& device, size_t capacity, const Arguments&... arguments)
+      : device_(device), capacity_(capacity) {
     for (size_t k = 0; k < kStreams; ++k) {
       rooms_.emplace_back(arguments...);
       streams_.push_back(device.create_stream());
@@ -29,11 +29,11 @@ class Pipeline {
   }
 
   void begin(size_t count) {
-    if (is_helper_) device_.bind();
     abandon_all();
     count_ = count;
     // A batch that would fit in one chunk is still worth overlapping, unless it is small.
-    length_ = std::clamp((count + kStreams - 1) / kStreams, (capacity_ + 15) / 16, capacity_);
+    const size_t least = std::max((capacity_ + 15) / 16, kFewRecords);
+    length_ = std::min(std::max((count + kStreams - 1) / kStreams, least), capacity_);
   }
 
   /// Has `submit` queue as many chunks as there are streams, waits for the oldest, and hands it to
@@ -71,6 +71,8 @@ class Pipeline {
 
  private:
   static constexpr size_t kStreams = 3;
+  /// So few fill only some blocks of a launch, and the self-check relies on their staying together.
+  static constexpr size_t kFewRecords = 4 * kBlockThreads;
 
   [[nodiscard]] Chunk chunk(size_t index) const {
     return {rooms_[index % kStreams], streams_[index % kStreams].get(), index * length_,
@@ -83,7 +85,6 @@ class Pipeline {
   }
 
   Device& device_;
-  bool is_helper_;
   size_t capacity_;
   std::vector<Room> rooms_;
   std::vector<Handle> streams_;  // last, so that they are waited for before their memory goes

@@ -1,5 +1,7 @@
 #include "kernels/staging/staging_buffer.h"
 
+#include "base/threads.h"
+
 namespace hyperbms::kernels {
 namespace {
 
@@ -21,10 +23,23 @@ bool goes_directly(const Device& device, const uint8_t* host, Lines lines) {
 
 }  // namespace
 
-StagingBuffer::StagingBuffer(Device& device, size_t bytes)
+StagingBuffer::StagingBuffer(Device& device, size_t bytes, int threads)
     : device_(device),
+      threads_(threads),
       staged_(device.allocate(bytes, Memory::pinned)),
       memory_(device.allocate(bytes, Memory::device)) {}
+
+void StagingBuffer::stage(uint8_t* to, const uint8_t* from, Lines lines) const {
+  if (lines.count == 1) {
+    return for_each_slice(threads_, lines.bytes, 1, [&](int, size_t first, size_t count) {
+      std::memcpy(to + first, from + first, count);
+    });
+  }
+  for_each_slice(threads_, lines.count, lines.bytes, [&](int, size_t first, size_t count) {
+    copy_on_host(to + first * lines.to_pitch, from + first * lines.from_pitch,
+                 {count, lines.bytes, lines.to_pitch, lines.from_pitch});
+  });
+}
 
 Items StagingBuffer::on_device(Items items, size_t bytes, size_t count, size_t at) const {
   uint8_t* const data = static_cast<uint8_t*>(memory_.get()) + at;
@@ -37,7 +52,7 @@ Items StagingBuffer::send(Items items, size_t bytes, size_t count, size_t at, vo
   if (goes_directly(device_, items.data, lines)) {
     device_.copy_lines(there.data, items.data, lines, stream);
   } else {
-    copy_on_host(staged() + at, items.data, lines);
+    stage(staged() + at, items.data, lines);
     device_.copy(there.data, staged() + at, bytes * count, stream);
   }
   return there;
@@ -54,8 +69,7 @@ void StagingBuffer::fetch(Items items, size_t bytes, size_t count, void* stream)
 
 void StagingBuffer::land(Items items, size_t bytes, size_t count) const {
   const Lines lines = lines_of(items, bytes, count);
-  if (!goes_directly(device_, items.data, lines))
-    copy_on_host(items.data, staged(), reversed(lines));
+  if (!goes_directly(device_, items.data, lines)) stage(items.data, staged(), reversed(lines));
 }
 
 void abandon(Device& device, void* stream) noexcept try {

@@ -8,7 +8,8 @@ namespace hyperbms::kernels {
 /// their layout but lose their gaps. Pageable memory is staged in a pinned buffer.
 class StagingBuffer {
  public:
-  StagingBuffer(Device& device, size_t bytes);
+  /// So many threads share the copying on the host, which one alone does slower than the bus.
+  StagingBuffer(Device& device, size_t bytes, int threads);
 
   /// Where `count` items of `bytes` each are on the device, from its byte `at` on.
   [[nodiscard]] Items on_device(Items items, size_t bytes, size_t count, size_t at = 0) const;
@@ -20,8 +21,10 @@ class StagingBuffer {
 
  private:
   [[nodiscard]] uint8_t* staged() const { return static_cast<uint8_t*>(staged_.get()); }
+  void stage(uint8_t* to, const uint8_t* from, Lines lines) const;
 
   Device& device_;
+  int threads_;
   Handle staged_;
   Handle memory_;
 };

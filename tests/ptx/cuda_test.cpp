@@ -2,12 +2,9 @@
 #include <gmock/gmock.h>
 
 #include <algorithm>
-#include <atomic>
 #include <set>
 #include <thread>
 
-#include "api/backends.h"
-#include "api/dispatcher.h"
 #include "api/resident_codec.h"
 #include "kernels/launch/cuda_device.h"
 #include "tests/ptx/cost.h"
@@ -52,7 +49,7 @@ class StandIn : public testing::Test {
 };
 
 /// Otherwise every test of the backend would be skipped.
-TEST_F(StandIn, IsWhatTheBackendRunsOn) { EXPECT_EQ(backends().front(), "cuda"); }
+TEST_F(StandIn, IsWhatTheBackendRunsOn) { EXPECT_THAT(backends(), testing::Contains("cuda")); }
 
 TEST_F(StandIn, StreamsDoNothingUntilTheyAreWaitedFor) {
   const DeviceBytes device(Bytes{7});
@@ -193,35 +190,171 @@ TEST_F(StandIn, PinnedMemoryIsNotStaged) {
   }
 }
 
-TEST_F(StandIn, AutoStagesOnAsManyThreadsAsItIsGiven) {
-  Sample sample(Code("rs255-247"), 40'000);
-  const CodeModel& code = model_of(sample.code);
-  Dispatcher dispatcher(code, code.bare_placements(), Options{.threads = 2}, nullptr,
-                        {gpu_backend(), 0});
-  std::set<std::thread::id> stagers;
-  machine.on_copy = [&](void*, const void*, size_t) { stagers.insert(std::this_thread::get_id()); };
-  Results results(sample.count, 1);
-  dispatcher.decode(
-      {{Items{sample.received.data(), 255}}, &code.placement(Form::whole), sample.count},
-      results.data());
-  EXPECT_TRUE(results == Results(sample.count, 0));
-  EXPECT_GE(stagers.size(), 2);
+TEST_F(StandIn, AutoLeavesWordsInHostMemoryOnTheCpu) {
+  const Code code("page4k");
+  const size_t count = (size_t{64} << 20) / code.word_bytes();
+  Bytes words(count * code.word_bytes());
+  Results results(count);
+  const uint64_t before = machine.calls;
+  Decoder decoder(code, {.threads = 16});
+  decoder.decode(words, results);
+  EXPECT_EQ(machine.calls, before);
+  EXPECT_NE(decoder.backend(), "cuda");
+}
+
+class OneQueue : public StandIn {
+ protected:
+  /// The calls to the driver for decoding so many bytes of words, of which one in 100 is damaged.
+  uint64_t calls_for(size_t bytes, int threads) {
+    const Code code("nand-bch4");
+    const size_t count = bytes / code.word_bytes();
+    Bytes words(count * code.word_bytes());
+    Results expected(count), results(count);
+    for (size_t k = 0; k < count; k += 100)
+      words[k * code.word_bytes() + k % 512] = expected[k] = 1;
+    Decoder decoder(code, {.backend = "cuda", .threads = threads});
+    std::set<std::thread::id> callers;
+    machine.on_copy = [&](void*, const void*, size_t) {
+      callers.insert(std::this_thread::get_id());
+    };
+    const uint64_t before = machine.calls;
+    decoder.decode(words, results);
+    machine.on_copy = {};
+    EXPECT_TRUE(results == expected && words == Bytes(words.size()));
+    EXPECT_THAT(callers, testing::ElementsAre(std::this_thread::get_id()));
+    return machine.calls - before;
+  }
+};
+
+TEST_F(OneQueue, ThreadsAddNoCallsToTheDriver) {
+  EXPECT_EQ(calls_for(size_t{2} << 20, 16), calls_for(size_t{2} << 20, 1));
+  const auto calls_to_set_up = [&](int threads) {
+    const uint64_t before = machine.calls;
+    const Decoder decoder(Code("bin75"), {.backend = "cuda", .threads = threads});
+    const Encoder encoder(Code("bin75"), {.backend = "cuda", .threads = threads});
+    return machine.calls - before;
+  };
+  EXPECT_EQ(calls_to_set_up(64), calls_to_set_up(1));
+}
+
+TEST_F(OneQueue, TakesAHundredCallsFor64MiB) { EXPECT_LE(calls_for(size_t{64} << 20, 16), 100); }
+
+/// The kernels that read or write a user's bytes with no proof behind them.
+class SelfCheck : public StandIn {
+ protected:
+  using Instructions = std::set<const Instruction*>;
+
+  /// Those of their instructions that have run since the last call, and have this in their text.
+  Instructions take_those_run(std::string_view part = "") {
+    cudaDeviceSynchronize();
+    Instructions run;
+    for (const auto& [name, kernel] : machine.module().kernels) {
+      if (name.find("ProductKernel") == name.npos && name.find("MoveKernel") == name.npos) continue;
+      for (size_t k = 0; k < kernel.instructions.size(); ++k) {
+        if (std::exchange(kernel.instructions[k].has_run, false) &&
+            kernel.entry.statements[k].text.find(part) != std::string::npos) {
+          run.insert(&kernel.instructions[k]);
+        }
+      }
+    }
+    return run;
+  }
+};
+
+TEST_F(SelfCheck, RunsEveryLoadAndStoreThatALargeBatchRuns) {
+  constexpr std::string_view kAddress = "[";
+  for (const char* spec : {"bin75", "bin225", "rs255-223", "nand-bch4"}) {
+    Sample sample(Code(spec), 1024);
+    test::Resident resident("cuda", sample.code);
+    take_those_run();
+    const auto decoder = make_device_decoder(spec);
+    const auto encoder = make_device_encoder(spec);
+    const Instructions checked = take_those_run(kAddress);
+
+    for (const Layout layout : {Layout::raw, Layout::interleaved}) {
+      resident.encode(sample.messages, {layout});
+      resident.decode(sample.received, {layout});
+      resident.extract(sample.sent, {layout});
+    }
+    EXPECT_TRUE(std::ranges::includes(checked, take_those_run(kAddress))) << spec;
+  }
+}
+
+TEST_F(SelfCheck, CatchesAFaultThatOnlyFullTilesMeet) {
+  const Code code("rs255-247");
+  Sample few(code, 4), many(code, 1024);
+  test::Resident resident("cuda", code);
+  resident.decode(few.received);
+  take_those_run();
+  resident.decode(few.received);
+  const Instructions of_few = take_those_run("ld.global.nc.v4");
+  resident.decode(many.received);
+  Instructions planted = take_those_run("ld.global.nc.v4");
+  std::erase_if(planted, [&](const Instruction* load) { return of_few.contains(load); });
+  ASSERT_FALSE(planted.empty());
+
+  // The load leaves its first thread out, whose registers stay as they were.
+  Operation& load = const_cast<Instruction*>(*planted.begin())->operation;
+  const Operation sound = load;
+  load = [&](Warp& warp, LaneSet lanes) { sound(warp, lanes & (lanes - 1)); };
+  EXPECT_THAT(test::error_of([&] { Decoder(code, {.backend = "cuda"}); }), HasSubstr("self-check"));
+  EXPECT_THAT(test::error_of([&] { Encoder(code, {.backend = "cuda"}); }), HasSubstr("self-check"));
+  EXPECT_THAT(test::error_of([&] { test::Resident("cuda", code).decode(few.received); }),
+              HasSubstr("self-check"));
+  load = sound;
+}
+
+TEST_F(StandIn, TheEnvironmentCanAskForTheOtherMultiplier) {
+  const auto with = [](const char* multiplier) {
+    setenv("HYPERBMS_CUDA_MULTIPLIER", multiplier, 1);
+    const std::shared_ptr<void> unset(nullptr, [](void*) { unsetenv("HYPERBMS_CUDA_MULTIPLIER"); });
+    return kernels::open_cuda_device()->has_binary_tensor_cores();
+  };
+  EXPECT_EQ(with("auto"), has_tensor_cores());
+  EXPECT_FALSE(with("nibbles"));
+  EXPECT_THAT(test::error_of([&] { with("nibble"); }), HasSubstr("neither auto nor nibbles"));
+}
+
+/// Words far apart, so that few of them reach past what 32 bits can address.
+TEST_F(StandIn, ABatchMaySpanMoreThan4GiB) {
+  Sample sample(Code("rs255-247"), 300);
+  const test::Spacing spacing{.gap = size_t{15} << 20};
+  test::Resident resident("cuda", sample.code);
+  EXPECT_TRUE(resident.encode(sample.messages, spacing) == sample.sent);
+  const Results errors = sample.damage_all(4);
+  EXPECT_EQ(resident.decode(sample.received, spacing), errors);
+  EXPECT_TRUE(resident.extract(sample.received, spacing) == sample.messages);
 }
 
 /// These are counts, so they are the same on every run.
 TEST_F(StandIn, KernelsKeepTheirBudgets) {
-  for (const auto& [preset, solving] : {std::pair{"sector512", 16'000},
-                                        {"page4k", 17'000},
-                                        {"nand-bch4", 9'500},
-                                        {"nand-bch8", 50'000},
-                                        {"rs255-223", 50'000}}) {
+  struct Budget {
+    const char* preset;
+    double solving, solver_lines;
+  };
+  for (const auto& [preset, solving, solver_lines] : {Budget{"sector512", 16'000, 60},
+                                                      {"page4k", 17'000, 60},
+                                                      {"nand-bch4", 9'500, 150},
+                                                      {"nand-bch8", 50'000, 800},
+                                                      {"rs255-223", 50'000, 400}}) {
+    SCOPED_TRACE(preset);
     const Cost cost = cost_of(preset);
-    EXPECT_LE(cost.clean_per_byte, has_tensor_cores() ? 12 : 40) << preset;
-    EXPECT_LE(cost.solve_per_word, solving) << preset;
+    EXPECT_LE(cost.clean_per_byte, has_tensor_cores() ? 12 : 40);
+    EXPECT_LE(cost.solve_per_word, solving);
     // Only the sector in which a word ends is loaded again, for the next word.
-    EXPECT_LE(cost.word_sectors, 1 + 32.0 / static_cast<double>(Code(preset).word_bytes()))
+    EXPECT_LE(cost.word_sectors, 1 + 32.0 / static_cast<double>(Code(preset).word_bytes()));
+    EXPECT_GE(cost.bytes_per_load, 14);
+    EXPECT_LE(cost.solver.lines, solver_lines);
+    EXPECT_LE(cost.encoder_moves.warp_instructions, cost.encoder_product.warp_instructions);
+  }
+}
+
+TEST_F(StandIn, ThePapersCodesKeepTheirs) {
+  for (const char* preset : {"bin75", "bin225", "sector512", "byte255", "page4k"}) {
+    const Cost cost = cost_of(preset, 512);
+    EXPECT_GE(cost.solver_warps, 16) << preset;
+    EXPECT_LE(cost.encoder_moves.warp_instructions, cost.encoder_product.warp_instructions)
         << preset;
-    EXPECT_GE(cost.bytes_per_load, 14) << preset;
   }
 }
 

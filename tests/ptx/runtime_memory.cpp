@@ -46,13 +46,14 @@ void copy(Machine& machine, void* to, size_t to_pitch, const void* from, size_t 
   if (machine.on_copy) machine.on_copy(to, from, width * height);
   const auto* source = static_cast<const char*>(from);
   std::vector<char> staged;
-  if (!is_on_device(from) && !is_pinned(machine, from))
-    staged.assign(source, source + (height - 1) * from_pitch + width);
+  const bool is_pageable = !is_on_device(from) && !is_pinned(machine, from);
+  for (size_t row = 0; is_pageable && row < height; ++row)
+    staged.insert(staged.end(), source + row * from_pitch, source + row * from_pitch + width);
   Stream& stream = queue(machine, handle, [=, &machine, staged = std::move(staged)] {
     for (size_t row = 0; row < height; ++row) {
       std::memcpy(
           writable(machine, static_cast<char*>(to) + row * to_pitch, width),
-          readable(machine, (staged.empty() ? source : staged.data()) + row * from_pitch, width),
+          is_pageable ? &staged[row * width] : readable(machine, source + row * from_pitch, width),
           width);
     }
   });

@@ -142,7 +142,7 @@ HYPERBMS_API hyperbms_status hyperbms_decoder_create_with(const hyperbms_code* c
                                                           hyperbms_decoder** decoder);
 /* Frees a decoder. */
 HYPERBMS_API void hyperbms_decoder_destroy(hyperbms_decoder* decoder);
-/* The backend that took the latest batch; before any, the one that takes small batches. */
+/* The name of the backend that does its work. */
 HYPERBMS_API const char* hyperbms_decoder_backend(const hyperbms_decoder* decoder);
 
 /* Corrects `count` words in place, and writes a result for each. A word that cannot be corrected

@@ -158,7 +158,7 @@ class HYPERBMS_API Decoder {
   void check(ConstView words, std::span<int8_t> results);
   void check(ConstView messages, ConstView parities, std::span<int8_t> results);
 
-  /// The backend that took the latest batch; before any, the one that takes small batches.
+  /// The backend that does its work.
   [[nodiscard]] std::string_view backend() const noexcept;
 
  private:

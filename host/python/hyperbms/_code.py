@@ -128,7 +128,7 @@ class Code:
 
     @property
     def backend(self) -> str:
-        """What decoded the latest batch in host memory; before any, what takes small ones."""
+        """The backend that decodes words in host memory."""
         with self._decoders.borrow() as decoder:
             return decoder.backend
 

@@ -8,7 +8,7 @@
 #include "api/c_boundary.h"
 #include "api/record_decoder.h"
 #include "api/settings.h"
-#include "api/threads.h"
+#include "base/threads.h"
 #include "code/channel.h"
 #include "code/messages.h"
 #include "hyperbms/soft.h"

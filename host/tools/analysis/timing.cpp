@@ -20,7 +20,7 @@ double decoding_speed(const Code& code) {
   std::vector<uint8_t> received(most * bytes), words(received.size());
   for (size_t k = 0; k < most; ++k) channel.add_errors(&received[k * bytes], code.t());
   std::vector<int8_t> results(most);
-  Dispatcher decoder(model, model.bare_placements(), {}, nullptr, {});
+  Dispatcher decoder(model, model.bare_placements(), {}, nullptr);
 
   double best = 0;
   const auto start = Clock::now();

@@ -3,8 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "api/backends.h"
 #include "api/settings.h"
-#include "api/threads.h"
+#include "base/threads.h"
 
 namespace hyperbms {
 namespace {
@@ -79,7 +80,7 @@ FrameTrials::FrameTrials(const Frame& frame, const MarkerScan& marker, const Str
       chance_in_noise_(
           chance_of_frame(marker, frame.words(),
                           evidence_of(settings_.max_corrections.value_or(frame.code().t())))),
-      benches_(thread_count(settings)) {
+      benches_(*settings_.chase == 0 && names_device(settings) ? 1 : thread_count(settings)) {
   benches_.front() = std::make_unique<Bench>(frame_, settings_);
 }
 

@@ -8,8 +8,8 @@
 #include <map>
 #include <numeric>
 
-#include "api/threads.h"
 #include "base/fail.h"
+#include "base/threads.h"
 #include "code/keystream.h"
 #include "frame/frame_spec.h"
 #include "tools/extract/ledger.h"

@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <map>
 
-#include "api/threads.h"
+#include "base/threads.h"
 #include "tools/identify/fit.h"
 #include "tools/identify/task.h"
 

@@ -1,4 +1,4 @@
-#include "api/threads.h"
+#include "base/threads.h"
 
 #include <pthread.h>
 #include <sched.h>
