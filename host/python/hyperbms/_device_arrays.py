@@ -11,7 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hyperbms import _core
-from hyperbms._streams import DEFAULT_STREAM, Memory, Stream, current_stream_for
+from hyperbms._streams import (
+    DEFAULT_STREAM,
+    Memory,
+    Stream,
+    current_stream_for,
+    current_torch_stream,
+)
 
 _DLPACK_CUDA, _DLPACK_MANAGED = 2, 13
 
@@ -59,7 +65,7 @@ def _export(array: Any, stream: Stream) -> object:
 class DeviceArray:
     """A contiguous array on a GPU, which may still be being written.
 
-    `cupy.asarray`, `torch.from_dlpack` and their like take it without a copy, and wait for it.
+    `cupy.asarray`, `torch.as_tensor` and their like take it without a copy, and wait for it.
     """
 
     def __init__(self, shape: tuple[int, ...], dtype: type[np.uint8 | np.int8], like: Rows) -> None:
@@ -81,6 +87,10 @@ class DeviceArray:
     def __cuda_array_interface__(self) -> dict[str, Any]:
         self._memory.lend(self._stream)
         self._memory.lend(Stream(DEFAULT_STREAM))
+        # `torch.as_tensor` takes this interface and does not read its stream.
+        if (consumer := current_torch_stream(self._gpu.ordinal)) is not None:
+            self._gpu.wait(consumer.handle, self._ready)
+            self._memory.lend(consumer)
         return self._interface()
 
     def _interface(self) -> dict[str, Any]:

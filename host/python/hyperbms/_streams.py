@@ -44,6 +44,15 @@ def current_stream_for(array: Any) -> Stream | None:
     return None
 
 
+def current_torch_stream(ordinal: int) -> Stream | None:
+    """Where PyTorch does its next work on a GPU, if the program has PyTorch."""
+    torch = sys.modules.get("torch")
+    if torch is None:
+        return None
+    # Asking would start CUDA in PyTorch, and until then it has only the default stream.
+    return Stream.of(torch.cuda.current_stream(ordinal) if torch.cuda.is_initialized() else 0)
+
+
 class Memory:
     """Device memory that is given back behind the work that uses it, so that nobody waits."""
 
