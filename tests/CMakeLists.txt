@@ -4,8 +4,8 @@ add_library(hyperbms_test_support STATIC
   support/chips.cpp support/dumps.cpp support/resident.cpp support/words.cpp)
 set_target_properties(hyperbms_test_support PROPERTIES UNITY_BUILD ${HYPERBMS_UNITY})
 target_link_libraries(hyperbms_test_support PUBLIC hyperbms_internal GTest::gmock_main)
-target_compile_definitions(hyperbms_test_support PUBLIC
-  HYPERBMS_TEST_DIR="${CMAKE_CURRENT_SOURCE_DIR}")
+target_compile_definitions(hyperbms_test_support PRIVATE
+  HYPERBMS_TEST_SOURCES="${CMAKE_CURRENT_SOURCE_DIR}")
 # Optimising the tests themselves costs more time than it saves.
 target_compile_options(hyperbms_test_support PUBLIC $<$<CONFIG:Release>:-Og>
   -Wno-sign-compare)

@@ -172,9 +172,11 @@ TEST_P(Buffers, AnyLayoutWithAnyNumberOfWords) {
   }
 }
 
+/// A GPU serves only the fields GF(2^m).
+HYPERBMS_TEST_EACH_CPU_BACKEND(CpuBuffers);
+
 /// Prime fields and others, symbols of one byte and of two, and sums that would pass 32 bits.
-TEST_P(Buffers, OddFieldsFareAsOnTheReference) {
-  if (is_gpu(GetParam())) GTEST_SKIP() << "a GPU serves only fields GF(2^m)";
+TEST_P(CpuBuffers, OddFieldsFareAsOnTheReference) {
   std::mt19937_64 random(9);
   std::vector<std::string> specs = {"q=3 r=26x26 t=4", "q=65521 r=16x65 t=2 endian=big",
                                     "q=65521 r=1x1040 t=3", "q=59049 r=11x61 t=2"};

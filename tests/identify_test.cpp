@@ -54,7 +54,7 @@ TEST(Identify, NamesTheFramesOfRealControllers) {
       {"omap", "bch m=13 t=8 bytes=512 poly=0x201b", Frame("nand-omap-2k").spec()},
       {"broadcom-t8", "bch m=14 t=8 bytes=514 poly=0x5803", Frame("nand-broadcom-2k").spec()}};
   for (const auto& [name, code, frame] : rows) {
-    const std::string path = HYPERBMS_TEST_DIR "/frames/" + name;
+    const std::string path = data_path("frames/" + name);
     const Identification found = identify_file(path + ".received.bin");
     ASSERT_EQ(found.code, code) << found.report;
     EXPECT_EQ(found.frame, frame);

@@ -58,7 +58,7 @@ Bytes read_vector(const std::string& path, const Code& code, size_t count) {
 }
 
 TEST_P(KnownAnswers, DecodeAndEncode) {
-  const std::string folder = HYPERBMS_TEST_DIR "/vectors/";
+  const std::string folder = data_path("vectors/");
   std::ifstream index(folder + "index.tsv");
   std::string name, spec, count;
   std::getline(index, name);

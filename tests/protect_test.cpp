@@ -288,9 +288,9 @@ TEST(ProtectedFiles, ForeignNewerAndForgedFilesAreRefused) {
 }
 
 TEST_P(EachVersion, IsPinned) {
-  const Bytes original = read_file(HYPERBMS_TEST_DIR "/formats/version1.txt");
+  const Bytes original = read_file(data_path("formats/version1.txt"));
   const Bytes stored =
-      read_file(HYPERBMS_TEST_DIR "/formats/version" + std::to_string(GetParam()) + ".hbms");
+      read_file(data_path("formats/version") + std::to_string(GetParam()) + ".hbms");
   EXPECT_TRUE(recovers(stored, original));
   EXPECT_TRUE(recovers(overwritten(stored, run_of(0, 8), 256), original));
   EXPECT_TRUE(recover_bytes(overwritten(stored, run_of(1, 8), 256), archive::repair).second ==
@@ -300,7 +300,7 @@ TEST_P(EachVersion, IsPinned) {
 
 TEST(ProtectedFiles, TheSpreadOfVersionTwoIsPinned) {
   const Bytes original = random_bytes(3000);
-  const Bytes stored = read_file(HYPERBMS_TEST_DIR "/formats/version2-groups.hbms");
+  const Bytes stored = read_file(data_path("formats/version2-groups.hbms"));
   EXPECT_TRUE(recovers(overwritten(stored, run_of(3, 4), 256), original));
   EXPECT_TRUE(protect_as({Code("rs n=6 k=4").spec(), 256, 2, 8, 2}, original) == stored);
 }

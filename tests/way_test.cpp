@@ -242,7 +242,7 @@ TEST_P(Shortcuts, GiveWhatThePlainStagesDo) {
 HYPERBMS_TEST_EACH_BACKEND(StrongCodes);
 
 TEST_P(StrongCodes, TakeAFewWornWordsAmongManyFreshOnes) {
-  if (is_gpu(GetParam()) || GetParam() == "reference") GTEST_SKIP() << "it sets no word aside";
+  if (GetParam() == "reference") GTEST_SKIP() << "it sets no word aside";
   for (const char* spec : {"bch m=14 t=24 bytes=1024", "rs255-223", "nand-bch4"}) {
     Sample sample(Code(spec), 700);
     Results errors(sample.count);

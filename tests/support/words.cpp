@@ -9,6 +9,11 @@
 
 namespace hyperbms::test {
 
+std::string data_path(const std::string& name) {
+  const char* const moved = std::getenv("HYPERBMS_TEST_DIR");
+  return std::string(moved != nullptr ? moved : HYPERBMS_TEST_SOURCES) + "/" + name;
+}
+
 Bytes read_file(const std::string& path) {
   std::ifstream file(path, std::ios::binary);
   EXPECT_TRUE(file.good()) << "cannot read " << path;

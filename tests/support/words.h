@@ -15,6 +15,8 @@ namespace hyperbms::test {
 using Bytes = std::vector<uint8_t>;
 using Results = std::vector<int8_t>;
 
+/// The path of a file of the tests: in the source, or where HYPERBMS_TEST_DIR says.
+std::string data_path(const std::string& name);
 Bytes read_file(const std::string& path);
 
 /// Specs in characteristic 2 that between them take every path of the vector backends.
