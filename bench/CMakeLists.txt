@@ -6,7 +6,7 @@ find_library(ISAL_LIBRARY isal HINTS ${isal}/lib REQUIRED NO_CACHE)
 find_path(ISAL_HEADERS isa-l.h HINTS ${isal}/include REQUIRED NO_CACHE)
 
 add_executable(hyperbms_bench
-  call_sweep.cpp codecs.cpp file_sweep.cpp frame_sweep.cpp gpu_sweep.cpp identify_sweep.cpp
+  call_sweep.cpp codecs.cpp file_sweep.cpp frame_sweep.cpp identify_sweep.cpp
   layer_sweep.cpp loads.cpp main.cpp peers.cpp release_sweep.cpp soft_sweep.cpp step_sweep.cpp
   stripe_sweep.cpp sweeps.cpp twin_sweep.cpp ../tests/support/dumps.cpp)
 target_link_libraries(hyperbms_bench PRIVATE

@@ -136,6 +136,5 @@ void add_identify_sweep();
 void add_twin_sweep();
 void add_soft_sweep();
 void add_layer_sweep();
-void add_gpu_sweep(const std::string& gpu);
 
 }  // namespace hyperbms::bench

@@ -65,9 +65,6 @@ int main(int argc, char** argv) try {
   hyperbms::bench::add_layer_sweep();
   hyperbms::bench::add_file_sweep();
   hyperbms::bench::add_identify_sweep();
-  // HYPERBMS_BENCH_GPU=cuda-on-host tries this sweep out without a GPU.
-  const char* gpu = std::getenv("HYPERBMS_BENCH_GPU");
-  hyperbms::bench::add_gpu_sweep(gpu != nullptr ? gpu : "cuda");
   benchmark::RunSpecifiedBenchmarks();
   benchmark::Shutdown();
 } catch (const std::exception& error) {

@@ -1,4 +1,4 @@
-"""Tables in Markdown, and a chart, from the JSON of hyperbms_bench.
+"""Tables in Markdown, and a chart, from the JSON of hyperbms_bench or of the GPU's bundle.
 
 Usage: python3 bench/report.py RESULTS.json [--chart FILE.svg]
 """
@@ -9,18 +9,19 @@ import sys
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 from statistics import median
 from typing import Any
 
 STAGES = ["syndromes", "bms", "roots", "values", "proof", "correction"]
+GPU_KEYS = ("code", "load", "contender")
 TITLES = {
     "load": "Presets",
     "frame": "Frames, beside bare words of the same code",
     "blank": "Blank pages among damaged ones, beside damaged pages alone",
     "memory": "From main memory",
     "spec": "Other specs",
-    "gpu": "GPU against CPU",
 }
 
 
@@ -49,11 +50,11 @@ Row = dict[str, Measure]
 Section = dict[tuple[str, str], Row]
 
 
-def read(path: Path) -> tuple[dict[str, Section], set[str], set[str]]:
+def read(results: Any) -> tuple[dict[str, Section], set[str], set[str]]:
     """The sections, the reasons for what was skipped, and the benchmarks that went wrong."""
     sections: dict[str, Section] = defaultdict(lambda: defaultdict(dict))
     skipped, wrong = set(), set()
-    for run in sorted(json.loads(path.read_text())["benchmarks"], key=lambda r: r["family_index"]):
+    for run in sorted(results["benchmarks"], key=lambda r: r["family_index"]):
         section, code, variant, who = run["run_name"].split("/")[:4]
         if run.get("error_message", "").startswith("skipped"):
             skipped.add(run["error_message"])
@@ -220,7 +221,6 @@ def print_report(sections: dict[str, Section]) -> None:
 
 def draw_chart(section: Section, path: Path) -> None:
     """The speed as a multiple of the peer's, against the words in a call."""
-    from matplotlib import rc_context
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(10, 3.8), layout="constrained")
@@ -237,8 +237,63 @@ def draw_chart(section: Section, path: Path) -> None:
         axes.grid(alpha=0.3)
     panels["clean"].set_ylabel("times the peer's speed")
     figure.legend(*panels["clean"].get_legend_handles_labels(), loc="outside right center")
+    save(figure, path)
+
+
+def save(figure: Any, path: Path) -> None:
+    from matplotlib import rc_context
+
     with rc_context({"svg.fonttype": "none", "svg.hashsalt": "hyperbms"}):
         figure.savefig(path, metadata={"Date": None})
+
+
+def draw_gpu_chart(laps: list[Any], crossovers: list[Any], title: str, path: Path) -> None:
+    """The speed of each contender against the batch, with a ring from where the GPU wins."""
+    from matplotlib.figure import Figure
+
+    codes, loads, contenders = (list({lap[key]: 0 for lap in laps}) for key in GPU_KEYS)
+    figure = Figure(figsize=(3.2 * len(loads), 2.6 * len(codes) + 0.8), layout="constrained")
+    panels = figure.subplots(len(codes), len(loads), sharex="row", sharey=True, squeeze=False)
+    for crossover in crossovers:
+        code, load, contender = (crossover[key] for key in GPU_KEYS)
+        if crossover["from"] is not None:
+            speed = speeds_of(laps, code, load, contender)[crossover["from"]]
+            axes = panels[codes.index(code), loads.index(load)]
+            color = f"C{contenders.index(contender)}"
+            axes.plot(crossover["from"], speed, "o", color=color, fillstyle="none", markersize=10)
+    for (row, code), (column, load) in product(enumerate(codes), enumerate(loads)):
+        axes = panels[row, column]
+        for k, contender in enumerate(contenders):
+            speeds = speeds_of(laps, code, load, contender)
+            axes.plot(list(speeds), list(speeds.values()), ".-", color=f"C{k}", label=contender)
+        axes.set(xscale="log", yscale="log", title=f"{code}, {load}")
+        axes.grid(alpha=0.3)
+    figure.suptitle(title)
+    figure.supxlabel("words in a batch; from a ring on, the GPU beats the CPU")
+    figure.supylabel("GB/s of words")
+    figure.legend(*panels[0, 0].get_legend_handles_labels(), loc="outside right center")
+    save(figure, path)
+
+
+def speeds_of(laps: list[Any], *names: str) -> dict[int, float]:
+    """GB/s by the words in a batch, for one code, load and contender. A wrong result has none."""
+    own = (lap for lap in laps if lap["right"] and tuple(lap[key] for key in GPU_KEYS) == names)
+    return dict(sorted((lap["words"], lap["bytes"] / lap["seconds"] / 1e9) for lap in own))
+
+
+def report_gpu(results: Any, chart: Path | None) -> int:
+    """The bundle has written its own tables, so this has only the crossovers and the chart."""
+    sweep = next((stage for stage in results["stages"] if stage["name"] == "sweep"), None)
+    if sweep is None or not sweep["findings"]:
+        print(f"These results have no sweep. {results['summary']}", file=sys.stderr)
+        return 1
+    laps, crossovers = sweep["findings"], sweep["crossovers"]
+    rows = ([*(row[key] for key in GPU_KEYS), str(row["from"] or "never")] for row in crossovers)
+    print_table("The GPU wins from so many words", [*GPU_KEYS, "words"], rows)
+    print(f"\n{results['summary']}")
+    if chart:
+        draw_gpu_chart(laps, crossovers, results["summary"], chart)
+    return 0 if all(lap["right"] for lap in laps) else 1
 
 
 def main() -> int:
@@ -246,7 +301,10 @@ def main() -> int:
     parser.add_argument("results", type=Path)
     parser.add_argument("--chart", type=Path, help="also draw the chart (needs matplotlib)")
     arguments = parser.parse_args()
-    sections, skipped, wrong = read(arguments.results)
+    results = json.loads(arguments.results.read_text())
+    if "stages" in results:
+        return report_gpu(results, arguments.chart)
+    sections, skipped, wrong = read(results)
     print_report(sections)
     if arguments.chart:
         draw_chart(sections["calls"], arguments.chart)

@@ -6,9 +6,10 @@ execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir
                 OUTPUT_VARIABLE nanobind_ROOT OUTPUT_STRIP_TRAILING_WHITESPACE)
 find_package(nanobind CONFIG REQUIRED)
 
+set(HYPERBMS_PYTHON_SOURCES analysis.cpp codec.cpp device.cpp files.cpp module.cpp)
+list(TRANSFORM HYPERBMS_PYTHON_SOURCES PREPEND ${PROJECT_SOURCE_DIR}/host/python/)
+
 function(hyperbms_add_python_module name)
-  set(sources analysis.cpp codec.cpp device.cpp files.cpp module.cpp)
-  list(TRANSFORM sources PREPEND ${PROJECT_SOURCE_DIR}/host/python/)
-  nanobind_add_module(${name} NB_SUPPRESS_WARNINGS ${sources})
+  nanobind_add_module(${name} NB_SUPPRESS_WARNINGS ${HYPERBMS_PYTHON_SOURCES})
   set_target_properties(${name} PROPERTIES OUTPUT_NAME _core UNITY_BUILD ${HYPERBMS_UNITY})
 endfunction()

@@ -34,3 +34,21 @@ use_python_tools() {
   fi
   PATH=$PWD/build-venv/bin:$PATH
 }
+
+# Configures the tests with the Python modules for a GPU. The one in its bundle needs Python 3.12 or
+# later, which `stable_python` then names; that is empty if none can be had.
+configure_with_gpu_python() {
+  local headers=
+  use_python_tools
+  stable_python=$(command -v python)
+  if ! python -c 'import sys; sys.exit(sys.version_info < (3, 12))'; then
+    stable_python=$PWD/build-python/bin/python3
+    if [[ ! -x $stable_python ]] && command -v micromamba >/dev/null; then
+      micromamba create --yes --quiet --prefix "$PWD/build-python" --override-channels \
+        --channel conda-forge python=3.12 numpy
+    fi
+    [[ -x $stable_python ]] || stable_python=
+  fi
+  [[ -z $stable_python ]] || headers=$($stable_python -c 'import sysconfig; print(sysconfig.get_path("include"))')
+  configure test -DPython_EXECUTABLE="$(command -v python)" -DHYPERBMS_BUNDLE_PYTHON="$headers"
+}

@@ -17,6 +17,8 @@ DATA = random.Random(1).randbytes(20 * 4096)
 
 # These build the project, which scripts/test does itself. The benchmarks take too long.
 BUILDING = ("scripts/", "cmake ", "pip install .", "sudo apt-get install")
+# tests/ptx/test_bundle.py runs these.
+FOR_A_GPU = ("build-gpu/run ", "python3 bench/report.py ")
 
 
 def blocks(page, language):
@@ -29,7 +31,7 @@ def commands_of(page):
     # In the text, a command has a flag and leaves nothing out.
     inline = re.findall(r"`(hyperbms [a-z]+ --[^`]*)`", page.read_text())
     lines += [line for line in inline if "..." not in line]
-    return [line for line in lines if not line.startswith(("#", *BUILDING))]
+    return [line for line in lines if not line.startswith(("#", *BUILDING, *FOR_A_GPU))]
 
 
 def given(words, *flags):
@@ -156,7 +158,7 @@ def test_lint_sees_a_folder_that_includes_a_later_one(tmp_path):
         shutil.copytree(ROOT / name, tmp_path / name)
     command = [ROOT / "scripts/check-folders", tmp_path]
     subprocess.run(command, check=True)
-    (tmp_path / "host/code/new.h").write_text('#include "api/threads.h"\n')
+    (tmp_path / "host/code/new.h").write_text('#include "base/threads.h"\n')
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     assert done.returncode == 1
     assert "host/code/new.h" in done.stderr

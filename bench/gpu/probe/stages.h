@@ -1,0 +1,19 @@
+// The stages that work on the card. Each prints its findings, and returns whether all were right.
+#pragma once
+
+#include "bench/gpu/probe/card.h"
+
+namespace hyperbms::bench {
+
+bool describe_card(const Card& card);
+bool measure_ceilings(const Card& card);
+/// A million words of every preset against the CPU, by both multipliers.
+bool check_presets(const Card& card);
+/// The same for a few words of codes that between them run every kernel, for a sanitizer to watch.
+bool check_every_kernel(const Card& card);
+bool check_large_batch(const Card& card);
+bool sweep(const Card& card);
+/// Decodes and encodes one batch while a profiler is told to watch.
+bool run_for_profiler(const Card& card, const std::string& spec);
+
+}  // namespace hyperbms::bench
