@@ -1,8 +1,8 @@
 #pragma once
 
-#include <algorithm>
 #include <cstdint>
 #include <numeric>
+#include <utility>
 
 namespace hyperbms::along {
 
@@ -13,10 +13,9 @@ class LogCosets {
  public:
   /// `step` is below `units`.
   LogCosets(uint32_t step, uint32_t units)
-      : count_(std::gcd(step, units)), period_(units / count_.value) {
-    for (uint32_t log = 0, end = count() % units; log != end; ++inverse_step_)
-      log = std::min(log + step, log + step - units);
-  }
+      : count_(std::gcd(step, units)),
+        period_(units / count()),
+        inverse_step_(inverse(step / count(), period())) {}
 
   [[nodiscard]] uint32_t count() const { return count_.value; }
   [[nodiscard]] uint32_t period() const { return period_.value; }
@@ -40,8 +39,19 @@ class LogCosets {
     uint64_t reciprocal;
   };
 
+  /// By Euclid's algorithm, for a number that has no factor in common with the modulus.
+  static uint32_t inverse(int64_t number, int64_t modulus) {
+    int64_t factor = 1, next_factor = 0;
+    for (int64_t rest = number, next_rest = modulus; next_rest != 0;) {
+      const int64_t quotient = rest / next_rest;
+      rest = std::exchange(next_rest, rest - quotient * next_rest);
+      factor = std::exchange(next_factor, factor - quotient * next_factor);
+    }
+    return (factor + modulus) % modulus;
+  }
+
   Divisor count_, period_;
-  uint32_t inverse_step_ = 0;  // so many steps add the number of cosets to a logarithm
+  uint32_t inverse_step_;  // so many steps add the number of cosets to a logarithm
 };
 
 }  // namespace hyperbms::along
