@@ -89,7 +89,7 @@ def check(name: str, library: Library, size: int) -> bool:
         with library.on(maker):
             corrected = library.download(words)
         library.wait()
-        pairs = [(found, errors), (encoded, sent), (corrected, sent)]
+        pairs: list[Any] = [(found, errors), (encoded, sent), (corrected, sent)]
         return all(np.array_equal(first, second) for first, second in pairs)
 
     are_right = True

@@ -222,7 +222,7 @@ class Gpu final : public CudaDevice {
     });
     // Later devices only emulate the instruction, and PTX for earlier ones lacks it.
     has_binary_tensor_cores_ =
-        compiled.ptxVersion >= 80 && capability(ordinal) < 100 && !asks_for_nibbles();
+        !asks_for_nibbles() && compiled.ptxVersion >= 80 && capability(ordinal) < 100;
   }
 
   [[nodiscard]] int ordinal() const override { return site_.ordinal; }

@@ -46,8 +46,8 @@ inline void copy_on_host(void* to, const void* from, Lines lines) {
 }
 
 /// The few calls that differ between a GPU and its stand-in on the host. Each throws an Error if it
-/// fails. Copies and launches only join a stream's queue. None changes which device is
-/// the calling thread's.
+/// fails. Copies and launches only join a stream's queue. None changes which device is the calling
+/// thread's.
 class Device {
  public:
   virtual ~Device() = default;

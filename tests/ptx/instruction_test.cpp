@@ -248,10 +248,14 @@ TEST(Runner, ARaceWithinAWarpShows) {
       "shl.b32 %r1, %laneid, 2; xor.b32 %r2, %r1, 4; st.shared.u32 [%r1], 0; bar.sync 0;";
   const std::string write = "st.shared.u32 [%r1], 1;", read = "ld.shared.u32 %r0, [%r2];";
   const std::string overwrite = "st.shared.u8 [%r2+3], 1;";
+  const auto fault_between = [&](const std::string& first, const char* barrier,
+                                 const std::string& second) {
+    return fault_of((start + first + barrier + second).c_str(), 32);
+  };
   for (const auto& [first, second] : {std::pair{write, read}, {read, write}, {write, overwrite}}) {
-    EXPECT_THAT(fault_of((start + first + second).c_str(), 32), HasSubstr("race")) << second;
+    EXPECT_THAT(fault_between(first, "", second), HasSubstr("race")) << second;
     for (const char* barrier : {"bar.warp.sync -1;", "bar.sync 0;"})
-      EXPECT_EQ(fault_of((start + first + barrier + second).c_str(), 32), "(no fault)");
+      EXPECT_EQ(fault_between(first, barrier, second), "(no fault)");
   }
   // The writer was the last to read, but not the only one.
   const std::string all_read = "ld.shared.u32 %r0, [room]; setp.eq.u32 %p0, %laneid, 31;";
