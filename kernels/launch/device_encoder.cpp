@@ -27,13 +27,13 @@ DeviceEncoder::DeviceEncoder(std::shared_ptr<Device> device, const CodeModel& co
 }
 
 DeviceEncoder::DeviceEncoder(std::shared_ptr<Device> device, const CodeModel& code,
-                             const Placement& placement, const Wiring* filling)
+                             const Placement& placement, const Wiring* filling, size_t most_frames)
     : store_(std::move(device)),
       matrices_(upload_parity_matrices(store_, code, placement)),
       is_bare_(false),
       to_parity_(store_, with_parity(Wiring({}, placement.bytes()), code, placement, pitch()),
                  true) {
-  check_frame_encoder(*this, code, placement);
+  check_frame_encoder(*this, code, placement, most_frames);
   if (filling == nullptr) return;
   to_record_ = Mover(store_, *filling);
   check_mover(to_record_, *filling);

@@ -10,9 +10,10 @@ class DeviceEncoder {
  public:
   /// This one encodes bare words, whole or split.
   DeviceEncoder(std::shared_ptr<Device> device, const CodeModel& code);
-  /// This one encodes frames. Without `filling`, it can only add the parity.
+  /// This one encodes frames. Without `filling`, it can only add the parity. No call may have more
+  /// than `most_frames`, which keeps the self-check of long frames small.
   DeviceEncoder(std::shared_ptr<Device> device, const CodeModel& code, const Placement& placement,
-                const Wiring* filling);
+                const Wiring* filling, size_t most_frames = SIZE_MAX);
 
   [[nodiscard]] Device& device() const { return store_.device(); }
   [[nodiscard]] size_t scratch_bytes(size_t count) const {

@@ -27,6 +27,10 @@ struct Lot {
     return {2 * kBlockThreads + sizeof(Tile::rows[0]) / record_bytes + 2};
   }
   static Lot interleaved() { return {kBlockThreads + 2, true}; }
+  /// A check need not be larger than the launches that follow it.
+  [[nodiscard]] Lot up_to(size_t most) const {
+    return {std::min(count, std::max(most, kSamples)), is_interleaved};
+  }
 
   /// Where the items of a lot lie, from their byte `first` on.
   [[nodiscard]] Items items(uint8_t* data, size_t item_bytes, size_t first = 0) const {
@@ -181,7 +185,7 @@ void check_engine(const Engine& engine, const CodeModel& code, const Placements&
   Orchestrator device(code, engine, code.t());
   const auto compare = [&](const Placement& placement, const Decoding& samples, Lot lot,
                            const uint8_t* erasures) {
-    lot.count = std::min(lot.count, std::max(most_records, kSamples));
+    lot = lot.up_to(most_records);
     Bytes records = lot.copies_of(samples.received), results(lot.count * placement.words());
     device.decode(
         {lot.batch(records.data(), placement), Decoding::as_results(results.data()), erasures});
@@ -233,10 +237,11 @@ void check_word_encoder(const DeviceEncoder& encoder, const CodeModel& code) {
 }
 
 void check_frame_encoder(const DeviceEncoder& encoder, const CodeModel& code,
-                         const Placement& placement) {
+                         const Placement& placement, size_t most_records) {
   const Bytes samples = unencoded_samples(code, placement);
   const Bytes expected = encoded(samples, code, placement);
-  for (const Lot lot : {Lot::large(placement.bytes()), Lot::interleaved()}) {
+  for (const Lot whole : {Lot::large(placement.bytes()), Lot::interleaved()}) {
+    const Lot lot = whole.up_to(most_records);
     Workbench bench(encoder.device());
     uint8_t* const frames = bench.send(lot.copies_of(samples));
     encoder.add_parity(lot.items(frames, placement.bytes()), lot.count,

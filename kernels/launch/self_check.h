@@ -10,16 +10,16 @@
 namespace hyperbms::kernels {
 
 // These throw an Error with Status::device_error if the device and the CPU differ.
+// `most_records` is the most that a later launch will get.
 
-/// Checks decoding of records in host memory, with erasures and without. The engine gives a launch
-/// at most `most_records`.
+/// Checks decoding of records in host memory, with erasures and without.
 void check_engine(const Engine& engine, const CodeModel& code, const Placements& placements,
                   size_t most_records);
 /// These check the work on records in device memory.
 void check_decoder(const DeviceDecoder& decoder);
 void check_word_encoder(const DeviceEncoder& encoder, const CodeModel& code);
 void check_frame_encoder(const DeviceEncoder& encoder, const CodeModel& code,
-                         const Placement& placement);
+                         const Placement& placement, size_t most_records);
 void check_mover(const Mover& mover, const Wiring& wiring);
 
 }  // namespace hyperbms::kernels

@@ -66,9 +66,10 @@ std::vector<std::unique_ptr<BatchEncoder>> GpuBackend::make_encoders(const CodeM
   require_binary_field(code);
   const Placement& whole = *placements.front();
   const bool is_bare = &whole == &code.placement(Form::whole);
-  const auto encoder = is_bare
-                           ? std::make_shared<const DeviceEncoder>(open(), code)
-                           : std::make_shared<const DeviceEncoder>(open(), code, whole, nullptr);
+  const auto encoder =
+      is_bare ? std::make_shared<const DeviceEncoder>(open(), code)
+              : std::make_shared<const DeviceEncoder>(open(), code, whole, nullptr,
+                                                      traits_.chunk_bytes / whole.bytes() + 1);
   const size_t each = std::max(whole.bytes(), encoder->scratch_bytes(1));
   const size_t records = std::max<size_t>(traits_.chunk_bytes / each, 1);
   std::vector<std::unique_ptr<BatchEncoder>> one;
