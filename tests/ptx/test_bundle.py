@@ -108,7 +108,7 @@ def test_the_tools_run_where_they_are_installed(rehearsal):
 @pytest.mark.skipif(not STABLE_PYTHON, reason="there is no Python 3.12")
 def test_python_takes_arrays_where_their_libraries_are_installed(rehearsal):
     path = str(Path(STABLE_PYTHON).parent)
-    assert rehearsal.run("arrays", PATH=path) == PASSED_WITHOUT_GPU
+    assert rehearsal.run("arrays", PATH=path) == 1
     assert rehearsal.verdicts()["arrays"] == "unavailable"
     libraries = f"{HERE}:{HERE / 'rehearsal'}"
     assert rehearsal.run("arrays", PATH=path, PYTHONPATH=libraries) == PASSED_WITHOUT_GPU
@@ -163,6 +163,21 @@ def test_only_a_gpu_that_passes_gives_status_0(real):
     assert real.run("large") == 1
 
 
+def test_a_whole_run_passes_without_the_optional_tools(real, tmp_path):
+    real.replace("probe", CARD)
+    real.replace("tests", "echo '[ RUN      ] A/cuda'; echo '[       OK ] A/cuda (0 ms)'")
+    real.replace("hyperbms", 'for last; do :; done; /bin/cp "${0%/*}/../data/sample" "$last"')
+    assert real.run(PATH=str(tmp_path)) == 0
+    assert real.results()["summary"].startswith("All passed on A card. Unavailable here: ")
+    real.replace("hyperbms", 'for last; do :; done; echo other bytes >"$last"')
+    assert real.run("file") == 1
+
+
+def test_a_sweep_that_leaves_benchmarks_out_fails(rehearsal):
+    assert rehearsal.run("sweep", BENCHMARK_FILTER="bin225/clean/one core") == 1
+    assert rehearsal.stage("sweep")["note"].startswith("only 3 of ")
+
+
 def test_a_stage_that_hangs_or_floods_is_ended_and_the_next_one_runs(real):
     flood = "/usr/bin/yes | /usr/bin/head -c 3000000"
     real.replace(
@@ -183,9 +198,12 @@ def test_a_run_that_is_ended_leaves_what_it_found(real, how):
         process.send_signal(how)
         assert process.wait() != 0
     assert (real.verdicts()["card"], real.verdicts()["large"]) == ("passed", "not run")
+    assert re.fullmatch("The run (was interrupted|has not finished).", real.results()["summary"])
     assert "A card" in (real.out / "report.md").read_text()
 
 
 def test_wrong_usage_writes_nothing(real):
     assert real.start("swep").wait() == 2
+    assert subprocess.call([real.path / "run", "words"], cwd=real.path) == 2
     assert not real.out.exists()
+    assert not (real.path / "words").exists()

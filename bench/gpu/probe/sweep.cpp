@@ -91,11 +91,11 @@ class Printer final : public benchmark::BenchmarkReporter {
     std::ranges::sort(seconds);
     finding["seconds"] = seconds[seconds.size() / 2];
     finding["spread"] = seconds.back() / seconds.front();
-    are_all_right &= finding["right"].get<bool>();
+    right += finding["right"].get<bool>() ? 1 : 0;
     print_finding(finding);
   }
 
-  bool are_all_right = true;
+  size_t right = 0;  ///< benchmarks
 };
 
 void add_benchmark(Track& track, const Series& series, size_t batch, int laps) {
@@ -133,6 +133,7 @@ size_t largest_batch(const Card& card, size_t least) {
 bool sweep(const Card& card) {
   const size_t usual = card.size(256 << 20, 1 << 14), largest = largest_batch(card, usual);
   Track track(card, largest);
+  size_t added = 0;
   // The largest batches take the longest, so they come last: a time limit then costs only those.
   for (const bool is_largest : {false, true}) {
     for (const char* spec : kTimedCodes) {
@@ -141,7 +142,8 @@ bool sweep(const Card& card) {
         for (const Contender& contender : kContenders) {
           const bool is_slow = is_largest && contender.memory != Kind::device;
           const auto laps = static_cast<int>(card.size(is_slow ? 1 : 3, 2));
-          for (size_t batch = is_largest ? most : 1; batch <= most; batch *= card.size(4, 64))
+          for (size_t batch = is_largest ? most : 1; batch <= most;
+               batch *= card.size(4, 64), ++added)
             add_benchmark(track, {spec, &load, &contender, most}, batch, laps);
         }
       }
@@ -149,7 +151,10 @@ bool sweep(const Card& card) {
   }
   Printer printer;
   benchmark::RunSpecifiedBenchmarks(&printer);
-  return printer.are_all_right;
+  // Google Benchmark takes a filter from the environment.
+  if (printer.right != added)
+    fmt::print("only {} of {} benchmarks ran and were right\n", printer.right, added);
+  return printer.right == added;
 }
 
 }  // namespace hyperbms::bench

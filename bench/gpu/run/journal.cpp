@@ -36,7 +36,7 @@ Journal::Journal(std::filesystem::path folder, const std::string& version,
                {"stages", Json::array()}} {
   std::filesystem::create_directories(folder_);
   log_.open(folder_ / "log.txt");
-  require_written(log_, folder_ / "log.txt");
+  log("hyperbms " + version);
   for (const Stage* stage : stages) {
     results_["stages"].push_back({{"name", stage->name},
                                   {"title", stage->title},
@@ -62,6 +62,7 @@ void Journal::log(const std::string& line) {
   logged_ += line.size() + 1;
   log_ << (logged_ > kMaxLogBytes ? "(the rest of this stage's output is left out)" : line)
        << std::endl;
+  require_written(log_, folder_ / "log.txt");
 }
 
 void Journal::add_finding(const Json& finding) {

@@ -32,10 +32,14 @@ std::string usage() {
   return text;
 }
 
+bool is_stage(const std::string& name) {
+  return std::ranges::any_of(all_stages(), [&](const Stage& stage) { return stage.name == name; });
+}
+
 /// The first stage always runs, since it tells whether there is a GPU.
 std::vector<const Stage*> choose_stages(const std::vector<std::string>& names) {
   for (const std::string& name : names) {
-    if (std::ranges::none_of(all_stages(), [&](const Stage& stage) { return stage.name == name; }))
+    if (!is_stage(name))
       throw std::invalid_argument(fmt::format("there is no stage '{}'\n{}", name, usage()));
   }
   std::vector<const Stage*> chosen;
@@ -74,7 +78,9 @@ void run_stages(const std::filesystem::path& bundle, const std::vector<const Sta
   }
 }
 
-std::pair<ExitStatus, std::string> verdict_on(const Json& results) {
+/// A stage that was asked for by name must pass. In a whole run, one may lack an optional tool.
+std::pair<ExitStatus, std::string> verdict_on(const Json& results, bool are_named) {
+  if (is_interrupted()) return {kFailed, "The run was interrupted."};
   std::vector<std::string> failed, unavailable;
   for (const Json& stage : results["stages"]) {
     if (stage["verdict"] == "passed") continue;
@@ -86,8 +92,11 @@ std::pair<ExitStatus, std::string> verdict_on(const Json& results) {
   if (!failed.empty())
     return {kFailed, fmt::format("FAILED on {}: {}.", gpu, fmt::join(failed, ", "))};
 
-  const std::string scope =
-      results["stages"].size() < all_stages().size() ? "The chosen stages" : "All";
+  if (are_named && !unavailable.empty())
+    return {kFailed,
+            fmt::format("Not checked, for lack of a tool: {}.", fmt::join(unavailable, ", "))};
+
+  const std::string scope = are_named ? "The chosen stages" : "All";
   const std::string but = unavailable.empty()
                               ? ""
                               : fmt::format(" Unavailable here: {}.", fmt::join(unavailable, ", "));
@@ -99,10 +108,12 @@ std::pair<ExitStatus, std::string> verdict_on(const Json& results) {
 }
 
 ExitStatus run(const std::vector<std::string>& arguments) {
-  if (arguments.empty() || arguments[0].starts_with('-')) {
-    std::cerr << usage();
-    return kWrongUsage;
+  if (arguments == std::vector<std::string>{"--help"}) {
+    std::cout << usage();
+    return kPassed;
   }
+  if (arguments.empty() || arguments[0].starts_with('-') || is_stage(arguments[0]))
+    throw std::invalid_argument("the first argument must be a folder for the report\n" + usage());
   const std::vector<const Stage*> stages = choose_stages({arguments.begin() + 1, arguments.end()});
   const std::filesystem::path bundle =
       std::filesystem::read_symlink("/proc/self/exe").parent_path();
@@ -114,7 +125,7 @@ ExitStatus run(const std::vector<std::string>& arguments) {
   Journal journal(arguments[0], version, stages);
   catch_interrupts();
   run_stages(bundle, stages, journal);
-  const auto [status, summary] = verdict_on(journal.results());
+  const auto [status, summary] = verdict_on(journal.results(), arguments.size() > 1);
   journal.conclude(summary);
   std::cout << '\n' << summary_of(journal.results());
   return status;
@@ -125,7 +136,10 @@ ExitStatus run(const std::vector<std::string>& arguments) {
 
 int main(int argc, char** argv) try {
   return hyperbms::bench::run({argv + 1, argv + argc});
+} catch (const std::invalid_argument& error) {
+  std::cerr << "run: " << error.what();
+  return hyperbms::bench::kWrongUsage;
 } catch (const std::exception& error) {
   std::cerr << "run: " << error.what() << '\n';
-  return hyperbms::bench::kWrongUsage;
+  return hyperbms::bench::kFailed;
 }
