@@ -158,7 +158,7 @@ def test_lint_sees_a_folder_that_includes_a_later_one(tmp_path):
         shutil.copytree(ROOT / name, tmp_path / name)
     command = [ROOT / "scripts/check-folders", tmp_path]
     subprocess.run(command, check=True)
-    (tmp_path / "host/code/new.h").write_text('#include "base/threads.h"\n')
+    (tmp_path / "host/code/new.h").write_text('#include "api/backends.h"\n')
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     assert done.returncode == 1
     assert "host/code/new.h" in done.stderr
