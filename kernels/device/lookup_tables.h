@@ -19,9 +19,9 @@ struct LookupTable {
   }
 };
 
-/// For the roots on one axis. As x runs over its points, the trace of c x^-k is a window of one
-/// sequence of bits, and c only decides where the window starts. The sequences of all odd k lie in
-/// one string, after a window of zeros for c = 0.
+/// The table with which roots are found on one axis. As x runs over its points, the trace of c x^-k
+/// is a window of one sequence of bits, and c only decides where the window starts. The sequences
+/// of all odd k lie in one string, after a window of zeros for c = 0.
 struct TraceWindows {
   /// The sequences of one power.
   struct Power {
