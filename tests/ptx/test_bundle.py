@@ -46,6 +46,13 @@ class Bundle:
     def verdicts(self):
         return {stage["name"]: stage["verdict"] for stage in self.results()["stages"]}
 
+    def draw(self):
+        """What bench/report.py prints of the results, and its chart."""
+        chart = self.out / "chart.svg"
+        command = [sys.executable, ROOT / "bench/report.py", self.out / "results.json"]
+        done = subprocess.run([*command, "--chart", chart], capture_output=True, text=True)
+        return done.stdout, chart.read_text()
+
     def replace(self, program, script):
         (self.path / "bin" / program).write_text(f"#!/bin/sh\n{script}\n")
 
@@ -77,7 +84,7 @@ def test_without_a_gpu_it_fails_and_a_skip_is_no_pass(real):
     assert {finding["result"] for finding in real.stage("tests")["findings"]} == {"skipped"}
 
 
-def test_every_stage_passes_on_the_stand_in(rehearsal, tmp_path):
+def test_every_stage_passes_on_the_stand_in(rehearsal):
     # The tests with nibble tables are those that `scripts/test` runs as sm_100.
     stages = ["ceilings", "tests", "words", "large", "file", "sweep"]
     assert rehearsal.run(*stages, HYPERBMS_PTX_ARCH="90") == PASSED_WITHOUT_GPU
@@ -88,11 +95,7 @@ def test_every_stage_passes_on_the_stand_in(rehearsal, tmp_path):
     assert multipliers == {"tensor cores", "nibbles"}
     laps = rehearsal.stage("sweep")["findings"]
     assert len({(lap["code"], lap["load"], lap["contender"]) for lap in laps}) == 4 * 4 * 5
-
-    chart = tmp_path / "chart.svg"
-    draw = [ROOT / "bench/report.py", rehearsal.out / "results.json", "--chart", chart]
-    subprocess.check_call([sys.executable, *draw])
-    assert "rs255-223, t errors" in chart.read_text()
+    assert "rs255-223, t errors" in rehearsal.draw()[1]
 
 
 def test_the_tools_run_where_they_are_installed(rehearsal):
@@ -150,6 +153,9 @@ def test_the_gpu_wins_from_where_it_stays_ahead_and_right(real):
     real.run("sweep")
     wins = {row["contender"]: row["from"] for row in real.stage("sweep")["crossovers"]}
     assert wins == {"pageable": 16, "pinned": None, "on the device": 4}
+    printed, chart = real.draw()
+    assert re.search(r"pageable +\| 16 .*\n.*pinned +\| never", printed)
+    assert "c, clean" in chart
 
 
 def test_only_a_gpu_that_passes_gives_status_0(real):
