@@ -3,12 +3,12 @@
 #include <benchmark/benchmark.h>
 
 #include <array>
-#include <chrono>
 #include <functional>
 #include <string>
 #include <vector>
 
 #include "bench/codecs.h"
+#include "bench/seconds.h"
 #include "hyperbms/hyperbms.hpp"
 
 namespace hyperbms::bench {
@@ -52,13 +52,6 @@ class Workload {
   std::vector<uint8_t> masks_;
   std::vector<int> erased_;
 };
-
-template <class Work>
-double seconds_of(Work work) {
-  const auto start = std::chrono::steady_clock::now();
-  work();
-  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-}
 
 /// Times `work` alone. `prepare` runs before it and `verify` after the last iteration.
 template <class Prepare, class Work, class Verify>

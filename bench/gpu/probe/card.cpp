@@ -1,6 +1,5 @@
 #include "bench/gpu/probe/card.h"
 
-#include <chrono>
 #include <iostream>
 
 namespace hyperbms::bench {
@@ -70,12 +69,6 @@ void Card::warm_up() const {
         device_->launch(kernels::Clearing{memory.data(), memory.size()}, stream());
     });
   } while (busy < wanted);
-}
-
-double seconds_on_host(const std::function<void()>& work) {
-  const auto start = std::chrono::steady_clock::now();
-  work();
-  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
 }
 
 }  // namespace hyperbms::bench

@@ -68,6 +68,4 @@ class Card {
   kernels::Handle stream_;
 };
 
-double seconds_on_host(const std::function<void()>& work);
-
 }  // namespace hyperbms::bench

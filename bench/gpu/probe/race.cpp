@@ -1,6 +1,9 @@
 #include "bench/gpu/probe/race.h"
 
 #include <algorithm>
+#include <utility>
+
+#include "bench/seconds.h"
 
 namespace hyperbms::bench {
 
@@ -69,7 +72,7 @@ Race::Lap Race::run(size_t batch) {
   const auto work = [&] {
     for (size_t k = 0; k < calls; ++k) call(first + k * batch, batch);
   };
-  const double seconds = on_device_ ? card_.time(work) : seconds_on_host(work);
+  const double seconds = on_device_ ? card_.time(work) : seconds_of(work);
   const auto is_right = [&](const Buffer& buffer, size_t each, const Bytes& pattern) {
     return holds_repetition(card_, buffer, first * each, count * each, pattern, window_);
   };

@@ -34,6 +34,7 @@ struct Series {
   const char* spec;
   const Load* load;
   const Contender* contender;
+  size_t word_bytes;
   size_t most;  ///< words in a batch
 
   friend bool operator==(const Series&, const Series&) = default;
@@ -99,18 +100,18 @@ class Printer final : public benchmark::BenchmarkReporter {
 };
 
 void add_benchmark(Track& track, const Series& series, size_t batch, int laps) {
-  const auto run = [&track, series, batch](benchmark::State& state) {
+  const Json names{{"code", series.spec},
+                   {"load", series.load->name},
+                   {"contender", series.contender->name},
+                   {"words", batch},
+                   {"bytes", batch * series.word_bytes}};
+  const auto run = [&track, series, batch, names](benchmark::State& state) {
     Race& race = track.race_for(series);
     Race::Lap lap{};
     while (state.KeepRunning()) state.SetIterationTime((lap = race.run(batch)).seconds);
-    state.SetLabel(Json{
-        {"code", series.spec},
-        {"load", series.load->name},
-        {"contender", series.contender->name},
-        {"words", batch},
-        {"bytes", batch * Code(series.spec).word_bytes()},
-        {"right",
-         lap.is_right}}.dump());
+    Json label = names;
+    label["right"] = lap.is_right;
+    state.SetLabel(label.dump());
   };
   const std::string name =
       fmt::format("{}/{}/{}/{}", series.spec, series.load->name, series.contender->name, batch);
@@ -137,14 +138,15 @@ bool sweep(const Card& card) {
   // The largest batches take the longest, so they come last: a time limit then costs only those.
   for (const bool is_largest : {false, true}) {
     for (const char* spec : kTimedCodes) {
-      const size_t most = (is_largest ? largest : usual) / Code(spec).word_bytes();
+      const size_t word_bytes = Code(spec).word_bytes();
+      const size_t most = (is_largest ? largest : usual) / word_bytes;
       for (const Load& load : kLoads) {
         for (const Contender& contender : kContenders) {
           const bool is_slow = is_largest && contender.memory != Kind::device;
           const auto laps = static_cast<int>(card.size(is_slow ? 1 : 3, 2));
           for (size_t batch = is_largest ? most : 1; batch <= most;
                batch *= card.size(4, 64), ++added)
-            add_benchmark(track, {spec, &load, &contender, most}, batch, laps);
+            add_benchmark(track, {spec, &load, &contender, word_bytes, most}, batch, laps);
         }
       }
     }
