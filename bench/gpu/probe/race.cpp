@@ -30,7 +30,7 @@ Race::Race(const Card& card, const Contender& contender, const Pattern& pattern,
     decoder_.emplace(pattern.code, options);
   }
   // A first call makes tables and loads kernels.
-  run(std::min(most, card.size(4096, 1)));
+  has_begun_right_ = run(std::min(most, card.size(4096, 1))).is_right;
   if (contender.is_gpu()) card.warm_up();
 }
 
@@ -77,7 +77,7 @@ Race::Lap Race::run(size_t batch) {
     return holds_repetition(card_, buffer, first * each, count * each, pattern, window_);
   };
   return {seconds / static_cast<double>(calls),
-          is_right(arena_.words, word_bytes, pattern_.sent) &&
+          has_begun_right_ && is_right(arena_.words, word_bytes, pattern_.sent) &&
               (encodes_ || is_right(arena_.results, 1, pattern_.errors))};
 }
 

@@ -51,7 +51,8 @@ class Race {
   std::optional<DeviceCodec> on_device_;
   std::optional<Decoder> decoder_;
   std::optional<Encoder> encoder_;
-  size_t next_ = 0, end_ = 0;  // the fresh words
+  bool has_begun_right_ = true;  // if its untimed first lap was wrong, no lap counts
+  size_t next_ = 0, end_ = 0;    // the fresh words
 };
 
 }  // namespace hyperbms::bench
