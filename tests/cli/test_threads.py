@@ -23,6 +23,13 @@ def damaged(run):
     return lost
 
 
+def test_a_gpu_takes_a_long_file_in_large_chunks_to_the_same_bytes(run, damaged):
+    flags = [*CODE, "--threads", 5, "damaged.bin", "-"]
+    on_gpu = run("decode", "--backend", "cuda-on-host", *flags, status=1)
+    assert "backend cuda-on-host" in on_gpu.stderr
+    assert on_gpu.stdout == run("decode", *flags, status=1).stdout
+
+
 @pytest.mark.parametrize("threads", [1, 2, 5])
 def test_chunks_come_out_in_order(run, damaged, threads):
     flags = [*CODE, "--threads", threads, "--message", "--drop-failed"]
