@@ -172,18 +172,7 @@ set_target_properties(hyperbms PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0
 add_library(hyperbms_internal STATIC)
 target_link_libraries(hyperbms_internal PRIVATE ${parts} PUBLIC hyperbms_settings)
 
-# libfec's and Linux's calls need the seam, which libhyperbms does not export, so this has the same
-# objects inside it.
-add_library(hyperbms_compat SHARED compat/bch.cpp compat/family.cpp compat/reed_solomon.cpp)
-add_library(hyperbms::compat ALIAS hyperbms_compat)
-target_link_libraries(hyperbms_compat PRIVATE hyperbms_internal)
-target_include_directories(hyperbms_compat PUBLIC
-  $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/compat/include>
-  $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}/hyperbms-compat>)
-target_link_options(hyperbms_compat PRIVATE
-  LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/compat/exports.map LINKER:-Bsymbolic)
-set_target_properties(hyperbms_compat PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0
-  EXPORT_NAME compat UNITY_BUILD ${HYPERBMS_UNITY})
+add_subdirectory(compat)
 
 if(HYPERBMS_CLI)
   # What only the command line needs, apart so that the tests can reach it.
@@ -193,13 +182,8 @@ if(HYPERBMS_CLI)
     tools/capture/marker_scan.cpp
     tools/capture/stream_reader.cpp
     tools/capture/stream_window.cpp
-    tools/capture/word_sample.cpp
-    tools/formats/item_rows.cpp
-    tools/formats/raw_reader.cpp
-    tools/formats/text_header.cpp
-    tools/formats/text_lines.cpp
-    tools/formats/text_row.cpp
-    tools/formats/text_words.cpp)
+    tools/capture/word_sample.cpp)
+  add_subdirectory(tools/formats)
   target_link_libraries(hyperbms_streams PUBLIC hyperbms_internal)
   hyperbms_unite(hyperbms_streams 0)
 endif()
