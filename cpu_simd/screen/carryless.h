@@ -22,18 +22,22 @@ using Pieces = hn::Vec<decltype(kPieces)>;
 inline constexpr hn::Full128<uint64_t> kPair;
 using Pair = hn::Vec128<uint64_t>;
 
-struct HighwayCarryless {
-  /// The product of the lower pieces.
-  HWY_INLINE static Pair of_lower(Pair a, Pair b) { return hn::CLMulLower(a, b); }
-  /// The product of the two pieces of each pair.
-  HWY_INLINE static Pieces of_halves(Pieces pairs) {
-    return hn::CLMulLower(pairs, hn::Shuffle01(pairs));
-  }
-};
+// Each of the following has `of_lower`, the product of the lower pieces of two pairs, and
+// `of_halves`, that of the two pieces of each pair. Highway's product is taken only where it is
+// surely the CPU's: its emulation is wrong if both factors have 16 ones that lie 4 bits apart.
 
 #if HWY_TARGET == HWY_NEON
-/// PMULL on 64 bits is an option that the Raspberry Pi 3 and 4 lack, and Highway uses it without
-/// asking. Every NEON has it on bytes, so this is Horner's rule over the bytes of one factor.
+/// As assembly, since Highway emulates PMULL under some compilers even for a CPU that has it.
+struct PmullCarryless {
+  HWY_INLINE static Pair of_lower(Pair a, Pair b) {
+    asm(".arch_extension aes\n\tpmull %0.1q, %1.1d, %2.1d" : "=w"(a.raw) : "w"(a.raw), "w"(b.raw));
+    return a;
+  }
+  HWY_INLINE static Pieces of_halves(Pieces pairs) { return of_lower(pairs, hn::Shuffle01(pairs)); }
+};
+
+/// PMULL on 64 bits is an option that the Raspberry Pi 3 and 4 lack. Every NEON has it on bytes, so
+/// this is Horner's rule over the bytes of one factor.
 struct BytewiseCarryless {
   HWY_INLINE static Pair of_lower(Pair a, Pair b) {
     const poly8x8_t bytes = vreinterpret_p8_u64(vget_low_u64(a.raw));
@@ -49,9 +53,14 @@ struct BytewiseCarryless {
   }
   HWY_INLINE static Pieces of_halves(Pieces pairs) { return of_lower(pairs, hn::Shuffle01(pairs)); }
 };
-#endif
+#elif HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_AVX3
+struct HighwayCarryless {
+  HWY_INLINE static Pair of_lower(Pair a, Pair b) { return hn::CLMulLower(a, b); }
+  HWY_INLINE static Pieces of_halves(Pieces pairs) {
+    return hn::CLMulLower(pairs, hn::Shuffle01(pairs));
+  }
+};
 
-#if HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_AVX3
 /// Highway takes a vector apart for this unless all of Ice Lake's instructions are there. Some
 /// CPUs have VPCLMULQDQ with no more than AVX2, and as assembly it needs no target of its own.
 struct WideCarryless : HighwayCarryless {
@@ -59,6 +68,30 @@ struct WideCarryless : HighwayCarryless {
     asm("vpclmulqdq $1, %1, %1, %0" : "=v"(pairs.raw) : "v"(pairs.raw));
     return pairs;
   }
+};
+#else
+/// By products of integers that keep every fourth bit, so that the carries fall in the gaps. A gap
+/// holds a sum of 15 ones but not of 16, so the lowest four bits of one factor go apart.
+struct IntegerCarryless {
+  HWY_INLINE static Pair of_lower(Pair a, Pair b) {
+    constexpr uint64_t kFourths = 0x1111111111111111;
+    constexpr __uint128_t kWideFourths = __uint128_t{kFourths} << 64 | kFourths;
+    const uint64_t lowest = hn::GetLane(a) & 15, rest = hn::GetLane(a) ^ lowest;
+    const uint64_t factor = hn::GetLane(b);
+    __uint128_t product = 0;
+    HYPERBMS_UNROLL_VECTORS
+    for (unsigned phase = 0; phase < 4; ++phase) {
+      __uint128_t sum = 0;
+      HYPERBMS_UNROLL_VECTORS
+      for (unsigned k = 0; k < 4; ++k)
+        sum ^= __uint128_t{rest & kFourths << k} * (factor & kFourths << (phase - k) % 4);
+      product ^= sum & kWideFourths << phase;
+      product ^= __uint128_t{lowest} * (factor & kFourths << phase);
+    }
+    return hn::InterleaveLower(kPair, hn::Set(kPair, static_cast<uint64_t>(product)),
+                               hn::Set(kPair, static_cast<uint64_t>(product >> 64)));
+  }
+  HWY_INLINE static Pieces of_halves(Pieces pairs) { return of_lower(pairs, hn::Shuffle01(pairs)); }
 };
 #endif
 

@@ -31,13 +31,14 @@ std::unique_ptr<WordRunner> remainder_runner(const along::WordMap& map) {
   using along::RemainderMap;
 #if HYPERBMS_GFNI == 1
   return runner<RemainderDigester<WideCarryless>, RemainderMap>(map);
-#else
-#if HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_AVX3
+#elif HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_AVX3
   if (has_vpclmulqdq()) return runner<RemainderDigester<WideCarryless>, RemainderMap>(map);
-#elif HWY_TARGET == HWY_NEON
-  if (!has_pmull()) return runner<RemainderDigester<BytewiseCarryless>, RemainderMap>(map);
-#endif
   return runner<RemainderDigester<HighwayCarryless>, RemainderMap>(map);
+#elif HWY_TARGET == HWY_NEON
+  if (has_pmull()) return runner<RemainderDigester<PmullCarryless>, RemainderMap>(map);
+  return runner<RemainderDigester<BytewiseCarryless>, RemainderMap>(map);
+#else
+  return runner<RemainderDigester<IntegerCarryless>, RemainderMap>(map);
 #endif
 }
 
