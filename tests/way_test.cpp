@@ -183,6 +183,24 @@ TEST_P(Ways, EncodeAsTheReferenceDoes) {
   }
 }
 
+/// A product of integers that stands in for a carry-less one has most to carry where both factors
+/// have all of every fourth bit.
+TEST_P(Ways, TakeRunsOfEveryByte) {
+  for (const char* spec : {"nand-bch4", "nand-bch8", "bch m=14 t=40 bytes=1024"}) {
+    Sample sample(Code(spec), 256);
+    const size_t bytes = sample.code.message_bytes();
+    for (size_t byte = 0; byte < sample.count; ++byte)
+      std::fill_n(&sample.messages[byte * bytes + byte], 40, byte);
+    Encoder(sample.code, {.backend = "reference"}).encode(sample.messages, sample.sent);
+    sample.received = sample.sent;
+    sample.channel.damage(sample.word(0), 0);
+    Decoded expected{sample.sent, Results(sample.count),
+                     std::vector<int32_t>(sample.count * sample.code.t(), -1)};
+    expected.results[0] = 1, expected.positions[0] = 0;
+    expect_every_way(sample, {}, expected);
+  }
+}
+
 TEST_P(Ways, ScreenTheWordsOfInterleavedFrames) {
   for (const auto& [layout, spec] :
        {std::pair{"ccsds-4", ""},

@@ -8,6 +8,33 @@
 #include "api/backends.h"
 
 namespace hyperbms::test {
+namespace {
+
+/// Writes over a random message what real data has and chance never gives. The kinds are a run of
+/// ff, one of 00, text, and a few bytes that repeat. Every fifth run fills the message.
+void add_pattern(const Code& code, std::span<uint8_t> message, size_t turn, uint64_t& seed) {
+  const auto below = [&](size_t bound) { return split_mix(seed) % bound; };
+  const size_t size = message.size(), length = turn % 5 == 4 ? size : size - below(size / 2 + 1);
+  const std::span run = message.subspan(below(size - length + 1), length);
+  constexpr std::string_view kText = "All happy words are alike; each has errors of its own.\n";
+  const size_t period = size_t{1} << below(5);
+  switch (turn % 4) {
+    case 0: std::fill(run.begin(), run.end(), 0xff); break;
+    case 1: std::fill(run.begin(), run.end(), 0); break;
+    case 2:
+      for (size_t k = 0; k < length; ++k) run[k] = kText[k % kText.size()];
+      break;
+    default:
+      for (size_t k = period; k < length; ++k) run[k] = run[k - period];
+  }
+  const Packing packing = stored_form(code).packing();
+  message.back() &= ~packing.padding(code.k());
+  if (code.q() == 1 << packing.bits) return;
+  for (size_t k = 0; k < code.k(); ++k)
+    packing.set(message.data(), k, packing.get(message.data(), k) % code.q());
+}
+
+}  // namespace
 
 std::string data_path(const std::string& name) {
   const char* const moved = std::getenv("HYPERBMS_TEST_DIR");
@@ -61,7 +88,11 @@ Sample::Sample(const Code& of, size_t size, uint64_t seed)
       channel(stored_form(code), seed),
       messages(count * code.message_bytes()),
       sent(count * code.word_bytes()) {
-  for (size_t k = 0; k < count; ++k) channel.randomize_message(&messages[k * code.message_bytes()]);
+  for (size_t k = 0; k < count; ++k) {
+    const std::span message(&messages[k * code.message_bytes()], code.message_bytes());
+    channel.randomize_message(message.data());
+    if (k % 4 == 1) add_pattern(code, message, k / 4, seed);
+  }
   Encoder(code).encode(messages, sent);
   received = sent;
 }

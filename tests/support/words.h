@@ -26,7 +26,8 @@ std::vector<std::string> binary_field_specs();
 std::string random_spec(std::mt19937_64& random, const std::vector<int>& alphabets, int min_t,
                         int max_t);
 
-/// Random codewords, and a copy of them to damage.
+/// Codewords, and a copy of them to damage. Their messages are random, but a quarter of them have a
+/// long run of ff or of 00, text or repeats.
 class Sample {
  public:
   Sample(const Code& of, size_t size, uint64_t seed = 1);
