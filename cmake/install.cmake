@@ -1,7 +1,8 @@
 include(CMakePackageConfigHelpers)
 
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/hyperbms)
-install(TARGETS hyperbms hyperbms_compat EXPORT hyperbms)
+set(compat_libraries hyperbms_compat hyperbms_compat_debian hyperbms_compat_karn)
+install(TARGETS hyperbms ${compat_libraries} EXPORT hyperbms)
 install(DIRECTORY host/compat/include/ DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/hyperbms-compat)
 install(DIRECTORY host/include/hyperbms DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(FILES CHANGELOG.md LICENSE README.md DESTINATION ${CMAKE_INSTALL_DOCDIR})
@@ -20,8 +21,11 @@ endif()
 
 # Paths relative to the file itself hold under whichever prefix `cmake --install` is given.
 file(RELATIVE_PATH pc_to_include ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_INSTALL_FULL_INCLUDEDIR})
-foreach(library hyperbms hyperbms_compat)
-  configure_file(cmake/${library}.pc.in ${library}.pc @ONLY)
+configure_file(cmake/hyperbms.pc.in hyperbms.pc @ONLY)
+foreach(library IN LISTS compat_libraries)
+  configure_file(cmake/hyperbms_compat.pc.in ${library}.pc @ONLY)
+endforeach()
+foreach(library hyperbms ${compat_libraries})
   install(FILES ${PROJECT_BINARY_DIR}/${library}.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
 endforeach()
 

@@ -1,12 +1,14 @@
 // libhyperbms_compat beside the real libfec, and its BCH beside a Code. tests/python/test_compat.py
-// has it beside Linux's. These also run under ThreadSanitizer.
+// has it beside Linux's, and test_relinking.py links programs to each of the three libraries. These
+// also run under ThreadSanitizer.
 #include <dlfcn.h>
 #include <linux/bch.h>
+#include <rs.h>
 
 #include <future>
 #include <numeric>
 
-#include "host/compat/include/fec.h"
+#include "compat/core.h"
 #include "tests/support/words.h"
 
 extern "C" int hyperbms_original_decode_rs_8(unsigned char* data, int* positions, int erasures,
@@ -14,6 +16,22 @@ extern "C" int hyperbms_original_decode_rs_8(unsigned char* data, int* positions
 
 namespace hyperbms::test {
 namespace {
+
+namespace core = compat::core;
+
+/// The decoders as libhyperbms_compat_debian calls them.
+int debian_char(void* rs, uint8_t* data, int* at, int count) {
+  return core::decode_rs(rs, data, at, count, core::Dialect::debian);
+}
+int debian_int(void* rs, unsigned* data, int* at, int count) {
+  return core::decode_rs(rs, data, at, count, core::Dialect::debian);
+}
+int debian_8(uint8_t* data, int* at, int count, int pad) {
+  return core::decode_ccsds(core::Basis::conventional, data, at, count, pad, core::Dialect::debian);
+}
+int debian_ccsds(uint8_t* data, int* at, int count, int pad) {
+  return core::decode_ccsds(core::Basis::dual, data, at, count, pad, core::Dialect::debian);
+}
 
 /// The function of the real libfec that has the name and the type of one of ours.
 template <class Function>
@@ -87,7 +105,7 @@ TEST(Compat, HandlesAreThoseOfLibfec) {
     void *own = init_rs_int(bits, polynomial, first, prim, roots, pad),
          *other = REAL(init_rs_int)(bits, polynomial, first, prim, roots, pad);
     expect_alike<unsigned>(
-        {std::bind_front(encode_rs_int, own), std::bind_front(decode_rs_int, own)},
+        {std::bind_front(encode_rs_int, own), std::bind_front(debian_int, own)},
         {std::bind_front(REAL(encode_rs_int), other), std::bind_front(REAL(decode_rs_int), other)},
         bits, n, roots, rounds);
     free_rs_int(own), REAL(free_rs_int)(other);
@@ -95,7 +113,7 @@ TEST(Compat, HandlesAreThoseOfLibfec) {
     other = REAL(init_rs_char)(bits, polynomial, first, prim, roots, pad);
     ASSERT_EQ(own == nullptr, other == nullptr);
     if (own == nullptr) continue;
-    expect_alike(calls_of(own, encode_rs_char, decode_rs_char),
+    expect_alike(calls_of(own, encode_rs_char, debian_char),
                  calls_of(other, REAL(encode_rs_char), REAL(decode_rs_char)), bits, n, roots,
                  rounds);
     free_rs_char(own), REAL(free_rs_char)(other);
@@ -111,6 +129,25 @@ TEST(Compat, HandlesAreThoseOfLibfec) {
   }
 }
 
+/// libfec's calls for the dual basis go through those for the other by name, and so would reach
+/// ours. These do the same with its own tables, on whole words of n bytes.
+FecCalls<uint8_t> in_dual_basis(const FecCalls<uint8_t>& calls, int n) {
+  const auto convert = [n](const uint8_t* table, uint8_t* word) {
+    for (uint8_t& byte : std::span(word, n)) byte = table[byte];
+  };
+  return {[=](uint8_t* word, uint8_t* parity) {
+            convert(REAL(Tal1tab), word);
+            calls.encode(word, parity);
+            convert(REAL(Taltab), word);
+          },
+          [=](uint8_t* word, int* at, int count) {
+            convert(REAL(Tal1tab), word);
+            const int result = calls.decode(word, at, count);
+            convert(REAL(Taltab), word);
+            return result;
+          }};
+}
+
 TEST(Compat, CcsdsTakesAPadWithEachCall) {
   for (const int pad : {0, 1, 100, 222}) {
     const auto calls = [pad](auto* encode, auto* decode) {
@@ -118,11 +155,17 @@ TEST(Compat, CcsdsTakesAPadWithEachCall) {
           [=](uint8_t* data, uint8_t* parity) { encode(data, parity, pad); },
           [=](uint8_t* data, int* at, int count) { return decode(data, at, count, pad); }};
     };
-    expect_alike(calls(encode_rs_8, decode_rs_8), calls(REAL(encode_rs_8), REAL(decode_rs_8)), 8,
+    expect_alike(calls(encode_rs_8, debian_8), calls(REAL(encode_rs_8), REAL(decode_rs_8)), 8,
                  255 - pad, 32, 30);
-    expect_alike(calls(encode_rs_ccsds, decode_rs_ccsds),
-                 calls(REAL(encode_rs_ccsds), REAL(decode_rs_ccsds)), 8, 255 - pad, 32, 30);
+    expect_alike(calls(encode_rs_ccsds, debian_ccsds),
+                 in_dual_basis(calls(REAL(encode_rs_8), REAL(decode_rs_8)), 255 - pad), 8,
+                 255 - pad, 32, 30);
   }
+}
+
+TEST(Compat, TheTablesOfTheDualBasisAreThoseOfLibfec) {
+  EXPECT_TRUE(std::ranges::equal(Taltab, std::span(REAL(Taltab), 256)));
+  EXPECT_TRUE(std::ranges::equal(Tal1tab, std::span(REAL(Tal1tab), 256)));
 }
 
 TEST(Compat, TheOriginalDialectCountsThePaddingAndEveryErasure) {
@@ -141,7 +184,7 @@ TEST(Compat, ACorrectionInThePaddingOrABadErasureFails) {
   const Bytes before = word;
   int outside = 254;
   EXPECT_EQ(decode_rs_8(&word[1], nullptr, 0, 1), -1);
-  EXPECT_EQ(decode_rs_8(&word[1], &outside, 1, 1), -1);
+  EXPECT_EQ(debian_8(&word[1], &outside, 1, 1), -1);
   EXPECT_EQ(decode_rs_8(word.data(), nullptr, 0, 223), -1);
   EXPECT_EQ(word, before);
 }
@@ -167,6 +210,27 @@ TEST(Compat, ThreadsShareOneHandleAndMakeOneForEachPacket) {
   }
   for (auto& thread : threads) EXPECT_TRUE(thread.get());
   free_rs_char(shared);
+}
+
+TEST(Compat, ThreadsShareOneHandleOfBch) {
+  bch_control* const bch = bch_init(13, 4, 0, false);
+  std::vector<std::future<bool>> threads(4);
+  for (size_t thread = 0; thread < threads.size(); ++thread) {
+    threads[thread] = std::async(std::launch::async, [=] {
+      bool is_right = true;
+      for (size_t byte = 0; byte < 400; ++byte) {
+        Bytes word(519);
+        word[byte] = 1U << thread;
+        std::array<unsigned, 4> places{};
+        is_right &=
+            bch_decode(bch, word.data(), 512, &word[512], nullptr, nullptr, places.data()) == 1 &&
+            places[0] == 8 * byte + thread;
+      }
+      return is_right;
+    });
+  }
+  for (auto& thread : threads) EXPECT_TRUE(thread.get());
+  bch_free(bch);
 }
 
 TEST(Compat, BchFindsErrorsInEveryFormAndAccumulatesParity) {

@@ -1,12 +1,31 @@
+# A library that programs link, with libfec's positions in a dialect of core.h.
+function(hyperbms_add_compat name dialect)
+  set(target hyperbms_${name})
+  add_library(${target} SHARED calls.cpp dual_basis.cpp)
+  add_library(hyperbms::${name} ALIAS ${target})
+  target_compile_definitions(${target} PRIVATE HYPERBMS_DIALECT=${dialect})
+  target_link_libraries(${target} PRIVATE hyperbms_settings)
+  target_include_directories(${target} PUBLIC
+    $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
+    $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}/hyperbms-compat>)
+  target_link_options(${target} PRIVATE
+    LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map LINKER:-Bsymbolic)
+  set_target_properties(${target} PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0 EXPORT_NAME ${name})
+endfunction()
+
 # libfec's and Linux's calls need the seam, which libhyperbms does not export, so this has the same
 # objects inside it.
-add_library(hyperbms_compat SHARED bch.cpp family.cpp reed_solomon.cpp)
-add_library(hyperbms::compat ALIAS hyperbms_compat)
+hyperbms_add_compat(compat unknown)
+target_sources(hyperbms_compat PRIVATE bch.cpp bch_values.cpp family.cpp reed_solomon.cpp)
 target_link_libraries(hyperbms_compat PRIVATE hyperbms_internal)
-target_include_directories(hyperbms_compat PUBLIC
-  $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
-  $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}/hyperbms-compat>)
-target_link_options(hyperbms_compat PRIVATE
-  LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map LINKER:-Bsymbolic)
-set_target_properties(hyperbms_compat PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0
-  EXPORT_NAME compat UNITY_BUILD ${HYPERBMS_UNITY})
+set_target_properties(hyperbms_compat PROPERTIES UNITY_BUILD ${HYPERBMS_UNITY})
+set_source_files_properties(calls.cpp dual_basis.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
+# These only pass each call on to that one. They look for it beside themselves, since a program's
+# own search path does not reach what its libraries need.
+foreach(dialect debian karn)
+  hyperbms_add_compat(compat_${dialect} ${dialect})
+  target_link_libraries(hyperbms_compat_${dialect} PRIVATE hyperbms_compat)
+  set_property(TARGET hyperbms_compat_${dialect} PROPERTY BUILD_RPATH_USE_ORIGIN ON)
+  set_property(TARGET hyperbms_compat_${dialect} APPEND PROPERTY INSTALL_RPATH $ORIGIN)
+endforeach()

@@ -1,20 +1,27 @@
 // The calls of Linux's BCH library.
-#include <linux/bch.h>
-
-#include <bit>
-
 #include "base/fail.h"
-#include "compat/family.h"
+#include "compat/bch_values.h"
+#include "compat/binary_field.h"
+#include "compat/core.h"
 
 namespace hyperbms::compat {
 namespace {
 
-constexpr int kMaxLinuxErrors = 64;
 constexpr size_t kMaxParityBytes = 15 * kMaxLinuxErrors / 8;
 
 struct Bch : bch_control {
+  Bch(const DefiningSet& roots, int errors, std::shared_ptr<Family> of, BitOrder bit_order)
+      : bch_control{}, family(std::move(of)), order(bit_order), values(roots, errors) {
+    n = roots.torus().cells(), m = std::bit_width(n), t = errors;
+    ecc_bits = roots.size(), ecc_bytes = (m * t + 7) / 8;
+    prim_poly = family->polynomial();
+    syn = values.data();
+    swap_bits = order == BitOrder::low_first;
+  }
+
   std::shared_ptr<Family> family;
   BitOrder order;
+  LatestValues values;
 
   /// The bytes of the longest message, and those that the parity really takes.
   [[nodiscard]] size_t most_bytes() const { return (n - ecc_bits) / 8; }
@@ -50,40 +57,6 @@ void accumulate(const Bch& bch, const uint8_t* data, size_t bytes, uint8_t* ecc)
   });
 }
 
-/// Linux writes an element by the powers of the root of its polynomial, and a Field may not.
-Element element_of(const Field& field, unsigned value) {
-  Element element = 0;
-  for (; value != 0; value &= value - 1) element ^= field.exp(std::countr_zero(value));
-  return element;
-}
-
-/// Linux's values count a word's powers from its end, and a code's checks from its start.
-Errata solve_values(Coder& coder, std::span<const unsigned> values, int32_t start) {
-  const CodeModel& code = coder.code();
-  const Field& field = code.field();
-  const auto last = static_cast<int64_t>(code.n() - 1);
-  std::array<Element, 2 * kMaxLinuxErrors> elements;
-  std::transform(values.begin(), values.end(), elements.begin(),
-                 [&](unsigned value) { return element_of(field, value); });
-  std::array<Element, kMaxLinuxErrors> syndrome;
-  for (size_t c = 0; c < code.checks().size(); ++c) {
-    const Point exponent = code.checks()[c].exponent;
-    syndrome[c] =
-        field.mul(elements[exponent.j - 1], code.monomial_value(code.cell(last), exponent));
-  }
-  coder.take({syndrome.data(), code.checks().size()});
-  const Errata errata = coder.solve(start);
-  // The checks are only some of the values, and the others must agree with them.
-  for (int64_t exponent = 1; exponent <= std::ssize(values) && errata.count() != kFailed;
-       ++exponent) {
-    Element sum = 0;
-    for (int k = 0; k < errata.count(); ++k)
-      sum ^= field.exp((last - errata.position(k)) * exponent);
-    if (sum != elements[exponent - 1]) errata.fail();
-  }
-  return errata;
-}
-
 [[gnu::noinline]] int list_errors(const Bch& bch, Errata errata, int32_t start, unsigned* errloc) {
   const int count = errata.count();
   for (int k = 0; k < count; ++k) errloc[k] = address_of(errata.position(k) - start, bch.order);
@@ -91,40 +64,33 @@ Errata solve_values(Coder& coder, std::span<const unsigned> values, int32_t star
 }
 
 }  // namespace
-}  // namespace hyperbms::compat
 
-using namespace hyperbms;          // NOLINT(google-build-using-namespace): C names are global
-using namespace hyperbms::compat;  // NOLINT(google-build-using-namespace)
-
-bch_control* bch_init(int m, int t, unsigned int prim_poly, bool swap_bits) try {
+bch_control* core::make_bch(int m, int t, unsigned prim_poly, bool swap_bits) try {
   if (m < 5 || m > 15 || t < 1 || t > kMaxLinuxErrors || m * t >= (1 << m) - 1) return nullptr;
   const unsigned n = (1U << m) - 1;
   Spec roots;
   roots.q = 2, roots.shape = {1, static_cast<int>(n)}, roots.t = t, roots.tau = Point{0, 1};
-  const unsigned parity = DefiningSet(roots).size();
+  const DefiningSet set(roots);
   const BitOrder order = swap_bits ? BitOrder::low_first : BitOrder::high_first;
-  const std::string spec = fmt::format("bch m={} t={} bytes={}{}", m, t, (n - parity) / 8,
+  const std::string spec = fmt::format("bch m={} t={} bytes={}{}", m, t, (n - set.size()) / 8,
                                        prim_poly != 0 ? fmt::format(" poly={}", prim_poly) : "");
-  return new Bch{{static_cast<unsigned>(m), n, static_cast<unsigned>(t), parity,
-                  static_cast<unsigned>(m * t + 7) / 8},
-                 Family::of(spec, order),
-                 order};
+  return new Bch(set, t, Family::of(spec, order), order);
 } catch (...) {
   return nullptr;
 }
 
-void bch_free(bch_control* bch) { delete static_cast<Bch*>(bch); }
+void core::free_bch(bch_control* bch) { delete static_cast<Bch*>(bch); }
 
-void bch_encode(bch_control* bch, const uint8_t* data, unsigned int len, uint8_t* ecc) {
+void core::encode_bch(bch_control* bch, const uint8_t* data, unsigned len, uint8_t* ecc) {
   const Bch& own = *static_cast<Bch*>(bch);
   if (ecc == nullptr) return;
   for (size_t done = 0; done < len; done += own.most_bytes())
     accumulate(own, data + done, std::min(own.most_bytes(), len - done), ecc);
 }
 
-int bch_decode(bch_control* bch, const uint8_t* data, unsigned int len, const uint8_t* recv_ecc,
-               const uint8_t* calc_ecc, const unsigned int* syn, unsigned int* errloc) try {
-  const Bch& own = *static_cast<Bch*>(bch);
+int core::decode_bch(bch_control* bch, const uint8_t* data, unsigned len, const uint8_t* recv_ecc,
+                     const uint8_t* calc_ecc, const unsigned* syn, unsigned* errloc) try {
+  Bch& own = *static_cast<Bch*>(bch);
   if (len > own.most_bytes() ||
       (syn == nullptr && calc_ecc == nullptr && (data == nullptr || recv_ecc == nullptr)))
     return -EINVAL;
@@ -144,8 +110,22 @@ int bch_decode(bch_control* bch, const uint8_t* data, unsigned int len, const ui
     const bool is_suspect = calc_ecc != nullptr
                                 ? coder.screen(nullptr, calc_ecc)
                                 : coder.screen(lengthened(coder, data, len), recv_ecc);
-    return is_suspect ? list_errors(own, coder.solve(start), start, errloc) : 0;
+    if (!is_suspect) {
+      // Linux's leaves the values alone only where it has two parities to compare.
+      if (recv_ecc == nullptr) own.values.clear();
+      return 0;
+    }
+    const Errata errata = coder.solve(start);
+    own.values.take(*own.family, coder, errata);
+    return list_errors(own, errata, start, errloc);
   });
 } catch (const std::bad_alloc&) {
   return -ENOMEM;
 }
+
+void core::compute_even_values(const bch_control* bch, unsigned* syn) {
+  for (size_t k = 0; k < bch->t; ++k)
+    syn[2 * k + 1] = product_modulo(bch->prim_poly, syn[k], syn[k]);
+}
+
+}  // namespace hyperbms::compat

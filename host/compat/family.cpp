@@ -5,6 +5,7 @@
 #include <thread>
 
 #include "api/backends.h"
+#include "compat/binary_field.h"
 
 namespace hyperbms::compat {
 namespace {
@@ -75,6 +76,11 @@ void Coder::take(std::span<const Element> syndrome) {
   bits_->pack(syndrome, suspects_.syndromes.data);
 }
 
+void Coder::give(std::span<Element> syndrome) {
+  if (!bits_) bits_.emplace(code_);
+  bits_->unpack(suspects_.syndromes.data, suspects_.syndromes.step, syndrome);
+}
+
 Errata Coder::solve(int32_t start, Erasures erasures) {
   const Extent extent{start};
   engine_.solver->solve({suspects_.syndromes, 1, erasures, start > 0 ? &extent : nullptr},
@@ -109,6 +115,12 @@ std::shared_ptr<Family> Family::of(const std::string& spec, BitOrder order) {
 Family::Family(const std::string& spec, BitOrder order) : spec_(parse_spec(spec)), order_(order) {
   // This throws for a polynomial that is not primitive.
   const Field field(*splitting_field(spec_.q, spec_.shape), spec_.poly);
+  polynomial_ = field.polynomial();
+  if (spec_.q != 2) return;
+  powers_.resize(field.size());
+  unsigned power = 1;
+  for (int k = 0; k < field.units(); ++k, power = product_modulo(polynomial_, power, 2))
+    powers_[k] = power;
 }
 
 Family::Seat& Family::take_other_seat() {

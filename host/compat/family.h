@@ -34,6 +34,8 @@ class Coder {
   }
   /// Takes a syndrome as a value for each check.
   void take(std::span<const Element> syndrome);
+  /// Gives the syndrome of a suspect in that form.
+  void give(std::span<Element> syndrome);
   /// Solves the syndrome that was taken last, for a word that lacks its first `start` symbols.
   Errata solve(int32_t start, Erasures erasures = {});
 
@@ -60,6 +62,11 @@ class Family {
   static std::shared_ptr<Family> of(const std::string& spec, BitOrder order = BitOrder::high_first);
 
   Family(const std::string& spec, BitOrder order);
+
+  [[nodiscard]] unsigned polynomial() const { return polynomial_; }
+  /// For a binary code, each power of the root of that polynomial as Linux writes it, and then
+  /// zero.
+  [[nodiscard]] std::span<const Element> powers() const { return powers_; }
 
   /// Calls `work(coder)` with one that no other thread has, and whose messages have k symbols or
   /// more.
@@ -99,6 +106,8 @@ class Family {
 
   Spec spec_;
   BitOrder order_;
+  unsigned polynomial_;
+  std::vector<Element> powers_;
   std::array<Seat, 256> seats_;
 };
 

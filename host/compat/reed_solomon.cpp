@@ -1,17 +1,16 @@
 // libfec's calls. Its arrays have a symbol in each entry, so only a word of bytes at a length that
 // has tables of its own is decoded where it lies, and any other as a packed copy.
-#include <fec.h>
-
+#include <cstdio>
 #include <numeric>
 
 #include "base/fail.h"
+#include "compat/core.h"
 #include "compat/family.h"
 
 namespace hyperbms::compat {
 namespace {
 
-/// Which positions a caller gives and gets; fec.h explains the two.
-enum class Dialect { debian, original };
+using core::Basis, core::Dialect;
 
 struct ReedSolomon {
   Family* family;  // null if there is no parity
@@ -21,29 +20,16 @@ struct ReedSolomon {
   [[nodiscard]] size_t k() const { return units - roots - pad; }
 };
 
-void* make_handle(int bits, int most_bits, int polynomial, int first, int prim, int roots,
-                  int pad) noexcept try {
-  if (bits < 2 || bits > most_bits) return nullptr;
-  const int units = (1 << bits) - 1;
-  if (first < 0 || first > units || prim <= 0 || prim > units || std::gcd(prim, units) != 1 ||
-      roots < 0 || pad < 0 || pad >= units - roots)
-    return nullptr;
-  const auto family = roots == 0
-                          ? nullptr
-                          : Family::of(fmt::format("rs n={} k={} m={} poly={} first={} prim={}",
-                                                   units, units - roots, bits,
-                                                   (polynomial & units) + units + 1, first, prim));
-  return new ReedSolomon{family.get(), units, prim, roots, pad, family};
-} catch (...) {
-  return nullptr;
-}
-
 template <bool kIsDual>
 ReedSolomon ccsds(int pad) {
   static Family* const family = new Family(
       std::string("rs n=255 k=223 poly=0x187 first=112 prim=11") + (kIsDual ? " basis=dual" : ""),
       BitOrder::high_first);
   return {family, 255, 11, 32, pad};
+}
+
+ReedSolomon ccsds(Basis basis, int pad) {
+  return basis == Basis::dual ? ccsds<true>(pad) : ccsds<false>(pad);
 }
 
 /// Packs some symbols as the last of an item of `length`.
@@ -103,7 +89,7 @@ template <class Unit>
 [[gnu::noinline]] int correct(const ReedSolomon& rs, Coder& coder, Unit* data, int* positions,
                               int erasures, Dialect dialect) {
   const auto start = static_cast<int>(coder.code().k() - rs.k());
-  const int origin = dialect == Dialect::original ? rs.pad : 0;
+  const int origin = dialect == Dialect::karn ? rs.pad : 0;
   if (erasures > rs.roots || (erasures > 0 && positions == nullptr)) return -1;
   std::array<int32_t, 2 * kMaxErrors + 2> list;
   int32_t* end = &list[1];
@@ -121,17 +107,34 @@ template <class Unit>
   for (int k = 0; k < count; ++k)
     data[errata.position(k) - start] ^= static_cast<Unit>(errata.change(k));
   if (count == kFailed || positions == nullptr) return count;
-  if (dialect == Dialect::original) count = errata.errors();
+  if (dialect == Dialect::karn) count = errata.errors();
   for (int k = 0; k < count; ++k) positions[k] = errata.position(k) - start + origin;
-  for (int k = 1; dialect == Dialect::original && k <= list[0]; ++k)
+  for (int k = 1; dialect == Dialect::karn && k <= list[0]; ++k)
     positions[count++] = list[k] - start + origin;
   sort_as_found(rs, {positions, static_cast<size_t>(count)}, origin);
   return count;
 }
 
+/// Either guess would have some programs repair the wrong symbols, and report success.
+[[gnu::cold]] int refuse_positions() {
+  static std::atomic<bool> has_said = false;
+  if (!has_said.exchange(true)) {
+    std::fputs(
+        "libhyperbms_compat: decoding with padding and eras_pos fails, since the two libfecs count "
+        "positions differently. Link one of these instead:\n"
+        "  libhyperbms_compat_debian  counts from the first stored symbol, as Debian's libfec "
+        "does\n"
+        "  libhyperbms_compat_karn    counts from the first symbol of the padding, as Karn's "
+        "does\n",
+        stderr);
+  }
+  return -1;
+}
+
 template <class Unit>
 int decode(const ReedSolomon& rs, Unit* data, int* positions, int erasures,
            Dialect dialect) noexcept try {
+  if (positions != nullptr && rs.pad > 0 && dialect == Dialect::unknown) return refuse_positions();
   if (rs.roots == 0) return 0;
   return rs.family->with_coder(rs.k(), [&](Coder& coder) {
     const CodeModel& code = coder.code();
@@ -146,57 +149,48 @@ int decode(const ReedSolomon& rs, Unit* data, int* positions, int erasures,
 
 bool is_ccsds_pad(int pad) { return pad >= 0 && pad < 223; }
 
-template <bool kIsDual>
-int decode_ccsds(unsigned char* data, int* positions, int erasures, int pad, Dialect dialect) {
-  return is_ccsds_pad(pad) ? decode(ccsds<kIsDual>(pad), data, positions, erasures, dialect) : -1;
-}
-
 const ReedSolomon& code_of(void* handle) { return *static_cast<const ReedSolomon*>(handle); }
 
 }  // namespace
-}  // namespace hyperbms::compat
 
-using namespace hyperbms::compat;  // NOLINT(google-build-using-namespace): C names are global
-
-void* init_rs_char(int symsize, int gfpoly, int fcr, int prim, int nroots, int pad) {
-  return make_handle(symsize, 8, gfpoly, fcr, prim, nroots, pad);
+void* core::make_rs(int bits, int most_bits, int polynomial, int first, int prim, int roots,
+                    int pad) try {
+  if (bits < 2 || bits > most_bits) return nullptr;
+  const int units = (1 << bits) - 1;
+  if (first < 0 || first > units || prim <= 0 || prim > units || std::gcd(prim, units) != 1 ||
+      roots < 0 || pad < 0 || pad >= units - roots)
+    return nullptr;
+  const auto family = roots == 0
+                          ? nullptr
+                          : Family::of(fmt::format("rs n={} k={} m={} poly={} first={} prim={}",
+                                                   units, units - roots, bits,
+                                                   (polynomial & units) + units + 1, first, prim));
+  return new ReedSolomon{family.get(), units, prim, roots, pad, family};
+} catch (...) {
+  return nullptr;
 }
-void* init_rs_int(int symsize, int gfpoly, int fcr, int prim, int nroots, int pad) {
-  return make_handle(symsize, 16, gfpoly, fcr, prim, nroots, pad);
-}
-void free_rs_char(void* rs) { delete static_cast<ReedSolomon*>(rs); }
-void free_rs_int(void* rs) { free_rs_char(rs); }
 
-void encode_rs_char(void* rs, unsigned char* data, unsigned char* parity) {
+void core::free_rs(void* rs) { delete static_cast<ReedSolomon*>(rs); }
+
+void core::encode_rs(void* rs, const uint8_t* data, uint8_t* parity) {
   encode(code_of(rs), data, parity);
 }
-void encode_rs_int(void* rs, void* data, void* parity) {
-  encode(code_of(rs), static_cast<unsigned*>(data), static_cast<unsigned*>(parity));
+void core::encode_rs(void* rs, const unsigned* data, unsigned* parity) {
+  encode(code_of(rs), data, parity);
 }
-void encode_rs_8(unsigned char* data, unsigned char* parity, int pad) {
-  if (is_ccsds_pad(pad)) encode(ccsds<false>(pad), data, parity);
+int core::decode_rs(void* rs, uint8_t* data, int* positions, int erasures, Dialect dialect) {
+  return decode(code_of(rs), data, positions, erasures, dialect);
 }
-void encode_rs_ccsds(unsigned char* data, unsigned char* parity, int pad) {
-  if (is_ccsds_pad(pad)) encode(ccsds<true>(pad), data, parity);
+int core::decode_rs(void* rs, unsigned* data, int* positions, int erasures, Dialect dialect) {
+  return decode(code_of(rs), data, positions, erasures, dialect);
 }
 
-#define HYPERBMS_DECODERS(prefix, dialect)                                                \
-  int prefix##_rs_char(void* rs, unsigned char* data, int* eras_pos, int no_eras) {       \
-    return decode(code_of(rs), data, eras_pos, no_eras, dialect);                         \
-  }                                                                                       \
-  int prefix##_rs_int(void* rs, void* data, int* eras_pos, int no_eras) {                 \
-    return decode(code_of(rs), static_cast<unsigned*>(data), eras_pos, no_eras, dialect); \
-  }                                                                                       \
-  int prefix##_rs_8(unsigned char* data, int* eras_pos, int no_eras, int pad) {           \
-    return decode_ccsds<false>(data, eras_pos, no_eras, pad, dialect);                    \
-  }                                                                                       \
-  int prefix##_rs_ccsds(unsigned char* data, int* eras_pos, int no_eras, int pad) {       \
-    return decode_ccsds<true>(data, eras_pos, no_eras, pad, dialect);                     \
-  }
-
-extern "C" {
-#pragma GCC visibility push(default)
-HYPERBMS_DECODERS(decode, Dialect::debian)
-HYPERBMS_DECODERS(hyperbms_original_decode, Dialect::original)
-#pragma GCC visibility pop
+void core::encode_ccsds(Basis basis, const uint8_t* data, uint8_t* parity, int pad) {
+  if (is_ccsds_pad(pad)) encode(ccsds(basis, pad), data, parity);
 }
+int core::decode_ccsds(Basis basis, uint8_t* data, int* positions, int erasures, int pad,
+                       Dialect dialect) {
+  return is_ccsds_pad(pad) ? decode(ccsds(basis, pad), data, positions, erasures, dialect) : -1;
+}
+
+}  // namespace hyperbms::compat

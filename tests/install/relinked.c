@@ -1,6 +1,8 @@
-/* A program for libfec and for Linux's BCH, which knows nothing of hyperbms. */
+/* A program for libfec and for Linux's BCH, which knows nothing of hyperbms. It prints the position
+ * that it gets for a damaged byte. */
 #include <fec.h>
 #include <linux/bch.h>
+#include <stdio.h>
 
 int main(void) {
   unsigned char word[120] = "a packet", ecc[7] = {0};
@@ -12,7 +14,7 @@ int main(void) {
   bch_encode(bch, word, sizeof word, ecc);
   word[5] ^= 4;
   if (bch_decode(bch, word, sizeof word, ecc, NULL, NULL, places) != 1 || places[0] != 42) return 1;
-  if (decode_rs_char(rs, word, positions, 0) != 1 || positions[0] != POSITION) return 1;
+  printf("%d\n", decode_rs_char(rs, word, positions, 0) == 1 ? positions[0] : -1);
   free_rs_char(rs);
   bch_free(bch);
   return 0;

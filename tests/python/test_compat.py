@@ -12,8 +12,17 @@ import pytest
 PROGRAM = Path(os.environ.get("HYPERBMS_PROGRAM", Path(__file__).parents[2] / "build" / "hyperbms"))
 
 
+NUMBERS = ("m", "n", "t", "ecc_bits", "ecc_bytes", "prim_poly")
+
+
 class Control(ctypes.Structure):
-    _fields_ = [(name, ctypes.c_uint) for name in ("m", "n", "t", "ecc_bits", "ecc_bytes")]
+    """As bchlib's own header lays it out."""
+
+    _fields_ = [
+        *((name, ctypes.c_uint) for name in NUMBERS),
+        ("tables", ctypes.c_void_p * 6),
+        ("syn", ctypes.POINTER(ctypes.c_uint)),
+    ]
 
 
 @pytest.fixture(scope="module")
@@ -40,7 +49,7 @@ def ours():
 def test_all_that_a_caller_sees_is_the_same(ours, m, t, poly, swap):
     peer = bchlib.BCH(t, prim_poly=poly, m=m, swap_bits=swap)
     bch = ours.bch_init(m, t, poly, swap)
-    for field, _ in Control._fields_:
+    for field in NUMBERS:
         assert getattr(bch.contents, field) == getattr(peer, field)
     chance = random.Random(m)
     most = (peer.n - peer.ecc_bits) // 8
@@ -56,6 +65,9 @@ def test_all_that_a_caller_sees_is_the_same(ours, m, t, poly, swap):
         values = values and (ctypes.c_uint * (2 * t))(*values)
         count = ours.bch_decode(bch, data, length, received, computed, values, places)
         return sorted(places[:count]) if count >= 0 else count
+
+    def latest_values():
+        return tuple(bch.contents.syn[: 2 * t])
 
     long = chance.randbytes(3 * most + 1)
     assert encode(long) == peer.encode(long)
@@ -76,9 +88,22 @@ def test_all_that_a_caller_sees_is_the_same(ours, m, t, poly, swap):
         computed = encode(data)
         added = bytes(a ^ b for a, b in zip(computed, received, strict=True))
         assert decode(length, data, received) == errors
+        assert latest_values() == peer.syn
         assert decode(length, received=received, computed=computed) == errors
         assert decode(length, computed=added) == errors
-        assert decode(length, values=peer.syn if errors else [0] * (2 * t)) == errors
+        assert peer.decode(data, calc_ecc=added) == len(errors)
+        assert latest_values() == peer.syn
+        assert decode(length, values=peer.syn) == errors
+        values = (ctypes.c_uint * (2 * t))(*peer.syn)
+        values[1::2] = [1] * t
+        ours.bch_compute_even_syndromes(bch, values)
+        assert tuple(values) == peer.syn
+    # A word that is past repair has values too.
+    for _ in range(20):
+        data, received = chance.randbytes(most), peer.encode(chance.randbytes(most))
+        peer.decode(data, received)
+        decode(most, data, received)
+        assert latest_values() == peer.syn
     assert decode(most + 1, long, long) == -errno.EINVAL
     ours.bch_free(bch)
 

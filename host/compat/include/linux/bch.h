@@ -14,13 +14,21 @@ extern "C" {
 #endif
 #pragma GCC visibility push(default)
 
-/* What a handle shows of itself. Only bch_init can make one. */
+/* What a handle shows of itself. Only bch_init and init_bch can make one. Its members lie as in
+ * the headers of Linux, U-Boot and python-bchlib, so a program may keep its own. */
 struct bch_control {
   unsigned int m;         /* the field is GF(2^m) */
   unsigned int n;         /* the most bits in a word, 2^m - 1 */
   unsigned int t;         /* the errors that it corrects */
   unsigned int ecc_bits;  /* the bits of the parity, at most m t */
   unsigned int ecc_bytes; /* the bytes that hold m t bits */
+  unsigned int prim_poly; /* the polynomial of the field */
+  void* unused[6];
+  /* The 2t values of the last word that bch_decode found not to be clean. While threads share the
+   * handle, they are a mixture. */
+  unsigned int* syn;
+  void* also_unused[6];
+  bool swap_bits;
 };
 
 /* Gives a handle for m from 5 to 15 and t from 1 to 64, or NULL if the arguments name no code. A
@@ -39,6 +47,16 @@ void bch_encode(struct bch_control* bch, const uint8_t* data, unsigned int len, 
  * An entry e of `errloc` is the bit e % 8 of the byte e / 8, where the parity follows the message.
  */
 int bch_decode(struct bch_control* bch, const uint8_t* data, unsigned int len,
+               const uint8_t* recv_ecc, const uint8_t* calc_ecc, const unsigned int* syn,
+               unsigned int* errloc);
+/* Fills in a word's values at a^2, a^4, ... a^2t from those at the odd powers. */
+void bch_compute_even_syndromes(struct bch_control* bch, unsigned int* syn);
+
+/* The same calls as U-Boot and older kernels name them. They swap no bits. */
+struct bch_control* init_bch(int m, int t, unsigned int prim_poly);
+void free_bch(struct bch_control* bch);
+void encode_bch(struct bch_control* bch, const uint8_t* data, unsigned int len, uint8_t* ecc);
+int decode_bch(struct bch_control* bch, const uint8_t* data, unsigned int len,
                const uint8_t* recv_ecc, const uint8_t* calc_ecc, const unsigned int* syn,
                unsigned int* errloc);
 
