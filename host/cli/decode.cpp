@@ -32,7 +32,8 @@ class Decode {
         "Refuse words with more errors than this (default: t, and with soft values none)");
     app.add_flag("--blank", request_.settings.recognize_blank,
                  "Restore erased flash pages to all ones");
-    add_ragged_option(app, request_.is_ragged)->excludes(key, "--erasures", "--blank");
+    add_ragged_option(app, request_.is_ragged)
+        ->excludes(key, "--erasures", "--blank");
     add_stream_options(app);
     add_soft_options(app, soft_);
     app.add_flag("--best-effort", request_.settings.best_effort,
@@ -86,10 +87,10 @@ class Decode {
   }
 
   void require_distinct_files() const {
-    if (!request_.report.empty() && is_same_file(request_.report, request_.out))
-      fail(Status::invalid_argument, "--report would overwrite {}", request_.out);
     if (request_.report == "-" && request_.out == "-")
       fail(Status::invalid_argument, "--report and OUT cannot both be standard output");
+    if (is_same_output(request_.report, request_.out))
+      fail(Status::invalid_argument, "--report would overwrite {}", request_.out);
     if (request_.masks == "-" && request_.in == "-")
       fail(Status::invalid_argument, "--erasures and IN cannot both be standard input");
     if (request_.key == "-" && request_.masks == "-")

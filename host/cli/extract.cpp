@@ -7,6 +7,8 @@
 #include "cli/commands.h"
 #include "cli/progress.h"
 #include "tools/extract/extractor.h"
+#include "tools/io/containers.h"
+#include "tools/io/storage.h"
 
 namespace hyperbms::cli {
 namespace {
@@ -96,25 +98,22 @@ class Extract {
       if (step == "extracting") return progress.show(reads.first());
       progress.show(share == 0 ? "reading pages" : fmt::format("searching: {:.0f}%", 100 * share));
     };
-    const Extraction chip = flash::extract(reads.sources(), image, options);
+    Extraction chip = flash::extract(reads.sources(), image, options);
     progress.clear();
+    if (!chip.found()) chip.report += container_note(reads.first()), map.reset();
+    if (map) map->print(draw_wear(chip)), map->seal();
+    if (json) write_json(chip, *json), json->seal();
+    if (chip.found()) image.seal();
+    if (map) map->commit(Lacks::nothing);
+    if (json) json->commit(Lacks::nothing);
     if (chip.found()) commit(image, flash::lacks_of(chip));
     fmt::print(stderr, "{}{}", chip.report, chip.found() ? "" : "Nothing was written.\n");
-    if (map && chip.found()) map->print(draw_wear(chip)), map->commit(Lacks::nothing);
-    if (json) write_json(chip, *json), json->commit(Lacks::nothing);
     return chip.is_whole() ? kSuccess : kUncorrected;
   }
 
  private:
   void require_distinct_outputs() const {
-    const auto are_same = [](const std::string& first, const std::string& second) {
-      namespace fs = std::filesystem;
-      std::error_code ignored;
-      return !first.empty() && !second.empty() && !fs::is_character_file(first, ignored) &&
-             fs::weakly_canonical(fs::absolute(first), ignored) ==
-                 fs::weakly_canonical(fs::absolute(second), ignored);
-    };
-    if (are_same(out_, map_) || are_same(out_, json_) || are_same(map_, json_))
+    if (is_same_output(out_, map_) || is_same_output(out_, json_) || is_same_output(map_, json_))
       fail(Status::invalid_argument, "OUT, --map and --json must each have a file of their own");
   }
 

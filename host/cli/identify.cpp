@@ -5,6 +5,8 @@
 #include "cli/frame_info.h"
 #include "cli/progress.h"
 #include "tools/identify/identify.h"
+#include "tools/io/containers.h"
+#include "tools/io/storage.h"
 
 namespace hyperbms::cli {
 namespace {
@@ -65,28 +67,31 @@ class Identify {
 
   [[nodiscard]] int run() const {
     InputFile input(in_);
+    refuse_container(input, in_);
     if (page_ != 0 && input.size().value_or(0) % page_ != 0) {
       fmt::print(stderr, "warning: {} does not hold whole pages of {} bytes\n", input.name(),
                  page_);
     }
-    if (key_ == "-") fail(Status::invalid_argument, "--save-key needs a file");
+    if (is_same_output(key_, "-"))
+      fail(Status::invalid_argument, "--save-key needs a file other than standard output");
     std::optional<OutputFile> key;
     if (!key_.empty()) key.emplace(key_, Origin{&input, {{in_, "the dump"}}});
     Progress progress;
-    const flash::Finding found = flash::identify(input, page_, key.has_value(), [&](double share) {
+    flash::Finding found = flash::identify(input, page_, key.has_value(), [&](double share) {
       progress.show(share == 0 ? "reading pages" : fmt::format("searching: {:.0f}%", 100 * share));
     });
     progress.clear();
-    if (key && found.scrambling.period > 0) {
-      key->write(found.scrambling.key);
-      key->commit(Lacks::nothing);
-    }
+    if (found.scrambling.period == 0) key.reset();
+    if (key) key->write(found.scrambling.key), key->seal();
+    if (!found.counts.found()) found.counts.report += container_note(input);
     if (json_) print(found_as_json(found));
     if (!found.counts.found()) {
       fmt::print(stderr, "{}", found.counts.report);
       return kUncorrected;
     }
     if (!json_) print(found_as_text(found, key_));
+    finish_printing();
+    if (key) key->commit(Lacks::nothing);
     return kSuccess;
   }
 

@@ -5,6 +5,7 @@
 #include "base/escape.h"
 #include "cli/commands.h"
 #include "cli/progress.h"
+#include "tools/io/containers.h"
 
 namespace hyperbms::cli {
 namespace {
@@ -82,7 +83,13 @@ archive::Findings restore(decltype(archive::recover)& operation, InputFile& inpu
   Stopwatch stopwatch;
   stopwatch.time([&] {
     Progress progress;
-    found = operation(input, sink, [&] { progress.show(input); });
+    try {
+      found = operation(input, sink, [&] { progress.show(input); });
+    } catch (const Error& error) {
+      progress.clear();
+      if (error.status() == Status::invalid_data) fmt::print(stderr, "{}", container_note(input));
+      throw;
+    }
   });
   describe_damage(found, input);
   fmt::print(stderr, "{} bytes, {}; {} of {} sectors damaged; {}{}\n", found.bytes,

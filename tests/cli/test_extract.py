@@ -108,6 +108,42 @@ def test_no_output_destroys_a_read(run):
     assert (Path("dump").read_bytes(), Path("dump.old").read_bytes()) == (IMAGE, dump)
 
 
+def test_side_outputs_replace_neither_the_image_nor_what_is_kept(run):
+    dump = make_dump(run)
+    Path("link").symlink_to("image")
+    Path("here").symlink_to(".")
+    Path("old").write_text("old")
+    for flag in ["--json", "--map"]:
+        for paths in ["link dump image", "here/image dump link", "/dev/stdout dump -"]:
+            assert "of their own" in run("extract", flag, *paths.split(), status=2).stderr
+        assert "No space" in run("extract", flag, "/dev/full", "dump", "old", status=2).stderr
+    run("extract", "--map", "old", "--json", "/dev/full", "dump", "image", status=2)
+    assert Path("old").read_text() == "old"
+    assert not Path("image").exists()
+    done = run("extract", "--json", "dump.old", "--map", "dump.old.1", "dump", "dump")
+    assert "kept in dump.old.2" in done.stderr
+    assert Path("dump.old.2").read_bytes() == dump
+    assert json.loads(Path("dump.old").read_text())["is_whole"]
+
+
+@pytest.mark.parametrize("private", ["dump", "again", "key"])
+def test_no_output_is_more_readable_than_any_input(run, private):
+    Path("again").write_bytes(make_dump(run))
+    Path("key").write_bytes(b"\1")
+    for name in ["dump", "again", "key"]:
+        Path(name).chmod(0o600 if name == private else 0o644)
+    flags = ["--also", "again", "--key", "key", "--map", "map", "--json", "json"]
+    run("extract", *OMAP, *flags, "dump", "image", umask=0o022)
+    assert {Path(name).stat().st_mode & 0o777 for name in ["image", "map", "json"]} == {0o600}
+
+
+def test_the_map_is_xml_whatever_spaces_the_code_has(run):
+    make_dump(run)
+    code = json.loads(run("info", *OMAP, "--json").stdout)["spec"]
+    run("extract", *OMAP, "--code", code.replace(" ", "\v\f", 1), "--map", "map", "dump", "image")
+    assert code.split() in [text.split() for text in ElementTree.parse("map").getroot().itertext()]
+
+
 def test_the_summary_is_as_shown_and_progress_comes_before_it(program):
     shown = re.search(r"^```\n(16 .*?)^```", (ROOT / "docs/extract.md").read_text(), re.M | re.S)
     ours, theirs = pty.openpty()

@@ -3,6 +3,7 @@
 import os
 import select
 import subprocess
+import time
 from pathlib import Path
 
 import pytest
@@ -58,3 +59,21 @@ def test_items_do_not_wait_for_a_full_chunk(program, arguments, turns):
 def test_a_shared_mask_serves_words_that_come_one_by_one(program):
     Path("mask").write_bytes(b"\1\1\0\0")
     converse(program, ["decode", *WORDS, "--erasures", "mask"], [(b"\5\6\0\0", bytes(4))] * 3)
+
+
+def test_pipes_that_do_not_block_are_waited_for(program):
+    (theirs_in, ours_in), (ours_out, theirs_out) = os.pipe(), os.pipe()
+    os.set_blocking(theirs_in, False)
+    os.set_blocking(theirs_out, False)
+    command = [program, "encode", "--code", "rs n=255 k=3", "-", "-"]
+    with subprocess.Popen(command, stdin=theirs_in, stdout=theirs_out) as process:
+        os.close(theirs_in)
+        os.close(theirs_out)
+        # First its input is empty, and then its output is full.
+        time.sleep(0.3)
+        os.write(ours_in, bytes(3000))
+        os.close(ours_in)
+        time.sleep(0.3)
+        with open(ours_out, "rb") as output:
+            assert output.read() == bytes(255_000)
+    assert process.returncode == 0

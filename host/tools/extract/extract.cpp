@@ -1,5 +1,6 @@
 #include "base/fail.h"
 #include "tools/extract/extractor.h"
+#include "tools/io/containers.h"
 
 namespace hyperbms {
 
@@ -8,6 +9,7 @@ flash::ReadFiles::ReadFiles(std::span<const std::string> paths) {
     fail(Status::invalid_argument, "only one of the reads can be standard input");
   for (const std::string& path : paths) {
     sources_.push_back(&files_.emplace_back(path));
+    refuse_container(files_.back(), path);
     if (origin_.file != nullptr) origin_.asides.push_back({path, "another read of the chip"});
     origin_.file = &files_.front();
   }
@@ -31,6 +33,7 @@ Extraction extract_file(const std::vector<std::filesystem::path>& reads,
   OutputFile output(image, files.origin());
   Extraction chip = flash::extract(files.sources(), output, options);
   if (chip.found()) output.commit(flash::lacks_of(chip));
+  if (!chip.found()) chip.report += container_note(files.first());
   return chip;
 }
 

@@ -7,6 +7,7 @@
 #include <bit>
 #include <map>
 
+#include "base/escape.h"
 #include "hyperbms/extract.hpp"
 
 namespace hyperbms {
@@ -66,8 +67,15 @@ class WearMap {
   void text(double x, double y, std::string_view anchor, std::string_view style,
             std::string_view words) {
     body_ += fmt::format("<text x='{:.1f}' y='{:.1f}' text-anchor='{}' {}>", x, y, anchor, style);
-    for (const char letter : words)
-      body_ += letter == '<' ? "&lt;" : letter == '&' ? "&amp;" : std::string(1, letter);
+    std::string line(words);
+    std::ranges::replace_if(
+        line, [](char letter) { return letter >= '\t' && letter <= '\r'; }, ' ');
+    // XML has no way to write a control character, or a byte that is not UTF-8.
+    for (const char letter : escaped(line)) {
+      body_ += std::string_view("<>&").find(letter) != std::string_view::npos
+                   ? fmt::format("&#{:d};", letter)
+                   : std::string(1, letter);
+    }
     body_ += "</text>\n";
   }
   [[nodiscard]] double x_of(uint64_t block) const {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <poll.h>
+
 #include <cerrno>
 #include <cstring>
 
@@ -25,6 +27,13 @@ template <class... Args>
   const int number = errno;
   throw FileError(number, escaped(fmt::format(format, std::forward<Args>(args)...)) + ": " +
                               std::strerror(number));
+}
+
+/// Whether the read or write that has just failed should be tried again. A descriptor that its
+/// owner made non-blocking is first waited for, until it has one of poll's `events`.
+inline bool waits_to_retry(int descriptor, short events) {
+  pollfd wanted{descriptor, events, 0};
+  return (errno == EAGAIN && poll(&wanted, 1, -1) > 0) || errno == EINTR;
 }
 
 }  // namespace hyperbms

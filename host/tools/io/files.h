@@ -22,6 +22,11 @@ class InputFile final : public Source {
   void read_around_errors() { reads_around_errors_ = true; }
   [[nodiscard]] uint64_t unreadable_bytes() const { return unreadable_bytes_; }
 
+  /// The next `count` bytes or all that remain, without using them up. Valid until the next call.
+  std::string_view peek(size_t count);
+  /// Whether these bytes come next. It waits for none after the first that differs.
+  bool goes_on_with(std::string_view bytes);
+
   size_t read(std::span<uint8_t> buffer) override;
   size_t read_some(std::span<uint8_t> buffer) override;
   bool is_ready_by(std::chrono::steady_clock::time_point deadline) override;
@@ -44,6 +49,7 @@ class InputFile final : public Source {
   uint64_t offset_ = 0;
   bool ended_ = false;
   std::string head_;
+  std::string ahead_;  // what was peeked at; a file that has a size still gives it by itself
   bool reads_around_errors_ = false;
   uint64_t unreadable_bytes_ = 0;
 };
@@ -76,7 +82,7 @@ enum class Lacks {
 ///
 /// A regular file takes its name only at `commit`, so a run that fails or is killed leaves what was
 /// there before, and a file can be both input and output. Pipes and devices are written directly.
-/// It is no more readable than its origin.
+/// It is no more readable than any file of its origin.
 class OutputFile final : public Sink {
  public:
   explicit OutputFile(const std::string& path, const Origin& origin = {});
@@ -88,15 +94,18 @@ class OutputFile final : public Sink {
   void write(std::span<const uint8_t> bytes) override;
   /// Whether `commit` will take the origin's name, or that of another link to it.
   [[nodiscard]] bool replaces_origin() const { return replaces_origin_; }
-  /// Waits until the medium has every byte, and gives a file its name. Returns the name under which
-  /// the old contents are kept, if they had to be.
+  /// Waits until the medium has every byte, after which none can be written. A run with several
+  /// outputs seals them all before it commits any, and commits last the one that may keep old
+  /// contents, so that those take a name that is still free.
+  void seal();
+  /// Seals the output, and gives a file its name. Returns the name under which the old contents are
+  /// kept, if they had to be.
   std::filesystem::path commit(Lacks lacks);
 
  private:
   void open_directly(const std::string& path, bool is_regular, const Origin& origin);
   void open_replacement(const std::string& path, const Origin& origin);
   void require_text(std::span<const uint8_t> bytes);
-  void flush_and_close();
   std::filesystem::path keep_old();
   void copy_over_target();
   void flush_folder() const;

@@ -23,7 +23,7 @@ bool is_media_error(int error) {
 ssize_t read_uninterrupted(int descriptor, std::span<uint8_t> buffer) {
   for (;;) {
     const ssize_t count = read(descriptor, buffer.data(), buffer.size());
-    if (count >= 0 || errno != EINTR) return count;
+    if (count >= 0 || !waits_to_retry(descriptor, POLLIN)) return count;
   }
 }
 
@@ -42,6 +42,30 @@ InputFile::InputFile(const std::string& path)
 
 InputFile::~InputFile() { close(descriptor_); }
 
+std::string_view InputFile::peek(size_t count) {
+  if (size_) ahead_.clear();
+  while (ahead_.size() < count && !ended_) {
+    std::vector<uint8_t> more(count - ahead_.size());
+    const ssize_t bytes =
+        size_ ? pread(descriptor_, more.data(), more.size(),
+                      lseek(descriptor_, 0, SEEK_CUR) + static_cast<off_t>(ahead_.size()))
+              : read_uninterrupted(descriptor_, more);
+    if (bytes < 0) fail_with_errno("cannot read {} at offset {}", name_, offset_ + ahead_.size());
+    if (bytes == 0) break;
+    ahead_.append(more.begin(), more.begin() + bytes);
+  }
+  // A terminal says only once that it has ended.
+  if (!size_ && count > 0 && ahead_.empty()) ended_ = true;
+  return std::string_view(ahead_).substr(0, count);
+}
+
+bool InputFile::goes_on_with(std::string_view bytes) {
+  for (size_t count = 1; count <= bytes.size(); ++count) {
+    if (peek(count) != bytes.substr(0, count)) return false;
+  }
+  return true;
+}
+
 size_t InputFile::read(std::span<uint8_t> buffer) {
   size_t filled = 0;
   while (filled < buffer.size() && !ended_) filled += read_some(buffer.subspan(filled));
@@ -51,7 +75,14 @@ size_t InputFile::read(std::span<uint8_t> buffer) {
 size_t InputFile::read_some(std::span<uint8_t> buffer) {
   constexpr size_t kHeadBytes = 512;
   if (ended_) return 0;
-  ssize_t count = read_uninterrupted(descriptor_, buffer);
+  ssize_t count = 0;
+  if (size_ || ahead_.empty()) {
+    count = read_uninterrupted(descriptor_, buffer);
+  } else {
+    count =
+        static_cast<ssize_t>(ahead_.copy(reinterpret_cast<char*>(buffer.data()), buffer.size()));
+    ahead_.erase(0, count);
+  }
   if (count < 0 && reads_around_errors_ && size_ && is_media_error(errno))
     count = retry_by_sector(buffer);
   if (count < 0) fail_with_errno("cannot read {} at offset {}", name_, offset_);
@@ -92,7 +123,7 @@ ssize_t InputFile::retry_by_sector(std::span<uint8_t> buffer) {
 }
 
 bool InputFile::is_ready_by(std::chrono::steady_clock::time_point deadline) {
-  if (size_ || ended_) return true;
+  if (size_ || ended_ || !ahead_.empty()) return true;
   const auto left =
       std::chrono::ceil<std::chrono::milliseconds>(deadline - std::chrono::steady_clock::now());
   pollfd wanted{descriptor_, POLLIN, 0};

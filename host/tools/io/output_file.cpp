@@ -17,15 +17,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// The file that a write to `path` reaches, so that replacing it keeps a link a link.
-fs::path follow_links(fs::path path) {
-  std::error_code error;
-  for (int depth = 0; depth < 40 && fs::is_symlink(path, error); ++depth) {
-    path = path.parent_path() / fs::read_symlink(path, error);
-  }
-  return path;
-}
-
 fs::path folder_of(const fs::path& path) {
   return path.has_parent_path() ? path.parent_path() : ".";
 }
@@ -58,6 +49,17 @@ void spare_asides(const Origin& origin, const std::string& name, const struct st
         share_storage(in, out))
       fail(Status::invalid_argument, "writing {} would overwrite {}", name, role);
   }
+}
+
+/// Who may read each file of an origin that not everybody may.
+std::vector<Readers> private_inputs(const Origin& origin, bool with_main_file) {
+  std::vector<Readers> inputs;
+  if (origin.file != nullptr && with_main_file)
+    inputs.push_back(readers_of(origin.file->descriptor()));
+  for (const Origin::Aside& aside : origin.asides)
+    inputs.push_back(aside.path == "-" ? readers_of(STDIN_FILENO) : readers_of(aside.path));
+  std::erase_if(inputs, [](const Readers& readers) { return readers.are_everybody(); });
+  return inputs;
 }
 
 }  // namespace
@@ -106,8 +108,7 @@ void OutputFile::open_directly(const std::string& path, bool is_regular, const O
 
 void OutputFile::open_replacement(const std::string& path, const Origin& origin) {
   target_ = follow_links(path);
-  const bool is_private =
-      origin.file != nullptr && !replaces_origin_ && !is_public(origin.file->descriptor());
+  const std::vector<Readers> inputs = private_inputs(origin, !replaces_origin_);
 
   // A file with no name vanishes with the process. Not every file system offers one, and a file
   // with a name could be opened by others before its permissions are settled.
@@ -116,10 +117,11 @@ void OutputFile::open_replacement(const std::string& path, const Origin& origin)
   if (descriptor_ < 0) {
     temporary_ = temporary_beside(target_);
     descriptor_ = open(temporary_.c_str(), O_CREAT | O_EXCL | O_WRONLY | O_CLOEXEC,
-                       replaces_ || is_private ? 0600 : 0666);
+                       replaces_ || !inputs.empty() ? 0600 : 0666);
   }
   if (descriptor_ < 0 || (replaces_ && !inherit_permissions(descriptor_, target_))) cannot_write();
-  if (is_private) restrict_to_readers_of(origin.file->descriptor(), descriptor_, !replaces_);
+  for (const Readers& readers : inputs)
+    restrict_to(readers, descriptor_, !replaces_ && &readers == inputs.data());
 }
 
 void OutputFile::discard() noexcept {
@@ -146,7 +148,7 @@ void OutputFile::write(std::span<const uint8_t> bytes) {
   unsent_ += bytes.size();
   while (!bytes.empty()) {
     const ssize_t count = ::write(descriptor_, bytes.data(), bytes.size());
-    if (count < 0 && errno == EINTR) continue;
+    if (count < 0 && waits_to_retry(descriptor_, POLLOUT)) continue;
     if (count < 0) cannot_write();
     bytes = bytes.subspan(count);
   }
@@ -160,7 +162,8 @@ void OutputFile::write(std::span<const uint8_t> bytes) {
 
 /// A disk, and many a file system, takes a write at once and only later finds that it cannot keep
 /// it. Pipes and terminals have nothing to flush, and say so with EINVAL.
-void OutputFile::flush_and_close() {
+void OutputFile::seal() {
+  if (descriptor_ < 0) return;
   if (fsync(descriptor_) != 0 && errno != EINVAL) cannot_write();
   if (!target_.empty() && temporary_.empty()) {
     temporary_ = temporary_beside(target_);
@@ -199,7 +202,7 @@ void OutputFile::copy_over_target() {
     descriptor_ = open(target_.c_str(), O_WRONLY | O_TRUNC | O_CLOEXEC);
     if (descriptor_ < 0) cannot_write();
     copy_all(complete, *this);
-    flush_and_close();
+    seal();
   } catch (const FileError& error) {
     throw FileError(error.number(), fmt::format("{}; the output is in {}", error.what(),
                                                 escaped(std::exchange(temporary_, {}).string())));
@@ -218,7 +221,7 @@ void OutputFile::flush_folder() const {
 }
 
 fs::path OutputFile::commit(Lacks lacks) {
-  flush_and_close();
+  seal();
   if (target_.empty()) return {};
   const bool loses_old =
       lacks == Lacks::some_of_itself || (lacks == Lacks::some_of_origin && replaces_origin_);

@@ -24,17 +24,6 @@ std::string attribute_from(Call call) {
   return value;
 }
 
-std::string acl_of(int descriptor) {
-  return attribute_from(
-      [&](char* out, size_t size) { return fgetxattr(descriptor, kAcl, out, size); });
-}
-
-struct stat status_of(int descriptor) {
-  struct stat status {};
-  fstat(descriptor, &status);
-  return status;
-}
-
 }  // namespace
 
 bool inherit_permissions(int descriptor, const std::filesystem::path& replaced) {
@@ -64,20 +53,30 @@ bool inherit_permissions(int descriptor, const std::filesystem::path& replaced) 
   return true;
 }
 
-bool is_public(int descriptor) {
-  const mode_t mode = status_of(descriptor).st_mode;
-  return (!S_ISREG(mode) && !S_ISBLK(mode)) || (mode & S_IROTH) != 0;
+Readers readers_of(int descriptor) {
+  Readers readers;
+  fstat(descriptor, &readers.status);
+  readers.acl = attribute_from(
+      [&](char* out, size_t size) { return fgetxattr(descriptor, kAcl, out, size); });
+  return readers;
 }
 
-void restrict_to_readers_of(int origin, int descriptor, bool is_new) {
-  const struct stat source = status_of(origin);
-  const struct stat made = status_of(descriptor);
+Readers readers_of(const std::string& path) {
+  Readers readers;
+  stat(path.c_str(), &readers.status);
+  readers.acl = attribute_from(
+      [&](char* out, size_t size) { return getxattr(path.c_str(), kAcl, out, size); });
+  return readers;
+}
+
+void restrict_to(const Readers& readers, int descriptor, bool may_regroup) {
+  const Readers made = readers_of(descriptor);
+  const gid_t group = readers.status.st_gid;
   // The bits of the group also bound everyone whom an ACL names.
-  const bool shares_group = (source.st_mode & S_IRGRP) != 0 &&
-                            acl_of(origin) == acl_of(descriptor) &&
-                            (made.st_gid == source.st_gid ||
-                             (is_new && fchown(descriptor, kSameOwner, source.st_gid) == 0));
-  fchmod(descriptor, made.st_mode & (shares_group ? S_IRWXU | S_IRWXG : S_IRWXU));
+  const bool shares_group =
+      (readers.status.st_mode & S_IRGRP) != 0 && readers.acl == made.acl &&
+      (made.status.st_gid == group || (may_regroup && fchown(descriptor, kSameOwner, group) == 0));
+  fchmod(descriptor, made.status.st_mode & (shares_group ? S_IRWXU | S_IRWXG : S_IRWXU));
 }
 
 }  // namespace hyperbms

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 #include <sys/sysmacros.h>
+#include <unistd.h>
 
 #include <filesystem>
 #include <fstream>
@@ -46,16 +47,32 @@ bool share_storage(const struct stat& read, const struct stat& written) {
   return S_ISREG(read.st_mode) && read.st_dev == written.st_dev && read.st_ino == written.st_ino;
 }
 
-bool is_same_file(const std::string& first, const std::string& second) {
-  namespace fs = std::filesystem;
+std::filesystem::path follow_links(std::filesystem::path path) {
   std::error_code error;
-  if (first == "-" || second == "-") return false;
+  for (int depth = 0; depth < 40 && std::filesystem::is_symlink(path, error); ++depth) {
+    path = path.parent_path() / std::filesystem::read_symlink(path, error);
+  }
+  return path;
+}
+
+bool is_same_output(const std::string& first, const std::string& second) {
+  namespace fs = std::filesystem;
+  if (first.empty() || second.empty()) return false;
+  if (first == "-" && second == "-") return true;
+  const auto exists = [](const std::string& path, struct stat& status) {
+    return (path == "-" ? fstat(STDOUT_FILENO, &status) : stat(path.c_str(), &status)) == 0;
+  };
   struct stat a {};
   struct stat b {};
-  if (stat(first.c_str(), &a) == 0 && stat(second.c_str(), &b) == 0)
-    return !S_ISCHR(a.st_mode) && share_storage(a, b);
-  return fs::weakly_canonical(fs::absolute(first, error), error) ==
-         fs::weakly_canonical(fs::absolute(second, error), error);
+  const bool has_first = exists(first, a), has_second = exists(second, b);
+  if (has_first || has_second) {
+    return has_first && has_second && !S_ISCHR(a.st_mode) &&
+           (share_storage(a, b) || (a.st_dev == b.st_dev && a.st_ino == b.st_ino));
+  }
+  const fs::path one = "." / follow_links(first), other = "." / follow_links(second);
+  std::error_code error;
+  return one.filename() == other.filename() &&
+         fs::equivalent(one.parent_path(), other.parent_path(), error);
 }
 
 }  // namespace hyperbms

@@ -3,6 +3,7 @@
 
 #include <sys/stat.h>
 
+#include <filesystem>
 #include <string>
 
 namespace hyperbms {
@@ -10,7 +11,11 @@ namespace hyperbms {
 /// Whether writing to the file `written` changes what is read from the file `read`.
 bool share_storage(const struct stat& read, const struct stat& written);
 
-/// Whether two paths name one regular file, present or to come, or one disk.
-bool is_same_file(const std::string& first, const std::string& second);
+/// The file that a write to `path` reaches, be it there or not.
+std::filesystem::path follow_links(std::filesystem::path path);
+
+/// Whether two outputs would land in one file, present or to come, or in one disk or pipe. "-" is
+/// standard output, and an empty path is no output.
+bool is_same_output(const std::string& first, const std::string& second);
 
 }  // namespace hyperbms
