@@ -1,6 +1,7 @@
 add_executable(hyperbms_cli
   chunk_scrambler.cpp
   corrupt.cpp
+  data_file.cpp
   decode.cpp
   decoding.cpp
   design.cpp

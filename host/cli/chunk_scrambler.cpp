@@ -3,14 +3,14 @@
 #include <climits>
 
 #include "base/fail.h"
-#include "tools/io/files.h"
+#include "cli/data_file.h"
 
 namespace hyperbms::cli {
 
 std::vector<uint8_t> read_key_bytes(const std::string& path) {
   constexpr size_t kMaxKeyBytes = size_t{256} << 20;
   constexpr size_t kStep = size_t{1} << 16;
-  InputFile file(path);
+  SideFile file(path);
   std::vector<uint8_t> key;
   for (size_t known = 0; key.size() == known; known += kStep) {
     key.resize(known + kStep);

@@ -20,6 +20,8 @@ inline constexpr std::string_view kExitStatuses =
 struct FormatOptions {
   std::optional<Format> format;
   std::optional<bool> has_header;
+  bool trims = false;
+  bool is_array = false;  ///< --format npy, which says nothing of the output
 };
 
 struct SoftOptions {
@@ -67,7 +69,8 @@ void add_simulate(Commands& commands);
 // Options that several commands share.
 CLI::Option* add_code_option(CLI::App& app, std::string& spec);
 CLI::Option* add_frame_option(CLI::App& app, std::optional<std::string>& spec);
-CLI::Option* add_ragged_option(CLI::App& app, bool& is_ragged);
+/// Adds --trim too.
+CLI::Option* add_ragged_option(CLI::App& app, bool& is_ragged, FormatOptions& format);
 CLI::Option* add_scramble_option(CLI::App& app, std::string& path);
 /// Adds the flags --format and --header.
 void add_format_options(CLI::App& app, FormatOptions& options);

@@ -32,7 +32,7 @@ class Decode {
         "Refuse words with more errors than this (default: t, and with soft values none)");
     app.add_flag("--blank", request_.settings.recognize_blank,
                  "Restore erased flash pages to all ones");
-    add_ragged_option(app, request_.is_ragged)
+    add_ragged_option(app, request_.is_ragged, request_.format)
         ->excludes(key, "--erasures", "--blank");
     add_stream_options(app);
     add_soft_options(app, soft_);

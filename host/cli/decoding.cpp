@@ -64,9 +64,7 @@ struct Runner {
 Formats formats_of(const DecodeRequest& request) {
   if (request.signalling.kind == InputKind::packed)
     return choose_formats(request.format, request.in, request.out);
-  return {Format::raw,
-          choose_formats(request.format, "", request.out).out,
-          {Format::raw, request.format.has_header}};
+  return {Format::raw, choose_formats(request.format, "", request.out).out, request.format};
 }
 
 class Decoding {
@@ -82,6 +80,8 @@ class Decoding {
 
   int run() {
     decode_all();
+    input_.data().review(records_.code());
+    output_.seal();
     if (report_) report_->commit();
     output_.commit(loses_input() ? Lacks::some_of_origin : Lacks::nothing);
     summarize();
@@ -172,6 +172,7 @@ class Decoding {
   void write(Runner& runner) {
     const std::span<const int8_t> results = runner.outcomes.results;
     tally_.add(runner.outcomes, items_of(runner));
+    input_.data().see(results);
     randomness_.see(items_of(runner));
     if (report_) {
       report_->write(runner.outcomes, items_of(runner),
@@ -255,13 +256,19 @@ class Decoding {
 
   ItemInput open_input() {
     const Frame* const frame = records_.frame();
+    Signalling signalling = request_.signalling;
     if (!request_.signalling.is_plain() && formats_.in != Format::raw)
       fail(Status::invalid_argument, "--nrzm reads a stream of bits, not text; see --format");
     if (!request_.searches && !request_.signalling.is_plain()) {
-      return {request_.in, records_.bytes(), chunk_, [&](Source& file) {
-                return std::make_unique<StreamReader>(file, request_.signalling,
-                                                      stored_form(records_.code()),
-                                                      records_.placement(), records_.shape().noun);
+      return {request_.in, request_.format, records_.bytes(), chunk_, [&](DataFile& data) {
+                const StoredCode& code = stored_form(records_.code());
+                const std::string_view noun = records_.shape().noun;
+                const size_t values = ValueLayout(code, records_.placement()).values_each();
+                const bool is_packed = signalling.kind == InputKind::packed;
+                Source& file =
+                    data.stream(signalling, is_packed ? 8 * records_.bytes() : values, noun);
+                return std::make_unique<StreamReader>(file, signalling, code, records_.placement(),
+                                                      noun);
               }};
     }
     if (!request_.searches) {
@@ -280,9 +287,10 @@ class Decoding {
       fail(Status::invalid_argument, "--search needs a marker, and the frame has no sync=");
     if (formats_.in != Format::raw)
       fail(Status::invalid_argument, "--search reads a stream of bits, not text; see --format");
-    return {request_.in, records_.bytes(), chunk_, [&](Source& file) {
-              auto reader = std::make_unique<FrameSearch>(
-                  file, *frame, request_.settings, key_ ? &*key_ : nullptr, request_.signalling);
+    return {request_.in, request_.format, records_.bytes(), chunk_, [&](DataFile& data) {
+              Source& file = data.stream(signalling, 0, "frame");
+              auto reader = std::make_unique<FrameSearch>(file, *frame, request_.settings,
+                                                          key_ ? &*key_ : nullptr, signalling);
               search_ = reader.get();
               return reader;
             }};

@@ -13,46 +13,40 @@ namespace {
 
 using AnyEncoder = std::variant<Encoder, FrameEncoder>;
 
-/// Notices the bits of messages that no record stores.
-class LossWatch {
- public:
-  explicit LossWatch(const Records& records) : records_(records) {}
-
-  void see(std::span<const uint8_t> messages, std::span<const uint8_t> encoded) {
-    const ItemShape shape = records_.message_shape();
-    if (const Frame* frame = records_.frame()) {
-      if (has_lost_ || model_of(*frame).keeps_any_payload()) return;
-      std::vector<uint8_t> stored(messages.size());
-      frame->extract_payloads(encoded, stored);
-      has_lost_ = !std::equal(stored.begin(), stored.end(), messages.begin());
-      return;
-    }
-    const uint8_t padding = shape.packing.padding(shape.symbols);
-    for (size_t last = shape.bytes() - 1; last < messages.size(); last += shape.bytes())
-      has_lost_ |= (messages[last] & padding) != 0;
+/// The first of some messages that has bits which its record does not store.
+std::optional<size_t> first_lossy(const Records& records, std::span<const uint8_t> messages,
+                                  std::span<const uint8_t> encoded) {
+  const ItemShape shape = records.message_shape();
+  if (const Frame* frame = records.frame()) {
+    if (model_of(*frame).keeps_any_payload()) return std::nullopt;
+    std::vector<uint8_t> stored(messages.size());
+    frame->extract_payloads(encoded, stored);
+    if (std::ranges::equal(stored, messages)) return std::nullopt;
+    return (std::ranges::mismatch(stored, messages).in1 - stored.begin()) / shape.bytes();
   }
-
-  [[nodiscard]] bool has_lost() const { return has_lost_; }
-
-  [[nodiscard]] std::string warning() const {
-    if (!has_lost_) return "";
-    const ItemShape shape = records_.message_shape();
-    const Frame* frame = records_.frame();
-    const size_t bits =
-        frame != nullptr ? model_of(*frame).payload_bits() : shape.symbols * shape.packing.bits;
-    const std::string cause =
-        bits % 8 == 0 ? "the marker is a part of the payload, and replaced other bytes there"
-                      : fmt::format(
-                            "a {} has {} bits, so the last {} bits of its {} bytes are padding; "
-                            "some were set, and are not stored",
-                            shape.noun, bits, shape.bytes() * 8 - bits, shape.bytes());
-    return fmt::format("warning: {}. For arbitrary files use `hyperbms protect`.\n", cause);
+  const uint8_t padding = shape.packing.padding(shape.symbols);
+  for (size_t last = shape.bytes() - 1; padding != 0 && last < messages.size();
+       last += shape.bytes()) {
+    if ((messages[last] & padding) != 0) return last / shape.bytes();
   }
+  return std::nullopt;
+}
 
- private:
-  const Records& records_;
-  bool has_lost_ = false;
-};
+[[noreturn]] void refuse_loss(const Records& records, const std::string& name, uint64_t index) {
+  const ItemShape shape = records.message_shape();
+  const Frame* frame = records.frame();
+  const size_t bits =
+      frame != nullptr ? model_of(*frame).payload_bits() : shape.symbols * shape.packing.bits;
+  const std::string cause =
+      bits % 8 == 0 ? "the marker is a part of the payload, and would replace other bytes there"
+                    : fmt::format(
+                          "a {} has {} bits, so the last {} bits of its {} bytes are padding, and "
+                          "some are set",
+                          shape.noun, bits, shape.bytes() * 8 - bits, shape.bytes());
+  fail(Status::invalid_data,
+       "{}, {} {}: {}; --lossy drops those bits, and `hyperbms protect` takes any file", name,
+       shape.noun, index, cause);
+}
 
 /// A file system such as UBI writes to such a page later, which it cannot once that has a parity.
 void erase_blank_records(const Records& records, std::span<const uint8_t> messages,
@@ -77,7 +71,9 @@ class Encode {
     CLI::Option* key = add_scramble_option(app, key_);
     CLI::Option* blank = app.add_flag(
         "--blank", keeps_blank_, "Leave a page erased, with no parity, if its data is all ones");
-    add_ragged_option(app, is_ragged_)->excludes(pad, key, blank);
+    app.add_flag("--lossy", is_lossy_,
+                 "Drop set padding bits, and let a marker replace the payload under it");
+    add_ragged_option(app, is_ragged_, format_)->excludes(pad, key, blank);
     add_backend_options(app, options_);
     add_paths(app, in_, out_);
   }
@@ -98,25 +94,29 @@ class Encode {
     ItemInput input(in_, formats, shape, chunk,
                     {.pads = pad_,
                      .advice = "; --pad fills it with zeros",
-                     .most_shortening = shortening_of(records, is_ragged_)});
+                     .most_shortening = shortening_of(records, is_ragged_)},
+                    Holds::messages);
     ItemOutput output(out_, formats.out, records.shape(), {&input.file(), {{key_, kKeyRole}}});
     std::vector<uint8_t> buffer(chunk * records.bytes());
     Stopwatch stopwatch;
-    LossWatch losses(records);
+    bool has_lost = false;
     while (input.next()) {
       const auto encoded = std::span(buffer).first(input.count() * records.bytes());
       stopwatch.time(
           [&] { std::visit([&](auto& any) { any.encode(input.items(), encoded); }, encoder); });
-      losses.see(input.items(), encoded);
+      if (const auto lossy =
+              has_lost ? std::nullopt : first_lossy(records, input.items(), encoded)) {
+        if (!is_lossy_)
+          refuse_loss(records, input.file().name(), input.total() - input.count() + *lossy);
+        has_lost = true;
+      }
       if (key) key->apply(encoded, (input.total() - input.count()) * records.bytes());
       if (keeps_blank_) erase_blank_records(records, input.items(), encoded);
       output.write(buffer, input.count(), {}, input.starts());
     }
-    output.commit(losses.has_lost() || input.has_skipped_text() ? Lacks::some_of_origin
-                                                                : Lacks::nothing);
+    output.commit(has_lost || input.has_skipped_text() ? Lacks::some_of_origin : Lacks::nothing);
 
-    fmt::print(stderr, "{}encoded {}; backend {}, {}\n", losses.warning(),
-               records.name_count(input.total()),
+    fmt::print(stderr, "encoded {}; backend {}, {}\n", records.name_count(input.total()),
                std::visit([](const auto& any) { return any.backend(); }, encoder),
                stopwatch.throughput(input.total() * shape.bytes()));
     return kSuccess;
@@ -126,7 +126,7 @@ class Encode {
   FormatOptions format_;
   std::string spec_, key_, in_, out_;
   std::optional<std::string> frame_;
-  bool pad_ = false, is_ragged_ = false, keeps_blank_ = false;
+  bool pad_ = false, is_ragged_ = false, keeps_blank_ = false, is_lossy_ = false;
   Options options_;
 };
 

@@ -26,7 +26,8 @@ bool is_typed(std::span<const uint8_t> head) {
 ErasureMasks::ErasureMasks(const std::string& path, bool from_text, size_t symbols, size_t words,
                            size_t chunk)
     : symbols_(symbols), words_(words), text_marks_(from_text ? symbols * chunk : 0) {
-  if (!path.empty()) file_.emplace(path);
+  if (path.empty()) return;
+  if (const NumpyArray* array = file_.emplace(path).array()) array->require_rows(symbols, "mask");
 }
 
 /// Fills `marks` unless the file ends first, and returns how many it read.

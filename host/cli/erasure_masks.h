@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "tools/io/files.h"
+#include "cli/data_file.h"
 
 namespace hyperbms::cli {
 
@@ -30,7 +30,7 @@ class ErasureMasks {
 
   size_t symbols_;
   size_t words_;
-  std::optional<InputFile> file_;
+  std::optional<SideFile> file_;
   bool is_typed_ = false;
   uint64_t marks_read_ = 0;
   std::vector<uint8_t> first_;  // the start of the file, as far as one record's masks

@@ -1,52 +1,25 @@
 #include "cli/item_files.h"
 
 #include <fmt/format.h>
-#include <strings.h>
 
 #include <algorithm>
 #include <utility>
 
 #include "api/ragged.h"
 #include "base/fail.h"
+#include "tools/io/containers.h"
 
 namespace hyperbms::cli {
-namespace {
-
-/// What bytes that are about to be taken as raw ones look like, and what to do; empty if nothing.
-std::string_view doubt_about_raw(std::string_view head) {
-  if (head.starts_with("\x93NUMPY"))
-    return "is a NumPy file, whose header and cell size are not understood; save the array with "
-           "savetxt or tofile";
-  const auto share = [&](std::string_view set) {
-    return std::count_if(head.begin(), head.end(),
-                         [&](char c) { return set.find(c) != std::string_view::npos; });
-  };
-  if (head.starts_with("\xef\xbb\xbf")) head.remove_prefix(3);
-  const auto is_text = [](char c) { return (c >= ' ' && c <= '~') || (c >= '\t' && c <= '\r'); };
-  if (!std::all_of(head.begin(), head.end(), is_text)) return {};
-  // The first line may be a header.
-  if (const size_t end = head.find('\n'); end < head.size() - 1) head.remove_prefix(end + 1);
-  const auto digits = share("0123456789");
-  const auto gaps = share(" \t\r\n,;");
-  if (digits == 0 || (gaps == 0 && head.size() < 16)) return {};
-  if (digits + gaps + share(".?[]\"e+-") == std::ssize(head))
-    return "looks like decimal text; --format text reads it as that";
-  if (digits + gaps + share("abcdefABCDEFx:") == std::ssize(head))
-    return "looks like hexadecimal text; --format hex reads it as that";
-  return {};
-}
-
-}  // namespace
 
 Formats choose_formats(const FormatOptions& asked, const std::string& in, const std::string& out) {
   const auto suggested = [&](const std::string& path, Format otherwise) {
-    const std::string extension = std::filesystem::path(path).extension();
-    const auto is = [&](const char* known) { return strcasecmp(extension.c_str(), known) == 0; };
+    const auto is = [&](const char* ending) { return has_ending(path, ending); };
     if (asked.format) return *asked.format;
     if (is(".txt") || is(".csv") || is(".tsv")) return Format::text;
+    if (is(".hex")) return Format::hex;
     return is(".bin") || is(".raw") ? Format::raw : otherwise;
   };
-  const Format input = suggested(in == "-" ? out : in, Format::raw);
+  const Format input = asked.is_array ? Format::raw : suggested(in == "-" ? out : in, Format::raw);
   return {input, suggested(out, input), asked};
 }
 
@@ -70,24 +43,25 @@ std::optional<size_t> shortening_of(const Records& records, bool is_ragged) {
 }
 
 ItemInput::ItemInput(const std::string& path, const Formats& formats, const ItemShape& shape,
-                     size_t chunk, ReadOptions options)
-    : ItemInput(path, shape.bytes(), chunk, [&](Source& file) {
+                     size_t chunk, ReadOptions options, Holds holds)
+    : ItemInput(path, formats.asked, shape.bytes(), chunk, [&](DataFile& data) {
         options.has_header = formats.asked.has_header;
+        options.trims = formats.asked.trims;
         options.notify = [](const std::string& message) {
           fmt::print(stderr, "{}\n", escaped(message));
         };
-        return make_reader(formats.in, file, shape, options);
+        return data.items(formats.in, holds, shape, options);
       }) {
-  is_guessed_raw_ = formats.in == Format::raw && !formats.asked.format;
   if (formats.in == Format::raw && formats.asked.has_header.value_or(false)) {
     fail(Status::invalid_argument, "--header is for text, and {} is read as raw; see --format",
-         file_.name());
+         file().name());
   }
 }
 
-ItemInput::ItemInput(const std::string& path, size_t item_bytes, size_t chunk,
-                     const std::function<std::unique_ptr<ItemReader>(Source&)>& make)
-    : file_(path), reader_(make(file_)), item_bytes_(item_bytes), chunk_(chunk) {}
+ItemInput::ItemInput(const std::string& path, const FormatOptions& asked, size_t item_bytes,
+                     size_t chunk,
+                     const std::function<std::unique_ptr<ItemReader>(DataFile&)>& make)
+    : data_(path, asked), reader_(make(data_)), item_bytes_(item_bytes), chunk_(chunk) {}
 
 bool ItemInput::next(std::span<uint8_t> erasures) {
   buffer_.resize(chunk_ * item_bytes_);
@@ -97,23 +71,13 @@ bool ItemInput::next(std::span<uint8_t> erasures) {
 size_t ItemInput::read_into(std::span<uint8_t> buffer, std::span<uint8_t> erasures) {
   try {
     count_ = reader_->read(buffer, erasures);
-  } catch (const Error&) {
-    review_guess();
+  } catch (const Error& error) {
+    data_.explain(error);
     throw;
   }
-  review_guess();
   total_ += count_;
-  count_ > 0 ? progress_.show(file_) : progress_.clear();
+  count_ > 0 ? progress_.show(file()) : progress_.clear();
   return count_;
-}
-
-void ItemInput::review_guess() {
-  if (!std::exchange(is_guessed_raw_, false)) return;
-  if (const std::string_view doubt = doubt_about_raw(file_.head()); !doubt.empty()) {
-    fmt::print(stderr,
-               "warning: {} is taken as raw bytes, but {}. --format raw says that you mean it.\n",
-               file_.name(), doubt);
-  }
 }
 
 ItemOutput::ItemOutput(const std::string& path, Format format, const ItemShape& shape,
@@ -148,6 +112,11 @@ void ItemOutput::write(std::vector<uint8_t>& buffer, size_t count,
   format_ == Format::raw
       ? file_.write({reinterpret_cast<const uint8_t*>(text_.data()), text_.size()})
       : file_.print(text_);
+}
+
+void ItemOutput::seal() {
+  flush();
+  file_.seal();
 }
 
 void ItemOutput::commit(Lacks lacks) {

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "cli/commands.h"
+#include "cli/data_file.h"
 #include "cli/progress.h"
 #include "cli/records.h"
 #include "tools/formats/item_reader.h"
@@ -35,10 +36,10 @@ std::optional<size_t> shortening_of(const Records& records, bool is_ragged);
 class ItemInput {
  public:
   ItemInput(const std::string& path, const Formats& formats, const ItemShape& shape, size_t chunk,
-            ReadOptions options = {});
+            ReadOptions options = {}, Holds holds = Holds::words);
   /// Reads the file with the reader that `make` makes for it.
-  ItemInput(const std::string& path, size_t item_bytes, size_t chunk,
-            const std::function<std::unique_ptr<ItemReader>(Source&)>& make);
+  ItemInput(const std::string& path, const FormatOptions& asked, size_t item_bytes, size_t chunk,
+            const std::function<std::unique_ptr<ItemReader>(DataFile&)>& make);
 
   /// Reads the next chunk and shows the progress. False at the end.
   bool next(std::span<uint8_t> erasures = {});
@@ -48,9 +49,13 @@ class ItemInput {
   /// A command whose own output shows how far it is needs no line of progress.
   void hide_progress() { progress_.disable(); }
 
-  [[nodiscard]] const InputFile& file() const { return file_; }
-  /// Whether the file had more than its items: the comments and headers of text.
-  [[nodiscard]] bool has_skipped_text() const { return reader_->has_skipped_text(); }
+  [[nodiscard]] const InputFile& file() const { return data_.file(); }
+  [[nodiscard]] DataFile& data() { return data_; }
+  /// Whether the file had more than its items: the comments and headers of text, the offsets of a
+  /// dump, or the header of an array.
+  [[nodiscard]] bool has_skipped_text() const {
+    return reader_->has_skipped_text() || data_.is_array();
+  }
   [[nodiscard]] SoftValues values() const { return reader_->values(); }
   [[nodiscard]] std::span<const int32_t> starts() const { return reader_->starts(); }
   [[nodiscard]] size_t count() const { return count_; }
@@ -61,16 +66,13 @@ class ItemInput {
   [[nodiscard]] std::vector<uint8_t>& buffer() { return buffer_; }
 
  private:
-  void review_guess();
-
-  InputFile file_;
+  DataFile data_;
   std::unique_ptr<ItemReader> reader_;
   size_t item_bytes_;
   size_t chunk_;
   std::vector<uint8_t> buffer_;
   size_t count_ = 0;
   uint64_t total_ = 0;
-  bool is_guessed_raw_ = false;
   Progress progress_;
 };
 
@@ -87,6 +89,7 @@ class ItemOutput {
              std::span<const int32_t> starts = {});
   /// Throws if a write has failed.
   void flush() { writer_.finish(); }
+  void seal();
   void commit(Lacks lacks);
   [[nodiscard]] bool replaces_origin() const { return file_.replaces_origin(); }
 

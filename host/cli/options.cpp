@@ -34,10 +34,13 @@ CLI::Option* add_frame_option(CLI::App& app, std::optional<std::string>& spec) {
       ->type_name("FRAME");
 }
 
-CLI::Option* add_ragged_option(CLI::App& app, bool& is_ragged) {
-  return app.add_flag(
+CLI::Option* add_ragged_option(CLI::App& app, bool& is_ragged, FormatOptions& format) {
+  CLI::Option* ragged = app.add_flag(
       "--ragged", is_ragged,
       "Each line is an item of its own length, shortened at the front; so is the last raw item");
+  app.add_flag("--trim", format.trims, "Empty cells at the end of a ragged line are no symbols")
+      ->needs(ragged);
+  return ragged;
 }
 
 CLI::Option* add_scramble_option(CLI::App& app, std::string& path) {
@@ -49,11 +52,15 @@ CLI::Option* add_scramble_option(CLI::App& app, std::string& path) {
 
 void add_format_options(CLI::App& app, FormatOptions& options) {
   const auto set_format = [&options](const std::string& name) {
+    options.is_array = name == "npy";
+    if (options.is_array) return;
     options.format = name == "text" ? Format::text : name == "hex" ? Format::hex : Format::raw;
   };
-  app.add_option_function<std::string>("--format", set_format,
-                                       "Default: text for .txt, .csv and .tsv, else raw")
-      ->transform(CLI::IsMember({"text", "raw", "hex"}, CLI::ignore_case));
+  app.add_option_function<std::string>(
+         "--format", set_format,
+         "Default: text for .txt, .csv and .tsv, hex for .hex, else raw. "
+         "npy is a NumPy array, as input only")
+      ->transform(CLI::IsMember({"text", "raw", "hex", "npy"}, CLI::ignore_case));
   const auto set_header = [&options](const std::string& word) {
     options.has_header = word == "yes";
   };

@@ -120,7 +120,7 @@ def test_a_late_failure_of_standard_output_is_an_error(program, protected, fault
 @pytest.mark.parametrize(
     ("command", "contents", "is_kept"),
     [
-        (["encode", "--code", "bin75"], b"\xff" * 70, True),
+        (["encode", "--code", "bin75", "--lossy"], b"\xff" * 70, True),
         (["encode", "--code", "bin75"], bytes(70), False),
         (["decode", *WORDS, "--message"], bytes(2550), False),
         (["corrupt", *WORDS, "--errors", 1], bytes(2550), True),
@@ -179,6 +179,27 @@ def test_an_output_is_no_more_readable_than_its_input(run, mode):
     ]:
         run(*command, umask=0o022)
     assert {mode_of(name) for name in ["there", "report", *"bcdef"]} == {mode}
+
+
+@pytest.mark.parametrize("flag", ["--erasures", "--scramble"])
+def test_an_output_is_no_more_readable_than_what_is_read_on_the_side(run, flag):
+    Path("words").write_bytes(bytes(255))
+    Path("aside").write_bytes(bytes(255))
+    Path("words").chmod(0o644)
+    Path("aside").chmod(0o600)
+    run("decode", *WORDS, flag, "aside", "--report", "report", "words", "out", umask=0o022)
+    run("decode", *WORDS, flag, "aside", "words", "words", umask=0o022)
+    assert {mode_of(name) for name in ["report", "out", "words"]} == {0o600}
+
+
+def test_a_report_takes_the_place_of_no_other_output(run):
+    Path("link").symlink_to("new")
+    for outputs in [["link", "-", "new"], ["new", "-", "link"], ["/dev/stdout", "-", "-"]]:
+        assert "overwrite" in run("decode", *WORDS, "--report", *outputs, status=2).stderr
+    commented = b"# why\n0 0 0 0 0 0\n"
+    Path("f.txt").write_bytes(commented)
+    run("decode", "--code", "q=7 r=1x6 t=1", "--report", "f.txt.old", "f.txt", "f.txt")
+    assert Path("f.txt.old.1").read_bytes() == commented
 
 
 def test_a_replaced_file_keeps_its_acl(run, protected):

@@ -45,8 +45,8 @@ def check_decode(run, words):
     if any("m=6" in word for word in layout):
         data = bytes(byte % 64 for byte in data)
     Path("key.bin").write_bytes(DATA[:9216])
-    run("encode", *layout, *given(words, "--scramble"), "--pad", "-", "sent", stdin=data)
-    run("corrupt", *layout, "--errors", 1, "sent", source)
+    run("encode", *layout, *given(words, "--scramble"), "--pad", "--lossy", "-", "sent", stdin=data)
+    run("corrupt", *layout, "--errors", 1, "--format", "raw", "sent", source)
     if "--search" in words:
         Path(source).write_bytes(b"noise" + Path(source).read_bytes())
     if "--input" in words or "--nrzm" in words:

@@ -104,10 +104,34 @@ def test_a_header_is_named_and_a_doubtful_one_is_settled_by_a_flag(read):
     assert "line 1: skipped 'word' as a header" in read("word\n" + CLEAN).stderr
     assert "line 1" in read("word\n" + CLEAN, CODE, "--header", "no", status=2).stderr
     pandas = "0,1,2,3,4,5\n" + CLEAN
-    assert "--header yes" in read(pandas).stderr
-    assert read(pandas).stdout == read(pandas, CODE, "--header", "no").stdout != CLEAN.encode()
-    assert "warning" not in read(pandas, CODE, "--header", "no").stderr
+    assert "--header yes" in read(pandas, status=2).stderr
+    assert read(pandas, CODE, "--header", "no").stdout.decode() == "0 1 2 3 4 5\n" + CLEAN
+    assert read("0,1,2,3,4,5\n").stdout == b"0 1 2 3 4 5\n"
     assert read(pandas, CODE, "--header", "yes").stdout.decode() == CLEAN
+
+
+@pytest.mark.parametrize(
+    ("name", "data", "cause"),
+    [
+        ("in.csv", "1,2,3,4\n1,2,3,\n", "line 2: the last cell is empty"),
+        ("in.csv", '1;2;""\n', "line 1: the last cell is empty"),
+        ("in.tsv", "1\t2\t\t\n", "line 1: the last cell is empty"),
+        ("in.hex", "de,ad,\n", "line 1: the last cell is empty"),
+        ("in.csv", "0,1,2\n7,7,7\n", "--header yes"),
+    ],
+)
+def test_a_ragged_item_is_never_in_doubt(run, name, data, cause):
+    encode = ["encode", "--code", "rs n=6 k=4", "--ragged"]
+    Path(name).write_text(data)
+    assert cause in run(*encode, name, "-", status=2).stderr
+    words = run(*encode, "--format", "text", "-", "-", stdin=b"1,2,3,4,\n5 6 \n").stdout
+    assert [line.split()[:-2] for line in words.decode().splitlines()] == [[*"1234"], [*"56"]]
+
+
+def test_a_spreadsheet_pads_its_shorter_rows(run):
+    encode = ["encode", "--code", "rs n=6 k=4", "--ragged", "--format", "text", "-", "-"]
+    assert "--trim" in run(*encode, stdin=b"5,6,,\n", status=2).stderr
+    assert run(*encode, "--trim", stdin=b"5,6,,\n").stdout == run(*encode, stdin=b"5 6\n").stdout
 
 
 def test_a_note_is_not_erased_and_nothing_is_no_error(run, read):
@@ -155,20 +179,23 @@ def test_hex_agrees_with_raw(run):
 @pytest.mark.parametrize(
     ("data", "doubt"),
     [
-        (b"\x93NUMPY\x01\x00v\x00", "NumPy file"),
+        ("# words\n1 2 3 4\n".encode("utf-16"), "--format text"),
         (b"1 2 3 4\n", "--format text"),
         (b"a,b\n1,2\n3,4\n", "--format text"),
         (b"de ad 0b ef\n", "--format hex"),
     ],
 )
-def test_a_doubtful_guess_of_raw_is_a_warning(run, data, doubt):
+def test_a_doubtful_guess_of_raw_is_refused(run, data, doubt):
     Path("in.dat").write_bytes(data)
-    encode = ["encode", "--code", "rs n=4 k=2", "in.dat", "out"]
-    assert doubt in run(*encode).stderr
-    assert "warning" not in run(*encode, "--format", "raw").stderr
-    assert doubt in run("decode", "--code", "rs255-247", "in.dat", "out", status=2).stderr
+    encode = ["encode", "--code", "rs n=4 k=2", "in.dat", "-"]
+    assert doubt in run(*encode, status=2).stderr
+    assert run(*encode, "--format", "raw").stdout[::4] == data[::2]
+    for code in ["rs255-247", "bch m=3 t=1 k=4"]:
+        assert doubt in run("decode", "--code", code, "in.dat", "out", status=2).stderr
+    Path("in.bin").write_bytes(data)
+    assert run(*encode[:3], "in.bin", "-").stdout[::4] == data[::2]
     Path("in.dat").write_bytes(b"Some 12 words.")
-    assert "warning" not in run(*encode).stderr
+    assert run(*encode).stdout[::4] == b"Sm 2wrs"
 
 
 def test_only_the_last_message_is_padded(run):

@@ -118,8 +118,21 @@ def test_an_output_keeps_its_link_and_mode(run):
     assert (Path("real").read_bytes(), Path("real").stat().st_mode & 0o777) == (bytes(10), 0o600)
 
 
-def test_set_padding_bits_get_a_warning(run):
-    assert "padding" in run("encode", "--code", "bin75", "-", "-", stdin=b"\xff" * 7).stderr
+@pytest.mark.parametrize(
+    ("layout", "size", "cause", "stored"),
+    [
+        (["--code", "bin75"], 7, "padding", b"\xff" * 6),
+        (["--frame", "dvb-ts"], 188, "marker", b"\x47" + b"\xff" * 187),
+    ],
+    ids=["padding", "marker"],
+)
+def test_bits_that_are_not_stored_are_dropped_only_if_asked(run, layout, size, cause, stored):
+    said = run("encode", *layout, "-", "out", stdin=b"\xff" * size, status=2).stderr
+    assert cause in said
+    assert "--lossy" in said
+    assert not Path("out").exists()
+    run("encode", *layout, "--lossy", "-", "out", stdin=b"\xff" * size)
+    assert run("decode", *layout, "--message", "out", "-").stdout.startswith(stored)
 
 
 @pytest.mark.parametrize("rows", [1, 40_000])

@@ -39,11 +39,13 @@ struct ReadOptions {
   std::string_view advice{};  ///< ends the message that refuses a short raw item
   /// Whether the first line is a header. By default its looks decide.
   std::optional<bool> has_header{};
-  /// Is told of lines that are skipped, and of those that may be misread.
+  /// Is told of lines that are skipped.
   std::function<void(const std::string&)> notify = [](const std::string& /*message*/) {};
   /// If this is given, an item may lack so many symbols at its front: any line, or the last raw
   /// item.
   std::optional<size_t> most_shortening{};
+  /// Whether a shortened item may end with empty cells, as a spreadsheet pads its rows.
+  bool trims = false;
 };
 
 class ItemReader {

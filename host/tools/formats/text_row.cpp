@@ -41,6 +41,7 @@ void TextRow::split(std::string_view line, bool has_index) {
     next_cell = cell + 1;
     next = end;
   }
+  ends_with_empty_cell_ = cell >= next_cell;
   // Without a delimiter there is no index to leave out.
   if (has_index && cell == 0) split(line, false);
 }

@@ -16,6 +16,8 @@ class TextRow {
   [[nodiscard]] const std::vector<std::string_view>& fields() const { return fields_; }
   /// The first empty cell that has a field after it, counted from 0.
   [[nodiscard]] std::optional<size_t> empty_cell() const { return empty_cell_; }
+  /// Whether a delimiter follows the last field.
+  [[nodiscard]] bool ends_with_empty_cell() const { return ends_with_empty_cell_; }
   /// Two fields that are more likely one number, as in "1,0;2,0"; empty if there are none.
   [[nodiscard]] std::string_view decimal_comma() const;
   /// Makes each character a field.
@@ -26,6 +28,7 @@ class TextRow {
   std::vector<std::string_view> groups_;
   std::optional<size_t> empty_cell_;
   bool has_comma_ = false;
+  bool ends_with_empty_cell_ = false;
 };
 
 inline bool is_digit(char c) { return c >= '0' && c <= '9'; }

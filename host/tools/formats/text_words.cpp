@@ -12,13 +12,10 @@ namespace {
 class LineReader final : public ItemReader {
  public:
   LineReader(Format format, Source& source, const ItemShape& shape, const ReadOptions& options)
-      : format_(format),
-        rows_(format, source, shape, options),
-        shape_(shape),
-        pads_(options.pads),
-        most_shortening_(options.most_shortening) {}
+      : format_(format), rows_(format, source, shape, options), shape_(shape), options_(options) {}
 
   size_t read(std::span<uint8_t> items, std::span<uint8_t> erasures) override {
+    if (dump_) return dump_->read(items, erasures);
     Patience patience;
     size_t count = 0;
     starts_.clear();
@@ -34,11 +31,15 @@ class LineReader final : public ItemReader {
       std::fill(marks.begin(), marks.end(), 0);
       format_ == Format::hex ? parse_bytes(*row, item) : parse_symbols(*row, item, marks);
     }
-    return count;
+    if (rows_.dump() == nullptr) return count;
+    dump_ = make_raw_reader(*rows_.dump(), shape_, options_);
+    return dump_->read(items, erasures);
   }
 
   [[nodiscard]] bool has_skipped_text() const override { return rows_.has_skipped_text(); }
-  [[nodiscard]] std::span<const int32_t> starts() const override { return starts_; }
+  [[nodiscard]] std::span<const int32_t> starts() const override {
+    return dump_ ? dump_->starts() : starts_;
+  }
 
  private:
   void parse_symbols(TextRow& row, std::span<uint8_t> item, std::span<uint8_t> erasures) {
@@ -51,9 +52,10 @@ class LineReader final : public ItemReader {
         std::none_of(fields.begin(), fields.end(), is_one_number)) {
       row.split_characters();
     }
-    const bool is_shortened = most_shortening_ && fields.size() <= shape_.symbols &&
-                              shape_.symbols - fields.size() <= *most_shortening_;
+    const bool is_shortened = options_.most_shortening && fields.size() <= shape_.symbols &&
+                              shape_.symbols - fields.size() <= *options_.most_shortening;
     const size_t start = is_shortened ? shape_.symbols - fields.size() : 0;
+    if (start > 0) require_last_cell(row);
     for (size_t k = 0; k < std::min(fields.size(), shape_.symbols); ++k) {
       if (fields[k] == "?" && !erasures.empty()) {
         erasures[start + k] = 1;
@@ -85,8 +87,10 @@ class LineReader final : public ItemReader {
         if (digits.starts_with(':')) digits.remove_prefix(1);
       }
     }
-    const std::optional<size_t> start =
-        most_shortening_ ? shape_.start_with(count, *most_shortening_) : std::nullopt;
+    const std::optional<size_t> start = options_.most_shortening
+                                            ? shape_.start_with(count, *options_.most_shortening)
+                                            : std::nullopt;
+    if (start > 0) require_last_cell(row);
     start ? starts_.push_back(static_cast<int32_t>(*start))
           : require_length(count, item.size(), "bytes");
     for (size_t k = 0; shape_.q != 1 << shape_.packing.bits && k < shape_.symbols; ++k) {
@@ -96,16 +100,25 @@ class LineReader final : public ItemReader {
     if (start) std::rotate(item.data(), item.data() + count, item.data() + item.size());
   }
 
+  /// A shortened item has no length to show that its last symbol is missing.
+  void require_last_cell(const TextRow& row) const {
+    if (options_.trims || !row.ends_with_empty_cell()) return;
+    fail(Status::invalid_data,
+         "{}: the last cell is empty, which would shorten the {} and shift all its symbols; fill "
+         "it in, or say with --trim that such cells are padding",
+         rows_.place(), shape_.noun);
+  }
+
   void require_length(size_t found, size_t wanted, std::string_view unit) {
     if (found == wanted) return;
     padded_ =
         fmt::format("{}: {} {}, but a {} has {}", rows_.place(), found, unit, shape_.noun, wanted);
-    if (most_shortening_) {
-      const size_t least = shape_.symbols - *most_shortening_;
+    if (options_.most_shortening) {
+      const size_t least = shape_.symbols - *options_.most_shortening;
       padded_ += fmt::format(", or shortened at least {}",
                              unit == "bytes" ? shape_.packing.bytes(least) : least);
     }
-    if (found > wanted || !pads_) fail(Status::invalid_data, "{}", padded_);
+    if (found > wanted || !options_.pads) fail(Status::invalid_data, "{}", padded_);
   }
 
   [[noreturn]] void refuse_symbol(size_t index, std::string_view field, bool is_number) const {
@@ -119,8 +132,8 @@ class LineReader final : public ItemReader {
   Format format_;
   ItemRows rows_;
   ItemShape shape_;
-  bool pads_;
-  std::optional<size_t> most_shortening_;
+  ReadOptions options_;
+  std::unique_ptr<ItemReader> dump_;  // of the bytes of a dump, once the input has turned out one
   std::vector<int32_t> starts_;
   std::string padded_;  // what was wrong with a short line, in case it is not the last
 };
