@@ -1,4 +1,6 @@
 // Items from an array. docs/formats.md says which shapes hold them.
+#include <fmt/format.h>
+
 #include "tools/formats/numpy_array.h"
 
 namespace hyperbms {
