@@ -1,4 +1,4 @@
-foreach(target spec frame text protected_file backends)
+foreach(target spec frame text array looks protected_file backends)
   add_executable(fuzz_${target} ${target}.cpp)
   target_link_libraries(fuzz_${target} PRIVATE hyperbms_streams)
   target_link_options(fuzz_${target} PRIVATE -fsanitize=fuzzer)

@@ -16,7 +16,8 @@ std::string normalise(Format format, std::span<const uint8_t> bytes, const ItemS
   std::vector<uint8_t> word(shape.bytes());
   std::vector<uint8_t> marks(shape.symbols);
   std::string text;
-  while (reader->read(word, marks) == 1)
+  // One * of a dump may stand for any number of words.
+  for (int count = 0; count < 1000 && reader->read(word, marks) == 1; ++count)
     append_line(format, shape, word.data(), marks.data(), text);
   return text;
 }
@@ -32,7 +33,7 @@ void fuzz(uint8_t choice, std::span<const uint8_t> bytes) {
     return;
   }
   const std::vector<uint8_t> again(text.begin(), text.end());
-  if (normalise(format, again, shape, {}) != text) std::abort();
+  if (normalise(format, again, shape, {.has_header = false}) != text) std::abort();
 }
 
 }  // namespace
