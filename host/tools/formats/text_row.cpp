@@ -83,6 +83,10 @@ std::optional<double> whole_number(std::string_view field) {
     const auto [end, error] = std::from_chars(digits->data(), last, value, 16);
     return error == std::errc{} && end == last ? std::optional<double>(value) : std::nullopt;
   }
+  // Nearly every field is plain digits, which are far quicker to read as an integer.
+  if (uint32_t plain = 0;
+      field.size() < 10 && std::from_chars(field.data(), last, plain).ptr == last)
+    return plain;
   double value = 0;
   const auto [end, error] = std::from_chars(field.data(), last, value);
   return error == std::errc{} && end == last && value == std::floor(value) ? std::optional(value)
