@@ -27,7 +27,7 @@ TEST(FramePresets, KeepTheirMeaning) {
       ccsds(5),
       ccsds(8),
       {"ccsds-tc", "q=2 r=1x63 t=1 tau=0:1 zeros=0:0 data=1x56 endian=big",
-       "size=8 message=0:7 parity=7:1 mask=fe"},
+       "size=8 message=0:7 parity=7:1 mask=fe fill=0"},
       {"dvb-ts", "rs204-188", "size=204 sync=47 message=0:188 parity=188:16"},
       {"nand-linux-2k", "nand-bch4",
        "size=2112 words=4 message=512w:512 parity=2084+7w:7 invert=yes"},

@@ -64,7 +64,7 @@ FrameModel::FrameModel(FrameSpec spec, Code code)
       placement_(empty_placement(spec_, code_)),
       owners_(8 * bytes()),
       constant_(bytes()),
-      empty_frame_(bytes(), 0xff) {
+      empty_frame_(bytes(), spec_.fills_with_zeros ? 0 : 0xff) {
   size_t word = 0;
   for (const WordGroup& group : spec_.groups) {
     for (int64_t w = 0; w < group.repeats; ++w, word += group.interleave)
@@ -156,7 +156,8 @@ void FrameModel::place_parity(size_t word, std::span<const int32_t> offsets,
   for (size_t k = 0; k < bits; ++k) {
     if (!mask.empty() && bit_at(mask.data(), spec_.shuffled(k), spec_.order))
       flip_bit(constant_.data(), offsets[k], spec_.order);
-    if (!bit_at(constant_.data(), offsets[k], spec_.order))
+    if (bit_at(constant_.data(), offsets[k], spec_.order) !=
+        bit_at(empty_frame_.data(), offsets[k], spec_.order))
       flip_bit(empty_frame_.data(), offsets[k], spec_.order);
   }
   for (const int32_t offset : offsets.subspan(bits))

@@ -26,7 +26,7 @@ constexpr std::array<FramePreset, 12> kFramePresets = {{
     {"ccsds-8", kCcsdsCode,
      "size=2044 sync=1acffc1d scramble=ccsds interleave=8 message=4:1784 parity=1788:256"},
     {"ccsds-tc", "q=2 r=1x63 t=1 tau=0:1 zeros=0:0 data=1x56 endian=big",
-     "size=8 message=0:7 parity=7:1 mask=fe"},
+     "size=8 message=0:7 parity=7:1 mask=fe fill=0"},
     {"dvb-ts", "rs n=204 k=188 first=0", "size=204 sync=47 message=0:188 parity=188:16"},
     {"nand-linux-2k", "bch m=13 t=4 bytes=512",
      "size=2112 words=4 message=512w:512 parity=2084+7w:7 invert=yes"},
@@ -168,7 +168,7 @@ WordGroup read_group(const ItemList& items, int unit_bits) {
 /// The keys that hold for the whole frame. Returns the bits in a unit.
 int read_frame_keys(const ItemList& items, FrameSpec& spec) {
   items.allow({"size", "unit", "order", "invert", "mask", "sync", "scramble", "payload", "message",
-               "parity", "words", "interleave", "bits", "reverse", "swap"});
+               "parity", "words", "interleave", "bits", "reverse", "swap", "fill"});
   const int unit_bits = chooses(items, "unit", "bit", "byte") ? 1 : 8;
   spec.bytes = count_of(&items.required("size"), kMaxFrameBytes);
   if (const Item* order = items.find("order")) read_order(*order, spec);
@@ -176,6 +176,7 @@ int read_frame_keys(const ItemList& items, FrameSpec& spec) {
   spec.reverses_parity = chooses(items, "reverse", "parity", "none");
   if (const Item* swap = items.find("swap")) spec.swapped = read_swap(*swap, spec.bytes);
   spec.inverts = chooses(items, "invert", "yes", "no");
+  spec.fills_with_zeros = chooses(items, "fill", "0", "1");
   if (const Item* scramble = items.find("scramble")) spec.scrambler = read_scrambler(*scramble);
   if (const Item* mask = items.find("mask")) spec.parity_mask = read_hex(*mask);
   if (const Item* payload = items.find("payload")) spec.payload = read_pieces(*payload, unit_bits);
@@ -209,6 +210,8 @@ FrameSpec expand_frame_preset(std::span<const std::string> words, std::string_vi
     if (preset.name != name) continue;
     FrameSpec spec = parse_frame(with_items(preset.frame, words.subspan(1)).append(groups));
     spec.code = preset.code;
+    spec.presumes_scrambler =
+        spec.scrambler != Scrambler::none && ItemList(words.subspan(1)).find("scramble") == nullptr;
     return spec;
   }
   refuse("unknown frame preset '{}'; use one of {}or items like \"{}\"", name, names,

@@ -52,6 +52,9 @@ struct FrameSpec {
   std::optional<std::array<size_t, 2>> swapped;  ///< bytes that were exchanged before encoding
   bool inverts = false;
   Scrambler scrambler = Scrambler::none;
+  /// Whether the scrambler is a preset's, which the user has not confirmed.
+  bool presumes_scrambler = false;
+  bool fills_with_zeros = false;  ///< the bits that nothing else sets
   std::vector<uint8_t> parity_mask;
   std::vector<uint8_t> marker;
   std::vector<FramePiece> payload;  ///< empty for the bits of all messages
