@@ -188,6 +188,8 @@ TEST(Product, RefusesWithTheCause) {
         {"nand-bch4 * nand-bch4", "past the limit"},
         {"dvd * rs255-223", "is a product"},
         {"rs255-223 * rs255-223 * rs255-223", "this has 3"},
+        {"rs n=32 k=28 poly=0x187 * rs n=28 k=24", "the same poly= and basis="},
+        {"rs n=32 k=28 poly=0x187 basis=dual * rs n=28 k=24 poly=0x187", "the same poly="},
         {"rs n=9 k=5 punctured=1 * rs n=9 k=5", "cannot be punctured"}}) {
     EXPECT_THAT(error_of([spec = spec] { return Code(spec); }), HasSubstr(cause));
   }

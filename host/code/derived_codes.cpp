@@ -32,6 +32,21 @@ Spec read_factor(std::string_view text) {
   return spec;
 }
 
+/// Whether two codes with one q have the same field in their symbols. Sums always agree, so the
+/// products of single bits decide.
+bool multiply_alike(const CodeModel& one, const CodeModel& other) {
+  const auto product = [](const CodeModel& code, Symbol a, Symbol b) {
+    const Field& field = code.field();
+    return code.symbol(field.div(field.mul(code.element(a), code.element(b)), code.element(1)));
+  };
+  for (int a = 1; a < one.q(); a *= 2) {
+    for (int b = 1; b <= a; b *= 2) {
+      if (product(one, a, b) != product(other, a, b)) return false;
+    }
+  }
+  return true;
+}
+
 }  // namespace
 
 ModifiedCode::ModifiedCode(const Spec& spec) : StoredCode(spec.q, true), base_(unmodified(spec)) {
@@ -66,6 +81,11 @@ ProductCode::ProductCode(const Spec& rows, const Spec& columns) : StoredCode(row
   lines_[kColumns] =
       to_string(rows) == to_string(columns) ? lines_[kRows] : make_line_code(columns);
   const StoredCode &row = line(kRows), &column = line(kColumns);
+  if (!multiply_alike(base_of(row), base_of(column))) {
+    refuse(
+        "the two codes of a product need the same poly= and basis=; with different ones, the "
+        "parity of the columns would make no words of the rows");
+  }
   const size_t cells = row.n() * column.n();
   if (cells > kMaxCells) {
     refuse("a product of {} x {} symbols is past the limit of 2^20 = {}", column.n(), row.n(),
