@@ -83,6 +83,7 @@ hyperbms_add_objects(hyperbms_host
   decode/solver.cpp
   decode/stripes.cpp
   decode/syndrome_table.cpp
+  evidence/evidence.cpp
   frame/frame_model.cpp
   frame/frame_spec.cpp
   lockstep/byte_tables.cpp

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "base/fail.h"
+#include "evidence/evidence.h"
 #include "tools/io/containers.h"
 
 namespace hyperbms::cli {
@@ -36,17 +37,6 @@ std::string_view cause_of(Looks looks) {
 
 bool is_text(Looks looks) {
   return looks == Looks::decimal_text || looks == Looks::hex_text || looks == Looks::hex_dump;
-}
-
-/// The share of all strings of symbols that lie within t of a word.
-double share_that_decodes(const Code& code) {
-  const auto n = static_cast<double>(code.n());
-  double term = -static_cast<double>(code.n() - code.k()) * std::log(code.q()), share = 0;
-  for (int errors = 0; errors <= code.t(); ++errors) {
-    share += std::exp(term);
-    term += std::log((n - errors) / (errors + 1) * (code.q() - 1));
-  }
-  return share;
 }
 
 }  // namespace
@@ -167,8 +157,9 @@ void DataFile::review(const Code& code) const {
   const bool is_named = container != nullptr && has_ending(path_, container->ending);
   // Words that were made of such a file start as it does, and a few that decode are enough to show
   // that. The zeros among values or samples decode too.
+  const double decodes_by_chance = std::exp2(-word_evidence(stored_form(code), code.t()));
   const double by_chance =
-      std::max(2 * share_that_decodes(code), container != nullptr && !is_named ? 0 : 0.5);
+      std::max(2 * decodes_by_chance, container != nullptr && !is_named ? 0 : 0.5);
   if (static_cast<double>(words_ - failed_) > by_chance * static_cast<double>(words_)) return;
   // Under a perfect code nothing fails.
   if (words_ > 0 && failed_ == 0 && !is_named &&

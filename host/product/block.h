@@ -15,10 +15,27 @@ class ProductBlock {
 
   [[nodiscard]] Items rows() { return {bytes_.data(), pitch_}; }
   [[nodiscard]] const uint8_t* row(size_t index) const { return &bytes_[index * pitch_]; }
+  [[nodiscard]] Symbol symbol(size_t index, size_t column) const {
+    return packing_.get(row(index), column);
+  }
   void flip(size_t row, size_t column, unsigned change) {
     packing_.flip(&bytes_[row * pitch_], column, change);
   }
   void clear() { std::fill(bytes_.begin(), bytes_.end(), 0); }
+
+  /// Whether a row has only zero bits, or only ones, as a drive gives for one that it cannot read.
+  [[nodiscard]] bool is_flat(size_t index) const {
+    const Symbol first = symbol(index, 0);
+    if (first != 0 && (first & (first + 1)) != 0) return false;
+    size_t column = 1;
+    while (column < width_ && symbol(index, column) == first) ++column;
+    return column == width_;
+  }
+  [[nodiscard]] bool is_flat() const {
+    size_t index = 0;
+    while (index < height_ && is_flat(index)) ++index;
+    return index == height_;
+  }
 
   void load(const StoredWord& word);
   /// Writes to a word where this differs from `before`, which is what the word holds.

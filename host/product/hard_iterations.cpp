@@ -3,16 +3,13 @@
 #include <algorithm>
 #include <cmath>
 
+#include "evidence/evidence.h"
+
 namespace hyperbms {
 namespace {
 
-/// The chance that noise lies within t of a codeword, nearly.
-double share_within_t(const StoredCode& code) {
-  double log_share = -static_cast<double>(code.n() - code.k()) * std::log(code.q());
-  for (int errors = 0; errors < code.t(); ++errors)
-    log_share += std::log(static_cast<double>(code.n() - errors) * (code.q() - 1) / (errors + 1));
-  return std::exp(log_share);
-}
+/// A line with t errors is believed if noise passes for one less than once in 100 times.
+constexpr double kStrongLineBits = 6.6;
 
 /// Lists the changes of some lines. Most have one or two, so those two are written without a
 /// branch.
@@ -36,7 +33,7 @@ HardIterations::Lines::Lines(const StoredCode& line_code, const LineEngine& part
     : code(line_code),
       with(parts),
       count(lines),
-      is_strong(share_within_t(code) < 0.01),
+      strained_evidence(word_evidence(code, code.t())),
       syndromes(lines, syndrome_bytes(code)),
       waiting(items, syndromes.bytes()),
       suspects(with.engine.solver->lanes(), syndromes.bytes()),
@@ -74,19 +71,95 @@ void HardIterations::find_open(Lines& lines) {
   lines.open.resize(lines.syndromes.list_nonzero(0, lines.count, lines.open.data()));
 }
 
-bool HardIterations::decode(ProductBlock& block, int passes) {
+bool HardIterations::decode(ProductBlock& block, int passes) { return iterate(block, passes, {}); }
+
+bool HardIterations::decode_without_flat_rows(ProductBlock& block, int passes) {
+  const auto& [rows, columns] = lines_;
+  if (rows.code.q() == 2) return false;
+  flat_rows_.clear();
+  for (size_t row = 0; row < rows.count; ++row) {
+    if (block.is_flat(row)) flat_rows_.push_back(static_cast<int32_t>(row));
+  }
+  return !flat_rows_.empty() && std::ssize(flat_rows_) <= columns.code.max_erasures() &&
+         iterate(block, passes, flat_rows_);
+}
+
+bool HardIterations::iterate(ProductBlock& block, int passes, std::span<const int32_t> dead_rows) {
   screen(block);
   for (Lines& lines : lines_) lines.is_strained.assign(lines.count, false);
   lines_[ProductCode::kColumns].open.clear();
+  bool had_data = false;
   // Once both directions have had a turn without a change, no later one can make any.
   for (int turn = 0, idle = 0; turn < 2 * passes && idle < 2; ++turn) {
     const size_t direction = turn % 2;
     find_open(lines_[direction]);
-    if (turn > 0 && lines_[0].open.empty() && lines_[1].open.empty()) return true;
+    if (turn == 1 && !dead_rows.empty()) {
+      std::vector<int32_t>& failed = lines_[ProductCode::kRows].open;
+      failed.insert(failed.end(), dead_rows.begin(), dead_rows.end());
+      std::ranges::sort(failed);
+      failed.erase(std::unique(failed.begin(), failed.end()), failed.end());
+    }
+    if (turn == 1 && lines_[0].code.q() > 2 && lines_[0].strained_evidence >= kStrongLineBits)
+      had_data = has_row_with_data(block);
+    if (turn > 0 && lines_[0].open.empty() && lines_[1].open.empty()) break;
     idle = take_turn(direction, block) ? 0 : idle + 1;
   }
   for (Lines& lines : lines_) find_open(lines);
-  return lines_[0].open.empty() && lines_[1].open.empty();
+  // If nearly all rows are dead and flat, the columns "correct" the few that were read.
+  return lines_[0].open.empty() && lines_[1].open.empty() && !(had_data && block.is_flat());
+}
+
+/// Whether some row that is not flat has decoded, with room for one more error.
+bool HardIterations::has_row_with_data(const ProductBlock& block) const {
+  const Lines& rows = lines_[ProductCode::kRows];
+  for (size_t row = 0; row < rows.count; ++row) {
+    if (!rows.is_strained[row] && !rows.has_failed(row) && !block.is_flat(row)) return true;
+  }
+  return false;
+}
+
+/// Whether the lines that have not failed can be believed without a check across them. The rival of
+/// each is one more dead line: a flat one, or noise that passed for a line with t errors.
+bool HardIterations::are_believable(size_t direction, const ProductBlock& block) const {
+  constexpr double kLeadBits = 5;
+  const Lines& lines = lines_[direction];
+  if (direction == ProductCode::kRows && has_dead_flat_rows(block)) return false;
+  size_t strained = 0;
+  for (size_t line = 0; line < lines.count; ++line) {
+    if (lines.has_failed(line)) continue;
+    if (lines.is_strained[line] && lines.has_failed(line - 1) && lines.has_failed(line + 1))
+      return false;
+    strained += lines.is_strained[line] ? 1 : 0;
+  }
+  if (strained == 0) return true;
+  // The other lines show how common t errors are. Dead lines lie together, so the rival has two
+  // places, one at each end.
+  const size_t alive = lines.count - lines.open.size();
+  const double share = static_cast<double>(strained - 1) / static_cast<double>(alive);
+  return std::log2(share / 2) + lines.strained_evidence >= kLeadBits;
+}
+
+/// A run of equal symbols in the data seldom starts and ends just where rows do. So flat rows are
+/// data if their run goes on into the rows beside them, and otherwise may be dead.
+bool HardIterations::has_dead_flat_rows(const ProductBlock& block) const {
+  const auto& [rows, columns] = lines_;
+  const size_t length = rows.code.k(), height = columns.code.k();
+  const auto is_flat = [&](size_t row) { return !rows.has_failed(row) && block.is_flat(row); };
+  for (size_t first = 0, end = 1; first < rows.count; first = end++) {
+    if (!is_flat(first)) continue;
+    while (end < rows.count && is_flat(end)) ++end;
+    const Symbol flat = block.symbol(first, 0);
+    const bool has_above = first > 0 && !rows.has_failed(first - 1);
+    const bool has_below = end < height && !rows.has_failed(end);
+    const auto goes_on = [&](size_t row, size_t column) {
+      return block.symbol(row, column) == flat && block.symbol(row, column + 1) == flat;
+    };
+    if (has_above && !goes_on(first - 1, std::max<size_t>(length, 2) - 2)) return true;
+    if (has_below && !goes_on(end, 0)) return true;
+    // With no row beside them they are believed only in a block that has nothing else.
+    if (!has_above && !has_below && has_row_with_data(block)) return true;
+  }
+  return false;
 }
 
 /// Returns whether it changed anything. The lines across that are still open have failed.
@@ -101,17 +174,17 @@ bool HardIterations::take_turn(size_t direction, ProductBlock& block) {
   // A dead line now and then passes for a strained one.
   doubtful_.clear();
   for (int32_t line = 0; line < static_cast<int32_t>(across.count); ++line) {
-    if (across.is_strained[line] || std::binary_search(failed.begin(), failed.end(), line))
-      doubtful_.push_back(line);
+    if (across.is_strained[line] || across.has_failed(line)) doubtful_.push_back(line);
   }
   const bool has_doubts = doubtful_.size() > failed.size();
 
   // Erasures that take all the parity leave no check: whatever the other lines hold, they make a
   // codeword of the block. So they come second where that is safe, and need those lines believable.
   const bool is_blind = failed.size() == room;
-  bool has_changed = is_blind && lines.is_strong && attempt(direction, {}, block);
-  if (!is_blind || across.is_strong || !has_doubts)
-    has_changed |= attempt(direction, failed, block);
+  const bool may_fill = !is_blind || are_believable(1 - direction, block);
+  bool has_changed =
+      is_blind && lines.strained_evidence >= kStrongLineBits && attempt(direction, {}, block);
+  if (may_fill) has_changed |= attempt(direction, failed, block);
   if (has_doubts && doubtful_.size() <= room) has_changed |= attempt(direction, doubtful_, block);
   return attempt(direction, {}, block) || has_changed;
 }

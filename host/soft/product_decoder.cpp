@@ -68,7 +68,11 @@ std::vector<ProductDecoder> ProductDecoder::make(const Backend& backend, const P
 
 ProductDecoder::ProductDecoder(const ProductCode& code, const std::array<LineEngine, 2>& engines,
                                Settings settings)
-    : settings_(std::move(settings)), hard_(code, engines), received_(code), block_(code) {
+    : settings_(std::move(settings)),
+      hard_(code, engines),
+      received_(code),
+      block_(code),
+      other_(code) {
   settings_.iterations = settings_.iterations.value_or(kDefaultIterations);
 }
 
@@ -87,6 +91,7 @@ void ProductDecoder::decode(const Job& job) {
       layout_->gather(*kernels_, values, word.index, magnitudes_);
     }
     if (turbo_ && !decodes) decodes = decode_softly();
+    if (!decodes) decodes = decode_otherwise();
 
     const size_t changes = block_.distance(
         received_, settings_.max_corrections ? std::max<size_t>(limit, INT8_MAX) : INT8_MAX);
@@ -110,6 +115,16 @@ bool ProductDecoder::decode_softly() {
     if (hard_.decode(block_, 0)) return true;
   }
   return false;
+}
+
+/// Chase-Pyndiah needs rivals for its bits, which the trials of a code with a large t seldom give.
+/// Hard iterations in turn are misled by dead rows that are codewords.
+bool ProductDecoder::decode_otherwise() {
+  other_ = received_;
+  const bool decodes = turbo_ ? hard_.decode(other_, *settings_.iterations)
+                              : hard_.decode_without_flat_rows(other_, *settings_.iterations);
+  if (decodes) block_ = other_;
+  return decodes;
 }
 
 bool ProductDecoder::is_too_costly() const {

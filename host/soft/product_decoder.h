@@ -26,11 +26,12 @@ class ProductDecoder {
                  Settings settings);
 
   bool decode_softly();
+  bool decode_otherwise();
   [[nodiscard]] bool is_too_costly() const;
 
   Settings settings_;
   HardIterations hard_;
-  ProductBlock received_, block_;
+  ProductBlock received_, block_, other_;
   const ValueLayout* layout_ = nullptr;
   const SoftKernels* kernels_ = nullptr;
   std::unique_ptr<Turbo> turbo_;

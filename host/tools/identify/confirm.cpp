@@ -6,6 +6,7 @@
 #include <set>
 
 #include "code/hamming_code.h"
+#include "evidence/evidence.h"
 #include "frame/frame_model.h"
 #include "tools/identify/marker_swap.h"
 
@@ -139,11 +140,8 @@ double evidence_of(const Code& code, int result) {
     return std::log2(result < 0 ? 0.2 : result == 0 ? 0.4 * static_cast<double>(code.k()) : 1.4);
   // Otherwise it is taken to fail half of the words, and to give any other result alike.
   if (result < 0) return -1;
-  double bits = static_cast<double>(code.n() - code.k()) * std::log2(code.q()) -
-                std::log2(2 * (code.t() + 1));
-  for (int k = 0; k < result; ++k)
-    bits -= std::log2(static_cast<double>(code.n() - k) * (code.q() - 1) / (k + 1));
-  return bits;
+  return check_bits(stored_form(code)) - std::log2(2 * (code.t() + 1)) -
+         log2_sphere(code.n(), code.q(), result);
 }
 
 std::optional<Finding> confirm(const Description& guess, std::span<const Page> pages, Proof proof,
