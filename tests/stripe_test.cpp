@@ -82,7 +82,41 @@ TEST_P(StripeCoders, RestoreTheColumnsWithNoOtherError) {
   }
 }
 
+/// What becomes of shards, given what becomes of their words: if one fails, so do all with errors.
+Decoded all_or_nothing(const Sample& sample, Decoded words) {
+  if (std::ranges::count(words.results, kFailed) == 0) return words;
+  for (size_t k = 0; k < sample.count; ++k) {
+    if (words.positions[k * sample.code.t()] < 0) continue;
+    words.results[k] = kFailed;
+    std::ranges::copy(sample.slice(sample.received, k), &words.words[k * sample.code.n()]);
+  }
+  return words;
+}
+
 HYPERBMS_TEST_EACH_BACKEND(Stripes);
+
+TEST_P(Stripes, AreRepairedWhollyOrNotAtAll) {
+  const size_t count = is_gpu(GetParam()) || GetParam() == "reference" ? 150 : 70000;
+  for (const char* spec : {"rs n=12 k=10", "rs n=14 k=10"}) {
+    const Sample sample(Code(spec), count);
+    const size_t n = sample.code.n(), t = sample.code.t();
+    Decoder decoder(sample.code, options(), "threads=2");
+    Results results(count);
+    Shards shards(sample.sent, n);
+    std::mt19937 random(1);
+    for (size_t row = 0; row < t; ++row) std::ranges::generate(shards.rows[row], std::ref(random));
+    decoder.decode_shards(shards.starts, results);
+    EXPECT_TRUE(shards.rows == Shards(sample.sent, n).rows) << spec;
+
+    // Only the last columns have one bad shard too many.
+    for (size_t row = 0; row < t; ++row) std::ranges::generate(shards.rows[row], std::ref(random));
+    std::generate_n(&shards.rows[t][count - 100], 100, std::ref(random));
+    const std::vector<Bytes> before = shards.rows;
+    decoder.decode_shards(shards.starts, results);
+    EXPECT_TRUE(shards.rows == before) << spec;
+    EXPECT_THAT(results, testing::Each(testing::AnyOf(0, kFailed))) << spec;
+  }
+}
 
 TEST_P(Stripes, FareAsTheirWordsDo) {
   const bool is_slow = is_gpu(GetParam()) || GetParam() == "reference";
@@ -102,8 +136,10 @@ TEST_P(Stripes, FareAsTheirWordsDo) {
 
         Results results(count, 99), other_results(count, 99);
         decoder.decode_shards(shards.starts, results, rows == 0 ? Bytes() : lost);
-        EXPECT_EQ(results, expected.results) << spec << ", " << rows << " lost";
-        EXPECT_TRUE(shards.rows == Shards(expected.words, n).rows) << spec << ", " << rows;
+        const Decoded whole = all_or_nothing(sample, expected);
+        EXPECT_EQ(results, whole.results) << spec << ", " << rows << " lost";
+        EXPECT_TRUE(shards.rows == Shards(whole.words, n).rows) << spec << ", " << rows;
+        EXPECT_EQ(decoder.shards_unchecked(), rows == n - code.k());
 
         std::vector<int32_t> erasures(count), positions(count * code.t());
         decoder.decode({interleaved, 0, Layout::interleaved}, other_results,
@@ -111,9 +147,10 @@ TEST_P(Stripes, FareAsTheirWordsDo) {
         EXPECT_EQ(other_results, expected.results) << spec << ", " << rows << " lost";
         EXPECT_TRUE(positions == expected.positions &&
                     erasures == std::vector<int32_t>(count, rows));
+        const Shards words(expected.words, n);
         for (size_t row = 0; row < n; ++row)
           ASSERT_TRUE(
-              std::ranges::equal(std::span(&interleaved[row * count], count), shards.rows[row]));
+              std::ranges::equal(std::span(&interleaved[row * count], count), words.rows[row]));
       }
       const Sample sample(code, count);
       const Shards shards(sample.sent, n);
@@ -143,7 +180,12 @@ TEST(ShardCalls, WorkInCAndNameWhatIsWrong) {
   starts[1][7] ^= 1;
   EXPECT_EQ(hyperbms_decode_shards(decoder, starts, 9, 100, results.data(), lost), HYPERBMS_OK);
   EXPECT_TRUE(shards.rows == Shards(sample.sent, 9).rows);
+  EXPECT_EQ(hyperbms_shards_unchecked(decoder), 0);
   EXPECT_TRUE(results[7] == 1 && std::accumulate(results.begin(), results.end(), 0) == 1);
+  const uint8_t all_spare[9] = {1, 1, 0, 1};
+  EXPECT_EQ(hyperbms_decode_shards(decoder, starts, 9, 100, results.data(), all_spare),
+            HYPERBMS_OK);
+  EXPECT_EQ(hyperbms_shards_unchecked(decoder), 1);
 
   EXPECT_EQ(hyperbms_encode_shards(encoder, starts, 6, 100), HYPERBMS_INVALID_ARGUMENT);
   EXPECT_THAT(hyperbms_last_error(), HasSubstr("6 shards; expected n = 9"));

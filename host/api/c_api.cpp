@@ -251,6 +251,10 @@ hyperbms_status hyperbms_decode_shards(hyperbms_decoder* decoder, uint8_t* const
   });
 }
 
+int hyperbms_shards_unchecked(const hyperbms_decoder* decoder) {
+  return decoder != nullptr && decoder->decoder.dispatcher().was_stripe_unchecked() ? 1 : 0;
+}
+
 hyperbms_status hyperbms_decode_ragged(hyperbms_decoder* decoder, void* words,
                                        const size_t* lengths, size_t count, int8_t* results) {
   return guarded([&] {

@@ -55,6 +55,10 @@ void Decoder::decode_shards(std::span<uint8_t* const> shards, std::span<int8_t> 
   impl_->dispatcher().decode(stripe, lost.empty() ? nullptr : lost.data(), results.data());
 }
 
+bool Decoder::shards_unchecked() const noexcept {
+  return impl_->dispatcher().was_stripe_unchecked();
+}
+
 void Decoder::decode_ragged(std::span<uint8_t> words, std::span<const size_t> lengths,
                             std::span<int8_t> results) {
   require_size(results.size(), 1, lengths.size(), "results");

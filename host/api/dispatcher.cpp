@@ -1,6 +1,7 @@
 #include "api/dispatcher.h"
 
 #include <algorithm>
+#include <atomic>
 
 #include "api/arguments.h"
 #include "api/backends.h"
@@ -111,12 +112,27 @@ void Dispatcher::decode(const Stripe& stripe, const uint8_t* lost, int8_t* resul
   static constexpr std::array<uint8_t, 256> kNoneLost{};
   if (lost == nullptr && code_.as<CodeModel>() != nullptr && base_of(code_).is_byte_reed_solomon())
     lost = kNoneLost.data();
+  const size_t present = lost != nullptr ? std::count(lost, lost + code_.n(), 0) : code_.n();
+  was_stripe_unchecked_ = present == code_.k();
   const Batch all{{}, placements_.front(), stripe.count};
+  const auto job_for = [&](size_t first, size_t count) {
+    return Job{.batch = all.slice(0, count),
+               .results = results + first,
+               .erasures = lost,
+               .blanks = blanks_for(*all.placement)};
+  };
+
+  // A column that fails shows more bad shards than the code can find. What seem to be errors in
+  // the other columns may then be their work too, so the whole stripe is surveyed first.
+  std::atomic<bool> is_damaged = false, is_beyond_repair = false;
   share_out(all, [&](Orchestrator& orchestrator, size_t first, size_t count) {
-    orchestrator.decode(stripe.slice(first, count), {.batch = all.slice(0, count),
-                                                     .results = results + first,
-                                                     .erasures = lost,
-                                                     .blanks = blanks_for(*all.placement)});
+    const Damage damage = orchestrator.survey(stripe.slice(first, count), job_for(first, count));
+    if (damage != Damage::none) is_damaged = true;
+    if (damage == Damage::beyond_repair) is_beyond_repair = true;
+  });
+  if (!is_damaged || is_beyond_repair) return;
+  share_out(all, [&](Orchestrator& orchestrator, size_t first, size_t count) {
+    orchestrator.repair(stripe.slice(first, count), job_for(first, count));
   });
 }
 

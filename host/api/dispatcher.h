@@ -24,13 +24,21 @@ class Dispatcher {
     if (batch.count != lone_) return decode(job);
     workers_.front().decode(job);
   }
-  /// Checks the sizes in `details` first.
-  void decode(const Batch& batch, int8_t* results, const Details& details,
-              const SoftValues* values = nullptr, const int32_t* starts = nullptr);
+  void decode(const Batch& batch, int8_t* results, const Details& details) {
+    decode(job_of(batch, results, details));
+  }
+  /// Checks the sizes in `details`, and makes the job.
+  [[nodiscard]] Job job_of(const Batch& batch, int8_t* results, const Details& details,
+                           const SoftValues* values = nullptr,
+                           const int32_t* starts = nullptr) const;
+  void decode(const Job& job);
   /// Decodes on the calling thread, which has this number. The code must be no product.
   void decode_on(int thread, const Job& job) { workers_[thread].decode(job); }
-  /// Decodes a stripe of bare words, in which `lost` marks the erased rows unless it is null.
+  /// Decodes a stripe of bare words, in which `lost` marks the erased rows unless it is null. No
+  /// other row changes unless every column decodes.
   void decode(const Stripe& stripe, const uint8_t* lost, int8_t* results);
+  /// Whether the latest stripe had lost so many rows that nothing could check the others.
+  [[nodiscard]] bool was_stripe_unchecked() const { return was_stripe_unchecked_; }
   void check(const Batch& batch, int8_t* results);
 
   [[nodiscard]] std::string_view backend() const { return backend_; }
@@ -58,6 +66,7 @@ class Dispatcher {
   int threads_;
   int max_corrections_;
   size_t positions_each_ = 0;
+  bool was_stripe_unchecked_ = false;
   size_t lone_ = 1;  // the size of the batches that go straight to the first worker
   // Each thread has a worker, or for a product one of these.
   std::vector<Orchestrator> workers_;

@@ -44,6 +44,7 @@ class WordDecoder {
 
   [[nodiscard]] const StoredCode& code() const { return model_; }
   [[nodiscard]] Dispatcher& dispatcher() { return dispatcher_; }
+  [[nodiscard]] const Dispatcher& dispatcher() const { return dispatcher_; }
   [[nodiscard]] std::string_view backend() const { return dispatcher_.backend(); }
 
   /// These throw for a symbol that is not below q.

@@ -88,10 +88,11 @@ bool Orchestrator::suits_stripe_coder(const Job& job) const {
          job.blanks == nullptr && shares_erasures(job) && count_erasures(job, 0) <= max_erasures_;
 }
 
-bool Orchestrator::restore_rows(const Stripe& stripe, const Job& job) {
+Damage Orchestrator::restore_rows(const Stripe& stripe, const Job& job) {
   const auto lost = first_erasures(job).of(0);
   if (job.erasure_counts != nullptr) std::fill_n(job.erasure_counts, stripe.count, lost.size());
-  return engine_.stripes->restore(stripe, lost, job.results) && lost.size() + 2 <= max_erasures_;
+  if (!engine_.stripes->restore(stripe, lost, job.results)) return Damage::none;
+  return lost.size() + 2 <= max_erasures_ ? Damage::repairable : Damage::beyond_repair;
 }
 
 void Orchestrator::solve_failed(const Job& job) {
@@ -100,19 +101,48 @@ void Orchestrator::solve_failed(const Job& job) {
       [&](const Job& stretch) { run(stretch); });
 }
 
-void Orchestrator::decode(const Stripe& stripe, Job job) {
-  const bool has_restored = suits_stripe_coder(job);
-  if (has_restored && !restore_rows(stripe, job)) return;
+template <class Work>
+void Orchestrator::for_failed_columns(const Stripe& stripe, const Job& job, Work work) {
   const size_t width = ColumnCopy::width(code_);
-  int8_t* const results = job.results;
+  Job tile = job;
   for (size_t first = 0; first < stripe.count; first += width) {
-    const size_t count = job.batch.count = std::min(width, stripe.count - first);
-    job.results = results + first;
-    if (has_restored && std::memchr(job.results, kFailed, count) == nullptr) continue;
-    job.batch.parts[0] = copy_.take(code_, stripe.slice(first, count), code_.positions());
-    has_restored ? solve_failed(job) : decode(job);
-    copy_.put_back(stripe.slice(first, count));
+    tile.batch.count = std::min(width, stripe.count - first);
+    tile.results = job.results + first;
+    if (std::memchr(tile.results, kFailed, tile.batch.count) == nullptr) continue;
+    const Stripe columns = stripe.slice(first, tile.batch.count);
+    tile.batch.parts[0] = copy_.take(code_, columns, code_.positions());
+    if (!work(columns, tile)) return;
   }
+}
+
+Damage Orchestrator::survey(const Stripe& stripe, const Job& job) {
+  const bool has_restored = suits_stripe_coder(job);
+  Damage damage = has_restored ? restore_rows(stripe, job) : Damage::none;
+  if (has_restored && damage != Damage::repairable) return damage;
+  if (!has_restored) std::fill_n(job.results, stripe.count, kFailed);
+
+  for_failed_columns(stripe, job, [&](const Stripe& columns, Job tile) {
+    column_errors_.assign(columns.count, 0);
+    tile.error_counts = column_errors_.data();
+    has_restored ? solve_failed(tile) : decode(tile);
+    for (size_t k = 0; k < columns.count; ++k) {
+      if (tile.results[k] == kFailed) damage = Damage::beyond_repair;
+      if (column_errors_[k] == 0 && tile.results[k] != kBlank) continue;
+      tile.results[k] = kFailed;
+      damage = std::max(damage, Damage::repairable);
+    }
+    if (!has_restored) copy_.put_back_lost(columns, job.erasures, tile.results);
+    return !has_restored || damage != Damage::beyond_repair;
+  });
+  return damage;
+}
+
+void Orchestrator::repair(const Stripe& stripe, const Job& job) {
+  for_failed_columns(stripe, job, [&](const Stripe& columns, const Job& tile) {
+    solve_failed(tile);
+    copy_.put_back(columns);
+    return true;
+  });
 }
 
 void Orchestrator::decode_with_erasures(const Job& job) {
@@ -121,7 +151,8 @@ void Orchestrator::decode_with_erasures(const Job& job) {
   if (head.stride == 1 && (head_rows == code_.n() || tail.stride == 1) && suits_stripe_coder(job)) {
     list_rows(head, head_rows, rows_.data());
     list_rows(tail, code_.n() - head_rows, rows_.data() + head_rows);
-    if (restore_rows({rows_.data(), 0, job.batch.count}, job)) solve_failed(job);
+    if (restore_rows({rows_.data(), 0, job.batch.count}, job) == Damage::repairable)
+      solve_failed(job);
     return;
   }
 
@@ -246,7 +277,8 @@ Problem Orchestrator::problem_of(const Job& job, size_t count) {
 void Orchestrator::solve_and_apply(const Job& job, size_t count) {
   const Problem problem = problem_of(job, count);
   engine_.solver->solve(problem, errata_.errata());
-  if (refiner_) refiner_->refine(job, suspects_.words(), problem, errata_.errata());
+  if (refiner_ && job.values != nullptr)
+    refiner_->refine(job, suspects_.words(), problem, errata_.errata());
   enter(lockstep::Stage::correction);
   apply(code_, errata_.errata(), {suspects_.words(), count}, job);
   suspects_.drop_first(count);

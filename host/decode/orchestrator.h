@@ -20,7 +20,7 @@ class Orchestrator {
   /// The most words in one call.
   static constexpr size_t kMaxBatch = size_t{1} << 30;
 
-  /// With a refiner, every job must have soft values.
+  /// A refiner serves the jobs that have soft values.
   Orchestrator(const StoredCode& code, Engine engine, int max_corrections,
                std::shared_ptr<Refiner> refiner = {});
 
@@ -30,8 +30,11 @@ class Orchestrator {
     job.clear_results();
     run(job);
   }
-  /// Decodes the columns of a stripe. The job has all but the words, and erasures that they share.
-  void decode(const Stripe& stripe, Job job);
+  /// Restores the lost rows of a stripe in each column that has no other error, and gives the rest
+  /// the result kFailed. The job has all but the words, and erasures that they share.
+  Damage survey(const Stripe& stripe, const Job& job);
+  /// Decodes the columns that a survey has failed.
+  void repair(const Stripe& stripe, const Job& job);
   /// A result is 0 for a codeword and kFailed for any other word.
   void check(const Batch& batch, int8_t* results);
 
@@ -45,8 +48,12 @@ class Orchestrator {
   /// The erasures of a job's first word.
   Erasures first_erasures(const Job& job);
   [[nodiscard]] bool suits_stripe_coder(const Job& job) const;
-  /// Returns whether some column has failed that the solver might still correct.
-  bool restore_rows(const Stripe& stripe, const Job& job);
+  /// Calls a stripe repairable if some column has failed that the solver might still correct.
+  Damage restore_rows(const Stripe& stripe, const Job& job);
+  /// Calls `work(columns, tile)` with a copy of each run of columns that holds a failed one, until
+  /// that returns false.
+  template <class Work>
+  void for_failed_columns(const Stripe& stripe, const Job& job, Work work);
   void solve_failed(const Job& job);
   /// Calls `visit` on each suspect, and solves none.
   template <class Visit>
@@ -75,6 +82,7 @@ class Orchestrator {
   std::vector<Extent> extents_;
   std::vector<uint8_t*> rows_;  // of interleaved words
   ColumnCopy copy_;
+  std::vector<int8_t> column_errors_;
   lockstep::Probe* probe_ = nullptr;
 };
 

@@ -21,6 +21,17 @@ void ColumnCopy::put_back(const Stripe& columns) const {
   }
 }
 
+void ColumnCopy::put_back_lost(const Stripe& columns, const uint8_t* lost,
+                               const int8_t* results) const {
+  const size_t count = columns.count;
+  for (size_t row = 0; lost != nullptr && row * count < bytes_.size(); ++row) {
+    if (lost[row] == 0) continue;
+    uint8_t* const original = columns.rows[row] + columns.first;
+    const uint8_t* const copy = &bytes_[row * count];
+    for (size_t k = 0; k < count; ++k) original[k] = results[k] != kFailed ? copy[k] : original[k];
+  }
+}
+
 void encode_stripe(const StoredCode& code, BatchEncoder& encoder, const Stripe& stripe) {
   if (encoder.stripes) return encoder.stripes->encode(stripe);
   ColumnCopy copy;

@@ -9,6 +9,9 @@
 
 namespace hyperbms {
 
+/// What the rows of a stripe have that are not lost.
+enum class Damage { none, repairable, beyond_repair };
+
 /// Points `rows` at the rows of some interleaved items, which have `count` bytes each.
 inline void list_rows(const Items& items, size_t count, uint8_t** rows) {
   for (size_t row = 0; row < count; ++row) rows[row] = &items.byte(0, row);
@@ -26,6 +29,8 @@ class ColumnCopy {
   Items take(const StoredCode& code, const Stripe& columns, std::span<const int32_t> positions);
   /// Puts a copy of all the rows back. One that has not changed is not written.
   void put_back(const Stripe& columns) const;
+  /// Puts back the rows that `lost` marks, unless it is null, in the columns that have not failed.
+  void put_back_lost(const Stripe& columns, const uint8_t* lost, const int8_t* results) const;
 
  private:
   std::vector<uint8_t> bytes_;

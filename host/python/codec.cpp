@@ -138,6 +138,7 @@ void bind_words(nb::module_& module) {
           [](Decoder& decoder, const std::vector<Flat<const uint8_t>>& shards,
              const Flat<int8_t>& results, const Flat<const uint8_t>& lost) {
             decoder.decode_shards(starts_of(shards), span_of(results), span_of(lost));
+            return decoder.shards_unchecked();
           },
           "shards"_a.noconvert(), "results"_a, "lost"_a, WithoutGil())
       .def(

@@ -23,6 +23,17 @@ def test_shards_are_the_columns_of_words_and_come_back(spec):
     assert results.tolist() == [2] * 17 + [3] + [2] * 282
 
 
+def test_a_stripe_beyond_repair_is_left_for_a_rebuild_which_is_unchecked():
+    code, rng = hyperbms.Code("rs n=12 k=10"), np.random.default_rng(1)
+    good = code.encode_shards(list(rng.integers(0, 256, (10, 4096), np.uint8)))
+    disks = [*rng.integers(0, 256, (2, 4096), np.uint8), *(shard.copy() for shard in good[2:])]
+    scrub = code.decode_shards(disks)
+    assert (scrub.unchecked, scrub[1].max()) == (False, hyperbms.FAILED)
+    rebuild = code.decode_shards([None, None, *disks[2:]])
+    assert rebuild.unchecked
+    assert np.array_equal(rebuild[0], good)
+
+
 def test_too_many_lost_shards_fail_every_word():
     _, results = hyperbms.Code("rs n=4 k=2").decode_shards([None, None, None, b"abc"])
     assert results.tolist() == [hyperbms.FAILED] * 3

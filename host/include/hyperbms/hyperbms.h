@@ -164,7 +164,10 @@ HYPERBMS_API hyperbms_status hyperbms_decode_shards(hyperbms_decoder* decoder,
                                                     uint8_t* const* shards, size_t count,
                                                     size_t length, int8_t* results,
                                                     const uint8_t* lost);
-/* The same for words as hyperbms_encode_ragged writes them, with the lengths of the words. A word
+/* Gives 1 if the latest shards had no parity to spare. The lost ones are then right only if all the
+ * others were, and no result can tell. */
+HYPERBMS_API int hyperbms_shards_unchecked(const hyperbms_decoder* decoder);
+/* Corrects words as hyperbms_encode_ragged writes them, with the lengths of the words. A word
  * fails if its correction lies before its start. */
 HYPERBMS_API hyperbms_status hyperbms_decode_ragged(hyperbms_decoder* decoder, void* words,
                                                     const size_t* lengths, size_t count,

@@ -145,9 +145,12 @@ class HYPERBMS_API Decoder {
   /// For words whose messages and parities lie apart.
   void decode(View messages, View parities, std::span<int8_t> results, const Details& details = {});
   /// Decodes n shards, as encode_shards takes them. `lost` is empty, or has a byte for each that is
-  /// nonzero if it is to be restored.
+  /// nonzero if it is to be restored. No other shard changes unless every column decodes.
   void decode_shards(std::span<uint8_t* const> shards, std::span<int8_t> results,
                      std::span<const uint8_t> lost = {});
+  /// Whether the latest shards had no parity to spare. The lost ones are then right only if all the
+  /// others were, and no result can tell.
+  [[nodiscard]] bool shards_unchecked() const noexcept;
   /// Decodes words as encode_ragged writes them, with the lengths of the words. A word fails if its
   /// correction lies before its start.
   void decode_ragged(std::span<uint8_t> words, std::span<const size_t> lengths,

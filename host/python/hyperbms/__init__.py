@@ -1,6 +1,6 @@
 """Batch error correction with two-dimensional abelian codes."""
 
-from hyperbms._code import BLANK, FAILED, Code, Decoded
+from hyperbms._code import BLANK, FAILED, Code, Decoded, DecodedShards
 from hyperbms._core import (
     BlockRange,
     ByteRange,
@@ -40,6 +40,7 @@ __all__ = [
     "Decoded",
     "DecodedFrames",
     "DecodedOnDevice",
+    "DecodedShards",
     "Design",
     "Designs",
     "DeviceArray",

@@ -53,6 +53,13 @@ class Decoded:
     """If asked for, t for each word: the positions of its errors in rising order, then -1."""
 
 
+class DecodedShards(tuple[list[Bytes], NDArray[np.int8]]):
+    """A pair: all n shards, and a result for each column."""
+
+    unchecked: bool
+    """Whether no parity was to spare, so that the lost ones are right only if all others were."""
+
+
 class Code:
     """A code, and the settings of its encoder and decoder.
 
@@ -234,10 +241,8 @@ class Code:
             encoder.encode_shards(shards, length)
         return shards
 
-    def decode_shards(
-        self, shards: Sequence[Bytes | Buffer | None]
-    ) -> tuple[list[Bytes], NDArray[np.int8]]:
-        """Restores the shards that are None, and corrects the others as far as the parity reaches.
+    def decode_shards(self, shards: Sequence[Bytes | Buffer | None]) -> DecodedShards:
+        """Restores the shards that are None, and corrects the others if every column decodes.
 
         Gives all n, and a result for each word. A shard is corrected in place; of `bytes`, or any
         that is read-only or has gaps, a copy. A lost one starts as zeros.
@@ -252,8 +257,10 @@ class Code:
             np.empty(length, np.int8),
         )
         with self._decoders.borrow() as decoder:
-            cast(_core.Decoder, decoder).decode_shards(rows, results, lost)
-        return rows, results
+            unchecked = cast(_core.Decoder, decoder).decode_shards(rows, results, lost)
+        decoded = DecodedShards((rows, results))
+        decoded.unchecked = unchecked
+        return decoded
 
     def encode_ragged(self, messages: Buffer | Sequence[Buffer]) -> Any:
         """A list of packed messages, each shortened at the front to its own length, to their words.
