@@ -73,6 +73,7 @@ hyperbms_add_objects(hyperbms_host
   decode/backend.cpp
   decode/blank_pages.cpp
   decode/erasure_masks.cpp
+  decode/frame_review.cpp
   decode/hamming_engine.cpp
   decode/modified_encoder.cpp
   decode/modified_engine.cpp
@@ -83,7 +84,12 @@ hyperbms_add_objects(hyperbms_host
   decode/solver.cpp
   decode/stripes.cpp
   decode/syndrome_table.cpp
+  evidence/carrier.cpp
   evidence/evidence.cpp
+  evidence/frame_judge.cpp
+  evidence/marker.cpp
+  evidence/marker_scan.cpp
+  evidence/randomizer.cpp
   frame/frame_model.cpp
   frame/frame_spec.cpp
   lockstep/byte_tables.cpp
@@ -95,6 +101,9 @@ hyperbms_add_objects(hyperbms_host
   soft/chase.cpp
   soft/product_decoder.cpp
   soft/scalar_kernels.cpp
+  soft/silence.cpp
+  soft/soft_review.cpp
+  soft/soft_run.cpp
   soft/value_layout.cpp)
 target_link_libraries(hyperbms_host PRIVATE Threads::Threads)
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND NOT HYPERBMS_LINT)
@@ -180,9 +189,9 @@ if(HYPERBMS_CLI)
   add_library(hyperbms_streams STATIC
     tools/capture/frame_search.cpp
     tools/capture/frame_trials.cpp
-    tools/capture/marker_scan.cpp
     tools/capture/stream_reader.cpp
     tools/capture/stream_window.cpp
+    tools/capture/surroundings.cpp
     tools/capture/word_sample.cpp)
   add_subdirectory(tools/formats)
   target_link_libraries(hyperbms_streams PUBLIC hyperbms_internal)

@@ -31,6 +31,7 @@ add_library(hyperbms_suites OBJECT
   decode_test.cpp
   derived_test.cpp
   erasure_test.cpp
+  evidence_test.cpp
   extract_test.cpp
   footprint_test.cpp
   frame_api_test.cpp
@@ -71,7 +72,7 @@ if(NOT (HYPERBMS_SANITIZE AND HYPERBMS_NATIVE_GFNI))
 endif()
 
 if(HYPERBMS_CLI)
-  target_sources(hyperbms_suites PRIVATE known_answer_test.cpp search_test.cpp)
+  target_sources(hyperbms_suites PRIVATE known_answer_test.cpp search_test.cpp upset_test.cpp)
   target_link_libraries(hyperbms_suites PUBLIC hyperbms_streams)
 endif()
 

@@ -184,6 +184,21 @@ TEST(Search, ARunOfPacketsTakesInThoseWithAnotherSyncByte) {
   capture.expect_all_found();
 }
 
+TEST(Search, ALonePacketMustOutweighTheNoiseBeforeIt) {
+  // Noise holds a packet with 8 errors in every 5 MB, and one with 6 hardly ever.
+  Capture capture{Frame("dvb-ts")};
+  capture.add_noise(50000);
+  capture.add_junk(capture.make(8), 0, 8 * 204);
+  capture.add_noise(50000);
+  capture.add_frame(capture.make(6));
+  capture.add_noise(50000);
+  for (const size_t gap : {0, 700, 0, 100}) {
+    capture.add_noise(gap);
+    capture.add_frame(capture.make(8));
+  }
+  capture.expect_all_found();
+}
+
 TEST(Search, EndsOnAStreamOfNothingButMarkers) {
   const Frame frame("size=9000 sync=555555 message=3:4 parity=7:2", Code("rs n=6 k=4"));
   const Bytes stream(20000, 0x55);

@@ -140,7 +140,7 @@ TEST_P(Soft, ChaseKeepsTheCheapestOfAllTrials) {
            {"rs n=15 k=9 m=4", nullptr, 60, 0.62, 5},
            {"rs n=20 k=12 m=6 punctured=3", nullptr, 30, 0.5, 4},
            {"rs n=40 k=24", nullptr, 30, 0.53, 4},
-           {"rs n=12 k=8 m=10", nullptr, 30, 0.5, 1},
+           {"rs n=12 k=8 m=10", nullptr, 120, 0.5, 1},
            {"rs n=30 k=22 first=0",
             "size=58 sync=47 scramble=ccsds interleave=2 message=1:40 parity=42:16", 12, 0.5, 3},
            {"rs n=12 k=8 m=5",
@@ -149,13 +149,13 @@ TEST_P(Soft, ChaseKeepsTheCheapestOfAllTrials) {
     const Reception link(Code(spec),
                          items != nullptr ? std::optional(Frame(items, Code(spec))) : std::nullopt,
                          count, deviation);
-    const std::string settings = "chase=" + std::to_string(flips);
+    const std::string settings = "any_codeword=yes chase=" + std::to_string(flips);
     const Decoded expected = chase_by_definition(link, link.values, flips);
     EXPECT_TRUE(link.decode(link.values, options(), settings) == expected) << spec;
     EXPECT_TRUE(link.decode(link.bytes(6), options(), settings) ==
                 chase_by_definition(link, link.bytes(6), flips))
         << spec;
-    const Decoded hard = link.decode(link.values, options(), "chase=0");
+    const Decoded hard = link.decode(link.values, options(), "any_codeword=yes chase=0");
     EXPECT_TRUE(hard == chase_by_definition(link, link.values, 0)) << spec;
     EXPECT_NE(hard.words, expected.words)
         << spec << ": the noise should give Chase something to do";
@@ -202,6 +202,24 @@ TEST_P(Soft, ChasePyndiahIsThatOfTheScalarOracle) {
     EXPECT_LT(count_differences(expected.words.data(), link.sent.data(), link.sent.size()),
               count_differences(hard.words.data(), link.sent.data(), link.sent.size()))
         << spec;
+  }
+}
+
+TEST_P(Soft, SlicingCountsTheValuesThatSayNothing) {
+  const auto& slice = soft_kernels_of(*named_backend(options())).slice;
+  const std::array kinds{0.0F, -0.0F, NAN, 0.5F, -2.0F, -INFINITY, 0x1p-140F};
+  std::mt19937 random(1);
+  for (const size_t count : {0, 5, 64, 127, 128, 200, 20000}) {
+    std::vector<float> floats(count + 1);
+    std::vector<int8_t> bytes(count + 1);
+    for (float& value : floats) value = kinds[random() % kinds.size()];
+    for (size_t k = 0; k < count; k += 2) bytes[k] = static_cast<int8_t>(random() % 3 - 1);
+    for (const SoftValues values : {SoftValues(floats.data(), 4), SoftValues(bytes.data(), 1)}) {
+      Bytes bits(count / 8 + 9, 0xee), expected = bits;
+      EXPECT_EQ(slice(values, count, BitOrder::high_first, bits.data()),
+                scalar_soft_kernels().slice(values, count, BitOrder::high_first, expected.data()));
+      EXPECT_EQ(bits, expected) << count;
+    }
   }
 }
 

@@ -73,8 +73,8 @@ void Dispatcher::check(const Batch& batch, int8_t* results) {
   });
 }
 
-void Dispatcher::decode(const Batch& batch, int8_t* results, const Details& details,
-                        const SoftValues* values, const int32_t* starts) {
+Job Dispatcher::job_of(const Batch& batch, int8_t* results, const Details& details,
+                       const SoftValues* values, const int32_t* starts) const {
   const auto optional = [&](auto buffer, size_t per_word, std::string_view what) {
     if (!buffer.empty()) require_size(buffer.size(), per_word, batch.words(), what);
     return buffer.empty() ? nullptr : buffer.data();
@@ -90,7 +90,7 @@ void Dispatcher::decode(const Batch& batch, int8_t* results, const Details& deta
                            : "a product takes no erasures");
   }
   const bool shared = details.erasures.size() == code_.n();
-  decode({
+  return {
       .batch = batch,
       .results = results,
       .erasures =
@@ -103,7 +103,7 @@ void Dispatcher::decode(const Batch& batch, int8_t* results, const Details& deta
       .blanks = blanks_for(*batch.placement),
       .values = values,
       .starts = starts,
-  });
+  };
 }
 
 void Dispatcher::decode(const Stripe& stripe, const uint8_t* lost, int8_t* results) {

@@ -56,7 +56,6 @@ class Dispatcher {
     return blanks_.empty() ? nullptr : &blanks_[index_in(placements_, placement)];
   }
   void equip(const Backend& backend, const Settings& settings, const ValueLayout* layout);
-  void decode(const Job& job);
   /// Calls `work(orchestrator, first, count)` on slices of the records of a batch.
   template <class Work>
   void share_out(const Batch& batch, Work work);

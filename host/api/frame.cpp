@@ -2,9 +2,33 @@
 
 #include "api/arguments.h"
 #include "code/items.h"
+#include "evidence/evidence.h"
+#include "evidence/randomizer.h"
 #include "frame/frame_model.h"
 
 namespace hyperbms {
+namespace {
+
+/// Only frames that have decoded are evidence: a stretch of silence is as plain as any payload.
+void require_scrambled(const Frame& frame, std::span<const uint8_t> frames) {
+  // A program may make this call billions of times.
+  constexpr double kBeyondChance = 2.5 * kSureBits;
+  const size_t bytes = frame.bytes(), count = std::min(frames.size() / bytes, kRandomizerSample);
+  if (evidence_of_derandomizing(model_of(frame), frames) < kSureBits) return;
+  FrameDecoder decoder(frame, {.backend = "reference"});
+  std::vector<int8_t> results(frame.words());
+  std::vector<uint8_t> decoded;
+  for (size_t k = 0; k < count; ++k) {
+    const std::span<const uint8_t> one = frames.subspan(k * bytes, bytes);
+    decoder.check(one, results);
+    if (std::ranges::count(results, kFailed) == 0)
+      decoded.insert(decoded.end(), one.begin(), one.end());
+  }
+  if (evidence_of_derandomizing(model_of(frame), decoded) >= kBeyondChance)
+    refuse_as_derandomized("their payloads are plainer as stored");
+}
+
+}  // namespace
 
 Frame::Frame(std::string_view preset) {
   FrameSpec spec = parse_frame(preset);
@@ -41,6 +65,8 @@ int64_t Frame::bit_offset(size_t word, size_t position) const {
 void Frame::extract_payloads(std::span<const uint8_t> frames, std::span<uint8_t> payloads) const {
   const size_t count = whole_items(frames.size(), bytes(), "frames");
   require_size(payloads.size(), payload_bytes(), count, "payloads");
+  if (model_->spec().presumes_scrambler && may_be_derandomized(*model_, frames))
+    require_scrambled(*this, frames);
   for (size_t index = 0; index < count; ++index)
     model_->extract_payload(&frames[index * bytes()], &payloads[index * payload_bytes()]);
 }

@@ -2,6 +2,7 @@
 
 #include "api/arguments.h"
 #include "api/backends.h"
+#include "api/settings.h"
 #include "base/threads.h"
 #include "code/scalar_word.h"
 #include "frame/frame_model.h"
@@ -19,7 +20,22 @@ RecordDecoder::RecordDecoder(Code code, const Frame* frame, const Settings& sett
       positive_is_one_(settings.positive_is_one),
       dispatcher_(stored_form(code_),
                   frame_ ? Placements{&placement_} : stored_form(code_).bare_placements(), settings,
-                  named_backend(settings), layout_ ? &*layout_ : nullptr) {}
+                  named_backend(settings), layout_ ? &*layout_ : nullptr) {
+  constexpr size_t kTileValues = 16384;
+  if (layout_) tile_ = std::max<size_t>(kTileValues / layout_->values_each(), 1);
+  if (settings.takes_any_codeword) return;
+  if (layout_) {
+    soft_review_.emplace(stored_form(code_), *layout_, dispatcher_.soft_kernels(),
+                         settled(settings, stored_form(code_)),
+                         [this](const Job& job) { dispatcher_.decode(job); });
+  }
+  if (frame_ && !model_of(*frame_).spec().marker.empty()) {
+    frame_review_.emplace(model_of(*frame_),
+                          [this](std::span<uint8_t> one, std::span<int8_t> results) {
+                            dispatcher_.decode(batch_of(one, results), results.data());
+                          });
+  }
+}
 
 Batch RecordDecoder::batch_of(std::span<const uint8_t> records, std::span<int8_t> results) const {
   const size_t count = whole_items(records.size(), placement_.bytes(), frame_ ? "frames" : "words");
@@ -30,13 +46,24 @@ Batch RecordDecoder::batch_of(std::span<const uint8_t> records, std::span<int8_t
 }
 
 void RecordDecoder::decode(std::span<uint8_t> records, std::span<int8_t> results,
-                           const Details& details, SoftValues values, const int32_t* starts) {
-  dispatcher_.decode(batch_of(records, results), results.data(), details,
-                     layout_ ? &values : nullptr, starts);
+                           const Details& details, const Reception& reception) {
+  const Job job = dispatcher_.job_of(batch_of(records, results), results.data(), details,
+                                     layout_ ? &reception.values : nullptr, reception.starts);
+  if (soft_review_) slice(reception.values, job.batch.count, nullptr);
+  run(job, reception.neighbours);
+}
+
+void RecordDecoder::run(const Job& job, std::span<const Neighbours> neighbours) {
+  const auto decode_words = [&](const Job& some) {
+    soft_review_ ? soft_review_->run(some, zeros_, tile_, refusals_) : dispatcher_.decode(some);
+  };
+  frame_review_ ? frame_review_->run(job, neighbours, refusals_, decode_words) : decode_words(job);
 }
 
 void RecordDecoder::check(std::span<const uint8_t> records, std::span<int8_t> results) {
-  dispatcher_.check(batch_of(records, results), results.data());
+  const Job job{batch_of(records, results), results.data()};
+  const auto check_words = [&](const Job& some) { dispatcher_.check(some.batch, some.results); };
+  frame_review_ ? frame_review_->run(job, {}, refusals_, check_words) : check_words(job);
 }
 
 void RecordDecoder::decode_values(SoftValues values, size_t count, std::span<uint8_t> records,
@@ -49,28 +76,41 @@ void RecordDecoder::decode_values(SoftValues values, size_t count, std::span<uin
   }
   require_size(records.size(), bytes, count / each, frame_ ? "frames" : "words");
   require_size(results.size(), placement_.words(), count / each, "results");
-  for_each_slice(dispatcher_.threads(), count / each, each * values.size,
-                 [&](int /*thread*/, size_t first, size_t length) {
-                   slice(values.from(first * each), length, &records[first * bytes]);
-                 });
-  decode(records, results, {}, values);
+  slice(values, count / each, records.data());
+  run(dispatcher_.job_of(batch_of(records, results), results.data(), {}, &values), {});
 }
 
-/// Writes the hard decisions of `count` records.
-void RecordDecoder::slice(SoftValues values, size_t count, uint8_t* records) const {
+/// Counts the zeros among the values of `count` records, and writes their hard decisions unless
+/// `records` is null.
+void RecordDecoder::slice(SoftValues values, size_t count, uint8_t* records) {
   const size_t each = layout_->values_each();
-  const auto slice_stream = [&](size_t first, size_t length, uint8_t* bits) {
-    dispatcher_.soft_kernels().slice(values.from(first * each), length * each, placement_.order(),
-                                     bits);
-    if (positive_is_one_) invert_bytes({bits, (length * each + 7) / 8});
-  };
-  if (layout_->is_verbatim()) return slice_stream(0, count, records);
-  const size_t tile = std::min(count, size_t{1 << 16} / each + 1);
-  std::vector<uint8_t> stream(tile * each / 8 + 1);
-  for (size_t k = 0; k < count; ++k) {
-    if (k % tile == 0) slice_stream(k, std::min(tile, count - k), stream.data());
-    layout_->to_record(stream.data(), k % tile * each, records + k * placement_.bytes());
-  }
+  zeros_.resize((count + tile_ - 1) / tile_);
+  for_each_slice(
+      dispatcher_.threads(), count, each * values.size,
+      [&](int /*thread*/, size_t from, size_t length) {
+        std::vector<uint8_t> stream;
+        // Each tile goes to the slice in which it starts.
+        for (size_t tile = (from + tile_ - 1) / tile_; tile * tile_ < from + length; ++tile) {
+          const size_t first = tile * tile_;
+          zeros_[tile] = slice_tile(
+              values.from(first * each), std::min(tile_, count - first),
+              records != nullptr ? records + first * placement_.bytes() : records, stream);
+        }
+      });
+}
+
+uint32_t RecordDecoder::slice_tile(SoftValues values, size_t count, uint8_t* records,
+                                   std::vector<uint8_t>& stream) const {
+  const size_t each = layout_->values_each(), bytes = (count * each + 7) / 8;
+  const bool is_direct = records != nullptr && layout_->is_verbatim();
+  if (!is_direct) stream.resize(bytes);
+  uint8_t* const bits = is_direct ? records : stream.data();
+  const size_t zeros =
+      dispatcher_.soft_kernels().slice(values, count * each, placement_.order(), bits);
+  if (positive_is_one_) invert_bytes({bits, bytes});
+  for (size_t k = 0; records != nullptr && !is_direct && k < count; ++k)
+    layout_->to_record(bits, k * each, records + k * placement_.bytes());
+  return static_cast<uint32_t>(zeros);
 }
 
 }  // namespace hyperbms

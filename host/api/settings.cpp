@@ -25,10 +25,11 @@ Settings read_settings(Settings settings, std::string_view text, bool is_soft) t
     if (word.find('=') == std::string::npos) refuse("'{}' is not a key=value item", word);
   }
   const ItemList items(words);
-  is_soft ? items.allow({"backend", "order", "threads", "max_corrections", "recognize_blank",
-                         "iterations", "best_effort", "chase", "positive", "max_cost"})
-          : items.allow({"backend", "order", "threads", "max_corrections", "recognize_blank",
-                         "iterations", "best_effort"});
+  is_soft
+      ? items.allow({"backend", "order", "threads", "max_corrections", "recognize_blank",
+                     "iterations", "best_effort", "any_codeword", "chase", "positive", "max_cost"})
+      : items.allow({"backend", "order", "threads", "max_corrections", "recognize_blank",
+                     "iterations", "best_effort", "any_codeword"});
   if (is_soft) settings.chase.reset();
   for (const Item& item : items) {
     if (item.key == "backend") settings.backend = item.value;
@@ -40,6 +41,7 @@ Settings read_settings(Settings settings, std::string_view text, bool is_soft) t
     if (item.key == "recognize_blank") settings.recognize_blank = item.chooses("yes", "no");
     if (item.key == "iterations") settings.iterations = item.number("8");
     if (item.key == "best_effort") settings.best_effort = item.chooses("yes", "no");
+    if (item.key == "any_codeword") settings.takes_any_codeword = item.chooses("yes", "no");
     if (item.key == "chase") settings.chase = item.number("4");
     if (item.key == "positive") settings.positive_is_one = item.chooses("1", "0");
     if (item.key == "max_cost") settings.max_cost = real_number(item);

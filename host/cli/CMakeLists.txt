@@ -18,6 +18,7 @@ add_executable(hyperbms_cli
   outcomes.cpp
   progress.cpp
   protect.cpp
+  randomizer_watch.cpp
   records.cpp
   relay.cpp
   report.cpp

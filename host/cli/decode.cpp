@@ -83,6 +83,7 @@ class Decode {
     request_.signalling.positive_is_one = positive_ == 1;
     request_.settings.chase = is_soft ? soft_.chase : 0;
     request_.settings.iterations = soft_.iterations;
+    request_.settings.takes_any_codeword = soft_.takes_any_codeword;
     request_.settings.max_cost = soft_.max_cost;
   }
 

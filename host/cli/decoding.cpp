@@ -14,6 +14,7 @@
 #include "cli/chunk_scrambler.h"
 #include "cli/erasure_masks.h"
 #include "cli/item_files.h"
+#include "cli/randomizer_watch.h"
 #include "cli/relay.h"
 #include "cli/report.h"
 #include "cli/stream_advice.h"
@@ -81,9 +82,17 @@ class Decoding {
   int run() {
     decode_all();
     input_.data().review(records_.code());
+    if (search_ != nullptr && input_.total() == 0) {
+      fmt::print(stderr, "{}", search_summary(*search_, *records_.frame(), 0));
+      return kUncorrected;
+    }
     output_.seal();
     if (report_) report_->commit();
-    output_.commit(loses_input() ? Lacks::some_of_origin : Lacks::nothing);
+    const bool is_in_vain =
+        search_ != nullptr && tally_.failed() == input_.total() * records_.words();
+    output_.commit(is_in_vain      ? Lacks::some_of_itself
+                   : loses_input() ? Lacks::some_of_origin
+                                   : Lacks::nothing);
     summarize();
     return tally_.failed() == 0 ? kSuccess : kUncorrected;
   }
@@ -154,8 +163,10 @@ class Decoding {
         runner.outcomes.prepare(runner.count * records_.words(),
                                 report_ ? runner.decoder->positions_each() : 0, runner.masks);
     runner.stopwatch.time([&] {
-      runner.decoder->decode(items, runner.outcomes.results, details, runner.values,
-                             runner.starts.empty() ? nullptr : runner.starts.data());
+      runner.decoder->decode(
+          items, runner.outcomes.results, details,
+          {runner.values, runner.starts.empty() ? nullptr : runner.starts.data(),
+           search_ != nullptr ? search_->neighbours() : std::span<const Neighbours>()});
     });
     if (request_.messages_only) {
       runner.messages.resize(chunk_ * written_.bytes());
@@ -173,7 +184,7 @@ class Decoding {
     const std::span<const int8_t> results = runner.outcomes.results;
     tally_.add(runner.outcomes, items_of(runner));
     input_.data().see(results);
-    randomness_.see(items_of(runner));
+    randomizer_.see(items_of(runner), results);
     if (report_) {
       report_->write(runner.outcomes, items_of(runner),
                      search_ != nullptr ? search_->places() : std::span<uint64_t>());
@@ -195,13 +206,18 @@ class Decoding {
 
   void summarize() const {
     Stopwatch slowest;
-    for (const Runner& runner : runners_) slowest = std::max(slowest, runner.stopwatch);
+    Refusals refusals;
+    for (const Runner& runner : runners_) {
+      slowest = std::max(slowest, runner.stopwatch);
+      if (runner.decoder) refusals += runner.decoder->refusals();
+    }
     fmt::print(
         stderr, "{}decoded {}: {}; backend {}, {}\n{}{}",
         search_ != nullptr ? search_summary(*search_, *records_.frame(), input_.total()) : "",
         records_.name_count(input_.total()), tally_.summary(), runners_.front().decoder->backend(),
         slowest.throughput(input_.total() * records_.message_shape().bytes()),
-        tally_.advice(request_.searches, request_.signalling), randomness_.warning(request_.in));
+        tally_.doubts() + randomizer_.doubt(),
+        tally_.advice(request_.searches, request_.signalling, refusals));
   }
 
   [[nodiscard]] std::span<uint8_t> items_of(Runner& runner) const {
@@ -315,7 +331,8 @@ class Decoding {
   std::atomic<bool> drops_spare_bits_ = false;
   std::optional<Report> report_;
   Tally tally_{records_};
-  RandomizerWatch randomness_{key_ ? nullptr : records_.frame()};
+  RandomizerWatch randomizer_{request_.messages_only && !key_ ? records_.frame() : nullptr,
+                              request_.in};
 };
 
 }  // namespace

@@ -98,6 +98,8 @@ void add_soft_options(CLI::App& app, SoftOptions& options) {
   app.add_option("--iterations", options.iterations,
                  "The most passes over a product's rows and columns (default: 8)")
       ->type_name("N");
+  app.add_flag("--any-codeword", options.takes_any_codeword,
+               "Accept a codeword even where noise, silence or a slip explains the input better");
 }
 
 void add_paths(CLI::App& app, std::string& in, std::string& out) {

@@ -100,7 +100,8 @@ class Simulate {
     plan_.max_words = words_.value_or(plan_.max_words);
     if (ebn0_.empty()) {
       if (!settings().empty())
-        fail(Status::invalid_argument, "--chase, --max-cost and --iterations need --ebn0");
+        fail(Status::invalid_argument,
+             "--chase, --max-cost, --iterations and --any-codeword need --ebn0");
       if (rates_.empty() && plan_.weights.empty())
         fail(Status::invalid_argument, "give at least one rate or weight, or --ebn0");
       return write_points(simulate, to_csv, code, plan_);
@@ -116,7 +117,8 @@ class Simulate {
       return value ? fmt::format("{}={} ", key, *value) : "";
     };
     return item("chase", soft_.chase) + item("max_cost", soft_.max_cost) +
-           item("iterations", soft_.iterations);
+           item("iterations", soft_.iterations) +
+           (soft_.takes_any_codeword ? "any_codeword=yes" : "");
   }
 
   /// Writes all the points, or if a signal comes first, those that are finished.

@@ -1,9 +1,7 @@
 #include "cli/stream_advice.h"
 
 #include <fmt/format.h>
-#include <strings.h>
 
-#include <filesystem>
 #include <numeric>
 
 #include "hyperbms/error.hpp"
@@ -63,12 +61,11 @@ bool has_frame(std::span<const uint8_t> head, const Frame& frame, Signalling sig
   std::vector<int8_t> results(frame.words());
   FrameSearch search(source, frame, {}, nullptr, signalling);
   FrameDecoder decoder(frame);
-  size_t decoded = 0;
   while (search.read(found, {}) > 0) {
     decoder.decode(found, results);
-    decoded += std::count(results.begin(), results.end(), kFailed) == 0 ? 1 : 0;
+    if (std::ranges::count(results, kFailed) == 0) return true;
   }
-  return static_cast<double>(decoded) > 20 * search.expected_by_chance();
+  return false;
 } catch (const Error&) {
   return false;
 }
@@ -108,44 +105,8 @@ std::string search_summary(const FrameSearch& search, const Frame& frame, uint64
   if (frames == 0) {
     text += fmt::format("No frame was found in the input. {}\n",
                         skipped_bits == 0 ? "It is empty." : why_no_frame(search.window(), frame));
-  } else if (search.expected_by_chance() >= 0.01) {
-    text += fmt::format(
-        "warning: this much noise holds about {:.2g} false frames; a lower --max-corrections keeps "
-        "them out\n",
-        search.expected_by_chance());
   }
   return text;
-}
-
-RandomizerWatch::RandomizerWatch(const Frame* frame)
-    : frame_(frame != nullptr && model_of(*frame).spec().scrambler != Scrambler::none
-                 ? &model_of(*frame)
-                 : nullptr) {}
-
-void RandomizerWatch::see(std::span<const uint8_t> frames) {
-  constexpr size_t kEnough = size_t{256} << 10;
-  if (frame_ == nullptr || seen_ >= kEnough) return;
-  std::vector<uint8_t> payload(frame_->payload_bytes());
-  for (; !frames.empty() && seen_ < kEnough;
-       frames = frames.subspan(frame_->bytes()), seen_ += payload.size()) {
-    frame_->extract_payload(frames.data(), payload.data());
-    for (const uint8_t byte : payload) ++unscrambled_[byte];
-    frame_->scramble_payload(payload.data());
-    for (const uint8_t byte : payload) ++stored_[byte];
-  }
-}
-
-std::string RandomizerWatch::warning(const std::string& path) const {
-  if (frame_ == nullptr) return "";
-  const bool is_plainer = unevenness(stored_) > 2 * unevenness(unscrambled_) + 100;
-  if (!is_plainer && strcasecmp(std::filesystem::path(path).extension().c_str(), ".cadu") != 0)
-    return "";
-  return fmt::format(
-      "warning: {}, so the frames may be derandomized already. The code cannot always tell, and "
-      "every byte "
-      "of a payload is then wrong; scramble=none after the frame's name takes them as they are.\n",
-      is_plainer ? "the payload looks less random as stored than unscrambled"
-                 : "the input's name ends in .cadu");
 }
 
 }  // namespace hyperbms::cli

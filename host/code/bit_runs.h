@@ -27,6 +27,13 @@ inline bool bit_at(const uint8_t* bytes, size_t offset, BitOrder order) {
   return (bytes[offset / 8] >> address_of(offset, order) % 8 & 1) != 0;
 }
 
+/// The eight bits from an offset on. It reads the next byte only if it needs that.
+inline uint8_t byte_at(const uint8_t* bytes, size_t offset, BitOrder order) {
+  const unsigned near = bytes[offset / 8], far = bytes[(offset + 7) / 8], shift = offset % 8;
+  return order == BitOrder::high_first ? (near << 8 | far) >> (8 - shift)
+                                       : (far << 8 | near) >> shift;
+}
+
 inline void flip_bit(uint8_t* bytes, size_t offset, BitOrder order) {
   bytes[offset / 8] ^= 1U << address_of(offset, order) % 8;
 }

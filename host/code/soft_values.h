@@ -32,6 +32,15 @@ struct SoftValues {
     const float value = std::abs((*this)[index]);
     return value > 0 ? std::min(value, FLT_MAX) : 0;
   }
+  /// Gives the first index from `first` on whose magnitude is zero, or else `end`.
+  [[nodiscard]] size_t find_zero(size_t first, size_t end) const {
+    if (!are_floats()) {
+      const void* const found = std::memchr(data + first, 0, end - first);
+      return found != nullptr ? static_cast<const uint8_t*>(found) - data : end;
+    }
+    while (first < end && magnitude(first) > 0) ++first;
+    return first;
+  }
 };
 
 }  // namespace hyperbms

@@ -49,6 +49,13 @@ struct Job {
     if (erasure_counts != nullptr) std::fill_n(erasure_counts, batch.words(), 0);
   }
 
+  /// Reports a word as failed, whatever was found for it.
+  void set_failed(size_t word) const {
+    results[word] = kFailed;
+    if (positions != nullptr) std::fill_n(positions + word * position_stride, position_stride, -1);
+    if (error_counts != nullptr) error_counts[word] = 0;
+  }
+
   /// The same job for `count` of its records, from the record `first`.
   [[nodiscard]] Job slice(size_t first, size_t count) const {
     const auto skip = [words = first * batch.placement->words()](auto* data, size_t stride) {

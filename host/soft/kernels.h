@@ -13,7 +13,8 @@ namespace hyperbms {
 
 struct SoftKernels {
   /// Writes a bit for each value, set if that is negative, and zeros to the end of the last byte.
-  void (*slice)(SoftValues values, size_t count, BitOrder order, uint8_t* bits);
+  /// Returns how many of the values have no magnitude.
+  size_t (*slice)(SoftValues values, size_t count, BitOrder order, uint8_t* bits);
   void (*magnitudes)(SoftValues values, size_t count, float* out);
   /// Fills `indices` with those of the least magnitudes, the least first and the earlier of two
   /// equal ones. Infinities must follow them up to a multiple of kGranule.

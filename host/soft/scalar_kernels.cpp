@@ -141,11 +141,14 @@ class ScalarTurbo final : public Turbo {
   std::vector<Candidate> candidates_;
 };
 
-void slice_one_by_one(SoftValues values, size_t count, BitOrder order, uint8_t* bits) {
+size_t slice_one_by_one(SoftValues values, size_t count, BitOrder order, uint8_t* bits) {
   std::fill_n(bits, (count + 7) / 8, 0);
+  size_t zeros = 0;
   for (size_t k = 0; k < count; ++k) {
     if (values[k] < 0) flip_bit(bits, k, order);
+    zeros += values.magnitude(k) == 0 ? 1 : 0;
   }
+  return zeros;
 }
 
 void magnitudes_one_by_one(SoftValues values, size_t count, float* out) {

@@ -16,6 +16,8 @@ struct Settings : Options {
   bool positive_is_one = false;
   /// The most that a word's changes may cost, in its mean magnitudes.
   std::optional<double> max_cost;
+  /// Whether a codeword stands even where a rival explains the input better.
+  bool takes_any_codeword = false;
   std::optional<int> iterations;  ///< of a product
   bool best_effort = false;       ///< a block that fails becomes its last estimate
 };

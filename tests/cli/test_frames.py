@@ -96,14 +96,38 @@ def test_the_report_of_a_search_says_where_each_frame_starts(run):
     assert "found 1 frames, 1 of them inverted; skipped 16 bits in 2 gaps" in done.stderr
 
 
-def test_noise_is_no_error_and_chance_frames_are_warned_of(run):
-    noise = random.Random(1).randbytes(1_000_000)
-    done = run("decode", "--frame", "ccsds-5", "--search", "-", "-", stdin=noise)
-    assert (done.stdout, "No frame was found" in done.stderr) == (b"", True)
+def test_a_search_that_finds_nothing_fails_and_keeps_the_output(run):
+    noise = random.Random(1).randbytes(20_000_000)
+    Path("out").write_text("kept")
+    flags = ["decode", "--frame", "dvb-ts", "--search", "--message"]
+    assert "No frame was found" in run(*flags, "-", "out", stdin=noise, status=1).stderr
+    assert Path("out").read_text() == "kept"
     stream = noise + stored("dvb", "received")
-    flags = ["decode", "--frame", "dvb-ts", "--search", "-", "-"]
-    assert "false frames" in run(*flags, stdin=stream).stderr
-    assert "false frames" not in run(*flags, "--max-corrections", 7, stdin=stream, status=1).stderr
+    assert pipe(run, *flags, stdin=stream) == stored("dvb", "expected")
+
+    broken = bytes.fromhex("1acffc1d") + noise[:255]
+    run("decode", "--frame", "ccsds-1", "--search", "-", "out", stdin=broken, status=1)
+    assert Path("out.old").read_text() == "kept"
+
+
+def test_frames_that_their_markers_speak_against_fail_with_the_cause(run):
+    frames = pipe(run, "encode", "--frame", "ccsds-4", stdin=random.Random(1).randbytes(892 * 3))
+    flags = ["decode", "--frame", "ccsds-4", "--drop-failed", "-", "-"]
+    for data, cause in (
+        (xor(frames, b"\xff"), "show them inverted"),
+        (b"head" + frames[:-4], "lie elsewhere"),
+        (bytes(1024), "a line at rest"),
+    ):
+        done = run(*flags, stdin=data, status=1)
+        assert (done.stdout, cause in done.stderr) == (b"", True)
+        assert len(run(*flags, "--any-codeword", stdin=data).stdout) == len(data)
+
+
+def test_a_telecommand_ends_with_a_zero_and_decodes_with_either_bit(run):
+    for block in map(bytes.fromhex, ["22f600ff00421a12", "8cc00e010d19065a"]):
+        assert pipe(run, "encode", "--frame", "ccsds-tc", stdin=block[:7]) == block
+        with_one = block[:7] + bytes([block[7] | 1])
+        assert pipe(run, "decode", "--frame", "ccsds-tc", "--message", stdin=with_one) == block[:7]
 
 
 @pytest.mark.parametrize("words", [1, 2, 200])
@@ -162,12 +186,6 @@ def test_the_summary_says_what_to_try(run):
     done = run("decode", "--code", "nand-bch8", "-", "-", stdin=dump, status=2)
     assert "--frame" in done.stderr
     assert "--search" in done.stderr
-
-
-def test_a_marker_that_replaces_payload_gets_a_warning(run):
-    flags = ["encode", "--frame", "dvb-ts", "-", "-"]
-    assert "marker" in run(*flags, stdin=bytes(188)).stderr
-    assert "warning" not in run(*flags, stdin=b"\x47" + bytes(187)).stderr
 
 
 def test_info_draws_the_words(run):

@@ -45,7 +45,7 @@ def test_each_kind_is_read_and_named_when_it_is_missing(run, kind, nrzm):
         == TEXT[:669]
     )
     if kind != "packed" or nrzm:
-        said = run(*flags, "--search", "-", "-", stdin=capture).stderr
+        said = run(*flags, "--search", "-", "-", stdin=capture, status=1).stderr
         assert "No frame was found" in said
         assert (
             " ".join(["with", *(["--input", kind] if kind != "packed" else []), *nrzm]) + "."
@@ -57,7 +57,7 @@ def test_each_kind_is_read_and_named_when_it_is_missing(run, kind, nrzm):
 def test_a_kind_is_named_by_its_looks_where_there_is_no_frame(run, kind):
     chance = random.Random(1)
     noise = as_kind(kind, [chance.choice([-1, 1]) + chance.gauss(0, 0.3) for _ in range(9000)])
-    said = run("decode", "--frame", "ccsds-1", "--search", "-", "-", stdin=noise).stderr
+    said = run("decode", "--frame", "ccsds-1", "--search", "-", "-", stdin=noise, status=1).stderr
     assert ("is probably wrong" if kind == "packed" else f"which --input {kind} reads") in said
 
 
@@ -84,7 +84,7 @@ def test_the_search_finds_frames_that_only_chase_decodes(run, nrzm):
         "key",
         *nrzm,
     ]
-    assert run(*flags, "--chase", 0, "-", "-", stdin=capture).stdout == b""
+    assert run(*flags, "--chase", 0, "-", "-", stdin=capture, status=1).stdout == b""
     assert run(*flags, "--report", "words.csv", "-", "-", stdin=capture).stdout == TEXT[:669]
     rows = list(csv.DictReader(Path("words.csv").read_text().splitlines()))
     assert [row["positions"] for row in rows] == [" ".join(map(str, range(6, 23)))] * 3
@@ -94,27 +94,10 @@ def test_chase_makes_no_frames_of_noise(run):
     frame = "size=10 sync=7cd2 unit=bit words=2 message=16+32w:21 parity=37+32w:11"
     flags = ["decode", "--code", POCSAG, "--frame", frame, "--search", "--input", "int8"]
     noise = random.Random(1).randbytes(400_000)
-    found = [
-        run(*flags, "--chase", chase, "-", "-", stdin=noise).stderr.split(";")[0]
-        for chase in (0, 10)
-    ]
-    assert found[0] == found[1]
-    assert (
-        run(
-            "decode",
-            "--frame",
-            "ccsds-1",
-            "--search",
-            "--input",
-            "int8",
-            "--chase",
-            10,
-            "-",
-            "-",
-            stdin=noise,
-        ).stdout
-        == b""
-    )
+    for chase in (0, 10):
+        assert "found 0" in run(*flags, "--chase", chase, "-", "-", stdin=noise, status=1).stderr
+    flags = ["decode", "--frame", "ccsds-1", "--search", "--input", "int8", "--chase", 10]
+    assert run(*flags, "-", "-", stdin=noise, status=1).stdout == b""
 
 
 @pytest.mark.parametrize("search", [[], ["--search"]])
@@ -181,19 +164,58 @@ def test_wrong_input_is_refused_with_its_cause(run, flags, data, cause):
     assert not Path("out").exists()
 
 
-def test_frames_that_are_derandomized_already_get_a_warning(run):
-    decode = ["decode", "--frame", "ccsds-1", "--message"]
-    assert (
-        "less random as stored"
-        in run(*decode, "-", "-", stdin=frames_of(run, "ccsds-1 scramble=none")).stderr
-    )
-    for payload in (TEXT[:669], bytes(223), random.Random(1).randbytes(223) * 50):
-        assert "warning" not in run(*decode, "-", "-", stdin=frames_of(run, payload=payload)).stderr
-    Path("pass.CADU").write_bytes(frames_of(run))
-    assert "ends in .cadu" in run(*decode, "pass.CADU", "-").stderr
-    assert (
-        "warning" not in run("decode", "--frame", "ccsds-1 scramble=none", "pass.CADU", "-").stderr
-    )
+def test_frames_that_are_derandomized_already_are_refused_until_the_user_says(run):
+    def decode(frame, path, **more):
+        return run("decode", "--frame", frame, "--message", path, "-", **more)
+
+    noise = random.Random(1).randbytes(223 * 6)
+    counted = b"".join(b"\x41\5\0\0%c" % k + noise[223 * k : 223 * k + 218] for k in range(6))
+    for payload in (TEXT[:669], counted):
+        plain = frames_of(run, "ccsds-1 scramble=none", payload)
+        assert "scramble=none" in decode("ccsds-1", "-", stdin=plain, status=2).stderr
+        assert decode("ccsds-1 scramble=none", "-", stdin=plain).stdout == payload
+        Path("pass.cadu").write_bytes(frames_of(run, payload=payload))
+        done = decode("ccsds-1", "pass.cadu")
+        assert (done.stdout, "unchecked" in done.stderr) == (payload, False)
+
+    for payload in (noise, noise[:223] * 50):
+        done = decode("ccsds-1", "-", stdin=frames_of(run, payload=payload))
+        assert (done.stdout, "unchecked" in done.stderr) == (payload, True)
+    Path("pass.CADU").write_bytes(frames_of(run, payload=noise))
+    assert "ends in .cadu" in decode("ccsds-1", "pass.CADU", status=2).stderr
+    assert decode("ccsds-1 scramble=ccsds", "pass.CADU").stdout == noise
+    # At this depth the randomizer is no codeword, so decoding is the proof.
+    Path("pass.cadu").write_bytes(frames_of(run, "ccsds-3", noise))
+    assert decode("ccsds-3", "pass.cadu").stdout == noise
+
+
+def test_a_turn_of_the_carrier_costs_one_frame_of_soft_values(run):
+    values = levels(frames_of(run))
+    turned = values[: 2072 + 104] + [-value for value in values[2072 + 104 :]]
+    flags = ["--frame", "ccsds-1", "--search", "--message", "--drop-failed", "--input", "int8"]
+    done = run("decode", *flags, "-", "-", stdin=as_kind("int8", turned), status=1)
+    assert done.stdout == TEXT[:223] + TEXT[446:669]
+    assert "the carrier turned" in done.stderr
+
+
+def test_zeros_are_erasures_and_the_summary_says_what_they_left_unchecked(run):
+    word = run("encode", "--code", "rs255-223", "--format", "raw", "-", "-", stdin=TEXT[:223])
+    values = as_kind("int8", levels(word.stdout))
+    flags = ["decode", "--code", "rs255-223", "--input", "int8", "--message", "-", "-"]
+    for symbols in (31, 32):
+        done = run(*flags, stdin=bytes(8 * symbols) + values[8 * symbols :])
+        assert (done.stdout, "unchecked" in done.stderr) == (TEXT[:223], symbols == 32)
+    assert "more erasures" in run(*flags, stdin=bytes(264) + values[264:], status=1).stderr
+
+
+def test_noise_that_decodes_is_kept_beside_what_replaces_it(run):
+    noise = random.Random(2).randbytes(5100)
+    Path("f").write_bytes(noise)
+    assert "unchecked" in run("decode", "--code", "rs n=255 k=253", "f", "f").stderr
+    assert Path("f.old").read_bytes() == noise
+    flags = ["--code", "bch m=8 t=2 k=239", "--input", "int8", "--drop-failed", "-", "-"]
+    done = run("decode", *flags, stdin=noise * 4, status=1)
+    assert (done.stdout, "noise explains" in done.stderr) == (b"", True)
 
 
 def test_the_long_randomizer_is_that_of_the_standard(run):

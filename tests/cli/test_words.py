@@ -193,7 +193,8 @@ def test_huge_codes_and_frames_take_little_memory(program, command, megabytes):
     Path("noise").write_bytes(random.Random(1).randbytes(1_045_000))
     # A child's peak starts at the size of its parent, so that must be a small one.
     measure = (
-        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True);"
+        "import resource, subprocess, sys;"
+        f"assert subprocess.run(sys.argv[1:]).returncode == {int('--search' in command)};"
         "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
     )
     output = subprocess.check_output(

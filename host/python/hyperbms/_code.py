@@ -299,14 +299,16 @@ class Code:
         positive: Literal[0, 1] = 0,
         max_cost: float | None = None,
         max_corrections: int | None = None,
+        any_codeword: bool = False,
         packed: bool = False,
     ) -> Decoded:
         """Decodes rows of n log2 q values, int8 or floats, to rows of symbols or of packed bytes.
 
         A value's sign is its bit: `positive` for one from zero up. Every flip of the `chase` least
-        reliable bits is tried: 4, or 5 in a product. A word that decodes is a codeword, but may lie
-        further than t from the signs, and so is wrong more often. It fails instead if it has more
-        than `max_corrections` changes, or if their magnitudes add up to over `max_cost` mean ones.
+        reliable bits is tried: 4, or 5 in a product. Zero and NaN are erasures. A word that
+        decodes is a codeword, but may lie further than t from the signs. It fails instead if it has
+        more than `max_corrections` changes, or if their magnitudes add up to over `max_cost` mean
+        ones, or, unless `any_codeword` is set, if noise or silence explains the values better.
         """
         rows, results = self._soft.decode(
             values,
@@ -314,6 +316,7 @@ class Code:
             positive=positive,
             max_cost=max_cost,
             max_corrections=max_corrections,
+            any_codeword="yes" if any_codeword else None,
         )
         words: Any = rows if packed else unpack(self._code, rows, self.n)
         if np.ndim(values) == 1 and len(rows) == 1:

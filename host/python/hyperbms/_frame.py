@@ -179,6 +179,7 @@ class Frame:
         positive: Literal[0, 1] = 0,
         max_cost: float | None = None,
         max_corrections: int | None = None,
+        any_codeword: bool = False,
     ) -> DecodedFrames:
         """As Code.decode_soft, from a value for each bit of the frames."""
         frames, results = self._soft.decode(
@@ -187,6 +188,7 @@ class Frame:
             positive=positive,
             max_cost=max_cost,
             max_corrections=max_corrections,
+            any_codeword="yes" if any_codeword else None,
         )
         return DecodedFrames(frames, *without_erasures(results))
 

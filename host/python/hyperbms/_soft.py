@@ -35,7 +35,9 @@ class SoftDecoders:
         self._subject, self._settings = subject, settings
         self._pools: dict[str, Pool[_core.SoftDecoder]] = {}
 
-    def decode(self, values: ArrayLike, **more: float | None) -> tuple[Bytes, NDArray[np.int8]]:
+    def decode(
+        self, values: ArrayLike, **more: float | str | None
+    ) -> tuple[Bytes, NDArray[np.int8]]:
         """Gives a row for each word or frame, and the results."""
         subject, text = self._subject, self._settings.as_text(**more)
         if len(self._pools) > _MOST_POOLS:

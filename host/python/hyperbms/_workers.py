@@ -36,7 +36,7 @@ class Settings:
             self.backend, graded, self.threads, self.max_corrections, self.recognize_blank
         )
 
-    def as_text(self, **more: float | None) -> str:
+    def as_text(self, **more: float | str | None) -> str:
         """The settings that Options has no field for, and any more that are not None."""
         items = {
             "iterations": self.iterations,

@@ -1,14 +1,16 @@
 #include "tools/capture/frame_search.h"
 
 #include <algorithm>
+#include <climits>
+#include <cmath>
 
 namespace hyperbms {
 namespace {
 
 /// A stream can be nothing but markers, so a window's sightings have a limit too.
 constexpr size_t kMaxSightings = size_t{1} << 16;
-/// An exact marker of this length needs no words to vouch for it.
-constexpr int kTellingMarkerBits = 24;
+/// So many frames after one may vouch for it.
+constexpr int kCompany = 2;
 
 /// The first of some places, in order, at `bit` or after it.
 auto first_from(const std::vector<Sighting>& places, uint64_t bit) {
@@ -23,9 +25,10 @@ void merge_into(std::vector<Sighting>& places, const std::vector<Sighting>& more
   std::inplace_merge(places.begin(), middle, places.end(), is_before);
 }
 
-uint64_t slip_bits_of(const Frame& frame) {
-  const uint64_t symbols = (frame.code().t() + 1) * frame.words();
-  return std::min<uint64_t>(symbols * model_of(frame).placement().width(), 4 * frame.bytes());
+/// A marker of one byte is sighted too often to try all the places in a frame.
+uint64_t slip_bits_of(const FrameModel& frame) {
+  const size_t head = frame.spec().marker.size();
+  return head > 1 ? 8 * (frame.bytes() - head) : slip_reach(frame);
 }
 
 }  // namespace
@@ -34,10 +37,12 @@ FrameSearch::FrameSearch(Source& source, const Frame& frame, const Settings& set
                          const Keystream* key, Signalling signalling)
     : frame_bits_(8 * frame.bytes()),
       protects_marker_(model_of(frame).protects_marker()),
-      slip_bits_(slip_bits_of(frame)),
+      slip_bits_(slip_bits_of(model_of(frame))),
       marker_(model_of(frame).spec().marker, model_of(frame).spec().order),
-      window_(source, signalling, model_of(frame).spec().order, 4 * frame.bytes(), key),
-      trials_(frame, marker_, window_, settings) {
+      window_(source, signalling, model_of(frame).spec().order, (2 * kCompany + 3) * frame.bytes(),
+              key),
+      trials_(frame, marker_, window_, settings),
+      surroundings_(model_of(frame), marker_, window_) {
   static_assert(StreamWindow::kOverread >= MarkerScan::kOverread);
 }
 
@@ -52,8 +57,10 @@ size_t FrameSearch::read(std::span<uint8_t> items, std::span<uint8_t> /*erasures
   const size_t bytes = frame_bits_ / 8;
   starts_.clear();
   values_.clear();
+  surroundings_.restart(std::min(items.size() / bytes, found_.size() - delivered_));
   for (; delivered_ < found_.size() && starts_.size() < items.size() / bytes; ++delivered_) {
-    trials_.copy_frame(found_[delivered_], &items[starts_.size() * bytes]);
+    window_.copy_bytes(found_[delivered_], items.subspan(starts_.size() * bytes, bytes));
+    surroundings_.add(found_[delivered_]);
     window_.copy_values(found_[delivered_].bit, frame_bits_, values_);
     starts_.push_back(window_.start() + found_[delivered_].bit);
   }
@@ -73,7 +80,8 @@ void FrameSearch::slide() {
   delivered_ = 0;
   sightings_.clear();
   trials_.restart();
-  const uint64_t end = window_.bits() + 1 - std::min<uint64_t>(marker_.bits(), window_.bits() + 1);
+  const uint64_t end = end_of_markers();
+  scanned_from_ = from_;
   horizon_ = marker_.scan(window_.bytes(), from_, end, kMaxSightings, sightings_);
   is_cut_short_ = horizon_ < end;
   first_sighting_ = sightings_.empty() ? 0 : sightings_.front().bit;
@@ -82,7 +90,7 @@ void FrameSearch::slide() {
 /// The place straight before a frame, if it is free. It needs a trace of the marker, unless
 /// decoding restores that: a cyclic code would decode the end of a cut frame, wrongly.
 std::optional<Sighting> FrameSearch::predecessor(Sighting place) const {
-  if (place.bit < frame_bits_ || window_.start() + place.bit - frame_bits_ < covered_)
+  if (place.bit < frame_bits_ || !is_new({place.bit - frame_bits_, place.inverted}))
     return std::nullopt;
   const Sighting before{place.bit - frame_bits_, place.inverted};
   if (!protects_marker_ && 4 * marker_.wrong_bits(window_.bytes(), before) > marker_.bits())
@@ -91,7 +99,7 @@ std::optional<Sighting> FrameSearch::predecessor(Sighting place) const {
 }
 
 void FrameSearch::foresee() {
-  const bool is_short = marker_.bits() < kTellingMarkerBits;
+  const bool is_short = !marker_.is_telling();
   std::vector<Sighting> frames;  // those that decode, in order
   // It sets aside the places that it does not try, and keeps those that decode. All are in order.
   const auto try_places = [&](std::vector<Sighting>& places, std::vector<Sighting>* untried) {
@@ -141,6 +149,12 @@ void FrameSearch::foresee() {
 
 FrameSearch::Choice FrameSearch::choose() {
   for (auto next = sightings_.begin();;) {
+    if (may_have_slipped_) {
+      const Choice choice = look_back();
+      if (choice == Choice::take) continue;
+      if (choice != Choice::skip) return choice;
+      may_have_slipped_ = false;
+    }
     next = std::find_if(next, sightings_.end(), [&](Sighting place) { return place.bit >= from_; });
     const uint64_t next_bit = next != sightings_.end() ? next->bit : horizon_;
     const bool follows = expected_ && expected_->bit <= next_bit;
@@ -148,34 +162,96 @@ FrameSearch::Choice FrameSearch::choose() {
     if (from_ >= horizon_) return is_cut_short_ ? Choice::scan_on : Choice::read_on;
 
     const Sighting place = follows ? *expected_ : *next;
-    const Choice choice = is_whole(place) ? judge(place, follows) : Choice::read_on;
+    const Choice choice = take_if_frame(place, follows);
     if (choice == Choice::read_on || choice == Choice::scan_on) return choice;
-    if (follows) expected_.reset();
-    if (choice == Choice::take) {
-      take(place, follows);
-    } else if (!follows) {
-      from_ = place.bit + 1;
-    }
+    if (choice == Choice::skip) follows ? expected_.reset() : void(from_ = place.bit + 1);
   }
+}
+
+/// A frame that lost its last few bits still decodes, and the next one then starts inside it.
+FrameSearch::Choice FrameSearch::look_back() {
+  const Sighting expected = *expected_, latest{expected.bit - frame_bits_, expected.inverted};
+  const bool is_in_view = expected.bit < end_of_markers();
+  if (!is_in_view && !has_ended_) return Choice::read_on;
+  if (is_in_view && marker_.is_at(window_.bytes(), expected)) return Choice::skip;
+  const auto damage_at = [&](Sighting place) {
+    const Verdict verdict = is_whole(place) ? trials_.verdict(place) : Verdict{};
+    return verdict.decodes ? verdict.damage : INT_MAX;
+  };
+  if (protects_marker_ && damage_at(expected) != INT_MAX) return Choice::skip;
+
+  for (const Sighting place : sightings_between(expected.bit - slip_bits_, expected.bit)) {
+    if (!has_ended_ && !is_whole(damage_at(place) == 0 ? place : expected)) return Choice::read_on;
+    if (!is_whole(place) || damage_at(expected) < damage_at(place)) continue;
+    // A rotation of the latest frame decodes too, but with its corrections.
+    if (!is_new(place) && damage_at(place) > damage_at(latest)) continue;
+    if (const Choice choice = take_if_frame(place, false); choice != Choice::skip) return choice;
+  }
+  return Choice::skip;
+}
+
+std::vector<Sighting> FrameSearch::sightings_between(uint64_t first, uint64_t end) const {
+  if (scanned_from_ <= first && end <= horizon_)
+    return {first_from(sightings_, first), first_from(sightings_, end)};
+  std::vector<Sighting> places;
+  marker_.scan(window_.bytes(), first, std::min(end, end_of_markers()), kMaxSightings, places);
+  return places;
+}
+
+FrameSearch::Choice FrameSearch::take_if_frame(Sighting place, bool follows) {
+  const Choice choice = is_whole(place) ? judge(place, follows) : Choice::read_on;
+  if (choice != Choice::take) return choice;
+  // What follows a frame is evidence on it, but a live stream that pauses must not hold it back.
+  const uint64_t wanted = place.bit + frame_bits_ + 8 * surroundings_.sequel_wanted(place, follows);
+  if (wanted > window_.bits() && !has_ended_ && window_.can_read_on()) return Choice::read_on;
+  take(place, follows);
+  return Choice::take;
 }
 
 FrameSearch::Choice FrameSearch::judge(Sighting place, bool follows) {
   const int wrong = marker_.wrong_bits(window_.bytes(), place);
-  const bool is_telling = wrong == 0 && marker_.bits() >= kTellingMarkerBits;
   const Verdict verdict = trials_.verdict(place);
-  if (verdict.decodes) {
-    const bool is_sure = verdict.has_exact_marker && (is_telling || follows || protects_marker_);
-    return is_sure ? Choice::take : judge_against_rivals(place, verdict);
+  if (!verdict.decodes) {
+    const bool is_telling = wrong == 0 && marker_.is_telling();
+    return (is_telling && is_new(place)) || (follows && wrong <= marker_.tolerance())
+               ? Choice::take
+               : Choice::skip;
   }
-  // After lost bits a frame starts inside the one before, but a marker like 555555 does so always.
-  const bool is_new = window_.start() + place.bit + frame_bits_ / 2 >= covered_;
-  return (is_telling && is_new) || (follows && wrong <= marker_.tolerance()) ? Choice::take
-                                                                             : Choice::skip;
+  if (const Choice choice = follows ? Choice::take : judge_against_noise(place, verdict);
+      choice != Choice::take)
+    return choice;
+  const Sighting next{place.bit + frame_bits_, place.inverted};
+  const bool is_in_step = next.bit < end_of_markers() && marker_.is_at(window_.bytes(), next);
+  const bool is_sure = verdict.has_exact_marker && (protects_marker_ || is_in_step);
+  return is_sure || verdict.damage == 0 ? Choice::take : judge_against_rivals(place, verdict);
+}
+
+/// Each bit since the latest frame was a chance for noise to pass for this one. A frame that cannot
+/// outweigh them by itself needs the company of those that come soon after it.
+FrameSearch::Choice FrameSearch::judge_against_noise(Sighting place, const Verdict& verdict) {
+  const auto chances_in = [](uint64_t gap) { return std::log2(static_cast<double>(gap + 1)); };
+  const uint64_t start = window_.start() + place.bit;
+  double lead =
+      verdict.evidence - chances_in(std::max(start, covered_) - std::min(start, covered_));
+  for (int company = 0; company < kCompany && lead < kSureBits; ++company) {
+    const Sighting straight{place.bit + frame_bits_, place.inverted};
+    std::vector<Sighting> places = sightings_between(straight.bit, straight.bit + frame_bits_);
+    places.insert(places.begin(), straight);
+    const auto found = std::ranges::find_if(
+        places, [&](Sighting later) { return is_whole(later) && trials_.verdict(later).decodes; });
+    if (found == places.end()) {
+      const bool has_seen_all = has_ended_ || is_whole({straight.bit + frame_bits_, false});
+      return has_seen_all ? Choice::skip : Choice::read_on;
+    }
+    place = *found;
+    lead += trials_.verdict(place).evidence - chances_in(place.bit - straight.bit);
+  }
+  return lead >= kSureBits ? Choice::take : Choice::skip;
 }
 
 /// A place gives way to a sighting just after it that decodes with less damage.
 FrameSearch::Choice FrameSearch::judge_against_rivals(Sighting place, const Verdict& verdict) {
-  const uint64_t end = place.bit + slip_bits_;
+  const uint64_t end = place.bit + std::min(slip_bits_, frame_bits_ / 2);
   // A window that starts here cannot be made to see further.
   const bool is_first = first_sighting_ >= place.bit;
   if (horizon_ < end && is_cut_short_ && !is_first) return Choice::scan_on;
@@ -194,7 +270,8 @@ void FrameSearch::take(Sighting place, bool follows) {
   record(place);
   expected_ = {place.bit + frame_bits_, place.inverted};
   // A frame that fails may have lost bits, so the search goes on inside it.
-  from_ = trials_.verdict(place).decodes ? expected_->bit : place.bit + 1;
+  may_have_slipped_ = trials_.verdict(place).decodes;
+  from_ = may_have_slipped_ ? expected_->bit : std::max(from_, place.bit + 1);
 }
 
 void FrameSearch::record(Sighting place) {

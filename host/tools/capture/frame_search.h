@@ -2,7 +2,7 @@
 //
 // `choose` walks the window in order and asks for verdicts as it needs them, so what it finds does
 // not depend on how the stream was cut into windows. `foresee` only gets those verdicts in batches
-// beforehand.
+// beforehand. The decoder's FrameJudge then weighs each frame that was found against its rivals.
 #pragma once
 
 #include <optional>
@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "tools/capture/frame_trials.h"
+#include "tools/capture/surroundings.h"
 #include "tools/formats/item_reader.h"
 
 namespace hyperbms {
@@ -29,6 +30,10 @@ class FrameSearch final : public ItemReader {
 
   /// The bit of the stream at which each frame of the latest read starts.
   [[nodiscard]] std::span<const uint64_t> places() const { return starts_; }
+  /// What the stream had around each of them.
+  [[nodiscard]] std::span<const Neighbours> neighbours() const {
+    return surroundings_.neighbours();
+  }
 
   struct Totals {
     uint64_t inverted = 0;  ///< frames
@@ -37,10 +42,6 @@ class FrameSearch final : public ItemReader {
   };
   /// Complete once a read has found the end.
   [[nodiscard]] const Totals& totals() const { return totals_; }
-  /// How many frames it would find by chance in as much noise as it skipped.
-  [[nodiscard]] double expected_by_chance() const {
-    return static_cast<double>(totals_.skipped_bits) * trials_.chance_in_noise();
-  }
 
  private:
   /// The last two put a place off until there is more input, or until there are more sightings.
@@ -50,7 +51,10 @@ class FrameSearch final : public ItemReader {
   void foresee();
   /// Returns what it stopped for.
   [[nodiscard]] Choice choose();
+  [[nodiscard]] Choice look_back();
+  [[nodiscard]] Choice take_if_frame(Sighting place, bool follows);
   [[nodiscard]] Choice judge(Sighting place, bool follows);
+  [[nodiscard]] Choice judge_against_noise(Sighting place, const Verdict& verdict);
   [[nodiscard]] Choice judge_against_rivals(Sighting place, const Verdict& verdict);
   void take(Sighting place, bool follows);
   void record(Sighting place);
@@ -58,6 +62,15 @@ class FrameSearch final : public ItemReader {
   [[nodiscard]] bool is_whole(Sighting place) const {
     return place.bit + frame_bits_ <= window_.bits();
   }
+  /// After lost bits a frame starts inside the one before, but a marker like 555555 does so always.
+  [[nodiscard]] bool is_new(Sighting place) const {
+    return window_.start() + place.bit + frame_bits_ / 2 >= covered_;
+  }
+  /// The first bit at which a marker would not fit in the window.
+  [[nodiscard]] uint64_t end_of_markers() const {
+    return window_.bits() + 1 - std::min<uint64_t>(marker_.bits(), window_.bits() + 1);
+  }
+  [[nodiscard]] std::vector<Sighting> sightings_between(uint64_t first, uint64_t end) const;
   [[nodiscard]] std::optional<Sighting> predecessor(Sighting place) const;
 
   uint64_t frame_bits_;
@@ -67,15 +80,18 @@ class FrameSearch final : public ItemReader {
   MarkerScan marker_;
   StreamWindow window_;
   FrameTrials trials_;
+  Surroundings surroundings_;
 
   bool has_ended_ = false;
   bool is_done_ = false;
   bool needs_input_ = true;
-  bool is_cut_short_ = false;  // the scan stopped before the end of the window
+  bool is_cut_short_ = false;      // the scan stopped before the end of the window
+  bool may_have_slipped_ = false;  // the latest frame decoded, and `look_back` has not been there
 
   // These count bits from the start of the window.
   std::vector<Sighting> sightings_, others_;
-  uint64_t first_sighting_ = 0;       // even if it has been dropped
+  uint64_t first_sighting_ = 0;  // even if it has been dropped
+  uint64_t scanned_from_ = 0;
   uint64_t horizon_ = 0;              // the scan has got this far
   uint64_t from_ = 0;                 // every place before it has been judged
   std::optional<Sighting> expected_;  // straight after the latest frame

@@ -12,20 +12,9 @@ namespace {
 
 /// A tile of trials fills the widest lanes, and stays in the second cache.
 constexpr size_t kTrialFrames = 512, kTrialBytes = size_t{1} << 20;
-/// Without a marker, the words alone must be this many bits too unlikely for noise.
-constexpr double kMinEvidence = 16;
 /// A word that Chase decodes vouches for a frame only if it is this many bits too unlikely for
 /// noise.
 constexpr double kMinSoftEvidence = 24;
-
-/// Lists, for each number of errors, -log2 of the chance that noise lies so near a codeword.
-std::vector<double> evidence_by_errors(const Code& code) {
-  const auto n = static_cast<double>(code.n());
-  std::vector<double> bits{(n - static_cast<double>(code.k())) * std::log2(code.q())};
-  for (int errors = 1; errors <= code.t(); ++errors)
-    bits.push_back(bits.back() - std::log2((n - errors + 1) / errors * (code.q() - 1)));
-  return bits;
-}
 
 /// A line at rest repeats one byte, and under many codes and scramblers that is a codeword.
 bool is_idle(std::span<const uint8_t> frame) {
@@ -34,28 +23,18 @@ bool is_idle(std::span<const uint8_t> frame) {
   return 8 * repeats >= 7 * frame.size();
 }
 
-double binomial(double n, double k) {
-  return std::exp(std::lgamma(n + 1) - std::lgamma(k + 1) - std::lgamma(n - k + 1));
-}
-
-double chance_of_frame(const MarkerScan& marker, size_t words, double word_evidence) {
-  double sighted = 0;
-  for (int wrong = 0; wrong <= marker.tolerance(); ++wrong)
-    sighted += std::ldexp(binomial(marker.bits(), wrong), 1 - marker.bits());
-  // Up to 2^(words - 1) sets of words are a majority, and one of them must decode.
-  const auto majority = static_cast<double>(words / 2 + 1);  // NOLINT(bugprone-integer-division)
-  return sighted *
-         std::exp2(std::min(0.0, static_cast<double>(words - 1) - majority * word_evidence));
-}
-
 /// Each thread has a decoder of its own, and an erased page is no frame. Each flip that Chase
 /// tries doubles the chance that noise decodes, so a weak code is judged by its hard decisions.
-Settings for_trials(const Frame& frame, Settings settings, double evidence_at_t) {
+/// The rivals of a frame are weighed later, once it is known what follows that.
+Settings for_trials(const Frame& frame, Settings settings) {
   settings = settled(std::move(settings), stored_form(frame.code()));
   settings.threads = 1;
   settings.recognize_blank = settings.best_effort = false;
   settings.max_cost.reset();
-  if (evidence_at_t - *settings.chase < kMinSoftEvidence) settings.chase = 0;
+  settings.takes_any_codeword = true;
+  if (word_evidence(stored_form(frame.code()), frame.code().t()) - *settings.chase <
+      kMinSoftEvidence)
+    settings.chase = 0;
   if (settings.chase == 0 && settings.max_corrections > frame.code().t())
     settings.max_corrections.reset();
   return settings;
@@ -72,20 +51,13 @@ FrameTrials::FrameTrials(const Frame& frame, const MarkerScan& marker, const Str
                          const Settings& settings)
     : frame_(frame),
       bytes_(frame.bytes()),
-      order_(model_of(frame).spec().order),
       marker_(marker),
       window_(window),
-      evidence_(evidence_by_errors(frame.code())),
-      settings_(for_trials(frame, settings, evidence_.back())),
-      chance_in_noise_(
-          chance_of_frame(marker, frame.words(),
-                          evidence_of(settings_.max_corrections.value_or(frame.code().t())))),
+      settings_(for_trials(frame, settings)),
       benches_(*settings_.chase == 0 && names_device(settings) ? 1 : thread_count(settings)) {
+  for (int errors = 0; errors <= frame.code().t(); ++errors)
+    evidence_.push_back(word_evidence(stored_form(frame.code()), errors) - *settings_.chase);
   benches_.front() = std::make_unique<Bench>(frame_, settings_);
-}
-
-double FrameTrials::evidence_of(int errors) const {
-  return evidence_[std::min<size_t>(errors, evidence_.size() - 1)] - *settings_.chase;
 }
 
 void FrameTrials::sift(std::vector<Sighting>& places, bool mostly_noise) {
@@ -116,14 +88,14 @@ void FrameTrials::try_tile(Bench& bench, std::span<const Sighting> places,
   bench.copied.clear();
   for (size_t k = 0; k < places.size(); ++k) {
     uint8_t* const copy = &bench.frames[bench.copied.size() * bytes_];
-    copy_frame(places[k], copy);
+    window_.copy_bytes(places[k], {copy, bytes_});
     if (!bench.sample || bench.sample->may_decode(copy)) bench.copied.push_back(k);
     if (settings_.chase > 0) window_.copy_values(places[k].bit, 8 * bytes_, bench.values);
   }
   const auto frames = std::span(bench.frames).first(bench.copied.size() * bytes_);
   bench.results.resize(bench.copied.size() * words);
   bench.decoder.decode(frames, bench.results, {},
-                       {bench.values.data(), window_.signalling().value_bytes()});
+                       {{bench.values.data(), window_.signalling().value_bytes()}, nullptr, {}});
   for (size_t k = 0; k < bench.copied.size(); ++k) {
     const auto results = std::span(bench.results).subspan(k * words, words);
     size_t failed = 0;
@@ -147,16 +119,19 @@ Verdict FrameTrials::judge(Sighting place, std::span<const uint8_t> corrected,
   const int as_seen = marker_.wrong_bits(window_.bytes(), place);
   const int as_corrected = marker_.wrong_bits(corrected.data(), {0, false});
   int damage = as_corrected;
-  double evidence = 0;
+  // Any words might have been the ones that fail.
+  double evidence = -log2_binomial(results.size(), std::ranges::count(results, kFailed));
   for (const int8_t errors : results) {
     damage += errors == kFailed ? frame_.code().t() + 1 : errors;
-    evidence += errors == kFailed ? 0 : evidence_of(errors);
+    evidence += errors == kFailed ? 0 : evidence_[std::min<size_t>(errors, evidence_.size() - 1)];
   }
   // If the marker is in a word and decoding made it worse, the word is some other one.
   const bool decodes = as_seen <= marker_.tolerance()
                            ? as_corrected <= as_seen
-                           : as_corrected == 0 || (evidence >= kMinEvidence && !is_idle(corrected));
-  return {decodes, damage, as_corrected == 0};
+                           : as_corrected == 0 || (evidence >= kSureBits && !is_idle(corrected));
+  constexpr double kPolarityBits = 1;
+  return {decodes, as_corrected == 0, damage,
+          static_cast<float>(evidence + marker_.evidence(as_seen) - kPolarityBits)};
 }
 
 }  // namespace hyperbms

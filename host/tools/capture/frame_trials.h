@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "api/record_decoder.h"
+#include "evidence/marker_scan.h"
 #include "frame/frame_model.h"
-#include "tools/capture/marker_scan.h"
 #include "tools/capture/stream_window.h"
 #include "tools/capture/word_sample.h"
 
@@ -16,9 +16,10 @@ namespace hyperbms {
 
 /// What decoding says about a place in a stream.
 struct Verdict {
-  bool decodes = false;  ///< a frame is there
-  int damage = 0;        ///< if so, the symbols corrected and the wrong bits left in its marker
+  bool decodes = false;           ///< a frame is there
   bool has_exact_marker = false;  ///< once it is corrected
+  int damage = 0;                 ///< the symbols corrected and the wrong bits left in its marker
+  float evidence = 0;             ///< of its marker and its words
 };
 
 /// Decodes copies of the frames that would start at some places, and remembers the verdicts.
@@ -33,13 +34,6 @@ class FrameTrials {
   /// and keeps those that decode. It remembers the others too unless they are `mostly_noise`.
   void sift(std::vector<Sighting>& places, bool mostly_noise);
   Verdict verdict(Sighting place);
-  /// The chance that a place in noise has the marker and decodes.
-  [[nodiscard]] double chance_in_noise() const { return chance_in_noise_; }
-  /// The frame at a place, aligned and upright.
-  void copy_frame(Sighting place, uint8_t* frame) const {
-    copy_shifted(window_.bytes() + place.bit / 8, place.bit % 8, frame, bytes_, order_,
-                 -uint8_t{place.inverted});
-  }
 
  private:
   /// What one thread works with.
@@ -55,18 +49,15 @@ class FrameTrials {
 
   [[nodiscard]] static uint64_t key(Sighting place) { return 2 * place.bit + place.inverted; }
   void try_tile(Bench& bench, std::span<const Sighting> places, Verdict* verdicts) const;
-  [[nodiscard]] double evidence_of(int errors) const;
   [[nodiscard]] Verdict judge(Sighting place, std::span<const uint8_t> corrected,
                               std::span<const int8_t> results) const;
 
   Frame frame_;
   size_t bytes_;
-  BitOrder order_;
   const MarkerScan& marker_;
   const StreamWindow& window_;
   std::vector<double> evidence_;  // in a word that decodes, by its errors
   Settings settings_;
-  double chance_in_noise_;
   std::vector<std::unique_ptr<Bench>> benches_;  // each is made when its thread first has work
   std::vector<Verdict> latest_;
   std::unordered_map<uint64_t, Verdict> verdicts_;

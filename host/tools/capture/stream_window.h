@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "code/keystream.h"
+#include "evidence/marker.h"
 #include "soft/kernels.h"
 #include "tools/io/stream.h"
 
@@ -48,6 +49,11 @@ class StreamWindow {
     return signalling_.is_soft() ? SoftValues(values_.data(), signalling_.value_bytes()).from(first)
                                  : SoftValues{};
   }
+  /// Copies the decisions from a place on, aligned and upright.
+  void copy_bytes(Sighting place, std::span<uint8_t> out) const {
+    copy_shifted(&bytes_[place.bit / 8], place.bit % 8, out.data(), out.size(), order_,
+                 place.inverted ? 0xff : 0);
+  }
   /// Appends the values of some bits to `out`, if the input has any.
   void copy_values(uint64_t first, size_t count, std::vector<uint8_t>& out) const;
   /// The first bytes of the input as they came, up to a megabyte.
@@ -56,6 +62,8 @@ class StreamWindow {
   void drop(size_t bytes);
   /// Waits for one more bit at least, and returns false at the end.
   bool read_on();
+  /// Whether more input, or its end, comes before anyone would notice the wait.
+  [[nodiscard]] bool can_read_on() const { return Patience().lasts_for(source_); }
 
  private:
   size_t read_input(std::span<uint8_t> room, size_t least);

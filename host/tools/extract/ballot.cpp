@@ -4,20 +4,13 @@
 
 #include <cmath>
 
-#include "code/hamming_code.h"
+#include "evidence/evidence.h"
 #include "frame/frame_model.h"
 
 namespace hyperbms::flash {
 namespace {
 
 constexpr int kChaseFlips = 10;
-
-double log2_binomial(size_t n, size_t k) {
-  double bits = 0;
-  for (size_t j = 0; j < std::min(k, n); ++j)
-    bits += std::log2(static_cast<double>(n - j) / static_cast<double>(j + 1));
-  return bits;
-}
 
 }  // namespace
 
@@ -53,7 +46,9 @@ void Ballot::settle(std::span<DecodedPages> all, size_t page) {
 
 void Ballot::chase(std::span<const DecodedPages> all) {
   const Frame& frame = format_.frame();
-  if (!soft_) soft_.emplace(frame, Options{}, fmt::format("chase={}", kChaseFlips));
+  // Votes are no carrier's values, so is_plausible does the weighing.
+  if (!soft_)
+    soft_.emplace(frame, Options{}, fmt::format("chase={} any_codeword=yes", kChaseFlips));
   const BitOrder order = model_of(frame).spec().order;
   std::vector<int8_t> values(8 * frame.bytes());
   any_.assign(frame.bytes(), 0);
@@ -79,9 +74,6 @@ bool Ballot::is_plausible(size_t word, const uint8_t* majority) const {
   constexpr double kLeastSpareBits = 10;
   const Code& code = format_.frame().code();
   const auto width = static_cast<size_t>(std::log2(code.q()));
-  const auto* const hamming = stored_form(code).as<HammingCode>();
-  const size_t checks =
-      hamming != nullptr ? hamming->number_bits() + 1 : (code.n() - code.k()) * width;
   const size_t disputed = format_.distance(any_.data(), every_.data(), word);
   const size_t unanimous = (format_.distance(chased_.data(), any_.data(), word) +
                             format_.distance(chased_.data(), every_.data(), word) - disputed) /
@@ -89,9 +81,8 @@ bool Ballot::is_plausible(size_t word, const uint8_t* majority) const {
   const size_t changes = format_.distance(chased_.data(), majority, word);
   const double by_votes =
       log2_binomial(code.n() * width, unanimous) + log2_binomial(disputed, changes - unanimous);
-  const double by_trials =
-      log2_binomial(code.n(), code.t()) + code.t() * std::log2(code.q() - 1) + kChaseFlips;
-  return std::min(by_votes, by_trials) + kLeastSpareBits <= static_cast<double>(checks);
+  const double by_trials = log2_sphere(code.n(), code.q(), code.t()) + kChaseFlips;
+  return std::min(by_votes, by_trials) + kLeastSpareBits <= check_bits(stored_form(code));
 }
 
 void Ballot::elect(std::span<DecodedPages> all, size_t word,

@@ -6,35 +6,21 @@
 #include <span>
 #include <vector>
 
-#include "code/placement.h"
+#include "evidence/marker.h"
 
 namespace hyperbms {
 
-/// A place in the stream where a frame might start.
-struct Sighting {
-  uint64_t bit;
-  bool inverted;
-};
-
-class MarkerScan {
+class MarkerScan : public Marker {
  public:
   /// `scan` reads this many bytes past the last place that it tries.
   static constexpr size_t kOverread = 9;
 
   MarkerScan(std::span<const uint8_t> marker, BitOrder order);
 
-  [[nodiscard]] int bits() const { return static_cast<int>(8 * marker_.size()); }
-  /// The most wrong bits in a marker that is sighted.
-  [[nodiscard]] int tolerance() const { return tolerance_; }
-  [[nodiscard]] int wrong_bits(const uint8_t* bytes, Sighting place) const;
   /// Whether the marker is sighted at a place. It reads as far ahead as `scan`.
-  [[nodiscard]] bool is_at(const uint8_t* bytes, Sighting place) const {
-    if (marker_.size() > 1) return wrong_bits(bytes, place) <= tolerance_;
-    const unsigned near = bytes[place.bit / 8], far = bytes[place.bit / 8 + 1],
-                   shift = place.bit % 8;
-    const unsigned seen = order_ == BitOrder::high_first ? (near << 8 | far) >> (8 - shift)
-                                                         : (far << 8 | near) >> shift;
-    return static_cast<uint8_t>(seen ^ -unsigned{place.inverted}) == marker_.front();
+  [[nodiscard]] bool is_at(const uint8_t* stream, Sighting place) const {
+    if (bits() > 8) return wrong_bits(stream, place) <= tolerance();
+    return (byte_at(stream, place.bit, order()) ^ (place.inverted ? 0xff : 0)) == bytes().front();
   }
 
   /// Appends the sightings from the bit `first` to before `end`, in order. It stops soon after
@@ -49,9 +35,6 @@ class MarkerScan {
   template <size_t kTables>
   const uint8_t* skip(const uint8_t* next, const uint8_t* end, uint64_t& starts) const;
 
-  std::vector<uint8_t> marker_;
-  BitOrder order_;
-  int tolerance_;
   size_t head_bytes_;  // of the marker, that the tables compare
   /// Byte s of tables_[j][value] counts the bits in which `value`, j bytes on, differs from a head
   /// that starts at bit s. One sum of lookups so compares all eight starts in a byte.

@@ -1,20 +1,13 @@
-#include "tools/capture/marker_scan.h"
+#include "evidence/marker_scan.h"
 
 #include <algorithm>
 #include <bit>
 #include <cstring>
 
 #include "code/bit_runs.h"
-#include "frame/frame_spec.h"
 
 namespace hyperbms {
 namespace {
-
-/// Noise must seldom pass for the marker, since each sighting costs a decode: one wrong bit for
-/// each byte, and one fewer in a short marker.
-int tolerance_for(size_t marker_bytes) {
-  return static_cast<int>(marker_bytes < 4 ? marker_bytes - 1 : std::min<size_t>(marker_bytes, 8));
-}
 
 uint64_t reversed_in_bytes(uint64_t bits) {
   constexpr uint64_t kEachByte = 0x0101010101010101;
@@ -26,10 +19,7 @@ uint64_t reversed_in_bytes(uint64_t bits) {
 }  // namespace
 
 MarkerScan::MarkerScan(std::span<const uint8_t> marker, BitOrder order)
-    : marker_(marker.begin(), marker.end()),
-      order_(order),
-      tolerance_(tolerance_for(marker.size())),
-      head_bytes_(std::min(marker.size(), kOverread - 1)) {
+    : Marker(marker, order), head_bytes_(std::min(marker.size(), kOverread - 1)) {
   for (size_t start = 0; start < 8; ++start) {
     for (size_t k = 0; k < 8 * head_bytes_; ++k) {
       for (unsigned value = 0; value < 256; ++value) {
@@ -41,20 +31,12 @@ MarkerScan::MarkerScan(std::span<const uint8_t> marker, BitOrder order)
   }
 }
 
-int MarkerScan::wrong_bits(const uint8_t* bytes, Sighting place) const {
-  std::array<uint8_t, kMaxMarkerBytes> seen{};
-  copy_bits(bytes, place.bit, seen.data(), 0, bits(), order_);
-  int wrong = 0;
-  for (size_t k = 0; k < marker_.size(); ++k) wrong += std::popcount<uint8_t>(seen[k] ^ marker_[k]);
-  return place.inverted ? bits() - wrong : wrong;
-}
-
 template <size_t kTables>
 const uint8_t* MarkerScan::skip(const uint8_t* next, const uint8_t* end, uint64_t& starts) const {
   // Each count is added to a number that sets its byte's top bit just when it passes a threshold.
   constexpr uint64_t kEachByte = 0x0101010101010101;
-  const uint64_t past_upright = (0x7f - tolerance_) * kEachByte;
-  const uint64_t reaches_inverted = (0x80 - (8 * head_bytes_ - tolerance_)) * kEachByte;
+  const uint64_t past_upright = (0x7f - tolerance()) * kEachByte;
+  const uint64_t reaches_inverted = (0x80 - (8 * head_bytes_ - tolerance())) * kEachByte;
   const auto near_at = [&](const uint8_t* bytes) {
     uint64_t wrong = 0;
     for (size_t j = 0; j < kTables; ++j) wrong += tables_[j][bytes[j]];
@@ -74,8 +56,9 @@ const uint8_t* MarkerScan::skip(const uint8_t* next, const uint8_t* end, uint64_
 uint64_t MarkerScan::scan_for_byte(const uint8_t* bytes, uint64_t first, uint64_t end, size_t most,
                                    std::vector<Sighting>& found) const {
   constexpr size_t kPlaces = 56, kStep = 64;
-  const uint64_t marker =
-      order_ == BitOrder::high_first ? reversed_in_bytes(marker_.front()) : marker_.front();
+  const uint64_t marker = order() == BitOrder::high_first
+                              ? reversed_in_bytes(Marker::bytes().front())
+                              : Marker::bytes().front();
   std::array<uint64_t, 7> agrees;  // all ones where two neighbours in the marker do
   for (size_t k = 0; k < agrees.size(); ++k) agrees[k] = ((marker ^ marker >> 1) >> k & 1) - 1;
 
@@ -85,7 +68,7 @@ uint64_t MarkerScan::scan_for_byte(const uint8_t* bytes, uint64_t first, uint64_
     std::array<uint64_t, kStep> streams{}, starts;
     for (size_t k = 0; k < count; ++k)
       std::memcpy(&streams[k], bytes + (base + k * kPlaces) / 8, sizeof streams[k]);
-    for (size_t k = 0; order_ == BitOrder::high_first && k < kStep; ++k)
+    for (size_t k = 0; order() == BitOrder::high_first && k < kStep; ++k)
       streams[k] = reversed_in_bytes(streams[k]);
     for (size_t k = 0; k < kStep; ++k) {
       starts[k] = (uint64_t{1} << kPlaces) - 1;
@@ -122,7 +105,7 @@ uint64_t MarkerScan::scan_for_byte(const uint8_t* bytes, uint64_t first, uint64_
 uint64_t MarkerScan::scan(const uint8_t* bytes, uint64_t first, uint64_t end, size_t most,
                           std::vector<Sighting>& found) const {
   if (first >= end) return first;
-  if (marker_.size() == 1) return scan_for_byte(bytes, first, end, most, found);
+  if (bits() == 8) return scan_for_byte(bytes, first, end, most, found);
   const auto skip_bytes = head_bytes_ <= 2   ? &MarkerScan::skip<3>
                           : head_bytes_ <= 4 ? &MarkerScan::skip<5>
                                              : &MarkerScan::skip<kOverread>;
@@ -136,7 +119,8 @@ uint64_t MarkerScan::scan(const uint8_t* bytes, uint64_t first, uint64_t end, si
       const uint64_t bit = byte_start + std::countr_zero(starts) / 8;
       if (bit < first || bit >= end) continue;
       const int wrong = wrong_bits(bytes, {bit, false});
-      if (std::min(wrong, bits() - wrong) <= tolerance_) found.push_back({bit, wrong > tolerance_});
+      if (std::min(wrong, bits() - wrong) <= tolerance())
+        found.push_back({bit, wrong > tolerance()});
     }
   }
   return end;

@@ -1,0 +1,397 @@
+#include "evidence/frame_judge.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstdlib>
+#include <utility>
+
+#include "code/bit_runs.h"
+
+namespace hyperbms {
+namespace {
+
+/// The next marker must outweigh the places that lie nearer: inside the frame, and after it.
+constexpr double kEarlyMarkerBits = 11, kLateMarkerBits = 6;
+/// Words that an upset may have turned into noise need this much evidence.
+constexpr double kUpsetWordBits = 10;
+/// Where no marker follows, the corrections alone must show an upset: by so many inverted bits in
+/// a row, or by so many bytes that a slip predicts.
+constexpr size_t kTurnedBits = 12;
+constexpr int kSlippedBytes = 3;
+/// A header decides between two readings if it has so many more bytes in common with the last one.
+constexpr int kHeaderLead = 3;
+
+size_t count_stretches(const FrameModel& frame) {
+  size_t count = 0;
+  for (const WordGroup& group : frame.spec().groups) count += group.repeats;
+  return count;
+}
+
+bool is_in_word(const FrameModel& frame, size_t bit) {
+  const FrameModel::Use use = frame.owners()[bit].use;
+  return use == FrameModel::Use::message || use == FrameModel::Use::parity;
+}
+
+size_t end_of_words(const FrameModel& frame) {
+  size_t end = 8 * frame.bytes();
+  while (!is_in_word(frame, end - 1)) --end;
+  return end;
+}
+
+size_t count_failed(std::span<const int8_t> results) {
+  return std::count(results.begin(), results.end(), kFailed);
+}
+
+}  // namespace
+
+size_t slip_reach(const FrameModel& frame) {
+  const size_t width = frame.placement().width();
+  // Half of the bits that a slip brings in are right by chance.
+  const size_t symbols = (frame.code().t() + 1) * (width == 1 ? 3 : 1);
+  const size_t body = 8 * (frame.bytes() - frame.spec().marker.size());
+  return std::min(symbols * frame.spec().groups.back().interleave * width, body / 2);
+}
+
+FrameJudge::FrameJudge(const FrameModel& frame, Trial trial)
+    : frame_(frame),
+      trial_(std::move(trial)),
+      marker_(frame.spec().marker, frame.spec().order),
+      bytes_(frame.bytes()),
+      head_(marker_.bytes().size()),
+      stretches_(count_stretches(frame)),
+      end_of_words_(end_of_words(frame)),
+      reach_(static_cast<ptrdiff_t>(slip_reach(frame))),
+      far_reach_(8 * static_cast<ptrdiff_t>(std::min(bytes_, kSequelBytes) - head_)),
+      is_weak_(is_weak(stored_form(frame.code()))),
+      is_self_proving_(frame.protects_marker() && stretches_ == 1),
+      rival_(bytes_),
+      rival_results_(frame.placement().words()) {}
+
+size_t FrameJudge::count_plain(const uint8_t* frames, size_t count) {
+  if (count < 2 || !has_marker(frames)) return 0;
+  constexpr size_t kFramesAhead = 48;
+  size_t plain = 0;
+  while (plain + 1 < count && !ends_flat(frames) && has_marker(frames + bytes_)) {
+    __builtin_prefetch(frames + std::min(kFramesAhead, count - plain - 1) * bytes_ - 4);
+    ++plain, frames += bytes_;
+  }
+  return plain;
+}
+
+/// DVB inverts the marker of every eighth packet before it encodes that.
+bool FrameJudge::is_inverted_by_sender(const uint8_t* frame) {
+  return marker_.wrong_bits(frame, {0, true}) == 0 && !inverse_decodes();
+}
+
+/// Whether the inverse of a frame decodes too. The code is linear, so any frame tells.
+bool FrameJudge::inverse_decodes() {
+  if (!inverse_decodes_) {
+    for (size_t k = 0; k < bytes_; ++k) rival_[k] = ~frame_.placement().constant(k);
+    trial_(rival_, rival_results_);
+    inverse_decodes_ = count_failed(rival_results_) < rival_results_.size();
+  }
+  return *inverse_decodes_;
+}
+
+/// Counts the bytes that decoding changed, among some of the frame.
+size_t FrameJudge::wrong_bytes(size_t first, size_t count) const {
+  size_t wrong = 0;
+  for (size_t k = first; k < std::min(first + count, bytes_); ++k)
+    wrong += reading_.seen[k] != reading_.corrected[k] ? 1 : 0;
+  return wrong;
+}
+
+Rival FrameJudge::best_rival(const Reading& reading) {
+  // The usual last frame of a call shows at once that it has no upset at its start.
+  if (reading.neighbours.sequel.empty() && is_exact(reading.seen) && is_exact(reading.corrected) &&
+      bytes_ > head_ + 2 && std::memcmp(reading.seen + head_, reading.corrected + head_, 2) == 0 &&
+      !ends_flat(reading.corrected))
+    return Rival::none;
+  reading_ = reading;
+  if (count_failed(reading.results) == reading.results.size()) return Rival::none;
+  if (is_flat_line()) return Rival::flat_line;
+  if (const Rival rival = rival_by_own_marker(); rival != Rival::none) return rival;
+  const std::span<const uint8_t> sequel = reading.neighbours.sequel;
+  if (is_self_proving_ || is_followed_in_step(sequel)) return Rival::none;
+
+  if (sequel.empty()) return rival_by_corrections();
+  lay_line(sequel);
+  const auto upsets = upsets_at_next_marker();
+  for (const std::optional<Upset>& upset : upsets) {
+    if (upset && is_beaten_under(*upset)) return upset->rival();
+  }
+  return upsets[0] || upsets[1] ? Rival::none : rival_by_corrections();
+}
+
+void FrameJudge::lay_line(std::span<const uint8_t> sequel) {
+  line_.assign(reading_.seen, reading_.seen + bytes_);
+  line_.insert(line_.end(), sequel.begin(), sequel.end());
+  line_.resize(line_.size() + head_ + MarkerScan::kOverread);
+}
+
+/// Finds the marker in the line, between two distances from the end of the frame.
+std::span<const Sighting> FrameJudge::sightings(ptrdiff_t first, ptrdiff_t last) {
+  sightings_.clear();
+  marker_.scan(line_.data(), 8 * bytes_ + first, 8 * bytes_ + last + 1, SIZE_MAX, sightings_);
+  return sightings_;
+}
+
+/// A line at rest repeats one byte. Words of that kind can be data too, but hardly under a
+/// scrambler, or without a marker, or where the stream breaks off, or if they began as other bytes.
+bool FrameJudge::is_flat_line() const {
+  if (!ends_flat(reading_.corrected)) return false;
+  const uint8_t* const end = reading_.corrected + bytes_;
+  const auto is_at_rest = [&](uint8_t byte) { return byte == end[-1]; };
+  if (!std::all_of(end - (bytes_ - head_) / stretches_, end, is_at_rest)) return false;
+  const std::span<const uint8_t> sequel = reading_.neighbours.sequel;
+  const bool breaks_off = sequel.size() >= head_ && !is_followed_in_step(sequel) &&
+                          (std::ranges::all_of(sequel.first(head_), is_at_rest) ||
+                           (is_continuous() && reading_.results.back() > 0));
+  return frame_.spec().scrambler != Scrambler::none || !marker_.starts(reading_.corrected) ||
+         breaks_off || (stretches_ == 1 && wrong_bytes(head_, 4) >= kSlippedBytes);
+}
+
+/// A marker that is missing may have been hit by a burst. It tells against the frame only if it is
+/// inverted, or is seen nearby.
+Rival FrameJudge::rival_by_own_marker() {
+  const int wrong = marker_.wrong_bits(reading_.corrected, {0, false});
+  if (wrong <= marker_.tolerance()) return Rival::none;
+  if (marker_.starts(reading_.seen)) return Rival::shifted;  // decoding has spoilt it
+  if (4 * wrong >= 3 * marker_.bits() && inverse_decodes()) return Rival::inverted;
+  // A word that holds the marker proves what was sent there, and a sender keeps to it or its
+  // inverse.
+  if (is_self_proving_ && wrong < marker_.bits() && is_continuous() &&
+      marker_.starts(reading_.neighbours.earlier.data()))
+    return Rival::shifted;
+  // A reading that is out of step has strange bytes at one end, and a short marker needs those.
+  if (!marker_.is_telling() && wrong_bytes(0, head_ + 1) + wrong_bytes(bytes_ - 1, 1) == 0)
+    return Rival::none;
+
+  // Frames that start early have the start of the next marker at their end.
+  lay_line({reading_.seen, bytes_});
+  const ptrdiff_t reach = marker_.is_telling() ? far_reach_ : reach_;
+  for (const Sighting place : sightings(-reach, reach)) {
+    const bool is_aligned = (place.bit - 8 * bytes_) % frame_.placement().width() == 0;
+    if (place.bit != 8 * bytes_ && (marker_.is_telling() || is_aligned) &&
+        2 * marker_.wrong_bits(line_.data(), place) <= marker_.tolerance())
+      return Rival::shifted;
+  }
+  return Rival::none;
+}
+
+/// Takes the clearest sighting of the next marker before the end of the frame, and the clearest
+/// from there on.
+std::array<std::optional<FrameJudge::Upset>, 2> FrameJudge::upsets_at_next_marker() {
+  // Among bursts a gap is ordinary, so only a near marker is worth the search. One stretch that is
+  // out of step also has corrections, but for a coincidence.
+  constexpr ptrdiff_t kCoincidence = 16;
+  const bool is_clean = std::ranges::count(reading_.results, 0) == std::ssize(reading_.results);
+  const ptrdiff_t reach = stretches_ > 1    ? far_reach_
+                          : is_clean        ? std::min(kCoincidence, far_reach_)
+                          : is_continuous() ? far_reach_
+                                            : reach_;
+  const bool starts_right = wrong_bytes(head_, 2) == 0 && marker_.starts(reading_.seen);
+  const ptrdiff_t longest_gap = is_continuous()                   ? reach
+                                : starts_right && stretches_ == 1 ? 0
+                                                                  : reach_;
+  const ptrdiff_t room = 8 * std::ssize(reading_.neighbours.sequel) - marker_.bits();
+
+  std::array<std::optional<Upset>, 2> best;
+  std::array most{kEarlyMarkerBits, kLateMarkerBits};
+  for (const Sighting place : sightings(-reach, std::min(longest_gap, room))) {
+    const auto shift = static_cast<ptrdiff_t>(place.bit - 8 * bytes_);
+    double evidence = marker_.evidence(marker_.wrong_bits(line_.data(), place));
+    // A marker that lies inside the frame has been corrected away.
+    if (shift < 0) evidence += 8 * static_cast<double>(wrong_bytes(place.bit / 8, head_));
+    evidence -= std::log2(std::abs(shift) + 1);
+    const size_t side = shift < 0 ? 0 : 1;
+    if (evidence > most[side]) most[side] = evidence, best[side] = Upset{shift, place.inverted};
+  }
+  return best;
+}
+
+/// Whether the upset came after the frame: the next marker starts in step, or lacks its start.
+bool FrameJudge::hit_next_marker(Upset upset) const {
+  constexpr int kTellingBits = 2;
+  const auto is_wrong = [&](int bit, Upset under) {
+    const bool seen = bit_at(line_.data(), 8 * bytes_ + under.shift + bit, marker_.order());
+    return (seen != under.inverts) != bit_at(marker_.bytes().data(), bit, marker_.order());
+  };
+  int in_step = 0, explained = 0;
+  const auto known =
+      std::min<ptrdiff_t>(marker_.bits(), 8 * std::ssize(reading_.neighbours.sequel));
+  while (in_step < known && !is_wrong(in_step, {})) ++in_step;
+  const auto end =
+      std::min<ptrdiff_t>(in_step - std::min<ptrdiff_t>(upset.shift, 0), marker_.bits());
+  for (int bit = 0; bit < end; ++bit) explained += is_wrong(bit, upset) ? 1 : 0;
+  return explained >= kTellingBits;
+}
+
+bool FrameJudge::is_beaten_under(Upset upset) {
+  if (hit_next_marker(upset)) return false;
+  // A gap is a slip only in a stream that has none otherwise.
+  const bool is_gap = upset.shift > 0 && !is_continuous();
+  if (!is_gap && last_words_may_be_noise()) return true;
+  // A long gap may be a frame that has lost its marker, and that is no rival of this one.
+  if (2 * upset.shift > far_reach_) return false;
+  if (stretches_ > 1) return are_last_words_beaten_under(upset);
+  // A frame that has lost more than the code corrects decoded by a likeness of its data.
+  if (-upset.shift > reach_) return true;
+  if (!read_rival(upset) || count_failed(rival_results_) > count_failed(reading_.results))
+    return false;
+  const size_t own = fewest_wrong_bytes(reading_.corrected, upset);
+  const size_t other = fewest_wrong_bytes(rival_.data(), upset);
+  if (own != other) return other < own;
+  // An upset just after the marker looks like one just before the next.
+  return !is_gap && header_lead() < kHeaderLead;
+}
+
+/// An upset in the middle of a word makes noise of it, which a weak code may decode all the same.
+bool FrameJudge::last_words_may_be_noise() const {
+  double evidence = 0;
+  for (const int8_t result : reading_.results.last(frame_.spec().groups.back().interleave))
+    evidence +=
+        result == kFailed ? 0 : word_evidence(stored_form(frame_.code()), std::max<int>(result, 0));
+  return is_weak_ && evidence < kUpsetWordBits;
+}
+
+/// Where words lie one after another, the upset may lie between any two, and all after it are
+/// wrong. Only a gap can lie between the frames without a trace in the last word.
+bool FrameJudge::are_last_words_beaten_under(Upset upset) {
+  if (!read_rival(upset)) return false;
+  if (upset.shift <= 0) return rival_results_.back() != kFailed;
+  const int t = frame_.code().t();
+  const auto damage = [&](int8_t result) { return result == kFailed ? t + 1 : result; };
+  const int needed = is_continuous() ? 0 : t + 1;
+  int gain = 0;
+  for (size_t word = rival_results_.size(); word-- > 0;) {
+    gain += damage(reading_.results[word]) - damage(rival_results_[word]);
+    if (gain >= needed && rival_results_[word] != kFailed) return true;
+  }
+  return false;
+}
+
+/// Counts how many more bytes of the last frame's header the reading has than its rival.
+int FrameJudge::header_lead() const {
+  const std::span<const uint8_t> earlier = reading_.neighbours.earlier;
+  const auto plain = [&](size_t k) { return earlier[k] ^ frame_.placement().constant(k); };
+  int lead = 0;
+  for (size_t k = head_; k < std::min(head_ + kHeaderBytes, earlier.size()); ++k) {
+    if (k > head_ && plain(k) == plain(k - 1)) continue;  // a run proves no more than one byte
+    lead += (reading_.corrected[k] == earlier[k] ? 1 : 0) - (rival_[k] == earlier[k] ? 1 : 0);
+  }
+  return lead;
+}
+
+/// With no marker after the frame, an upset shows only in corrections that it would predict.
+Rival FrameJudge::rival_by_corrections() {
+  const BitOrder order = marker_.order();
+  const auto is_turned = [&](size_t bit) {
+    const uint8_t* const sent = bit < 8 * head_ ? marker_.bytes().data() : reading_.corrected;
+    return bit_at(reading_.seen, bit, order) != bit_at(sent, bit, order);
+  };
+  size_t first = 8 * head_, end = first;
+  while (first > 0 && is_turned(first - 1)) --first;
+  while (end < 8 * bytes_ && is_turned(end)) ++end;
+  if (end - first >= kTurnedBits && inverse_decodes()) return Rival::inverted;
+
+  if (stretches_ > 1 || wrong_bytes(head_, kSlippedBytes) < kSlippedBytes - 1) return Rival::none;
+  const auto step = static_cast<ptrdiff_t>(frame_.placement().width());
+  for (ptrdiff_t shift = step; shift <= reach_; shift += step) {
+    for (const Upset slip : {Upset{shift, false}, Upset{-shift, false}}) {
+      if (corrections_show(slip) && read_rival(slip) &&
+          count_failed(rival_results_) <= count_failed(reading_.results))
+        return Rival::shifted;
+    }
+  }
+  return Rival::none;
+}
+
+/// Whether the bytes that were corrected at the start are those of the rotated frame.
+bool FrameJudge::corrections_show(Upset slip) {
+  const uint8_t *const seen = reading_.seen + head_, *const body = reading_.corrected + head_;
+  const size_t bits = end_of_words_ - 8 * head_;
+  if (std::cmp_greater_equal(std::abs(slip.shift), bits)) return false;
+  const size_t start = (bits + slip.shift) % bits;
+  scratch_.assign(body, body + bytes_ - head_);
+  copy_bits(body, start, scratch_.data(), 0, bits - start, marker_.order());
+  copy_bits(body, 0, scratch_.data(), bits - start, start, marker_.order());
+
+  int best = 0;
+  for (int k = 0, score = 0; k < reach_ / 8 && score + 2 > best; ++k) {
+    const bool is_news = k == 0 || seen[k] != seen[k - 1];  // a run proves no more than one byte
+    if (seen[k] != body[k] && seen[k] == scratch_[k] && is_news) best = std::max(best, ++score);
+    if (seen[k] == body[k] && seen[k] != scratch_[k]) --score;
+  }
+  // Added bytes push the end of the frame into its sequel, and rotation brings that to the start.
+  const std::span<const uint8_t> sequel = reading_.neighbours.sequel;
+  for (ptrdiff_t k = 0; k < std::min(slip.shift / 8, std::ssize(sequel)); ++k) {
+    if (sequel[k] != body[k]) return false;
+    best += seen[k] != body[k] && (k == 0 || body[k] != body[k - 1]) ? 1 : 0;
+  }
+  return best >= kSlippedBytes;
+}
+
+/// Decodes the frame as if the upset came straight after its marker. Returns whether that gives
+/// another frame.
+bool FrameJudge::read_rival(Upset upset) {
+  // The corrections of one stretch hold for its rival too, and may have needed soft values.
+  const uint8_t* const frame = stretches_ == 1 ? reading_.corrected : reading_.seen;
+  const std::span<const uint8_t> sequel = reading_.neighbours.sequel;
+  scratch_.assign(frame, frame + bytes_);
+  scratch_.insert(scratch_.end(), sequel.begin(), sequel.end());
+  scratch_.resize(std::max(scratch_.size(), bytes_ + std::abs(upset.shift) / 8 + 1));
+  if (upset.inverts) invert_bytes(scratch_);
+
+  std::copy_n(reading_.seen, bytes_, rival_.begin());
+  std::ranges::copy(marker_.bytes(), rival_.begin());
+  const size_t lost = std::max<ptrdiff_t>(-upset.shift, 0), first = 8 * head_ + lost;
+  copy_bits(scratch_.data(), first + upset.shift, rival_.data(), first, 8 * bytes_ - first,
+            marker_.order());
+  // What one stretch has lost at its start, decoding has put at its end.
+  if (stretches_ == 1 && lost < end_of_words_)
+    copy_bits(scratch_.data(), end_of_words_ - lost, rival_.data(), 8 * head_, lost,
+              marker_.order());
+  trial_(rival_, rival_results_);
+  return !std::equal(rival_.data() + head_, rival_.data() + bytes_, reading_.corrected + head_);
+}
+
+/// Counts the wrong bytes that there are if this frame and a marker were sent, and the upset came
+/// at the bit that suits them best.
+size_t FrameJudge::fewest_wrong_bytes(const uint8_t* sent, Upset upset) const {
+  const BitOrder order = marker_.order();
+  const size_t length = bytes_ + head_, lost = std::max<ptrdiff_t>(-upset.shift, 0);
+  std::vector<uint8_t> before(length), after(length);
+  std::copy_n(line_.begin(), length, before.begin());
+  copy_bits(line_.data(), lost + upset.shift, after.data(), lost, 8 * length - lost, order);
+  if (upset.inverts) invert_bytes(after);
+  for (size_t k = 0; k < length; ++k) {
+    const uint8_t byte = k % bytes_ < head_ ? marker_.bytes()[k % bytes_] : sent[k];
+    before[k] ^= byte, after[k] ^= byte;
+  }
+  // No reading knows what was sent in a bit that belongs to no word.
+  for (size_t bit = 8 * head_; bit < 8 * bytes_; ++bit) {
+    if (is_in_word(frame_, bit)) continue;
+    for (std::vector<uint8_t>* wrong : {&before, &after}) {
+      if (bit_at(wrong->data(), bit, order)) flip_bit(wrong->data(), bit, order);
+    }
+  }
+
+  // The bits of a byte that come before one of them.
+  const auto up_to = [&](size_t bit) -> uint8_t {
+    return order == BitOrder::high_first ? 0xff00 >> bit % 8 : (1 << bit % 8) - 1;
+  };
+  std::vector<size_t> wrong_from(length + 1);
+  for (size_t k = length; k-- > 0;) wrong_from[k] = wrong_from[k + 1] + (after[k] != 0 ? 1 : 0);
+  size_t fewest = SIZE_MAX, wrong_so_far = 0;
+  for (size_t bit = 0; bit + lost < 8 * length; ++bit) {
+    const size_t resumed = bit + lost;
+    const size_t at_upset = ((before[bit / 8] & up_to(bit)) != 0 ? 1 : 0) +
+                            ((after[resumed / 8] & ~up_to(resumed)) != 0 ? 1 : 0);
+    fewest = std::min(fewest, wrong_so_far + at_upset + wrong_from[resumed / 8 + 1]);
+    if (bit % 8 == 7 && before[bit / 8] != 0) ++wrong_so_far;
+  }
+  return fewest;
+}
+
+}  // namespace hyperbms
