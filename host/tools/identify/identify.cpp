@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "tools/identify/survey.h"
+#include "tools/io/containers.h"
 #include "tools/io/files.h"
 #include "tools/io/pipe_head.h"
 
@@ -56,6 +57,7 @@ Identification identify(std::span<const uint8_t> dump, size_t page,
 Identification identify_file(const std::filesystem::path& dump, size_t page,
                              const std::function<void(double)>& progress) {
   InputFile file(dump);
+  refuse_container(file, dump);
   return without_key(flash::identify(file, page, false, progress));
 }
 
