@@ -111,6 +111,26 @@ TEST_P(OnDevice, MessagesAndParitiesApart) {
   }
 }
 
+TEST_P(OnDevice, FramesFailByTheirMarkersAndStayAsTheyCame) {
+  const Frame frame("ccsds-1");
+  Bytes payloads(4 * frame.payload_bytes()), sent(4 * frame.bytes());
+  std::ranges::generate(payloads, std::mt19937(1));
+  FrameEncoder(frame).encode(payloads, sent);
+  Bytes turned = sent, slipped = sent, silent = sent, burst = sent;
+  invert_bytes(std::span(turned).subspan(2 * frame.bytes() + 9));
+  std::rotate(&slipped[2 * frame.bytes() + 9], &slipped[2 * frame.bytes() + 11],
+              &slipped.back() + 1);
+  std::fill(&silent[2 * frame.bytes() + 4], &silent.back() + 1, 0);
+  Resident resident(GetParam(), frame);
+  for (const Bytes& received : {turned, slipped, silent}) {
+    Bytes frames = received;
+    EXPECT_EQ(resident.decode(frames, {.gap = 3}), (Results{0, 0, kFailed, kFailed}));
+    EXPECT_TRUE(frames == received);
+  }
+  std::fill_n(&burst[frame.bytes()], 7, 0x33);
+  EXPECT_EQ(resident.decode(burst), (Results{0, 3, 0, 0}));
+}
+
 TEST_P(OnDevice, EveryPresetFrame) {
   for (const std::string& name : frame_presets()) {
     const Frame frame(name);

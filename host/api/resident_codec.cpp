@@ -4,6 +4,7 @@
 #include "api/backends.h"
 #include "api/c_boundary.h"
 #include "decode/orchestrator.h"
+#include "evidence/marker.h"
 #include "kernels/launch/self_check.h"
 #include "kernels/staging/gpu_backend.h"
 
@@ -38,6 +39,17 @@ int resident_correction_limit(const CodeModel& code, const Options& options) {
   }
   require_binary_field(code);
   return correction_limit(options, code.t());
+}
+
+kernels::Marking marking_of(const FrameModel& frame, kernels::DeviceStore& store) {
+  const FrameSpec& spec = frame.spec();
+  if (spec.marker.empty()) return {};
+  return {store.put<uint8_t>(spec.marker),
+          static_cast<uint32_t>(spec.marker.size()),
+          static_cast<uint32_t>(spec.bytes),
+          static_cast<uint32_t>(Marker(spec.marker, spec.order).tolerance()),
+          frame.protects_marker(),
+          spec.scrambler != Scrambler::none};
 }
 
 kernels::DeviceEncoder encoder_for(const RecordKind& kind,
@@ -84,6 +96,7 @@ ResidentDecoder::ResidentDecoder(const RecordKind& kind, const Options& options,
                                                          : kernels::out_of_record(kind.code());
   extraction_ = kernels::Mover(store_, wiring);
   kernels::check_mover(extraction_, wiring);
+  if (kind.frame() != nullptr) marking_ = marking_of(*kind.frame(), store_);
 }
 
 size_t ResidentDecoder::scratch_bytes(size_t count) const {
@@ -93,7 +106,7 @@ size_t ResidentDecoder::scratch_bytes(size_t count) const {
 void ResidentDecoder::decode(const Batch& batch, int8_t* results, Queue queue) const {
   require_scratch(device(), queue, scratch_bytes(batch.count));
   device().require_reachable(not_null(results, "results"), "results");
-  decoder_.decode(batch, max_corrections_, results, queue.scratch, queue.stream);
+  decoder_.decode(batch, max_corrections_, results, queue.scratch, queue.stream, marking_);
 }
 
 void ResidentDecoder::decode(hyperbms_view records, size_t count, int8_t* results,

@@ -70,6 +70,7 @@ class ResidentDecoder {
   kernels::DeviceDecoder decoder_;
   kernels::DeviceStore store_;
   kernels::Mover extraction_;
+  kernels::Marking marking_;
 };
 
 class ResidentEncoder {

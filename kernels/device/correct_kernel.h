@@ -19,6 +19,7 @@ struct CorrectKernel {
   uint32_t words;     ///< in a record
   bool shares_bytes;  ///< some byte has bits of two words
   bool is_complete;
+  bool is_marked;  ///< a MarkerKernel may have failed some words
   int max_corrections;
   int8_t* results;
 
@@ -35,6 +36,7 @@ struct CorrectKernel {
     HYPERBMS_KEEP_LOOP
     do {
       const uint32_t word = list.words[suspect];
+      if (is_marked && results[word] < 0) continue;
       results[word] = static_cast<int8_t>(
           correct({seats + suspect * 3 * plan.t}, record, word - record * words));
     } while (is_taken_too(++suspect));

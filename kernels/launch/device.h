@@ -7,6 +7,7 @@
 #include <variant>
 
 #include "kernels/device/correct_kernel.h"
+#include "kernels/device/marker_kernel.h"
 #include "kernels/device/move_kernel.h"
 #include "kernels/device/nibble_multiplier.h"
 #include "kernels/device/solve_kernel.h"
@@ -30,7 +31,7 @@ using Launch =
     std::variant<Clearing, Compaction, ProductKernel<NibbleMultiplier>,
                  ProductKernel<TensorMultiplier>, GatherKernel, SolveKernel<Shape::small_grid>,
                  SolveKernel<Shape::grid>, SolveKernel<Shape::row>, SolveKernel<Shape::long_row>,
-                 CorrectKernel, MoveKernel<uint8_t>, MoveKernel<uint32_t>>;
+                 MarkerKernel, CorrectKernel, MoveKernel<uint8_t>, MoveKernel<uint32_t>>;
 
 /// `count` runs of `bytes` bytes, and the distances between their starts on either side of a copy.
 struct Lines {

@@ -97,12 +97,17 @@ void DeviceDecoder::solve(const Scratch& scratch, void* stream, size_t given) co
 }
 
 void DeviceDecoder::decode(const Batch& batch, int max_corrections, int8_t* results,
-                           void* scratch_memory, void* stream) const {
+                           void* scratch_memory, void* stream, const Marking& marking) const {
   const Scratch room = scratch(scratch_memory, batch.words());
   const PlacementTables& tables = tables_of(batch);
   screen(batch, room, stream);
   solve(room, stream);
   device().launch(Clearing{results, batch.words()}, stream);
+  if (marking.marker != nullptr) {
+    device().launch(MarkerKernel{marking, batch.parts[0], static_cast<uint32_t>(batch.count),
+                                 tables.matrices.words, results},
+                    stream);
+  }
   device().launch(CorrectKernel{device_plan_,
                                 room.compaction.list,
                                 room.seats,
@@ -112,6 +117,7 @@ void DeviceDecoder::decode(const Batch& batch, int max_corrections, int8_t* resu
                                 tables.matrices.words,
                                 tables.shares_bytes,
                                 batch.placement->is_complete(),
+                                marking.marker != nullptr,
                                 max_corrections,
                                 results},
                   stream);

@@ -51,7 +51,7 @@ class DeviceDecoder {
   void solve(const Scratch& scratch, void* stream, size_t given = 0) const;
   /// Screens, solves and corrects a batch in place.
   void decode(const Batch& batch, int max_corrections, int8_t* results, void* scratch_memory,
-              void* stream) const;
+              void* stream, const Marking& marking = {}) const;
 
  private:
   struct PlacementTables {
