@@ -26,6 +26,8 @@ class HYPERBMS_API Frame {
   /// Where the first stored bit of a symbol is, counted as `unit=bit` counts; -1 if it has none.
   [[nodiscard]] int64_t bit_offset(size_t word, size_t position) const;
   /// Copies the payload out of each frame, unscrambled. Both buffers hold whole items back to back.
+  /// A preset with a scrambler throws for frames that seem derandomized, unless `scramble=` follows
+  /// its name.
   void extract_payloads(std::span<const uint8_t> frames, std::span<uint8_t> payloads) const;
 
  private:
@@ -57,7 +59,8 @@ class HYPERBMS_API FrameEncoder {
 /// so it serves one caller at a time.
 ///
 /// Frames lie back to back. Results and details are for each word, frame after frame, and mean what
-/// they do for a Decoder.
+/// they do for a Decoder. But all the words of a frame fail if its marker, or that of the next one,
+/// shows it inverted or out of step.
 class HYPERBMS_API FrameDecoder {
  public:
   explicit FrameDecoder(const Frame& frame, const Options& options = {},
@@ -67,7 +70,7 @@ class HYPERBMS_API FrameDecoder {
   ~FrameDecoder();
 
   void decode(std::span<uint8_t> frames, std::span<int8_t> results, const Details& details = {});
-  /// Changes nothing. A result is 0 for a codeword and kFailed for anything else.
+  /// Changes nothing. A result is 0 for a codeword in a sound frame, and else kFailed.
   void check(std::span<const uint8_t> frames, std::span<int8_t> results);
 
   [[nodiscard]] std::string_view backend() const noexcept;

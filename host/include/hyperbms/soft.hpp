@@ -11,13 +11,13 @@ namespace hyperbms {
 ///
 /// A word that decodes is a codeword, but may lie further than t from its hard decisions, so it is
 /// the wrong one more often than a Decoder's. Its result counts the symbols changed. Any other word
-/// comes out as its hard decisions, with the result kFailed.
+/// comes out as its hard decisions, with the result kFailed. So does one that noise explains
+/// better, which under a weak code depends on the other words of the call. Zero is an erasure.
 ///
 /// Beside those of a Decoder, the settings are:
 ///   chase=P       flips of the P least reliable bits are tried: 0 to 10; 4, or 5 for a product
-///   positive=1    a positive value or zero stands for 1, and not for 0
-///   max_cost=X    a word fails if the magnitudes of its changed bits add up to over X times its
-///   mean
+///   positive=1    a positive value stands for 1, and not for 0
+///   max_cost=X    a word fails if its changed bits weigh more than X times its mean magnitude
 /// `max_corrections` bounds the symbols changed, and may be up to t + chase.
 class HYPERBMS_API SoftDecoder {
  public:
@@ -36,7 +36,7 @@ class HYPERBMS_API SoftDecoder {
 
   /// Writes the words or frames to `out`, packed and back to back, and a result for each word.
   void decode(std::span<const int8_t> values, std::span<uint8_t> out, std::span<int8_t> results);
-  /// The scale of floats does not matter, and NaN is no information.
+  /// The scale of floats does not matter, and NaN is an erasure too.
   void decode(std::span<const float> values, std::span<uint8_t> out, std::span<int8_t> results);
 
   [[nodiscard]] std::string_view backend() const noexcept;
