@@ -87,6 +87,7 @@ hyperbms_add_objects(hyperbms_host
   evidence/carrier.cpp
   evidence/evidence.cpp
   evidence/frame_judge.cpp
+  evidence/frame_traces.cpp
   evidence/marker.cpp
   evidence/marker_scan.cpp
   evidence/randomizer.cpp

@@ -188,6 +188,27 @@ TEST(Zeros, FailAWordThatHasTooManyEvenIfTheyHappenToBeRight) {
   }
 }
 
+TEST(Zeros, HaveTheirLikeInASquelchAtASmallConstant) {
+  const Sample sample(Code("rs255-223"), 3);
+  for (const float level : {0.01F, -0.01F, 1.0F}) {
+    std::vector<float> values = values_of(sample);
+    std::fill_n(&values[2040], 2040, level);
+    EXPECT_EQ(decode_values(sample.code, values).results,
+              (Results{0, level == 1 ? int8_t{0} : kFailed, 0}));
+  }
+}
+
+TEST(ProductRivals, AFadeOverManyRowsMakesNoWrongBlock) {
+  const Sample sample(Code("tpc32-26"), 40);
+  std::vector<float> values = values_of(sample, 0.3);
+  std::mt19937 random(1);
+  for (size_t k = 0; k < values.size(); ++k) {
+    if (k % 1024 < size_t{8} * 32) values[k] = std::normal_distribution<float>(0, 0.3)(random);
+  }
+  EXPECT_EQ(failures_in(decode_values(sample.code, values).results), 40);
+  EXPECT_LT(failures_in(decode_values(sample.code, values, "any_codeword=yes").results), 40);
+}
+
 TEST(Noise, IsNoRunOfWords) {
   for (const char* spec : {"bch m=5 t=2 k=21", "bch m=8 t=2 k=239", "rs n=15 k=11 m=4",
                            "bch m=5 t=1 k=26 extended=yes", "rs255-247"}) {

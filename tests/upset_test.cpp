@@ -157,7 +157,8 @@ TEST(Upsets, GiveNoWrongFrameAmongErrorsAndWithoutHeaders) {
       const size_t at = 2 * bits + place, first = place < 8 ? 1 : 2;
       ASSERT_TRUE(link.loses_at_most(link.turned(at), first, 2)) << frame.spec() << " at " << place;
       for (const int change : {-16, 16}) {
-        ASSERT_TRUE(link.loses_at_most(link.slipped(at, change), 2, place + 16 > bits ? 3 : 2))
+        ASSERT_TRUE(link.loses_at_most(link.slipped(at, change), has_stretches(frame) ? first : 2,
+                                       place + 16 > bits ? 3 : 2))
             << frame.spec() << ": " << change << " bits at " << place;
       }
     }
@@ -189,6 +190,26 @@ TEST(Upsets, ShowInTheLastFrameByItsCorrections) {
   }
 }
 
+TEST(Upsets, ShowThroughErrorsInTheNextMarker) {
+  Transmission link(Frame("ccsds-4"), false);
+  for (const int lost : {8, 32}) {
+    Bytes bits = link.slipped(2 * link.frame_bits() + 80, -lost);
+    for (const size_t wrong : {2, 3, 4}) bits[3 * link.frame_bits() - lost + wrong] ^= 1;
+    EXPECT_TRUE(link.loses_at_most(bits, 2, 2)) << lost;
+  }
+}
+
+TEST(Upsets, ShowInTheLastFrameByItsHeader) {
+  Transmission link(Frame("ccsds-1"), true);
+  const size_t at = 4 * link.frame_bits() + 32;
+  EXPECT_TRUE(link.loses_at_most(link.turned(at), 4, 4));
+  for (const int change : {-8, 8}) {
+    Bytes bits = link.slipped(at, change);
+    bits.resize(5 * link.frame_bits(), 1);
+    EXPECT_TRUE(link.loses_at_most(bits, 4, 4)) << change;
+  }
+}
+
 TEST(Upsets, AFrameThatIsCutShortLeavesTheNextOneWhole) {
   for (const Frame& frame : links()) {
     Transmission link(frame, true);
@@ -209,6 +230,9 @@ TEST(Upsets, ALineThatFallsSilentGivesNoFrame) {
       EXPECT_TRUE(link.loses_at_most(link.silenced(2 * bits + place, 4 * bits), 2, 3))
           << frame.spec() << " at " << place;
     }
+    if (has_stretches(frame)) continue;
+    EXPECT_TRUE(link.loses_at_most(link.silenced(2 * bits + 32, 3 * bits - 24), 2, 2))
+        << frame.spec();
   }
 }
 

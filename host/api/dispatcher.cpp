@@ -130,6 +130,7 @@ void Dispatcher::decode(const Stripe& stripe, const uint8_t* lost, int8_t* resul
     if (damage != Damage::none) is_damaged = true;
     if (damage == Damage::beyond_repair) is_beyond_repair = true;
   });
+  if (is_beyond_repair && present < code_.n()) fail_lone_columns({results, stripe.count});
   if (!is_damaged || is_beyond_repair) return;
   share_out(all, [&](Orchestrator& orchestrator, size_t first, size_t count) {
     orchestrator.repair(stripe.slice(first, count), job_for(first, count));

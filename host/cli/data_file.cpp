@@ -28,6 +28,8 @@ std::string_view cause_of(Looks looks) {
     case Looks::float32: return "float32 values, which --input float32 reads";
     case Looks::swapped_float: return "big-endian floats; convert them for --input float32";
     case Looks::float64: return "float64 values; convert them for --input float32";
+    case Looks::unsigned_levels:
+      return "probabilities, or other values with no sign; subtract their middle";
     case Looks::pairs: return "complex values; keep only the part that carries the bits";
     case Looks::bytes: return "single bytes; see --input int8 and --input packed";
     case Looks::unknown: break;
@@ -119,8 +121,8 @@ void DataFile::refuse_other_values(InputKind kind) const {
   const bool is_int8 = kind == InputKind::int8;
   const Looks looks = (is_int8 ? looks_unlike_int8 : looks_unlike_float32)(sampled_->sample());
   // An array's header has settled its type, but not what its values stand for.
-  const bool is_about_type =
-      looks != Looks::bits && looks != Looks::float_bits && looks != Looks::pairs;
+  const bool is_about_type = looks != Looks::bits && looks != Looks::float_bits &&
+                             looks != Looks::pairs && looks != Looks::unsigned_levels;
   if (looks == Looks::unknown || (array_ && is_about_type)) return;
   fail(Status::invalid_data, "{} does not hold soft values as {}: it looks like {}", file_.name(),
        is_int8 ? "int8" : "float32",

@@ -81,7 +81,11 @@ class Decoding {
 
   int run() {
     decode_all();
-    input_.data().review(records_.code());
+    // A frame that has passed with its marker is proof of packed frames.
+    const bool has_marker =
+        records_.frame() != nullptr && !model_of(*records_.frame()).spec().marker.empty();
+    if (!has_marker || tally_.failed() == input_.total() * records_.words())
+      input_.data().review(records_.code());
     if (search_ != nullptr && input_.total() == 0) {
       fmt::print(stderr, "{}", search_summary(*search_, *records_.frame(), 0));
       return kUncorrected;

@@ -32,6 +32,12 @@ void ColumnCopy::put_back_lost(const Stripe& columns, const uint8_t* lost,
   }
 }
 
+void fail_lone_columns(std::span<int8_t> results) {
+  for (size_t k = 1; k + 1 < results.size(); ++k) {
+    if (results[k - 1] == kFailed && results[k + 1] == kFailed) results[k] = kFailed;
+  }
+}
+
 void encode_stripe(const StoredCode& code, BatchEncoder& encoder, const Stripe& stripe) {
   if (encoder.stripes) return encoder.stripes->encode(stripe);
   ColumnCopy copy;

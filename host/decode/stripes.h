@@ -36,6 +36,10 @@ class ColumnCopy {
   std::vector<uint8_t> bytes_;
 };
 
+/// Fails each column that lies between two that have failed. With little parity to spare, some
+/// columns of a bad stretch pass by chance.
+void fail_lone_columns(std::span<int8_t> results);
+
 void encode_stripe(const StoredCode& code, BatchEncoder& encoder, const Stripe& stripe);
 
 }  // namespace hyperbms

@@ -18,7 +18,7 @@ constexpr double kDoubtWithinT = 10, kDoubtBeyondT = 24;
 
 /// The steadiness of Gaussian noise, and its deviation in one value.
 constexpr double kNoise = 0.75, kNoiseDeviation = 0.6;
-/// That of a carrier that is just good enough for a short code.
+/// The steadiness of a carrier that is just good enough for a short code.
 constexpr double kFairCarrier = 1.25;
 
 bool is_measured(float magnitude) { return magnitude > 0 && magnitude < FLT_MAX; }
@@ -48,8 +48,9 @@ double soft_evidence(const StoredCode& code, std::span<const float> magnitudes, 
 CarrierJudge::CarrierJudge(const StoredCode& code) : t_(code.t()) {
   while (unsure_ <= t_ && word_evidence(code, unsure_) >= kSureBits) ++unsure_;
   const RunEvidence evidence(code);
-  for (int result = kFailed; result <= INT8_MAX; ++result)
-    by_result_[static_cast<uint8_t>(result)] = static_cast<float>(evidence.of(result));
+  for (int result = 0; result <= INT8_MAX; ++result)
+    by_result_[result] = static_cast<float>(evidence.of(result));
+  by_result_[static_cast<uint8_t>(kFailed)] = RunEvidence::kBeyond;
 }
 
 /// A carrier keeps the magnitudes near their mean. The measure is the bits that this saves.
@@ -80,19 +81,25 @@ CarrierJudge::Steadiness CarrierJudge::steadiness_of(std::span<const float> magn
   return {-std::log2(std::max(1 - sum * sum / (count * squares), kLeastSpread)) / 2, count};
 }
 
-/// Takes the median over some words with few errors. Under fading that is no more than noise has.
-double CarrierJudge::usual_steadiness(const Run& run) const {
-  constexpr size_t kSample = 9, kLeast = 3, kLongRun = 64;
-  std::vector<double> sample;
-  for (size_t word = 0; word < run.errors.size() && sample.size() < kSample; ++word) {
-    if (is_strained(run.errors[word])) continue;
-    sample.push_back(steadiness_of(run.magnitudes(word)).bits);
-    word += run.errors.size() / (2 * kSample);
+/// Measures the nearest words with few errors, and takes the second least steady, since one of them
+/// may be noise. Under fading that is no more than noise has.
+double CarrierJudge::steadiness_around(const Run& run, size_t word) const {
+  constexpr size_t kReach = 64, kEachSide = 2;
+  std::array<double, 2 * kEachSide> sample{};
+  size_t count = 0;
+  for (const bool is_before : {true, false}) {
+    for (size_t distance = 1, taken = 0; distance <= kReach && taken < kEachSide; ++distance) {
+      const size_t other = is_before ? word - distance : word + distance;
+      if (other >= run.errors.size()) break;
+      if (is_strained(run.errors[other])) continue;
+      sample[count++] = steadiness_of(run.magnitudes(other)).bits;
+      ++taken;
+    }
   }
   // A long run that has no such words is judged by its errors alone.
-  if (sample.size() < kLeast) return run.errors.size() < kLongRun ? kFairCarrier : kNoise;
-  std::ranges::sort(sample);
-  return sample[sample.size() / 2];
+  if (count < 2) return run.errors.size() < kReach ? kFairCarrier : kNoise;
+  std::nth_element(sample.begin(), sample.begin() + 1, sample.begin() + count);
+  return sample[1];
 }
 
 /// Takes off a word the bits by which its magnitudes are more like noise than like the carrier.
@@ -101,11 +108,11 @@ bool CarrierJudge::add_doubt(const Run& run, size_t word) {
   // Both are in deviations above noise. A carrier below the first cannot be told from noise by one
   // word, and a word above the second is no noise, however steady the others are.
   constexpr double kDistinct = 4, kClear = 6;
+  constexpr double kLeastValues = 24;
   const auto [bits, count] = steadiness_of(run.magnitudes(word));
   const double scale = std::sqrt(count) / kNoiseDeviation, own = (bits - kNoise) * scale;
-  if (own >= kClear) return false;
-  if (!usual_) usual_ = usual_steadiness(run);
-  const double carrier = (*usual_ - kNoise) * scale;
+  if (own >= kClear || count < kLeastValues) return false;
+  const double carrier = (steadiness_around(run, word) - kNoise) * scale;
   if (carrier < kDistinct) return false;
   // The odds of two bell curves, of which the carrier's is the wider.
   constexpr double kBitsEach = 0.8;
@@ -123,7 +130,6 @@ std::span<const size_t> CarrierJudge::find_noise(const Run& run) {
   if (!is_strained(most) && std::memchr(errors.data(), kFailed, errors.size()) == nullptr)
     return {};
 
-  usual_.reset();
   bits_.resize(errors.size());
   std::ranges::transform(errors, bits_.begin(),
                          [&](int8_t count) { return by_result_[static_cast<uint8_t>(count)]; });

@@ -5,7 +5,6 @@
 #pragma once
 
 #include <functional>
-#include <optional>
 #include <span>
 #include <vector>
 
@@ -42,7 +41,7 @@ class CarrierJudge {
   };
 
   [[nodiscard]] static Steadiness steadiness_of(std::span<const float> magnitudes);
-  [[nodiscard]] double usual_steadiness(const Run& run) const;
+  [[nodiscard]] double steadiness_around(const Run& run, size_t word) const;
   bool add_doubt(const Run& run, size_t word);
   [[nodiscard]] bool is_strained(int errors) const { return errors == kFailed || errors >= t_; }
   [[nodiscard]] bool is_beyond(int errors) const { return errors == kFailed || errors > t_; }
@@ -51,7 +50,6 @@ class CarrierJudge {
   int t_;
   int unsure_ = 0;                      // a word with fewer errors stands by itself
   std::array<float, 256> by_result_{};  // the RunEvidence of each result, taken as a byte
-  std::optional<double> usual_;         // the steadiness of this run's carrier, once it is needed
   std::vector<float> bits_, odds_;      // for each word: its own evidence, and that of those before
   std::vector<size_t> losers_;
 };

@@ -14,18 +14,6 @@ namespace {
 constexpr double kEarlyMarkerBits = 11, kLateMarkerBits = 6;
 /// Words that an upset may have turned into noise need this much evidence.
 constexpr double kUpsetWordBits = 10;
-/// Where no marker follows, the corrections alone must show an upset: by so many inverted bits in
-/// a row, or by so many bytes that a slip predicts.
-constexpr size_t kTurnedBits = 12;
-constexpr int kSlippedBytes = 3;
-/// A header decides between two readings if it has so many more bytes in common with the last one.
-constexpr int kHeaderLead = 3;
-
-size_t count_stretches(const FrameModel& frame) {
-  size_t count = 0;
-  for (const WordGroup& group : frame.spec().groups) count += group.repeats;
-  return count;
-}
 
 bool is_in_word(const FrameModel& frame, size_t bit) {
   const FrameModel::Use use = frame.owners()[bit].use;
@@ -36,10 +24,6 @@ size_t end_of_words(const FrameModel& frame) {
   size_t end = 8 * frame.bytes();
   while (!is_in_word(frame, end - 1)) --end;
   return end;
-}
-
-size_t count_failed(std::span<const int8_t> results) {
-  return std::count(results.begin(), results.end(), kFailed);
 }
 
 }  // namespace
@@ -58,7 +42,8 @@ FrameJudge::FrameJudge(const FrameModel& frame, Trial trial)
       marker_(frame.spec().marker, frame.spec().order),
       bytes_(frame.bytes()),
       head_(marker_.bytes().size()),
-      stretches_(count_stretches(frame)),
+      stretches_(frame.spec().stretches()),
+      middle_(bytes_ - (bytes_ - head_) / stretches_ / 2),
       end_of_words_(end_of_words(frame)),
       reach_(static_cast<ptrdiff_t>(slip_reach(frame))),
       far_reach_(8 * static_cast<ptrdiff_t>(std::min(bytes_, kSequelBytes) - head_)),
@@ -71,8 +56,10 @@ size_t FrameJudge::count_plain(const uint8_t* frames, size_t count) {
   if (count < 2 || !has_marker(frames)) return 0;
   constexpr size_t kFramesAhead = 48;
   size_t plain = 0;
-  while (plain + 1 < count && !ends_flat(frames) && has_marker(frames + bytes_)) {
-    __builtin_prefetch(frames + std::min(kFramesAhead, count - plain - 1) * bytes_ - 4);
+  while (plain + 1 < count && !looks_flat(frames) && has_marker(frames + bytes_)) {
+    const uint8_t* const ahead = frames + std::min(kFramesAhead, count - plain - 1) * bytes_;
+    __builtin_prefetch(ahead);
+    __builtin_prefetch(ahead + middle_);
     ++plain, frames += bytes_;
   }
   return plain;
@@ -102,10 +89,11 @@ size_t FrameJudge::wrong_bytes(size_t first, size_t count) const {
 }
 
 Rival FrameJudge::best_rival(const Reading& reading) {
-  // The usual last frame of a call shows at once that it has no upset at its start.
-  if (reading.neighbours.sequel.empty() && is_exact(reading.seen) && is_exact(reading.corrected) &&
-      bytes_ > head_ + 2 && std::memcmp(reading.seen + head_, reading.corrected + head_, 2) == 0 &&
-      !ends_flat(reading.corrected))
+  // A lone frame that is clean shows at once that it has no upset.
+  const auto is_clean = [](int8_t result) { return result == 0; };
+  if (reading.neighbours.sequel.empty() && reading.neighbours.earlier.empty() &&
+      is_exact(reading.seen) && std::ranges::all_of(reading.results, is_clean) &&
+      !looks_flat(reading.seen))
     return Rival::none;
   reading_ = reading;
   if (count_failed(reading.results) == reading.results.size()) return Rival::none;
@@ -114,13 +102,12 @@ Rival FrameJudge::best_rival(const Reading& reading) {
   const std::span<const uint8_t> sequel = reading.neighbours.sequel;
   if (is_self_proving_ || is_followed_in_step(sequel)) return Rival::none;
 
-  if (sequel.empty()) return rival_by_corrections();
+  if (sequel.empty()) return rival_by_traces();
   lay_line(sequel);
-  const auto upsets = upsets_at_next_marker();
-  for (const std::optional<Upset>& upset : upsets) {
+  for (const std::optional<Upset>& upset : upsets_at_next_marker()) {
     if (upset && is_beaten_under(*upset)) return upset->rival();
   }
-  return upsets[0] || upsets[1] ? Rival::none : rival_by_corrections();
+  return rival_by_traces();
 }
 
 void FrameJudge::lay_line(std::span<const uint8_t> sequel) {
@@ -137,18 +124,23 @@ std::span<const Sighting> FrameJudge::sightings(ptrdiff_t first, ptrdiff_t last)
 }
 
 /// A line at rest repeats one byte. Words of that kind can be data too, but hardly under a
-/// scrambler, or without a marker, or where the stream breaks off, or if they began as other bytes.
+/// scrambler, or without a marker, or where the stream breaks off, or with other bytes at one end.
 bool FrameJudge::is_flat_line() const {
-  if (!ends_flat(reading_.corrected)) return false;
+  if (!looks_flat(reading_.corrected)) return false;
   const uint8_t* const end = reading_.corrected + bytes_;
   const auto is_at_rest = [&](uint8_t byte) { return byte == end[-1]; };
   if (!std::all_of(end - (bytes_ - head_) / stretches_, end, is_at_rest)) return false;
   const std::span<const uint8_t> sequel = reading_.neighbours.sequel;
+  // A burst whose last words are padding ends so too, which only a strong code can vouch for.
+  const bool stays_flat =
+      std::ranges::all_of(sequel.first(std::min(head_, sequel.size())), is_at_rest) &&
+      (stretches_ == 1 || is_weak_ || is_continuous() || reading_.results.back() > 0);
   const bool breaks_off = sequel.size() >= head_ && !is_followed_in_step(sequel) &&
-                          (std::ranges::all_of(sequel.first(head_), is_at_rest) ||
-                           (is_continuous() && reading_.results.back() > 0));
+                          (stays_flat || (is_continuous() && reading_.results.back() > 0));
+  const bool has_other_ends =
+      stretches_ == 1 && std::max(wrong_bytes(head_, 4), wrong_bytes(bytes_ - 4, 4)) >= 3;
   return frame_.spec().scrambler != Scrambler::none || !marker_.starts(reading_.corrected) ||
-         breaks_off || (stretches_ == 1 && wrong_bytes(head_, 4) >= kSlippedBytes);
+         breaks_off || has_other_ends;
 }
 
 /// A marker that is missing may have been hit by a burst. It tells against the frame only if it is
@@ -164,8 +156,11 @@ Rival FrameJudge::rival_by_own_marker() {
       marker_.starts(reading_.neighbours.earlier.data()))
     return Rival::shifted;
   // A reading that is out of step has strange bytes at one end, and a short marker needs those.
-  if (!marker_.is_telling() && wrong_bytes(0, head_ + 1) + wrong_bytes(bytes_ - 1, 1) == 0)
-    return Rival::none;
+  const bool has_strange_end = wrong_bytes(0, head_ + 1) + wrong_bytes(bytes_ - 1, 1) > 0;
+  if (!marker_.is_telling() && !has_strange_end) return Rival::none;
+  if (has_strange_end && !is_self_proving_ && is_continuous() &&
+      !marker_.starts(reading_.neighbours.earlier.data()))
+    return Rival::shifted;  // the stream has been out of step for a while
 
   // Frames that start early have the start of the next marker at their end.
   lay_line({reading_.seen, bytes_});
@@ -201,8 +196,12 @@ std::array<std::optional<FrameJudge::Upset>, 2> FrameJudge::upsets_at_next_marke
   for (const Sighting place : sightings(-reach, std::min(longest_gap, room))) {
     const auto shift = static_cast<ptrdiff_t>(place.bit - 8 * bytes_);
     double evidence = marker_.evidence(marker_.wrong_bits(line_.data(), place));
-    // A marker that lies inside the frame has been corrected away.
-    if (shift < 0) evidence += 8 * static_cast<double>(wrong_bytes(place.bit / 8, head_));
+    if (shift < 0 && stretches_ == 1 && !last_words_may_be_noise()) {
+      // A marker inside one stretch is corrected away, so each byte tells for it or against it.
+      const size_t inside = std::min<size_t>(-shift / 8, head_),
+                   corrected = wrong_bytes(place.bit / 8, inside);
+      evidence += 8 * (2 * static_cast<double>(corrected) - static_cast<double>(inside));
+    }
     evidence -= std::log2(std::abs(shift) + 1);
     const size_t side = shift < 0 ? 0 : 1;
     if (evidence > most[side]) most[side] = evidence, best[side] = Upset{shift, place.inverted};
@@ -228,7 +227,9 @@ bool FrameJudge::hit_next_marker(Upset upset) const {
 }
 
 bool FrameJudge::is_beaten_under(Upset upset) {
-  if (hit_next_marker(upset)) return false;
+  if (stretches_ > 1 && std::abs(upset.shift) <= 8 && reading_.results.back() == 0 &&
+      hit_next_marker(upset))
+    return false;
   // A gap is a slip only in a stream that has none otherwise.
   const bool is_gap = upset.shift > 0 && !is_continuous();
   if (!is_gap && last_words_may_be_noise()) return true;
@@ -243,7 +244,7 @@ bool FrameJudge::is_beaten_under(Upset upset) {
   const size_t other = fewest_wrong_bytes(rival_.data(), upset);
   if (own != other) return other < own;
   // An upset just after the marker looks like one just before the next.
-  return !is_gap && header_lead() < kHeaderLead;
+  return !is_gap && header_lead([&](size_t k) { return rival_[k]; }) < kHeaderLead;
 }
 
 /// An upset in the middle of a word makes noise of it, which a weak code may decode all the same.
@@ -269,67 +270,6 @@ bool FrameJudge::are_last_words_beaten_under(Upset upset) {
     if (gain >= needed && rival_results_[word] != kFailed) return true;
   }
   return false;
-}
-
-/// Counts how many more bytes of the last frame's header the reading has than its rival.
-int FrameJudge::header_lead() const {
-  const std::span<const uint8_t> earlier = reading_.neighbours.earlier;
-  const auto plain = [&](size_t k) { return earlier[k] ^ frame_.placement().constant(k); };
-  int lead = 0;
-  for (size_t k = head_; k < std::min(head_ + kHeaderBytes, earlier.size()); ++k) {
-    if (k > head_ && plain(k) == plain(k - 1)) continue;  // a run proves no more than one byte
-    lead += (reading_.corrected[k] == earlier[k] ? 1 : 0) - (rival_[k] == earlier[k] ? 1 : 0);
-  }
-  return lead;
-}
-
-/// With no marker after the frame, an upset shows only in corrections that it would predict.
-Rival FrameJudge::rival_by_corrections() {
-  const BitOrder order = marker_.order();
-  const auto is_turned = [&](size_t bit) {
-    const uint8_t* const sent = bit < 8 * head_ ? marker_.bytes().data() : reading_.corrected;
-    return bit_at(reading_.seen, bit, order) != bit_at(sent, bit, order);
-  };
-  size_t first = 8 * head_, end = first;
-  while (first > 0 && is_turned(first - 1)) --first;
-  while (end < 8 * bytes_ && is_turned(end)) ++end;
-  if (end - first >= kTurnedBits && inverse_decodes()) return Rival::inverted;
-
-  if (stretches_ > 1 || wrong_bytes(head_, kSlippedBytes) < kSlippedBytes - 1) return Rival::none;
-  const auto step = static_cast<ptrdiff_t>(frame_.placement().width());
-  for (ptrdiff_t shift = step; shift <= reach_; shift += step) {
-    for (const Upset slip : {Upset{shift, false}, Upset{-shift, false}}) {
-      if (corrections_show(slip) && read_rival(slip) &&
-          count_failed(rival_results_) <= count_failed(reading_.results))
-        return Rival::shifted;
-    }
-  }
-  return Rival::none;
-}
-
-/// Whether the bytes that were corrected at the start are those of the rotated frame.
-bool FrameJudge::corrections_show(Upset slip) {
-  const uint8_t *const seen = reading_.seen + head_, *const body = reading_.corrected + head_;
-  const size_t bits = end_of_words_ - 8 * head_;
-  if (std::cmp_greater_equal(std::abs(slip.shift), bits)) return false;
-  const size_t start = (bits + slip.shift) % bits;
-  scratch_.assign(body, body + bytes_ - head_);
-  copy_bits(body, start, scratch_.data(), 0, bits - start, marker_.order());
-  copy_bits(body, 0, scratch_.data(), bits - start, start, marker_.order());
-
-  int best = 0;
-  for (int k = 0, score = 0; k < reach_ / 8 && score + 2 > best; ++k) {
-    const bool is_news = k == 0 || seen[k] != seen[k - 1];  // a run proves no more than one byte
-    if (seen[k] != body[k] && seen[k] == scratch_[k] && is_news) best = std::max(best, ++score);
-    if (seen[k] == body[k] && seen[k] != scratch_[k]) --score;
-  }
-  // Added bytes push the end of the frame into its sequel, and rotation brings that to the start.
-  const std::span<const uint8_t> sequel = reading_.neighbours.sequel;
-  for (ptrdiff_t k = 0; k < std::min(slip.shift / 8, std::ssize(sequel)); ++k) {
-    if (sequel[k] != body[k]) return false;
-    best += seen[k] != body[k] && (k == 0 || body[k] != body[k - 1]) ? 1 : 0;
-  }
-  return best >= kSlippedBytes;
 }
 
 /// Decodes the frame as if the upset came straight after its marker. Returns whether that gives

@@ -8,6 +8,7 @@
 // reading wins that the upset explains with fewer wrong bytes.
 #pragma once
 
+#include <algorithm>
 #include <cstring>
 #include <functional>
 #include <optional>
@@ -52,13 +53,17 @@ class FrameJudge {
   /// will find. Nearly all are so plain: they have their marker, and so has the frame after them.
   [[nodiscard]] size_t count_plain(const uint8_t* frames, size_t count);
   [[nodiscard]] bool is_plain(const uint8_t* frame, std::span<const uint8_t> sequel) {
-    return !ends_flat(frame) && has_marker(frame) && sequel.size() >= head_ &&
+    return !looks_flat(frame) && has_marker(frame) && sequel.size() >= head_ &&
            has_marker(sequel.data());
   }
   /// Gives the rival that explains the frame at least as well as this reading, if there is one.
   [[nodiscard]] Rival best_rival(const Reading& reading);
 
  private:
+  /// A header decides between two readings if it has so many more bytes in common with the last
+  /// one.
+  static constexpr int kHeaderLead = 3;
+
   struct Upset {
     ptrdiff_t shift;  ///< in bits; below zero if some were lost
     bool inverts;
@@ -66,13 +71,17 @@ class FrameJudge {
     [[nodiscard]] Rival rival() const { return shift == 0 ? Rival::inverted : Rival::shifted; }
   };
 
+  [[nodiscard]] static size_t count_failed(std::span<const int8_t> results) {
+    return std::ranges::count(results, kFailed);
+  }
   [[nodiscard]] bool is_followed_in_step(std::span<const uint8_t> sequel) const {
     return sequel.size() >= head_ && marker_.starts(sequel.data());
   }
-  [[nodiscard]] bool ends_flat(const uint8_t* frame) const {
-    constexpr size_t kCompared = 4;
-    const uint8_t* const tail = frame + bytes_ - kCompared;
-    return bytes_ <= kCompared || std::memcmp(tail - 1, tail, kCompared) == 0;
+  /// Whether a few bytes in the middle of the last stretch are equal, as they are on a flat line.
+  [[nodiscard]] bool looks_flat(const uint8_t* frame) const {
+    const uint8_t* const middle = frame + middle_;
+    return middle_ + 3 > bytes_ ? std::memcmp(frame + bytes_ - 2, frame + bytes_ - 1, 1) == 0
+                                : std::memcmp(middle - 2, middle - 1, 4) == 0;
   }
   [[nodiscard]] bool has_marker(const uint8_t* frame) {
     return is_exact(frame) || marker_.starts(frame) ||
@@ -97,9 +106,22 @@ class FrameJudge {
   [[nodiscard]] bool is_beaten_under(Upset upset);
   [[nodiscard]] bool last_words_may_be_noise() const;
   [[nodiscard]] bool are_last_words_beaten_under(Upset upset);
-  [[nodiscard]] int header_lead() const;
-  [[nodiscard]] Rival rival_by_corrections();
-  [[nodiscard]] bool corrections_show(Upset slip);
+  /// Counts how many more bytes of the last frame's header the reading has than a rival, whose
+  /// bytes `rival(index)` gives.
+  template <class Bytes>
+  [[nodiscard]] int header_lead(Bytes rival) const {
+    const std::span<const uint8_t> earlier = reading_.neighbours.earlier;
+    const auto plain = [&](size_t k) { return earlier[k] ^ frame_.placement().constant(k); };
+    int lead = 0;
+    for (size_t k = head_; k < std::min(head_ + kHeaderBytes, earlier.size()); ++k) {
+      if (k > head_ && plain(k) == plain(k - 1)) continue;  // a run proves no more than one byte
+      lead += (reading_.corrected[k] == earlier[k] ? 1 : 0) - (rival(k) == earlier[k] ? 1 : 0);
+    }
+    return lead;
+  }
+  [[nodiscard]] Rival rival_by_traces();
+  [[nodiscard]] bool shows_turn() const;
+  [[nodiscard]] bool shows_slip(ptrdiff_t shift) const;
   [[nodiscard]] bool read_rival(Upset upset);
   [[nodiscard]] size_t fewest_wrong_bytes(const uint8_t* sent, Upset upset) const;
 
@@ -108,6 +130,7 @@ class FrameJudge {
   MarkerScan marker_;
   size_t bytes_, head_;          // of the frame, and of its marker
   size_t stretches_;             // the sets of interleaved words, which lie one after another
+  size_t middle_;                // the byte in the middle of the last
   size_t end_of_words_;          // the bit after their last
   ptrdiff_t reach_, far_reach_;  // in bits
   bool is_weak_;

@@ -60,6 +60,12 @@ struct FrameSpec {
   std::vector<FramePiece> payload;  ///< empty for the bits of all messages
   std::vector<WordGroup> groups;
 
+  /// Counts the sets of interleaved words, which lie one after another.
+  [[nodiscard]] size_t stretches() const {
+    size_t count = 0;
+    for (const WordGroup& group : groups) count += group.repeats;
+    return count;
+  }
   /// The offset in `order` of a bit that a piece names.
   [[nodiscard]] size_t shuffled(size_t bit) const { return bit - bit % 8 + shuffle[bit % 8]; }
 };

@@ -140,26 +140,31 @@ bool HardIterations::are_believable(size_t direction, const ProductBlock& block)
 }
 
 /// A run of equal symbols in the data seldom starts and ends just where rows do. So flat rows are
-/// data if their run goes on into the rows beside them, and otherwise may be dead.
+/// data if their run goes on into the rows beside them. If the block has such runs, or many others,
+/// only those beside a failed row are in doubt, since dead rows lie together.
 bool HardIterations::has_dead_flat_rows(const ProductBlock& block) const {
-  const auto& [rows, columns] = lines_;
-  const size_t length = rows.code.k(), height = columns.code.k();
+  constexpr size_t kManyRuns = 4;
+  const Lines& rows = lines_[ProductCode::kRows];
+  const size_t length = rows.code.k(), height = lines_[ProductCode::kColumns].code.k();
   const auto is_flat = [&](size_t row) { return !rows.has_failed(row) && block.is_flat(row); };
+  size_t of_data = 0, doubtful = 0;
   for (size_t first = 0, end = 1; first < rows.count; first = end++) {
     if (!is_flat(first)) continue;
     while (end < rows.count && is_flat(end)) ++end;
-    const Symbol flat = block.symbol(first, 0);
-    const bool has_above = first > 0 && !rows.has_failed(first - 1);
-    const bool has_below = end < height && !rows.has_failed(end);
     const auto goes_on = [&](size_t row, size_t column) {
+      const Symbol flat = block.symbol(first, 0);
       return block.symbol(row, column) == flat && block.symbol(row, column + 1) == flat;
     };
-    if (has_above && !goes_on(first - 1, std::max<size_t>(length, 2) - 2)) return true;
-    if (has_below && !goes_on(end, 0)) return true;
-    // With no row beside them they are believed only in a block that has nothing else.
-    if (!has_above && !has_below && has_row_with_data(block)) return true;
+    const bool has_above = first > 0 && !rows.has_failed(first - 1);
+    const bool has_below = end < height && !rows.has_failed(end);
+    // With no row beside them they are data only in a block that has nothing else.
+    const bool is_data = (!has_above || goes_on(first - 1, std::max<size_t>(length, 2) - 2)) &&
+                         (!has_below || goes_on(end, 0)) &&
+                         (has_above || has_below || !has_row_with_data(block));
+    if (!is_data && (rows.has_failed(first - 1) || rows.has_failed(end))) return true;
+    ++(is_data ? of_data : doubtful);
   }
-  return false;
+  return doubtful > 0 && of_data == 0 && doubtful < kManyRuns;
 }
 
 /// Returns whether it changed anything. The lines across that are still open have failed.

@@ -68,7 +68,8 @@ std::vector<ProductDecoder> ProductDecoder::make(const Backend& backend, const P
 
 ProductDecoder::ProductDecoder(const ProductCode& code, const std::array<LineEngine, 2>& engines,
                                Settings settings)
-    : settings_(std::move(settings)),
+    : code_(&code),
+      settings_(std::move(settings)),
       hard_(code, engines),
       received_(code),
       block_(code),
@@ -90,7 +91,7 @@ void ProductDecoder::decode(const Job& job) {
           job.values->from((job.first_record + index / each) * layout_->values_each());
       layout_->gather(*kernels_, values, word.index, magnitudes_);
     }
-    if (turbo_ && !decodes) decodes = decode_softly();
+    if (turbo_ && !decodes) decodes = decode_softly() && !has_too_many_dead_rows();
     if (!decodes) decodes = decode_otherwise();
 
     const size_t changes = block_.distance(
@@ -115,6 +116,23 @@ bool ProductDecoder::decode_softly() {
     if (hard_.decode(block_, 0)) return true;
   }
   return false;
+}
+
+/// A fade leaves rows of noise, and the columns fit many codewords to more than a few of those.
+/// Such a row shows by far more changes than the others have.
+bool ProductDecoder::has_too_many_dead_rows() {
+  const StoredCode &row = code_->line(ProductCode::kRows),
+                   &column = code_->line(ProductCode::kColumns);
+  row_changes_.resize(column.n());
+  for (size_t k = 0; k < column.n(); ++k)
+    row_changes_[k] = count_differences(block_.row(k), received_.row(k), row.word_bytes());
+  const auto median = row_changes_.begin() + std::ssize(row_changes_) / 2;
+  std::ranges::nth_element(row_changes_, median);
+  const size_t least = std::max(row.n() / 5, 3 * *median + 4);
+  const size_t dead =
+      std::ranges::count_if(row_changes_, [&](size_t changes) { return changes >= least; });
+  return !settings_.takes_any_codeword &&
+         dead > std::max<size_t>(column.max_erasures(), (column.n() - column.k()) / 2);
 }
 
 /// Chase-Pyndiah needs rivals for its bits, which the trials of a code with a large t seldom give.

@@ -26,9 +26,11 @@ class ProductDecoder {
                  Settings settings);
 
   bool decode_softly();
+  bool has_too_many_dead_rows();
   bool decode_otherwise();
   [[nodiscard]] bool is_too_costly() const;
 
+  const ProductCode* code_;
   Settings settings_;
   HardIterations hard_;
   ProductBlock received_, block_, other_;
@@ -39,6 +41,7 @@ class ProductDecoder {
   /// those lie so close together that the first one is often left again for a better.
   int settling_turns_ = 1;
   std::vector<float> magnitudes_;
+  std::vector<size_t> row_changes_;
 };
 
 }  // namespace hyperbms

@@ -11,6 +11,9 @@ namespace {
 /// The words that wait get their trials once their masks are so large.
 constexpr size_t kMaskBytes = size_t{1} << 20;
 
+/// Coarse values have many zeros. A word with more than a mask may have needs this much evidence.
+constexpr double kSpareBits = 4;
+
 /// The most erasures that leave one codeword.
 size_t most_erasures(const StoredCode& code) {
   return code.max_erasures() + (code.as<ModifiedCode>() != nullptr && is_extended(code) ? 1 : 0);
@@ -66,12 +69,14 @@ void Silence::settle_word(SoftRun& run, size_t word) {
   if (!has_failed) {
     const size_t errors =
         job.results[word] == 0 ? 0 : run.changes(word, job.batch.word(word)).errors;
-    if (word_evidence(code_, errors, zero_bits_) >= kSureBits || (errors == 0 && !has_too_many)) {
+    const double evidence = word_evidence(code_, errors, zero_bits_);
+    if (evidence >= kSureBits || (errors == 0 && !has_too_many)) {
       // Its zeros happened to be right, but they had no check all the same.
       if (job.erasure_counts != nullptr && static_cast<double>(zero_bits_) >= check_bits(code_))
         job.erasure_counts[word] = static_cast<int32_t>(erased_symbols_);
       return;
     }
+    if (has_too_many && evidence >= kSpareBits) return;
     if (has_too_many) run.refuse(word);
   }
   if (has_too_many && job.erasure_counts != nullptr)

@@ -20,6 +20,8 @@ class SoftReview {
   void run(const Job& job, std::span<const uint32_t> zeros, size_t tile, Refusals& refusals);
 
  private:
+  void list_flat(const Batch& batch);
+  void refuse_faint(Refusals& refusals);
   void refuse_noise(Refusals& refusals);
 
   const StoredCode& code_;
@@ -27,6 +29,7 @@ class SoftReview {
   SoftRun run_;
   Silence silence_;
   std::optional<CarrierJudge> carrier_;  // only a weak code needs it
+  std::vector<size_t> flat_;
   std::vector<int8_t> errors_;
 };
 

@@ -208,11 +208,18 @@ def test_zeros_are_erasures_and_the_summary_says_what_they_left_unchecked(run):
     assert "more erasures" in run(*flags, stdin=bytes(264) + values[264:], status=1).stderr
 
 
+def test_probabilities_are_no_soft_values(run):
+    chance = random.Random(1)
+    values = [chance.choice([0.1, 0.9]) + chance.gauss(0, 0.02) for _ in range(2040 * 4)]
+    flags = ["decode", "--code", "rs255-223", "--input", "float32", "-", "-"]
+    assert "no sign" in run(*flags, stdin=as_kind("float32", values), status=2).stderr
+
+
 def test_noise_that_decodes_is_kept_beside_what_replaces_it(run):
     noise = random.Random(2).randbytes(5100)
-    Path("f").write_bytes(noise)
+    Path("f").write_bytes(noise[:2550])
     assert "unchecked" in run("decode", "--code", "rs n=255 k=253", "f", "f").stderr
-    assert Path("f.old").read_bytes() == noise
+    assert Path("f.old").read_bytes() == noise[:2550]
     flags = ["--code", "bch m=8 t=2 k=239", "--input", "int8", "--drop-failed", "-", "-"]
     done = run("decode", *flags, stdin=noise * 4, status=1)
     assert (done.stdout, "noise explains" in done.stderr) == (b"", True)

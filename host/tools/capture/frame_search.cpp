@@ -11,6 +11,8 @@ namespace {
 constexpr size_t kMaxSightings = size_t{1} << 16;
 /// So many frames after one may vouch for it.
 constexpr int kCompany = 2;
+/// Across a gap, they do so only for a frame that outweighs the gap by this much.
+constexpr double kCompanyBits = 14;
 
 /// The first of some places, in order, at `bit` or after it.
 auto first_from(const std::vector<Sighting>& places, uint64_t bit) {
@@ -37,6 +39,8 @@ FrameSearch::FrameSearch(Source& source, const Frame& frame, const Settings& set
                          const Keystream* key, Signalling signalling)
     : frame_bits_(8 * frame.bytes()),
       protects_marker_(model_of(frame).protects_marker()),
+      has_one_stretch_(model_of(frame).spec().stretches() == 1),
+      near_bits_(slip_reach(model_of(frame))),
       slip_bits_(slip_bits_of(model_of(frame))),
       marker_(model_of(frame).spec().marker, model_of(frame).spec().order),
       window_(source, signalling, model_of(frame).spec().order, (2 * kCompany + 3) * frame.bytes(),
@@ -181,6 +185,11 @@ FrameSearch::Choice FrameSearch::look_back() {
   if (protects_marker_ && damage_at(expected) != INT_MAX) return Choice::skip;
 
   for (const Sighting place : sightings_between(expected.bit - slip_bits_, expected.bit)) {
+    // Data are full of near markers, and one stretch that overlaps the next frame is not clean.
+    const bool is_far = expected.bit - place.bit > near_bits_;
+    if (is_far && (4 * marker_.wrong_bits(window_.bytes(), place) > marker_.tolerance() ||
+                   (has_one_stretch_ && damage_at(latest) == 0)))
+      continue;
     if (!has_ended_ && !is_whole(damage_at(place) == 0 ? place : expected)) return Choice::read_on;
     if (!is_whole(place) || damage_at(expected) < damage_at(place)) continue;
     // A rotation of the latest frame decodes too, but with its corrections.
@@ -243,6 +252,10 @@ FrameSearch::Choice FrameSearch::judge_against_noise(Sighting place, const Verdi
       const bool has_seen_all = has_ended_ || is_whole({straight.bit + frame_bits_, false});
       return has_seen_all ? Choice::skip : Choice::read_on;
     }
+    // Real frames must not vouch for whatever noise lies before them.
+    if (found->bit > straight.bit &&
+        trials_.verdict(place).evidence - chances_in(found->bit - straight.bit) < kCompanyBits)
+      return Choice::skip;
     place = *found;
     lead += trials_.verdict(place).evidence - chances_in(place.bit - straight.bit);
   }

@@ -75,8 +75,10 @@ class FrameSearch final : public ItemReader {
 
   uint64_t frame_bits_;
   bool protects_marker_;
-  /// A cyclic code also decodes a frame that is read up to this many bits early.
-  uint64_t slip_bits_;
+  bool has_one_stretch_;
+  /// A cyclic code also decodes a frame that is out of step: by so many bits with any data, and by
+  /// so many with some.
+  uint64_t near_bits_, slip_bits_;
   MarkerScan marker_;
   StreamWindow window_;
   FrameTrials trials_;

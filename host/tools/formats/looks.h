@@ -22,8 +22,9 @@ enum class Looks {
   float32,
   swapped_float,  ///< with its highest byte first
   float64,
-  pairs,  ///< complex values, of which one part carries the bits
-  bytes,  ///< of no known type, but not floats
+  unsigned_levels,  ///< such as probabilities
+  pairs,            ///< complex values, of which one part carries the bits
+  bytes,            ///< of no known type, but not floats
 };
 
 using Sample = std::span<const uint8_t>;

@@ -162,6 +162,19 @@ bool has_hard_bits(const std::vector<float>& values) {
          share(values, [](float value) { return value == 0; }) > 0.35;
 }
 
+/// Whether the values have no sign, and go to and fro between two levels, as probabilities do. A
+/// word of zeros has one level, or under fading all that lie between.
+bool has_two_positive_levels(std::vector<float> values) {
+  std::erase(values, 0.0F);
+  if (values.size() < 8 * kLeastCells || std::ranges::min(values) < 0) return false;
+  std::ranges::sort(values);
+  const float low = values[values.size() / 4], high = values[values.size() * 3 / 4],
+              third = (high - low) / 3;
+  return 3 * low < high && share(values, [&](float value) {
+                             return value > low + third && value < high - third;
+                           }) < 0.08;
+}
+
 /// Whether every other value carries data, and those between are far weaker nearly throughout.
 bool has_pairs(const std::vector<float>& values) {
   std::array<double, 2> sums{}, wins{}, negatives{};
@@ -261,6 +274,7 @@ Looks looks_unlike_int8(Sample sample) {
   if (has_hard_bits(values)) return Looks::bits;
   if (const Looks wide = wide_looks(sample); wide != Looks::unknown) return wide;
   if (has_pairs(values)) return Looks::pairs;
+  if (has_two_positive_levels(values)) return Looks::unsigned_levels;
   return has_offset(sample) ? Looks::offset_uint8 : Looks::unknown;
 }
 
@@ -281,7 +295,8 @@ Looks looks_unlike_float32(Sample sample) {
              : has_soft_bytes(sample)   ? Looks::int8
                                         : Looks::bytes;
   }
-  return has_pairs(values) ? Looks::pairs : Looks::unknown;
+  if (has_pairs(values)) return Looks::pairs;
+  return has_two_positive_levels(values) ? Looks::unsigned_levels : Looks::unknown;
 }
 
 Looks value_looks(Sample sample) {
