@@ -27,7 +27,7 @@ struct MarkerKernel {
 
   HYPERBMS_SHARED void operator()(size_t index) const {
     const auto frame = static_cast<uint32_t>(index);
-    const bool has_marker = wrong_bits(frame, 0) <= marking.tolerance;
+    const bool has_marker = wrong_bits(frame, 0, frame) <= marking.tolerance;
     bool fails = (marking.is_scrambled || !has_marker) && is_flat(frame);
     HYPERBMS_KEEP_LOOP
     for (uint32_t next = frame; !marking.is_protected && next <= frame + 1 && next < count; ++next)
@@ -37,12 +37,17 @@ struct MarkerKernel {
   }
 
  private:
-  /// Compares the marker with the bytes from `start` on, which go round the end of the frame.
-  [[nodiscard]] HYPERBMS_SHARED uint32_t wrong_bits(uint32_t frame, uint32_t start) const {
+  /// Compares the marker with a frame's bytes from `start` on, and past its end with those of
+  /// `next`.
+  [[nodiscard]] HYPERBMS_SHARED uint32_t wrong_bits(uint32_t frame, uint32_t start,
+                                                    uint32_t next) const {
     uint32_t wrong = 0;
     HYPERBMS_KEEP_LOOP
     for (uint32_t k = 0; k < marking.marker_bytes; ++k) {
-      uint32_t rest = frames.byte(frame, (start + k) % marking.frame_bytes) ^ marking.marker[k];
+      const uint32_t at = start + k;
+      uint32_t rest = marking.marker[k] ^
+                      (at < marking.frame_bytes ? frames.byte(frame, at)
+                                                : frames.byte(next, at - marking.frame_bytes));
       HYPERBMS_KEEP_LOOP
       for (; rest != 0; rest &= rest - 1) ++wrong;
     }
@@ -57,15 +62,18 @@ struct MarkerKernel {
     return byte >= marking.frame_bytes;
   }
 
-  /// Whether a frame's marker is inverted, or lies elsewhere in it.
+  /// Whether a frame's marker is inverted, or lies elsewhere in it or in the frame before.
   [[nodiscard]] HYPERBMS_SHARED bool is_upset(uint32_t frame) const {
-    const uint32_t bits = 8 * marking.marker_bytes, own = wrong_bits(frame, 0);
+    const uint32_t bits = 8 * marking.marker_bytes, own = wrong_bits(frame, 0, frame);
     if (own <= marking.tolerance || 8 * own <= bits) return false;
     bool is_found = 4 * own >= 3 * bits;
     HYPERBMS_KEEP_LOOP
-    for (uint32_t start = 1; !is_found && start < marking.frame_bytes; ++start) {
-      const uint32_t wrong = wrong_bits(frame, start);
-      is_found = 2 * wrong <= marking.tolerance || 2 * (bits - wrong) <= marking.tolerance;
+    for (uint32_t holder = frame > 0 ? frame - 1 : 0; holder <= frame; ++holder) {
+      HYPERBMS_KEEP_LOOP
+      for (uint32_t start = 1; !is_found && start < marking.frame_bytes; ++start) {
+        const uint32_t wrong = wrong_bits(holder, start, frame);
+        is_found = 2 * wrong <= marking.tolerance || 2 * (bits - wrong) <= marking.tolerance;
+      }
     }
     return is_found;
   }
