@@ -82,6 +82,9 @@ TEST_F(StandIn, EachArchitectureGetsItsMultiplierAndEveryKernelRuns) {
     test::decode(sample.code, {.backend = "cuda"}, words, Bytes(sample.code.n()));
   }
   test::decode(Code("rs n=10 k=9"), {.backend = "cuda"}, Bytes(10));
+  Bytes silence(8);
+  const Frame marked("size=8 sync=47 message=1:5 parity=6:2", Code("rs n=7 k=5"));
+  EXPECT_EQ(test::Resident("cuda", marked).decode(silence)[0], kFailed);
   const std::string idle = has_tensor_cores() ? "NibbleMultiplier" : "TensorMultiplier";
   for (const auto& [name, kernel] : machine.module().kernels) {
     // Thrust only asks about its empty kernel.
