@@ -27,7 +27,8 @@ using Pair = hn::Vec128<uint64_t>;
 // surely the CPU's: its emulation is wrong if both factors have 16 ones that lie 4 bits apart.
 
 #if HWY_TARGET == HWY_NEON
-/// As assembly, since Highway emulates PMULL under some compilers even for a CPU that has it.
+/// The carry-less product by Arm's PMULL instruction. It is written as assembly, since Highway
+/// emulates PMULL under some compilers even for a CPU that has it.
 struct PmullCarryless {
   HWY_INLINE static Pair of_lower(Pair a, Pair b) {
     asm(".arch_extension aes\n\tpmull %0.1q, %1.1d, %2.1d" : "=w"(a.raw) : "w"(a.raw), "w"(b.raw));

@@ -64,8 +64,8 @@ class Family {
   Family(const std::string& spec, BitOrder order);
 
   [[nodiscard]] unsigned polynomial() const { return polynomial_; }
-  /// For a binary code, each power of the root of that polynomial as Linux writes it, and then
-  /// zero.
+  /// Gives the powers of the root of polynomial(), in the form that Linux has them, and a zero
+  /// after the last. Only a binary code has this table.
   [[nodiscard]] std::span<const Element> powers() const { return powers_; }
 
   /// Calls `work(coder)` with one that no other thread has, and whose messages have k symbols or
