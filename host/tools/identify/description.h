@@ -52,6 +52,7 @@ struct Description {
   bool inverts = false;
   std::string mask{};
   std::optional<size_t> swapped{};  ///< the byte that was exchanged with the bad-block marker
+  std::optional<size_t> marker{};   ///< the marker's place, if it is not the usual one
 
   [[nodiscard]] size_t message_bits() const;
   [[nodiscard]] std::string code() const;
