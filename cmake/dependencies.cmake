@@ -1,7 +1,8 @@
 function(hyperbms_report_missing package debian_package)
   message(FATAL_ERROR "hyperbms needs ${package}, which was not found. On Debian or Ubuntu:\n"
                       "  sudo apt-get install ${debian_package}\n"
-                      "A build needs libhwy-dev, libfmt-dev and libxxhash-dev; see scripts/install-deps.")
+                      "A build needs libhwy-dev, libfmt-dev, libxxhash-dev and libdeflate-dev; "
+                      "see scripts/install-deps.")
 endfunction()
 
 # Finds a package, or stops with the name of the system package that holds it.
@@ -20,17 +21,32 @@ find_library(XXHASH_LIBRARY xxhash)
 if(NOT XXHASH_INCLUDE_DIR OR NOT XXHASH_LIBRARY)
   hyperbms_report_missing(xxHash libxxhash-dev)
 endif()
+# A wheel takes the CRC-32 from the archive, for the reason below.
+find_path(DEFLATE_INCLUDE_DIR libdeflate.h)
+if(HYPERBMS_PYTHON)
+  find_library(DEFLATE_ARCHIVE libdeflate.a)
+  set(hyperbms_deflate ${DEFLATE_ARCHIVE})
+else()
+  find_library(DEFLATE_LIBRARY deflate)
+  set(hyperbms_deflate ${DEFLATE_LIBRARY})
+endif()
+if(NOT DEFLATE_INCLUDE_DIR OR NOT hyperbms_deflate)
+  hyperbms_report_missing(libdeflate libdeflate-dev)
+endif()
 
 if(HYPERBMS_CLI)
   hyperbms_require(CLI11 libcli11-dev CONFIG)
   hyperbms_require(nlohmann_json nlohmann-json3-dev CONFIG)
 endif()
 
-# Highway is used from its headers alone. So are the other two in a wheel, which may load no library
+# Highway is used from its headers alone. So are fmt and xxHash in a wheel, which may load no library
 # but the C and C++ runtimes.
 add_library(hyperbms_highway INTERFACE)
 target_include_directories(hyperbms_highway SYSTEM INTERFACE
   $<TARGET_PROPERTY:hwy::hwy,INTERFACE_INCLUDE_DIRECTORIES>)
+add_library(hyperbms_deflate INTERFACE)
+target_include_directories(hyperbms_deflate SYSTEM INTERFACE ${DEFLATE_INCLUDE_DIR})
+target_link_libraries(hyperbms_deflate INTERFACE ${hyperbms_deflate})
 add_library(hyperbms_fmt INTERFACE)
 add_library(hyperbms_xxhash INTERFACE)
 target_include_directories(hyperbms_xxhash SYSTEM INTERFACE ${XXHASH_INCLUDE_DIR})

@@ -128,6 +128,8 @@ hyperbms_add_objects(hyperbms_files
   tools/identify/confirm.cpp
   tools/identify/description.cpp
   tools/identify/drafts.cpp
+  tools/identify/file_system_nodes.cpp
+  tools/identify/file_systems.cpp
   tools/identify/fit.cpp
   tools/identify/identify.cpp
   tools/identify/key_model.cpp
@@ -161,7 +163,7 @@ hyperbms_add_objects(hyperbms_files
   tools/protect/recover.cpp
   tools/protect/sector_reader.cpp
   tools/protect/stripe_repair.cpp)
-target_link_libraries(hyperbms_files PRIVATE hyperbms_xxhash)
+target_link_libraries(hyperbms_files PRIVATE hyperbms_deflate hyperbms_xxhash)
 target_compile_options(hyperbms_files PRIVATE $<$<CONFIG:Release>:-O2>)
 hyperbms_unite(hyperbms_files 0)
 

@@ -1,7 +1,7 @@
 include(GoogleTest)
 
 add_library(hyperbms_test_support STATIC
-  support/chips.cpp support/dumps.cpp support/resident.cpp support/words.cpp)
+  support/chips.cpp support/dumps.cpp support/images.cpp support/resident.cpp support/words.cpp)
 set_target_properties(hyperbms_test_support PROPERTIES UNITY_BUILD ${HYPERBMS_UNITY})
 target_link_libraries(hyperbms_test_support PUBLIC hyperbms_internal GTest::gmock_main)
 target_compile_definitions(hyperbms_test_support PRIVATE
@@ -33,6 +33,7 @@ add_library(hyperbms_suites OBJECT
   erasure_test.cpp
   evidence_test.cpp
   extract_test.cpp
+  file_systems_test.cpp
   footprint_test.cpp
   frame_api_test.cpp
   frame_test.cpp
