@@ -126,6 +126,7 @@ hyperbms_add_objects(hyperbms_files
   tools/extract/wear_map.cpp
   tools/identify/catalogue.cpp
   tools/identify/confirm.cpp
+  tools/identify/data_key.cpp
   tools/identify/description.cpp
   tools/identify/drafts.cpp
   tools/identify/file_system_nodes.cpp
@@ -133,6 +134,7 @@ hyperbms_add_objects(hyperbms_files
   tools/identify/fit.cpp
   tools/identify/identify.cpp
   tools/identify/key_model.cpp
+  tools/identify/key_stretches.cpp
   tools/identify/marker_swap.cpp
   tools/identify/page_classes.cpp
   tools/identify/page_sample.cpp

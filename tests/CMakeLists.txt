@@ -28,6 +28,7 @@ add_library(hyperbms_suites OBJECT
   api_test.cpp
   buffer_test.cpp
   catalogue_test.cpp
+  data_key_test.cpp
   decode_test.cpp
   derived_test.cpp
   erasure_test.cpp
