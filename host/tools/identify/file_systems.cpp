@@ -11,6 +11,25 @@
 namespace hyperbms::flash {
 namespace {
 
+size_t count_filler(std::span<const uint8_t> bytes) {
+  constexpr size_t kRun = 64;
+  size_t count = 0;
+  while (count < bytes.size() && is_filler(bytes[count])) {
+    const bool is_run =
+        count + kRun < bytes.size() && std::memcmp(&bytes[count], &bytes[count + 1], kRun) == 0;
+    count += is_run ? kRun : 1;
+  }
+  return count;
+}
+
+void add_failed_range(std::vector<ByteRange>& ranges, ByteRange range) {
+  constexpr size_t kMostRanges = 65536;
+  if (ranges.size() < kMostRanges) ranges.push_back(range);
+  ranges.back().end = range.end;
+}
+
+}  // namespace
+
 /// A size that several headers give, which is 0 if they disagree.
 struct AgreedSize {
   std::optional<size_t> bytes;
@@ -69,25 +88,6 @@ class ChipSizes {
   size_t data_offset_ = 0;
   uint64_t least_gap_ = UINT64_MAX, least_gaps_ = 0, gaps_ = 0;
 };
-
-size_t count_filler(std::span<const uint8_t> bytes) {
-  constexpr size_t kRun = 64;
-  size_t count = 0;
-  while (count < bytes.size() && is_filler(bytes[count])) {
-    const bool is_run =
-        count + kRun < bytes.size() && std::memcmp(&bytes[count], &bytes[count + 1], kRun) == 0;
-    count += is_run ? kRun : 1;
-  }
-  return count;
-}
-
-void add_failed_range(std::vector<ByteRange>& ranges, ByteRange range) {
-  constexpr size_t kMostRanges = 65536;
-  if (ranges.size() < kMostRanges) ranges.push_back(range);
-  ranges.back().end = range.end;
-}
-
-}  // namespace
 
 /// Goes from node to node, and searches for a magic where that chain breaks.
 class ChecksumReader::Walk {
