@@ -201,7 +201,7 @@ std::optional<DataKey> find_data_key(Source& image, size_t page_bytes,
   WrittenPages pages(image, page_bytes, progress);
   const DataSample sample = sample_data(pages);
   const bool shows_in_differences = differences_show_key(sample);
-  const auto without_register = shows_in_differences ? std::optional(DataKey{}) : std::nullopt;
+  auto without_register = shows_in_differences ? std::optional(DataKey{}) : std::nullopt;
   const std::optional<ByteRegister> shifter = commonest_register(sample);
   if (!shifter) return without_register;
 
