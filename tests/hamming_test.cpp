@@ -10,7 +10,8 @@ namespace {
 HYPERBMS_TEST_EACH_CPU_BACKEND(Hamming);
 
 constexpr std::array kHammingSpecs = {"hamming bytes=256", "hamming bytes=512",
-                                      "hamming bytes=256 halves=apart"};
+                                      "hamming bytes=256 halves=apart", "hamming bytes=128",
+                                      "hamming bytes=128 halves=apart"};
 
 /// The sum of the bits whose number has the bit j equal to `half`.
 unsigned sum_of_half(std::span<const uint8_t> sector, unsigned j, unsigned half) {
@@ -41,6 +42,19 @@ TEST_P(Hamming, TheParityIsLinuxs) {
       ASSERT_EQ(stored[0] << 16 | stored[1] << 8 | stored[2], parity ^ 0xffffff) << bytes;
     }
   }
+}
+
+TEST_P(Hamming, ASectorOf128BytesHasTenPairs) {
+  const Code code("hamming bytes=128");
+  const Sample sample(code, 1);
+  Bytes parity(3);
+  Encoder(code, options()).encode_parity({sample.messages}, {parity}, 1);
+  unsigned expected = 0;
+  for (unsigned j = 10; j-- > 0;) {
+    for (const unsigned half : {1, 0})
+      expected = 2 * expected + sum_of_half(sample.messages, j, half);
+  }
+  EXPECT_EQ(parity[0] << 16 | parity[1] << 8 | parity[2], expected << 4);
 }
 
 TEST_P(Hamming, HalvesApartHaveTheSetOnesFirst) {
@@ -120,10 +134,11 @@ TEST_P(Hamming, AnErasedSectorIsBlankUnlessItIsACodeword) {
 TEST(HammingSpec, NamesItselfAndWhatIsWrong) {
   EXPECT_EQ(Code(" Hamming halves = paired  bytes=512").spec(), "hamming bytes=512");
   EXPECT_EQ(Code("hamming bytes=256").n(), 2070);
-  for (const auto& [spec, cause] : {std::pair("hamming bytes=128", "bytes=256 or bytes=512"),
-                                    {"hamming", "bytes"},
-                                    {"hamming bytes=256 t=2", "'t'"},
-                                    {"hamming bytes=256 * rs n=9 k=5", "hamming is neither"}}) {
+  for (const auto& [spec, cause] :
+       {std::pair("hamming bytes=64", "bytes=128, bytes=256 or bytes=512"),
+        {"hamming", "bytes"},
+        {"hamming bytes=256 t=2", "'t'"},
+        {"hamming bytes=256 * rs n=9 k=5", "hamming is neither"}}) {
     EXPECT_THAT([spec = spec] { Code{spec}; },
                 ::testing::ThrowsMessage<Error>(::testing::HasSubstr(cause)));
   }

@@ -1,5 +1,6 @@
 #include "code/hamming_code.h"
 
+#include <algorithm>
 #include <bit>
 #include <numeric>
 
@@ -9,7 +10,8 @@ namespace {
 size_t number_bits_of(const ItemList& items) {
   items.allow({"bytes", "halves"});
   const int bytes = items.required("bytes").number("256");
-  if (bytes != 256 && bytes != 512) refuse("hamming has bytes=256 or bytes=512, not {}", bytes);
+  if (bytes != 128 && bytes != 256 && bytes != 512)
+    refuse("hamming has bytes=128, bytes=256 or bytes=512, not {}", bytes);
   return std::countr_zero(8U * bytes);
 }
 
@@ -28,7 +30,7 @@ HammingCode::HammingCode(const ItemList& items)
   const auto pairs = static_cast<unsigned>(number_bits());
   for (unsigned j = 0; j < pairs; ++j) {
     // The pair that a sector of 512 bytes adds comes last, in the bits that 256 leave free.
-    const unsigned pair = j < 11 ? 10 - j : j;
+    const unsigned pair = j < 11 ? std::min(pairs, 11U) - 1 - j : j;
     halves_[j] =
         are_apart ? Halves{pairs - 1 - j, 2 * pairs - 1 - j} : Halves{2 * pair, 2 * pair + 1};
   }

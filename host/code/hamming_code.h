@@ -22,6 +22,10 @@ class HammingCode final : public StoredCode {
   /// The cyclic Hamming code that has a check for each bit of a number, and one for the weight.
   [[nodiscard]] const CodeModel& base() const { return base_; }
   [[nodiscard]] size_t number_bits() const { return halves_.size(); }
+  /// The symbol of the parity that sums the bits whose number has j set, or the others.
+  [[nodiscard]] unsigned symbol_of(size_t j, bool is_set) const {
+    return is_set ? halves_[j].set : halves_[j].others;
+  }
   /// The position of the bit with a number, and the other way round.
   static constexpr size_t renumbered(size_t index) { return index ^ 7; }
 
