@@ -132,6 +132,7 @@ hyperbms_add_objects(hyperbms_files
   tools/identify/file_system_nodes.cpp
   tools/identify/file_systems.cpp
   tools/identify/fit.cpp
+  tools/identify/hamming_map.cpp
   tools/identify/identify.cpp
   tools/identify/key_model.cpp
   tools/identify/key_stretches.cpp
@@ -145,6 +146,7 @@ hyperbms_add_objects(hyperbms_files
   tools/identify/scrambler.cpp
   tools/identify/search.cpp
   tools/identify/shift_register.cpp
+  tools/identify/spread_rules.cpp
   tools/identify/survey.cpp
   tools/identify/task.cpp
   tools/io/input_file.cpp

@@ -38,6 +38,7 @@ add_library(hyperbms_suites OBJECT
   footprint_test.cpp
   frame_api_test.cpp
   frame_test.cpp
+  hamming_map_test.cpp
   hamming_test.cpp
   identify_test.cpp
   product_test.cpp

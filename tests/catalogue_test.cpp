@@ -5,6 +5,7 @@
 
 #include <cstdlib>
 #include <map>
+#include <set>
 
 #include "tests/support/chips.h"
 #include "tests/support/words.h"
@@ -40,6 +41,13 @@ TEST_P(CataloguedPage, EachControllerIsFoundWithNoWordClean) {
       TestChip chip(frame, t > 2 ? 24 : 190, random());
       chip.erase(5, 2);
       chip.wear(std::max(t - 2, 1), t);
+      // Only a flip in a Hamming parity tells its order, and chance may put none there.
+      if (t == 1) {
+        TestChip more(frame, 4, chip.random());
+        for (size_t word = 0; word < 4 * frame.words(); ++word)
+          more.flip(word / frame.words(), word % frame.words(), frame.code().k() + word % 20);
+        chip.append(more);
+      }
       const Extraction found = chip.expect_whole({.page = frame.bytes()});
       if (found.found()) {
         EXPECT_EQ(found.ranges.front().t, t) << name;
@@ -74,6 +82,23 @@ TEST(Catalogue, HasTheDriversLayoutsForOtherSizes) {
       {"Marvell, as Linux reads it raw", "bch m=15 t=16 bytes=2080 poly=0x8003",
        "size=4224 order=32107654 words=2 message=2048w:2048,4096+32w:32 parity=4160+32w:30 "
        "payload=0:4096"},
+      {"Realtek", "bch m=13 t=6 bytes=518 poly=0x201b",
+       "size=4224 words=8 message=528w:518 parity=518+528w:10 payload=528w:512 swap=4213:4096"},
+      {"Realtek", "bch m=13 t=12 bytes=518 poly=0x201b",
+       "size=2176 words=4 message=512w:512,2048+6w:6 parity=2072+20w:20 payload=0:2048"},
+      {"Amlogic", "bch m=14 t=30 bytes=1026 poly=0x402b",
+       "size=8640 words=8 message=1080w:1026 parity=1026+1080w:53 invert=yes payload=1080w:1024"},
+      {"Arasan", "bch m=13 t=12 bytes=512 poly=0x201b",
+       "size=2176 unit=bit order=lsb words=4 message=4096w:4096 parity=16784+156w:156"},
+      {"Atmel or Arasan", "bch m=13 t=8 bytes=512 poly=0x201b",
+       "size=2112 order=lsb words=4 message=512w:512 parity=2060+13w:13"},
+      {"", "bch m=13 t=8 bytes=512 poly=0x201b",
+       "size=2112 words=4 message=526w:512 parity=512+526w:13"},
+      {"MediaTek", "bch m=13 t=10 bytes=520 poly=0x201b",
+       "size=4352 order=lsb words=8 message=538w:520 parity=520+538w:17 payload=538w:512 "
+       "swap=4278:4096"},
+      {"MediaTek, as Linux reads it raw", "bch m=13 t=12 bytes=513 poly=0x201b",
+       "size=2176 order=lsb words=4 message=512w:512,2048+8w:1 parity=2080+20w:20 payload=0:2048"},
       {"Denali, as Linux reads it raw", "bch m=13 t=8 bytes=512 poly=0x201b",
        "size=2112 order=lsb words=4 message=512w:512 parity=2050+14w:13"}};
   for (const auto& [controller, code, frame] : rows) {
@@ -82,6 +107,45 @@ TEST(Catalogue, HasTheDriversLayoutsForOtherSizes) {
     for (const flash::Description& layout : flash::catalogue(page))
       all.push_back({layout.controller, layout.code(), layout.frame()});
     EXPECT_EQ(std::ranges::count(all, std::array{controller, code, frame}), 1) << frame;
+  }
+}
+
+TEST(Catalogue, SaysWhereARawReadHasTheMarker) {
+  std::map<std::string, std::set<size_t>> markers;
+  for (const flash::Description& layout : flash::catalogue(2112))
+    markers[layout.controller].insert(layout.marker.value_or(2048));
+  EXPECT_THAT(markers["Qualcomm, as Linux reads it raw"], ::testing::Contains(2048 + 36));
+  for (const char* usual : {"Qualcomm", "TI OMAP", "NXP i.MX, as Linux reads it raw",
+                            "MediaTek, as Linux reads it raw"})
+    EXPECT_EQ(markers[usual], std::set<size_t>{2048}) << usual;
+}
+
+TEST(Catalogue, PrefersTheLayoutThatExplainsMost) {
+  const std::vector<std::pair<std::string, std::string>> rows = {
+      // Each of Realtek's words is also a small page of Broadcom's, with t = 4.
+      {"bch m=13 t=6 bytes=518",
+       "size=4224 words=8 message=528w:518 parity=518+528w:10 payload=528w:512 swap=4213:4096"},
+      // The front of this page is a page of half the size.
+      {"bch m=14 t=8 bytes=514 poly=0x402b",
+       "size=4352 words=8 message=528w:514 parity=514+528w:14 invert=yes payload=528w:512"},
+      // The first word is the same under any share of the spare area.
+      {"bch m=13 t=10 bytes=513",
+       "size=4352 order=lsb words=8 message=539w:513 parity=520+539w:17 payload=539w:512 "
+       "swap=4285:4096"},
+      // With a swap that was put back, these words would have two wrong bytes.
+      {"bch m=13 t=16 bytes=522",
+       "size=2176 order=lsb message=2048:10,0:512 parity=2058:26 payload=0:2048; "
+       "words=3 message=512+512w:512 parity=2084+26w:26"}};
+  for (const auto& [code, frame] : rows) {
+    TestChip chip({frame, Code(code)}, 64);
+    for (size_t page = 0; page < 64; ++page) {
+      if (page % 8 != 0) std::ranges::fill(chip.data(page).subspan(400), page % 3 == 0 ? 0xff : 0);
+    }
+    chip.encode();
+    chip.wear(0, 2);
+    const Extraction found = chip.expect_whole();
+    EXPECT_EQ(found.page, chip.frame.bytes());
+    EXPECT_EQ(found.ranges.at(0).t, chip.frame.code().t());
   }
 }
 

@@ -1,5 +1,7 @@
 #include "tools/identify/drafts.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <utility>
 
@@ -67,6 +69,22 @@ Draft Draft::rearranged(const Runs& page) const {
   Draft other = *this;
   for (WordRuns& word : other.words) word = {moved(word.message, page), moved(word.parity, page)};
   other.payload = moved(payload, page);
+  other.swapped.reset();
+  const size_t data = data_bytes(page_bytes), usual = data == 512 ? data + 5 : data;
+  const Runs mark = moved({{8 * marker.value_or(usual), 8}}, page);
+  other.marker.reset();
+  if (mark.size() == 1 && mark[0].offset % 8 == 0 && mark[0].offset != 8 * usual)
+    other.marker = mark[0].offset / 8;
+  return other;
+}
+
+Draft Draft::exchanged(int first, int second) const {
+  const int low = std::min(first, second), high = std::max(first, second);
+  const auto bytes = static_cast<int>(page_bytes);
+  Draft other = rearranged(
+      Tape{{0, low}, {high, 1}, {low + 1, high - low - 1}, {low, 1}, {high + 1, bytes - high - 1}}
+          .take(bytes));
+  other.payload = payload;
   return other;
 }
 
@@ -88,6 +106,13 @@ bool Draft::is_sound() const {
   return bits_in(taken) + bits_in(complement(taken, page_bytes)) == 8 * page_bytes &&
          bits_in(payload) == 8 * data_bytes(page_bytes) &&
          (bch.t == 0 || message_bits() + parity_bits < size_t{1} << bch.m);
+}
+
+Draft byte_reed_solomon(Chip chip, int bytes, std::string_view keys) {
+  Draft draft(chip, fmt::format("rs n={} k={} m=10 poly=0x409", bytes + 8, bytes), 80);
+  draft.order = kLowFirst;
+  draft.other_keys = keys;
+  return draft;
 }
 
 }  // namespace hyperbms::flash

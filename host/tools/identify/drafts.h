@@ -13,6 +13,13 @@ struct Chip {
   [[nodiscard]] int page() const { return data + spare; }
 };
 
+inline constexpr int kStrongest = 64;
+
+/// Most controllers take the smallest field for their sector, with these polynomials.
+inline Bch usual_bch(int sector, int t) {
+  return sector == 512 ? Bch{13, t, 0x201b} : Bch{14, t, 0x4443};
+}
+
 /// Hands out some bits of a page in order. Past their end it gives too few, and the draft that
 /// takes those is dropped.
 class Tape {
@@ -33,6 +40,12 @@ class Tape {
   size_t taken_ = 0;
 };
 
+inline Tape spare_from(Chip chip, int first) { return {{chip.data + first, chip.spare - first}}; }
+/// The last bytes of the spare area; none if it has too few.
+inline Tape spare_end(Chip chip, int bytes) {
+  return {{chip.page() - bytes, bytes <= chip.spare ? bytes : 0}};
+}
+
 /// A description that is being made, a word at a time.
 struct Draft : Description {
   Draft(Chip chip, Bch code, std::string_view bit_order = kHighFirst);
@@ -45,8 +58,10 @@ struct Draft : Description {
   Draft& with_sectors_apart(int sector, Tape spare, int pitch, int other_bits = 0);
   Draft& inverted(bool is_so = true) { return inverts = is_so, *this; }
 
-  /// Gives the same words in a page that has the bits of this one in another order.
+  /// Gives the same words and marker in a page that has the bits of this one in another order.
   [[nodiscard]] Draft rearranged(const Runs& page) const;
+  /// Gives the page once a driver has exchanged two bytes back. The data keep their places.
+  [[nodiscard]] Draft exchanged(int first, int second) const;
   /// Gives the page as a driver's raw read has it: the data, then `first`, then the rest in order.
   [[nodiscard]] Draft as_read_raw(const Runs& first = {}) const;
   /// Whether it all fits in the page, and each word in its code.
@@ -54,6 +69,12 @@ struct Draft : Description {
 
   int parity_bits;
   bool is_raw_read = false;
+  bool is_generic = false;  ///< anyone would lay a page out so, and it names no maker
 };
+
+using Drafts = std::vector<Draft>;
+
+/// A Reed-Solomon code of 10-bit symbols, with one byte of the message in each.
+Draft byte_reed_solomon(Chip chip, int bytes, std::string_view keys);
 
 }  // namespace hyperbms::flash

@@ -8,6 +8,7 @@
 
 #include "code/spec.h"
 #include "tools/identify/catalogue.h"
+#include "tools/identify/hamming_map.h"
 #include "tools/identify/locator.h"
 #include "tools/identify/roots.h"
 
@@ -134,6 +135,10 @@ bool is_repeat_of(const Description& small, const Description& large) {
   return payload == large.payload;
 }
 
+bool is_hamming(const Description& description) {
+  return description.other_code.starts_with("hamming");
+}
+
 struct Proved {
   Finding finding;
   size_t unexplained;
@@ -153,15 +158,28 @@ struct Proved {
   [[nodiscard]] bool is_rivalled_by(const Candidate& other) const {
     const size_t bytes = other.description.page_bytes;
     if (other.description.code() == finding.description.code()) return true;
+    if (std::max(bytes, page_bytes()) % std::min(bytes, page_bytes()) != 0) return false;
     const Bch own = finding.description.bch, its = other.description.bch;
-    if (bytes == page_bytes() && its.polynomial == own.polynomial && its.t > own.t) return true;
-    return bytes > page_bytes() && bytes % page_bytes() == 0 &&
+    if (own.t > 0 && its.polynomial == own.polynomial && its.t >= own.t) return true;
+    if (bytes == page_bytes() && is_hamming(finding.description) && is_hamming(other.description))
+      return other.unexplained <= unexplained;
+    return bytes > page_bytes() &&
            (share() < 8 || other.unexplained <= unexplained * (bytes / page_bytes()));
   }
 
+  /// A wrong order of a Hamming parity decodes many words, but it fails some that have no error.
+  [[nodiscard]] bool may_be_other_hamming() const {
+    const Identification& counts = finding.counts;
+    return is_hamming(finding.description) &&
+           (counts.decoded < counts.words || counts.pages < finding.fits.size());
+  }
+
   [[nodiscard]] bool beats(const Proved& other) const {
+    // Samples of two sizes hold different data, so their evidence cannot be compared.
     if (page_bytes() == other.page_bytes()) return finding.evidence > other.finding.evidence;
     if (share() != other.share()) return share() > other.share();
+    const Bch own = finding.description.bch, its = other.finding.description.bch;
+    if (own.polynomial == its.polynomial && own.t != its.t) return own.t > its.t;
     // Words that fill their page also fill one of twice or half the size. Only a swapped marker
     // tells which it is, and without one the data are the same.
     if (finding.shows_swap != other.finding.shows_swap) return finding.shows_swap;
@@ -171,6 +189,40 @@ struct Proved {
     return is_larger == (small.page_bytes < 2048 || !is_repeat_of(small, large));
   }
 };
+
+void insert_in_order(std::vector<Proved>& proved, Proved next) {
+  const auto place =
+      std::ranges::find_if(proved, [&](const Proved& other) { return next.beats(other); });
+  proved.insert(place, std::move(next));
+}
+
+/// Whether `other` is a Hamming layout that explains the same pages as well as `found` does.
+bool is_hamming_as_good(const Finding& other, const Finding& found) {
+  return other.description.page_bytes == found.description.page_bytes &&
+         is_hamming(other.description) && other.evidence + 2 > found.evidence;
+}
+
+/// Adds the Hamming layouts that the pages themselves show, unless the catalogue has them.
+void add_hamming_maps(std::span<const PageSample> samples, std::vector<Proved>& proved) {
+  for (const PageSample& sample : samples) {
+    if (sample.is_of_differences()) continue;
+    const std::vector<Page> pages = sample.pages();
+    for (const Description& description : map_hamming(pages)) {
+      // Some small pages in a row pass for a large one whose sectors lie among their spare bytes.
+      const auto is_repeated = [&](const Proved& small) {
+        return small.page_bytes() < description.page_bytes &&
+               is_repeat_of(small.finding.description, description);
+      };
+      if (!proved.empty() && is_repeated(proved.front())) continue;
+      std::optional<Finding> found = confirm(description, pages, Proof::lenient);
+      const auto is_known = [&](const Proved& row) {
+        return is_hamming_as_good(row.finding, *found);
+      };
+      if (found && std::ranges::none_of(proved, is_known))
+        insert_in_order(proved, {std::move(*found), 0});
+    }
+  }
+}
 
 /// A caller gets the counts of the same pages, whether the catalogue or the search has the layout.
 Finding with_held_out_counts(Finding found, std::span<const PageSample> samples) {
@@ -199,20 +251,19 @@ std::vector<Finding> recognize_all(std::span<const PageSample> samples) {
       add_candidates(sample, pages.back(), candidates);
   }
   std::ranges::stable_sort(candidates, {}, &Candidate::rank);
-  // One size of page never has so many. All the sizes together would take longer than the search.
-  constexpr size_t kMostCandidates = 1000;
-  candidates.resize(std::min(candidates.size(), kMostCandidates));
 
+  // The usual sizes that divide one chip never have so many rows. All the sizes together would
+  // take longer than the search.
+  constexpr size_t kMostCandidates = 2500;
   std::vector<Proved> proved;
-  for (const Candidate& candidate : candidates) {
-    if (!proved.empty() && !proved.front().is_rivalled_by(candidate)) continue;
-    std::optional<Finding> found = try_candidate(candidate);
-    if (!found) continue;
-    Proved next{std::move(*found), candidate.unexplained};
-    const auto place =
-        std::ranges::find_if(proved, [&](const Proved& other) { return next.beats(other); });
-    proved.insert(place, std::move(next));
+  for (size_t k = 0; k < candidates.size(); ++k) {
+    if (proved.empty() ? k >= kMostCandidates : !proved.front().is_rivalled_by(candidates[k]))
+      continue;
+    if (std::optional<Finding> found = try_candidate(candidates[k]))
+      insert_in_order(proved, {std::move(*found), candidates[k].unexplained});
   }
+  if (proved.empty() || proved.front().may_be_other_hamming()) add_hamming_maps(samples, proved);
+
   std::vector<Finding> findings;
   findings.reserve(proved.size());
   for (Proved& each : proved) findings.push_back(std::move(each.finding));
@@ -223,11 +274,7 @@ std::optional<Finding> recognize(std::span<const PageSample> samples) {
   const std::vector<Finding> all = recognize_all(samples);
   // Any order of a Hamming code's pairs corrects a word with one error, each at another bit. If no
   // word tells two of them apart, the image would be a guess.
-  const auto is_as_good = [&](const Finding& other) {
-    return other.description.page_bytes == all[0].description.page_bytes &&
-           other.description.other_code.starts_with("hamming") &&
-           other.evidence + 2 > all[0].evidence;
-  };
+  const auto is_as_good = [&](const Finding& other) { return is_hamming_as_good(other, all[0]); };
   if (all.empty() || std::any_of(all.begin() + 1, all.end(), is_as_good)) return std::nullopt;
   return with_held_out_counts(all.front(), samples);
 }

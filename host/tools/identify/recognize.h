@@ -4,9 +4,9 @@
 
 namespace hyperbms::flash {
 
-/// Lists the layouts of the catalogue that the pages of these samples prove, the likeliest first.
-/// It does not look far past a good one. For a sample of differences they are not inverted, since
-/// inversion cancels there too.
+/// Lists the layouts that the pages of these samples prove, the likeliest first: those of the
+/// catalogue, and any of a Hamming code. It does not look far past a good one. For a sample of
+/// differences they are not inverted, since inversion cancels there too.
 std::vector<Finding> recognize_all(std::span<const PageSample> samples);
 
 /// Gives the first of those, unless it would be a guess.
