@@ -124,21 +124,25 @@ hyperbms_add_objects(hyperbms_files
   tools/extract/page_format.cpp
   tools/extract/reads.cpp
   tools/extract/wear_map.cpp
+  tools/identify/arrival.cpp
   tools/identify/catalogue.cpp
   tools/identify/confirm.cpp
   tools/identify/data_key.cpp
   tools/identify/description.cpp
+  tools/identify/diagnosis.cpp
   tools/identify/drafts.cpp
   tools/identify/file_system_nodes.cpp
   tools/identify/file_systems.cpp
   tools/identify/fit.cpp
   tools/identify/hamming_map.cpp
+  tools/identify/header.cpp
   tools/identify/identify.cpp
   tools/identify/key_model.cpp
   tools/identify/key_stretches.cpp
   tools/identify/marker_swap.cpp
   tools/identify/page_classes.cpp
   tools/identify/page_sample.cpp
+  tools/identify/phases.cpp
   tools/identify/places.cpp
   tools/identify/recognize.cpp
   tools/identify/roots.cpp
@@ -148,6 +152,7 @@ hyperbms_add_objects(hyperbms_files
   tools/identify/shift_register.cpp
   tools/identify/spread_rules.cpp
   tools/identify/survey.cpp
+  tools/identify/surveyor.cpp
   tools/identify/task.cpp
   tools/io/input_file.cpp
   tools/io/output_file.cpp

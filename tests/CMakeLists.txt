@@ -26,6 +26,7 @@ target_link_libraries(hyperbms_thread_tests PRIVATE hyperbms_compat ${CMAKE_DL_L
 add_library(hyperbms_suites OBJECT
   analysis_test.cpp
   api_test.cpp
+  arrival_test.cpp
   buffer_test.cpp
   catalogue_test.cpp
   data_key_test.cpp

@@ -22,6 +22,15 @@ std::string as_argument(const std::string& name) {
   return quoted + "'";
 }
 
+/// Says how to get the bytes that the flags for `decode` hold for, unless those are the file's.
+std::string arrival_note(const flash::Arrival& arrival) {
+  if (arrival == flash::Arrival{}) return "";
+  return fmt::format("`extract` takes the file as it is, but `decode` needs it through: {}{}{}\n",
+                     arrival.offset > 0 ? fmt::format("tail -c +{}", arrival.offset + 1) : "",
+                     arrival.offset > 0 && arrival.exchanges_pairs ? " | " : "",
+                     arrival.exchanges_pairs ? "dd conv=swab" : "");
+}
+
 std::string found_as_text(const flash::Finding& finding, const std::string& key) {
   const Identification& found = finding.counts;
   const bool has_key = finding.scrambling.period > 0;
@@ -35,7 +44,7 @@ std::string found_as_text(const flash::Finding& finding, const std::string& key)
       draw_words(Frame(found.frame, Code(found.code))));
 }
 
-std::string found_as_json(const flash::Finding& finding) {
+std::string found_as_json(const flash::Finding& finding, const flash::Arrival& arrival) {
   const Identification& found = finding.counts;
   using Json = nlohmann::ordered_json;
   const auto or_null = [](const std::string& text) { return text.empty() ? Json() : Json(text); };
@@ -43,6 +52,8 @@ std::string found_as_json(const flash::Finding& finding) {
                   {"frame", or_null(found.frame)},
                   {"controller", or_null(finding.description.controller)},
                   {"key_period", finding.scrambling.period},
+                  {"offset", arrival.offset},
+                  {"exchanges_pairs", arrival.exchanges_pairs},
                   {"needs_blank", found.needs_blank},
                   {"pages", found.pages},
                   {"words", found.words},
@@ -59,6 +70,10 @@ class Identify {
     add_size_option(app, "--page", page_,
                     "The bytes of a page with its spare area (default: the usual sizes that divide "
                     "the dump)");
+    app.add_option("--offset", offset_,
+                   "Where the first page starts (default: after any header that is found)")
+        ->type_name("BYTES")
+        ->transform(CLI::AsSizeValue(false));
     app.add_flag("--json", json_, "Write one JSON object");
     app.add_option("--save-key", key_, "Write the key of a scrambled dump, for --scramble")
         ->type_name("FILE");
@@ -68,23 +83,26 @@ class Identify {
   [[nodiscard]] int run() const {
     InputFile input(in_);
     refuse_container(input, in_);
-    if (page_ != 0 && input.size().value_or(0) % page_ != 0) {
-      fmt::print(stderr, "warning: {} does not hold whole pages of {} bytes\n", input.name(),
-                 page_);
-    }
+    if (offset_ > 0 && input.size() && offset_ >= input.size())
+      fail(Status::invalid_argument, "--offset lies past the end of {}", input.name());
     if (is_same_output(key_, "-"))
       fail(Status::invalid_argument, "--save-key needs a file other than standard output");
     std::optional<OutputFile> key;
     if (!key_.empty()) key.emplace(key_, Origin{&input, {{in_, "the dump"}}});
     Progress progress;
-    flash::Finding found = flash::identify(input, page_, key.has_value(), [&](double share) {
+    auto [found,
+          arrival] = flash::identify(input, page_, offset_, key.has_value(), [&](double share) {
       progress.show(share == 0 ? "reading pages" : fmt::format("searching: {:.0f}%", 100 * share));
     });
     progress.clear();
+    if (page_ != 0 && (input.size().value_or(arrival.offset) - arrival.offset) % page_ != 0) {
+      fmt::print(stderr, "warning: {} does not hold whole pages of {} bytes\n", input.name(),
+                 page_);
+    }
     if (found.scrambling.period == 0) key.reset();
     if (key) key->write(found.scrambling.key), key->seal();
-    if (!found.counts.found()) found.counts.report += container_note(input);
-    if (json_) print(found_as_json(found));
+    found.counts.report += found.counts.found() ? arrival_note(arrival) : container_note(input);
+    if (json_) print(found_as_json(found, arrival));
     if (!found.counts.found()) {
       fmt::print(stderr, "{}", found.counts.report);
       return kUncorrected;
@@ -97,6 +115,7 @@ class Identify {
 
  private:
   uint64_t page_ = 0;
+  std::optional<uint64_t> offset_;
   bool json_ = false;
   std::string key_, in_;
 };

@@ -1,6 +1,7 @@
 #include "tools/extract/reads.h"
 
 #include <cstring>
+#include <utility>
 
 #include "base/fail.h"
 
@@ -38,9 +39,12 @@ void Reads::seek(uint64_t offset) {
   has_sought_ = true;
 }
 
-void Reads::replay() {
+void Reads::replay(const Arrival& arrival, Sink* header) {
   if (has_sought_) seek(0);
   for (PipeHead& head : heads_) head.replay();
+  for (Source*& source : sources_)
+    source = &arrived_.emplace_back(*source, arrival, std::exchange(header, nullptr));
+  if (length_) *length_ -= std::min(*length_, arrival.offset);
   is_replaying_ = true;
   read_bytes_ = disputed_bytes_ = 0;
 }

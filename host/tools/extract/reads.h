@@ -2,6 +2,7 @@
 
 #include <deque>
 
+#include "tools/identify/arrival.h"
 #include "tools/io/pipe_head.h"
 
 namespace hyperbms::flash {
@@ -17,7 +18,9 @@ class Reads final : public Source {
 
   /// The length of the whole dump, if that is known.
   [[nodiscard]] std::optional<uint64_t> length() const { return length_; }
-  void replay();
+  /// From here on each read is shown as `arrival` says, and the length lacks the header. The bytes
+  /// of the first read's header go to `header`, during the next call of `read`.
+  void replay(const Arrival& arrival = {}, Sink* header = nullptr);
   /// What the latest call of `read` took from each, and then ones. It is empty if there is one
   /// read.
   [[nodiscard]] const std::vector<std::vector<uint8_t>>& each() const { return each_; }
@@ -34,6 +37,7 @@ class Reads final : public Source {
   void take_majority(std::span<uint8_t> majority);
 
   std::deque<PipeHead> heads_;
+  std::deque<ArrivedSource> arrived_;
   std::vector<Source*> sources_;
   std::optional<uint64_t> length_;
   std::vector<std::vector<uint8_t>> each_;

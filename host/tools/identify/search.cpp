@@ -17,7 +17,9 @@ class Search {
  public:
   Search(std::span<const PageSample* const> samples, Effort effort, int threads,
          const Unscrambler& unscramble)
-      : threads_(threads), unscramble_(unscramble) {
+      : most_work_(effort == Effort::full ? kMostWork : kSharedWork),
+        threads_(threads),
+        unscramble_(unscramble) {
     for (const PageSample* sample : samples) {
       if (sample->pages().size() < kLeastPages) continue;
       for (const Task::Kind kind : Task::kKinds) {
@@ -27,14 +29,14 @@ class Search {
         total_ += task.total_work();
       }
     }
-    total_ = std::min(total_, kMostWork);
+    total_ = std::min(total_, most_work_);
   }
 
   SearchOutcome run(const std::function<void(double)>& progress) {
     const auto is_sooner = [](const Task& a, const Task& b) {
       return std::pair(a.is_done(), a.work_done()) < std::pair(b.is_done(), b.work_done());
     };
-    while (found_t_ <= kWeak && done_ < kMostWork) {
+    while (found_t_ <= kWeak && done_ < most_work_) {
       const auto task = std::min_element(tasks_.begin(), tasks_.end(), is_sooner);
       if (task == tasks_.end() || task->is_done()) break;
       run_step(*task);
@@ -46,9 +48,9 @@ class Search {
  private:
   /// A CRC-16 beside the real code is itself one with t = 1, so a code this weak is kept waiting.
   static constexpr int kWeak = 2;
-  /// All the sizes of a page together get what a spare area of 1 KiB needs, which is under half a
-  /// minute on a slow core.
-  static constexpr double kMostWork = 14.5e9;
+  /// One size of page gets what a spare area of 1 KiB needs. Several get less together, since each
+  /// has had its share of the catalogue and the keys already.
+  static constexpr double kMostWork = 14.5e9, kSharedWork = 8e9;
 
   void run_step(Task& task) {
     attempts_.clear();
@@ -115,6 +117,7 @@ class Search {
     }
   }
 
+  double most_work_;
   int threads_;
   const Unscrambler& unscramble_;
   std::vector<Task> tasks_;

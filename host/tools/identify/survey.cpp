@@ -1,277 +1,234 @@
+// Each step is taken on the dump as it is, and then under the arrivals that its bytes suggest,
+// before the next and costlier one. Only the likeliest arrival gets the whole search.
 #include "tools/identify/survey.h"
 
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <memory>
+#include <tuple>
 
-#include "tools/identify/recognize.h"
-#include "tools/identify/scrambler.h"
-#include "tools/identify/search.h"
-#include "tools/identify/shift_register.h"
+#include "tools/identify/diagnosis.h"
+#include "tools/identify/header.h"
+#include "tools/identify/surveyor.h"
 
 namespace hyperbms::flash {
 namespace {
 
-constexpr std::string_view kTried =
-    "Tried: the catalogue of controllers, and then binary BCH with m = 13, 14 and 15, every\n"
-    "primitive polynomial, t and bit order, and any mask; sectors of 512, 1024 and 2048 bytes,\n"
-    "with up to 32 more protected bytes; parity in the spare area or after each sector.\n";
-constexpr std::string_view kObstacles =
-    "What might be in the way:\n"
-    "  a scrambler that is no shift register, or under four periods of written pages\n"
-    "  another page size, a header in front, or a dump that was read without its spare areas\n"
-    "  another code (LDPC), or an unknown controller whose sectors are split or uneven\n"
-    "  many flips in every sector: read the chip again, and give `extract` each read with --also\n";
-
-std::string report_sample(const PageSample& sample) {
-  const size_t distinct = sample.pages().size();
-  return fmt::format(
-      "  as pages of {} bytes: {} read, {} erased, {} distinct{}\n", sample.page_bytes(),
-      sample.seen(), sample.erased(), distinct,
-      distinct < kLeastPages ? fmt::format(": too few, as it takes {}", kLeastPages) : "");
-}
-
-bool is_steady(const PageSample& sample) {
-  return sample.pages().size() >= 16 && sample.has_steady_spare();
-}
-
-/// A scrambler leaves no page with much of one byte, even where its register is short.
-bool may_be_scrambled(const PageSample& sample) {
-  const std::vector<Page> pages = sample.pages();
-  const auto is_even = [](Page page) { return unevenness(page.first(kLeastSector)) < 5; };
-  return 2 * std::ranges::count_if(pages, is_even) > std::ssize(pages);
-}
-
-class Surveyor {
+class Reception {
  public:
-  Surveyor(Source& dump, const SurveyPlan& plan) : dump_(dump), plan_(plan) {}
+  Reception(Source& dump, const SurveyPlan& plan)
+      : dump_(dump),
+        plan_(plan),
+        given_{plan.offset.value_or(0), plan.exchanges_pairs.value_or(false)},
+        as_given_(dump, plan, plan.page, given_) {}
 
   Survey run() {
-    choose_samples();
-    while (left() >= least_pages() && keep(recognize(samples_))) keep_alive();
-    if (findings_.empty()) try_cut_sizes();
-    // Junk in a few blocks must not hold up a dump whose layout is known.
-    if (plan_.tries_keys && 8 * left() >= first_count_ && left() >= kLeastPages) try_known_keys();
-    if (2 * left() > first_count_) try_search();
-    std::ranges::stable_sort(findings_, std::greater{}, &Weighed::pages);
-    Survey found;
-    for (Weighed& each : findings_) found.findings.push_back(std::move(each.finding));
-    found.report = findings_.empty() ? report_failure() : report_found(found.findings.front());
+    if (is_beyond_doubt()) return complete(as_given_);
+    weigh(as_given_);
+    if (lead_ && lead_->is_known && lead_->share >= kMostWords && lead_->is_clean) return settle();
+    phases_ = find_phases(dump_, plan_);
+    try_catalogue();
+    if (lead_ && lead_->share >= kMostWords) return settle();
+
+    const std::vector<Phase> phases = likeliest_phases();
+    if (lead_) {
+      // The front of a cut page may pass for some smaller pages.
+      const bool may_be_part =
+          phases_.steady_size != 0 && phases.front().page_bytes > lead_->page_bytes;
+      const Diagnosis cut = may_be_part ? diagnose_cut_spare(dump_, plan_, phases[0]) : Diagnosis{};
+      return cut.is_sure ? Survey{.report = cut.report} : settle();
+    }
+    Diagnosis diagnosis = diagnose_spare_areas();
+    if (diagnosis.is_sure) return {.report = diagnosis.report};
+    try_keys_and_peek(phases);
+    if (lead_) return settle();
+
+    if (phases_.steady_size == 0) {
+      diagnosis = diagnose_image(dump_, plan_);
+    } else if (diagnosis.report.empty()) {
+      diagnosis = diagnose_cut_spare(dump_, plan_, phases.front());
+    }
+    if (diagnosis.is_sure) return {.report = diagnosis.report};
+    Survey found = search_likeliest(phases);
+    if (found.findings.empty() && !diagnosis.report.empty()) found.report = diagnosis.report;
     return found;
   }
 
  private:
-  struct Weighed {
-    Finding finding;
-    size_t pages;  ///< of the sample
+  static constexpr long kMostWords = 7;  // in eighths
+
+  /// An arrival under which a layout was found.
+  struct Reading {
+    Arrival arrival;
+    size_t page_bytes, words;
+    long share;
+    bool is_known;  ///< to the catalogue
+    /// It takes no mask and no protected bytes beside the data, either of which can hide a shift.
+    bool is_plain;
+    bool is_at_end;  ///< the pages start with the file or end with it
+    bool is_clean;
+
+    [[nodiscard]] auto rank() const {
+      return std::tuple(std::min(share, kMostWords), is_known, is_known || is_plain, is_at_end,
+                        is_clean, share, -static_cast<int64_t>(arrival.offset));
+    }
   };
 
-  void keep_alive() const { plan_.progress(searched_); }
-  [[nodiscard]] size_t least_pages() const { return plan_.is_eager ? 1 : kLeastPages; }
-  /// The pages that no finding accounts for yet.
-  [[nodiscard]] size_t left() const {
-    size_t most = 0;
-    for (const PageSample& sample : samples_) most = std::max(most, sample.pages().size());
-    return most;
-  }
-  [[nodiscard]] bool divides(int page_bytes) const {
-    return plan_.length.value_or(0) % page_bytes == 0;
+  /// Whether the dump is whole blocks under a known layout, so that no more is spent on it.
+  [[nodiscard]] bool is_beyond_doubt() const {
+    if (as_given_.best() == nullptr) return false;
+    const Description& layout = as_given_.best()->description;
+    const bool is_small = layout.page_bytes < 1024;
+    return !layout.controller.empty() && plan_.length &&
+           as_given_.divides(layout.page_bytes * (is_small ? 32 : 64)) &&
+           as_given_.share() >= (is_small ? kMostWords : 4);
   }
 
-  void choose_samples() {
-    std::vector<int> sizes;
-    if (plan_.page != 0) {
-      require_valid_page(plan_.page);
-      sizes.push_back(static_cast<int>(plan_.page));
-    } else {
-      std::ranges::copy_if(usual_page_sizes(), std::back_inserter(sizes),
-                           [&](int bytes) { return divides(bytes); });
-    }
-    samples_ = sample_pages(dump_, sizes, [&] { keep_alive(); });
-    for (const PageSample& sample : samples_) seen_ += report_sample(sample);
-    drop_unlikely_sizes();
+  void weigh(const Surveyor& surveyor) {
+    if (surveyor.best() != nullptr) weigh(*surveyor.best(), surveyor.arrival(), surveyor.share());
   }
 
-  /// At a wrong size no byte stays the same from page to page. That is a sign only where there are
-  /// pages enough, and some size does have such a byte. A key with a short period may hide it at
-  /// the right size, and show it at a multiple.
-  void drop_unlikely_sizes() {
-    std::vector<int> steady;
-    for (const PageSample& sample : samples_) {
-      if (is_steady(sample)) steady.push_back(sample.page_bytes());
+  void weigh(const Finding& found, Arrival arrival, long share) {
+    const Description& layout = found.description;
+    const HeaderEnd end = plan_.offset ? HeaderEnd{arrival.offset, true}
+                                       : find_header_end(dump_, plan_, arrival, found);
+    const Reading reading{
+        {end.offset, arrival.exchanges_pairs},
+        layout.page_bytes,
+        layout.words.size(),
+        share,
+        !layout.controller.empty(),
+        layout.mask.empty() &&
+            layout.message_bits() * layout.words.size() == bits_in(layout.payload),
+        end.offset == 0 || plan_.length_after(end.offset).value_or(1) % layout.page_bytes == 0,
+        end.is_clean};
+    if (!lead_ || reading.rank() > lead_->rank()) lead_ = reading;
+  }
+
+  void try_catalogue() {
+    for (const Phase& phase : phases_.likely) {
+      if (lead_ && lead_->is_known && lead_->share >= kMostWords) {
+        // Only pages that start some whole words earlier or later can do as well.
+        const uint64_t shift =
+            lead_->arrival.offset + phase.page_bytes - phase.arrival.offset % phase.page_bytes;
+        if (lead_->is_at_end && lead_->is_clean) return;
+        if (phase.page_bytes != lead_->page_bytes || shift * lead_->words % phase.page_bytes != 0)
+          continue;
+      }
+      if (!is_as_given(phase)) weigh(Surveyor(dump_, plan_, phase.page_bytes, phase.arrival));
     }
-    std::erase_if(samples_, [&](const PageSample& sample) {
-      const auto is_multiple = [&](int bytes) { return bytes % sample.page_bytes() == 0; };
-      return !steady.empty() && !sample.has_steady_spare() &&
-             !(std::ranges::any_of(steady, is_multiple) && may_be_scrambled(sample));
+  }
+
+  [[nodiscard]] bool is_as_given(const Phase& phase) const {
+    return phase.arrival == given_ &&
+           (plan_.page != 0 || (as_given_.divides(phase.page_bytes) &&
+                                std::ranges::count(usual_page_sizes(), phase.page_bytes) > 0));
+  }
+
+  /// Lists the few phases that are worth more than the catalogue, all of one size if any is steady.
+  [[nodiscard]] std::vector<Phase> likeliest_phases() const {
+    constexpr size_t kMost = 6;
+    if (phases_.steady_size == 0) return phases_.likely;
+    size_t bytes = std::ranges::min(phases_.likely, {}, &Phase::page_bytes).page_bytes;
+    // Four pages of 528 bytes are also one of 2112, which is much the more common.
+    if (bytes == 528 && std::ranges::count(phases_.likely, 2112, &Phase::page_bytes) > 0)
+      bytes = 2112;
+    std::vector<Phase> phases;
+    for (const Phase& phase : phases_.likely) {
+      if (phase.page_bytes == bytes && phases.size() < kMost) phases.push_back(phase);
+    }
+    // A bus is exchanged less often than its steady bytes happen to look so.
+    std::ranges::stable_sort(phases, std::greater{}, [](const Phase& phase) {
+      return phase.score - (phase.arrival.exchanges_pairs ? 4 : 0);
     });
-    std::erase_if(samples_,
-                  [&](const PageSample& sample) { return sample.pages().size() < least_pages(); });
-    first_count_ = left();
+    return phases;
   }
 
-  void try_cut_sizes() {
-    if (!plan_.is_eager || plan_.page != 0 || std::ranges::any_of(samples_, is_steady)) return;
-    std::vector<int> sizes;
-    std::ranges::remove_copy_if(usual_page_sizes(), std::back_inserter(sizes),
-                                [&](int bytes) { return divides(bytes); });
-    std::vector<PageSample> cut = sample_pages(dump_, sizes, [&] { keep_alive(); });
-    std::erase_if(cut, [&](const PageSample& sample) {
-      return samples_.empty() ? !sample.has_steady_spare() : !is_steady(sample);
-    });
-    if (cut.empty()) return;
-    std::ranges::move(cut, std::back_inserter(samples_));
-    drop_unlikely_sizes();
-    while (left() > 0 && keep(recognize(samples_))) keep_alive();
+  [[nodiscard]] Diagnosis diagnose_spare_areas() const {
+    if (phases_.steady_size == 0) return {};
+    Phase phase = phases_.likely.front();
+    if (!plan_.offset) phase.arrival.offset %= phase.page_bytes;
+    return diagnose_no_parity(dump_, plan_, phase);
   }
 
-  /// Takes a finding, which settles the size of a page. The last stands for all that is left.
-  bool keep(std::optional<Finding> finding, bool is_last = false) {
-    if (!finding) return false;
-    std::erase_if(samples_, [&](const PageSample& sample) {
-      return std::cmp_not_equal(sample.page_bytes(), finding->description.page_bytes);
-    });
-    PageSample& sample = samples_.front();
-    const size_t before = left();
-    if (findings_.empty()) first_count_ = before;
-    sample.drop(is_last ? std::vector(before, true) : finding->fits);
-    finding->counts.needs_blank |= sample.erased() > 0 && !finding->description.inverts;
-    finding->counts.needs_blank |= sample.erased() > 0 && finding->scrambling.period > 0;
-    findings_.push_back({std::move(*finding), before - left()});
-    return true;
+  void try_keys_and_peek(std::span<const Phase> phases) {
+    as_given_.try_keys();
+    weigh(as_given_);
+    std::vector<std::unique_ptr<Surveyor>> others;
+    for (const Phase& phase : phases) {
+      if (lead_) return;
+      if (is_as_given(phase)) continue;
+      others.push_back(std::make_unique<Surveyor>(dump_, plan_, phase.page_bytes, phase.arrival));
+      others.back()->try_keys();
+      weigh(*others.back());
+    }
+    const auto peek = [&](const Surveyor& surveyor) {
+      if (lead_ && (lead_->is_known || (lead_->is_plain && lead_->is_at_end))) return;
+      if (const std::optional<Finding> found = surveyor.peek())
+        weigh(*found, surveyor.arrival(), kMostWords);
+    };
+    if (phases_.steady_size == 0 ||
+        std::ranges::any_of(phases, [&](const Phase& phase) { return is_as_given(phase); }))
+      peek(as_given_);
+    if (phases_.steady_size == 0 && plan_.page == 0) return;
+    for (const std::unique_ptr<Surveyor>& other : others) peek(*other);
   }
 
-  [[nodiscard]] PageClasses classes_of(size_t page_bytes) const {
-    return {dump_, page_bytes, [&] { keep_alive(); }};
+  Survey search_likeliest(std::span<const Phase> phases) {
+    if (phases_.steady_size == 0 || is_as_given(phases.front())) return complete(as_given_);
+    Surveyor likeliest(dump_, plan_, phases.front().page_bytes, phases.front().arrival);
+    likeliest.try_keys();
+    likeliest.try_search();
+    weigh(likeliest);
+    if (lead_ && lead_->arrival != likeliest.arrival()) return settle();
+    return finish(likeliest);
   }
 
-  std::optional<Finding> unscramble(const Description& description) {
-    std::optional<Finding> found = find_scrambler(description, classes_of(description.page_bytes));
-    if (!found && !unkeyed_) unkeyed_ = description;
-    return found;
+  /// Surveys the dump in full under the best reading.
+  Survey settle() {
+    const Reading lead = lead_.value();
+    if (lead.arrival == given_ &&
+        (as_given_.best() != nullptr ? as_given_.share() >= lead.share
+                                     : is_as_given({lead.page_bytes, given_, 0})))
+      return complete(as_given_);
+    // The phase was tried at one size, and a multiple of that may explain more.
+    if (lead.is_known && plan_.page == 0) {
+      Surveyor any_size(dump_, plan_, 0, lead.arrival);
+      if (any_size.share() >= std::max(lead.share, 1L)) return complete(any_size);
+    }
+    Surveyor one_size(dump_, plan_, lead.page_bytes, lead.arrival);
+    return complete(one_size);
   }
 
-  void try_known_keys() {
-    for (const PageSample& sample : samples_)
-      differences_.push_back(classes_of(sample.page_bytes()).differences(sample.most_pages()));
-    // Words that are the same in all pages leave no trace in the differences, so several layouts
-    // may fit those. The key then tells them apart.
-    constexpr size_t kMostTrials = 6;
-    const std::vector<Finding> codes = recognize_all(differences_);
-    if (!codes.empty()) differences_.clear();
-    for (const Finding& code : std::span(codes).first(std::min(codes.size(), kMostTrials))) {
-      const auto is_same = [&](const Weighed& known) {
-        return known.finding.description.code() == code.description.code();
-      };
-      // Pages that are left over because they are worn have no key to find.
-      if (2 * left() <= first_count_ && std::ranges::any_of(findings_, is_same)) return;
-      if (keep(unscramble(code.description), true)) return;
-    }
+  Survey complete(Surveyor& surveyor) const {
+    surveyor.try_keys();
+    surveyor.try_search();
+    return finish(surveyor);
   }
 
-  void try_search() {
-    std::vector<const PageSample*> all;
-    for (size_t k = 0; k < samples_.size(); ++k) {
-      // Four pages of 528 bytes are also one of 2112, which is much the more common.
-      const auto is_larger = [](const PageSample& other) { return other.page_bytes() == 2112; };
-      if (samples_[k].page_bytes() == 528 && std::ranges::any_of(samples_, is_larger)) continue;
-      all.push_back(&samples_[k]);
-      if (k < differences_.size() && may_be_scrambled(samples_[k])) all.push_back(&differences_[k]);
-    }
-    SearchOutcome outcome = search(
-        all, Effort::full, plan_.threads, [&](const Description& code) { return unscramble(code); },
-        [&](double share) { plan_.progress(searched_ = share); });
-    hint_ = outcome.hint;
-    // One key for every word passes for a mask, under which the data would stay scrambled.
-    if (outcome.finding && !outcome.finding->description.mask.empty() && plan_.tries_keys) {
-      const PageClasses classes = classes_of(outcome.finding->description.page_bytes);
-      std::optional<Finding> keyed = find_scrambler(outcome.finding->description, classes);
-      if (keyed || find_period(outcome.finding->description, classes) > 1)
-        outcome.finding = std::move(keyed);
-    }
-    keep(std::move(outcome.finding), true);
-  }
-
-  [[nodiscard]] std::string report_found(const Finding& found) const {
-    const auto& [description, counts, fits, shows_swap, evidence, scrambling] = found;
-    const PageSample& sample = samples_.front();
-    std::string text = fmt::format(
-        "{} of {} words ({:.1f}%) decode in {} pages that the search did not use\n"
-        "they have {} errors, and at most {} in a word\n"
-        "of {} pages read, {} are erased\n",
-        counts.decoded, counts.words,
-        100 * static_cast<double>(counts.decoded) / static_cast<double>(counts.words), counts.pages,
-        counts.errors, counts.most_errors, sample.seen(), sample.erased());
-    if (!description.controller.empty())
-      text += fmt::format("the layout is that of {}\n", description.controller);
-    if (description.swapped) {
-      text +=
-          fmt::format("byte {} was exchanged with the bad-block marker, and swap= undoes that\n",
-                      *description.swapped);
-    }
-    if (scrambling.period > 0) {
-      text += fmt::format("the pages are scrambled by {}\n",
-                          name_scrambler(scrambling.polynomial, scrambling.period));
-    }
-    if (scrambling.lost_seeds > 0)
-      text += fmt::format("{} words of the period are too worn to give a seed\n",
-                          scrambling.lost_seeds);
-    if (const size_t others = first_count_ - findings_.front().pages; others > 0) {
-      text += fmt::format(
-          "{} of {} pages in the sample do not fit it; `extract` takes each block as it is\n",
-          others, first_count_);
-    }
-    return text;
-  }
-
-  [[nodiscard]] std::string report_failure() const {
-    if (seen_.empty() && samples_.empty()) {
-      return "No code was found: no usual page size divides the dump. Give the size of a page with "
-             "its spare area.\n";
-    }
-    std::string text = "No code was found in the dump\n" + seen_;
-    if (left() < kLeastPages) return text + "Read more of the chip, where it holds data.\n";
-    text += kTried;
-    if (unkeyed_) {
-      text += fmt::format(
-          "The pages are scrambled, but no register of up to 32 bits gives their key. Their\n"
-          "differences have --code \"{}\" --frame \"{}\"\n",
-          unkeyed_->code(), unkeyed_->frame());
-    }
-    return text.append(hint_).append(kObstacles);
+  Survey finish(Surveyor& surveyor) const {
+    const size_t bytes = surveyor.best() != nullptr ? surveyor.best()->description.page_bytes : 0;
+    if (bytes == 0 || plan_.is_eager || plan_.page != 0 || surveyor.arrival().offset > 0 ||
+        surveyor.divides(bytes))
+      return surveyor.finish();
+    return {
+        .report = fmt::format(
+            "No code was taken: no usual page size divides the dump. It has pages of {0} bytes,\n"
+            "and a trailer or a last page that is cut. Give --page {0}.\n",
+            bytes)};
   }
 
   Source& dump_;
   const SurveyPlan& plan_;
-  double searched_ = 0;  // the share of the search
-  std::vector<PageSample> samples_;
-  std::vector<PageSample> differences_;  // none, or those of each sample
-  size_t first_count_ = 0;               // of the pages in the sample
-  std::vector<Weighed> findings_;
-  // These three are for a report of failure.
-  std::string seen_, hint_;
-  std::optional<Description> unkeyed_;
+  Arrival given_;
+  Surveyor as_given_;
+  Phases phases_;
+  std::optional<Reading> lead_;
 };
 
 }  // namespace
 
-Survey survey(Source& dump, const SurveyPlan& plan) { return Surveyor(dump, plan).run(); }
-
-std::optional<Finding> glance(const PageSample& sample) {
-  if (std::optional<Finding> known = recognize({&sample, 1})) return known;
-  std::optional<Finding> found =
-      search(std::array{&sample}, Effort::glance, 1, {}, [](double) {}).finding;
-  // A few pages cannot tell a mask from a key.
-  return found && found->description.mask.empty() ? found : std::nullopt;
-}
-
-std::string name_scrambler(uint64_t polynomial, size_t period) {
-  std::string text;
-  for (int power = kLongestRegister; power > 0; --power) {
-    if ((polynomial >> power & 1) != 0) text += power > 1 ? fmt::format("x^{} + ", power) : "x + ";
-  }
-  return text + (period > 1 ? fmt::format("1, from seeds that repeat every {} pages", period)
-                            : "1, alike in every page");
-}
+Survey survey(Source& dump, const SurveyPlan& plan) { return Reception(dump, plan).run(); }
 
 }  // namespace hyperbms::flash

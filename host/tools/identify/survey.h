@@ -1,25 +1,36 @@
-// From a dump to its layouts, by the cheapest step first: the catalogue, the catalogue under a
-// scrambler, and then the search.
+// From a dump as it arrives to its layouts, or to the cause for which it has none.
 #pragma once
 
+#include "tools/identify/arrival.h"
 #include "tools/identify/confirm.h"
 
 namespace hyperbms::flash {
 
+/// A header is looked for this far into a dump.
+inline constexpr size_t kLongestHeader = 4 << 20;
+
 struct SurveyPlan {
-  size_t page = 0;                 ///< or 0 to try the usual sizes
-  std::optional<uint64_t> length;  ///< of the whole dump, if that is known
+  size_t page = 0;                   ///< or 0 to try the usual sizes
+  std::optional<uint64_t> length{};  ///< of the whole dump, if that is known
   /// Whether to take a dump whose last page is cut, and a known layout on fewer than four pages.
   bool is_eager = false;
   bool tries_keys = true;
   /// It sees the share of the search that is done, and 0 before that.
-  std::function<void(double)> progress;
+  std::function<void(double)> progress{};
   int threads = 1;  ///< for the search
+  /// Each of these two is looked for unless it is given.
+  std::optional<uint64_t> offset{};
+  std::optional<bool> exchanges_pairs{};
+
+  [[nodiscard]] std::optional<uint64_t> length_after(uint64_t header) const {
+    return length ? std::optional(*length - std::min(*length, header)) : std::nullopt;
+  }
 };
 
 struct Survey {
-  std::vector<Finding> findings;  ///< the layout of the most pages first
-  std::string report;             ///< on the first, or on why there is none
+  std::vector<Finding> findings{};  ///< the layout of the most pages first
+  std::string report{};             ///< on the first, or on why there is none
+  Arrival arrival{};                ///< under which the findings hold
 };
 
 /// The dump must be able to seek.

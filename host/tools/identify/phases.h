@@ -1,0 +1,25 @@
+// Where the pages of a dump may start, as far as its bytes show that before any code is known.
+#pragma once
+
+#include "tools/identify/survey.h"
+
+namespace hyperbms::flash {
+
+/// A size of page and an arrival. Unless it was given, the offset need not be that of the first
+/// page.
+struct Phase {
+  size_t page_bytes;
+  Arrival arrival;
+  int score;  ///< how much speaks for it
+};
+
+struct Phases {
+  /// The least size at which some byte stays the same from page to page, or 0 if there is none.
+  size_t steady_size = 0;
+  /// Those that the plan allows, the likeliest first.
+  std::vector<Phase> likely;
+};
+
+Phases find_phases(Source& dump, const SurveyPlan& plan);
+
+}  // namespace hyperbms::flash
