@@ -223,9 +223,11 @@ Extraction extract(std::vector<Source*> sources, Sink& image, const ExtractOptio
     require_valid_page(options.page);
   }
   Reads reads(std::move(sources), formats.empty(), [&] { step("searching")(0); });
+  Arrival arrival;
   if (formats.empty()) {
     Survey found =
         survey(reads, {options.page, reads.length(), true, true, step("searching"), threads});
+    arrival = found.arrival;
     for (Finding& finding : found.findings) formats.push_back(format_of(std::move(finding)));
     if (formats.empty()) {
       Extraction nothing;
@@ -233,7 +235,7 @@ Extraction extract(std::vector<Source*> sources, Sink& image, const ExtractOptio
       return nothing;
     }
   }
-  reads.replay();
+  reads.replay(arrival);
   return Extractor(std::move(formats), options).run(reads, image, step("extracting"));
 }
 
