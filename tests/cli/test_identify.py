@@ -58,3 +58,17 @@ def test_a_decode_that_fails_throughout_points_here(run):
     dump = FRAMES / "omap.received.bin"
     done = run("decode", "--frame", "nand-linux-2k", dump, "out.bin", status=1)
     assert "hyperbms identify" in done.stderr
+
+
+def test_a_header_and_exchanged_pairs_are_reported(run):
+    dump = bytearray((FRAMES / "omap.received.bin").read_bytes())
+    dump[0::2], dump[1::2] = dump[1::2], dump[0::2]
+    Path("dump").write_bytes(b"PROGRAMMER 1." + dump)
+    for flags in [[], ["--offset", 13], ["--page", 2112]]:
+        done = run("identify", *flags, "--json", "dump")
+        found = json.loads(done.stdout)
+        assert (found["offset"], found["exchanges_pairs"]) == (13, True)
+        assert "whole pages" not in done.stderr
+    piped = run("identify", "-", stdin=Path("dump").read_bytes())
+    assert b"tail -c +14 | dd conv=swab" in piped.stdout
+    assert "past the end" in run("identify", "--offset", "1M", "dump", status=2).stderr

@@ -126,13 +126,14 @@ Diagnosis diagnose_image(Source& dump, const SurveyPlan& plan) {
     may_have_parity |= some.pages().size() >= 4 && shows_parity(some);
     if (plan.page != 0) break;
   }
+  // A caller who names the size of a page expects a dump, so it then takes both signs to be sure.
   return {fmt::format("{}: it seems to be an image already, with no spare areas.\n{}{}.\n{}",
                       kNoCode, name.empty() ? "In it " : fmt::format("It starts as {}, and ", name),
                       plan.page != 0
                           ? fmt::format("no byte stays the same in pages of {} bytes", plan.page)
                           : "no byte stays the same from page to page at any usual size",
                       "Use it as it is, or read the chip again with its spare areas.\n"),
-          !may_have_parity || (!name.empty() && plan.page == 0)};
+          plan.page == 0 ? !name.empty() || !may_have_parity : !name.empty() && !may_have_parity};
 }
 
 Diagnosis diagnose_no_parity(Source& dump, const SurveyPlan& plan, const Phase& phase) {

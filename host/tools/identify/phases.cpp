@@ -95,11 +95,12 @@ Phases phases_from(uint64_t origin, Source& dump, const SurveyPlan& plan) {
        sample_pages(rest, sizes_to_weigh(plan), [&] { plan.progress(0); })) {
     const std::vector<int> landmarks = landmarks_of(sample);
     if (std::ranges::max(landmarks) == kVaries) continue;
-    if (phases.likely.empty()) phases.steady_size = landmarks.size();
     add_phases(landmarks, origin, plan, phases.likely);
     if (++sizes == kMostSizes) break;
   }
   if (phases.likely.empty()) return {};
+  phases.is_steady = true;
+  phases.is_steady_throughout = origin == plan.offset.value_or(0);
   std::ranges::stable_sort(phases.likely, std::greater{}, &Phase::score);
   const int least = phases.likely.front().score - kMargin;
   std::erase_if(phases.likely, [&](const Phase& phase) { return phase.score < least; });

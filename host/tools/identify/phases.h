@@ -14,8 +14,8 @@ struct Phase {
 };
 
 struct Phases {
-  /// The least size at which some byte stays the same from page to page, or 0 if there is none.
-  size_t steady_size = 0;
+  /// Whether at some size a byte stays the same from page to page, and not only near the end.
+  bool is_steady = false, is_steady_throughout = false;
   /// Those that the plan allows, the likeliest first.
   std::vector<Phase> likely;
 };

@@ -5,6 +5,7 @@
 
 #include "code/bit_runs.h"
 #include "tools/identify/locator.h"
+#include "tools/identify/striding_sums.h"
 
 namespace hyperbms::flash {
 namespace {
@@ -13,6 +14,7 @@ namespace {
 struct Reach {
   std::vector<Head> heads;
   std::vector<Interval> bytes, tails;
+  std::vector<Interval> edges;  ///< where a head or a tail may start or end
 };
 
 std::vector<Interval> merged(std::vector<Interval> runs) {
@@ -72,10 +74,11 @@ class CleanScan final : public Scan {
   void try_root(const Root& root, const Listener& listener) override {
     const Reach& reach = reaches_[root];
     const Evaluation at_root(root, 1), at_cube(root, 3);
+    const StridingSums of_root(root, 1, at_root), of_cube(root, 3, at_cube);
     weights_.tabulate(root);
     for (size_t k = 0; k < pages_.size(); ++k) {
-      at_root.accumulate(pages_[k], reach.bytes, sums_[k].data());
-      at_cube.accumulate(pages_[k], reach.bytes, cube_sums_[k].data());
+      of_root.accumulate(pages_[k], reach.bytes, reach.edges, sums_[k].data());
+      of_cube.accumulate(pages_[k], reach.bytes, reach.edges, cube_sums_[k].data());
     }
     for (const auto& pair : pairs_) {
       index_ends(reach, pair);
@@ -113,8 +116,11 @@ class CleanScan final : public Scan {
       reach.heads.push_back(head);
       reach.tails.push_back(tails);
       reach.bytes.insert(reach.bytes.end(), {head.bytes, tails});
+      const auto [start, end] = head.bytes;
+      reach.edges.insert(reach.edges.end(), {{start, start}, {end, end}, tails});
     }
-    return std::make_unique<Reach>(Reach{reach.heads, merged(reach.bytes), merged(reach.tails)});
+    return std::make_unique<Reach>(
+        Reach{reach.heads, merged(reach.bytes), merged(reach.tails), merged(reach.edges)});
   }
 
   /// Of two ends with one sum the first is kept: the second mostly adds bytes that do not differ.

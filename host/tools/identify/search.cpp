@@ -48,8 +48,8 @@ class Search {
  private:
   /// A CRC-16 beside the real code is itself one with t = 1, so a code this weak is kept waiting.
   static constexpr int kWeak = 2;
-  /// One size of page gets what a spare area of 1 KiB needs. Several get less together, since each
-  /// has had its share of the catalogue and the keys already.
+  /// A size of page that is given gets what a spare area of 1 KiB needs. Those that are guessed get
+  /// less together, since each has had its share of the catalogue and the keys already.
   static constexpr double kMostWork = 14.5e9, kSharedWork = 8e9;
 
   void run_step(Task& task) {

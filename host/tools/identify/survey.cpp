@@ -34,8 +34,7 @@ class Reception {
     const std::vector<Phase> phases = likeliest_phases();
     if (lead_) {
       // The front of a cut page may pass for some smaller pages.
-      const bool may_be_part =
-          phases_.steady_size != 0 && phases.front().page_bytes > lead_->page_bytes;
+      const bool may_be_part = phases_.is_steady && phases.front().page_bytes > lead_->page_bytes;
       const Diagnosis cut = may_be_part ? diagnose_cut_spare(dump_, plan_, phases[0]) : Diagnosis{};
       return cut.is_sure ? Survey{.report = cut.report} : settle();
     }
@@ -44,11 +43,10 @@ class Reception {
     try_keys_and_peek(phases);
     if (lead_) return settle();
 
-    if (phases_.steady_size == 0) {
-      diagnosis = diagnose_image(dump_, plan_);
-    } else if (diagnosis.report.empty()) {
+    if (diagnosis.report.empty() && phases_.is_steady)
       diagnosis = diagnose_cut_spare(dump_, plan_, phases.front());
-    }
+    if (diagnosis.report.empty() && !phases_.is_steady_throughout)
+      diagnosis = diagnose_image(dump_, plan_);
     if (diagnosis.is_sure) return {.report = diagnosis.report};
     Survey found = search_likeliest(phases);
     if (found.findings.empty() && !diagnosis.report.empty()) found.report = diagnosis.report;
@@ -64,14 +62,15 @@ class Reception {
     size_t page_bytes, words;
     long share;
     bool is_known;  ///< to the catalogue
-    /// It takes no mask and no protected bytes beside the data, either of which can hide a shift.
-    bool is_plain;
+    /// Pages that start too early may pass with more protected bytes beside the data, and a mask.
+    /// This counts those bits of a word, and one for a mask, unless the layout is known.
+    int64_t extras;
     bool is_at_end;  ///< the pages start with the file or end with it
     bool is_clean;
 
     [[nodiscard]] auto rank() const {
-      return std::tuple(std::min(share, kMostWords), is_known, is_known || is_plain, is_at_end,
-                        is_clean, share, -static_cast<int64_t>(arrival.offset));
+      return std::tuple(std::min(share, kMostWords), is_known, -extras, is_at_end, is_clean,
+                        !arrival.exchanges_pairs, -static_cast<int64_t>(arrival.offset));
     }
   };
 
@@ -93,14 +92,16 @@ class Reception {
     const Description& layout = found.description;
     const HeaderEnd end = plan_.offset ? HeaderEnd{arrival.offset, true}
                                        : find_header_end(dump_, plan_, arrival, found);
+    const size_t data_bits =
+        std::min(bits_in(layout.payload) / layout.words.size(), layout.message_bits());
+    const size_t extras = layout.message_bits() - data_bits + (layout.mask.empty() ? 0 : 1);
     const Reading reading{
         {end.offset, arrival.exchanges_pairs},
         layout.page_bytes,
         layout.words.size(),
         share,
         !layout.controller.empty(),
-        layout.mask.empty() &&
-            layout.message_bits() * layout.words.size() == bits_in(layout.payload),
+        layout.controller.empty() ? static_cast<int64_t>(extras) : 0,
         end.offset == 0 || plan_.length_after(end.offset).value_or(1) % layout.page_bytes == 0,
         end.is_clean};
     if (!lead_ || reading.rank() > lead_->rank()) lead_ = reading;
@@ -112,11 +113,15 @@ class Reception {
         // Only pages that start some whole words earlier or later can do as well.
         const uint64_t shift =
             lead_->arrival.offset + phase.page_bytes - phase.arrival.offset % phase.page_bytes;
-        if (lead_->is_at_end && lead_->is_clean) return;
         if (phase.page_bytes != lead_->page_bytes || shift * lead_->words % phase.page_bytes != 0)
           continue;
       }
       if (!is_as_given(phase)) weigh(Surveyor(dump_, plan_, phase.page_bytes, phase.arrival));
+    }
+    // Under a Hamming code both orders of a pair have a layout, and only the catalogue can choose.
+    if (lead_ && !lead_->is_known && !plan_.exchanges_pairs) {
+      const Arrival other{lead_->arrival.offset, !lead_->arrival.exchanges_pairs};
+      weigh(Surveyor(dump_, plan_, lead_->page_bytes, other));
     }
   }
 
@@ -129,7 +134,7 @@ class Reception {
   /// Lists the few phases that are worth more than the catalogue, all of one size if any is steady.
   [[nodiscard]] std::vector<Phase> likeliest_phases() const {
     constexpr size_t kMost = 6;
-    if (phases_.steady_size == 0) return phases_.likely;
+    if (!phases_.is_steady) return phases_.likely;
     size_t bytes = std::ranges::min(phases_.likely, {}, &Phase::page_bytes).page_bytes;
     // Four pages of 528 bytes are also one of 2112, which is much the more common.
     if (bytes == 528 && std::ranges::count(phases_.likely, 2112, &Phase::page_bytes) > 0)
@@ -146,10 +151,19 @@ class Reception {
   }
 
   [[nodiscard]] Diagnosis diagnose_spare_areas() const {
-    if (phases_.steady_size == 0) return {};
+    if (!phases_.is_steady_throughout) return {};
     Phase phase = phases_.likely.front();
     if (!plan_.offset) phase.arrival.offset %= phase.page_bytes;
     return diagnose_no_parity(dump_, plan_, phase);
+  }
+
+  /// Whether the dump as it was given is the one to search. Steady bytes near its end alone may be
+  /// those of a few pages that repeat.
+  [[nodiscard]] bool is_given_likeliest(std::span<const Phase> phases) const {
+    if (!phases_.is_steady || is_as_given(phases.front())) return true;
+    const auto is_whole = [&](size_t bytes) { return as_given_.divides(bytes); };
+    if (plan_.page != 0) return plan_.length && is_whole(plan_.page);
+    return !phases_.is_steady_throughout && std::ranges::any_of(usual_page_sizes(), is_whole);
   }
 
   void try_keys_and_peek(std::span<const Phase> phases) {
@@ -164,19 +178,19 @@ class Reception {
       weigh(*others.back());
     }
     const auto peek = [&](const Surveyor& surveyor) {
-      if (lead_ && (lead_->is_known || (lead_->is_plain && lead_->is_at_end))) return;
+      if (lead_ && (lead_->is_known || (lead_->extras == 0 && lead_->is_at_end))) return;
       if (const std::optional<Finding> found = surveyor.peek())
         weigh(*found, surveyor.arrival(), kMostWords);
     };
-    if (phases_.steady_size == 0 ||
+    if (is_given_likeliest(phases) ||
         std::ranges::any_of(phases, [&](const Phase& phase) { return is_as_given(phase); }))
       peek(as_given_);
-    if (phases_.steady_size == 0 && plan_.page == 0) return;
+    if (!phases_.is_steady && plan_.page == 0) return;
     for (const std::unique_ptr<Surveyor>& other : others) peek(*other);
   }
 
   Survey search_likeliest(std::span<const Phase> phases) {
-    if (phases_.steady_size == 0 || is_as_given(phases.front())) return complete(as_given_);
+    if (is_given_likeliest(phases)) return complete(as_given_);
     Surveyor likeliest(dump_, plan_, phases.front().page_bytes, phases.front().arrival);
     likeliest.try_keys();
     likeliest.try_search();

@@ -48,6 +48,7 @@ bool may_be_scrambled(const PageSample& sample) {
 
 Surveyor::Surveyor(Source& dump, SurveyPlan plan, size_t page, Arrival arrival)
     : arrival_(arrival), dump_(dump, arrival), plan_(std::move(plan)) {
+  is_size_guessed_ = plan_.page == 0;
   plan_.page = page;
   plan_.length = plan_.length_after(arrival.offset);
   choose_samples();
@@ -199,7 +200,7 @@ std::optional<Finding> Surveyor::peek() const {
 void Surveyor::try_search() {
   if (2 * left() <= first_count_) return;
   SearchOutcome outcome = search(
-      samples_to_search(), samples_.size() > 1 ? Effort::shared : Effort::full, plan_.threads,
+      samples_to_search(), is_size_guessed_ ? Effort::shared : Effort::full, plan_.threads,
       [&](const Description& code) { return unscramble(code); },
       [&](double share) { plan_.progress(searched_ = share); });
   hint_ = outcome.hint;
@@ -250,11 +251,12 @@ std::string Surveyor::report_failure() const {
     return "No code was found: no usual page size divides the dump. Give the size of a page with "
            "its spare area.\n";
   }
-  std::string text = "No code was found in the dump\n" + seen_;
+  std::string text = "No code was found in the dump\n";
+  if (arrival_.offset > 0) text += fmt::format("  from byte {} on\n", arrival_.offset);
+  text += seen_;
   if (left() < kLeastPages) return text + "Read more of the chip, where it holds data.\n";
   text += kTried;
-  if (samples_.size() > 1)
-    text += "These sizes shared the search; with --page, one gets more of it.\n";
+  if (is_size_guessed_) text += "With --page the search goes further.\n";
   if (unkeyed_) {
     text += fmt::format(
         "The pages are scrambled, but no register of up to 32 bits gives their key. Their\n"

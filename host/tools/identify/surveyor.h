@@ -54,7 +54,7 @@ class Surveyor {
   std::vector<PageSample> samples_;
   std::vector<PageSample> differences_;  // none, or those of each sample
   size_t first_count_ = 0;               // of the pages in the sample
-  bool has_tried_keys_ = false;
+  bool is_size_guessed_ = false, has_tried_keys_ = false;
   std::vector<Weighed> findings_;
   // These three are for a report of failure.
   std::string seen_, hint_;
