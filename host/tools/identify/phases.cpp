@@ -67,10 +67,16 @@ int score_of(Arrival arrival, uint64_t origin, const std::vector<int>& landmarks
   if (std::has_single_bit(arrival.offset) && arrival.offset >= 16) score += 1;
   // The bad-block marker is ones and follows data. In a small page it is the sixth spare byte.
   if (at(data) == 0xff) score += at(data - 1) == kVaries ? 3 : 1;
+  // One that was swapped into a sector has data on both sides.
+  if (at(data) == 0xff && at(data - 1) == kVaries && at(data + 1) == kVaries) score += 2;
   if (data == kLeastSector && page_bytes > data + 5 && at(data + 5) == 0xff) score += 2;
   // Bytes that nothing uses end a page, and data start the next.
   if (at(page_bytes - 1) != kVaries) score += at(0) == kVaries ? 3 : 1;
   return score;
+}
+
+bool ends_whole(const Phase& phase, const SurveyPlan& plan) {
+  return plan.length_after(phase.arrival.offset).value_or(1) % phase.page_bytes == 0;
 }
 
 void add_phases(const std::vector<int>& landmarks, uint64_t origin, const SurveyPlan& plan,
@@ -86,7 +92,7 @@ void add_phases(const std::vector<int>& landmarks, uint64_t origin, const Survey
 }
 
 Phases phases_from(uint64_t origin, Source& dump, const SurveyPlan& plan) {
-  constexpr size_t kMostSizes = 3, kMostPhases = 20;
+  constexpr size_t kMostSizes = 3, kLeastPhases = 6, kMostPhases = 20, kMostBytes = 48 << 10;
   constexpr int kMargin = 4;
   Phases phases;
   ArrivedSource rest(dump, {origin});
@@ -103,8 +109,19 @@ Phases phases_from(uint64_t origin, Source& dump, const SurveyPlan& plan) {
   phases.is_steady_throughout = origin == plan.offset.value_or(0);
   std::ranges::stable_sort(phases.likely, std::greater{}, &Phase::score);
   const int least = phases.likely.front().score - kMargin;
-  std::erase_if(phases.likely, [&](const Phase& phase) { return phase.score < least; });
-  phases.likely.resize(std::min(phases.likely.size(), kMostPhases));
+  // A larger page has more layouts in the catalogue, so that each of its phases costs more.
+  size_t count = 0;
+  for (size_t bytes = 0;
+       count < std::min(phases.likely.size(), kMostPhases) && phases.likely[count].score >= least &&
+       (count < kLeastPhases || bytes < kMostBytes);
+       ++count)
+    bytes += phases.likely[count].page_bytes;
+  // Pages that end with the file are tried whatever the steady bytes say.
+  const auto is_idle = [&](const Phase& phase) {
+    return !ends_whole(phase, plan) || phase.arrival.exchanges_pairs;
+  };
+  phases.likely.erase(std::remove_if(phases.likely.begin() + count, phases.likely.end(), is_idle),
+                      phases.likely.end());
   return phases;
 }
 
@@ -118,10 +135,8 @@ Phases phases_by_length(const SurveyPlan& plan) {
     if (plan.page != 0) return phases;
   }
   std::erase_if(phases.likely, [&](const Phase& phase) {
-    const bool is_whole =
-        plan.length_after(phase.arrival.offset).value_or(1) % phase.page_bytes == 0;
-    return !is_whole || (phase.arrival.exchanges_pairs && !plan.exchanges_pairs &&
-                         phase.arrival.offset != origin);
+    return !ends_whole(phase, plan) || (phase.arrival.exchanges_pairs && !plan.exchanges_pairs &&
+                                        phase.arrival.offset != origin);
   });
   std::ranges::stable_sort(phases.likely, std::greater{}, &Phase::score);
   return phases;

@@ -50,7 +50,7 @@ class Search {
   static constexpr int kWeak = 2;
   /// A size of page that is given gets what a spare area of 1 KiB needs. Those that are guessed get
   /// less together, since each has had its share of the catalogue and the keys already.
-  static constexpr double kMostWork = 14.5e9, kSharedWork = 8e9;
+  static constexpr double kMostWork = 14.5e9, kSharedWork = 7e9;
 
   void run_step(Task& task) {
     attempts_.clear();

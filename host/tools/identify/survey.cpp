@@ -5,7 +5,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <memory>
+#include <map>
 #include <tuple>
 
 #include "tools/identify/diagnosis.h"
@@ -107,6 +107,12 @@ class Reception {
     if (!lead_ || reading.rank() > lead_->rank()) lead_ = reading;
   }
 
+  /// Makes the surveyor of a phase, unless an earlier step has.
+  Surveyor& surveyor_of(const Phase& phase) {
+    const std::tuple key(phase.page_bytes, phase.arrival.offset, phase.arrival.exchanges_pairs);
+    return others_.try_emplace(key, dump_, plan_, phase.page_bytes, phase.arrival).first->second;
+  }
+
   void try_catalogue() {
     for (const Phase& phase : phases_.likely) {
       if (lead_ && lead_->is_known && lead_->share >= kMostWords) {
@@ -116,12 +122,12 @@ class Reception {
         if (phase.page_bytes != lead_->page_bytes || shift * lead_->words % phase.page_bytes != 0)
           continue;
       }
-      if (!is_as_given(phase)) weigh(Surveyor(dump_, plan_, phase.page_bytes, phase.arrival));
+      if (!is_as_given(phase)) weigh(surveyor_of(phase));
     }
     // Under a Hamming code both orders of a pair have a layout, and only the catalogue can choose.
     if (lead_ && !lead_->is_known && !plan_.exchanges_pairs) {
       const Arrival other{lead_->arrival.offset, !lead_->arrival.exchanges_pairs};
-      weigh(Surveyor(dump_, plan_, lead_->page_bytes, other));
+      weigh(surveyor_of({lead_->page_bytes, other, 0}));
     }
   }
 
@@ -133,15 +139,15 @@ class Reception {
 
   /// Lists the few phases that are worth more than the catalogue, all of one size if any is steady.
   [[nodiscard]] std::vector<Phase> likeliest_phases() const {
-    constexpr size_t kMost = 6;
     if (!phases_.is_steady) return phases_.likely;
     size_t bytes = std::ranges::min(phases_.likely, {}, &Phase::page_bytes).page_bytes;
     // Four pages of 528 bytes are also one of 2112, which is much the more common.
     if (bytes == 528 && std::ranges::count(phases_.likely, 2112, &Phase::page_bytes) > 0)
       bytes = 2112;
+    const size_t most = bytes < 8192 ? 6 : 3;
     std::vector<Phase> phases;
     for (const Phase& phase : phases_.likely) {
-      if (phase.page_bytes == bytes && phases.size() < kMost) phases.push_back(phase);
+      if (phase.page_bytes == bytes && phases.size() < most) phases.push_back(phase);
     }
     // A bus is exchanged less often than its steady bytes happen to look so.
     std::ranges::stable_sort(phases, std::greater{}, [](const Phase& phase) {
@@ -169,13 +175,11 @@ class Reception {
   void try_keys_and_peek(std::span<const Phase> phases) {
     as_given_.try_keys();
     weigh(as_given_);
-    std::vector<std::unique_ptr<Surveyor>> others;
     for (const Phase& phase : phases) {
       if (lead_) return;
       if (is_as_given(phase)) continue;
-      others.push_back(std::make_unique<Surveyor>(dump_, plan_, phase.page_bytes, phase.arrival));
-      others.back()->try_keys();
-      weigh(*others.back());
+      surveyor_of(phase).try_keys();
+      weigh(surveyor_of(phase));
     }
     const auto peek = [&](const Surveyor& surveyor) {
       if (lead_ && (lead_->is_known || (lead_->extras == 0 && lead_->is_at_end))) return;
@@ -186,13 +190,14 @@ class Reception {
         std::ranges::any_of(phases, [&](const Phase& phase) { return is_as_given(phase); }))
       peek(as_given_);
     if (!phases_.is_steady && plan_.page == 0) return;
-    for (const std::unique_ptr<Surveyor>& other : others) peek(*other);
+    for (const Phase& phase : phases) {
+      if (!is_as_given(phase)) peek(surveyor_of(phase));
+    }
   }
 
   Survey search_likeliest(std::span<const Phase> phases) {
     if (is_given_likeliest(phases)) return complete(as_given_);
-    Surveyor likeliest(dump_, plan_, phases.front().page_bytes, phases.front().arrival);
-    likeliest.try_keys();
+    Surveyor& likeliest = surveyor_of(phases.front());
     likeliest.try_search();
     weigh(likeliest);
     if (lead_ && lead_->arrival != likeliest.arrival()) return settle();
@@ -211,8 +216,7 @@ class Reception {
       Surveyor any_size(dump_, plan_, 0, lead.arrival);
       if (any_size.share() >= std::max(lead.share, 1L)) return complete(any_size);
     }
-    Surveyor one_size(dump_, plan_, lead.page_bytes, lead.arrival);
-    return complete(one_size);
+    return complete(surveyor_of({lead.page_bytes, lead.arrival, 0}));
   }
 
   Survey complete(Surveyor& surveyor) const {
@@ -238,6 +242,7 @@ class Reception {
   Arrival given_;
   Surveyor as_given_;
   Phases phases_;
+  std::map<std::tuple<size_t, uint64_t, bool>, Surveyor> others_;
   std::optional<Reading> lead_;
 };
 
