@@ -68,7 +68,10 @@ int score_of(Arrival arrival, uint64_t origin, const std::vector<int>& landmarks
   // The bad-block marker is ones and follows data. In a small page it is the sixth spare byte.
   if (at(data) == 0xff) score += at(data - 1) == kVaries ? 3 : 1;
   // One that was swapped into a sector has data on both sides.
-  if (at(data) == 0xff && at(data - 1) == kVaries && at(data + 1) == kVaries) score += 2;
+  const auto varies = [&](size_t place) { return at(place) == kVaries; };
+  if (at(data) == 0xff && varies(data - 2) && varies(data - 1) && varies(data + 1) &&
+      varies(data + 2) && varies(data + 3))
+    score += 2;
   if (data == kLeastSector && page_bytes > data + 5 && at(data + 5) == 0xff) score += 2;
   // Bytes that nothing uses end a page, and data start the next.
   if (at(page_bytes - 1) != kVaries) score += at(0) == kVaries ? 3 : 1;
@@ -91,17 +94,33 @@ void add_phases(const std::vector<int>& landmarks, uint64_t origin, const Survey
   }
 }
 
+/// Two pages have the steady bytes of one, so only a marker of its own speaks for the larger size.
+void discount_repeats(std::span<Phase> phases, const std::vector<int>& larger,
+                      const std::vector<int>& smaller, uint64_t origin) {
+  if (smaller.empty() || larger.size() % smaller.size() != 0) return;
+  for (Phase& phase : phases) {
+    const uint64_t marker = phase.arrival.offset - origin + data_bytes(larger.size()) +
+                            (phase.arrival.exchanges_pairs ? 1 : 0);
+    if (larger[marker % larger.size()] != 0xff || smaller[marker % smaller.size()] == 0xff)
+      phase.score -= 2;
+  }
+}
+
 Phases phases_from(uint64_t origin, Source& dump, const SurveyPlan& plan) {
   constexpr size_t kMostSizes = 3, kLeastPhases = 6, kMostPhases = 20, kMostBytes = 48 << 10;
   constexpr int kMargin = 4;
   Phases phases;
   ArrivedSource rest(dump, {origin});
   size_t sizes = 0;
+  std::vector<int> smaller;  // the landmarks of the first size that is no small page
   for (const PageSample& sample :
        sample_pages(rest, sizes_to_weigh(plan), [&] { plan.progress(0); })) {
     const std::vector<int> landmarks = landmarks_of(sample);
     if (std::ranges::max(landmarks) == kVaries) continue;
+    const size_t before = phases.likely.size();
     add_phases(landmarks, origin, plan, phases.likely);
+    discount_repeats(std::span(phases.likely).subspan(before), landmarks, smaller, origin);
+    if (smaller.empty() && landmarks.size() > 2048) smaller = landmarks;
     if (++sizes == kMostSizes) break;
   }
   if (phases.likely.empty()) return {};
