@@ -18,9 +18,22 @@ static bool is_codeword(const StoredCode& code, const StoredWord& word) {
     return sum == 0;
   }
   for (size_t k = is_extended(code) ? code.n() : 0; k > 0; --k) sum ^= word.read(k - 1);
-  std::vector<Element> syndrome(base_of(code).checks().size());
-  compute_syndrome(base_of(code), word, syndrome);
-  return sum == 0 && std::all_of(syndrome.begin(), syndrome.end(), std::logical_not{});
+  // A word that is no codeword mostly fails the first check, and the others would take long.
+  const CodeModel& base = base_of(code);
+  std::vector<std::pair<size_t, Element>> terms;
+  for (size_t position = 0; position < base.n(); ++position) {
+    if (const Element value = base.element(word.read(position)); value != 0)
+      terms.emplace_back(position, value);
+  }
+  return sum == 0 && std::ranges::all_of(base.checks(), [&](const auto& check) {
+           const Field& field = base.field();
+           Element total = 0;
+           for (const auto& [position, value] : terms) {
+             const Element power = base.monomial_value(base.cell(position), check.exponent);
+             total = field.add(total, field.mul(value, power));
+           }
+           return total == 0;
+         });
 }
 
 bool BlankPages::suit(const StoredCode& code, const Placement& placement) {
