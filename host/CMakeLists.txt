@@ -125,8 +125,10 @@ hyperbms_add_objects(hyperbms_files
   tools/extract/reads.cpp
   tools/extract/wear_map.cpp
   tools/identify/arrival.cpp
+  tools/identify/best_reading.cpp
   tools/identify/catalogue.cpp
   tools/identify/confirm.cpp
+  tools/identify/corrected_dump.cpp
   tools/identify/data_key.cpp
   tools/identify/description.cpp
   tools/identify/diagnosis.cpp
@@ -145,6 +147,7 @@ hyperbms_add_objects(hyperbms_files
   tools/identify/phases.cpp
   tools/identify/places.cpp
   tools/identify/recognize.cpp
+  tools/identify/rival_layouts.cpp
   tools/identify/roots.cpp
   tools/identify/scan.cpp
   tools/identify/scrambler.cpp
@@ -154,6 +157,7 @@ hyperbms_add_objects(hyperbms_files
   tools/identify/survey.cpp
   tools/identify/surveyor.cpp
   tools/identify/task.cpp
+  tools/identify/word_probe.cpp
   tools/io/input_file.cpp
   tools/io/output_file.cpp
   tools/io/permissions.cpp

@@ -241,6 +241,7 @@ std::vector<Description> catalogue(size_t page_bytes) {
   std::vector<Description> all;
   all.reserve(rows.size());
   for (Row& row : rows) {
+    row.draft.is_catalogued = true;
     if (!row.draft.is_generic)
       row.draft.controller = fmt::format("{}", fmt::join(row.names, " or "));
     all.push_back(static_cast<Description&&>(row.draft));

@@ -3,12 +3,12 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <numbers>
 #include <set>
 
 #include "code/hamming_code.h"
 #include "evidence/evidence.h"
 #include "frame/frame_model.h"
-#include "tools/identify/marker_swap.h"
 
 namespace hyperbms::flash {
 namespace {
@@ -27,6 +27,7 @@ class Tally {
  public:
   Tally(const Description& guess, std::span<const Page> pages)
       : frame_(guess.make_frame()),
+        stored_(pages),
         results_(pages.size() * frame_.words()),
         positions_(results_.size() * frame_.code().t()),
         columns_(frame_.words()) {
@@ -67,8 +68,7 @@ class Tally {
       ++counts.decoded;
       counts.errors += result;
       counts.most_errors = std::max<int>(counts.most_errors, result);
-      for (int error = 0; error < result; ++error)
-        ++flips_[positions_[(page * frame_.words() + word) * code.t() + error]];
+      count_errors(page, word, result);
       const std::vector<Symbol> parity = telling_parity(page, word);
       ++column.decoded;
       if (!parity.empty() && column.parities.insert(parity).second)
@@ -104,10 +104,44 @@ class Tally {
     // One column says nothing about the pitch, so a guess needs more.
     return (proof == Proof::lenient || columns_.size() == 1 ||
             evidence(0) - most >= kProofBits / 2) &&
-           std::none_of(flips_.begin(), flips_.end(), is_everywhere);
+           std::none_of(flips_.begin(), flips_.end(), is_everywhere) &&
+           !has_misplaced_byte(decoded / columns_.size());
   }
 
  private:
+  void count_errors(size_t page, size_t word, int errors) {
+    const Code& code = frame_.code();
+    std::map<int64_t, int> in_byte;
+    for (int error = 0; error < errors; ++error) {
+      const int32_t position = positions_[(page * frame_.words() + word) * code.t() + error];
+      ++flips_[position];
+      // A symbol of a larger field may have any number of wrong bits, and counts if it is data.
+      const int64_t bit = frame_.bit_offset(word, position);
+      const bool is_message = model_of(frame_).owners()[bit].use == FrameModel::Use::message;
+      in_byte[bit / 8] += code.q() > 2 && is_message ? 2 : 1;
+    }
+    // The marker of a retired block is written over a page that has its parity already.
+    if (stored_[page][data_bytes(frame_.bytes())] == 0) in_byte.erase(data_bytes(frame_.bytes()));
+    for (const auto& [byte, count] : in_byte) {
+      if (count >= 2) ++wrong_bytes_[byte];
+    }
+  }
+
+  /// Wear seldom flips two bits of a byte, and never of the same byte in page after page. A strong
+  /// code hides a byte that the layout takes from the wrong place, but that is how it shows.
+  [[nodiscard]] bool has_misplaced_byte(size_t pages) const {
+    constexpr double kSurprisingBits = 32;
+    double usual = 0;
+    for (const auto& [byte, count] : wrong_bytes_) usual += static_cast<double>(count);
+    usual /= static_cast<double>(frame_.bytes());
+    return std::ranges::any_of(wrong_bytes_, [&](const auto& byte) {
+      // This bounds the tail of Poisson's distribution.
+      const auto count = static_cast<double>(byte.second);
+      return 16 * byte.second >= pages &&
+             count * std::log2(count / usual / std::numbers::e) >= kSurprisingBits;
+    });
+  }
+
   [[nodiscard]] std::span<const int8_t> results_of(size_t page) const {
     return std::span(results_).subspan(page * frame_.words(), frame_.words());
   }
@@ -124,11 +158,13 @@ class Tally {
   }
 
   Frame frame_;
+  std::span<const Page> stored_;
   std::vector<uint8_t> frames_;
   std::vector<int8_t> results_;
   std::vector<int32_t> positions_;
   std::vector<Column> columns_;
-  std::map<int32_t, size_t> flips_;
+  std::map<int32_t, size_t> flips_;        // by position in a word
+  std::map<int64_t, size_t> wrong_bytes_;  // by offset, the pages with several errors in it
 };
 
 }  // namespace
@@ -157,10 +193,7 @@ std::optional<Finding> confirm(const Description& guess, std::span<const Page> p
   found.evidence = tally.evidence(pages.size() - found.counts.pages);
   if (found.evidence < kProofBits || !tally.holds_in_every_word(proof, found.counts.decoded))
     return std::nullopt;
-  const MarkerSwap swap = find_marker_swap(guess, whole, are_differences);
-  if (swap.is_unclear) return std::nullopt;
-  found.description.swapped = swap.byte;
-  found.shows_swap = swap.holds_data;
+  found.take(find_marker_swap(guess, whole, are_differences));
   return found;
 }
 

@@ -1,7 +1,8 @@
 #pragma once
 
 #include "hyperbms/identify.hpp"
-#include "tools/identify/description.h"
+#include "tools/identify/data_key.h"
+#include "tools/identify/marker_swap.h"
 
 namespace hyperbms::flash {
 
@@ -25,6 +26,20 @@ struct Finding {
   bool shows_swap = false;   ///< the byte that was exchanged holds data in some of them
   double evidence = 0;
   Scrambling scrambling{};
+  /// The byte that some blocks may exchange with the marker. The description has it if most do.
+  std::optional<size_t> swappable{};
+  bool swap_is_unclear = false;
+  // The rest is what the image says of itself.
+  std::optional<DataKey> data_key{};  ///< went on the data before they were encoded
+  bool has_exchanged_data = false;    ///< its CRCs hold if each pair of bytes is exchanged
+  size_t block_pages = 0;             ///< or 0 if it does not say
+
+  void take(const MarkerSwap& swap) {
+    swappable = swap.byte;
+    description.swapped = swap.is_usual ? swap.byte : std::nullopt;
+    shows_swap = swap.holds_data;
+    swap_is_unclear = swap.is_unclear;
+  }
 };
 
 /// How much of a page's damage a proof forgives.

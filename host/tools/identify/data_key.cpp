@@ -33,15 +33,6 @@ class WrittenPages {
   const std::function<void()>& progress_;
 };
 
-/// No key leaves a run of equal bytes. A short register makes its bytes a little uneven.
-bool is_plain_page(Page page) {
-  constexpr size_t kPlainRun = 6;
-  size_t run = 1;
-  for (size_t at = 1; at < page.size() && run < kPlainRun; ++at)
-    run = page[at] == page[at - 1] ? run + 1 : 1;
-  return run == kPlainRun || unevenness(page) > 3;
-}
-
 struct SampledPage {
   std::vector<uint8_t> bytes;
   bool is_plain;
@@ -195,6 +186,15 @@ std::pair<DataKey, size_t> gather_key(WrittenPages& image, const DataSample& sam
 
 }  // namespace
 
+/// No key leaves a run of equal bytes. A short register makes its bytes a little uneven.
+bool is_plain_page(Page page) {
+  constexpr size_t kPlainRun = 6;
+  size_t run = 1;
+  for (size_t at = 1; at < page.size() && run < kPlainRun; ++at)
+    run = page[at] == page[at - 1] ? run + 1 : 1;
+  return run == kPlainRun || unevenness(page) > 3;
+}
+
 std::optional<DataKey> find_data_key(Source& image, size_t page_bytes,
                                      const std::function<void()>& progress) {
   if (page_bytes < kLeastSector) return std::nullopt;
@@ -220,7 +220,8 @@ std::optional<DataKey> find_data_key(Source& image, size_t page_bytes,
   // What is left has no two pages with one key and other data. Only a table of seeds is no pattern.
   if (runs_on || signs.plain_behind > 0) return std::nullopt;
   if (found.period > 1 && !found.key.empty()) return found;
-  if (signs.plain > 0 || signs.showing < std::max(2 * kEnoughPages, sample.size() / 16))
+  if (signs.plain > 0 ||
+      (signs.with_data == 0 && signs.showing < std::max(2 * kEnoughPages, sample.size() / 16)))
     return std::nullopt;
   found.key.clear();
   return found;

@@ -43,6 +43,7 @@ inline constexpr std::string_view kHighFirst = "76543210", kLowFirst = "01234567
 struct Description {
   std::string controller{};  ///< empty if the layout tells of no maker
   size_t page_bytes = 0;
+  bool is_catalogued = false;
   Bch bch{};  ///< has t = 0 if the code is another
   std::string other_code{};
   std::vector<WordRuns> words{};

@@ -5,10 +5,8 @@
 #include <algorithm>
 #include <set>
 
-#include "code/spec.h"
 #include "tools/identify/catalogue.h"
-#include "tools/identify/locator.h"
-#include "tools/identify/roots.h"
+#include "tools/identify/word_probe.h"
 
 namespace hyperbms::flash {
 namespace {
@@ -83,24 +81,12 @@ bool lies_within(const WordRuns& word, size_t page_bytes) {
 
 /// Whether a word of a BCH layout is near a codeword in three of a few pages.
 bool word_holds(const Description& layout, size_t word, std::span<const Page> pages) {
-  const auto root = std::ranges::find_if(usual_roots(), [&](const Root& usual) {
-    return usual.polynomial == layout.bch.polynomial && usual.order == BitOrder::high_first;
-  });
-  if (root == usual_roots().end()) return false;
-  std::vector<Evaluation> at;
-  at.reserve(layout.bch.t);
-  for (int k = 0; k < layout.bch.t; ++k) at.emplace_back(*root, 2 * k + 1);
-  const WordGatherer gatherer(layout);
-  std::vector<Element> syndromes(at.size());
+  WordProbe probe(layout);
   int probed = 0, passed = 0;
   for (size_t k = 0; k < pages.size() && probed < (passed == 0 ? 6 : 24) && passed < 3; ++k) {
-    const std::vector<uint8_t> bytes = gatherer.gather(pages[k], word);
-    if (is_zeros(bytes) || is_erased(bytes)) continue;
-    ++probed;
-    std::ranges::transform(at, syndromes.begin(),
-                           [&](const Evaluation& power) { return power.of_bytes(bytes); });
-    const Locator<kMaxErrors> locator(*root->field, syndromes);
-    passed += locator.is_settled() || (locator.degree() < layout.bch.t && locator.splits()) ? 1 : 0;
+    const Nearness nearness = probe.of(pages[k], word);
+    probed += nearness != Nearness::empty ? 1 : 0;
+    passed += nearness == Nearness::surely ? 1 : 0;
   }
   return passed == 3;
 }
@@ -180,12 +166,13 @@ Diagnosis diagnose_cut_spare(Source& dump, const SurveyPlan& plan, const Phase& 
       if (layout.bch.t < 3 || whole == 0 || whole == layout.words.size() ||
           !word_holds(layout, 0, pages) || !word_holds(layout, whole - 1, pages))
         continue;
-      return {fmt::format("{}: its spare areas are cut short.\n"
-                          "It has {} bytes of each page, and they start a page of {} bytes or more "
-                          "({}).\nThe parity of {} of the {} words is cut. Read the chip again, "
-                          "with its whole spare area.\n",
-                          kNoCode, read, bytes, layout.controller, layout.words.size() - whole,
-                          layout.words.size()),
+      return {fmt::format(
+                  "{}: its spare areas are cut short.\n"
+                  "It has {} bytes of each page, and they start a page of {} bytes or more "
+                  "(--code \"{}\").\nThe parity of {} of the {} words is cut. Read the chip again, "
+                  "with its whole spare area.\n",
+                  kNoCode, read, bytes, layout.code(), layout.words.size() - whole,
+                  layout.words.size()),
               true};
     }
     plan.progress(0);

@@ -222,25 +222,29 @@ NodeCheck check_jffs2_node(const NodePlace& place, bool is_big) {
 
 size_t find_magic(const uint8_t* bytes, size_t end) {
   // Either half of UBI's magic will do, since its blocks may follow data of any kind.
-  const auto may_start = [](auto first, auto second, auto third, auto fourth) {
-    return ((first == 0x85) & (second == 0x19)) | ((first == 0x19) & (second == 0x85)) |
-           ((first == 0x31) & (second == 0x18)) | ((first == 'U') & (second == 'B')) |
-           ((third == 'I') & (fourth == '#'));
+  const auto may_start = [](auto first, auto second) {
+    const auto pair = [](uint8_t front, uint8_t back) {
+      return std::bit_cast<uint16_t>(std::array{front, back});
+    };
+    return (first == pair(0x85, 0x19)) | (first == pair(0x19, 0x85)) | (first == pair(0x31, 0x18)) |
+           (first == pair('U', 'B')) | (second == pair('I', '#'));
   };
-  using Sixteen = uint8_t __attribute__((vector_size(16)));
-  const auto sixteen_at = [&](size_t at) {
-    std::array<Sixteen, 4> shifted;
-    std::memcpy(&shifted[0], bytes + at, 16), std::memcpy(&shifted[1], bytes + at + 1, 16);
-    std::memcpy(&shifted[2], bytes + at + 2, 16), std::memcpy(&shifted[3], bytes + at + 3, 16);
-    return may_start(shifted[0], shifted[1], shifted[2], shifted[3]);
+  const auto test_at = [&](size_t at, auto first) {
+    auto second = first;
+    std::memcpy(&first, bytes + at, sizeof first);
+    std::memcpy(&second, bytes + at + 2, sizeof second);
+    return may_start(first, second);
   };
+  using Pairs = uint16_t __attribute__((vector_size(16)));
   size_t at = 0;
-  for (; at + 32 <= end; at += 32) {
-    const auto hits = std::bit_cast<std::array<uint64_t, 2>>(sixteen_at(at) | sixteen_at(at + 16));
+  for (; at + 64 <= end; at += 64) {
+    const auto hits = std::bit_cast<std::array<uint64_t, 2>>(
+        test_at(at, Pairs{}) | test_at(at + 16, Pairs{}) | test_at(at + 32, Pairs{}) |
+        test_at(at + 48, Pairs{}));
     if ((hits[0] | hits[1]) != 0) break;
   }
-  while (at < end && may_start(bytes[at], bytes[at + 1], bytes[at + 2], bytes[at + 3]) == 0) ++at;
-  return at;
+  while (at < end && test_at(at, uint16_t{}) == 0) at += 2;
+  return std::min(at, end);
 }
 
 NodeCheck check_node(const NodePlace& place) {

@@ -43,7 +43,7 @@ inline uint32_t number_at(std::span<const uint8_t> bytes, size_t at, size_t widt
   return number;
 }
 
-/// The first offset below `end` at which a node may start, or `end`. It reads 3 bytes further.
+/// The first even offset below `end` at which a node may start, or `end`. It reads 3 bytes further.
 size_t find_magic(const uint8_t* bytes, size_t end);
 /// Checks a header of UBI, or a node of UBIFS or JFFS2.
 NodeCheck check_node(const NodePlace& place);

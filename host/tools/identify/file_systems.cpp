@@ -25,7 +25,7 @@ size_t count_filler(std::span<const uint8_t> bytes) {
 void add_failed_range(std::vector<ByteRange>& ranges, ByteRange range) {
   constexpr size_t kMostRanges = 65536;
   if (ranges.size() < kMostRanges) ranges.push_back(range);
-  ranges.back().end = range.end;
+  ranges.back().end = std::max(ranges.back().end, range.end);
 }
 
 }  // namespace
@@ -153,6 +153,8 @@ class ChecksumReader::Walk {
   bool find_place(size_t room) {
     const std::span bytes = here().bytes;
     if (expected_ == 1) return true;
+    // Nodes lie at multiples of 4, so the search passes over odd places.
+    if (expected_ == 0 && at_ % 2 != 0) return ++at_, false;
     // The last byte of the filler may be the first of a magic, gone wrong.
     const size_t skipped = expected_ == 0        ? find_magic(bytes.data(), room)
                            : is_filler(bytes[0]) ? count_filler(bytes.subspan(1, room))
@@ -208,7 +210,10 @@ class ChecksumReader::Walk {
     const ByteRange range{at_, at_ + node.bytes};
     switch (node.verdict) {
       case Verdict::waits: wanted_ = node.bytes; return false;
-      case Verdict::torn: ++torn_, torn_bytes_ += node.bytes; [[fallthrough]];
+      case Verdict::torn:
+        ++torn_, torn_bytes_ += node.bytes;
+        add_failed_range(result_.torn, range);
+        [[fallthrough]];
       case Verdict::none:
         expected_ = expected_ == 2 && is_filler(here().bytes[0]) ? 1 : 0;
         ++at_;

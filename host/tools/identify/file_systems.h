@@ -11,13 +11,17 @@
 namespace hyperbms::flash {
 
 struct Checksums {
+  /// A program may hold a header or two of a file system, which say nothing of the rest.
+  static constexpr uint64_t kFewBytes = 100;
+
   std::vector<std::string> systems;  ///< those with a CRC that holds: "UBI", "UBIFS", "JFFS2"
   uint64_t passed = 0;               ///< headers and nodes whose CRCs all hold
   uint64_t passed_bytes = 0;         ///< the bytes that those cover
   /// The headers and nodes with a CRC that fails, in order. Past 65,536 of them, the last grows.
   std::vector<ByteRange> failed;
-  size_t page_bytes = 0;   ///< of data, as UBI or UBIFS gives them; 0 if unknown or not sure
-  size_t block_bytes = 0;  ///< likewise
+  std::vector<ByteRange> torn;  ///< likewise
+  size_t page_bytes = 0;        ///< of data, as UBI or UBIFS gives them; 0 if unknown or not sure
+  size_t block_bytes = 0;       ///< likewise
 };
 
 /// Sound images have CRCs that fail too: a node is *torn* where the power failed, or where another

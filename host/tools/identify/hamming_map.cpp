@@ -163,7 +163,7 @@ class HammingMapper {
   }
 
   /// Gives each half the column that is most like it in the `trusted` pages, or like its inverse.
-  /// Of several, it takes the one nearest to the place `middle`.
+  /// If several columns are as like it, it takes the one nearest to the place `middle`.
   [[nodiscard]] ParityMap nearest_columns(std::span<const PageBits> halves, const PageBits& trusted,
                                           size_t middle) const {
     ParityMap map{std::vector<size_t>(halves_)};

@@ -2,6 +2,9 @@
 
 #include <algorithm>
 
+#include "tools/identify/file_systems.h"
+#include "tools/identify/phases.h"
+
 namespace hyperbms::flash {
 namespace {
 
@@ -18,9 +21,7 @@ FrontPage judge_front_page(std::span<uint8_t> page, Page key, const Frame& frame
                            FrameDecoder& decoder) {
   if (is_erased(page)) return FrontPage::erased;
   if (is_zeros(page)) return FrontPage::foreign;
-  const Page spare = page.subspan(data_bytes(page.size()));
-  const bool is_marked =
-      spare[page.size() < 1024 && spare.size() > 5 ? 5 : 0] == 0xff && !is_erased(spare);
+  const bool is_marked = shows_good_marker(page);
   const Page start = page.first(page.size() / frame.words());
   const bool is_padding = std::ranges::count(start, start.front()) == std::ssize(start);
   add_bytes(key.data(), page.data(), key.size());
@@ -42,15 +43,15 @@ FrontPage judge_front_page(std::span<uint8_t> page, Page key, const Frame& frame
 
 /// Judges the pages up to the first that the layout fits. It gives none if that is too far in.
 /// The key starts at the page with the number `keyed`.
-std::vector<FrontPage> read_front(Source& pages, const Finding& found, size_t keyed) {
-  const Frame frame = found.description.make_frame();
+std::vector<FrontPage> read_front(Source& pages, const Frame& frame, const Scrambling& scrambling,
+                                  size_t keyed) {
   FrameDecoder decoder(frame, {.recognize_blank = true});
-  const Page keys = found.scrambling.key;
+  const Page keys = scrambling.key;
   std::vector<uint8_t> page(frame.bytes());
   std::vector<FrontPage> front;
   pages.seek(0);
   for (size_t at = 0; at < kLongestHeader && pages.read(page) == page.size(); at += page.size()) {
-    const size_t period = found.scrambling.period;
+    const size_t period = scrambling.period;
     const size_t number = period == 0 ? 0 : (front.size() + period - keyed % period) % period;
     const Page key = period == 0 ? Page() : keys.subspan(number * page.size(), page.size());
     front.push_back(judge_front_page(page, key, frame, decoder));
@@ -66,15 +67,91 @@ bool is_padded_at(Source& dump, uint64_t offset) {
   return dump.read(last) == 4 && std::ranges::count(last, 0xff) == 4;
 }
 
+/// The share of a sample's pages in which every word decodes.
+double share_of_pages(Source& dump, const SurveyPlan& plan, Arrival arrival, FrameDecoder& decoder,
+                      size_t words) {
+  ArrivedSource arrived(dump, arrival);
+  const std::array sizes{static_cast<int>(plan.page)};
+  const std::vector<PageSample> samples = sample_pages(arrived, sizes, [&] { plan.progress(0); });
+  std::vector<int8_t> results(words);
+  double tried = 0, whole = 0;
+  for (const Page page : samples.front().pages()) {
+    if (is_zeros(page)) continue;
+    std::vector<uint8_t> copy(page.begin(), page.end());
+    decoder.decode(copy, results);
+    ++tried;
+    whole += std::ranges::count(results, kFailed) == 0 ? 1 : 0;
+  }
+  return whole / std::max(tried, 1.0);
+}
+
+uint64_t find_bare_offset(Source& dump, const SurveyPlan& plan) {
+  constexpr uint64_t kLeastBlock = 32;
+  if (plan.offset || plan.length.value_or(1) % plan.page == 0) return plan.offset.value_or(0);
+  SurveyPlan in_order = plan;
+  in_order.exchanges_pairs = false;
+  const Phases phases = find_phases(dump, in_order);
+  uint64_t offset = phases.is_steady ? phases.likely.front().arrival.offset % plan.page : 0;
+  // The header goes on while the blocks are out of step, and no marker of a good block shows.
+  std::vector<uint8_t> page(plan.page);
+  for (; offset > 0 && plan.length_after(offset).value_or(0) / plan.page % kLeastBlock != 0;
+       offset += plan.page) {
+    dump.seek(offset);
+    if (dump.read(page) < page.size() || is_erased(page) || shows_good_marker(page)) break;
+  }
+  return offset;
+}
+
+/// Counts what the CRCs cover in a few parts of a dump. Short nodes hold even among spare areas.
+uint64_t checked_bytes(Source& dump, Arrival arrival) {
+  constexpr size_t kParts = 64, kPartBytes = 64 << 10;
+  ArrivedSource arrived(dump, arrival);
+  const uint64_t stride =
+      std::max<uint64_t>(arrived.size().value_or(0) / kParts, kPartBytes) & ~1ULL;
+  ChecksumReader reader;
+  std::vector<uint8_t> part(kPartBytes);
+  for (uint64_t start = 0; start < arrived.size(); start += stride) {
+    arrived.seek(start);
+    reader.add(std::span(part).first(arrived.read(part)));
+  }
+  return reader.finish().passed_bytes;
+}
+
 }  // namespace
 
-HeaderEnd find_header_end(Source& dump, const SurveyPlan& plan, Arrival arrival,
-                          const Finding& found) {
-  const size_t page_bytes = found.description.page_bytes, block = page_bytes < 1024 ? 32 : 64;
+Arrival find_arrival(Source& dump, const SurveyPlan& plan, const Frame& frame) {
+  constexpr double kMostPages = 0.5;
+  FrameDecoder decoder(frame, {.recognize_blank = true});
+  const auto holds = [&](Arrival arrival) {
+    return share_of_pages(dump, plan, arrival, decoder, frame.words()) > kMostPages;
+  };
+  const Arrival as_given{plan.offset.value_or(0)};
+  if ((plan.offset || plan.length.value_or(0) % plan.page == 0) && holds(as_given)) return as_given;
+  std::optional<Arrival> worn;
+  for (const Phase& phase : find_phases(dump, plan).likely) {
+    if (!holds(phase.arrival)) continue;
+    if (plan.offset) return phase.arrival;
+    const HeaderEnd end = find_header_end(dump, plan, phase.arrival, frame, {});
+    const Arrival found{end.offset, phase.arrival.exchanges_pairs};
+    if (end.is_clean) return found;
+    if (!worn) worn = found;
+  }
+  return worn.value_or(as_given);
+}
+
+Arrival find_bare_arrival(Source& dump, const SurveyPlan& plan) {
+  const uint64_t offset = find_bare_offset(dump, plan);
+  return {offset, checked_bytes(dump, {offset, true}) >
+                      checked_bytes(dump, {offset}) + Checksums::kFewBytes};
+}
+
+HeaderEnd find_header_end(Source& dump, const SurveyPlan& plan, Arrival arrival, const Frame& frame,
+                          const Scrambling& scrambling) {
+  const size_t page_bytes = frame.bytes(), block = page_bytes < 1024 ? 32 : 64;
   const size_t keyed = arrival.offset / page_bytes;
   arrival.offset %= page_bytes;
   ArrivedSource pages(dump, arrival);
-  const std::vector<FrontPage> front = read_front(pages, found, keyed);
+  const std::vector<FrontPage> front = read_front(pages, frame, scrambling, keyed);
   if (front.empty()) return {arrival.offset, false};
   const auto offset_of = [&](size_t page) { return arrival.offset + page * page_bytes; };
   const auto end_at = [&](size_t page) {
@@ -83,7 +160,6 @@ HeaderEnd find_header_end(Source& dump, const SurveyPlan& plan, Arrival arrival,
                                                     is_written) == FrontPage::clean};
   };
   const std::optional<uint64_t> length = plan.length_after(arrival.offset);
-  const bool is_whole = length && *length % page_bytes == 0;
   const auto is_in_step = [&](size_t page) {
     return length && (*length / page_bytes - page) % block == 0;
   };
@@ -96,23 +172,40 @@ HeaderEnd find_header_end(Source& dump, const SurveyPlan& plan, Arrival arrival,
   while (front[foreign] == FrontPage::foreign ||
          (front[foreign] == FrontPage::doubtful && front[foreign + 1] == FrontPage::foreign))
     ++foreign;
-  const bool may_go_on = is_padded_at(dump, offset_of(foreign)) ||
-                         (foreign > 0 && front[foreign] == FrontPage::doubtful);
-  const size_t last = may_go_on ? first_fit : foreign;
-  const auto first_such = [&](size_t page, auto holds) {
-    while (page <= last && !holds(page)) ++page;
-    return page <= last ? std::optional(page) : std::nullopt;
+  // Nothing says that a dump whose pages start with it has a header at all.
+  if (arrival.offset == 0 && foreign == 0) return end_at(0);
+  size_t last = foreign;
+  if (foreign > 0 && front[last] == FrontPage::doubtful && front[last + 1] != FrontPage::doubtful)
+    ++last;
+  if (is_padded_at(dump, offset_of(last))) {
+    while (front[last] == FrontPage::erased) ++last;
+  }
+
+  // Of two ends that are as likely, the earlier keeps more, and that is listed as wrong at worst.
+  const auto likelihood = [&](size_t page) {
+    return (is_in_step(page) ? 2 : 0) + (std::has_single_bit(offset_of(page)) ? 2 : 0) +
+           ((first_fit - page) % block == 0 ? 2 : 0) + (offset_of(page) == 0 ? 3 : 0) +
+           (page >= foreign && page < block ? 1 : 0);
   };
-  const auto is_round = [&](size_t page) { return std::has_single_bit(offset_of(page)); };
-  std::optional<size_t> end = first_such(0, [&](size_t k) { return is_in_step(k) && is_round(k); });
-  if (!end && is_whole) end = first_such(foreign, is_in_step);
-  if (end) return end_at(*end);
-  // Nothing else says that a dump whose pages start with it has a header at all.
-  if (arrival.offset == 0) return end_at(0);
-  if (front[foreign] != FrontPage::erased) return end_at(foreign);
-  end = first_such(foreign, is_round);
-  if (!end) end = first_such(foreign, [&](size_t k) { return (first_fit - k) % block == 0; });
-  return end_at(end.value_or(foreign));
+  size_t end = 0;
+  for (size_t page = 1; page <= last; ++page) {
+    if (likelihood(page) > likelihood(end) ||
+        (page == foreign && is_in_step(page) && likelihood(page) == likelihood(end)))
+      end = page;
+  }
+  return end_at(end);
+}
+
+bool header_holds_pages(Source& dump, uint64_t header, const Frame& frame) {
+  constexpr int kEnoughPages = 4;
+  FrameDecoder decoder(frame, {.recognize_blank = true});
+  std::vector<uint8_t> page(frame.bytes());
+  int found = 0;
+  dump.seek(0);
+  for (uint64_t end = page.size(); end <= header && dump.read(page) == page.size();
+       end += page.size())
+    found += judge_front_page(page, {}, frame, decoder) == FrontPage::clean ? 1 : 0;
+  return found >= kEnoughPages;
 }
 
 }  // namespace hyperbms::flash

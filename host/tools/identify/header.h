@@ -12,8 +12,18 @@ struct HeaderEnd {
   bool is_clean;
 };
 
-/// `found` is a layout of the dump under `arrival`, whose offset may be that of any page.
-HeaderEnd find_header_end(Source& dump, const SurveyPlan& plan, Arrival arrival,
-                          const Finding& found);
+/// The frame and its key are a layout of the dump under `arrival`, whose offset may be that of any
+/// page.
+HeaderEnd find_header_end(Source& dump, const SurveyPlan& plan, Arrival arrival, const Frame& frame,
+                          const Scrambling& scrambling);
+
+/// These two look for a header where the layout is given, and the plan has the size of its page.
+/// The second is for pages that have no parity.
+Arrival find_arrival(Source& dump, const SurveyPlan& plan, const Frame& frame);
+Arrival find_bare_arrival(Source& dump, const SurveyPlan& plan);
+
+/// Whether pages of this frame start with the file, in what was taken for its header. The dump has
+/// then lost or gained some bytes on the way.
+bool header_holds_pages(Source& dump, uint64_t header, const Frame& frame);
 
 }  // namespace hyperbms::flash

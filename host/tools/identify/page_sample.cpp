@@ -17,14 +17,23 @@ constexpr std::array kUsualSizes = {528,  2112,  2160,  2176,  4224,  4314,  432
                                     8448, 8568,  8628,  8640,  8704,  8832,  8936,  8960,
                                     9216, 17600, 17664, 18048, 18256, 18336, 18432, 18592};
 
+bool has_three_bits(unsigned bits) {
+  bits &= bits - 1;
+  return (bits & (bits - 1)) != 0;
+}
+
 }  // namespace
 
 std::span<const int> usual_page_sizes() { return kUsualSizes; }
 
-void require_valid_page(size_t bytes) {
+bool is_valid_page(size_t bytes) {
   const size_t data = data_bytes(bytes);
-  if (data >= kLeastSector && data <= kMostData && bytes > data + 1 && bytes <= data + kMostSpare)
-    return;
+  return data >= kLeastSector && data <= kMostData && bytes > data + 1 &&
+         bytes <= data + kMostSpare;
+}
+
+void require_valid_page(size_t bytes) {
+  if (is_valid_page(bytes)) return;
   fail(Status::invalid_argument,
        "a page of {} bytes is not a power of 2 from {} to {} and a spare area of 2 to {} bytes; "
        "give the two together, such as 2112 for 2048 + 64",
@@ -37,8 +46,7 @@ bool differ(std::span<const uint8_t> first, std::span<const uint8_t> second) {
   int telling = 0;
   for (size_t start = 0; start + 8 <= first.size() && telling < kTellingBytes; start += 8) {
     if (std::memcmp(&first[start], &second[start], 8) == 0) continue;
-    for (size_t k = start; k < start + 8; ++k)
-      telling += std::popcount<unsigned>(first[k] ^ second[k]) >= 3 ? 1 : 0;
+    for (size_t k = start; k < start + 8; ++k) telling += has_three_bits(first[k] ^ second[k]);
   }
   return telling >= kTellingBytes;
 }
@@ -51,6 +59,11 @@ bool is_erased(std::span<const uint8_t> bytes) {
 bool is_zeros(std::span<const uint8_t> bytes) {
   static const std::vector<uint8_t> zeros(kWindowBytes);
   return !differ(bytes, zeros);
+}
+
+bool shows_good_marker(Page page) {
+  return page[usual_marker(page.size())] == 0xff &&
+         !is_erased(page.subspan(data_bytes(page.size()) - 64));
 }
 
 double unevenness(std::span<const uint8_t> bytes) {

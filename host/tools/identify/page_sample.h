@@ -18,7 +18,14 @@ inline constexpr size_t kMostSpare = 4 << 10;
 /// The data of a page is the largest power of 2 that it holds.
 constexpr size_t data_bytes(size_t page_bytes) { return std::bit_floor(page_bytes); }
 
-/// Throws unless a page of so many bytes has data and a spare area.
+/// The bad-block marker is the first spare byte, or the sixth in a small page that has so many.
+constexpr size_t usual_marker(size_t page_bytes) {
+  const size_t data = data_bytes(page_bytes);
+  return data == kLeastSector && page_bytes > data + 5 ? data + 5 : data;
+}
+
+/// Whether a page of so many bytes has data and a spare area. The second throws unless it does.
+bool is_valid_page(size_t bytes);
 void require_valid_page(size_t bytes);
 std::span<const int> usual_page_sizes();
 
@@ -27,6 +34,8 @@ bool differ(std::span<const uint8_t> first, std::span<const uint8_t> second);
 /// Whether up to a few pages are all ones, or all zeros, but for flips.
 bool is_erased(std::span<const uint8_t> bytes);
 bool is_zeros(std::span<const uint8_t> bytes);
+/// Whether a page has the marker of a good block, and not just amid padding.
+bool shows_good_marker(Page page);
 /// The pairs of equal bytes, as a multiple of those among as many random bytes.
 double unevenness(std::span<const uint8_t> bytes);
 /// Random bytes stay under this, from 512 of them on.

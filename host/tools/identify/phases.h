@@ -16,7 +16,7 @@ struct Phase {
 struct Phases {
   /// Whether at some size a byte stays the same from page to page, and not only near the end.
   bool is_steady = false, is_steady_throughout = false;
-  /// Those that the plan allows, the likeliest first.
+  /// The phases that the plan allows, the likeliest first.
   std::vector<Phase> likely;
 };
 

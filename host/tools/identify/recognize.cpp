@@ -6,11 +6,9 @@
 #include <cmath>
 #include <tuple>
 
-#include "code/spec.h"
 #include "tools/identify/catalogue.h"
 #include "tools/identify/hamming_map.h"
-#include "tools/identify/locator.h"
-#include "tools/identify/roots.h"
+#include "tools/identify/word_probe.h"
 
 namespace hyperbms::flash {
 namespace {
@@ -73,32 +71,20 @@ void add_candidates(const PageSample& sample, std::span<const Page> pages,
   }
 }
 
-/// Whether some of a few words lie within t flips of the BCH code.
-bool passes_bch_probe(const Description& description, std::span<const Page> pages) {
-  const Bch code = description.bch;
-  const Root& root = *std::ranges::find_if(usual_roots(), [&](const Root& usual) {
-    return usual.polynomial == code.polynomial && usual.order == BitOrder::high_first;
-  });
-  std::vector<Evaluation> at;
-  at.reserve(code.t);
-  for (int k = 0; k < code.t; ++k) at.emplace_back(root, 2 * k + 1);
-
-  const WordGatherer gatherer(description);
+/// Whether some of a few words lie within t flips of the BCH code, and at most `most_misses` not.
+bool passes_bch_probe(const Description& description, std::span<const Page> pages,
+                      size_t most_misses) {
+  WordProbe probe(description);
   const size_t each = description.words.size(), words = pages.size() * each;
-  std::vector<Element> syndromes(code.t);
-  size_t probed = 0, passed = 0;
+  size_t probed = 0, passed = 0, missed = 0;
   // A step that is prime and large visits all the words, each far from the one before.
-  for (size_t k = 0; k < words && probed < kProbes && passed < 2; ++k) {
+  for (size_t k = 0; k < words && probed < kProbes; ++k) {
     const size_t index = k * 100003 % words;
-    const std::vector<uint8_t> word = gatherer.gather(pages[index / each], index % each);
-    if (is_zeros(word) || is_erased(word)) continue;
-    ++probed;
-    std::ranges::transform(at, syndromes.begin(),
-                           [&](const Evaluation& power) { return power.of_bytes(word); });
-    const Locator<kMaxErrors> locator(*root.field, syndromes);
-    // The locator of noise splits once in t! times, so one that is short needs a second.
-    if (locator.is_settled() || (locator.degree() <= code.t && locator.splits()))
-      passed += locator.is_settled() || code.t >= 8 ? 2 : 1;
+    const Nearness nearness = probe.of(pages[index / each], index % each);
+    probed += nearness != Nearness::empty ? 1 : 0;
+    passed += nearness == Nearness::surely ? 2 : nearness == Nearness::perhaps ? 1 : 0;
+    if (nearness == Nearness::no && ++missed > most_misses) return false;
+    if (passed >= 2 && most_misses >= kProbes) break;
   }
   return passed >= 2;
 }
@@ -119,9 +105,11 @@ bool passes_other_probe(Description description, std::span<const Page> pages) {
   return 8 * std::ranges::count(results, kFailed) < 7 * std::ssize(results);
 }
 
-std::optional<Finding> try_candidate(const Candidate& candidate) {
-  if (candidate.description.bch.t > 0 ? !passes_bch_probe(candidate.description, candidate.pages)
-                                      : !passes_other_probe(candidate.description, candidate.pages))
+/// To beat a layout that decodes every word, a rival must decode nearly all.
+std::optional<Finding> try_candidate(const Candidate& candidate, bool must_be_whole) {
+  if (candidate.description.bch.t > 0
+          ? !passes_bch_probe(candidate.description, candidate.pages, must_be_whole ? 2 : kProbes)
+          : !passes_other_probe(candidate.description, candidate.pages))
     return std::nullopt;
   return confirm(candidate.description, candidate.pages, Proof::lenient, candidate.are_differences);
 }
@@ -167,11 +155,13 @@ struct Proved {
            (share() < 8 || other.unexplained <= unexplained * (bytes / page_bytes()));
   }
 
+  [[nodiscard]] bool is_whole() const {
+    const Identification& counts = finding.counts;
+    return counts.decoded == counts.words && counts.pages == finding.fits.size();
+  }
   /// A wrong order of a Hamming parity decodes many words, but it fails some that have no error.
   [[nodiscard]] bool may_be_other_hamming() const {
-    const Identification& counts = finding.counts;
-    return is_hamming(finding.description) &&
-           (counts.decoded < counts.words || counts.pages < finding.fits.size());
+    return is_hamming(finding.description) && !is_whole();
   }
 
   [[nodiscard]] bool beats(const Proved& other) const {
@@ -183,6 +173,7 @@ struct Proved {
     // Words that fill their page also fill one of twice or half the size. Only a swapped marker
     // tells which it is, and without one the data are the same.
     if (finding.shows_swap != other.finding.shows_swap) return finding.shows_swap;
+    if (is_whole() != other.is_whole()) return is_whole();
     const bool is_larger = page_bytes() > other.page_bytes();
     const Description &small = (is_larger ? other : *this).finding.description,
                       &large = (is_larger ? *this : other).finding.description;
@@ -259,7 +250,8 @@ std::vector<Finding> recognize_all(std::span<const PageSample> samples) {
   for (size_t k = 0; k < candidates.size(); ++k) {
     if (proved.empty() ? k >= kMostCandidates : !proved.front().is_rivalled_by(candidates[k]))
       continue;
-    if (std::optional<Finding> found = try_candidate(candidates[k]))
+    if (std::optional<Finding> found =
+            try_candidate(candidates[k], !proved.empty() && proved.front().is_whole()))
       insert_in_order(proved, {std::move(*found), candidates[k].unexplained});
   }
   if (proved.empty() || proved.front().may_be_other_hamming()) add_hamming_maps(samples, proved);

@@ -51,6 +51,12 @@ std::span<const Root> all_roots() {
 
 std::span<const Root> usual_roots() { return all_roots().first(2 * kUsualPolynomials.size()); }
 
+const Root& root_of(int polynomial) {
+  return *std::ranges::find_if(all_roots(), [&](const Root& root) {
+    return root.polynomial == polynomial && root.order == BitOrder::high_first;
+  });
+}
+
 Evaluation::Evaluation(const Root& root, int power)
     : exp_(root.field->exp_table().data()),
       log_(root.field->log_table().data()),

@@ -28,6 +28,8 @@ struct Root {
 std::span<const Root> all_roots();
 /// Lists the roots of the polynomials that drivers and data sheets name.
 std::span<const Root> usual_roots();
+/// Gives the root of a primitive polynomial, for bytes whose high bits come first.
+const Root& root_of(int polynomial);
 
 /// Bytes as a polynomial, the highest power first, at x = root^power. The value is divided by x to
 /// the bytes' length in bits, so byte i has the weight x^-8i wherever the bytes end.

@@ -48,12 +48,13 @@ class Search {
  private:
   /// A CRC-16 beside the real code is itself one with t = 1, so a code this weak is kept waiting.
   static constexpr int kWeak = 2;
-  /// A size of page that is given gets what a spare area of 1 KiB needs. Those that are guessed get
-  /// less together, since each has had its share of the catalogue and the keys already.
-  static constexpr double kMostWork = 14.5e9, kSharedWork = 7e9;
+  /// The full effort is what a spare area of 1 KiB needs. The lesser keeps a failure within
+  /// seconds.
+  static constexpr double kMostWork = 14.5e9, kSharedWork = 6e9;
 
   void run_step(Task& task) {
     attempts_.clear();
+    worn_leads_ = 0;
     const std::span<const Root> roots = task.roots_of_step();
     // The first step starts with the usual roots, and mostly ends with them.
     std::vector<std::unique_ptr<Scan>> scans(
@@ -87,6 +88,11 @@ class Search {
     constexpr int kAttempts = 2;
     int& attempts = attempts_[lead.place.tail.start];
     if (found_t_ > kWeak || attempts == kAttempts || task.is_done()) return;
+    // A lead with flips takes a decoder, and pages that are nearly alike give one for every root.
+    constexpr int kMostWornLeads = 64;
+    constexpr double kWorkOfDecoder = 2e6;
+    if (lead.flips > 0 && ++worn_leads_ > kMostWornLeads) return;
+    done_ += lead.flips > 0 ? kWorkOfDecoder : 0;
     const std::optional<FoundWord> word = follow(lead);
     if (!word) return;
     ++attempts;
@@ -123,6 +129,7 @@ class Search {
   std::vector<Task> tasks_;
   double done_ = 0, total_ = 0;
   std::map<int, int> attempts_;  // in this step, by the start of the tail
+  int worn_leads_ = 0;           // in this step
   SearchOutcome outcome_;
   int found_t_ = 0;
 };

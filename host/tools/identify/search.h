@@ -9,7 +9,7 @@ inline constexpr size_t kLeastPages = 4;
 
 enum class Effort {
   glance,  ///< the usual polynomials, and a few hundred others
-  shared,  ///< for sizes of page that are only guessed
+  shared,  ///< for `extract`, and for sizes of page that are only guessed
   full,
 };
 

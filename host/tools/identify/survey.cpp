@@ -24,8 +24,13 @@ class Reception {
         as_given_(dump, plan, plan.page, given_) {}
 
   Survey run() {
-    if (is_beyond_doubt()) return complete(as_given_);
+    const bool is_in_step = is_whole_blocks();
+    if (is_in_step && as_given_.best()->description.is_catalogued) return complete(as_given_);
     weigh(as_given_);
+    if (is_in_step && as_given_.share() >= kMostWords) {
+      try_other_order();
+      return settle();
+    }
     if (lead_ && lead_->is_known && lead_->share >= kMostWords && lead_->is_clean) return settle();
     phases_ = find_phases(dump_, plan_);
     try_catalogue();
@@ -74,13 +79,12 @@ class Reception {
     }
   };
 
-  /// Whether the dump is whole blocks under a known layout, so that no more is spent on it.
-  [[nodiscard]] bool is_beyond_doubt() const {
+  /// Whether the dump is whole blocks under a layout, so that it has no header.
+  [[nodiscard]] bool is_whole_blocks() const {
     if (as_given_.best() == nullptr) return false;
     const Description& layout = as_given_.best()->description;
     const bool is_small = layout.page_bytes < 1024;
-    return !layout.controller.empty() && plan_.length &&
-           as_given_.divides(layout.page_bytes * (is_small ? 32 : 64)) &&
+    return plan_.length && as_given_.divides(layout.page_bytes * (is_small ? 32 : 64)) &&
            as_given_.share() >= (is_small ? kMostWords : 4);
   }
 
@@ -91,7 +95,8 @@ class Reception {
   void weigh(const Finding& found, Arrival arrival, long share) {
     const Description& layout = found.description;
     const HeaderEnd end = plan_.offset ? HeaderEnd{arrival.offset, true}
-                                       : find_header_end(dump_, plan_, arrival, found);
+                                       : find_header_end(dump_, plan_, arrival, layout.make_frame(),
+                                                         found.scrambling);
     const size_t data_bits =
         std::min(bits_in(layout.payload) / layout.words.size(), layout.message_bits());
     const size_t extras = layout.message_bits() - data_bits + (layout.mask.empty() ? 0 : 1);
@@ -100,8 +105,8 @@ class Reception {
         layout.page_bytes,
         layout.words.size(),
         share,
-        !layout.controller.empty(),
-        layout.controller.empty() ? static_cast<int64_t>(extras) : 0,
+        layout.is_catalogued,
+        layout.is_catalogued ? 0 : static_cast<int64_t>(extras),
         end.offset == 0 || plan_.length_after(end.offset).value_or(1) % layout.page_bytes == 0,
         end.is_clean};
     if (!lead_ || reading.rank() > lead_->rank()) lead_ = reading;
@@ -115,7 +120,7 @@ class Reception {
 
   void try_catalogue() {
     for (const Phase& phase : phases_.likely) {
-      if (lead_ && lead_->is_known && lead_->share >= kMostWords) {
+      if (lead_ && lead_->share >= kMostWords) {
         // Only pages that start some whole words earlier or later can do as well.
         const uint64_t shift =
             lead_->arrival.offset + phase.page_bytes - phase.arrival.offset % phase.page_bytes;
@@ -124,7 +129,11 @@ class Reception {
       }
       if (!is_as_given(phase)) weigh(surveyor_of(phase));
     }
-    // Under a Hamming code both orders of a pair have a layout, and only the catalogue can choose.
+    try_other_order();
+  }
+
+  /// Under a Hamming code both orders of a pair have a layout, and the catalogue may know one.
+  void try_other_order() {
     if (lead_ && !lead_->is_known && !plan_.exchanges_pairs) {
       const Arrival other{lead_->arrival.offset, !lead_->arrival.exchanges_pairs};
       weigh(surveyor_of({lead_->page_bytes, other, 0}));
@@ -163,10 +172,17 @@ class Reception {
     return diagnose_no_parity(dump_, plan_, phase);
   }
 
+  /// With a header, such a length would be an accident.
+  [[nodiscard]] bool has_length_of_blocks() const {
+    const auto fits = [&](size_t page_bytes) { return as_given_.divides(64 * page_bytes); };
+    return plan_.length &&
+           (plan_.page != 0 ? fits(plan_.page) : std::ranges::any_of(usual_page_sizes(), fits));
+  }
+
   /// Whether the dump as it was given is the one to search. Steady bytes near its end alone may be
   /// those of a few pages that repeat.
   [[nodiscard]] bool is_given_likeliest(std::span<const Phase> phases) const {
-    if (!phases_.is_steady || is_as_given(phases.front())) return true;
+    if (!phases_.is_steady || is_as_given(phases.front()) || has_length_of_blocks()) return true;
     const auto is_whole = [&](size_t bytes) { return as_given_.divides(bytes); };
     if (plan_.page != 0) return plan_.length && is_whole(plan_.page);
     return !phases_.is_steady_throughout && std::ranges::any_of(usual_page_sizes(), is_whole);
@@ -175,9 +191,13 @@ class Reception {
   void try_keys_and_peek(std::span<const Phase> phases) {
     as_given_.try_keys();
     weigh(as_given_);
-    for (const Phase& phase : phases) {
+    std::vector<Phase> others(phases.begin(), phases.end());
+    std::erase_if(others, [&](const Phase& phase) {
+      return is_as_given(phase) ||
+             (phase.arrival.offset != given_.offset && has_length_of_blocks());
+    });
+    for (const Phase& phase : others) {
       if (lead_) return;
-      if (is_as_given(phase)) continue;
       surveyor_of(phase).try_keys();
       weigh(surveyor_of(phase));
     }
@@ -190,9 +210,7 @@ class Reception {
         std::ranges::any_of(phases, [&](const Phase& phase) { return is_as_given(phase); }))
       peek(as_given_);
     if (!phases_.is_steady && plan_.page == 0) return;
-    for (const Phase& phase : phases) {
-      if (!is_as_given(phase)) peek(surveyor_of(phase));
-    }
+    for (const Phase& phase : others) peek(surveyor_of(phase));
   }
 
   Survey search_likeliest(std::span<const Phase> phases) {
@@ -248,6 +266,17 @@ class Reception {
 
 }  // namespace
 
-Survey survey(Source& dump, const SurveyPlan& plan) { return Reception(dump, plan).run(); }
+Survey survey(Source& dump, const SurveyPlan& plan) {
+  Survey found = Reception(dump, plan).run();
+  // Under a Hamming code, pages are as good with their pairs exchanged, and only the CRCs can tell.
+  if (found.findings.empty() || !found.findings.front().has_exchanged_data ||
+      found.findings.front().description.bch.t > 0)
+    return found;
+  SurveyPlan other = plan;
+  other.offset = found.arrival.offset;
+  other.exchanges_pairs = !found.arrival.exchanges_pairs;
+  Survey exchanged = Reception(dump, other).run();
+  return exchanged.findings.empty() ? found : exchanged;
+}
 
 }  // namespace hyperbms::flash

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <utility>
 
+#include "tools/identify/best_reading.h"
 #include "tools/identify/recognize.h"
 #include "tools/identify/scrambler.h"
 #include "tools/identify/search.h"
@@ -56,7 +57,29 @@ Surveyor::Surveyor(Source& dump, SurveyPlan plan, size_t page, Arrival arrival)
   if (findings_.empty()) try_cut_sizes();
 }
 
+void Surveyor::weigh_rivals() {
+  for (Weighed& each : findings_) {
+    const bool is_first = &each == &findings_.front();
+    if (each.finding.description.page_bytes != findings_.front().finding.description.page_bytes)
+      continue;
+    each.finding =
+        best_reading(dump_, std::move(each.finding),
+                     {is_first && is_size_guessed_, plan_.tries_keys, [&] { keep_alive(); }});
+    if (!each.finding.swap_is_unclear) continue;
+    hint_ = fmt::format(
+        "Not taken: the words have --code \"{}\" --frame \"{}\"\n"
+        "but a byte of the data was exchanged with the bad-block marker, and it is not clear with\n"
+        "which. Add swap= to that frame.\n",
+        each.finding.description.code(), each.finding.description.frame());
+  }
+  const size_t page_bytes = best() != nullptr ? best()->description.page_bytes : 0;
+  std::erase_if(findings_, [&](const Weighed& each) {
+    return each.finding.swap_is_unclear || each.finding.description.page_bytes != page_bytes;
+  });
+}
+
 Survey Surveyor::finish() {
+  weigh_rivals();
   Survey found{.arrival = arrival_};
   for (Weighed& each : findings_) found.findings.push_back(std::move(each.finding));
   found.report = findings_.empty() ? report_failure() : report_found(found.findings.front());
@@ -200,7 +223,7 @@ std::optional<Finding> Surveyor::peek() const {
 void Surveyor::try_search() {
   if (2 * left() <= first_count_) return;
   SearchOutcome outcome = search(
-      samples_to_search(), is_size_guessed_ ? Effort::shared : Effort::full, plan_.threads,
+      samples_to_search(), effort(), plan_.threads,
       [&](const Description& code) { return unscramble(code); },
       [&](double share) { plan_.progress(searched_ = share); });
   hint_ = outcome.hint;
@@ -216,7 +239,9 @@ void Surveyor::try_search() {
 }
 
 std::string Surveyor::report_found(const Finding& found) const {
-  const auto& [description, counts, fits, shows_swap, evidence, scrambling] = found;
+  const Description& description = found.description;
+  const Identification& counts = found.counts;
+  const Scrambling& scrambling = found.scrambling;
   const PageSample& sample = samples_.front();
   std::string text = fmt::format(
       "{} of {} words ({:.1f}%) decode in {} pages that the search did not use\n"
@@ -235,6 +260,8 @@ std::string Surveyor::report_found(const Finding& found) const {
     text += fmt::format("the pages are scrambled by {}\n",
                         name_scrambler(scrambling.polynomial, scrambling.period));
   }
+  if (found.data_key || found.has_exchanged_data)
+    text += "the data were changed before encoding, which is for `extract` to undo\n";
   if (scrambling.lost_seeds > 0)
     text +=
         fmt::format("{} words of the period are too worn to give a seed\n", scrambling.lost_seeds);
@@ -256,7 +283,7 @@ std::string Surveyor::report_failure() const {
   text += seen_;
   if (left() < kLeastPages) return text + "Read more of the chip, where it holds data.\n";
   text += kTried;
-  if (is_size_guessed_) text += "With --page the search goes further.\n";
+  if (effort() != Effort::full) text += "`identify --page` searches further.\n";
   if (unkeyed_) {
     text += fmt::format(
         "The pages are scrambled, but no register of up to 32 bits gives their key. Their\n"

@@ -2,6 +2,7 @@
 // under a scrambler, and then the search.
 #pragma once
 
+#include "tools/identify/search.h"
 #include "tools/identify/survey.h"
 
 namespace hyperbms::flash {
@@ -34,6 +35,9 @@ class Surveyor {
     size_t pages;  ///< of the sample
   };
 
+  [[nodiscard]] Effort effort() const {
+    return is_size_guessed_ || plan_.is_eager ? Effort::shared : Effort::full;
+  }
   void keep_alive() const { plan_.progress(searched_); }
   [[nodiscard]] size_t least_pages() const;
   /// The pages that no finding accounts for yet.
@@ -41,6 +45,7 @@ class Surveyor {
   void choose_samples();
   void drop_unlikely_sizes();
   void try_cut_sizes();
+  void weigh_rivals();
   bool keep(std::optional<Finding> finding, bool is_last = false);
   std::optional<Finding> unscramble(const Description& description);
   [[nodiscard]] std::vector<const PageSample*> samples_to_search() const;
