@@ -117,12 +117,21 @@ hyperbms_unite(hyperbms_host 48)
 hyperbms_add_objects(hyperbms_files
   tools/extract/ballot.cpp
   tools/extract/block.cpp
+  tools/extract/block_size.cpp
+  tools/extract/block_stream.cpp
   tools/extract/extract.cpp
   tools/extract/extractor.cpp
+  tools/extract/layout.cpp
+  tools/extract/layouts.cpp
   tools/extract/ledger.cpp
   tools/extract/page_decoder.cpp
+  tools/extract/page_encoder.cpp
   tools/extract/page_format.cpp
+  tools/extract/page_shape.cpp
   tools/extract/reads.cpp
+  tools/extract/rewriter.cpp
+  tools/extract/summary.cpp
+  tools/extract/tag_habits.cpp
   tools/extract/wear_map.cpp
   tools/identify/arrival.cpp
   tools/identify/best_reading.cpp
@@ -192,7 +201,7 @@ target_include_directories(hyperbms PUBLIC
 target_compile_features(hyperbms INTERFACE cxx_std_20)
 target_link_options(hyperbms PRIVATE
   LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/api/exports.map)
-set_target_properties(hyperbms PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
+set_target_properties(hyperbms PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 1)
 
 # The same objects with their internals in reach, for the project's own programs.
 add_library(hyperbms_internal STATIC)

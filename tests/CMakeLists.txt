@@ -27,6 +27,8 @@ add_library(hyperbms_suites OBJECT
   analysis_test.cpp
   api_test.cpp
   arrival_test.cpp
+  bad_block_test.cpp
+  best_reading_test.cpp
   buffer_test.cpp
   catalogue_test.cpp
   data_key_test.cpp
@@ -53,6 +55,7 @@ add_library(hyperbms_suites OBJECT
   spec_test.cpp
   stripe_test.cpp
   symbol_test.cpp
+  way_back_test.cpp
   way_test.cpp)
 hyperbms_unite(hyperbms_suites 0)
 hyperbms_add_tests(hyperbms_tests)

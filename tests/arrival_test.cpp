@@ -133,7 +133,7 @@ TEST(Arrival, HoldsForEachRead) {
   const Bytes first = as_arrived(header, dump, true), other = as_arrived(noise_of(33), dump, true);
   MemorySource file(first);
   OneWaySource pipe(other);
-  flash::Reads reads({&file, &pipe}, true, [] {});
+  flash::Reads reads({&file, &pipe}, [] {});
   reads.seek(500);
   MemorySink passed;
   reads.replay({33, true}, &passed);
@@ -182,6 +182,27 @@ TEST(Arrival, KeepsPagesInFrontThatLeaveTheBlocksInStep) {
   chip.erase(0, 70);
   expect_arrival(chip, padded_header(40, 0), false, 3000);
   expect_arrival(chip, padded_header(4096, 0xff), false, 0);
+}
+
+TEST(Arrival, TakesNoBootBlockOfACutDumpForAHeader) {
+  TestChip chip = ordinary_chip(Frame("nand-omap-2k"), 185);
+  chip.erase(4, 60);
+  for (size_t page = 0; page < 4; ++page) std::ranges::fill(chip.page(page).subspan(2048), 0xff);
+  for (const size_t header : {0, 512}) {
+    chip.dump.insert(chip.dump.begin(), header, 'h');
+    Bytes image;
+    const Extraction found = extract({chip.dump}, image);
+    EXPECT_EQ(found.offset, header);
+    EXPECT_FALSE(found.is_whole());
+  }
+}
+
+TEST(Arrival, TakesNoPagesBeforeLostBytesForAHeader) {
+  TestChip chip = ordinary_chip(Frame("nand-omap-2k"), 512);
+  chip.erase(20, 108);
+  chip.dump.erase(chip.dump.begin() + 200000, chip.dump.begin() + 200016);
+  Bytes image;
+  EXPECT_FALSE(extract({chip.dump}, image).is_whole());
 }
 
 TEST(Arrival, FindsExchangedPairs) {

@@ -239,7 +239,8 @@ TEST(Extract, NamesWhatIsWrongWithItsInput) {
   expect_refused({}, {}, "1 to 15 reads");
   expect_refused({chip.dump, std::span(chip.dump).first(2112)}, {}, "differ in length");
   expect_refused({chip.dump}, {.page = 2048}, "2112 for 2048 + 64");
-  expect_refused({chip.dump}, {.block = 0}, "at least one page");
+  expect_refused({chip.dump}, {.no_ecc = true}, "needs --page");
+  expect_refused({chip.dump}, {.frame = "nand-omap-2k", .no_ecc = true}, "takes no code");
   expect_refused({chip.dump}, {.block = 1 << 20}, "limit of 32 MiB");
   expect_refused({chip.dump}, {.code = "nand-bch8"}, "needs its frame");
   expect_refused({chip.dump}, {.page = 4224, .frame = "nand-omap-2k"}, "but the frame 2112");

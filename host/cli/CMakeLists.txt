@@ -5,7 +5,9 @@ add_executable(hyperbms_cli
   decode.cpp
   decoding.cpp
   design.cpp
+  dump_flags.cpp
   encode.cpp
+  encode_into.cpp
   erasure_masks.cpp
   extract.cpp
   frame_info.cpp

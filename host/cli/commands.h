@@ -84,6 +84,8 @@ void add_paths(CLI::App& app, std::string& in, std::string& out);
 /// An option that takes a decimal count. CLI11 alone would wrap a negative one around.
 CLI::Option* add_count_option(CLI::App& app, const std::string& name,
                               std::optional<uint64_t>& count, const std::string& help);
+/// Where the first page of a NAND dump starts.
+CLI::Option* add_offset_option(CLI::App& app, std::optional<uint64_t>& offset);
 /// An option that takes a number of bytes, such as 4096, 64K or 4MiB.
 void add_size_option(CLI::App& app, const std::string& name, uint64_t& bytes,
                      const std::string& help);

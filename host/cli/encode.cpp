@@ -6,6 +6,7 @@
 #include "base/fail.h"
 #include "cli/chunk_scrambler.h"
 #include "cli/commands.h"
+#include "cli/encode_into.h"
 #include "cli/item_files.h"
 
 namespace hyperbms::cli {
@@ -75,10 +76,13 @@ class Encode {
                  "Drop set padding bits, and let a marker replace the payload under it");
     add_ragged_option(app, is_ragged_, format_)->excludes(pad, key, blank);
     add_backend_options(app, options_);
+    into_.declare(app, {"--format", "--header", "--pad", "--scramble", "--blank", "--lossy",
+                        "--ragged", "--backend"});
     add_paths(app, in_, out_);
   }
 
   [[nodiscard]] int run() const {
+    if (into_.is_chosen()) return into_.run(spec_, frame_, options_.threads, in_, out_);
     const Records records(spec_, frame_);
     AnyEncoder encoder = records.frame() != nullptr
                              ? AnyEncoder(FrameEncoder(*records.frame(), options_))
@@ -128,12 +132,13 @@ class Encode {
   std::optional<std::string> frame_;
   bool pad_ = false, is_ragged_ = false, keeps_blank_ = false, is_lossy_ = false;
   Options options_;
+  EncodeInto into_;
 };
 
 }  // namespace
 
 void add_encode(Commands& commands) {
-  commands.add<Encode>("encode", "Messages to words, or payloads to frames",
+  commands.add<Encode>("encode", "Messages to words, payloads to frames, or an image into its dump",
                        "hyperbms encode --code page4k pages.bin words.bin");
 }
 

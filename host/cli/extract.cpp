@@ -3,9 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "base/fail.h"
-#include "cli/chunk_scrambler.h"
-#include "cli/commands.h"
-#include "cli/progress.h"
+#include "cli/dump_flags.h"
 #include "tools/extract/extractor.h"
 #include "tools/io/containers.h"
 #include "tools/io/storage.h"
@@ -29,15 +27,25 @@ void write_json(const Extraction& chip, Sink& sink) {
                       {"most_errors", range.most_errors}});
   }
   for (const auto [begin, end] : chip.wrong) wrong.push_back({begin, end});
-  std::string text =
-      Json{{"found", chip.found()},       {"is_whole", chip.is_whole()},
-           {"page", chip.page},           {"block", chip.block},
-           {"bytes", chip.bytes},         {"words", chip.words},
-           {"failed", chip.failed},       {"errors", chip.errors},
-           {"ranges", std::move(ranges)}, {"bad_blocks", chip.bad_blocks},
-           {"wrong", std::move(wrong)},   {"looks_like_noise", chip.looks_like_noise},
-           {"report", chip.report}}
-          .dump();
+  const Json facts{{"found", chip.found()},
+                   {"is_whole", chip.is_whole()},
+                   {"page", chip.page},
+                   {"block", chip.block},
+                   {"offset", chip.offset},
+                   {"exchanges_pairs", chip.exchanges_pairs},
+                   {"bytes", chip.bytes},
+                   {"words", chip.words},
+                   {"failed", chip.failed},
+                   {"errors", chip.errors},
+                   {"confirmed_by", chip.confirmed_by},
+                   {"checksums", chip.checksums},
+                   {"failed_checksums", chip.failed_checksums},
+                   {"ranges", std::move(ranges)},
+                   {"bad_blocks", chip.bad_blocks},
+                   {"wrong", std::move(wrong)},
+                   {"looks_like_noise", chip.looks_like_noise},
+                   {"report", chip.report}};
+  std::string text = facts.dump();
   // As values of the library, the millions of pages of a large chip would take 16 bytes each.
   text.back() = ',';
   text += "\"wear\":[";
@@ -51,23 +59,15 @@ void write_json(const Extraction& chip, Sink& sink) {
 class Extract {
  public:
   void declare(CLI::App& app) {
-    add_size_option(app, "--page", page_,
-                    "The bytes of a page with its spare area (default: the usual sizes)");
-    add_count_option(app, "--block", block_, "The pages of an erase block (default: 64)");
-    add_code_option(app, options_.code);
+    flags_.declare(app);
+    add_code_option(app, code_);
     add_frame_option(app, frame_);
-    app.add_flag("--skip-bad", options_.skip_bad,
-                 "Leave bad blocks out (default: write them as all ones)");
     app.add_option("--also", others_, "Another read of the same chip; it may be given many times")
         ->type_name("FILE")
         ->allow_extra_args(false);
-    app.add_option("--key", key_, "Exclusive-or the written pages of the image with these bytes")
-        ->type_name("FILE");
     app.add_option("--map", map_, "Draw the wear by block and page, as SVG")->type_name("FILE");
     app.add_option("--json", json_, "Write the summary for programs")->type_name("FILE");
-    options_.threads = kAllCores;
-    app.add_option("--threads", options_.threads, "Default: one for each core")
-        ->check(CLI::Range(1, 1024));
+    app.add_option("--threads", threads_, "Default: one for each core")->check(CLI::Range(1, 1024));
     add_paths(app, in_, out_);
   }
 
@@ -75,18 +75,12 @@ class Extract {
     std::vector<std::string> paths{in_};
     paths.insert(paths.end(), others_.begin(), others_.end());
     require_distinct_outputs();
-    ExtractOptions options = options_;
-    options.page = page_;
-    options.block = block_.value_or(options.block);
-    options.frame = frame_.value_or("");
-    if (frame_ && frame_->empty()) fail(Status::invalid_argument, "--frame is empty");
-    if (key_ == "-" && std::ranges::count(paths, "-") > 0)
-      fail(Status::invalid_argument, "--key and a read cannot both be standard input");
-    if (!key_.empty()) options.key = read_key_bytes(key_);
+    ExtractOptions options = flags_.options(code_, frame_, paths);
+    options.threads = threads_;
 
     const flash::ReadFiles reads(paths);
     Origin origin = reads.origin();
-    origin.asides.push_back({key_, "the key of --key"});
+    origin.asides.push_back(flags_.key_file());
     OutputFile image(out_, origin);
     origin.asides.push_back({in_, "the dump"});
     std::optional<OutputFile> map, json;
@@ -94,10 +88,7 @@ class Extract {
     if (!json_.empty()) json.emplace(json_, origin);
 
     Progress progress;
-    options.progress = [&](std::string_view step, double share) {
-      if (step == "extracting") return progress.show(reads.first());
-      progress.show(share == 0 ? "reading pages" : fmt::format("searching: {:.0f}%", 100 * share));
-    };
+    show_progress(options, progress, reads.first());
     Extraction chip = flash::extract(reads.sources(), image, options);
     progress.clear();
     if (!chip.found()) chip.report += container_note(reads.first()), map.reset();
@@ -117,12 +108,11 @@ class Extract {
       fail(Status::invalid_argument, "OUT, --map and --json must each have a file of their own");
   }
 
-  ExtractOptions options_;
-  uint64_t page_ = 0;
-  std::optional<uint64_t> block_;
+  DumpFlags flags_;
+  int threads_ = kAllCores;
   std::optional<std::string> frame_;
   std::vector<std::string> others_;
-  std::string key_, map_, json_, in_, out_;
+  std::string code_, map_, json_, in_, out_;
 };
 
 }  // namespace

@@ -70,10 +70,7 @@ class Identify {
     add_size_option(app, "--page", page_,
                     "The bytes of a page with its spare area (default: the usual sizes that divide "
                     "the dump)");
-    app.add_option("--offset", offset_,
-                   "Where the first page starts (default: after any header that is found)")
-        ->type_name("BYTES")
-        ->transform(CLI::AsSizeValue(false));
+    add_offset_option(app, offset_);
     app.add_flag("--json", json_, "Write one JSON object");
     app.add_option("--save-key", key_, "Write the key of a scrambled dump, for --scramble")
         ->type_name("FILE");

@@ -11,6 +11,19 @@ namespace {
 
 std::optional<OutputFile> printed;
 
+uint64_t size_in(const std::string& name, const std::string& text) {
+  double number = 0;
+  const char* const stop = std::from_chars(text.data(), text.data() + text.size(), number).ptr;
+  std::string unit = CLI::detail::trim_copy(CLI::detail::to_lower(stop));
+  if (unit.ends_with('b')) unit.pop_back();
+  if (unit.size() == 2 && unit[1] == 'i') unit.pop_back();
+  const size_t power = unit.empty() ? 0 : std::string_view("kmg").find(unit) + 1;
+  number = std::ceil(std::ldexp(number, static_cast<int>(10 * power)));
+  if (unit.size() != (power > 0 ? 1 : 0) || std::isnan(number) || number < 1 || number > 0x1p60)
+    fail(Status::invalid_argument, "{} takes a size such as 4096, 64K or 4M, not '{}'", name, text);
+  return static_cast<uint64_t>(number);
+}
+
 }  // namespace
 
 CLI::Option* add_code_option(CLI::App& app, std::string& spec) {
@@ -118,21 +131,19 @@ CLI::Option* add_count_option(CLI::App& app, const std::string& name,
   return app.add_option_function<std::string>(name, set, help)->type_name("N");
 }
 
+CLI::Option* add_offset_option(CLI::App& app, std::optional<uint64_t>& offset) {
+  const auto set = [&offset](const std::string& text) {
+    offset = text == "0" ? 0 : size_in("--offset", text);
+  };
+  return app
+      .add_option_function<std::string>(
+          "--offset", set, "Where the first page starts (default: after any header that is found)")
+      ->type_name("BYTES");
+}
+
 void add_size_option(CLI::App& app, const std::string& name, uint64_t& bytes,
                      const std::string& help) {
-  const auto set = [&bytes, name](const std::string& text) {
-    double number = 0;
-    const char* const stop = std::from_chars(text.data(), text.data() + text.size(), number).ptr;
-    std::string unit = CLI::detail::trim_copy(CLI::detail::to_lower(stop));
-    if (unit.ends_with('b')) unit.pop_back();
-    if (unit.size() == 2 && unit[1] == 'i') unit.pop_back();
-    const size_t power = unit.empty() ? 0 : std::string_view("kmg").find(unit) + 1;
-    number = std::ceil(std::ldexp(number, static_cast<int>(10 * power)));
-    if (unit.size() != (power > 0 ? 1 : 0) || std::isnan(number) || number < 1 || number > 0x1p60)
-      fail(Status::invalid_argument, "{} takes a size such as 4096, 64K or 4M, not '{}'", name,
-           text);
-    bytes = static_cast<uint64_t>(number);
-  };
+  const auto set = [&bytes, name](const std::string& text) { bytes = size_in(name, text); };
   app.add_option_function<std::string>(name, set, help)->type_name("SIZE");
 }
 

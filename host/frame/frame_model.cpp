@@ -251,13 +251,17 @@ void FrameModel::scramble_payload(uint8_t* payload) const {
   if (payload_key_) payload_key_->apply({payload, payload_bytes()});
 }
 
-void FrameModel::assemble(const uint8_t* payload, uint8_t* frame) const {
-  std::memcpy(frame, empty_frame_.data(), bytes());
+void FrameModel::place_payload(const uint8_t* payload, uint8_t* frame) const {
   size_t next = 0;
   for (const auto& [offset, length] : payload_) {
     copy_bits(payload, next, frame, offset, length, spec_.order);
     next += length;
   }
+}
+
+void FrameModel::assemble(const uint8_t* payload, uint8_t* frame) const {
+  std::memcpy(frame, empty_frame_.data(), bytes());
+  place_payload(payload, frame);
   std::copy(spec_.marker.begin(), spec_.marker.end(), frame);
   if (key_) key_->apply(std::span(frame, bytes()).subspan(spec_.marker.size()));
 }

@@ -43,6 +43,8 @@ class FrameModel {
   void require_encodable() const;
 
   void extract_payload(const uint8_t* frame, uint8_t* payload) const;
+  /// Copies a payload to its bits of a frame, and does not scramble it.
+  void place_payload(const uint8_t* payload, uint8_t* frame) const;
   /// Puts the scrambler on a payload, or takes it off.
   void scramble_payload(uint8_t* payload) const;
   /// Writes a frame whose words lack only their parity: it is zero, as the code sees it.

@@ -4,6 +4,7 @@ import pty
 import random
 import re
 import shlex
+import shutil
 import subprocess
 from pathlib import Path
 from xml.etree import ElementTree
@@ -162,3 +163,85 @@ def test_memory_does_not_grow_with_the_dump(run, program):
         status = Path(f"/proc/{process.pid}/status").read_text()
     assert process.returncode == 0
     assert int(status.split("VmHWM:")[1].split()[0]) < 128 * 1024
+
+
+def mtd_utils(name, *arguments):
+    tool = shutil.which(name, path=os.environ["PATH"] + ":/usr/sbin:/sbin")
+    assert tool, f"{name} is missing; run scripts/install-deps test"
+    subprocess.run([tool, *map(str, arguments)], check=True, capture_output=True)
+
+
+def ubi_with(greeting):
+    """A real UBI image of 24 blocks, with UBIFS in it."""
+    Path("root").mkdir(exist_ok=True)
+    Path("root/greeting").write_text(greeting)
+    Path("root/manual").write_bytes((ROOT / "docs/extract.md").read_bytes() * 9)
+    Path("root/blob").write_bytes(bytes(9000) + random.Random(2).randbytes(300000) + b"\xff" * 9000)
+    mtd_utils("mkfs.ubifs", "-r", "root", "-m", 2048, "-e", 126976, "-c", 40, "-x", "none", "fs")
+    Path("ubi.ini").write_text(
+        "[fs]\nmode=ubi\nimage=fs\nvol_id=0\nvol_type=dynamic\nvol_name=fs\n"
+    )
+    mtd_utils("ubinize", "-o", "ubi", "-m", 2048, "-p", "128KiB", "-s", 2048, "-Q", 7, "ubi.ini")
+    return Path("ubi").read_bytes().ljust(24 << 17, b"\xff")
+
+
+def test_a_real_ubi_image_goes_through_a_worn_dump_an_edit_and_back(run):
+    realtek = ["--code", "bch m=13 t=6 bytes=518", "--frame"]
+    realtek += [
+        "size=2112 words=4 message=528w:518 parity=518+528w:10 payload=528w:512 swap=2101:2048"
+    ]
+    image, edited = ubi_with("hello"), ubi_with("hello again, at more length\n" * 500)
+    clean = run("encode", *realtek, "--blank", "-", "-", stdin=image).stdout
+    worn = run("corrupt", *realtek, "--errors", 5, "-", "-", stdin=clean).stdout
+    block = 64 * 2112
+    dump = worn[: 3 * block] + bytes(block) + worn[3 * block :]
+    Path("dump").write_bytes(dump)
+
+    done = run("extract", "--skip-bad", "--json", "facts", "dump", "image")
+    assert Path("image").read_bytes() == image
+    assert "CRCs of UBI, UBIFS confirm the image" in done.stderr
+    facts = json.loads(Path("facts").read_text())
+    assert (facts["page"], facts["block"], facts["bad_blocks"]) == (2112, 64, [3])
+    assert run("encode", "--into", "dump", "--skip-bad", "image", "-").stdout == dump
+
+    Path("image").write_bytes(edited)
+    assert "--skip-bad" in run("encode", "--into", "dump", "image", "new", status=2).stderr
+    assert not Path("new").exists()
+    run("encode", "--into", "dump", "--skip-bad", "image", "dump")
+    assert Path("dump.old").read_bytes() == dump
+    assert run("extract", "--skip-bad", "dump", "-").stdout == edited
+    # Each page is the worn one, or just what the controller would have written.
+    fresh = run("encode", *realtek, "--blank", "-", "-", stdin=edited).stdout
+    new = Path("dump").read_bytes()
+    assert new[3 * block : 4 * block] == bytes(block)
+    new = new[: 3 * block] + new[4 * block :]
+    for page in range(24 * 64):
+        data, stored = slice(page * 2048, (page + 1) * 2048), slice(page * 2112, (page + 1) * 2112)
+        assert new[stored] == (worn if image[data] == edited[data] else fresh)[stored], page
+
+
+def test_spare_areas_with_parity_and_without(run):
+    dump = make_dump(run)
+    clean = run("encode", *OMAP, "--blank", "-", "-", stdin=IMAGE).stdout
+    assert run("extract", "--spare", "--offset", 5, "-", "-", stdin=b"hello" + dump).stdout == clean
+    bare = b"".join(IMAGE[at : at + 2048] + b"\xff" * 64 for at in range(0, len(IMAGE), 2048))
+    assert "--no-ecc" in run("extract", "-", "image", stdin=bare, status=1).stderr
+    done = run("extract", "--no-ecc", "--page", 2112, "-", "-", stdin=bare)
+    assert done.stdout == IMAGE
+    assert "nothing confirms the image" in done.stderr
+
+
+def test_the_way_back_destroys_no_input(run):
+    make_dump(run)
+    Path("image").write_bytes(IMAGE)
+    for flags, cause in [
+        ("--into dump image image", "overwrite the image"),
+        ("--into - - out", "standard input"),
+        ("--into dump --pad image out", "--pad"),
+        ("--frame nand-omap-2k --skip-bad image out", "--into"),
+    ]:
+        assert cause in run("encode", *flags.split(), status=2).stderr
+    assert (
+        "Nothing was written" in run("encode", "--into", "image", "image", "out", status=1).stderr
+    )
+    assert not Path("out").exists()

@@ -80,6 +80,8 @@ def check(run, line):
     shutil.copy(ROOT / "tests/vectors/paper-example.received.txt", "received.txt")
     if not Path("tests").exists():
         Path("tests").symlink_to(ROOT / "tests")
+    if "--into" in words:
+        run("extract", "dump.bin", "image.bin")
     done = run(*words)
     assert done.stdout or done.stderr
     assert Path("backup.tar").read_bytes() == DATA

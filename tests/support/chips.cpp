@@ -6,6 +6,9 @@
 #include <set>
 
 #include "frame/frame_model.h"
+#include "tests/support/images.h"
+#include "tools/extract/page_encoder.h"
+#include "tools/extract/page_shape.h"
 
 namespace hyperbms::test {
 
@@ -18,7 +21,33 @@ TestChip::TestChip(Frame layout, size_t pages, uint64_t seed)
   encode();
 }
 
+TestChip::TestChip(Frame layout, std::vector<uint8_t> contents)
+    : frame(std::move(layout)),
+      random(contents.size()),
+      image(std::move(contents)),
+      dump(image.size() / frame.payload_bytes() * frame.bytes()) {
+  encode();
+  for (size_t index = 0; index < dump.size() / frame.bytes(); ++index) {
+    if (std::ranges::count(data(index), 0xff) == frame.payload_bytes()) erase(index, 1);
+  }
+}
+
 void TestChip::encode() { FrameEncoder(frame).encode(image, dump); }
+
+void TestChip::fill_tags() {
+  const flash::PageFormat format(frame);
+  flash::PageEncoder encoder(format);
+  std::vector<uint8_t> tag_bits = flash::tag_bits_of(frame);
+  tag_bits[flash::data_bytes(frame.bytes())] = 0;
+  for (size_t index = 0; index < dump.size() / frame.bytes(); ++index) {
+    if (flash::is_erased(page(index))) continue;
+    std::mt19937 tags(index);
+    for (size_t byte = 0; byte < frame.bytes(); ++byte) {
+      if ((tag_bits[byte] & format.word_bits()[byte]) == 0xff) page(index)[byte] = tags();
+    }
+    encoder.encode(page(index), index);
+  }
+}
 
 void TestChip::erase(size_t first, size_t count) {
   for (size_t index = first; index < first + count; ++index) {
@@ -85,6 +114,35 @@ Extraction TestChip::expect_whole(const ExtractOptions& options) {
   EXPECT_TRUE(chip.is_whole()) << chip.report;
   EXPECT_TRUE(found == image) << chip.report;
   return chip;
+}
+
+void TestChip::expect_way_back(const ExtractOptions& options) const {
+  SCOPED_TRACE(frame.code().spec() + " in " + frame.spec());
+  std::vector<uint8_t> edited, out, again;
+  const Extraction before = extract({dump}, edited, options);
+  ASSERT_TRUE(before.is_whole()) << before.report;
+  EXPECT_EQ(encode_into(dump, edited, out, options).pages, 0);
+  EXPECT_TRUE(out == dump);
+
+  // The first page and the last are edited all over, so that every word and any swap has a part.
+  const size_t bytes = frame.payload_bytes();
+  for (size_t at = 0; at < bytes; ++at) edited[at] = edited[edited.size() - 1 - at] = at % 251;
+  EXPECT_EQ(encode_into(dump, edited, out, options).pages, 2);
+  const Extraction after = extract({out}, again, options);
+  ASSERT_EQ(after.failed, 0) << after.report;
+  EXPECT_TRUE(again == edited) << after.report;
+  EXPECT_EQ(after.wear.front(), 0);
+  EXPECT_EQ(after.wear.back(), 0);
+  ASSERT_EQ(out.size(), dump.size());
+  const size_t second = before.offset + frame.bytes();
+  EXPECT_TRUE(std::equal(dump.begin(), dump.begin() + before.offset, out.begin()));
+  EXPECT_TRUE(std::equal(&dump[second], &dump[second + (before.wear.size() - 2) * frame.bytes()],
+                         &out[second]));
+}
+
+TestChip ordinary_chip(const Frame& frame, size_t pages) {
+  std::mt19937_64 random(pages);
+  return {frame, lifelike_bytes(pages * frame.payload_bytes(), random)};
 }
 
 }  // namespace hyperbms::test

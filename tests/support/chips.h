@@ -22,6 +22,8 @@ class TestChip {
  public:
   /// Every page is written, with random data.
   TestChip(Frame layout, size_t pages, uint64_t seed = 1);
+  /// A page whose data are all ones stays erased.
+  TestChip(Frame layout, std::vector<uint8_t> contents);
 
   [[nodiscard]] std::span<uint8_t> page(size_t index) {
     return std::span(dump).subspan(index * frame.bytes(), frame.bytes());
@@ -31,6 +33,8 @@ class TestChip {
   }
   /// Makes the dump again from the image.
   void encode();
+  /// Gives the protected bytes beside the data random values, but for the marker.
+  void fill_tags();
   void erase(size_t first, size_t count);
   /// Leaves erased pages as they are.
   void scramble(const Register& shifter);
@@ -41,10 +45,15 @@ class TestChip {
 
   /// Extracts the dump, and expects all of the image back.
   Extraction expect_whole(const ExtractOptions& options = {});
+  /// Expects the image to go back to the very dump, and an edited one to come out of it again.
+  void expect_way_back(const ExtractOptions& options = {}) const;
 
   Frame frame;
   std::mt19937_64 random;
   std::vector<uint8_t> image, dump;
 };
+
+/// Its data have runs of 00 and ff, text, repeats and noise.
+TestChip ordinary_chip(const Frame& frame, size_t pages);
 
 }  // namespace hyperbms::test

@@ -1,16 +1,17 @@
-// From the raw dump of a NAND chip to the image of its data.
+// From the raw dump of a NAND chip to the image of its data, and back.
 #pragma once
 
 #include <filesystem>
 #include <functional>
+#include <optional>
 
 #include "hyperbms/protect.hpp"
 
 namespace hyperbms {
 
 struct ExtractOptions {
-  size_t page = 0;    ///< its bytes with the spare area; 0 tries the usual sizes
-  size_t block = 64;  ///< the pages of an erase block
+  size_t page = 0;   ///< its bytes with the spare area; 0 tries the usual sizes
+  size_t block = 0;  ///< the pages of an erase block; 0 infers them
   /// The layout, where it is known. Nothing is searched then. A preset frame needs no code.
   std::string code{}, frame{};
   bool skip_bad = false;  ///< leaves bad blocks out, where otherwise they become all ones
@@ -20,6 +21,12 @@ struct ExtractOptions {
   /// It often sees the step, "searching" or "extracting", and the share of it that is done, or 0 if
   /// that is not known. It may throw to stop the work.
   std::function<void(std::string_view step, double share)> progress{};
+  /// The image has whole pages, corrected and unscrambled in their stored order.
+  bool spare = false;
+  /// There is no parity to use, and only the spare areas are dropped. It needs `page`.
+  bool no_ecc = false;
+  /// Where the first page starts. Without it, a header is looked for.
+  std::optional<uint64_t> offset{};
 };
 
 /// The blocks [begin, end), in most of whose written pages one layout holds.
@@ -54,9 +61,15 @@ struct Extraction {
   bool looks_like_noise = false;  ///< so it may be encrypted, or scrambled before encoding
   /// Lines for a person: the summary, or else what was tried and what might be in the way.
   std::string report;
+  uint64_t offset = 0;           ///< of the first page in the dump
+  bool exchanges_pairs = false;  ///< the dump has each pair of bytes exchanged
+  /// The file systems whose CRCs hold in the image: "UBI", "UBIFS" or "JFFS2".
+  std::vector<std::string> confirmed_by;
+  uint64_t checksums = 0;         ///< their headers and nodes that are right
+  uint64_t failed_checksums = 0;  ///< those that are not, though their words decode
 
   [[nodiscard]] bool found() const noexcept { return page != 0; }
-  [[nodiscard]] bool is_whole() const noexcept { return found() && failed == 0; }
+  [[nodiscard]] bool is_whole() const noexcept { return found() && failed == 0 && wrong.empty(); }
 };
 
 /// Takes one or more reads of a chip, and replaces `image`. If no layout is found it changes
@@ -70,6 +83,32 @@ struct Extraction {
 [[nodiscard]] HYPERBMS_API Extraction extract_file(const std::vector<std::filesystem::path>& reads,
                                                    const std::filesystem::path& image,
                                                    const ExtractOptions& options = {});
+
+struct Rewriting {
+  Extraction chip;       ///< of the dump as it was
+  uint64_t pages = 0;    ///< that were rewritten
+  std::string report{};  ///< lines for a person
+
+  /// Whether the pages were rewritten in a layout that no CRC of the dump speaks against.
+  [[nodiscard]] bool is_sure() const noexcept {
+    return chip.found() && (pages == 0 || chip.failed_checksums == 0);
+  }
+};
+
+/// The way back: `out` becomes the dump, with each page rewritten whose data differ from those of
+/// `image`. Layouts, keys, tags and markers are the dump's, and `options` are those that extracted
+/// the image. If no layout is found it changes nothing. It throws if the image has another length,
+/// or changes a page that cannot be written.
+[[nodiscard]] HYPERBMS_API Rewriting encode_into(std::span<const uint8_t> dump,
+                                                 std::span<const uint8_t> image,
+                                                 std::vector<uint8_t>& out,
+                                                 const ExtractOptions& options = {});
+/// The same for files, disks or pipes, in bounded memory. If `out` replaces the dump, the old file
+/// is kept with ".old" added.
+[[nodiscard]] HYPERBMS_API Rewriting encode_into_file(const std::filesystem::path& dump,
+                                                      const std::filesystem::path& image,
+                                                      const std::filesystem::path& out,
+                                                      const ExtractOptions& options = {});
 
 /// Draws the wear by block and page, as the text of an SVG file.
 HYPERBMS_API std::string draw_wear(const Extraction& chip);

@@ -10,7 +10,8 @@ namespace hyperbms::flash {
 /// Some pages back to back, and a result for each of their words.
 struct DecodedPages {
   std::vector<uint8_t> plain;  ///< without their key, and otherwise as they came
-  std::vector<uint8_t> corrected;
+  std::span<uint8_t> corrected;
+  std::vector<uint8_t> room;  ///< for those, unless they have a place elsewhere
   std::vector<int8_t> results;
 };
 
@@ -22,7 +23,7 @@ class Ballot {
   void settle(std::span<DecodedPages> all, size_t page);
 
  private:
-  [[nodiscard]] const uint8_t* page_of(const std::vector<uint8_t>& pages) const {
+  [[nodiscard]] const uint8_t* page_of(std::span<const uint8_t> pages) const {
     return &pages[page_ * format_.frame().bytes()];
   }
   [[nodiscard]] int8_t& result_of(DecodedPages& pages, size_t word) const {

@@ -1,30 +1,50 @@
 #include "tools/extract/block.h"
 
-#include <map>
-
 namespace hyperbms::flash {
 
 Score Block::score() const {
   Score sum;
-  for (size_t k = 0; k < pages.size(); ++k) {
-    const Score& score = pages[k].score;
-    if (score.failed > 0 || (score.written > 0 && !is_zeros(stored(k)))) sum.add(score);
+  for (const PageOutcome& page : pages) {
+    if (page.score.failed > 0 || (page.score.written > 0 && !is_zeros(page.corrected)))
+      sum.add(page.score);
   }
   return sum;
 }
 
-size_t Block::commonest_layout() const {
-  std::map<size_t, size_t> decoded;
-  for (const PageOutcome& page : pages)
-    decoded[page.layout] += page.score.written - page.score.failed;
-  return std::ranges::max_element(decoded, {}, [](const auto& pair) { return pair.second; })->first;
+Layout& Block::commonest_layout() const {
+  std::vector<std::pair<Layout*, size_t>> decoded;
+  for (const PageOutcome& page : pages) {
+    const auto is_its = [&](const auto& count) { return count.first == page.layout; };
+    auto count = std::ranges::find_if(decoded, is_its);
+    if (count == decoded.end()) count = decoded.emplace(count, page.layout, 0);
+    count->second += page.score.written - page.score.failed;
+  }
+  return *std::ranges::max_element(decoded, {}, [](const auto& count) {
+            return count.second;
+          })->first;
 }
 
-Health health_of(const Block& block, bool zeros_are_data) {
-  const size_t data = data_bytes(block.stack.page_bytes);
-  const size_t marker = data == kLeastSector ? data + 5 : data;
-  if (data < kLeastSector || marker >= block.stack.page_bytes) return Health::good;
+bool Block::holds_data() const {
+  constexpr size_t kEnoughPages = 3;
+  double evidence = 0;
+  size_t whole = 0;
+  for (const PageOutcome& page : pages) {
+    if (page.is_zeroed) continue;
+    whole += page.score.is_whole() ? 1 : 0;
+    if (page.score.is_explained()) evidence += std::max(page.score.evidence, 0.0);
+  }
+  return evidence >= Score::kSureBits || whole >= kEnoughPages;
+}
 
+// Makers mark a block with any byte but ones. In an erased page that is more zero bits than flips
+// would give.
+bool is_marked_and_erased(Page page, size_t marker) {
+  return std::popcount(page[marker]) <= 5 && is_erased(page.first(data_bytes(page.size())));
+}
+
+Health health_of(const Block& block, const PageShape& shape) {
+  if (!shape.marker()) return Health::good;
+  const size_t marker = *shape.marker();
   size_t written = 0, unmarked = 0;
   for (size_t page = 0; page < block.pages.size(); ++page) {
     if (block.pages[page].score.written == 0) continue;
@@ -33,27 +53,19 @@ Health health_of(const Block& block, bool zeros_are_data) {
   }
   const bool is_free = 2 * unmarked > written;
 
-  // Makers mark the first page, the second or the last, with any byte but ones. In an erased page
-  // that is more zero bits than flips would give. Beside data it must be zero, and data of an
-  // unknown layout would often have a zero there too, unless they are noise.
-  bool is_marked = false, has_zeroed_page = false;
+  // The marker is in the first page, the second or the last. Beside data it must be zero, and data
+  // of an unknown layout would often have a zero there too, unless they are noise.
+  bool is_marked = false;
   for (const size_t page : {size_t{0}, size_t{1}, block.pages.size() - 1}) {
     if (page >= block.pages.size()) continue;
     const Page stored = block.stored(page);
-    const int ones = std::popcount(stored[marker]);
-    if (ones > 5) continue;
-    if (is_zeros(stored)) {
-      has_zeroed_page = !zeros_are_data;
-    } else {
-      is_marked |= is_erased(stored.first(data)) ||
-                   (ones == 0 && (is_free || unevenness(stored) < kUnevennessOfNoise));
-    }
+    is_marked |= block.pages[page].is_zeroed || is_marked_and_erased(stored, marker) ||
+                 (stored[marker] == 0 && !shape.covers_marker() &&
+                  (is_free || unevenness(stored) < kUnevennessOfNoise));
   }
-  if (!is_marked && !has_zeroed_page) return Health::good;
-  const Score score = block.score();
-  if (score.written == score.failed || !score.is_explained()) return Health::bad;
-  if (!is_free) return Health::good;
-  return score.failed > 0 || has_zeroed_page ? Health::bad : Health::marked_but_readable;
+  if (!is_marked) return Health::good;
+  if (!block.holds_data()) return Health::bad;
+  return is_free && !shape.covers_marker() ? Health::marked_but_readable : Health::good;
 }
 
 }  // namespace hyperbms::flash

@@ -1,242 +1,133 @@
-// A survey of the whole dump gives its layouts. The blocks then stream by under the layout of the
-// one before. A page that fails tries the others, and a block that fails gets a survey of its own.
+// A survey of the whole dump gives its layouts and the size of a block. Then the blocks stream by.
 #include "tools/extract/extractor.h"
 
 #include <fmt/format.h>
-
-#include <cstring>
-#include <map>
-#include <numeric>
+#include <fmt/ranges.h>
 
 #include "base/fail.h"
 #include "base/threads.h"
-#include "code/keystream.h"
 #include "frame/frame_spec.h"
-#include "tools/extract/ledger.h"
-#include "tools/extract/reads.h"
-#include "tools/identify/survey.h"
+#include "tools/extract/block_size.h"
+#include "tools/extract/block_stream.h"
+#include "tools/identify/header.h"
 
 namespace hyperbms::flash {
 namespace {
 
-PageFormat format_of(Finding found) {
-  return {found.description.make_frame(), found.description.code(),
-          std::move(found.description.controller), std::move(found.scrambling)};
-}
-
-PageFormat given_format(const ExtractOptions& options) {
+void add_given_layout(const ExtractOptions& options, int threads, std::deque<Layout>& layouts) {
   if (options.frame.empty())
     fail(Status::invalid_argument, "a code needs its frame, which says where the words lie");
   const std::string code(options.code.empty() ? parse_frame(options.frame).code : options.code);
   if (code.empty()) fail(Status::invalid_argument, "a frame that is no preset needs its code");
-  Frame frame(options.frame, Code(code));
+  const Frame frame(options.frame, Code(code));
   if (options.page != 0 && options.page != frame.bytes())
     fail(Status::invalid_argument, "a page has {} bytes, but the frame {}", options.page,
          frame.bytes());
-  return {std::move(frame), code};
+  layouts.emplace_back(frame, code, threads);
 }
 
-/// A look for a new layout costs as much as decoding a thousand blocks, so junk must not get one
-/// each time. Blocks that use the same bytes of the spare area share their chances.
-class Curiosity {
- public:
-  bool wants(const PageSample& sample, uint64_t block) {
-    std::vector<bool> used = varying_bytes(sample.pages());
-    used.erase(used.begin(), used.begin() + data_bytes(used.size()));
-    if (!std::has_single_bit(++seen_[used]) || seen_[used] == 2 || vain_ >= 8 + block / 256)
-      return false;
-    ++vain_;
-    return true;
+/// Gives the layout that the options name, or none if it is to be found.
+std::deque<Layout> given_layouts(const ExtractOptions& options, int threads) {
+  std::deque<Layout> layouts;
+  const bool has_code = !options.code.empty() || !options.frame.empty();
+  if (options.no_ecc && has_code)
+    fail(Status::invalid_argument, "--no-ecc uses no parity, so it takes no code or frame");
+  if (options.no_ecc && options.page == 0)
+    fail(Status::invalid_argument,
+         "--no-ecc needs --page, the bytes of a page with its spare area");
+  if (!has_code && options.page != 0) require_valid_page(options.page);
+  if (has_code) add_given_layout(options, threads, layouts);
+  if (options.no_ecc) layouts.emplace_back(options.page);
+  return layouts;
+}
+
+Arrival arrival_under(const Layout& given, Source& dump, const SurveyPlan& plan) {
+  if (!is_valid_page(plan.page)) return {plan.offset.value_or(0)};
+  if (given.format() == nullptr) return find_bare_arrival(dump, plan);
+  return find_arrival(dump, plan, given.format()->frame());
+}
+
+/// Lists the sizes that a block may have, of which the first is taken.
+std::vector<size_t> block_sizes(Reads& reads, const Survey& found, const PageShape& shape,
+                                const ExtractOptions& options,
+                                const std::function<void()>& progress) {
+  if (options.block != 0) return {options.block};
+  for (const Finding& finding : found.findings) {
+    if (finding.block_pages != 0) return {finding.block_pages};
   }
-  void reward() { --vain_, seen_.clear(); }
+  // Unless bad blocks are left out, no byte of the image moves with the size.
+  const uint64_t most_bytes = options.skip_bad ? UINT64_MAX : uint64_t{32} << 20;
+  std::optional<uint64_t> length = reads.length();
+  if (length) *length -= std::min(*length, found.arrival.offset);
+  ArrivedSource pages(reads, found.arrival);
+  return likely_block_sizes(pages, length, shape, most_bytes, progress);
+}
 
- private:
-  std::map<std::vector<bool>, uint64_t> seen_;
-  uint64_t vain_ = 0;
-};
+void add_arrival(Extraction& chip, const Survey& found, bool has_slipped) {
+  chip.offset = found.arrival.offset;
+  chip.exchanges_pairs = found.arrival.exchanges_pairs;
+  if (std::ranges::any_of(found.findings, &Finding::has_exchanged_data))
+    chip.report.insert(0, "each pair of bytes was exchanged before encoding, and is put back\n");
+  chip.report.insert(0, found.arrival.report());
+  if (!has_slipped) return;
+  chip.wrong = {{0, chip.bytes}};
+  chip.report += fmt::format(
+      "but the first {} bytes hold pages too, out of step with the rest, so the dump has lost or\n"
+      "gained bytes, and no offset in the image is right; --offset 0 gives those pages\n",
+      chip.offset);
+}
 
-class Extractor {
- public:
-  Extractor(std::vector<PageFormat> formats, const ExtractOptions& options)
-      : options_(options),
-        page_bytes_(formats.front().frame().bytes()),
-        data_bytes_(formats.front().frame().payload_bytes()),
-        ledger_(page_bytes_, options.block) {
-    for (PageFormat& format : formats) decoders_.emplace_back(std::move(format), options.threads);
-    if (!options.key.empty()) key_.emplace(options.key);
-  }
-
-  Extraction run(Reads& reads, Sink& sink, const std::function<void(double)>& progress) {
-    // Memory holds a block of each read, of their majority, and twice of the image.
-    const size_t largest = (size_t{96} << 20) / (reads.each().size() + 3);
-    if (options_.block > largest / page_bytes_) {
-      fail(Status::invalid_argument, "a block of {} pages of {} bytes is past the limit of {} MiB",
-           options_.block, page_bytes_, largest >> 20);
-    }
-    constexpr size_t kStackBytes = size_t{1} << 20;
-    const size_t pages =
-        std::max<size_t>(kStackBytes / page_bytes_ / options_.block, 1) * options_.block;
-    std::vector<uint8_t> majority(pages * page_bytes_);
-    image_.resize(pages * data_bytes_);
-    outcomes_.resize(pages);
-    BackgroundWriter writer(sink);
-    Stack stack{{}, page_bytes_};
-    for (; (stack.bytes = reads.read(majority)) > 0; stack.first_page += pages) {
-      std::fill(majority.begin() + stack.bytes, majority.end(), 0xff);
-      stack.reads = {majority.data()};
-      for (const std::vector<uint8_t>& read : reads.each()) stack.reads.push_back(read.data());
-      writer.write(image_, extract_stack(stack));
-      if (const size_t rest = stack.bytes % page_bytes_; rest > 0)
-        ledger_.add_note(fmt::format("the last page is cut, after {} of its bytes", rest));
-      const auto done = static_cast<double>(stack.first_page * page_bytes_ + stack.bytes);
-      progress(reads.length() ? done / static_cast<double>(*reads.length()) : 0);
-    }
-    writer.finish();
-    if (reads.are_unlike())
-      ledger_.add_note("the reads differ in over a quarter of their bytes; are they of one chip?");
-    return ledger_.finish(written_, options_.skip_bad);
-  }
-
- private:
-  /// Returns the bytes of the image that it made.
-  size_t extract_stack(const Stack& stack) {
-    std::vector<size_t> all(stack.pages());
-    std::iota(all.begin(), all.end(), 0);
-    try_layout(stack, all, current_, true);
-    const uint64_t start = written_;
-    for (size_t first = 0; first < all.size(); first += options_.block) {
-      const Block block{
-          stack, first,
-          std::span(outcomes_).subspan(first, std::min(options_.block, all.size() - first))};
-      find_layouts(block);
-      finish(block, &image_[written_ - start]);
-    }
-    return written_ - start;
-  }
-
-  /// A page keeps its new outcome if it has no other, or if this one is clearly better.
-  void try_layout(const Stack& stack, std::span<const size_t> pages, size_t layout, bool is_first) {
-    PageDecoder& decoder = decoders_[layout];
-    const Frame& frame = decoder.format().frame();
-    decoder.decode(stack, pages, [&](size_t page, const uint8_t* corrected, auto results) {
-      Score score;
-      for (const int8_t result : results) {
-        if (result != kBlank) score.add({1, result == kFailed, decoder.evidence(result)});
-      }
-      PageOutcome& outcome = outcomes_[page];
-      if (!is_first && !score.beats(outcome.score)) return;
-      outcome.layout = layout;
-      outcome.score = score;
-      outcome.results.assign(results.begin(), results.end());
-      frame.extract_payloads({corrected, page_bytes_}, {&image_[page * data_bytes_], data_bytes_});
-    });
-  }
-
-  /// Lists the pages that have a failed word, by their index in the stack.
-  static std::vector<size_t> troubled(const Block& block) {
-    std::vector<size_t> pages;
-    for (size_t k = 0; k < block.pages.size(); ++k) {
-      if (block.pages[k].score.failed > 0) pages.push_back(block.first + k);
-    }
-    return pages;
-  }
-
-  void find_layouts(const Block& block) {
-    const size_t first = block.pages.front().layout;
-    for (size_t layout = 0; layout < decoders_.size(); ++layout) {
-      if (layout != first) try_layout(block.stack, troubled(block), layout, false);
-    }
-    if (!options_.frame.empty()) return;
-    PageSample sample(static_cast<int>(page_bytes_));
-    for (const size_t page : troubled(block)) {
-      const Page stored = block.stack.page(page);
-      if (!outcomes_[page].score.is_explained() && !is_zeros(stored) && !is_erased(stored))
-        sample.keep_if_new(stored);
-    }
-    const Score score = block.score();
-    if (sample.pages().empty() || 4 * score.failed <= score.written ||
-        !curiosity_.wants(sample, (block.stack.first_page + block.first) / options_.block))
-      return;
-    std::optional<Finding> found = glance(sample);
-    const auto is_known = [&](const PageDecoder& known) {
-      return known.format().frame().spec() == found->description.frame() &&
-             known.format().code_name() == found->description.code() &&
-             known.format().scrambling().period == 0;
-    };
-    if (!found || std::ranges::any_of(decoders_, is_known)) return;
-    curiosity_.reward();
-    decoders_.emplace_back(format_of(std::move(*found)), options_.threads);
-    try_layout(block.stack, troubled(block), decoders_.size() - 1, false);
-  }
-
-  /// Moves a block's data to its place in the image, which is earlier if bad blocks were left out.
-  void finish(const Block& block, uint8_t* place) {
-    const size_t layout = block.commonest_layout(), bytes = block.pages.size() * data_bytes_;
-    const PageFormat& format = decoders_[layout].format();
-    const Health health = health_of(block, format.has_no_spare());
-    if (health == Health::bad) {
-      ledger_.add_bad(block);
-      if (!options_.skip_bad) std::fill_n(place, bytes, 0xff), written_ += bytes;
-      return;
-    }
-    const bool is_explained = block.score().is_explained();
-    if (is_explained && block.score().written > 0) current_ = layout;
-    ledger_.add_good(block, is_explained || !options_.frame.empty() ? &format : nullptr, health);
-    if (const uint8_t* data = &image_[block.first * data_bytes_]; data != place)
-      std::memmove(place, data, bytes);
-    for (PageOutcome& page : block.pages) {
-      const std::span data(std::exchange(place, place + data_bytes_), data_bytes_);
-      if (!is_explained || page.score.is_noise()) page.distrust();
-      if (key_ && page.score.written > 0) key_->apply(data, written_);
-      ledger_.add_page(page, decoders_[page.layout].format(), data, written_);
-      written_ += data_bytes_;
-    }
-  }
-
-  const ExtractOptions& options_;
-  size_t page_bytes_, data_bytes_;
-  std::deque<PageDecoder> decoders_;  // by layout
-  size_t current_ = 0;
-  Curiosity curiosity_;
-  std::optional<Keystream> key_;
-  Ledger ledger_;
-  uint64_t written_ = 0;  // bytes of the image
-  // These are for the pages of one stack.
-  std::vector<uint8_t> image_;
-  std::vector<PageOutcome> outcomes_;
-};
+void require_one_image(const Extraction& chip, std::span<const size_t> block_sizes) {
+  const auto changes_image = [&](size_t pages) { return has_other_bad_pages(chip.wear, pages); };
+  if (std::ranges::none_of(block_sizes.subspan(1), changes_image)) return;
+  fail(Status::invalid_argument,
+       "the dump does not show how many pages a block has (perhaps {}), and --skip-bad would leave "
+       "out other pages with each; give --block, from the chip's data sheet",
+       fmt::join(block_sizes, " or "));
+}
 
 }  // namespace
 
-Extraction extract(std::vector<Source*> sources, Sink& image, const ExtractOptions& options) {
-  const auto step = [&](std::string_view name) {
-    return [&options, name](double share) {
-      options.progress ? options.progress(name, share) : void();
-    };
+Extraction extract(std::vector<Source*> sources, Sink& image, const ExtractOptions& options,
+                   Witness* witness) {
+  const auto searching = [&](double share) {
+    if (options.progress) options.progress("searching", share);
   };
-  if (options.block == 0) fail(Status::invalid_argument, "a block needs at least one page");
+  const auto keep_alive = [&] { searching(0); };
   const int threads = thread_count({.threads = options.threads});
-  std::vector<PageFormat> formats;
-  if (!options.code.empty() || !options.frame.empty()) {
-    formats.push_back(given_format(options));
-  } else if (options.page != 0) {
-    require_valid_page(options.page);
+  std::deque<Layout> known = given_layouts(options, threads);
+  const bool is_given = !known.empty();
+  Reads reads(std::move(sources), keep_alive);
+  if (options.offset > 0 && reads.length() && options.offset >= reads.length())
+    fail(Status::invalid_argument, "--offset lies past the end of {}", reads.name());
+  const SurveyPlan plan{.page = is_given ? known.front().shape().bytes() : options.page,
+                        .length = reads.length(),
+                        .is_eager = true,
+                        .progress = searching,
+                        .threads = threads,
+                        .offset = options.offset};
+  Survey found =
+      is_given ? Survey{.arrival = arrival_under(known.front(), reads, plan)} : survey(reads, plan);
+  for (Finding& finding : found.findings) {
+    if (!options.key.empty()) finding.data_key.reset();
+    known.emplace_back(finding, threads);
   }
-  Reads reads(std::move(sources), formats.empty(), [&] { step("searching")(0); });
-  Arrival arrival;
-  if (formats.empty()) {
-    Survey found =
-        survey(reads, {options.page, reads.length(), true, true, step("searching"), threads});
-    arrival = found.arrival;
-    for (Finding& finding : found.findings) formats.push_back(format_of(std::move(finding)));
-    if (formats.empty()) {
-      Extraction nothing;
-      nothing.report = std::move(found.report);
-      return nothing;
-    }
+  if (known.empty()) {
+    Extraction nothing;
+    nothing.report = std::move(found.report);
+    return nothing;
   }
-  reads.replay(arrival);
-  return Extractor(std::move(formats), options).run(reads, image, step("extracting"));
+  const std::vector<size_t> sizes =
+      block_sizes(reads, found, known.front().shape(), options, keep_alive);
+  const PageFormat* const format = known.front().format();
+  const bool has_slipped = !options.offset && found.arrival.offset > 0 && format != nullptr &&
+                           header_holds_pages(reads, found.arrival.offset, format->frame());
+  reads.replay(found.arrival, witness != nullptr ? &witness->start(found.arrival) : nullptr);
+  Layouts layouts(std::move(known), !is_given, threads);
+  Extraction chip = stream_blocks(reads, layouts, sizes.front(), image, options, witness);
+  add_arrival(chip, found, has_slipped);
+  if (options.skip_bad) require_one_image(chip, sizes);
+  return chip;
 }
 
 }  // namespace hyperbms::flash

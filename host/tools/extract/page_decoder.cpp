@@ -10,45 +10,102 @@ PageDecoder::PageDecoder(PageFormat format, int threads)
     evidence_.push_back(evidence_of(code, result));
 }
 
-void PageDecoder::decode(const Stack& stack, std::span<const size_t> pages, const Visitor& visit) {
+void PageDecoder::decode(const Stack& stack, std::span<const size_t> pages, std::span<uint8_t> home,
+                         const Visitor& visit) {
   // A tile fills the lanes of a solver, and its copies stay small however many reads there are.
   constexpr size_t kTileBytes = size_t{1} << 20;
   const size_t most = kTileBytes / stack.page_bytes + 1, words = format_.frame().words();
   tiles_.resize(stack.reads.size());
   for (size_t first = 0; first < pages.size(); first += most) {
     const std::span tile = pages.subspan(first, std::min(most, pages.size() - first));
-    for (size_t read = 0; read < tiles_.size(); ++read) decode_read(stack, tile, read);
+    decode_read(stack, tile, 0, home.subspan(std::min(first * stack.page_bytes, home.size())));
+    for (size_t read = 1; read < tiles_.size(); ++read) decode_read(stack, tile, read, {});
     for (size_t slot = 0; slot < tile.size(); ++slot) {
-      if (tiles_.size() > 1) ballot_.settle(tiles_, slot);
+      if (tiles_.size() > 1) {
+        replace_lost_words(stack, tile[slot], slot);
+        ballot_.settle(tiles_, slot);
+      }
       if ((tile[slot] + 1) * stack.page_bytes > stack.bytes)
         fail_cut_words(stack, tile[slot], slot);
-      visit(tile[slot], &tiles_[0].corrected[slot * stack.page_bytes],
-            std::span(tiles_[0].results).subspan(slot * words, words));
+      uint8_t* const corrected = &tiles_[0].corrected[slot * stack.page_bytes];
+      const std::span results = std::span(tiles_[0].results).subspan(slot * words, words);
+      for (size_t word = 0; word < words; ++word) {
+        if (results[word] == kBlank) format_.restore_note(stack.page(tile[slot]), corrected, word);
+      }
+      visit(tile[slot], corrected, results);
     }
   }
 }
 
-void PageDecoder::decode_read(const Stack& stack, std::span<const size_t> pages, size_t read) {
+void PageDecoder::decode_read(const Stack& stack, std::span<const size_t> pages, size_t read,
+                              std::span<uint8_t> home) {
   const size_t words = format_.frame().words();
-  auto& [plain, corrected, results] = tiles_[read];
-  corrected.resize(pages.size() * stack.page_bytes);
+  auto& [plain, corrected, room, results] = tiles_[read];
+  const size_t bytes = pages.size() * stack.page_bytes;
+  if (home.size() < bytes) room.resize(bytes), home = room;
+  corrected = home.first(bytes);
   results.resize(pages.size() * words);
   marks_.resize(results.size());
   for (size_t k = 0; k < pages.size(); ++k) {
     format_.prepare(stack.page(pages[k], read), stack.first_page + pages[k],
                     &corrected[k * stack.page_bytes], &marks_[k * words]);
   }
-  if (tiles_.size() > 1 || stack.bytes % stack.page_bytes != 0) plain = corrected;
+  if (tiles_.size() > 1 || stack.bytes % stack.page_bytes != 0)
+    plain.assign(corrected.begin(), corrected.end());
   decoder_.decode(corrected, results);
   for (size_t k = 0; k < results.size(); ++k)
     results[k] = marks_[k] == kBlank ? kBlank : results[k];
+}
+
+/// A read may lose a page as ones or as zeros, which pass for an erased word and for a codeword.
+/// Such a word gets no vote beside one that another read decodes.
+void PageDecoder::replace_lost_words(const Stack& stack, size_t index, size_t slot) {
+  const size_t words = format_.frame().words(), start = slot * stack.page_bytes;
+  const auto result = [&](size_t read, size_t word) -> int8_t& {
+    return tiles_[read].results[slot * words + word];
+  };
+  std::vector<bool> is_zeroed, is_empty;
+  for (size_t read = 0; read < tiles_.size(); ++read) {
+    is_zeroed.push_back(is_zeros(stack.page(index, read)));
+    is_empty.push_back(is_zeroed.back() || is_erased(stack.page(index, read)));
+  }
+  // Of the reads that have the page, the one in which the most words decode stands in.
+  size_t best = 0, written = 0;
+  ptrdiff_t most = -1;
+  for (size_t read = 1; read < tiles_.size(); ++read) {
+    if (is_empty[read]) continue;
+    ++written;
+    const auto decoded = std::ranges::count_if(std::span(&result(read, 0), words),
+                                               [](int8_t errors) { return errors >= 0; });
+    if (decoded > most) most = decoded, best = read;
+  }
+  // Noise in one read of many does not unsettle a page that the others have erased.
+  if (most == 0 && 2 * written < tiles_.size() - 1) return;
+  // A page that no read has is erased, unless they all have zeros.
+  if (best == 0) best = std::ranges::find(is_zeroed, false) - is_zeroed.begin();
+  if (best == 0 || best == tiles_.size()) return;
+  const DecodedPages& source = tiles_[best];
+  for (size_t read = 0; read < tiles_.size(); ++read) {
+    DecodedPages& target = tiles_[read];
+    if (read == best) continue;
+    if (is_empty[read]) {
+      std::copy_n(&source.plain[start], stack.page_bytes, &target.plain[start]);
+      std::copy_n(&source.corrected[start], stack.page_bytes, &target.corrected[start]);
+    }
+    for (size_t word = 0; word < words; ++word) {
+      if (!is_empty[read] && (result(read, word) != kBlank || result(best, word) < 0)) continue;
+      format_.copy_word(&source.plain[start], &target.plain[start], word);
+      format_.copy_word(&source.corrected[start], &target.corrected[start], word);
+      result(read, word) = result(best, word);
+    }
+  }
 }
 
 /// The ones that stand for what is missing could make a word look erased, or decode it wrongly. A
 /// page is written from its front, though, so one that starts erased is so to its end.
 void PageDecoder::fail_cut_words(const Stack& stack, size_t index, size_t slot) {
   const size_t present = stack.bytes - index * stack.page_bytes, words = format_.frame().words();
-  auto& [plain, corrected, all_results] = tiles_[0];
+  auto& [plain, corrected, room, all_results] = tiles_[0];
   const std::span results = std::span(all_results).subspan(slot * words, words);
   if (present >= kLeastSector && std::cmp_equal(std::ranges::count(results, kBlank), words)) return;
   for (size_t word = 0; word < words; ++word) {

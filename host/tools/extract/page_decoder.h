@@ -31,10 +31,14 @@ class PageDecoder {
   [[nodiscard]] double evidence(int8_t result) const {
     return evidence_[std::min<size_t>(result - kFailed, evidence_.size() - 1)];
   }
-  void decode(const Stack& stack, std::span<const size_t> pages, const Visitor& visit);
+  /// If `home` has room for all the pages, they are corrected there, back to back.
+  void decode(const Stack& stack, std::span<const size_t> pages, std::span<uint8_t> home,
+              const Visitor& visit);
 
  private:
-  void decode_read(const Stack& stack, std::span<const size_t> pages, size_t read);
+  void decode_read(const Stack& stack, std::span<const size_t> pages, size_t read,
+                   std::span<uint8_t> home);
+  void replace_lost_words(const Stack& stack, size_t index, size_t slot);
   void fail_cut_words(const Stack& stack, size_t index, size_t slot);
 
   PageFormat format_;

@@ -3,19 +3,10 @@
 #include <cstring>
 
 #include "frame/frame_model.h"
+#include "tools/extract/page_shape.h"
 
 namespace hyperbms::flash {
 namespace {
-
-using Use = FrameModel::Use;
-
-std::vector<bool> data_or_parity(const FrameModel& model) {
-  std::vector<bool> marks;
-  for (const FrameModel::Owner owner : model.owners()) marks.push_back(owner.use == Use::parity);
-  for (const auto [offset, length] : model.payload_runs())
-    std::fill_n(marks.begin() + offset, length, true);
-  return marks;
-}
 
 std::vector<std::vector<Stretch>> all_bits(const FrameModel& model) {
   std::vector<std::vector<Stretch>> words;
@@ -24,16 +15,14 @@ std::vector<std::vector<Stretch>> all_bits(const FrameModel& model) {
   return words;
 }
 
-std::vector<std::vector<Stretch>> telling_bits(const FrameModel& model, const BlankPages& whole) {
-  const std::vector<bool> tells = data_or_parity(model);
-  std::vector<std::vector<Stretch>> words(model.placement().words());
+std::vector<std::vector<Stretch>> telling_bits(size_t count, const BlankPages& whole,
+                                               Page tag_bits) {
+  std::vector<std::vector<Stretch>> words(count);
   for (size_t word = 0; word < words.size(); ++word) {
     std::vector<Stretch>& kept = words[word];
     for (const auto [first, length, bits] : whole.stretches(word)) {
       for (uint32_t byte = first; byte < first + length; ++byte) {
-        uint8_t mask = 0;
-        for (size_t bit = 0; bit < 8; ++bit)
-          mask |= tells[address_of(8 * byte + bit, model.spec().order)] ? bits & 1U << bit : 0;
+        const uint8_t mask = bits & ~tag_bits[byte];
         if (kept.empty() || kept.back().bits != mask ||
             kept.back().offset + kept.back().length != byte)
           kept.push_back({byte, 0, mask});
@@ -47,38 +36,44 @@ std::vector<std::vector<Stretch>> telling_bits(const FrameModel& model, const Bl
 }  // namespace
 
 // Half of a real parity is zeros, which is far more than 2t of them.
-PageFormat::PageFormat(Frame frame, std::string code_name, std::string controller,
-                       Scrambling scrambling)
+PageFormat::PageFormat(Frame frame, Scrambling scrambling)
     : frame_(std::move(frame)),
-      code_name_(std::move(code_name)),
-      controller_(std::move(controller)),
       scrambling_(std::move(scrambling)),
+      tag_bits_(tag_bits_of(frame_)),
+      word_bits_(frame_.bytes()),
       whole_(all_bits(model_of(frame_)), 0),
-      telling_(telling_bits(model_of(frame_), whole_), 2 * frame_.code().t()),
-      data_(frame_.words()) {
-  const FrameModel& model = model_of(frame_);
-  has_no_spare_ = std::ranges::count(data_or_parity(model), false) < 8;
-  size_t next = 0;
-  for (const auto [first, length] : model.payload_runs()) {
-    for (const auto [use, word] : model.owners().subspan(first, length)) {
-      const uint64_t byte = next++ / 8;
-      if (use != Use::message && use != Use::parity) continue;
-      if (data_[word].empty() || data_[word].back().end < byte) data_[word].push_back({byte});
-      data_[word].back().end = byte + 1;
+      telling_(telling_bits(frame_.words(), whole_, tag_bits_), 2 * frame_.code().t()),
+      tags_(frame_.words()) {
+  for (size_t word = 0; word < frame_.words(); ++word) {
+    for (const auto [first, length, bits] : whole_.stretches(word)) {
+      for (size_t byte = first; byte < first + length; ++byte) {
+        word_bits_[byte] |= bits;
+        if ((bits & tag_bits_[byte]) == 0xff) tags_[word].push_back(byte);
+      }
     }
   }
+}
+
+void PageFormat::apply_key(uint64_t number, uint8_t* page) const {
+  if (scrambling_.period == 0) return;
+  add_bytes(&scrambling_.key[number % scrambling_.period * frame_.bytes()], page, frame_.bytes());
 }
 
 void PageFormat::prepare(Page stored, uint64_t number, uint8_t* plain, int8_t* marks) const {
   std::memcpy(plain, stored.data(), stored.size());
   const Record record{{plain}};
-  for (size_t word = 0; word < data_.size(); ++word)
+  for (size_t word = 0; word < tags_.size(); ++word)
     marks[word] = telling_.is_nearly_blank(record, word) ? kBlank : 0;
-  if (scrambling_.period > 0)
-    add_bytes(&scrambling_.key[number % scrambling_.period * stored.size()], plain, stored.size());
-  for (size_t word = 0; word < data_.size(); ++word) {
+  apply_key(number, plain);
+  for (size_t word = 0; word < tags_.size(); ++word) {
     if (marks[word] == kBlank) whole_.erase(record, word);
   }
+}
+
+void PageFormat::restore_note(Page stored, uint8_t* plain, size_t word) const {
+  const auto is_written = [&](size_t byte) { return std::popcount(stored[byte]) <= 5; };
+  if (std::ranges::none_of(tags_[word], is_written)) return;
+  for (const size_t byte : tags_[word]) plain[byte] = stored[byte];
 }
 
 size_t PageFormat::distance(const uint8_t* first, const uint8_t* second, size_t word) const {

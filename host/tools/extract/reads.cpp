@@ -6,15 +6,22 @@
 #include "base/fail.h"
 
 namespace hyperbms::flash {
+namespace {
 
-Reads::Reads(std::vector<Source*> sources, bool will_seek, const std::function<void()>& progress)
+bool is_void(std::span<const uint8_t> bytes) {
+  return std::ranges::adjacent_find(bytes, std::not_equal_to{}) == bytes.end();
+}
+
+}  // namespace
+
+Reads::Reads(std::vector<Source*> sources, const std::function<void()>& progress)
     : sources_(std::move(sources)), each_(sources_.size() > 1 ? sources_.size() : 0) {
   if (sources_.empty() || sources_.size() > kMost)
     fail(Status::invalid_argument, "expected 1 to {} reads of a chip, not {}", kMost,
          sources_.size());
   for (Source*& source : sources_) {
     std::optional<uint64_t> length = source->size();
-    if (!length && will_seek) {
+    if (!length) {
       source = &heads_.emplace_back(*source, PipeHead::kUsualMemory / sources_.size(), progress);
       if (heads_.back().is_whole_pipe()) length = source->size();
     }
@@ -60,6 +67,9 @@ size_t Reads::read(std::span<uint8_t> buffer) {
     least = k == 0 ? count : std::min(least, count);
   }
   take_majority(buffer.first(least));
+  // A read that has lost all its pages must not hide those of another from the survey.
+  for (size_t k = 0; !is_replaying_ && k < each_.size() && is_void(buffer.first(least)); ++k)
+    std::copy_n(each_[k].begin(), least, buffer.begin());
   return least;
 }
 

@@ -13,8 +13,8 @@ class Reads final : public Source {
  public:
   static constexpr size_t kMost = 15;
 
-  /// Throws if the sources are known to differ in length. With `will_seek`, it reads the heads.
-  Reads(std::vector<Source*> sources, bool will_seek, const std::function<void()>& progress);
+  /// Throws if the sources are known to differ in length. It reads the heads of pipes.
+  Reads(std::vector<Source*> sources, const std::function<void()>& progress);
 
   /// The length of the whole dump, if that is known.
   [[nodiscard]] std::optional<uint64_t> length() const { return length_; }

@@ -1,0 +1,38 @@
+#include "cli/encode_into.h"
+
+#include <fmt/format.h>
+
+#include "tools/extract/rewriter.h"
+
+namespace hyperbms::cli {
+
+void EncodeInto::declare(CLI::App& app, std::initializer_list<const char*> plain) {
+  CLI::Option* const into =
+      app.add_option_function<std::string>(
+             "--into", [this](const std::string& path) { dump_ = path; },
+             "IN is an image that `extract` made of this NAND dump, and OUT is the dump with the "
+             "pages rewritten that differ")
+          ->type_name("DUMP");
+  for (const char* const name : plain) into->excludes(app.get_option(name));
+  for (CLI::Option* const option : flags_.declare(app)) option->needs(into);
+}
+
+int EncodeInto::run(const std::string& code, const std::optional<std::string>& frame, int threads,
+                    const std::string& image, const std::string& out) const {
+  const std::string dump = dump_.value_or("");
+  ExtractOptions options = flags_.options(code, frame, std::array{dump, image});
+  options.threads = threads;
+  flash::RewriteFiles files(dump, image);
+  Origin origin = files.origin();
+  origin.asides.push_back(flags_.key_file());
+  OutputFile output(out, origin);
+  Progress progress;
+  show_progress(options, progress, files.dump());
+  const Rewriting done = files.rewrite(output, options);
+  progress.clear();
+  if (done.chip.found()) commit(output, flash::lacks_of(done));
+  fmt::print(stderr, "{}{}", done.report, done.chip.found() ? "" : "Nothing was written.\n");
+  return done.is_sure() ? kSuccess : kUncorrected;
+}
+
+}  // namespace hyperbms::cli
