@@ -1,5 +1,6 @@
 // What hyperbms/_files.py and hyperbms/_dumps.py are made of.
 #include <nanobind/stl/filesystem.h>
+#include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
 
 #include "hyperbms/extract.hpp"
@@ -54,14 +55,22 @@ void bind_extract(nb::module_& module) {
               Member{"failed", &Chip::failed}, Member{"errors", &Chip::errors},
               Member{"ranges", &Chip::ranges}, Member{"bad_blocks", &Chip::bad_blocks},
               Member{"wrong", &Chip::wrong}, Member{"wear", &Chip::wear},
-              Member{"looks_like_noise", &Chip::looks_like_noise}, Member{"report", &Chip::report})
+              Member{"looks_like_noise", &Chip::looks_like_noise}, Member{"report", &Chip::report},
+              Member{"offset", &Chip::offset}, Member{"exchanges_pairs", &Chip::exchanges_pairs},
+              Member{"confirmed_by", &Chip::confirmed_by}, Member{"checksums", &Chip::checksums},
+              Member{"failed_checksums", &Chip::failed_checksums})
       .def_prop_ro("found", &Chip::found)
       .def_prop_ro("is_whole", &Chip::is_whole)
       .def("draw_wear", draw_wear, "The wear by block and page, as the text of an SVG file.");
+  bind_record(module, "Rewriting", "What putting an image into its dump has done.",
+              Member{"chip", &Rewriting::chip}, Member{"pages", &Rewriting::pages},
+              Member{"report", &Rewriting::report})
+      .def_prop_ro("is_sure", &Rewriting::is_sure);
   nb::class_<ExtractOptions>(module, "ExtractOptions")
       .def("__init__", [](ExtractOptions* options, size_t page, size_t block, std::string code,
                           std::string frame, bool skip_bad, const Flat<const uint8_t>& key,
-                          int threads, std::function<void(std::string_view, double)> progress) {
+                          int threads, std::function<void(std::string_view, double)> progress,
+                          bool spare, bool no_ecc, std::optional<uint64_t> offset) {
         const std::span<const uint8_t> bytes = span_of(key);
         new (options) ExtractOptions{page,
                                      block,
@@ -70,7 +79,10 @@ void bind_extract(nb::module_& module) {
                                      skip_bad,
                                      {bytes.begin(), bytes.end()},
                                      threads,
-                                     std::move(progress)};
+                                     std::move(progress),
+                                     spare,
+                                     no_ecc,
+                                     offset};
       });
   module.def("extract",
              [](const std::vector<Flat<const uint8_t>>& dumps, const ExtractOptions& options) {
@@ -86,6 +98,17 @@ void bind_extract(nb::module_& module) {
                return std::pair(chip, as_array(std::move(image)));
              });
   module.def("extract_file", extract_file, WithoutGil());
+  module.def("encode_into", [](const Flat<const uint8_t>& dump, const Flat<const uint8_t>& image,
+                               const ExtractOptions& options) {
+    std::vector<uint8_t> out;
+    Rewriting done;
+    {
+      const nb::gil_scoped_release without_gil;
+      done = encode_into(span_of(dump), span_of(image), out, options);
+    }
+    return std::pair(done, as_array(std::move(out)));
+  });
+  module.def("encode_into_file", encode_into_file, WithoutGil());
 }
 
 void bind_protect(nb::module_& module) {

@@ -59,6 +59,26 @@ def test_extract_raises_with_what_it_saved():
         hyperbms.extract(dump, also=[DUMP])
 
 
+def test_an_image_goes_back_into_its_dump(tmp_path):
+    dump = DUMP.read_bytes()
+    assert hyperbms.extract(b"header" + dump, spare=True, offset=6).image == (
+        (FRAMES / "omap.expected.bin").read_bytes()
+    )
+    image = bytearray(hyperbms.extract(dump).image)
+    assert hyperbms.encode_into(dump, image).dump == dump
+    image[5] ^= 1
+    done = hyperbms.encode_into(dump, image)
+    assert (done.pages, done.dump[2112:]) == (1, dump[2112:])
+    assert hyperbms.extract(done.dump).image == image
+    (tmp_path / "image").write_bytes(image)
+    assert hyperbms.encode_into(DUMP, tmp_path / "image", tmp_path / "new").dump is None
+    assert (tmp_path / "new").read_bytes() == done.dump
+    with pytest.raises(hyperbms.Error, match="ends after 9 bytes"):
+        hyperbms.encode_into(dump, image[:9])
+    with pytest.raises(hyperbms.ExtractionError, match="No code was found"):
+        hyperbms.encode_into(bytes(2112 * 10), image)
+
+
 def test_progress_can_stop_the_search():
     def stop(share):
         if share > 0:

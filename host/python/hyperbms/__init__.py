@@ -24,7 +24,7 @@ from hyperbms._core import (
 )
 from hyperbms._device import DecodedOnDevice
 from hyperbms._device_arrays import DeviceArray
-from hyperbms._dumps import Extracted, ExtractionError, extract, identify
+from hyperbms._dumps import Extracted, ExtractionError, Rewritten, encode_into, extract, identify
 from hyperbms._files import DamageError, protect, recover
 from hyperbms._frame import DecodedFrames, Frame
 from hyperbms._plot import plot
@@ -53,10 +53,12 @@ __all__ = [
     "Identification",
     "NoisePoint",
     "Recovery",
+    "Rewritten",
     "SimulationPoint",
     "__version__",
     "backends",
     "design",
+    "encode_into",
     "extract",
     "frame_presets",
     "identify",

@@ -244,9 +244,20 @@ class Extraction:
     wear: list[int]
     looks_like_noise: bool
     report: str
+    offset: int
+    exchanges_pairs: bool
+    confirmed_by: list[str]
+    checksums: int
+    failed_checksums: int
     found: bool
     is_whole: bool
     def draw_wear(self) -> str: ...
+
+class Rewriting:
+    chip: Extraction
+    pages: int
+    report: str
+    is_sure: bool
 
 class ExtractOptions:
     def __init__(
@@ -259,6 +270,9 @@ class ExtractOptions:
         key: NDArray[np.uint8],
         threads: int,
         progress: Callable[[str, float], None],
+        spare: bool,
+        no_ecc: bool,
+        offset: int | None,
         /,
     ) -> None: ...
 
@@ -268,6 +282,16 @@ def extract(
 def extract_file(
     reads: Sequence[str | PathLike[str]], image: str | PathLike[str], options: ExtractOptions, /
 ) -> Extraction: ...
+def encode_into(
+    dump: NDArray[np.uint8], image: NDArray[np.uint8], options: ExtractOptions, /
+) -> tuple[Rewriting, NDArray[np.uint8]]: ...
+def encode_into_file(
+    dump: str | PathLike[str],
+    image: str | PathLike[str],
+    out: str | PathLike[str],
+    options: ExtractOptions,
+    /,
+) -> Rewriting: ...
 def protect(original: NDArray[np.uint8], code: str, burst: int, /) -> NDArray[np.uint8]: ...
 def recover(stored: NDArray[np.uint8], /) -> tuple[Recovery, NDArray[np.uint8]]: ...
 def protect_file(

@@ -21,8 +21,20 @@ class Extracted:
     """None if it went to a file, or no layout was found."""
 
 
+@dataclass(frozen=True)
+class Rewritten:
+    """A dump with an image put into it."""
+
+    chip: _core.Extraction
+    """What the dump showed before."""
+    pages: int
+    """How many were rewritten."""
+    dump: Buffer | Bytes | None
+    """None if it went to a file."""
+
+
 class ExtractionError(_core.Error):
-    """No layout was found, or some words of the image are wrong."""
+    """No layout was found, or some bytes of the image are wrong."""
 
     def __init__(self, chip: _core.Extraction, image: Buffer | Bytes | None) -> None:
         super().__init__(chip, image)
@@ -41,29 +53,24 @@ def _page_bytes(page: int | None) -> int:
     return page or 0
 
 
-def extract(
-    dump: FileName | Buffer | Bytes,
-    image: FileName | None = None,
+def _options(
+    page: int | None,
+    block: int | None,
+    offset: int | None,
+    code: Code | str | None,
+    frame: Frame | str | None,
+    key: Buffer | Bytes | None,
+    threads: int,
+    progress: Callable[[str, float], object],
     *,
-    page: int | None = None,
-    block: int = 64,
-    code: Code | str | None = None,
-    frame: Frame | str | None = None,
-    skip_bad: bool = False,
-    also: Sequence[FileName | Buffer | Bytes] = (),
-    key: Buffer | Bytes | None = None,
-    threads: int = 1,
-    progress: Callable[[str, float], object] = lambda _step, _share: None,
-) -> Extracted:
-    """A raw NAND dump's bytes to its image, or one file to another, as `hyperbms extract` does.
-
-    `also` has more reads of the chip, in the same form as `dump`. Unless every word is right it
-    raises ExtractionError, after writing all that can be saved.
-    """
-    if block <= 0:
+    skip_bad: bool,
+    spare: bool,
+    no_ecc: bool,
+) -> _core.ExtractOptions:
+    if block is not None and block <= 0:
         raise ValueError(f"expected the pages of a block; got {block}")
-    if isinstance(also, str | PathLike | Buffer):
-        raise TypeError("expected a list of reads for `also`; got a single one")
+    if offset is not None and offset < 0:
+        raise ValueError(f"expected the offset of the first page; got {offset}")
     if key is not None and as_bytes(key).size == 0:
         raise ValueError("the key is empty")
     if isinstance(frame, Frame):
@@ -72,16 +79,47 @@ def extract(
     def report(step: str, share: float) -> None:
         progress(step, share)
 
-    options = _core.ExtractOptions(
+    return _core.ExtractOptions(
         _page_bytes(page),
-        block,
+        block or 0,
         code.spec if isinstance(code, Code) else code or "",
         frame or "",
         skip_bad,
         as_bytes(b"" if key is None else key),
         threads,
         report,
+        spare,
+        no_ecc,
+        offset,
     )
+
+
+def extract(
+    dump: FileName | Buffer | Bytes,
+    image: FileName | None = None,
+    *,
+    also: Sequence[FileName | Buffer | Bytes] = (),
+    page: int | None = None,
+    block: int | None = None,
+    offset: int | None = None,
+    code: Code | str | None = None,
+    frame: Frame | str | None = None,
+    skip_bad: bool = False,
+    spare: bool = False,
+    no_ecc: bool = False,
+    key: Buffer | Bytes | None = None,
+    threads: int = 1,
+    progress: Callable[[str, float], object] = lambda _step, _share: None,
+) -> Extracted:
+    """A raw NAND dump's bytes to its image, or one file to another, as `hyperbms extract` does.
+
+    `also` has more reads of the chip, in the same form as `dump`. Unless every byte is right it
+    raises ExtractionError, after writing all that can be saved.
+    """
+    if isinstance(also, str | PathLike | Buffer):
+        raise TypeError("expected a list of reads for `also`; got a single one")
+    flags = {"skip_bad": skip_bad, "spare": spare, "no_ecc": no_ecc}
+    options = _options(page, block, offset, code, frame, key, threads, progress, **flags)
     reads: list[Any] = [dump, *also]
     saved = None
     for read in reads:
@@ -94,6 +132,45 @@ def extract(
     if not chip.is_whole:
         raise ExtractionError(chip, saved)
     return Extracted(chip, saved)
+
+
+def encode_into(
+    dump: FileName | Buffer | Bytes,
+    image: FileName | Buffer | Bytes,
+    out: FileName | None = None,
+    *,
+    page: int | None = None,
+    block: int | None = None,
+    offset: int | None = None,
+    code: Code | str | None = None,
+    frame: Frame | str | None = None,
+    skip_bad: bool = False,
+    spare: bool = False,
+    no_ecc: bool = False,
+    key: Buffer | Bytes | None = None,
+    threads: int = 1,
+    progress: Callable[[str, float], object] = lambda _step, _share: None,
+) -> Rewritten:
+    """The dump with each page rewritten whose data differ from the image's, as `encode --into`.
+
+    It takes the names of three files, or the bytes of two. The keywords are those that extracted
+    the image. It raises ExtractionError if no layout is found, or after it has rewritten pages of
+    a dump whose CRCs fail.
+    """
+    flags = {"skip_bad": skip_bad, "spare": spare, "no_ecc": no_ecc}
+    options = _options(page, block, offset, code, frame, key, threads, progress, **flags)
+    inputs: list[Any] = [dump, image]
+    for each in inputs:
+        are_files(each, out)
+    saved = None
+    if out is not None:
+        done = _core.encode_into_file(inputs[0], inputs[1], out, options)
+    else:
+        done, made = _core.encode_into(as_bytes(dump), as_bytes(image), options)
+        saved = same_kind(dump, made) if done.chip.found else None
+    if not done.is_sure:
+        raise ExtractionError(done.chip, saved)
+    return Rewritten(done.chip, done.pages, saved)
 
 
 def identify(
