@@ -128,6 +128,16 @@ TEST(WayBack, ARewrittenPageIsWhatTheControllerWouldWrite) {
   EXPECT_TRUE(put_back(chip.dump, edited.image, 1) == edited.dump);
 }
 
+TEST(WayBack, KeepsTheMarkerOfARetiredBlockThatAWordCovers) {
+  TestChip chip = ordinary_chip(Frame("nand-broadcom-2k"), 128);
+  chip.page(64)[2048] = 0;
+  chip.data(64)[5] ^= 1;
+  const Bytes out = put_back(chip.dump, chip.image, 1);
+  EXPECT_EQ(out[64 * 2112 + 2048], 0);
+  chip.dump = out;
+  chip.expect_whole();
+}
+
 TEST(WayBack, TakesEditedTagsFromWholePages) {
   TestChip chip = ordinary_chip(tagged_frame(), 128);
   Bytes pages = chip.dump, again;

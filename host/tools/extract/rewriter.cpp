@@ -86,7 +86,18 @@ class Rewriter final : public Witness {
     }
     for (size_t byte = 0; old.score.written == 0 && byte < fresh_.size(); ++byte)
       fresh_[byte] &= usual[byte] | ~tag_bits[byte];
-    return encoded(page, wanted_);
+    encoded(page, wanted_);
+    if (is_retired(page)) fresh_[page.shape.marker().value_or(0)] = 0;
+    return fresh_;
+  }
+
+  /// A marker that was written over a page with its parity passes for errors, and is corrected.
+  static bool is_retired(const ExtractedPage& page) {
+    const std::optional<size_t> marker = page.shape.marker();
+    const PageFormat* const format = page.layout.format();
+    return marker && !page.shape.covers_marker() && page.stored[*marker] == 0 &&
+           page.outcome.corrected[*marker] == 0xff && format != nullptr &&
+           format->scrambling().period == 0;
   }
 
   /// The image has whole pages, of which only the parity is not taken.
