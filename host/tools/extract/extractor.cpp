@@ -49,18 +49,16 @@ Arrival arrival_under(const Layout& given, Source& dump, const SurveyPlan& plan)
 
 /// Lists the sizes that a block may have, of which the first is taken.
 std::vector<size_t> block_sizes(Reads& reads, const Survey& found, const PageShape& shape,
-                                const ExtractOptions& options,
-                                const std::function<void()>& progress) {
+                                const ExtractOptions& options, const SurveyPlan& plan) {
   if (options.block != 0) return {options.block};
   for (const Finding& finding : found.findings) {
     if (finding.block_pages != 0) return {finding.block_pages};
   }
   // Unless bad blocks are left out, no byte of the image moves with the size.
   const uint64_t most_bytes = options.skip_bad ? UINT64_MAX : uint64_t{32} << 20;
-  std::optional<uint64_t> length = reads.length();
-  if (length) *length -= std::min(*length, found.arrival.offset);
   ArrivedSource pages(reads, found.arrival);
-  return likely_block_sizes(pages, length, shape, most_bytes, progress);
+  return likely_block_sizes(pages, plan.length_after(found.arrival.offset), shape, most_bytes,
+                            [&] { plan.progress(0); });
 }
 
 void add_arrival(Extraction& chip, const Survey& found, bool has_slipped) {
@@ -93,11 +91,10 @@ Extraction extract(std::vector<Source*> sources, Sink& image, const ExtractOptio
   const auto searching = [&](double share) {
     if (options.progress) options.progress("searching", share);
   };
-  const auto keep_alive = [&] { searching(0); };
   const int threads = thread_count({.threads = options.threads});
   std::deque<Layout> known = given_layouts(options, threads);
   const bool is_given = !known.empty();
-  Reads reads(std::move(sources), keep_alive);
+  Reads reads(std::move(sources), [&] { searching(0); });
   if (options.offset > 0 && reads.length() && options.offset >= reads.length())
     fail(Status::invalid_argument, "--offset lies past the end of {}", reads.name());
   const SurveyPlan plan{.page = is_given ? known.front().shape().bytes() : options.page,
@@ -117,8 +114,7 @@ Extraction extract(std::vector<Source*> sources, Sink& image, const ExtractOptio
     nothing.report = std::move(found.report);
     return nothing;
   }
-  const std::vector<size_t> sizes =
-      block_sizes(reads, found, known.front().shape(), options, keep_alive);
+  const std::vector<size_t> sizes = block_sizes(reads, found, known.front().shape(), options, plan);
   const PageFormat* const format = known.front().format();
   const bool has_slipped = !options.offset && found.arrival.offset > 0 && format != nullptr &&
                            header_holds_pages(reads, found.arrival.offset, format->frame());

@@ -125,6 +125,10 @@ Runs complement(Runs runs, size_t page_bytes) {
   return gaps;
 }
 
+bool fit_in_page(const Runs& runs, size_t page_bytes) {
+  return bits_in(runs) + bits_in(complement(runs, page_bytes)) == 8 * page_bytes;
+}
+
 int Bch::parity_bits() const {
   const int units = (1 << m) - 1;
   int bits = 0;

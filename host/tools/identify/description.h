@@ -20,6 +20,8 @@ Runs part_of(const Runs& runs, BitRun part);
 void append(Runs& runs, const Runs& more);
 /// Lists the bits of a page that are in none of the runs.
 Runs complement(Runs runs, size_t page_bytes);
+/// Whether the runs lie inside a page, and no two of them share a bit.
+bool fit_in_page(const Runs& runs, size_t page_bytes);
 
 struct Bch {
   int m = 0, t = 0, polynomial = 0;

@@ -103,8 +103,7 @@ bool Draft::is_sound() const {
     if (std::cmp_not_equal(bits_in(word.parity), parity_bits)) return false;
     append(taken, word.all());
   }
-  return bits_in(taken) + bits_in(complement(taken, page_bytes)) == 8 * page_bytes &&
-         bits_in(payload) == 8 * data_bytes(page_bytes) &&
+  return fit_in_page(taken, page_bytes) && bits_in(payload) == 8 * data_bytes(page_bytes) &&
          (bch.t == 0 || message_bits() + parity_bits < size_t{1} << bch.m);
 }
 

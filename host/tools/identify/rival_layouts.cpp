@@ -51,8 +51,8 @@ std::optional<Description> repeated(const Description& small, size_t count, size
     }
     append(large.payload, later_by(part_of(small.payload, {0, bits}), start));
   }
-  const bool fits = bits_in(taken) + bits_in(complement(taken, page_bytes)) == 8 * page_bytes &&
-                    bits_in(large.payload) == 8 * data_bytes(page_bytes);
+  const bool fits =
+      fit_in_page(taken, page_bytes) && bits_in(large.payload) == 8 * data_bytes(page_bytes);
   return fits ? std::optional(large) : std::nullopt;
 }
 
@@ -122,8 +122,7 @@ std::optional<Description> with_stronger_code(const Description& description,
     word = {part_of(all, {0, message}), part_of(all, {message, parity})};
     append(taken, word.parity);
   }
-  const size_t page = description.page_bytes;
-  if (bits_in(taken) + bits_in(complement(taken, page)) != 8 * page) return std::nullopt;
+  if (!fit_in_page(taken, description.page_bytes)) return std::nullopt;
   return stronger;
 }
 
