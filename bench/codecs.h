@@ -9,8 +9,8 @@
 #include <string>
 #include <vector>
 
-#include "code/packing.h"
 #include "hyperbms/hyperbms.h"
+#include "hyperbms/packing.hpp"
 
 namespace hyperbms::bench {
 

@@ -90,16 +90,17 @@ void time_search(benchmark::State& state, const Frame& frame, bool is_noise) {
   std::vector<uint8_t> stream(size_t{4} << 20);
   std::generate(stream.begin(), stream.end(), std::mt19937(2));
   if (!is_noise) stream = FrameLoad(frame, Load::clean).sent;
-  std::vector<uint8_t> frames(1024 * frame.bytes());
-  std::optional<MemorySource> source;
   std::optional<FrameSearch> search;
+  std::vector<uint8_t> frames(1024 * frame.bytes());
   size_t found = 0;
   const auto start = [&] {
-    search.emplace(source.emplace(stream), frame, Options{}, nullptr);
+    search.emplace(frame, Options{}, false, "");
     found = 0;
   };
   const auto run = [&] {
-    while (const size_t count = search ? search->read(frames, {}) : 0) found += count;
+    if (!search) return;
+    search->offer(stream, StreamWindow::Flow::has_ended);
+    while (const size_t count = search->read(frames).starts.size()) found += count;
   };
   // Under a marker of one byte, a few megabytes of noise hold a word of the code.
   measure(state, stream.size(), 8, start, run,

@@ -13,6 +13,13 @@
 
 namespace hyperbms::bench {
 
+/// The presets whose words are no blocks of a product.
+inline std::vector<std::string> word_presets() {
+  std::vector<std::string> names = presets();
+  std::erase_if(names, [](const std::string& name) { return Code(name).is_product(); });
+  return names;
+}
+
 inline constexpr size_t kWords = 16384;
 
 /// With `erasures`, half of the parity goes to those of each word, and the other half to errors.

@@ -25,7 +25,7 @@ size_t words_for(const std::string& preset, const std::string& backend) {
 }
 
 void add_table() {
-  for (const std::string& preset : presets()) {
+  for (const std::string& preset : word_presets()) {
     for (const Load load : {Load::clean, Load::sparse, Load::full, Load::encode}) {
       const auto name = [&](std::string_view who) {
         return fmt::format("load/{}/{}/{}", preset, name_of(load), who);

@@ -6,7 +6,7 @@
 namespace hyperbms::bench {
 
 void add_release_sweep(const std::string& library) {
-  std::vector<std::string> specs = presets();
+  std::vector<std::string> specs = word_presets();
   specs.insert(specs.end(),
                {"rs n=32 k=28", "rs n=120 k=100 first=3", "rs n=544 k=514 m=10", "rs n=4095 k=3841",
                 "q=256 r=51x85 t=4 data=50x81", "q=256 r=15x17 t=6", "bch m=8 t=8 k=191",

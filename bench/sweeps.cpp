@@ -114,7 +114,7 @@ void add_sweeps() {
              {codec_of(preset, backend, 2), kCount, kCount},
              {codec_of(preset, backend), kCount, kCount});
   }
-  std::vector<std::string> codes = presets();
+  std::vector<std::string> codes = word_presets();
   codes.insert(codes.end(), {"bch m=14 t=16 bytes=1024", "bch m=14 t=40 bytes=1024",
                              "bch m=16 t=127 bytes=4096", "rs n=255 k=1", "rs n=4095 k=3841"});
   for (const std::string& preset : codes) {

@@ -28,19 +28,17 @@ hyperbms_add_objects(hyperbms_host
   api/backends.cpp
   api/c_api.cpp
   api/c_device_api.cpp
-  api/c_frame_api.cpp
-  api/c_soft_api.cpp
-  api/code.cpp
+  api/c_records_api.cpp
   api/decoder.cpp
   api/dispatcher.cpp
+  api/driver.cpp
   api/encoder.cpp
-  api/frame.cpp
-  api/frame_codec.cpp
-  api/ragged.cpp
+  api/options.cpp
+  api/payloads.cpp
   api/record_decoder.cpp
+  api/records.cpp
   api/resident_codec.cpp
-  api/settings.cpp
-  api/soft_decoder.cpp
+  api/tally.cpp
   base/escape.cpp
   base/threads.cpp
   circuit/bit_matrices.cpp
@@ -66,6 +64,7 @@ hyperbms_add_objects(hyperbms_host
   code/keystream.cpp
   code/messages.cpp
   code/placement.cpp
+  code/ragged.cpp
   code/scalar_word.cpp
   code/spec.cpp
   code/stored_code.cpp
@@ -78,12 +77,14 @@ hyperbms_add_objects(hyperbms_host
   decode/modified_encoder.cpp
   decode/modified_engine.cpp
   decode/orchestrator.cpp
+  decode/record_key.cpp
   decode/reference_backend.cpp
   decode/reference_bms.cpp
   decode/reference_solver.cpp
   decode/solver.cpp
   decode/stripes.cpp
   decode/syndrome_table.cpp
+  decode/whole_copy.cpp
   evidence/carrier.cpp
   evidence/evidence.cpp
   evidence/frame_judge.cpp
@@ -105,13 +106,21 @@ hyperbms_add_objects(hyperbms_host
   soft/silence.cpp
   soft/soft_review.cpp
   soft/soft_run.cpp
-  soft/value_layout.cpp)
+  soft/value_layout.cpp
+  tools/capture/c_receiver_api.cpp
+  tools/capture/frame_search.cpp
+  tools/capture/frame_trials.cpp
+  tools/capture/receiver.cpp
+  tools/capture/stream_reader.cpp
+  tools/capture/stream_window.cpp
+  tools/capture/surroundings.cpp
+  tools/capture/word_sample.cpp)
 target_link_libraries(hyperbms_host PRIVATE Threads::Threads)
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND NOT HYPERBMS_LINT)
   # A small struct that is written by fields and copied as vectors stalls, at each level of a call.
   target_compile_options(hyperbms_host PRIVATE -fno-tree-slp-vectorize)
 endif()
-hyperbms_unite(hyperbms_host 48)
+hyperbms_unite(hyperbms_host 55)
 
 # What works on files and whole dumps.
 hyperbms_add_objects(hyperbms_files
@@ -211,13 +220,7 @@ add_subdirectory(compat)
 
 if(HYPERBMS_CLI)
   # What only the command line needs, apart so that the tests can reach it.
-  add_library(hyperbms_streams STATIC
-    tools/capture/frame_search.cpp
-    tools/capture/frame_trials.cpp
-    tools/capture/stream_reader.cpp
-    tools/capture/stream_window.cpp
-    tools/capture/surroundings.cpp
-    tools/capture/word_sample.cpp)
+  add_library(hyperbms_streams STATIC)
   add_subdirectory(tools/formats)
   target_link_libraries(hyperbms_streams PUBLIC hyperbms_internal)
   hyperbms_unite(hyperbms_streams 0)

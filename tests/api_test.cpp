@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cstdlib>
 
-#include "api/settings.h"
 #include "hyperbms/frame.hpp"
 #include "hyperbms/hyperbms.h"
 #include "tests/support/words.h"
@@ -108,9 +107,8 @@ TEST(Backends, AutoIsAutoInAnyCase) {
 }
 
 TEST(Settings, ReplaceTheOptionsThatTheyName) {
-  const Options set =
-      with_settings({.backend = "avx2", .threads = 3},
-                    "ORDER = graded threads=all max_corrections=0 recognize_blank=yes");
+  const Options set = Options{.backend = "avx2", .threads = 3}.with(
+      "ORDER = graded threads=all max_corrections=0 recognize_blank=yes");
   EXPECT_EQ(set.backend, "avx2");
   EXPECT_EQ(set.order, Order::graded);
   EXPECT_EQ(set.threads, kAllCores);

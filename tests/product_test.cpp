@@ -170,7 +170,9 @@ TEST(Product, PresetsKeepTheirMeaning) {
   const auto square = [](const std::string& line) {
     return line + " extended=yes * " + line + " extended=yes";
   };
-  EXPECT_THAT(product_presets(),
+  std::vector<std::string> products = presets();
+  std::erase_if(products, [](auto& name) { return !Code(name).is_product(); });
+  EXPECT_THAT(products,
               testing::ElementsAre("dvd", "tpc32-26", "tpc64-57", "tpc128-120", "tpc128-113"));
   EXPECT_EQ(Code("DVD").spec(), Code("rs n=182 k=172 first=0*rs n=208 k=192 first=0").spec());
   EXPECT_EQ(Code("tpc32-26").spec(), square("bch m=5 t=1 k=26"));

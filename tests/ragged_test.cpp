@@ -3,7 +3,7 @@
 
 #include <random>
 
-#include "code/shortening.h"
+#include "code/ragged.h"
 #include "hyperbms/hyperbms.h"
 #include "tests/support/words.h"
 

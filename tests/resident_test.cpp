@@ -33,7 +33,8 @@ GTEST_ALLOW_UNINSTANTIATED_PARAMETERIZED_TEST(OnDevice);
 TEST_P(OnDevice, EveryKindOfCode) {
   std::mt19937_64 random(8);
   std::vector<std::string> specs = presets();
-  std::erase(specs, "block16k-t16");
+  std::erase_if(specs,
+                [](auto& spec) { return spec == "block16k-t16" || Code(spec).is_product(); });
   for (const std::string& spec : binary_field_specs()) specs.push_back(spec);
   for (int round = 0; round < 30; ++round)
     specs.push_back(random_spec(random, {2, 4, 8, 16, 256, 1024}, 1, 6));

@@ -1,28 +1,12 @@
 // Streams of bits with frames at known places, however the input is cut up.
 #include <algorithm>
 
+#include "frame/frame_model.h"
+#include "hyperbms/frame.hpp"
 #include "tests/support/words.h"
-#include "tools/capture/frame_search.h"
 
 namespace hyperbms::test {
 namespace {
-
-/// Gives a few bytes at a time, and always stalls after them.
-class DrippingSource final : public Source {
- public:
-  DrippingSource(const Bytes& bytes, size_t drip) : rest_(bytes), drip_(drip) {}
-
-  size_t read(std::span<uint8_t> buffer) override { return rest_.read(buffer); }
-  size_t read_some(std::span<uint8_t> buffer) override {
-    return read(buffer.first(std::min(drip_, buffer.size())));
-  }
-  bool is_ready_by(std::chrono::steady_clock::time_point /*deadline*/) override { return false; }
-  [[nodiscard]] std::string name() const override { return "a pipe"; }
-
- private:
-  MemorySource rest_;
-  size_t drip_;
-};
 
 class Capture {
  public:
@@ -61,20 +45,29 @@ class Capture {
     add_junk(bytes, 0, 8 * bytes.size() - lost, inverted);
   }
 
-  FrameSearch::Totals expect_all_found() const {
-    FrameSearch::Totals totals;
-    for (const size_t drip : {size_t{97}, SIZE_MAX}) {
-      DrippingSource source(stream_, drip);
-      FrameSearch search(source, frame_, {}, nullptr);
+  /// The stream comes whole, in small chunks, and in such chunks with a pause after each.
+  Receiver::Totals expect_all_found() const {
+    Receiver::Totals totals;
+    for (const auto& [drip, pauses] :
+         {std::pair(size_t{97}, true), {97, false}, {SIZE_MAX, false}}) {
+      Receiver receiver(frame_, {}, {.payloads = false, .changes = true});
       std::vector<uint64_t> starts;
-      Bytes bytes(frame_.bytes());
-      while (search.read(bytes, {}) == 1) {
-        const size_t k = std::min(starts.size(), frames_.size() - 1);
-        EXPECT_TRUE(frames_[k].empty() || frames_[k] == bytes) << "frame " << k;
-        starts.push_back(search.places()[0]);
+      const auto take = [&](const Received& found) {
+        for (size_t index = 0; index < found.size(); ++index) {
+          const size_t k = std::min(starts.size(), frames_.size() - 1);
+          const auto bytes = found.uncorrected.subspan(index * frame_.bytes(), frame_.bytes());
+          EXPECT_TRUE(frames_[k].empty() || std::ranges::equal(frames_[k], bytes)) << "frame " << k;
+          starts.push_back(found.starts[index]);
+        }
+      };
+      for (std::span rest(stream_); !rest.empty();
+           rest = rest.subspan(std::min(drip, rest.size()))) {
+        take(receiver.push(rest.first(std::min(drip, rest.size()))));
+        if (pauses) take(receiver.flush());
       }
+      take(receiver.finish());
       EXPECT_EQ(starts, starts_) << frame_.spec() << ", " << drip << " bytes at a time";
-      totals = search.totals();
+      totals = receiver.totals();
     }
     return totals;
   }
@@ -108,7 +101,7 @@ TEST(Search, FindsFramesAtAnyBitInEitherPolarity) {
       capture.add_frame(capture.make(k % 9, k % (wrong_bits + 1)), k % 5 < 2);
     }
     capture.add_junk(capture.make(), 0, 8 * frame.bytes() - 9);
-    const FrameSearch::Totals totals = capture.expect_all_found();
+    const Receiver::Totals totals = capture.expect_all_found();
     EXPECT_EQ(totals.inverted, 10);
     EXPECT_EQ(totals.gaps, 18);
   }
@@ -202,11 +195,9 @@ TEST(Search, ALonePacketMustOutweighTheNoiseBeforeIt) {
 TEST(Search, EndsOnAStreamOfNothingButMarkers) {
   const Frame frame("size=9000 sync=555555 message=3:4 parity=7:2", Code("rs n=6 k=4"));
   const Bytes stream(20000, 0x55);
-  MemorySource source(stream);
-  FrameSearch search(source, frame, {}, nullptr);
-  Bytes frames(10 * frame.bytes());
-  size_t found = 0;
-  while (const size_t count = search.read(frames, {})) found += count;
+  Receiver receiver(frame);
+  size_t found = receiver.push(stream).size();
+  found += receiver.finish().size();
   EXPECT_EQ(found, 3);
 }
 

@@ -293,8 +293,10 @@ TEST(Curves, LoseNoMoreWordsThanTheReferences) {
                                     {"tpc128-120", "", 3.5, 0.11, 150},
                                     {"tpc128-113", "", 2.9, 0.17, 100},
                                     {"tpc128-113", "chase=0 iterations=10", 4.4, 6.6e-2, 500}}) {
-    const NoisePoint point =
-        simulate_noise(Code(spec), {{ebn0}, 1, UINT64_MAX, words, 1e9, {}, settings}).front();
+    const SimulationPoint point =
+        simulate_noise(Code(spec),
+                       {{}, {}, {ebn0}, 1, UINT64_MAX, words, 1e9, Options{}.with(settings)})
+            .front();
     const double expected = rate * words, wrong = point.detected + point.miscorrected;
     EXPECT_EQ(point.words, words);
     EXPECT_LT(wrong, expected + 3 * std::sqrt(expected)) << spec;
@@ -303,10 +305,10 @@ TEST(Curves, LoseNoMoreWordsThanTheReferences) {
 }
 
 TEST(Curves, DoNotDependOnTheThreads) {
-  NoisePlan plan{.ebn0 = {3, 4.5}, .max_failures = 40, .max_seconds = 1e9};
-  const std::string alone = noise_to_csv(simulate_noise(Code("rs n=12 k=8 m=5"), plan));
+  SimulationPlan plan{.ebn0 = {3, 4.5}, .max_failures = 40, .max_seconds = 1e9};
+  const std::string alone = to_csv(simulate_noise(Code("rs n=12 k=8 m=5"), plan));
   plan.options.threads = 3;
-  EXPECT_EQ(noise_to_csv(simulate_noise(Code("rs n=12 k=8 m=5"), plan)), alone);
+  EXPECT_EQ(to_csv(simulate_noise(Code("rs n=12 k=8 m=5"), plan)), alone);
 }
 
 TEST(SoftDecoding, RefusesWithTheCause) {

@@ -30,7 +30,8 @@ TEST(Presets, KeepTheirMeaning) {
       {"rs204-188", "q=256 r=1x255 t=8 data=1x188 endian=big", 204, 188, 204, 256},
       {"nand-bch4", "q=2 r=1x8191 t=4 tau=0:1 data=1x4096 endian=big", 4148, 4096, 519, 8192},
       {"nand-bch8", "q=2 r=1x8191 t=8 tau=0:1 data=1x4096 endian=big", 4200, 4096, 525, 8192}};
-  EXPECT_EQ(presets().size(), std::size(all));
+  EXPECT_EQ(std::ranges::count_if(presets(), [](auto& name) { return !Code(name).is_product(); }),
+            std::size(all));
   for (const Expected& preset : all) {
     const Code code(preset.name);
     EXPECT_EQ(code.spec(), preset.spec);

@@ -3,8 +3,9 @@
 #include <algorithm>
 #include <set>
 
+#include "frame/frame_model.h"
+#include "hyperbms/frame.hpp"
 #include "tests/support/words.h"
-#include "tools/capture/frame_search.h"
 
 namespace hyperbms::test {
 namespace {
@@ -55,21 +56,17 @@ class Transmission {
   /// Searches and decodes. All frames must come out right, but those from `first` to `last` may be
   /// missing or fail.
   testing::AssertionResult loses_at_most(const Bytes& bits, size_t first, size_t last) {
-    MemorySource source(bits);
-    FrameSearch search(source, frame_, {}, nullptr, {InputKind::bits});
-    Bytes found(2 * kFrames * frame_.bytes());
+    Receiver receiver(frame_, {.input = Input::bits}, {.payloads = false});
     std::set<size_t> right;
-    while (const size_t count = search.read(found, {})) {
-      Results results(count * frame_.words());
-      decoder_.decode(std::span(found).first(count * frame_.bytes()), results, {},
-                      {{}, nullptr, search.neighbours()});
-      for (size_t k = 0; k < count; ++k) {
-        if (std::count(&results[k * frame_.words()], &results[k * frame_.words()] + frame_.words(),
-                       kFailed) > 0)
+    for (const bool has_ended : {false, true}) {
+      const Received found = has_ended ? receiver.finish() : receiver.push(bits);
+      for (size_t k = 0; k < found.size(); ++k) {
+        if (std::ranges::count(found.results.subspan(k * frame_.words(), frame_.words()), kFailed) >
+            0)
           continue;
-        const size_t index = index_of(&found[k * frame_.bytes()]);
+        const size_t index = index_of(&found.frames[k * frame_.bytes()]);
         if (index == kFrames || !right.insert(index).second)
-          return testing::AssertionFailure() << "a wrong frame at bit " << search.places()[k];
+          return testing::AssertionFailure() << "a wrong frame at bit " << found.starts[k];
       }
     }
     for (size_t k = 0; k < kFrames; ++k) {
@@ -91,7 +88,6 @@ class Transmission {
   }
 
   Frame frame_;
-  RecordDecoder decoder_{frame_.code(), &frame_, {}, false};
   std::mt19937 random_{1};
   Bytes payloads_, bits_;
 };

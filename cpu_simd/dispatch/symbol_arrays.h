@@ -3,7 +3,7 @@
 
 #include <span>
 
-#include "code/packing.h"
+#include "hyperbms/packing.hpp"
 
 namespace hyperbms::simd {
 

@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <array>
 
-#include "code/shortening.h"
+#include "code/ragged.h"
 #include "cpu_simd/vectors/vectors.h"
 
 namespace hyperbms::simd {

@@ -4,11 +4,19 @@
 
 namespace hyperbms {
 
-int correction_limit(const Options& options, int t) {
-  const int limit = options.max_corrections.value_or(t);
-  if (limit < 0 || limit > t)
-    fail(Status::invalid_argument, "max corrections is {}; expected 0 to t = {}", limit, t);
-  return limit;
+void place_ragged(RaggedItems& items, const ConstView& view, std::span<const size_t> lengths,
+                  RaggedItems::Of counted) {
+  if (view.layout != Layout::raw)
+    fail(Status::unsupported, "ragged {} need the raw layout", items.noun());
+  items.measure(lengths, counted);
+  const size_t extent = items.lay_out(const_cast<uint8_t*>(view.bytes.data()), view.stride);
+  const size_t size = view.bytes.size();
+  if (size < extent || (size > extent && view.stride == 0 && size != kUnknownSize)) {
+    fail(Status::invalid_argument, "{} of these lengths take {} bytes, but their buffer has {}",
+         items.noun(), extent, size);
+  }
+  if (view.bytes.data() == nullptr && extent != 0)
+    fail(Status::invalid_argument, "{} is NULL", items.noun());
 }
 
 Stripe stripe_of(const StoredCode& code, std::span<uint8_t* const> shards, size_t length) {
@@ -25,8 +33,7 @@ Stripe stripe_of(const StoredCode& code, std::span<uint8_t* const> shards, size_
   return {shards.data(), 0, length};
 }
 
-void require_size(size_t size, size_t item_size, size_t count, std::string_view what) {
-  if (item_size == 0 ? size == 0 : size % item_size == 0 && size / item_size == count) return;
+void refuse_size(size_t size, size_t item_size, size_t count, std::string_view what) {
   fail(Status::invalid_argument, "the buffer of {} has size {}; expected {} x {}", what, size,
        count, item_size);
 }

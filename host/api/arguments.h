@@ -5,13 +5,12 @@
 #include <string_view>
 
 #include "base/fail.h"
-#include "code/stored_code.h"
-#include "hyperbms/hyperbms.hpp"
+#include "code/ragged.h"
 
 namespace hyperbms {
 
-/// The most errors to correct in a word. Throws if the options ask for more than t.
-int correction_limit(const Options& options, int t);
+/// The size of a buffer that C has passed, which nothing can check.
+inline constexpr size_t kUnknownSize = PTRDIFF_MAX;
 
 /// The bytes from the start of a view to the end of its last item. Throws for a bad stride.
 inline size_t view_extent(Layout layout, size_t stride, size_t item_bytes, size_t count,
@@ -34,33 +33,46 @@ inline size_t view_extent(Layout layout, size_t stride, size_t item_bytes, size_
   return extent;
 }
 
-/// Items also describes memory that is only read.
-inline Items items_at(const void* start, Layout layout, size_t stride, size_t item_bytes,
-                      size_t count) {
-  auto* data = static_cast<uint8_t*>(const_cast<void*>(start));
-  if (layout == Layout::raw) return {data, stride == 0 ? item_bytes : stride, 1};
-  return {data, 1, stride == 0 ? count : stride};
-}
-
-/// Throws unless `view` holds `count` items.
-template <class Byte>
-Items items_of(const BasicView<Byte>& view, size_t item_bytes, size_t count,
-               std::string_view what) {
+/// Throws unless `view` holds `count` items. Items also describes memory that is only read.
+[[gnu::always_inline]] inline Items items_of(const ConstView& view, size_t item_bytes, size_t count,
+                                             std::string_view what) {
   const size_t extent = view_extent(view.layout, view.stride, item_bytes, count, what);
   if (view.bytes.size() < extent) {
     fail(Status::invalid_argument, "{} {} need {} bytes, but their buffer has {}", count, what,
          extent, view.bytes.size());
   }
-  return items_at(view.bytes.data(), view.layout, view.stride, item_bytes, count);
+  auto* const data = const_cast<uint8_t*>(view.bytes.data());
+  if (data == nullptr && count != 0) fail(Status::invalid_argument, "{} is NULL", what);
+  if (view.layout == Layout::raw) return {data, view.stride == 0 ? item_bytes : view.stride, 1};
+  return {data, 1, view.stride == 0 ? count : view.stride};
 }
+
+/// Measures ragged items, and puts them in a view. Throws unless that holds them, and if they lie
+/// back to back unless they fill it.
+void place_ragged(RaggedItems& items, const ConstView& view, std::span<const size_t> lengths,
+                  RaggedItems::Of counted);
 
 /// Throws unless these are the n shards of a code whose symbols are bytes.
 Stripe stripe_of(const StoredCode& code, std::span<uint8_t* const> shards, size_t length);
 
+[[noreturn]] void refuse_size(size_t size, size_t item_size, size_t count, std::string_view what);
 /// Throws unless a buffer has exactly `count` items of `item_size` entries.
-void require_size(size_t size, size_t item_size, size_t count, std::string_view what);
+inline void require_size(size_t size, size_t item_size, size_t count, std::string_view what) {
+  size_t expected = 0;
+  if (__builtin_mul_overflow(item_size, count, &expected) || size != expected)
+    refuse_size(size, item_size, count, what);
+}
 
 /// The number of items in a buffer that holds them back to back.
 size_t whole_items(size_t size, size_t item_bytes, std::string_view what);
+
+/// Throws if a call that cannot honour a detail is given it.
+inline void refuse_detail(bool is_given, std::string_view call, std::string_view detail) {
+  if (is_given) fail(Status::unsupported, "{} cannot take {}", call, detail);
+}
+
+inline bool has_values(const Details& details) {
+  return !details.values.int8.empty() || !details.values.float32.empty();
+}
 
 }  // namespace hyperbms

@@ -51,10 +51,10 @@ const Backend* named_backend(const Options& options) {
   std::string name = backend_name(options.backend);
   const char* from_environment = name == "auto" ? std::getenv("HYPERBMS_BACKEND") : nullptr;
   if (from_environment != nullptr) name = backend_name(from_environment);
-  if (name == "auto") return nullptr;
+  if (name == "auto" || name == "cpu") return nullptr;
 
   const char* origin = from_environment != nullptr ? " (from HYPERBMS_BACKEND)" : "";
-  std::string built = "auto";
+  std::string built = "auto, cpu";
   for (const Backend* backend : all_backends()) {
     built += fmt::format(", {}", backend->name());
     if (backend->name() != name) continue;
@@ -69,11 +69,6 @@ const Backend* named_backend(const Options& options) {
          origin);
   }
   fail(Status::unsupported, "unknown backend '{}'{}; this build has {}", name, origin, built);
-}
-
-bool names_device(const Options& options) {
-  const Backend* named = named_backend(options);
-  return named != nullptr && named->has_device();
 }
 
 const Backend* named_encoding_backend(const Options& options) {

@@ -15,12 +15,9 @@ const std::vector<const Backend*>& all_backends();
 /// Whether the options say "auto" in any case, or nothing.
 bool asks_for_auto(const Options& options);
 
-/// The backend that the options or HYPERBMS_BACKEND name; null for "auto".
+/// The backend that the options or HYPERBMS_BACKEND name; null for "auto" and "cpu".
 /// Throws if there is no such backend, or if it cannot run here.
 const Backend* named_backend(const Options& options);
-
-/// Whether that backend has a device, which is best fed large batches from one queue.
-bool names_device(const Options& options);
 
 /// The backend that is named for encoding. HYPERBMS_BACKEND may choose a GPU for a program's
 /// decoders; its encoders then stay on the CPU.

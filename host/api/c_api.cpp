@@ -1,167 +1,96 @@
-#include <array>
-#include <cstdio>
+// The C API of encoders and decoders.
+#include <cstddef>
 
-#include "api/arguments.h"
 #include "api/c_boundary.h"
-#include "api/word_codec.h"
+#include "api/record_decoder.h"
+#include "api/record_encoder.h"
+#include "hyperbms/soft.h"
 
-struct hyperbms_encoder {
-  hyperbms::Code code;
-  hyperbms::WordEncoder encoder;
+struct hyperbms_encoder : hyperbms::RecordEncoder {
+  using RecordEncoder::RecordEncoder;
 };
 
-struct hyperbms_decoder {
-  hyperbms::Code code;
-  hyperbms::WordDecoder decoder;
+struct hyperbms_decoder : hyperbms::RecordDecoder {
+  using RecordDecoder::RecordDecoder;
 };
 
 namespace hyperbms {
 namespace {
 
-static_assert(static_cast<int>(Status::internal_error) == HYPERBMS_INTERNAL_ERROR);
-static_assert(kFailed == HYPERBMS_FAILED && kBlank == HYPERBMS_BLANK);
-static_assert(kAllCores == HYPERBMS_ALL_CORES);
-
-thread_local std::array<char, 1024> last_error;
-
-[[gnu::always_inline]] inline Items items_in(hyperbms_view view, size_t item_bytes, size_t count,
-                                             std::string_view what) {
-  const auto layout = static_cast<Layout>(view.layout);
-  view_extent(layout, view.stride, item_bytes, count, what);
-  if (count != 0) not_null(view.data, what);
-  return items_at(view.data, layout, view.stride, item_bytes, count);
-}
-
-[[gnu::always_inline]] inline Batch batch_in(hyperbms_decoder* decoder, hyperbms_view words,
-                                             size_t count) {
-  const WordDecoder& worker = not_null(decoder, "decoder")->decoder;
-  return worker.batch(items_in(words, worker.code().word_bytes(), count, "words"), count);
-}
-
-Batch batch_in(hyperbms_decoder* decoder, const hyperbms_view& messages,
-               const hyperbms_view& parities, size_t count) {
-  const WordDecoder& worker = not_null(decoder, "decoder")->decoder;
-  const Items first = items_in(messages, worker.code().message_bytes(), count, "messages");
-  return worker.batch(first, items_in(parities, worker.code().parity_bytes(), count, "parities"),
-                      count);
-}
-
-[[gnu::always_inline]] inline void encode_items(hyperbms_encoder* encoder, hyperbms_view messages,
-                                                hyperbms_view out, Form form, size_t count) {
-  WordEncoder& worker = not_null(encoder, "encoder")->encoder;
-  const Items first = items_in(messages, worker.code().message_bytes(), count, "messages");
-  worker.encode(first,
-                form == Form::whole
-                    ? items_in(out, worker.code().word_bytes(), count, "words")
-                    : items_in(out, worker.code().parity_bytes(), count, "parities"),
-                form, count);
-}
-
-[[gnu::always_inline]] inline void decode_batch(hyperbms_decoder* decoder, const Batch& batch,
-                                                int8_t* results, const hyperbms_details* details) {
-  Dispatcher& dispatcher = decoder->decoder.dispatcher();
-  results = results_of(results, batch.count).data();
-  details == nullptr
-      ? dispatcher.decode(batch, results)
-      : dispatcher.decode(batch, results, details_of(details, decoder->code, batch.count));
-}
-
-void check_batch(hyperbms_decoder* decoder, const Batch& batch, int8_t* results) {
-  decoder->decoder.dispatcher().check(batch, results_of(results, batch.count).data());
-}
+static_assert(sizeof(hyperbms_erratum) == sizeof(Erratum) &&
+              offsetof(hyperbms_erratum, change) == offsetof(Erratum, change));
 
 hyperbms_view back_to_back(const void* data) {
   return {const_cast<void*>(data), 0, HYPERBMS_LAYOUT_RAW};
 }
 
-}  // namespace
-
-std::span<uint8_t> bytes_of(const void* data, size_t item_bytes, size_t count,
-                            std::string_view what) {
-  return {items_in(back_to_back(data), item_bytes, count, what).data, item_bytes * count};
+/// A buffer may be null if the call has no records.
+template <class T>
+T* buffer_for(size_t count, T* data, std::string_view name) {
+  return count == 0 ? data : not_null(data, name);
 }
 
-std::span<int8_t> results_of(int8_t* results, size_t count) {
-  return {count == 0 ? results : not_null(results, "results"), count};
-}
-
-Details details_of(const hyperbms_details* given, const Code& code, size_t count) {
+/// Gives the spans of the details their sizes for `count` records.
+Details details_of(const hyperbms_details* given, const RecordModel& records, size_t count,
+                   size_t positions_each) {
   if (given == nullptr) return {};
   const auto span = [](auto* data, size_t size) {
     return std::span(data, data != nullptr ? size : 0);
   };
-  return {span(given->erasures, code.n() * (given->shared_erasures != 0 ? 1 : count)),
-          span(given->positions, count * code.t()), span(given->error_counts, count),
-          span(given->erasure_counts, count)};
+  const size_t words = count * records.placement.words();
+  return {.erasures =
+              span(given->erasures, records.code.n() * (given->shared_erasures != 0 ? 1 : words)),
+          .positions = span(given->positions, words * positions_each),
+          .error_counts = span(given->error_counts, words),
+          .erasure_counts = span(given->erasure_counts, words),
+          .lengths = span(given->lengths, count),
+          .values = {span(given->int8, kUnknownSize),
+                     span(given->float32, kUnknownSize / sizeof(float)), given->value_stride},
+          .payloads = given->payloads.data != nullptr ? view_of(given->payloads) : View{},
+          .offset = given->offset};
 }
 
-Options options_of(const hyperbms_options* given) {
-  Options options;
-  if (given == nullptr) return options;
-  if (given->backend != nullptr) options.backend = given->backend;
-  options.order = static_cast<Order>(given->order);
-  if (given->threads != 0) options.threads = given->threads;
-  if (given->max_corrections != 0) options.max_corrections = given->max_corrections;
-  options.recognize_blank = given->recognize_blank != 0;
-  return options;
+Details details_of(const hyperbms_details* given, const RecordDecoder& decoder, size_t count) {
+  const bool is_soft = given != nullptr && (given->int8 != nullptr || given->float32 != nullptr);
+  return details_of(given, decoder.model(), count, decoder.positions_each(is_soft));
 }
 
-hyperbms_status record_failure(Status status, const char* message) noexcept {
-  static_cast<void>(std::snprintf(last_error.data(), last_error.size(), "%s", message));
-  return static_cast<hyperbms_status>(status);
+/// `parities` is null unless they lie apart.
+hyperbms_status decode_views(hyperbms_decoder* decoder, hyperbms_view records,
+                             const hyperbms_view* parities, size_t count, int8_t* results,
+                             const hyperbms_details* details) {
+  return guarded([&] {
+    const ConstView apart = parities != nullptr ? view_of(*parities) : View{};
+    const Details all = details_of(details, *not_null(decoder, "decoder"), count);
+    decoder->decode({view_of(records), parities != nullptr ? &apart : nullptr, count},
+                    buffer_for(count, results, "results"), all);
+  });
 }
 
+template <class Value>
+hyperbms_status decode_values(hyperbms_decoder* decoder, const Value* hyperbms_details::*member,
+                              const Value* values, void* out, size_t count, int8_t* results) {
+  if (values == nullptr && count != 0)
+    return record_failure(Status::invalid_argument, "values is NULL");
+  hyperbms_details details{};
+  details.*member = values;
+  return decode_views(decoder, back_to_back(out), nullptr, count, results, &details);
+}
+
+}  // namespace
 }  // namespace hyperbms
 
 using namespace hyperbms;  // NOLINT(google-build-using-namespace): C names are global
 
-const char* hyperbms_version() { return HYPERBMS_VERSION; }
-const char* hyperbms_last_error() { return last_error.data(); }
-
-hyperbms_status hyperbms_code_create(const char* spec, hyperbms_code** code) {
-  return guarded([&] {
-    *not_null(code, "the output pointer") = nullptr;
-    *code = new hyperbms_code{Code(not_null(spec, "spec"))};
-  });
-}
-
-void hyperbms_code_destroy(hyperbms_code* code) { delete code; }
-int hyperbms_code_q(const hyperbms_code* code) { return code ? code->code.q() : 0; }
-size_t hyperbms_code_n(const hyperbms_code* code) { return code ? code->code.n() : 0; }
-size_t hyperbms_code_k(const hyperbms_code* code) { return code ? code->code.k() : 0; }
-int hyperbms_code_t(const hyperbms_code* code) { return code ? code->code.t() : 0; }
-size_t hyperbms_code_word_bytes(const hyperbms_code* code) {
-  return code ? code->code.word_bytes() : 0;
-}
-size_t hyperbms_code_message_bytes(const hyperbms_code* code) {
-  return code ? code->code.message_bytes() : 0;
-}
-size_t hyperbms_code_parity_bytes(const hyperbms_code* code) {
-  return code ? code->code.parity_bytes() : 0;
-}
-const char* hyperbms_code_spec(const hyperbms_code* code) {
-  return code ? code->code.spec().c_str() : "";
-}
-
-hyperbms_status hyperbms_extract_messages(const hyperbms_code* code, const void* words,
-                                          void* messages, size_t count) {
-  return guarded([&] {
-    const Code& c = not_null(code, "code")->code;
-    c.extract_messages(bytes_of(words, c.word_bytes(), count, "words"),
-                       bytes_of(messages, c.message_bytes(), count, "messages"));
-  });
-}
-
 hyperbms_status hyperbms_encoder_create(const hyperbms_code* code, const hyperbms_options* options,
                                         hyperbms_encoder** encoder) {
-  return hyperbms_encoder_create_with(code, options, nullptr, encoder);
+  return create_handle(code, options, nullptr, encoder);
 }
 
 hyperbms_status hyperbms_encoder_create_with(const hyperbms_code* code,
                                              const hyperbms_options* options, const char* settings,
                                              hyperbms_encoder** encoder) {
-  return create_worker<WordEncoder>(code ? &code->code : nullptr, "code", options, settings,
-                                    encoder);
+  return create_handle(code, options, settings, encoder);
 }
 
 void hyperbms_encoder_destroy(hyperbms_encoder* encoder) { delete encoder; }
@@ -169,109 +98,201 @@ void hyperbms_encoder_destroy(hyperbms_encoder* encoder) { delete encoder; }
 hyperbms_status hyperbms_encode(hyperbms_encoder* encoder, const void* messages, void* words,
                                 size_t count) {
   return guarded([&] {
-    encode_items(encoder, back_to_back(messages), back_to_back(words), Form::whole, count);
+    not_null(encoder, "encoder")
+        ->encode(view_of(back_to_back(messages)), view_of(back_to_back(words)), Form::whole, count);
   });
+}
+
+hyperbms_status hyperbms_encode_frames(hyperbms_encoder* encoder, const void* payloads,
+                                       void* frames, size_t count) {
+  return hyperbms_encode(encoder, payloads, frames, count);
 }
 
 hyperbms_status hyperbms_encode_view(hyperbms_encoder* encoder, hyperbms_view messages,
                                      hyperbms_view words, size_t count) {
-  return guarded([&] { encode_items(encoder, messages, words, Form::whole, count); });
+  return guarded([&] {
+    not_null(encoder, "encoder")->encode(view_of(messages), view_of(words), Form::whole, count);
+  });
 }
 
 hyperbms_status hyperbms_encode_parity(hyperbms_encoder* encoder, hyperbms_view messages,
                                        hyperbms_view parities, size_t count) {
-  return guarded([&] { encode_items(encoder, messages, parities, Form::split, count); });
+  return guarded([&] {
+    not_null(encoder, "encoder")->encode(view_of(messages), view_of(parities), Form::split, count);
+  });
 }
 
-hyperbms_status hyperbms_encode_shards(hyperbms_encoder* encoder, uint8_t* const* shards,
-                                       size_t count, size_t length) {
+hyperbms_status hyperbms_encode_with(hyperbms_encoder* encoder, hyperbms_view messages,
+                                     hyperbms_view words, hyperbms_view parities, size_t count,
+                                     const hyperbms_details* details) {
   return guarded([&] {
-    WordEncoder& worker = not_null(encoder, "encoder")->encoder;
-    worker.encode(stripe_of(worker.code(), {not_null(shards, "shards"), count}, length));
+    const bool is_split = parities.data != nullptr;
+    refuse_detail(is_split && words.data != nullptr, "an encoder", "both words and parities");
+    const Details all = details_of(details, not_null(encoder, "encoder")->model(), count, 1);
+    encoder->encode(view_of(messages), view_of(is_split ? parities : words),
+                    is_split ? Form::split : Form::whole, count, all);
   });
 }
 
 hyperbms_status hyperbms_encode_ragged(hyperbms_encoder* encoder, const void* messages,
                                        const size_t* lengths, void* words, size_t count) {
   return guarded([&] {
-    WordEncoder& worker = not_null(encoder, "encoder")->encoder;
-    if (count == 0) return;
-    worker.encode_ragged(static_cast<const uint8_t*>(not_null(messages, "messages")),
-                         {not_null(lengths, "lengths"), count},
-                         static_cast<uint8_t*>(not_null(words, "words")));
+    not_null(encoder, "encoder")
+        ->encode(view_of(back_to_back(messages)), view_of(back_to_back(words)), Form::whole, count,
+                 {.lengths = {buffer_for(count, lengths, "lengths"), count}});
+  });
+}
+
+hyperbms_status hyperbms_encode_shards(hyperbms_encoder* encoder, uint8_t* const* shards,
+                                       size_t count, size_t length) {
+  return guarded([&] {
+    not_null(encoder, "encoder")->encode_shards({not_null(shards, "shards"), count}, length);
   });
 }
 
 hyperbms_status hyperbms_decoder_create(const hyperbms_code* code, const hyperbms_options* options,
                                         hyperbms_decoder** decoder) {
-  return hyperbms_decoder_create_with(code, options, nullptr, decoder);
+  return create_handle(code, options, nullptr, decoder);
 }
 
 hyperbms_status hyperbms_decoder_create_with(const hyperbms_code* code,
                                              const hyperbms_options* options, const char* settings,
                                              hyperbms_decoder** decoder) {
-  return create_worker<WordDecoder>(code ? &code->code : nullptr, "code", options, settings,
-                                    decoder);
+  return create_handle(code, options, settings, decoder);
+}
+
+hyperbms_status hyperbms_soft_decoder_create(const hyperbms_code* code,
+                                             const hyperbms_options* options, const char* settings,
+                                             hyperbms_decoder** decoder) {
+  hyperbms_options soft = options != nullptr ? *options : hyperbms_options{};
+  soft.input = HYPERBMS_INPUT_FLOAT32;
+  return create_handle(code, &soft, settings, decoder);
 }
 
 void hyperbms_decoder_destroy(hyperbms_decoder* decoder) { delete decoder; }
 
 const char* hyperbms_decoder_backend(const hyperbms_decoder* decoder) {
   // Backends are named by string literals, which end in a null.
-  return decoder ? decoder->decoder.backend().data() : "";
+  return decoder ? decoder->backend().data() : "";
+}
+
+size_t hyperbms_soft_decoder_values_each(const hyperbms_decoder* decoder) {
+  size_t values = 0;
+  if (decoder != nullptr) guarded([&] { values = decoder->kind().values_each(); });
+  return values;
 }
 
 hyperbms_status hyperbms_decode(hyperbms_decoder* decoder, void* words, size_t count,
                                 int8_t* results) {
   return guarded([&] {
-    decode_batch(decoder, batch_in(decoder, back_to_back(words), count), results, nullptr);
+    not_null(decoder, "decoder")
+        ->decode(view_of(back_to_back(words)), count, buffer_for(count, results, "results"));
   });
 }
 
 hyperbms_status hyperbms_decode_view(hyperbms_decoder* decoder, hyperbms_view words, size_t count,
                                      int8_t* results, const hyperbms_details* details) {
-  return guarded([&] { decode_batch(decoder, batch_in(decoder, words, count), results, details); });
+  if (details != nullptr) return decode_views(decoder, words, nullptr, count, results, details);
+  return guarded([&] {
+    not_null(decoder, "decoder")
+        ->decode(view_of(words), count, buffer_for(count, results, "results"));
+  });
+}
+
+hyperbms_status hyperbms_decode_frames(hyperbms_decoder* decoder, void* frames, size_t count,
+                                       int8_t* results, const hyperbms_details* details) {
+  return decode_views(decoder, back_to_back(frames), nullptr, count, results, details);
 }
 
 hyperbms_status hyperbms_decode_split(hyperbms_decoder* decoder, hyperbms_view messages,
                                       hyperbms_view parities, size_t count, int8_t* results,
                                       const hyperbms_details* details) {
+  return decode_views(decoder, messages, &parities, count, results, details);
+}
+
+hyperbms_status hyperbms_decode_ragged(hyperbms_decoder* decoder, void* words,
+                                       const size_t* lengths, size_t count, int8_t* results) {
+  if (lengths == nullptr && count != 0)
+    return record_failure(Status::invalid_argument, "lengths is NULL");
+  hyperbms_details details{};
+  details.lengths = lengths;
+  return decode_views(decoder, back_to_back(words), nullptr, count, results, &details);
+}
+
+hyperbms_status hyperbms_decode_int8(hyperbms_decoder* decoder, const int8_t* values, void* out,
+                                     size_t count, int8_t* results) {
+  return decode_values(decoder, &hyperbms_details::int8, values, out, count, results);
+}
+
+hyperbms_status hyperbms_decode_float32(hyperbms_decoder* decoder, const float* values, void* out,
+                                        size_t count, int8_t* results) {
+  return decode_values(decoder, &hyperbms_details::float32, values, out, count, results);
+}
+
+hyperbms_status hyperbms_decode_shards_with(hyperbms_decoder* decoder, uint8_t* const* shards,
+                                            size_t count, size_t length, int8_t* results,
+                                            const hyperbms_details* details) {
   return guarded([&] {
-    decode_batch(decoder, batch_in(decoder, messages, parities, count), results, details);
+    const Details all = details_of(details, *not_null(decoder, "decoder"), length);
+    decoder->decode_shards({not_null(shards, "shards"), count}, length,
+                           buffer_for(length, results, "results"), all);
   });
 }
 
 hyperbms_status hyperbms_decode_shards(hyperbms_decoder* decoder, uint8_t* const* shards,
                                        size_t count, size_t length, int8_t* results,
                                        const uint8_t* lost) {
-  return guarded([&] {
-    WordDecoder& worker = not_null(decoder, "decoder")->decoder;
-    const Stripe stripe = stripe_of(worker.code(), {not_null(shards, "shards"), count}, length);
-    worker.dispatcher().decode(stripe, lost, results_of(results, length).data());
-  });
+  hyperbms_details details{};
+  details.erasures = lost;
+  details.shared_erasures = 1;
+  return hyperbms_decode_shards_with(decoder, shards, count, length, results, &details);
 }
 
 int hyperbms_shards_unchecked(const hyperbms_decoder* decoder) {
-  return decoder != nullptr && decoder->decoder.dispatcher().was_stripe_unchecked() ? 1 : 0;
-}
-
-hyperbms_status hyperbms_decode_ragged(hyperbms_decoder* decoder, void* words,
-                                       const size_t* lengths, size_t count, int8_t* results) {
-  return guarded([&] {
-    WordDecoder& worker = not_null(decoder, "decoder")->decoder;
-    if (count == 0) return;
-    worker.decode_ragged(static_cast<uint8_t*>(not_null(words, "words")),
-                         {not_null(lengths, "lengths"), count}, not_null(results, "results"));
-  });
+  return decoder != nullptr && decoder->shards_unchecked() ? 1 : 0;
 }
 
 hyperbms_status hyperbms_check(hyperbms_decoder* decoder, hyperbms_view words, size_t count,
                                int8_t* results) {
-  return guarded([&] { check_batch(decoder, batch_in(decoder, words, count), results); });
+  return guarded([&] {
+    not_null(decoder, "decoder")
+        ->check({view_of(words), nullptr, count}, buffer_for(count, results, "results"));
+  });
+}
+
+hyperbms_status hyperbms_check_frames(hyperbms_decoder* decoder, const void* frames, size_t count,
+                                      int8_t* results) {
+  return hyperbms_check(decoder, back_to_back(frames), count, results);
 }
 
 hyperbms_status hyperbms_check_split(hyperbms_decoder* decoder, hyperbms_view messages,
                                      hyperbms_view parities, size_t count, int8_t* results) {
-  return guarded(
-      [&] { check_batch(decoder, batch_in(decoder, messages, parities, count), results); });
+  return guarded([&] {
+    const ConstView apart = view_of(parities);
+    not_null(decoder, "decoder")
+        ->check({view_of(messages), &apart, count}, buffer_for(count, results, "results"));
+  });
+}
+
+hyperbms_status hyperbms_syndromes(hyperbms_decoder* decoder, hyperbms_view words,
+                                   hyperbms_view parities, size_t count, void* syndromes) {
+  return guarded([&] {
+    const bool is_split = parities.data != nullptr;
+    const ConstView apart = view_of(parities);
+    const ConstView first = is_split && words.data == nullptr ? View{} : view_of(words);
+    not_null(decoder, "decoder")
+        ->syndromes({first, is_split ? &apart : nullptr, count},
+                    static_cast<uint8_t*>(buffer_for(count, syndromes, "syndromes")));
+  });
+}
+
+hyperbms_status hyperbms_solve(hyperbms_decoder* decoder, const void* syndromes, size_t count,
+                               int8_t* results, hyperbms_erratum* errata,
+                               const hyperbms_details* details) {
+  return guarded([&] {
+    const Details all = details_of(details, *not_null(decoder, "decoder"), count);
+    decoder->solve(static_cast<const uint8_t*>(buffer_for(count, syndromes, "syndromes")), count,
+                   buffer_for(count, results, "results"),
+                   reinterpret_cast<Erratum*>(buffer_for(count, errata, "errata")), all);
+  });
 }

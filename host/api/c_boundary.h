@@ -2,32 +2,22 @@
 #pragma once
 
 #include <exception>
+#include <memory>
 #include <new>
 #include <string_view>
 
-#include "base/fail.h"
-#include "hyperbms/frame.hpp"
+#include "api/arguments.h"
 #include "hyperbms/hyperbms.h"
-#include "hyperbms/hyperbms.hpp"
 
 struct hyperbms_code {
-  hyperbms::Code code;
-};
-
-struct hyperbms_frame {
-  hyperbms::Frame frame;
-  hyperbms_code code;
+  hyperbms::RecordKind kind;
+  std::unique_ptr<hyperbms_code> of_words{};  ///< the code of a frame
 };
 
 namespace hyperbms {
 
-Options options_of(const hyperbms_options* given);
-/// Gives the spans of the details their sizes for `count` words.
-Details details_of(const hyperbms_details* given, const Code& code, size_t count);
-std::span<int8_t> results_of(int8_t* results, size_t count);
-/// The bytes of `count` items that lie back to back.
-std::span<uint8_t> bytes_of(const void* data, size_t item_bytes, size_t count,
-                            std::string_view what);
+/// Gives the options that a call names. Either argument may be null.
+Options options_of(const hyperbms_options* given, const char* settings);
 
 /// Keeps `message` for hyperbms_last_error, without allocating.
 hyperbms_status record_failure(Status status, const char* message) noexcept;
@@ -55,14 +45,19 @@ T* not_null(T* pointer, std::string_view name) {
   return pointer;
 }
 
-/// Makes an encoder or a decoder for a code or a frame. On failure `*out` is NULL.
-template <class Worker, class Subject, class Handle>
-hyperbms_status create_worker(const Subject* subject, std::string_view name,
-                              const hyperbms_options* options, const char* settings, Handle** out) {
+inline View view_of(const hyperbms_view& view) {
+  return {{static_cast<uint8_t*>(view.data), kUnknownSize},
+          view.stride,
+          static_cast<Layout>(view.layout)};
+}
+
+/// Makes a handle of a code or a frame, and of options. On failure `*out` is NULL.
+template <class Handle>
+hyperbms_status create_handle(const hyperbms_code* code, const hyperbms_options* options,
+                              const char* settings, Handle** out) {
   return guarded([&] {
     *not_null(out, "the output pointer") = nullptr;
-    const Subject& shared = *not_null(subject, name);
-    *out = new Handle{shared, Worker(shared, options_of(options), settings ? settings : "")};
+    *out = new Handle(not_null(code, "code")->kind, options_of(options, settings));
   });
 }
 

@@ -1,6 +1,5 @@
 #include "api/c_boundary.h"
 #include "api/resident_codec.h"
-#include "api/settings.h"
 #include "hyperbms/device.h"
 
 using namespace hyperbms;  // NOLINT(google-build-using-namespace): C names are global
@@ -17,21 +16,6 @@ struct hyperbms_device_encoder : ResidentEncoder {
 
 namespace {
 
-RecordKind kind_of(const hyperbms_code* code) { return RecordKind(not_null(code, "code")->code); }
-RecordKind kind_of(const hyperbms_frame* frame) {
-  return RecordKind(not_null(frame, "frame")->frame);
-}
-
-template <class Subject, class Handle>
-hyperbms_status create_on_device(const Subject* subject, const hyperbms_options* options,
-                                 const char* settings, Handle** out) {
-  return guarded([&] {
-    *not_null(out, "the output pointer") = nullptr;
-    const RecordKind kind = kind_of(subject);
-    *out = new Handle(kind, with_settings(options_of(options), settings ? settings : ""));
-  });
-}
-
 /// The caller's stream, and above all the default one, belongs to the current device.
 template <class Handle>
 const Handle& on_this_device(const Handle* handle, std::string_view name) {
@@ -44,20 +28,14 @@ const Handle& on_this_device(const Handle* handle, std::string_view name) {
 hyperbms_status hyperbms_device_decoder_create(const hyperbms_code* code,
                                                const hyperbms_options* options,
                                                hyperbms_device_decoder** decoder) {
-  return create_on_device(code, options, nullptr, decoder);
+  return create_handle(code, options, nullptr, decoder);
 }
 
 hyperbms_status hyperbms_device_decoder_create_with(const hyperbms_code* code,
                                                     const hyperbms_options* options,
                                                     const char* settings,
                                                     hyperbms_device_decoder** decoder) {
-  return create_on_device(code, options, settings, decoder);
-}
-
-hyperbms_status hyperbms_device_decoder_create_for_frame(const hyperbms_frame* frame,
-                                                         const char* settings,
-                                                         hyperbms_device_decoder** decoder) {
-  return create_on_device(frame, nullptr, settings, decoder);
+  return create_handle(code, options, settings, decoder);
 }
 
 void hyperbms_device_decoder_destroy(hyperbms_device_decoder* decoder) { delete decoder; }
@@ -95,13 +73,7 @@ hyperbms_status hyperbms_device_extract(const hyperbms_device_decoder* decoder, 
 
 hyperbms_status hyperbms_device_encoder_create(const hyperbms_code* code, const char* settings,
                                                hyperbms_device_encoder** encoder) {
-  return create_on_device(code, nullptr, settings, encoder);
-}
-
-hyperbms_status hyperbms_device_encoder_create_for_frame(const hyperbms_frame* frame,
-                                                         const char* settings,
-                                                         hyperbms_device_encoder** encoder) {
-  return create_on_device(frame, nullptr, settings, encoder);
+  return create_handle(code, nullptr, settings, encoder);
 }
 
 void hyperbms_device_encoder_destroy(hyperbms_device_encoder* encoder) { delete encoder; }

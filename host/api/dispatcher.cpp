@@ -5,148 +5,159 @@
 
 #include "api/arguments.h"
 #include "api/backends.h"
-#include "api/settings.h"
+#include "api/options.h"
 #include "base/threads.h"
+#include "decode/erasure_masks.h"
 #include "decode/modified_engine.h"
 #include "soft/chase.h"
+#include "soft/product_decoder.h"
 
 namespace hyperbms {
 
-Dispatcher::Dispatcher(const StoredCode& code, Placements placements, const Settings& settings,
+Dispatcher::Dispatcher(const StoredCode& code, Placements placements, const Options& options,
                        const Backend* named, const ValueLayout* layout)
     : code_(code),
       placements_(std::move(placements)),
-      threads_(thread_count(settings)),
-      max_corrections_(std::min(settings.max_corrections.value_or(code.t()), code.t())) {
-  const Settings all = settled(settings, code);
+      options_(settled(options, code, layout != nullptr)),
+      max_corrections_(std::min(options.max_corrections.value_or(code.t()), code.t())) {
   for (const Placement* placement : placements_) {
-    if (all.recognize_blank) blanks_.emplace_back(code, *placement, max_corrections_);
+    if (options.recognize_blank) blanks_.emplace_back(code, *placement, max_corrections_);
   }
   const bool suits_device = code.as<CodeModel>() != nullptr && layout == nullptr;
   // HYPERBMS_BACKEND may name a GPU for all of a program's decoders, and means those that it
   // serves.
-  if (named != nullptr && named->has_device() && !suits_device && asks_for_auto(all))
+  if (named != nullptr && named->has_device() && !suits_device && asks_for_auto(options))
     named = nullptr;
-  choose_backend(named, all.order, [&](const Backend& backend) { equip(backend, all, layout); });
+  choose_backend(named, options.order, [&](const Backend& backend) { equip(backend, layout); });
 }
 
-void Dispatcher::equip(const Backend& backend, const Settings& settings,
-                       const ValueLayout* layout) {
+void Dispatcher::equip(const Backend& backend, const ValueLayout* layout) {
+  const int threads = thread_count(options_);
   backend_ = backend.name();
   lengthener_ = backend.lengthener();
   if (layout != nullptr) soft_kernels_ = &soft_kernels_of(backend);
   if (const auto* product = code_.as<ProductCode>()) {
-    product_workers_ =
-        ProductDecoder::make(backend, *product, settings, layout, soft_kernels_, threads_);
-    lone_ = SIZE_MAX;
+    workers_ = ProductDecoder::make(backend, *product, options_, layout, soft_kernels_, threads);
     return;
   }
-  positions_each_ = code_.t() + *settings.chase;
-  std::vector<Engine> engines = make_word_engines(backend, code_, placements_, threads_);
-  threads_ = static_cast<int>(engines.size());
-  const bool chases = layout != nullptr && (settings.chase > 0 || settings.max_cost);
+  const bool chases = options_.chase > 0 || options_.max_cost;
   const auto columns = chases ? std::make_shared<const CheckColumns>(code_) : nullptr;
-  for (Engine& engine : engines) {
-    const auto chase = chases ? std::make_shared<Chase>(code_, *layout, *soft_kernels_, settings,
+  for (Engine& engine : make_word_engines(backend, code_, placements_, threads)) {
+    const auto chase = chases ? std::make_shared<Chase>(code_, *layout, *soft_kernels_, options_,
                                                         engine.solver, columns)
                               : nullptr;
-    workers_.emplace_back(code_, std::move(engine), chases ? code_.t() : max_corrections_, chase);
+    workers_.push_back(std::make_unique<Orchestrator>(
+        code_, std::move(engine), chases ? code_.t() : max_corrections_, chase));
   }
+  first_ = &orchestrator(0);
+}
+
+Orchestrator& Dispatcher::orchestrator(int thread) const {
+  return static_cast<Orchestrator&>(*workers_[thread]);  // NOLINT(*-static-cast-downcast)
 }
 
 template <class Work>
 inline void Dispatcher::share_out(const Batch& batch, Work work) {
-  for_each_slice(
-      threads_, batch.count, batch.placement->bytes(),
-      [&](int thread, size_t first, size_t count) { work(workers_[thread], first, count); });
+  // The blocks of a product are slow enough to go one by one.
+  if (is_product()) return for_each_task(threads(), batch.count, work);
+  for_each_slice(threads(), batch.count, batch.placement->bytes(), work);
 }
 
-void Dispatcher::check(const Batch& batch, int8_t* results) {
-  if (!product_workers_.empty()) {
-    return for_each_task(threads_, batch.count, [&](int thread, size_t first, size_t count) {
-      product_workers_[thread].check(batch.slice(first, count),
-                                     results + first * batch.placement->words());
-    });
-  }
-  share_out(batch, [&](Orchestrator& orchestrator, size_t first, size_t count) {
-    orchestrator.check(batch.slice(first, count), results + first * batch.placement->words());
-  });
-}
-
-Job Dispatcher::job_of(const Batch& batch, int8_t* results, const Details& details,
-                       const SoftValues* values, const int32_t* starts) const {
+Job Dispatcher::job_of(const Batch& batch, int8_t* results, const Details& details) const {
   const auto optional = [&](auto buffer, size_t per_word, std::string_view what) {
     if (!buffer.empty()) require_size(buffer.size(), per_word, batch.words(), what);
     return buffer.empty() ? nullptr : buffer.data();
   };
-  if (!product_workers_.empty() && !details.positions.empty())
+  if (is_product() && !details.positions.empty()) {
     fail(Status::unsupported,
          "a product lists no positions, since a block may have any number of errors");
-  const auto is_erased = [](uint8_t mark) { return mark != 0; };
-  if ((values != nullptr || !product_workers_.empty()) &&
-      std::ranges::any_of(details.erasures, is_erased)) {
-    fail(Status::unsupported, "{}",
-         values != nullptr ? "soft input takes no erasures; a value of zero says the same"
-                           : "a product takes no erasures");
   }
+  const auto is_erased = [](uint8_t mark) { return mark != 0; };
+  if (is_product() && !has_values(details) && std::ranges::any_of(details.erasures, is_erased))
+    fail(Status::unsupported, "a product takes no erasures");
   const bool shared = details.erasures.size() == code_.n();
+  const size_t positions_each = code_.t() + *options_.chase;
   return {
       .batch = batch,
       .results = results,
       .erasures =
           shared ? details.erasures.data() : optional(details.erasures, code_.n(), "erasures"),
       .erasure_stride = shared ? 0 : code_.n(),
-      .positions = optional(details.positions, positions_each_, "positions"),
-      .position_stride = positions_each_,
+      .positions = optional(details.positions, positions_each, "positions"),
+      .position_stride = positions_each,
       .error_counts = optional(details.error_counts, 1, "error counts"),
       .erasure_counts = optional(details.erasure_counts, 1, "erasure counts"),
       .blanks = blanks_for(*batch.placement),
-      .values = values,
-      .starts = starts,
   };
 }
 
-void Dispatcher::decode(const Stripe& stripe, const uint8_t* lost, int8_t* results) {
-  if (!product_workers_.empty()) fail(Status::unsupported, "shards need a code that is no product");
+void Dispatcher::decode(const Job& job) {
+  share_out(job.batch, [&](int thread, size_t first, size_t count) {
+    workers_[thread]->decode(count == job.batch.count ? job : job.slice(first, count));
+  });
+}
+
+void Dispatcher::check(const Batch& batch, int8_t* results) {
+  share_out(batch, [&](int thread, size_t first, size_t count) {
+    workers_[thread]->check(batch.slice(first, count), results + first * batch.placement->words());
+  });
+}
+
+size_t Dispatcher::screen(const Batch& batch, uint8_t* syndromes, size_t syndrome_bytes) {
+  if (batch.count == 1) return first_->screen(batch, syndromes);
+  std::atomic<size_t> found = 0;
+  share_out(batch, [&](int thread, size_t first, size_t count) {
+    const size_t word = first * batch.placement->words();
+    found +=
+        orchestrator(thread).screen(batch.slice(first, count), syndromes + word * syndrome_bytes);
+  });
+  return found;
+}
+
+void Dispatcher::solve(const uint8_t* syndromes, size_t syndrome_bytes, const Job& job,
+                       Erratum* errata) {
+  if (job.batch.count == 1) return first_->solve(syndromes, job, errata);
+  share_out(job.batch, [&](int thread, size_t first, size_t count) {
+    const size_t word = first * job.batch.placement->words();
+    orchestrator(thread).solve(syndromes + word * syndrome_bytes, job.slice(first, count),
+                               errata + word * code_.max_erasures());
+  });
+}
+
+bool Dispatcher::decode(const Stripe& stripe, Job job) {
+  if (is_product()) fail(Status::unsupported, "shards need a code that is no product");
+  job.clear_details();
+  size_t most_erased = 0;
+  const size_t alike = job.erasure_stride == 0 ? stripe.count : 1;
+  for (size_t column = 0; job.erasures != nullptr && column < stripe.count; column += alike) {
+    const size_t erased = count_erasures(job, column);
+    if (job.erasure_counts != nullptr) std::fill_n(job.erasure_counts + column, alike, erased);
+    if (erased <= code_.n() - code_.k()) most_erased = std::max(most_erased, erased);
+  }
   // With no row lost, the stripe coder still checks the spare ones fastest.
   static constexpr std::array<uint8_t, 256> kNoneLost{};
-  if (lost == nullptr && code_.as<CodeModel>() != nullptr && base_of(code_).is_byte_reed_solomon())
-    lost = kNoneLost.data();
-  const size_t present = lost != nullptr ? std::count(lost, lost + code_.n(), 0) : code_.n();
-  was_stripe_unchecked_ = present == code_.k();
-  const Batch all{{}, placements_.front(), stripe.count};
-  const auto job_for = [&](size_t first, size_t count) {
-    return Job{.batch = all.slice(0, count),
-               .results = results + first,
-               .erasures = lost,
-               .blanks = blanks_for(*all.placement)};
-  };
+  if (job.erasures == nullptr && code_.as<CodeModel>() != nullptr &&
+      base_of(code_).is_byte_reed_solomon()) {
+    job.erasures = kNoneLost.data();
+    job.erasure_stride = 0;
+  }
 
   // A column that fails shows more bad shards than the code can find. What seem to be errors in
   // the other columns may then be their work too, so the whole stripe is surveyed first.
   std::atomic<bool> is_damaged = false, is_beyond_repair = false;
-  share_out(all, [&](Orchestrator& orchestrator, size_t first, size_t count) {
-    const Damage damage = orchestrator.survey(stripe.slice(first, count), job_for(first, count));
+  share_out(job.batch, [&](int thread, size_t first, size_t count) {
+    const Damage damage =
+        orchestrator(thread).survey(stripe.slice(first, count), job.slice(first, count));
     if (damage != Damage::none) is_damaged = true;
     if (damage == Damage::beyond_repair) is_beyond_repair = true;
   });
-  if (is_beyond_repair && present < code_.n()) fail_lone_columns({results, stripe.count});
-  if (!is_damaged || is_beyond_repair) return;
-  share_out(all, [&](Orchestrator& orchestrator, size_t first, size_t count) {
-    orchestrator.repair(stripe.slice(first, count), job_for(first, count));
-  });
-}
-
-void Dispatcher::decode(const Job& job) {
-  if (!product_workers_.empty()) {
-    return for_each_task(threads_, job.batch.count, [&](int thread, size_t first, size_t count) {
-      product_workers_[thread].decode(job.slice(first, count));
+  if (is_beyond_repair && most_erased > 0) fail_lone_columns({job.results, stripe.count});
+  if (is_damaged && !is_beyond_repair) {
+    share_out(job.batch, [&](int thread, size_t first, size_t count) {
+      orchestrator(thread).repair(stripe.slice(first, count), job.slice(first, count));
     });
   }
-  share_out(job.batch, [&](Orchestrator& orchestrator, size_t first, size_t count) {
-    count == job.batch.count ? orchestrator.decode(job)
-                             : orchestrator.decode(job.slice(first, count));
-  });
+  return most_erased == code_.n() - code_.k();
 }
 
 }  // namespace hyperbms

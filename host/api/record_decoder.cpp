@@ -1,116 +1,287 @@
 #include "api/record_decoder.h"
 
-#include "api/arguments.h"
 #include "api/backends.h"
-#include "api/settings.h"
-#include "base/threads.h"
-#include "code/scalar_word.h"
-#include "frame/frame_model.h"
+#include "api/options.h"
+#include "api/payloads.h"
+#include "code/messages.h"
 
 namespace hyperbms {
+namespace {
 
-RecordDecoder::RecordDecoder(Code code, const Frame* frame, const Settings& settings,
-                             bool takes_values)
-    : code_(std::move(code)),
-      frame_(frame != nullptr ? std::optional(*frame) : std::nullopt),
-      placement_(frame_ ? model_of(*frame_).placement()
-                        : stored_form(code_).placement(Form::whole)),
-      layout_(takes_values ? std::make_optional<ValueLayout>(stored_form(code_), placement_)
-                           : std::nullopt),
-      positive_is_one_(settings.positive_is_one),
-      dispatcher_(stored_form(code_),
-                  frame_ ? Placements{&placement_} : stored_form(code_).bare_placements(), settings,
-                  named_backend(settings), layout_ ? &*layout_ : nullptr) {
-  constexpr size_t kTileValues = 16384;
-  if (layout_) tile_ = std::max<size_t>(kTileValues / layout_->values_each(), 1);
-  if (settings.takes_any_codeword) return;
-  if (layout_) {
-    soft_review_.emplace(stored_form(code_), *layout_, dispatcher_.soft_kernels(),
-                         settled(settings, stored_form(code_)),
-                         [this](const Job& job) { dispatcher_.decode(job); });
+/// The placement of a word whose message is known to be zeros. A record must have a first part, so
+/// that is one byte of which nothing counts.
+Placement parity_alone(const StoredCode& code) {
+  const Placement& split = code.placement(Form::split);
+  Placement alone({1, code.parity_bytes()}, 1, code.n(), split.width(), split.order());
+  const std::vector<int32_t> unstored(split.width(), Placement::kUnstored);
+  for (const int32_t position : code.message_positions()) alone.place(0, position, unstored);
+  int32_t offset = 8;
+  for (const int32_t position : code.parity_positions()) {
+    alone.place(0, position, offset);
+    offset += static_cast<int32_t>(split.width());
   }
-  if (frame_ && !model_of(*frame_).spec().marker.empty()) {
-    frame_review_.emplace(model_of(*frame_),
-                          [this](std::span<uint8_t> one, std::span<int8_t> results) {
-                            dispatcher_.decode(batch_of(one, results), results.data());
-                          });
+  return alone;
+}
+
+/// Copies records that lie back to back to a batch in any stride, layout and form.
+void scatter(const StoredCode& code, const Batch& whole, const Batch& batch) {
+  const bool is_split = batch.placement != whole.placement;
+  std::vector<uint8_t> message(code.message_bytes()), parity;
+  for (size_t k = 0; k < batch.count; ++k) {
+    uint8_t* const word = whole.parts[0].item(k);
+    if (!is_split) {
+      copy_item({word}, batch.parts[0].from(k), whole.placement->bytes());
+      continue;
+    }
+    extract_message(code, word, message.data());
+    parity.assign(code.parity_bytes(), 0);
+    size_t index = 0;
+    for (const int32_t position : code.parity_positions())
+      code.packing().flip(parity.data(), index++, code.packing().get(word, position));
+    copy_item({message.data()}, batch.parts[0].from(k), message.size());
+    copy_item({parity.data()}, batch.parts[1].from(k), parity.size());
   }
 }
 
-Batch RecordDecoder::batch_of(std::span<const uint8_t> records, std::span<int8_t> results) const {
-  const size_t count = whole_items(records.size(), placement_.bytes(), frame_ ? "frames" : "words");
-  require_size(results.size(), placement_.words(), count, "results");
-  const Items items = items_at(records.data(), Layout::raw, 0, placement_.bytes(), count);
-  if (!frame_) require_valid_symbols(stored_form(code_), items, code_.n(), count);
-  return {{items}, &placement_, count};
+}  // namespace
+
+RecordDecoder::RecordDecoder(RecordKind kind, const Options& options)
+    : kind_(std::move(kind)), options_(options) {
+  refuse_detail(options.nrzm, "a decoder, unlike a receiver,", "nrzm");
+  options_.key = {};
+  const bool expects_values =
+      options.has_soft_input() || options.chase > 0 || options.max_cost || options.positive != 0;
+  if (!options.key.empty()) key_.emplace(model_.code, model_.placement, options);
+  backend_ = set_up(expects_values).dispatcher().backend();
+  if (!kind_.code().is_product()) form_.emplace(model_.code);
 }
 
-void RecordDecoder::decode(std::span<uint8_t> records, std::span<int8_t> results,
-                           const Details& details, const Reception& reception) {
-  const Job job = dispatcher_.job_of(batch_of(records, results), results.data(), details,
-                                     layout_ ? &reception.values : nullptr, reception.starts);
-  if (soft_review_) slice(reception.values, job.batch.count, nullptr);
-  run(job, reception.neighbours);
+Driver& RecordDecoder::set_up(bool takes_values) {
+  std::unique_ptr<Driver>& driver = takes_values ? for_values_ : for_bits_;
+  driver = std::make_unique<Driver>(model_, options_, takes_values);
+  if (!takes_values && model_.frame == nullptr && !key_) plain_ = &driver->dispatcher();
+  return *driver;
 }
 
-void RecordDecoder::run(const Job& job, std::span<const Neighbours> neighbours) {
-  const auto decode_words = [&](const Job& some) {
-    soft_review_ ? soft_review_->run(some, zeros_, tile_, refusals_) : dispatcher_.decode(some);
-  };
-  frame_review_ ? frame_review_->run(job, neighbours, refusals_, decode_words) : decode_words(job);
+size_t RecordDecoder::positions_each(bool with_values) const {
+  return model_.code.t() + (with_values ? *settled(options_, model_.code, true).chase : 0);
 }
 
-void RecordDecoder::check(std::span<const uint8_t> records, std::span<int8_t> results) {
-  const Job job{batch_of(records, results), results.data()};
-  const auto check_words = [&](const Job& some) { dispatcher_.check(some.batch, some.results); };
-  frame_review_ ? frame_review_->run(job, {}, refusals_, check_words) : check_words(job);
+inline Batch RecordDecoder::batch_of(const RecordViews& views) const {
+  if (views.parities == nullptr) return model_.records_in(views.records, views.count);
+  return model_.split_words_in(views.records, *views.parities, views.count);
 }
 
-void RecordDecoder::decode_values(SoftValues values, size_t count, std::span<uint8_t> records,
-                                  std::span<int8_t> results) {
-  const size_t each = layout_->values_each(), bytes = placement_.bytes();
-  if (count % each != 0) {
-    fail(Status::invalid_argument,
-         "{} values are not a whole number of {} of {} values, one for each bit", count,
-         frame_ ? "frames" : "words", each);
+inline void RecordDecoder::require_valid(const Batch& batch) const {
+  const StoredCode& code = model_.code;
+  if (model_.frame != nullptr) return;
+  if (batch.placement == &model_.placement)
+    return require_valid_symbols(code, batch.parts[0], code.n(), batch.count);
+  require_valid_symbols(code, batch.parts[0], code.k(), batch.count);
+  require_valid_symbols(code, batch.parts[1], code.n() - code.k(), batch.count);
+}
+
+template <class Prepare>
+void RecordDecoder::run(Driver& driver, const Job& job, const ConstView& records,
+                        const Details& details, std::span<const Neighbours> neighbours,
+                        Prepare prepare) {
+  if (!key_ && details.payloads.bytes.empty()) {
+    prepare();
+    return driver.decode(job, refusals_, neighbours);
   }
-  require_size(records.size(), bytes, count / each, frame_ ? "frames" : "words");
-  require_size(results.size(), placement_.words(), count / each, "results");
-  slice(values, count / each, records.data());
-  run(dispatcher_.job_of(batch_of(records, results), results.data(), {}, &values), {});
+  std::optional<PayloadCopy> payloads;
+  if (!details.payloads.bytes.empty()) {
+    payloads.emplace(kind_.code(), kind_.frame(), records, details.payloads, job.batch.count,
+                     details.lengths);
+  }
+  prepare();
+  if (key_) key_->take_off(job.batch, details.offset);
+  try {
+    driver.decode(job, refusals_, neighbours);
+    if (payloads) payloads->run();
+  } catch (...) {
+    if (key_) key_->put_back(job.batch, details.offset);
+    throw;
+  }
+  if (key_) key_->put_back(job.batch, details.offset);
 }
 
-/// Counts the zeros among the values of `count` records, and writes their hard decisions unless
-/// `records` is null.
-void RecordDecoder::slice(SoftValues values, size_t count, uint8_t* records) {
-  const size_t each = layout_->values_each();
-  zeros_.resize((count + tile_ - 1) / tile_);
-  for_each_slice(
-      dispatcher_.threads(), count, each * values.size,
-      [&](int /*thread*/, size_t from, size_t length) {
-        std::vector<uint8_t> stream;
-        // Each tile goes to the slice in which it starts.
-        for (size_t tile = (from + tile_ - 1) / tile_; tile * tile_ < from + length; ++tile) {
-          const size_t first = tile * tile_;
-          zeros_[tile] = slice_tile(
-              values.from(first * each), std::min(tile_, count - first),
-              records != nullptr ? records + first * placement_.bytes() : records, stream);
-        }
-      });
+void RecordDecoder::decode(const RecordViews& views, int8_t* results, const Details& details) {
+  const bool is_split = views.parities != nullptr;
+  refuse_detail(is_split && !details.payloads.bytes.empty(), "a call on messages", "payloads");
+  refuse_detail(
+      key_ && (is_split || views.records.layout != Layout::raw || !details.lengths.empty()),
+      "a decoder with a key", "split, interleaved or ragged words");
+  if (has_values(details)) return decode_values(views, results, details);
+  if (!details.lengths.empty()) return decode_ragged(views, results, details);
+  Driver& driver = for_bits();
+  const Job job = driver.dispatcher().job_of(batch_of(views), results, details);
+  require_valid(job.batch);
+  run(driver, job, views.records, details, {}, [] {});
 }
 
-uint32_t RecordDecoder::slice_tile(SoftValues values, size_t count, uint8_t* records,
-                                   std::vector<uint8_t>& stream) const {
-  const size_t each = layout_->values_each(), bytes = (count * each + 7) / 8;
-  const bool is_direct = records != nullptr && layout_->is_verbatim();
-  if (!is_direct) stream.resize(bytes);
-  uint8_t* const bits = is_direct ? records : stream.data();
-  const size_t zeros =
-      dispatcher_.soft_kernels().slice(values, count * each, placement_.order(), bits);
-  if (positive_is_one_) invert_bytes({bits, bytes});
-  for (size_t k = 0; records != nullptr && !is_direct && k < count; ++k)
-    layout_->to_record(bits, k * each, records + k * placement_.bytes());
-  return static_cast<uint32_t>(zeros);
+void RecordDecoder::decode_ragged(const RecordViews& views, int8_t* results,
+                                  const Details& details) {
+  using Of = RaggedItems::Of;
+  const StoredCode& code = model_.code;
+  const bool is_split = views.parities != nullptr;
+  model_.require_bare("lengths");
+  require_size(details.lengths.size(), 1, views.count, "lengths");
+  Driver& driver = for_bits();
+  std::optional<RaggedItems>& items = is_split ? ragged_messages_ : ragged_words_;
+  if (!items)
+    items.emplace(code, is_split ? Of::messages : Of::words, driver.dispatcher().lengthener());
+  place_ragged(*items, views.records, details.lengths, Of::words);
+  items->require_valid_symbols();
+
+  Batch batch{{}, &code.placement(is_split ? Form::split : Form::whole), views.count};
+  if (is_split) {
+    batch.parts[1] = items_of(*views.parities, code.parity_bytes(), views.count, "parities");
+    require_valid_symbols(code, batch.parts[1], code.n() - code.k(), views.count);
+  }
+  Job job = driver.dispatcher().job_of(batch, results, details);
+  job.starts = items->starts();
+  job.ragged = &*items;
+  run(driver, job, views.records, details, {}, [] {});
+}
+
+/// The stages take values with no gaps, among which an erased symbol has zeros.
+SoftValues RecordDecoder::values_of(const Values& values, const Job& job) {
+  refuse_detail(!values.int8.empty() && !values.float32.empty(), "a call", "values of two types");
+  const std::span bytes = values.int8.empty() ? as_bytes(values.float32) : as_bytes(values.int8);
+  const size_t size = values.int8.empty() ? sizeof(float) : 1, count = job.batch.count;
+  const ValueLayout& layout = for_values().layout();
+  const size_t each = layout.values_each(), given = bytes.size() / size;
+  if (view_extent(Layout::raw, values.stride, each, count, "values") > given) {
+    fail(Status::invalid_argument, "{} values are too few for {} {} of {}, one for each bit", given,
+         count, model_.records_name(), each);
+  }
+  const SoftValues soft(bytes.data(), size);
+  const size_t stride = values.stride != 0 ? values.stride : each;
+  if (stride == each && job.erasures == nullptr) return soft;
+
+  values_.resize(count * each * size);
+  for (size_t k = 0; k < count; ++k)
+    std::copy_n(soft.from(k * stride).data, each * size, &values_[k * each * size]);
+  const Sites sites = layout.placement().sites();
+  const size_t words = model_.placement.words();
+  for (size_t word = 0; job.erasures != nullptr && word < count * words; ++word) {
+    for (size_t position = 0; position < sites.n; ++position) {
+      if (job.erasures[word * job.erasure_stride + position] == 0) continue;
+      for (unsigned bit = 0; bit < sites.width; ++bit) {
+        const int32_t offset = sites.offset(word % words, position, bit);
+        if (offset != Sites::kUnstored)
+          std::fill_n(&values_[(word / words * each + offset) * size], size, 0);
+      }
+    }
+  }
+  return {values_.data(), size};
+}
+
+void RecordDecoder::decode_values(const RecordViews& views, int8_t* results,
+                                  const Details& details) {
+  refuse_detail(!details.lengths.empty(), "soft decoding", "lengths");
+  Driver& driver = for_values();
+  const Batch out = batch_of(views);
+  // The stages take whole records back to back, so any others are decoded as copies.
+  const size_t bytes = model_.placement.bytes();
+  const bool is_direct =
+      views.parities == nullptr && out.parts[0].stride == bytes && out.parts[0].step == 1;
+  if (!is_direct) records_.resize(out.count * bytes);
+  const std::span records(is_direct ? out.parts[0].data : records_.data(), out.count * bytes);
+  Job job = driver.dispatcher().job_of(model_.records_in({records}, out.count), results, details);
+  const SoftValues values = values_of(details.values, job);
+  job.values = &values;
+  job.erasures = nullptr;
+  run(driver, job, {records}, details, {},
+      [&] { driver.slice(values, out.count, records.data()); });
+  if (!is_direct) scatter(model_.code, job.batch, out);
+}
+
+void RecordDecoder::decode_found(std::span<uint8_t> records, SoftValues values,
+                                 std::span<const Neighbours> neighbours, int8_t* results,
+                                 const Details& details) {
+  const bool is_soft = values.data != nullptr;
+  refuse_detail(is_soft && !details.erasures.empty(), "a stream of soft values", "erasures");
+  Driver& driver = is_soft ? for_values() : for_bits();
+  const size_t count = records.size() / model_.placement.bytes();
+  Job job = driver.dispatcher().job_of(model_.records_in({records}, count), results, details);
+  require_valid(job.batch);
+  if (is_soft) job.values = &values;
+  run(driver, job, {records}, details, neighbours, [&] {
+    if (is_soft) driver.slice(values, count, nullptr);
+  });
+}
+
+void RecordDecoder::decode_shards(std::span<uint8_t* const> shards, size_t length, int8_t* results,
+                                  const Details& details) {
+  model_.require_bare("shards");
+  const Stripe stripe = stripe_of(model_.code, shards, length);
+  refuse_detail(
+      key_ || has_values(details) || !details.lengths.empty() || !details.payloads.bytes.empty(),
+      "a call on shards", "a key, values, lengths or payloads");
+  Dispatcher& dispatcher = for_bits().dispatcher();
+  shards_unchecked_ = dispatcher.decode(
+      stripe, dispatcher.job_of({{}, &model_.placement, length}, results, details));
+}
+
+void RecordDecoder::check(const RecordViews& views, int8_t* results) {
+  refuse_detail(key_.has_value(), "a check, which changes nothing,", "a key");
+  const Batch batch = batch_of(views);
+  require_valid(batch);
+  for_bits().check(batch, results, refusals_);
+}
+
+void RecordDecoder::refuse_syndromes() const {
+  fail(Status::unsupported, "syndromes need a code that is no product");
+}
+
+size_t RecordDecoder::syndromes(const RecordViews& views, uint8_t* syndromes) {
+  const size_t bytes = syndrome_bytes();
+  refuse_detail(key_.has_value(), "a call for syndromes", "a key");
+  if (views.parities != nullptr && views.records.bytes.empty())
+    return syndromes_of_parities(*views.parities, views.count, syndromes);
+  const Batch batch = batch_of(views);
+  require_valid(batch);
+  return for_bits().dispatcher().screen(batch, syndromes, bytes);
+}
+
+size_t RecordDecoder::syndromes_of_parities(const ConstView& parities, size_t count,
+                                            uint8_t* syndromes) {
+  const StoredCode& code = model_.code;
+  model_.require_bare("separate parities");
+  const Items items = items_of(parities, code.parity_bytes(), count, "parities");
+  require_valid_symbols(code, items, code.n() - code.k(), count);
+  if (!parity_alone_) parity_alone_ = parity_alone(code);
+  if (!for_parities_) {
+    const Options options{.backend = options_.backend, .threads = options_.threads};
+    for_parities_.emplace(code, Placements{&*parity_alone_}, options, named_backend(options));
+  }
+  return for_parities_->screen({{items, items}, &*parity_alone_, count}, syndromes,
+                               syndrome_bytes());
+}
+
+void RecordDecoder::solve(const uint8_t* syndromes, size_t count, int8_t* results, Erratum* errata,
+                          const Details& details) {
+  const size_t bytes = syndrome_bytes();
+  refuse_detail(options_.recognize_blank || has_values(details) || !details.payloads.bytes.empty(),
+                "solving, which sees no word,", "blank pages, values or payloads");
+  Dispatcher& dispatcher = for_bits().dispatcher();
+  Job job = dispatcher.job_of({{}, &model_.placement, count}, results, details);
+  for (size_t word = 0; word < job.batch.words(); ++word) {
+    if (!form_->holds(syndromes + word * bytes))
+      fail(Status::invalid_data, "syndrome {} is none that a word of this code has", word);
+  }
+  if (!details.lengths.empty()) {
+    model_.require_bare("lengths");
+    require_size(details.lengths.size(), 1, count, "lengths");
+    if (!ragged_words_)
+      ragged_words_.emplace(model_.code, RaggedItems::Of::words, dispatcher.lengthener());
+    ragged_words_->measure(details.lengths, RaggedItems::Of::words);
+    job.starts = ragged_words_->starts();
+    job = with_whole_erasures(job, masks_);
+  }
+  dispatcher.solve(syndromes, bytes, job, errata);
 }
 
 }  // namespace hyperbms

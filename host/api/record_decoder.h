@@ -1,62 +1,99 @@
+// The decoder, as the C++ and the C API share it. It checks the arguments of a call, and makes a
+// job of them for a Driver. A call may have one word, which takes less time than a few copies of
+// its arguments would, so the plainest way down is inline.
 #pragma once
 
+#include <memory>
 #include <optional>
 
-#include "api/dispatcher.h"
-#include "decode/frame_review.h"
-#include "hyperbms/frame.hpp"
-#include "soft/soft_review.h"
+#include "api/driver.h"
+#include "code/scalar_word.h"
+#include "decode/record_key.h"
+#include "decode/syndrome_table.h"
 
 namespace hyperbms {
 
-/// Decodes records that lie back to back: bare words or frames, with soft values or without. It
-/// fails those that a rival explains better.
+/// Where a caller has some records.
+struct RecordViews {
+  ConstView records;                    ///< or their messages, if the parities lie apart
+  const ConstView* parities = nullptr;  ///< null unless they do
+  size_t count = 0;
+};
+
 class RecordDecoder {
  public:
-  /// `frame` is null for bare words, and otherwise has this code.
-  RecordDecoder(Code code, const Frame* frame, const Settings& settings, bool takes_values);
-  RecordDecoder(const RecordDecoder&) = delete;
-  RecordDecoder& operator=(const RecordDecoder&) = delete;
+  RecordDecoder(RecordKind kind, const Options& options);
 
-  [[nodiscard]] const Placement& placement() const { return placement_; }
-  [[nodiscard]] const ValueLayout& layout() const { return *layout_; }
-  [[nodiscard]] std::string_view backend() const { return dispatcher_.backend(); }
-  [[nodiscard]] size_t positions_each() const { return dispatcher_.positions_each(); }
-
-  /// The words that it has failed so far because a rival explained them better.
+  [[nodiscard]] const RecordKind& kind() const { return kind_; }
+  [[nodiscard]] const RecordModel& model() const { return model_; }
+  [[nodiscard]] std::string_view backend() const { return backend_; }
   [[nodiscard]] const Refusals& refusals() const { return refusals_; }
+  [[nodiscard]] bool has_key() const { return key_.has_value(); }
+  [[nodiscard]] bool shards_unchecked() const { return shards_unchecked_; }
+  /// The entries that a word has in Details::positions, or would have if it were no product's.
+  [[nodiscard]] size_t positions_each(bool with_values) const;
 
-  /// What a reader may know of some records beside their bytes.
-  struct Reception {
-    SoftValues values;                       ///< the magnitudes of their bits, if it takes values
-    const int32_t* starts;                   ///< as in a Job
-    std::span<const Neighbours> neighbours;  ///< of frames that were searched for
-  };
-  void decode(std::span<uint8_t> records, std::span<int8_t> results, const Details& details = {},
-              const Reception& reception = {});
-  /// Makes the records of the signs of `count` values, and corrects them.
-  void decode_values(SoftValues values, size_t count, std::span<uint8_t> records,
-                     std::span<int8_t> results);
-  void check(std::span<const uint8_t> records, std::span<int8_t> results);
+  /// Each call has a result for each word of its records.
+  [[gnu::always_inline]] void decode(const ConstView& records, size_t count, int8_t* results) {
+    if (plain_ == nullptr) return decode({records, nullptr, count}, results, {});
+    const Batch batch = model_.records_in(records, count);
+    require_valid_symbols(model_.code, batch.parts[0], model_.code.n(), count);
+    plain_->decode(batch, results);
+  }
+  void decode(const RecordViews& views, int8_t* results, const Details& details);
+  /// Decodes records that a receiver has cut out of a stream. They lie back to back, and are
+  /// already the hard decisions of the values, if there are any.
+  void decode_found(std::span<uint8_t> records, SoftValues values,
+                    std::span<const Neighbours> neighbours, int8_t* results,
+                    const Details& details);
+  void decode_shards(std::span<uint8_t* const> shards, size_t length, int8_t* results,
+                     const Details& details);
+  void check(const RecordViews& views, int8_t* results);
+
+  /// Throws unless words of this code have syndromes.
+  [[nodiscard]] size_t syndrome_bytes() const {
+    if (!form_) refuse_syndromes();
+    return form_->bytes();
+  }
+  size_t syndromes(const RecordViews& views, uint8_t* syndromes);
+  void solve(const uint8_t* syndromes, size_t count, int8_t* results, Erratum* errata,
+             const Details& details);
 
  private:
-  [[nodiscard]] Batch batch_of(std::span<const uint8_t> records, std::span<int8_t> results) const;
-  void slice(SoftValues values, size_t count, uint8_t* records);
-  uint32_t slice_tile(SoftValues values, size_t count, uint8_t* records,
-                      std::vector<uint8_t>& stream) const;
-  void run(const Job& job, std::span<const Neighbours> neighbours);
+  Driver& for_bits() { return for_bits_ ? *for_bits_ : set_up(false); }
+  Driver& for_values() { return for_values_ ? *for_values_ : set_up(true); }
+  Driver& set_up(bool takes_values);
+  [[noreturn]] void refuse_syndromes() const;
+  /// Checks the views, but not the symbols in them.
+  [[nodiscard]] Batch batch_of(const RecordViews& views) const;
+  void require_valid(const Batch& batch) const;
+  void decode_ragged(const RecordViews& views, int8_t* results, const Details& details);
+  void decode_values(const RecordViews& views, int8_t* results, const Details& details);
+  [[nodiscard]] SoftValues values_of(const Values& values, const Job& job);
+  /// Runs a job between taking the key off and putting it back, and copies the payloads out
+  /// meanwhile. `prepare()` is called once nothing more can be refused.
+  template <class Prepare>
+  void run(Driver& driver, const Job& job, const ConstView& records, const Details& details,
+           std::span<const Neighbours> neighbours, Prepare prepare);
+  size_t syndromes_of_parities(const ConstView& parities, size_t count, uint8_t* syndromes);
 
-  Code code_;
-  std::optional<Frame> frame_;
-  const Placement& placement_;
-  std::optional<ValueLayout> layout_;
-  bool positive_is_one_;
-  Dispatcher dispatcher_;
-  std::optional<SoftReview> soft_review_;
-  std::optional<FrameReview> frame_review_;
+  RecordKind kind_;
+  RecordModel model_{kind_};
+  Options options_;
+  std::optional<RecordKey> key_;
+  std::optional<SyndromeForm> form_;
+  // The one that the options suggest is set up at once, and the other at its first call.
+  std::unique_ptr<Driver> for_bits_, for_values_;
+  Dispatcher* plain_ = nullptr;  // that of `for_bits_`, for bare words with no key
+  std::string_view backend_;
   Refusals refusals_;
-  size_t tile_ = 1;              // the records that are sliced at once
-  std::vector<uint32_t> zeros_;  // among the values of each tile
+  bool shards_unchecked_ = false;
+
+  // These are made by the first call that needs them.
+  std::optional<RaggedItems> ragged_words_, ragged_messages_;
+  std::vector<uint8_t> values_, records_, masks_;
+  std::optional<Placement> parity_alone_;
+  std::optional<Dispatcher> for_parities_;
 };
 
 }  // namespace hyperbms

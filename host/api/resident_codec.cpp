@@ -1,8 +1,8 @@
 #include "api/resident_codec.h"
 
-#include "api/arguments.h"
 #include "api/backends.h"
 #include "api/c_boundary.h"
+#include "api/options.h"
 #include "decode/orchestrator.h"
 #include "evidence/marker.h"
 #include "kernels/launch/self_check.h"
@@ -13,10 +13,22 @@ namespace {
 
 Items resident_items(const kernels::Device& device, hyperbms_view view, size_t item_bytes,
                      size_t count, std::string_view what) {
-  const auto layout = static_cast<Layout>(view.layout);
-  view_extent(layout, view.stride, item_bytes, count, what);
-  device.require_reachable(not_null(view.data, what), what);
-  return items_at(view.data, layout, view.stride, item_bytes, count);
+  const Items items = items_of(view_of(view), item_bytes, count, what);
+  device.require_reachable(view.data, what);
+  return items;
+}
+
+/// Throws if the words of so many records are too many for one call.
+size_t words_in(const RecordModel& records, size_t count) {
+  if (count > Orchestrator::kMaxBatch / records.placement.words()) {
+    fail(Status::invalid_argument, "{} {} are past the limit of 2^30 words in one call", count,
+         records.records_name());
+  }
+  return count * records.placement.words();
+}
+
+const CodeModel& device_code(const RecordKind& kind) {
+  return model_of(kind.code(), "device memory");
 }
 
 void require_scratch(const kernels::Device& device, Queue queue, size_t needed) {
@@ -54,16 +66,19 @@ kernels::Marking marking_of(const FrameModel& frame, kernels::DeviceStore& store
 
 kernels::DeviceEncoder encoder_for(const RecordKind& kind,
                                    std::shared_ptr<kernels::Device> device) {
-  require_binary_field(kind.code());
-  if (kind.frame() == nullptr) return {std::move(device), kind.code()};
-  kind.frame()->require_encodable();
-  const kernels::Wiring filling = kernels::into_record(*kind.frame());
-  return {std::move(device), kind.code(), kind.placement(), &filling};
+  const CodeModel& code = device_code(kind);
+  require_binary_field(code);
+  if (kind.frame() == nullptr) return {std::move(device), code};
+  const FrameModel& frame = model_of(*kind.frame());
+  frame.require_encodable();
+  const kernels::Wiring filling = kernels::into_record(frame);
+  return {std::move(device), code, frame.placement(), &filling};
 }
 
 }  // namespace
 
 std::shared_ptr<kernels::Device> open_device(Options options) {
+  refuse_detail(!options.key.empty() || options.nrzm, "a call on device memory", "a key or nrzm");
   if (asks_for_auto(options)) options.backend = "cuda";
   const auto* backend = dynamic_cast<const kernels::GpuBackend*>(named_backend(options));
   if (backend == nullptr)
@@ -71,36 +86,24 @@ std::shared_ptr<kernels::Device> open_device(Options options) {
   return backend->open();
 }
 
-size_t RecordKind::words_in(size_t count) const {
-  if (count > Orchestrator::kMaxBatch / placement().words()) {
-    fail(Status::invalid_argument, "{} {} are past the limit of 2^30 words in one call", count,
-         records_name());
-  }
-  return count * placement().words();
-}
-
-void RecordKind::require_bare() const {
-  if (frame_) fail(Status::invalid_argument, "a frame is not split into a message and a parity");
-}
-
-ResidentDecoder::ResidentDecoder(const RecordKind& kind, const Options& options,
+ResidentDecoder::ResidentDecoder(RecordKind kind, const Options& options,
                                  std::shared_ptr<kernels::Device> device)
-    : kind_(kind),
-      max_corrections_(resident_correction_limit(kind.code(), options)),
-      decoder_(
-          device, kind.code(),
-          kind.frame() != nullptr ? Placements{&kind.placement()} : kind.code().bare_placements()),
+    : kind_(std::move(kind)),
+      max_corrections_(resident_correction_limit(device_code(kind_), options)),
+      decoder_(device, device_code(kind_), model_.placements()),
       store_(std::move(device)) {
   kernels::check_decoder(decoder_);
-  const kernels::Wiring wiring = kind.frame() != nullptr ? kernels::out_of_record(*kind.frame())
-                                                         : kernels::out_of_record(kind.code());
+  const kernels::Wiring wiring = model_.frame != nullptr
+                                     ? kernels::out_of_record(*model_.frame)
+                                     : kernels::out_of_record(device_code(kind_));
   extraction_ = kernels::Mover(store_, wiring);
   kernels::check_mover(extraction_, wiring);
-  if (kind.frame() != nullptr) marking_ = marking_of(*kind.frame(), store_);
+  if (model_.frame != nullptr && !options.any_codeword)
+    marking_ = marking_of(*model_.frame, store_);
 }
 
 size_t ResidentDecoder::scratch_bytes(size_t count) const {
-  return decoder_.scratch_bytes(kind_.words_in(count));
+  return decoder_.scratch_bytes(words_in(model_, count));
 }
 
 void ResidentDecoder::decode(const Batch& batch, int8_t* results, Queue queue) const {
@@ -111,18 +114,18 @@ void ResidentDecoder::decode(const Batch& batch, int8_t* results, Queue queue) c
 
 void ResidentDecoder::decode(hyperbms_view records, size_t count, int8_t* results,
                              Queue queue) const {
-  if (kind_.words_in(count) == 0) return;
-  const Placement& placement = kind_.placement();
+  if (words_in(model_, count) == 0) return;
+  const Placement& placement = model_.placement;
   const Items items =
-      resident_items(device(), records, placement.bytes(), count, kind_.records_name());
+      resident_items(device(), records, placement.bytes(), count, model_.records_name());
   decode({{items}, &placement, count}, results, queue);
 }
 
 void ResidentDecoder::decode(hyperbms_view messages, hyperbms_view parities, size_t count,
                              int8_t* results, Queue queue) const {
-  kind_.require_bare();
-  if (kind_.words_in(count) == 0) return;
-  const Placement& split = kind_.code().placement(Form::split);
+  model_.require_bare("separate parities");
+  if (words_in(model_, count) == 0) return;
+  const Placement& split = model_.code.placement(Form::split);
   decode({{resident_items(device(), messages, split.part_bytes(0), count, "messages"),
            resident_items(device(), parities, split.part_bytes(1), count, "parities")},
           &split,
@@ -132,11 +135,11 @@ void ResidentDecoder::decode(hyperbms_view messages, hyperbms_view parities, siz
 
 void ResidentDecoder::extract(hyperbms_view records, hyperbms_view payloads, size_t count,
                               void* stream) const {
-  if (kind_.words_in(count) == 0) return;
+  if (words_in(model_, count) == 0) return;
   const Items from =
-      resident_items(device(), records, kind_.placement().bytes(), count, kind_.records_name());
+      resident_items(device(), records, model_.placement.bytes(), count, model_.records_name());
   const Items to =
-      resident_items(device(), payloads, kind_.payload_bytes(), count, kind_.payloads_name());
+      resident_items(device(), payloads, model_.payload_bytes, count, model_.payloads_name());
   extraction_.enqueue({from}, to, count, stream);
 }
 
@@ -144,7 +147,7 @@ ResidentEncoder::ResidentEncoder(RecordKind kind, std::shared_ptr<kernels::Devic
     : kind_(std::move(kind)), encoder_(encoder_for(kind_, std::move(device))) {}
 
 size_t ResidentEncoder::scratch_bytes(size_t count) const {
-  return kind_.words_in(count) == 0 ? 0 : encoder_.scratch_bytes(count);
+  return words_in(model_, count) == 0 ? 0 : encoder_.scratch_bytes(count);
 }
 
 void ResidentEncoder::encode(hyperbms_view payloads, hyperbms_view records, size_t count,
@@ -152,18 +155,18 @@ void ResidentEncoder::encode(hyperbms_view payloads, hyperbms_view records, size
   if (count == 0) return;
   require_scratch(device(), queue, scratch_bytes(count));
   const Items from =
-      resident_items(device(), payloads, kind_.payload_bytes(), count, kind_.payloads_name());
+      resident_items(device(), payloads, model_.payload_bytes, count, model_.payloads_name());
   const Items to =
-      resident_items(device(), records, kind_.placement().bytes(), count, kind_.records_name());
+      resident_items(device(), records, model_.placement.bytes(), count, model_.records_name());
   encoder_.encode(from, to, count, queue.scratch, queue.stream);
 }
 
 void ResidentEncoder::encode_parity(hyperbms_view messages, hyperbms_view parities, size_t count,
                                     Queue queue) const {
-  kind_.require_bare();
+  model_.require_bare("separate parities");
   if (count == 0) return;
   require_scratch(device(), queue, scratch_bytes(count));
-  const CodeModel& code = kind_.code();
+  const StoredCode& code = model_.code;
   const Items from = resident_items(device(), messages, code.message_bytes(), count, "messages");
   const Items to = resident_items(device(), parities, code.parity_bytes(), count, "parities");
   encoder_.encode_parity(from, to, count, queue.scratch, queue.stream);

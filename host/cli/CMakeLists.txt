@@ -1,5 +1,4 @@
 add_executable(hyperbms_cli
-  chunk_scrambler.cpp
   corrupt.cpp
   data_file.cpp
   decode.cpp
@@ -13,19 +12,21 @@ add_executable(hyperbms_cli
   frame_info.cpp
   identify.cpp
   info.cpp
+  item_feed.cpp
   item_files.cpp
+  key_file.cpp
   main.cpp
   manual.cpp
   options.cpp
   outcomes.cpp
   progress.cpp
   protect.cpp
-  randomizer_watch.cpp
   records.cpp
   relay.cpp
   report.cpp
   simulate.cpp
   stream_advice.cpp
+  stream_feed.cpp
   trace.cpp)
 target_link_libraries(hyperbms_cli PRIVATE hyperbms_streams CLI11::CLI11 nlohmann_json::nlohmann_json)
 # The work happens in the library; optimising the argument parser only slows the build.

@@ -24,12 +24,6 @@ struct FormatOptions {
   bool is_array = false;  ///< --format npy, which says nothing of the output
 };
 
-struct SoftOptions {
-  std::optional<int> chase, iterations;
-  std::optional<double> max_cost;
-  bool takes_any_codeword = false;
-};
-
 /// Declares the subcommands, and keeps what the chosen one will do.
 class Commands {
  public:
@@ -79,7 +73,7 @@ void add_order_option(CLI::App& app, Order& order);
 /// --backend and --threads; the default is every core.
 void add_backend_options(CLI::App& app, Options& options);
 /// Adds the flags --chase, --max-cost, --iterations and --any-codeword.
-void add_soft_options(CLI::App& app, SoftOptions& options);
+void add_soft_options(CLI::App& app, Options& options);
 void add_paths(CLI::App& app, std::string& in, std::string& out);
 /// An option that takes a decimal count. CLI11 alone would wrap a negative one around.
 CLI::Option* add_count_option(CLI::App& app, const std::string& name,

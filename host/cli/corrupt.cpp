@@ -3,6 +3,7 @@
 #include <set>
 
 #include "api/backends.h"
+#include "api/record_model.h"
 #include "base/fail.h"
 #include "cli/commands.h"
 #include "cli/item_files.h"
@@ -59,7 +60,7 @@ class Corrupt {
  private:
   void damage_words() const {
     const Records records(spec_, frame_);
-    Channel channel(stored_form(records.code()), records.placement(), *seed_);
+    Channel channel(stored_form(records.code()), RecordModel(records).placement, *seed_);
     if (errors_ > channel.room())
       fail(Status::invalid_argument, "--errors {} is more than the {} symbols of a word", *errors_,
            channel.room());
@@ -89,7 +90,7 @@ class Corrupt {
   void add_noise() const {
     constexpr float kLevel = 32;  // of a bit with no noise
     const Records records(spec_, frame_);
-    const ValueLayout layout(stored_form(records.code()), records.placement());
+    const ValueLayout layout(stored_form(records.code()), RecordModel(records).placement);
     const float deviation = noise_deviation(stored_form(records.code()), *ebn0_);
     const Formats formats = choose_formats(format_, in_, out_);
     const size_t each = layout.values_each(), chunk = (size_t{1} << 20) / each + 1;
@@ -102,7 +103,7 @@ class Corrupt {
       const size_t count = input.count() * each;
       for (size_t k = 0; k < input.count(); ++k)
         layout.to_stream(&input.items()[k * records.bytes()], stream.data(), k * each);
-      kernels.transmit(stream.data(), count, records.placement().order(), deviation,
+      kernels.transmit(stream.data(), count, RecordModel(records).placement.order(), deviation,
                        split_mix(seed), values.data());
       // Adding 128.5 makes the conversion round, since what it truncates is then positive.
       for (size_t k = 0; k < count; ++k)
@@ -136,7 +137,7 @@ class Corrupt {
         std::generate_n(std::back_inserter(stream), (end + 7) / 8 - stream.size(),
                         std::ref(random));
         copy_bits(&input.items()[k * records.bytes()], 0, stream.data(), bits + gap,
-                  8 * records.bytes(), records.placement().order());
+                  8 * records.bytes(), RecordModel(records).placement.order());
         output.write(std::span(stream).first(end / 8));
         stream.erase(stream.begin(), stream.begin() + static_cast<ptrdiff_t>(end / 8));
         bits = end % 8;

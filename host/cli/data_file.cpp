@@ -1,9 +1,6 @@
 #include "cli/data_file.h"
 
-#include <cmath>
-
 #include "base/fail.h"
-#include "evidence/evidence.h"
 #include "tools/io/containers.h"
 
 namespace hyperbms::cli {
@@ -85,9 +82,9 @@ Source& DataFile::packed(size_t record_bytes) {
   return sampled_.emplace(file_, [this, record_bytes] { refuse_text(record_bytes); });
 }
 
-Source& DataFile::stream(Signalling& signalling, size_t bits, std::string_view noun) {
+Source& DataFile::stream(Input& input, size_t bits, std::string_view noun) {
   is_capture_ = bits == 0;
-  if (signalling.kind == InputKind::packed) {
+  if (input == Input::packed) {
     if (says_raw()) return file_;
     if (!asked_.is_array && !holds_array_of_words()) return packed(bits / 8);
     const NumpyArray& array = array_.emplace(file_);
@@ -98,12 +95,12 @@ Source& DataFile::stream(Signalling& signalling, size_t bits, std::string_view n
   if (asked_.is_array || (!says_raw() && file_.goes_on_with(kNumpySignature))) {
     NumpyArray& array = array_.emplace(file_);
     if (!is_capture_) array.require_rows(bits, noun);
-    if (!signalling.is_soft()) return cells_.emplace(array, Cells::bits);
+    if (input == Input::bits) return cells_.emplace(array, Cells::bits);
     const bool has_bytes = array.header().cell_bytes == 1;
-    signalling.kind = has_bytes ? InputKind::int8 : InputKind::float32;
+    input = has_bytes ? Input::int8 : Input::float32;
     source = &cells_.emplace(array, has_bytes ? Cells::int8 : Cells::float32);
   }
-  return sampled_.emplace(*source, [this, kind = signalling.kind] { refuse_other_values(kind); });
+  return sampled_.emplace(*source, [this, input] { refuse_other_values(input); });
 }
 
 /// Parity is never text, so a sample that takes in a whole record leaves no doubt.
@@ -113,12 +110,12 @@ void DataFile::refuse_text(size_t record_bytes) const {
     fail(Status::invalid_data, "{} looks like {}{}", file_.name(), cause_of(looks), kRawAdvice);
 }
 
-void DataFile::refuse_other_values(InputKind kind) const {
+void DataFile::refuse_other_values(Input kind) const {
   const Container* const container = says_raw() || array_ ? nullptr : container_of(file_.head());
   if (container != nullptr) fail(Status::invalid_data, "{} {}", file_.name(), container->cause());
   // Anything but unpacked bits is refused by their reader.
-  if (kind == InputKind::bits || !sampled_) return;
-  const bool is_int8 = kind == InputKind::int8;
+  if (kind == Input::bits || !sampled_) return;
+  const bool is_int8 = kind == Input::int8;
   const Looks looks = (is_int8 ? looks_unlike_int8 : looks_unlike_float32)(sampled_->sample());
   // An array's header has settled its type, but not what its values stand for.
   const bool is_about_type = looks != Looks::bits && looks != Looks::float_bits &&
@@ -159,9 +156,8 @@ void DataFile::review(const Code& code) const {
   const bool is_named = container != nullptr && has_ending(path_, container->ending);
   // Words that were made of such a file start as it does, and a few that decode are enough to show
   // that. The zeros among values or samples decode too.
-  const double decodes_by_chance = std::exp2(-word_evidence(stored_form(code), code.t()));
   const double by_chance =
-      std::max(2 * decodes_by_chance, container != nullptr && !is_named ? 0 : 0.5);
+      std::max(2 * code.chance_of_noise(), container != nullptr && !is_named ? 0 : 0.5);
   if (static_cast<double>(words_ - failed_) > by_chance * static_cast<double>(words_)) return;
   // Under a perfect code nothing fails.
   if (words_ > 0 && failed_ == 0 && !is_named &&

@@ -5,7 +5,6 @@
 #include <string>
 
 #include "cli/commands.h"
-#include "tools/capture/stream_window.h"
 #include "tools/formats/looks.h"
 #include "tools/formats/numpy_array.h"
 #include "tools/formats/sampled_source.h"
@@ -28,7 +27,7 @@ class DataFile {
                                     const ReadOptions& options);
   /// An array's header may change the type of soft values. A record has `bits`, and is called
   /// `noun`; 0 bits is a capture, in which records lie anywhere.
-  Source& stream(Signalling& signalling, size_t bits, std::string_view noun);
+  Source& stream(Input& input, size_t bits, std::string_view noun);
 
   /// Takes the results of some words.
   void see(std::span<const int8_t> results);
@@ -47,7 +46,7 @@ class DataFile {
   bool holds_array_of_words();
   Source& packed(size_t record_bytes);
   void refuse_text(size_t record_bytes) const;
-  void refuse_other_values(InputKind kind) const;
+  void refuse_other_values(Input kind) const;
   [[nodiscard]] std::string suspicion() const;
 
   std::string path_;

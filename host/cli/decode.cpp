@@ -13,14 +13,14 @@ class Decode {
     add_format_options(app, request_.format);
     app.add_flag("--message", request_.messages_only,
                  "Write only the message of each word, or the payload of each frame");
-    app.add_flag("--search", request_.searches,
+    app.add_flag("--search", request_.options.search,
                  "Find the frames by their marker, at any bit and in either polarity")
         ->needs(frame);
     CLI::Option* key = add_scramble_option(app, request_.key);
     app.add_flag("--drop-failed", request_.drops_failed,
                  "Leave out the words, or frames, that could not be corrected");
-    add_backend_options(app, request_.settings);
-    add_order_option(app, request_.settings.order);
+    add_backend_options(app, request_.options);
+    add_order_option(app, request_.options.order);
     app.add_option("--report", request_.report, "Write a line for each word")
         ->type_name("FILE.csv");
     app.add_option(
@@ -28,63 +28,57 @@ class Decode {
            "One byte a symbol, nonzero where erased: for each word, or for one that all share")
         ->type_name("FILE");
     app.add_option(
-        "--max-corrections", request_.settings.max_corrections,
+        "--max-corrections", request_.options.max_corrections,
         "Refuse words with more errors than this (default: t, and with soft values none)");
-    app.add_flag("--blank", request_.settings.recognize_blank,
+    app.add_flag("--blank", request_.options.recognize_blank,
                  "Restore erased flash pages to all ones");
     add_ragged_option(app, request_.is_ragged, request_.format)
         ->excludes(key, "--erasures", "--blank");
     add_stream_options(app);
-    add_soft_options(app, soft_);
-    app.add_flag("--best-effort", request_.settings.best_effort,
+    add_soft_options(app, request_.options);
+    app.add_flag("--best-effort", request_.options.best_effort,
                  "Write the last estimate of a product's block that fails");
     add_paths(app, request_.in, request_.out);
   }
 
-  [[nodiscard]] int run() {
+  [[nodiscard]] int run() const {
     require_distinct_files();
-    settle_soft_options();
+    require_fitting_flags();
     return decode_files(request_);
   }
 
  private:
   void add_stream_options(CLI::App& app) {
     const auto set_kind = [this](const std::string& name) {
-      request_.signalling.kind = name == "bits"      ? InputKind::bits
-                                 : name == "int8"    ? InputKind::int8
-                                 : name == "float32" ? InputKind::float32
-                                                     : InputKind::packed;
+      request_.options = request_.options.with("input=" + name);
     };
     app.add_option_function<std::string>(
            "--input", set_kind,
            "Eight bits in a byte (the default), or for each bit a byte of 0 or 1, or a soft value")
         ->transform(CLI::IsMember({"packed", "bits", "int8", "float32"}, CLI::ignore_case));
-    app.add_option("--positive", positive_,
+    app.add_option("--positive", request_.options.positive,
                    "The bit that a positive soft value stands for (default: 0; --search finds it)")
         ->check(CLI::Range(0, 1));
-    app.add_flag("--nrzm", request_.signalling.is_nrzm,
+    app.add_flag("--nrzm", request_.options.nrzm,
                  "A bit is the exclusive-or of two neighbours in the stream");
   }
 
-  void settle_soft_options() {
-    const bool is_soft = request_.signalling.is_soft();
-    const char* const idle = soft_.chase > 0  ? "--chase"
-                             : soft_.max_cost ? "--max-cost"
-                             : positive_ == 1 ? "--positive"
-                                              : nullptr;
-    if (!is_soft && idle != nullptr)
-      fail(Status::invalid_argument, "{} needs soft values: --input int8 or --input float32", idle);
-    if (is_soft && !request_.masks.empty())
+  void require_fitting_flags() const {
+    const Options& options = request_.options;
+    const auto require_values = [&](bool is_given, std::string_view flag) {
+      if (is_given && !options.has_soft_input())
+        fail(Status::invalid_argument, "{} needs soft values: --input int8 or --input float32",
+             flag);
+    };
+    require_values(options.chase > 0, "--chase");
+    require_values(options.max_cost.has_value(), "--max-cost");
+    require_values(options.positive == 1, "--positive");
+    if (options.has_soft_input() && !request_.masks.empty())
       fail(Status::invalid_argument,
            "soft values take no --erasures; a value of zero says the same");
-    if (request_.is_ragged && !request_.signalling.is_plain())
+    if (request_.is_ragged && !request_.has_packed_bits())
       fail(Status::invalid_argument,
            "--ragged takes packed words; a stream of bits does not show where they end");
-    request_.signalling.positive_is_one = positive_ == 1;
-    request_.settings.chase = is_soft ? soft_.chase : 0;
-    request_.settings.iterations = soft_.iterations;
-    request_.settings.takes_any_codeword = soft_.takes_any_codeword;
-    request_.settings.max_cost = soft_.max_cost;
   }
 
   void require_distinct_files() const {
@@ -99,8 +93,6 @@ class Decode {
   }
 
   DecodeRequest request_;
-  SoftOptions soft_;
-  int positive_ = 0;
 };
 
 }  // namespace

@@ -2,9 +2,9 @@
 
 #include "base/fail.h"
 #include "cli/commands.h"
-#include "code/packing.h"
 #include "code/spec.h"
 #include "hyperbms/analysis.hpp"
+#include "hyperbms/packing.hpp"
 #include "tools/analysis/timing.h"
 
 namespace hyperbms::cli {

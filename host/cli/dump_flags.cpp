@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "base/fail.h"
-#include "cli/chunk_scrambler.h"
+#include "cli/key_file.h"
 
 namespace hyperbms::cli {
 

@@ -1,43 +1,32 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <variant>
 
 #include "base/fail.h"
-#include "cli/chunk_scrambler.h"
 #include "cli/commands.h"
 #include "cli/encode_into.h"
 #include "cli/item_files.h"
+#include "cli/key_file.h"
 
 namespace hyperbms::cli {
 namespace {
 
-using AnyEncoder = std::variant<Encoder, FrameEncoder>;
-
-/// The first of some messages that has bits which its record does not store.
-std::optional<size_t> first_lossy(const Records& records, std::span<const uint8_t> messages,
-                                  std::span<const uint8_t> encoded) {
+/// Finds the first message of a chunk that has bits which its record does not store.
+std::optional<size_t> find_lossy(const Records& records, ItemInput& input) {
+  if (input.missing().empty()) return records.find_lossy(input.items());
   const ItemShape shape = records.message_shape();
-  if (const Frame* frame = records.frame()) {
-    if (model_of(*frame).keeps_any_payload()) return std::nullopt;
-    std::vector<uint8_t> stored(messages.size());
-    frame->extract_payloads(encoded, stored);
-    if (std::ranges::equal(stored, messages)) return std::nullopt;
-    return (std::ranges::mismatch(stored, messages).in1 - stored.begin()) / shape.bytes();
-  }
-  const uint8_t padding = shape.packing.padding(shape.symbols);
-  for (size_t last = shape.bytes() - 1; padding != 0 && last < messages.size();
-       last += shape.bytes()) {
-    if ((messages[last] & padding) != 0) return last / shape.bytes();
+  for (size_t k = 0; k < input.count(); ++k) {
+    const size_t symbols = shape.symbols - input.missing()[k];
+    const uint8_t padding = shape.packing.padding(symbols);
+    const size_t end = k * shape.bytes() + shape.packing.bytes(symbols);
+    if (padding != 0 && (input.items()[end - 1] & padding) != 0) return k;
   }
   return std::nullopt;
 }
 
 [[noreturn]] void refuse_loss(const Records& records, const std::string& name, uint64_t index) {
   const ItemShape shape = records.message_shape();
-  const Frame* frame = records.frame();
-  const size_t bits =
-      frame != nullptr ? model_of(*frame).payload_bits() : shape.symbols * shape.packing.bits;
+  const size_t bits = records.payload_bits();
   const std::string cause =
       bits % 8 == 0 ? "the marker is a part of the payload, and would replace other bytes there"
                     : fmt::format(
@@ -84,14 +73,11 @@ class Encode {
   [[nodiscard]] int run() const {
     if (into_.is_chosen()) return into_.run(spec_, frame_, options_.threads, in_, out_);
     const Records records(spec_, frame_);
-    AnyEncoder encoder = records.frame() != nullptr
-                             ? AnyEncoder(FrameEncoder(*records.frame(), options_))
-                             : Encoder(records.code(), options_);
-    const std::optional<Keystream> key = read_key(key_, in_, records);
-    if (keeps_blank_ && records.code().q() != 1 << records.placement().width()) {
-      fail(Status::invalid_argument,
-           "--blank needs symbols that fill their bits: q = 2, 4, 16, 256 or 65536, or a --frame");
-    }
+    const std::vector<uint8_t> key = read_key(key_, in_, records);
+    Options options = options_;
+    options.key = key;
+    Encoder encoder(records, options);
+    if (keeps_blank_) records.require_full_symbols("--blank");
     const Formats formats = choose_formats(format_, in_, out_);
     const ItemShape shape = records.message_shape();
     const size_t chunk = chunk_records(records, formats.has_text());
@@ -105,24 +91,24 @@ class Encode {
     Stopwatch stopwatch;
     bool has_lost = false;
     while (input.next()) {
-      const auto encoded = std::span(buffer).first(input.count() * records.bytes());
-      stopwatch.time(
-          [&] { std::visit([&](auto& any) { any.encode(input.items(), encoded); }, encoder); });
-      if (const auto lossy =
-              has_lost ? std::nullopt : first_lossy(records, input.items(), encoded)) {
-        if (!is_lossy_)
-          refuse_loss(records, input.file().name(), input.total() - input.count() + *lossy);
+      const uint64_t first = input.total() - input.count();
+      if (const auto lossy = has_lost ? std::nullopt : find_lossy(records, input)) {
+        if (!is_lossy_) refuse_loss(records, input.file().name(), first + *lossy);
         has_lost = true;
       }
-      if (key) key->apply(encoded, (input.total() - input.count()) * records.bytes());
+      const auto encoded = std::span(buffer).first(input.count() * records.bytes());
+      const std::vector<size_t> lengths = lengths_of(input.missing(), shape.symbols);
+      stopwatch.time([&] {
+        encoder.encode({input.items(), shape.bytes()}, {encoded, records.bytes()}, input.count(),
+                       {.lengths = lengths, .offset = first * records.bytes()});
+      });
       if (keeps_blank_) erase_blank_records(records, input.items(), encoded);
-      output.write(buffer, input.count(), {}, input.starts());
+      output.write(buffer, input.count(), {}, input.missing());
     }
     output.commit(has_lost || input.has_skipped_text() ? Lacks::some_of_origin : Lacks::nothing);
 
     fmt::print(stderr, "encoded {}; backend {}, {}\n", records.name_count(input.total()),
-               std::visit([](const auto& any) { return any.backend(); }, encoder),
-               stopwatch.throughput(input.total() * shape.bytes()));
+               encoder.backend(), stopwatch.throughput(input.total() * shape.bytes()));
     return kSuccess;
   }
 

@@ -3,9 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <utility>
 
-#include "api/ragged.h"
 #include "base/fail.h"
 #include "tools/io/containers.h"
 
@@ -39,29 +37,28 @@ std::optional<size_t> shortening_of(const Records& records, bool is_ragged) {
   if (!is_ragged) return std::nullopt;
   if (records.frame() != nullptr)
     fail(Status::invalid_argument, "--ragged is for bare words; a frame has one size");
-  return most_shortening(stored_form(records.code()));
+  return records.code().most_shortening();
+}
+
+std::vector<size_t> lengths_of(std::span<const int32_t> missing, size_t symbols) {
+  std::vector<size_t> lengths;
+  lengths.reserve(missing.size());
+  for (const int32_t lacks : missing) lengths.push_back(symbols - lacks);
+  return lengths;
 }
 
 ItemInput::ItemInput(const std::string& path, const Formats& formats, const ItemShape& shape,
                      size_t chunk, ReadOptions options, Holds holds)
-    : ItemInput(path, formats.asked, shape.bytes(), chunk, [&](DataFile& data) {
-        options.has_header = formats.asked.has_header;
-        options.trims = formats.asked.trims;
-        options.notify = [](const std::string& message) {
-          fmt::print(stderr, "{}\n", escaped(message));
-        };
-        return data.items(formats.in, holds, shape, options);
-      }) {
+    : data_(path, formats.asked), item_bytes_(shape.bytes()), chunk_(chunk) {
+  options.has_header = formats.asked.has_header;
+  options.trims = formats.asked.trims;
+  options.notify = [](const std::string& message) { fmt::print(stderr, "{}\n", escaped(message)); };
+  reader_ = data_.items(formats.in, holds, shape, options);
   if (formats.in == Format::raw && formats.asked.has_header.value_or(false)) {
     fail(Status::invalid_argument, "--header is for text, and {} is read as raw; see --format",
          file().name());
   }
 }
-
-ItemInput::ItemInput(const std::string& path, const FormatOptions& asked, size_t item_bytes,
-                     size_t chunk,
-                     const std::function<std::unique_ptr<ItemReader>(DataFile&)>& make)
-    : data_(path, asked), reader_(make(data_)), item_bytes_(item_bytes), chunk_(chunk) {}
 
 bool ItemInput::next(std::span<uint8_t> erasures) {
   buffer_.resize(chunk_ * item_bytes_);
@@ -85,33 +82,26 @@ ItemOutput::ItemOutput(const std::string& path, Format format, const ItemShape& 
     : file_(path, origin), writer_(file_), format_(format), shape_(shape) {}
 
 void ItemOutput::write(std::vector<uint8_t>& buffer, size_t count,
-                       std::span<const uint8_t> erasures, std::span<const int32_t> starts) {
-  if (format_ == Format::raw && starts.empty()) {
+                       std::span<const uint8_t> erasures, std::span<const int32_t> missing) {
+  if (format_ == Format::raw && missing.empty()) {
     const size_t bytes = count * shape_.bytes();
-    return in_background_ ? writer_.write(buffer, bytes)
-                          : file_.write(std::span(buffer).first(bytes));
+    if (in_background_) return writer_.write(buffer, bytes);
+    return file_.write(std::span(buffer).first(bytes));
   }
   text_.clear();
-  std::vector<uint8_t> shortened;
   for (size_t k = 0; k < count; ++k) {
-    const size_t start = starts.empty() ? 0 : starts[k];
-    const uint8_t* item = &buffer[k * shape_.bytes()];
+    const uint8_t* const item = &buffer[k * shape_.bytes()];
     ItemShape shape = shape_;
-    if (start > 0) {
-      shape.symbols -= start;
-      shortened.assign(shape.bytes() + 1, 0);
-      shape_.shortening().shorten(std::exchange(item, shortened.data()), start, shortened.data());
-    }
+    if (!missing.empty()) shape.symbols -= missing[k];
     if (format_ == Format::raw) {
       text_.append(item, item + shape.bytes());
     } else {
-      append_line(format_, shape, item,
-                  erasures.empty() ? nullptr : erasures.data() + k * shape_.symbols + start, text_);
+      append_line(format_, shape, item, erasures.empty() ? nullptr : &erasures[k * shape_.symbols],
+                  text_);
     }
   }
-  format_ == Format::raw
-      ? file_.write({reinterpret_cast<const uint8_t*>(text_.data()), text_.size()})
-      : file_.print(text_);
+  if (format_ != Format::raw) return file_.print(text_);
+  file_.write({reinterpret_cast<const uint8_t*>(text_.data()), text_.size()});
 }
 
 void ItemOutput::seal() {

@@ -1,7 +1,6 @@
 // Streams of records or their messages, a bounded chunk at a time.
 #pragma once
 
-#include <functional>
 #include <string>
 #include <vector>
 
@@ -33,13 +32,13 @@ size_t chunk_records(const Records& records, bool with_masks);
 /// Gives ReadOptions::most_shortening for --ragged, and throws if the records cannot be shortened.
 std::optional<size_t> shortening_of(const Records& records, bool is_ragged);
 
+/// Gives Details::lengths for items that have `symbols` less those `missing`.
+std::vector<size_t> lengths_of(std::span<const int32_t> missing, size_t symbols);
+
 class ItemInput {
  public:
   ItemInput(const std::string& path, const Formats& formats, const ItemShape& shape, size_t chunk,
             ReadOptions options = {}, Holds holds = Holds::words);
-  /// Reads the file with the reader that `make` makes for it.
-  ItemInput(const std::string& path, const FormatOptions& asked, size_t item_bytes, size_t chunk,
-            const std::function<std::unique_ptr<ItemReader>(DataFile&)>& make);
 
   /// Reads the next chunk and shows the progress. False at the end.
   bool next(std::span<uint8_t> erasures = {});
@@ -56,8 +55,8 @@ class ItemInput {
   [[nodiscard]] bool has_skipped_text() const {
     return reader_->has_skipped_text() || data_.is_array();
   }
-  [[nodiscard]] SoftValues values() const { return reader_->values(); }
-  [[nodiscard]] std::span<const int32_t> starts() const { return reader_->starts(); }
+  /// As for an ItemReader.
+  [[nodiscard]] std::span<const int32_t> missing() const { return reader_->missing(); }
   [[nodiscard]] size_t count() const { return count_; }
   [[nodiscard]] uint64_t total() const { return total_; }
   [[nodiscard]] std::span<uint8_t> items() {
@@ -84,9 +83,9 @@ class ItemOutput {
   void write_in_foreground() { in_background_ = false; }
 
   /// Writes the first `count` items, and may leave other bytes in `buffer`. Text gets a `?` where
-  /// `erasures`, one byte a symbol, is nonzero. With `starts`, each item is shortened to its own.
+  /// `erasures`, one byte a symbol, is nonzero. Each item lacks its `missing` symbols.
   void write(std::vector<uint8_t>& buffer, size_t count, std::span<const uint8_t> erasures = {},
-             std::span<const int32_t> starts = {});
+             std::span<const int32_t> missing = {});
   /// Throws if a write has failed.
   void flush() { writer_.finish(); }
   void seal();

@@ -21,11 +21,7 @@ std::vector<const CLI::Option*> shown_options(const CLI::App& app) {
 /// The values that an option is known to take. CLI11 puts those of IsMember in its type: {a,b}.
 std::vector<std::string> choices_of(const CLI::Option& option) {
   const std::string name = option.get_name(), type = option.get_type_name();
-  if (name == "--code") {
-    std::vector<std::string> names = presets();
-    for (std::string& product : product_presets()) names.push_back(std::move(product));
-    return names;
-  }
+  if (name == "--code") return presets();
   if (name == "--frame") return frame_presets();
   if (const size_t open = type.find('{'); open != std::string::npos)
     return CLI::detail::split(type.substr(open + 1, type.find('}') - open - 1), ',');

@@ -3,7 +3,6 @@
 
 #include "base/fail.h"
 #include "cli/commands.h"
-#include "hyperbms/frame.hpp"
 #include "tools/io/files.h"
 
 namespace hyperbms::cli {
@@ -99,7 +98,7 @@ void add_backend_options(CLI::App& app, Options& options) {
       ->check(CLI::Range(1, 1024));
 }
 
-void add_soft_options(CLI::App& app, SoftOptions& options) {
+void add_soft_options(CLI::App& app, Options& options) {
   app.add_option("--chase", options.chase,
                  "Try every flip of the P least reliable bits; 0 is hard decisions (default: 4, or "
                  "5 for a product)")
@@ -111,7 +110,7 @@ void add_soft_options(CLI::App& app, SoftOptions& options) {
   app.add_option("--iterations", options.iterations,
                  "The most passes over a product's rows and columns (default: 8)")
       ->type_name("N");
-  app.add_flag("--any-codeword", options.takes_any_codeword,
+  app.add_flag("--any-codeword", options.any_codeword,
                "Accept a codeword even where noise, silence or a slip explains the input better");
 }
 

@@ -1,15 +1,20 @@
 #include "cli/records.h"
 
+#include <bit>
+
 #include "base/fail.h"
-#include "code/bit_runs.h"
 
 namespace hyperbms::cli {
 namespace {
 
-std::optional<Frame> frame_of(const std::string& code, const std::optional<std::string>& frame) {
-  if (!code.empty()) return frame ? std::optional(Frame(*frame, Code(code))) : std::nullopt;
+RecordKind kind_of(const std::string& code, const std::optional<std::string>& frame) {
+  if (!code.empty() && frame) return Frame(*frame, Code(code));
+  if (!code.empty()) return Code(code);
   if (!frame) fail(Status::invalid_argument, "--code is required, or a preset --frame");
-  if (parse_frame(*frame).code.empty())
+  // A preset's name is a first word that is no item.
+  const size_t name = frame->find_first_not_of(" \t\r\n");
+  const size_t after = frame->find_first_not_of(" \t\r\n", frame->find_first_of("= \t\r\n", name));
+  if (after != std::string::npos && (*frame)[after] == '=')
     fail(Status::invalid_argument, "--code is required, since this --frame is no preset");
   return Frame(*frame);
 }
@@ -21,55 +26,33 @@ ItemShape bytes_shape(std::string_view noun, size_t bytes) {
 }  // namespace
 
 Records::Records(const std::string& code, const std::optional<std::string>& frame)
-    : frame_(frame_of(code, frame)), code_(frame_ ? frame_->code() : Code(code)) {}
-
-const Placement& Records::placement() const {
-  return frame_ ? model_of(*frame_).placement() : stored_form(code_).placement(Form::whole);
-}
+    : RecordKind(kind_of(code, frame)) {}
 
 ItemShape Records::shape() const {
-  if (frame_) return bytes_shape("frame", frame_->bytes());
-  return {"word", code_.n(), code_.q(), stored_form(code_).packing()};
+  if (frame() != nullptr) return bytes_shape("frame", bytes());
+  return {"word", code().n(), code().q(), code().packing()};
 }
 
 ItemShape Records::message_shape() const {
-  if (frame_) return bytes_shape("payload", frame_->payload_bytes());
-  return {"message", code_.k(), code_.q(), stored_form(code_).packing()};
+  if (frame() != nullptr) return bytes_shape("payload", payload_bytes());
+  return {"message", code().k(), code().q(), code().packing()};
 }
 
-void Records::extract_messages(std::span<const uint8_t> records,
-                               std::span<uint8_t> messages) const {
-  frame_ ? frame_->extract_payloads(records, messages) : code_.extract_messages(records, messages);
-}
-
-bool Records::hold_more_than_messages(std::span<const uint8_t> records) const {
-  if (!frame_) return false;
-  const FrameModel& model = model_of(*frame_);
-  const BitOrder order = placement().order();
-  std::vector<uint8_t> payload(model.payload_bytes()), again(bytes());
-  for (; !records.empty(); records = records.subspan(bytes())) {
-    model.extract_payload(records.data(), payload.data());
-    model.assemble(payload.data(), again.data());
-    for (size_t byte = 0; byte < bytes(); ++byte) {
-      for (size_t bit = 8 * byte; again[byte] != records[byte] && bit < 8 * byte + 8; ++bit) {
-        const FrameModel::Use use = model.owners()[bit].use;
-        if ((use == FrameModel::Use::none || use == FrameModel::Use::message) &&
-            bit_at(again.data(), bit, order) != bit_at(records.data(), bit, order))
-          return true;
-      }
-    }
-  }
-  return false;
+void Records::require_full_symbols(std::string_view flag) const {
+  const auto q = static_cast<unsigned>(code().q());
+  if (frame() != nullptr ? std::has_single_bit(q) : q == code().packing().mask() + 1) return;
+  fail(Status::invalid_argument,
+       "{} needs symbols that fill their bits: q = 2, 4, 16, 256 or 65536, or a --frame", flag);
 }
 
 std::string Records::name_count(uint64_t records) const {
-  return frame_ ? fmt::format("{} words in {} frames", records * words(), records)
-                : fmt::format("{} words", records);
+  return frame() != nullptr ? fmt::format("{} words in {} frames", records * words(), records)
+                            : fmt::format("{} words", records);
 }
 
 std::string Records::name_word(uint64_t word) const {
-  return frame_ ? fmt::format("frame {} word {}", word / words(), word % words())
-                : fmt::format("word {}", word);
+  return frame() != nullptr ? fmt::format("frame {} word {}", word / words(), word % words())
+                            : fmt::format("word {}", word);
 }
 
 }  // namespace hyperbms::cli

@@ -40,10 +40,10 @@ std::vector<double> parse_points(const std::vector<std::string>& list, bool is_l
 }
 
 std::string name_point(const SimulationPoint& point) {
-  return point.rate ? fmt::format("rate {:.3g}", *point.rate)
-                    : fmt::format("weight {}", *point.weight);
+  if (point.ebn0) return fmt::format("{:.4g} dB", *point.ebn0);
+  if (point.rate) return fmt::format("rate {:.3g}", *point.rate);
+  return fmt::format("weight {}", point.weight.value_or(0));
 }
-std::string name_point(const NoisePoint& point) { return fmt::format("{:.4g} dB", point.ebn0); }
 
 volatile std::sig_atomic_t stop_signal = 0;
 
@@ -79,7 +79,7 @@ class Simulate {
         ->allow_extra_args(false)
         ->type_name("DB,...")
         ->excludes(rates, weights);
-    add_soft_options(app, soft_);
+    add_soft_options(app, plan_.options);
     app.add_option("--max-corrections", plan_.options.max_corrections,
                    "Refuse words with more errors than this");
     add_count_option(app, "--seed", seed_, "Default: 1");
@@ -98,40 +98,28 @@ class Simulate {
     plan_.seed = seed_.value_or(plan_.seed);
     plan_.max_failures = failures_.value_or(plan_.max_failures);
     plan_.max_words = words_.value_or(plan_.max_words);
-    if (ebn0_.empty()) {
-      if (!settings().empty())
-        fail(Status::invalid_argument,
-             "--chase, --max-cost, --iterations and --any-codeword need --ebn0");
-      if (rates_.empty() && plan_.weights.empty())
-        fail(Status::invalid_argument, "give at least one rate or weight, or --ebn0");
-      return write_points(simulate, to_csv, code, plan_);
-    }
-    return write_points(simulate_noise, noise_to_csv, code,
-                        NoisePlan{parse_points(ebn0_, false), plan_.seed, plan_.max_failures,
-                                  plan_.max_words, plan_.max_seconds, plan_.options, settings()});
+    plan_.ebn0 = parse_points(ebn0_, false);
+    const Options& options = plan_.options;
+    const bool tunes_values =
+        options.chase || options.max_cost || options.iterations || options.any_codeword;
+    if (ebn0_.empty() && tunes_values)
+      fail(Status::invalid_argument,
+           "--chase, --max-cost, --iterations and --any-codeword need --ebn0");
+    if (ebn0_.empty() && rates_.empty() && plan_.weights.empty())
+      fail(Status::invalid_argument, "give at least one rate or weight, or --ebn0");
+    return write_points(code);
   }
 
  private:
-  [[nodiscard]] std::string settings() const {
-    const auto item = [](std::string_view key, auto value) {
-      return value ? fmt::format("{}={} ", key, *value) : "";
-    };
-    return item("chase", soft_.chase) + item("max_cost", soft_.max_cost) +
-           item("iterations", soft_.iterations) +
-           (soft_.takes_any_codeword ? "any_codeword=yes" : "");
-  }
-
   /// Writes all the points, or if a signal comes first, those that are finished.
-  template <class Run, class Point, class Plan>
-  int write_points(Run simulation, std::string (*as_csv)(std::span<const Point>), const Code& code,
-                   const Plan& plan) const {
+  [[nodiscard]] int write_points(const Code& code) const {
     OutputFile output(out_);
     catch_stop_signals();
-    std::vector<Point> points;
+    std::vector<SimulationPoint> points;
     try {
       Progress progress;
-      const Point* current = nullptr;
-      simulation(code, plan, [&](const Point& point) {
+      const SimulationPoint* current = nullptr;
+      simulate(code, plan_, [&](const SimulationPoint& point) {
         if (std::exchange(current, &point) != &point) points.emplace_back();
         points.back() = point;
         if (stop_signal != 0) throw Interrupted{};
@@ -142,11 +130,11 @@ class Simulate {
       points.pop_back();
     }
     if (!points.empty()) {
-      output.print(as_csv(points));
+      output.print(to_csv(points));
       commit(output, stop_signal != 0 ? Lacks::some_of_itself : Lacks::nothing);
     }
     uint64_t words = 0;
-    for (const Point& point : points) words += point.words;
+    for (const SimulationPoint& point : points) words += point.words;
     fmt::print(stderr, "{}simulated {} words at {} points\n",
                stop_signal != 0 ? "interrupted; " : "", words, points.size());
     // A shell ends its loop or script only if the program dies of the signal.
@@ -157,7 +145,6 @@ class Simulate {
   std::string spec_;
   std::string out_ = "-";
   std::vector<std::string> rates_, ebn0_;
-  SoftOptions soft_;
   std::optional<uint64_t> seed_, failures_, words_;
   SimulationPlan plan_;
 };

@@ -2,17 +2,18 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <cstring>
 #include <numeric>
 
-#include "hyperbms/error.hpp"
+#include "hyperbms/frame.hpp"
 
 namespace hyperbms::cli {
 namespace {
 
-std::string flags_of(const Signalling& signalling) {
+std::string flags_of(Input input, bool nrzm) {
   constexpr std::array kNames = {"packed", "bits", "int8", "float32"};
-  return fmt::format("--input {}{}", kNames[static_cast<size_t>(signalling.kind)],
-                     signalling.is_nrzm ? " --nrzm" : "");
+  return fmt::format("--input {}{}", kNames[static_cast<size_t>(input)], nrzm ? " --nrzm" : "");
 }
 
 /// Pearson's statistic for counts of bytes that should be even. Random ones give about 255.
@@ -24,20 +25,22 @@ double unevenness(const std::array<double, 256>& counts) {
 }
 
 /// Guesses the kind of an input from its bytes alone.
-InputKind looks_of(std::span<const uint8_t> head) {
+Input looks_of(std::span<const uint8_t> head) {
   std::array<double, 256> counts{};
   for (const uint8_t byte : head) ++counts[byte];
   const auto all = static_cast<double>(head.size());
   if (head.size() < 64 || *std::max_element(counts.begin(), counts.end()) == all)
-    return InputKind::packed;
-  if (counts[0] + counts[1] == all) return InputKind::bits;
+    return Input::packed;
+  if (counts[0] + counts[1] == all) return Input::bits;
 
-  const SoftValues floats(head.data(), sizeof(float));
   const size_t count = head.size() / sizeof(float);
   size_t moderate = 0;
-  for (size_t k = 0; k < count; ++k)
-    moderate += floats.magnitude(k) > 1e-6 && floats.magnitude(k) < 1e6 ? 1 : 0;
-  if (10 * moderate > 9 * count) return InputKind::float32;
+  for (size_t k = 0; k < count; ++k) {
+    float value = 0;
+    std::memcpy(&value, &head[k * sizeof value], sizeof value);
+    if (std::abs(value) > 1e-6 && std::abs(value) < 1e6) ++moderate;
+  }
+  if (10 * moderate > 9 * count) return Input::float32;
 
   // Soft bytes are far from even, and alike on both sides of zero.
   double lopsided = 0;
@@ -47,66 +50,50 @@ InputKind looks_of(std::span<const uint8_t> head) {
         std::accumulate(&counts[240 - first], &counts[255 - first] + 1, 0.0));
   }
   return unevenness(counts) > 400 + all / 8 && lopsided < all / 3 && counts[0] < all / 2
-             ? InputKind::int8
-             : InputKind::packed;
+             ? Input::int8
+             : Input::packed;
 }
 
 /// Whether the start of an input, read in this way, has a frame with no word that fails.
-bool has_frame(std::span<const uint8_t> head, const Frame& frame, Signalling signalling) try {
+bool has_frame(std::span<const uint8_t> head, const RecordKind& frame, Input input, bool nrzm) try {
   // The tables of a larger frame would double the memory of the search.
   if (frame.bytes() > size_t{64} << 10) return false;
-  MemorySource source(
-      head.first(head.size() / signalling.value_bytes() * signalling.value_bytes()));
-  std::vector<uint8_t> found(frame.bytes());
-  std::vector<int8_t> results(frame.words());
-  FrameSearch search(source, frame, {}, nullptr, signalling);
-  FrameDecoder decoder(frame);
-  while (search.read(found, {}) > 0) {
-    decoder.decode(found, results);
-    if (std::ranges::count(results, kFailed) == 0) return true;
-  }
-  return false;
+  Receiver receiver(frame, {.chase = 0, .input = input, .nrzm = nrzm}, {.payloads = false});
+  const auto has_whole_frame = [&](const Received& found) {
+    for (size_t k = 0; k < found.size(); ++k) {
+      if (std::ranges::count(found.results.subspan(k * frame.words(), frame.words()), kFailed) == 0)
+        return true;
+    }
+    return false;
+  };
+  if (input == Input::float32) head = head.first(head.size() - head.size() % sizeof(float));
+  return has_whole_frame(receiver.push(head)) || has_whole_frame(receiver.finish());
 } catch (const Error&) {
   return false;
 }
 
-std::string why_no_frame(const StreamWindow& window, const Frame& frame) {
-  const Signalling given = window.signalling();
-  const InputKind looks = looks_of(window.head());
-  for (const InputKind kind :
-       {looks, given.kind, InputKind::packed, InputKind::int8, InputKind::float32}) {
-    for (const bool is_nrzm : {false, true}) {
-      const Signalling other{kind, false, is_nrzm};
-      if ((kind == given.kind && is_nrzm == given.is_nrzm) ||
-          !has_frame(window.head(), frame, other))
-        continue;
-      if (kind != given.kind)
-        return fmt::format("There are frames in it with {}.", flags_of(other));
-      return is_nrzm ? "There are frames in it with --nrzm."
-                     : "There are frames in it without --nrzm.";
+}  // namespace
+
+std::string why_no_frame(std::span<const uint8_t> head, const RecordKind& frame,
+                         const Options& given) {
+  const Input looks = looks_of(head);
+  for (const Input input : {looks, given.input, Input::packed, Input::int8, Input::float32}) {
+    for (const bool nrzm : {false, true}) {
+      const bool has_failed = input == given.input && nrzm == given.nrzm;
+      if (has_failed || !has_frame(head, frame, input, nrzm)) continue;
+      if (input != given.input)
+        return fmt::format("There are frames in it with {}.", flags_of(input, nrzm));
+      return nrzm ? "There are frames in it with --nrzm."
+                  : "There are frames in it without --nrzm.";
     }
   }
-  if (looks != given.kind && looks != InputKind::packed) {
+  if (looks != given.input && looks != Input::packed) {
     return fmt::format("It looks like {}, which {} reads.",
-                       looks == InputKind::bits ? "unpacked bits" : "soft values",
-                       flags_of({looks}));
+                       looks == Input::bits ? "unpacked bits" : "soft values",
+                       flags_of(looks, false));
   }
   return "The code or layout is probably wrong: check sync= and order=. A convolutional code must "
          "be taken off first.";
-}
-
-}  // namespace
-
-std::string search_summary(const FrameSearch& search, const Frame& frame, uint64_t frames) {
-  const auto& [inverted, skipped_bits, gaps] = search.totals();
-  std::string text =
-      fmt::format("found {} frames, {} of them inverted; skipped {} bits in {} gaps\n", frames,
-                  inverted, skipped_bits, gaps);
-  if (frames == 0) {
-    text += fmt::format("No frame was found in the input. {}\n",
-                        skipped_bits == 0 ? "It is empty." : why_no_frame(search.window(), frame));
-  }
-  return text;
 }
 
 }  // namespace hyperbms::cli

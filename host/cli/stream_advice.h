@@ -3,11 +3,13 @@
 
 #include <string>
 
-#include "tools/capture/frame_search.h"
+#include "hyperbms/hyperbms.hpp"
 
 namespace hyperbms::cli {
 
-/// The lines on a search that has ended. If it found nothing, they name the flags that would.
-std::string search_summary(const FrameSearch& search, const Frame& frame, uint64_t frames);
+/// Gives a sentence on a search that found nothing with these options. If other flags find frames
+/// in the `head` of the input, it names them.
+std::string why_no_frame(std::span<const uint8_t> head, const RecordKind& frame,
+                         const Options& given);
 
 }  // namespace hyperbms::cli

@@ -83,7 +83,7 @@ class Tracer {
                as_set(footprint, name_of));
   }
 
-  [[nodiscard]] std::string errors(std::span<const Erratum> errata) const {
+  [[nodiscard]] std::string errors(std::span<const ProvedChange> errata) const {
     if (errata.empty()) return "no errors\n";
     std::string text = "errors:\n";
     for (const auto& [position, value, erased] : errata) {
@@ -94,9 +94,9 @@ class Tracer {
     return text + draw_grid(code_.shape(), [&](Point cell) {
              const int32_t position =
                  code_.position_table()[code_.defining_set().torus().index(cell)];
-             const auto found = std::find_if(errata.begin(), errata.end(), [&](const Erratum& e) {
-               return e.position == position;
-             });
+             const auto found =
+                 std::find_if(errata.begin(), errata.end(),
+                              [&](const ProvedChange& e) { return e.position == position; });
              return position < 0 ? ' ' : found == errata.end() ? '.' : found->erased ? '?' : 'X';
            });
   }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <cstdint>
@@ -21,6 +22,15 @@ struct Items {
   }
   [[nodiscard]] constexpr Items from(size_t first) const { return {item(first), stride, step}; }
 };
+
+/// Copies the first `bytes` of one item to another.
+inline void copy_item(const Items from, const Items to, size_t bytes) {
+  if (from.step == 1 && to.step == 1) {
+    std::copy_n(from.data, bytes, to.data);
+    return;
+  }
+  for (size_t byte = 0; byte < bytes; ++byte) to.byte(0, byte) = from.byte(0, byte);
+}
 
 /// One word where it lies.
 struct StoredWord {

@@ -29,7 +29,7 @@ Spec cyclic_spec(const ItemList& items, int m) {
 }  // namespace
 
 Spec bch_spec(const ItemList& items) {
-  items.allow({"m", "t", "bytes", "k", "poly", "extended"});
+  items.allow({"m", "t", "bytes", "k", "poly", "extended", "order"});
   const int m = items.required("m").number("13");
   Spec spec = cyclic_spec(items, m);
   spec.q = 2;
@@ -52,6 +52,8 @@ Spec bch_spec(const ItemList& items) {
   spec.data = Point{1, static_cast<int>(k)};
   const Item* extended = items.find("extended");
   spec.extended = extended != nullptr && extended->chooses("yes", "no");
+  const Item* order = items.find("order");
+  spec.low_bit_first = order != nullptr && order->chooses("lsb", "msb");
   return spec;
 }
 
@@ -99,6 +101,7 @@ std::string bch_name(const Spec& spec) {
   std::string text = fmt::format("bch m={} t={} k={}", std::bit_width<unsigned>(spec.shape.j),
                                  *spec.t, spec.data->j);
   if (spec.poly) text += fmt::format(" poly={:#x}", *spec.poly);
+  if (spec.low_bit_first) text += " order=lsb";
   return spec.extended ? text + " extended=yes" : text;
 }
 

@@ -22,7 +22,7 @@ std::vector<Element> in_dual_basis(const std::vector<Element>& conventional) {
 }  // namespace
 
 CodeModel::CodeModel(Spec spec)
-    : StoredCode(spec.q, spec.big_endian),
+    : StoredCode(spec.q, spec.packs_high_first()),
       spec_(std::move(spec)),
       field_(*splitting_field(spec_.q, spec_.shape), spec_.poly),
       defining_set_(spec_),

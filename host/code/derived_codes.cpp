@@ -29,6 +29,7 @@ Spec read_factor(std::string_view text) {
   if (spec.shape.i != 1 || !spec.big_endian || !spec.data || spec.q % 2 != 0)
     refuse("a product is of bch or rs codes, and \"{}\" is neither", to_string(spec));
   if (spec.punctured > 0) refuse("the codes of a product cannot be punctured");
+  if (spec.low_bit_first) refuse("the codes of a product cannot have order=lsb; a frame can");
   return spec;
 }
 
@@ -49,7 +50,8 @@ bool multiply_alike(const CodeModel& one, const CodeModel& other) {
 
 }  // namespace
 
-ModifiedCode::ModifiedCode(const Spec& spec) : StoredCode(spec.q, true), base_(unmodified(spec)) {
+ModifiedCode::ModifiedCode(const Spec& spec)
+    : StoredCode(spec.q, spec.packs_high_first()), base_(unmodified(spec)) {
   std::vector<int32_t> parity(base_.n() - base_.k() + (spec.extended ? 1 : 0) - spec.punctured);
   std::iota(parity.begin(), parity.end(), base_.k());
   const size_t length = base_.k() + parity.size();

@@ -11,7 +11,7 @@
 #include <span>
 #include <vector>
 
-#include "code/packing.h"
+#include "hyperbms/packing.hpp"
 
 namespace hyperbms {
 

@@ -15,9 +15,6 @@ Symbol change_for(const CodeModel& code, Symbol received, Element error);
 /// The word's value at each check.
 void compute_syndrome(const CodeModel& code, const StoredWord& word, std::span<Element> syndrome);
 
-/// The index of an item's first symbol that is not below q, or else `symbols`.
-size_t find_invalid_symbol(Packing packing, int q, const uint8_t* item, size_t symbols,
-                           size_t step = 1);
 /// Throws, naming the place, if a symbol in one part of the words is not below q. The
 /// message counts the items from `first`.
 void scan_symbols(const StoredCode& code, Items items, size_t symbols, size_t count, size_t first);

@@ -146,7 +146,7 @@ Spec parse_spec(std::string_view text) {
 }
 
 std::string to_string(const Spec& spec) {
-  if (spec.extended) return bch_name(spec);
+  if (spec.extended || spec.low_bit_first) return bch_name(spec);
   if (spec.root_step != 1 || spec.odd_parity || spec.dual_basis || spec.punctured > 0)
     return reed_solomon_name(spec);
   std::string text = fmt::format("q={} r={}x{}", spec.q, spec.shape.i, spec.shape.j);

@@ -37,7 +37,11 @@ struct Spec {
   bool dual_basis = false;
   int punctured = 0;  ///< the last parity symbols, which are not stored
 
-  bool extended = false;  ///< only "bch ..." can say that a last bit makes the weight even
+  // Only "bch ..." can say these.
+  bool extended = false;       ///< a last bit makes the weight even
+  bool low_bit_first = false;  ///< the bits of each byte are stored the other way round
+
+  [[nodiscard]] bool packs_high_first() const { return big_endian && !low_bit_first; }
 };
 
 struct Preset {

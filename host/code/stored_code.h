@@ -9,8 +9,8 @@
 
 #include "code/batch.h"
 #include "code/bit_runs.h"
-#include "code/packing.h"
 #include "hyperbms/hyperbms.hpp"
+#include "hyperbms/packing.hpp"
 
 namespace hyperbms {
 

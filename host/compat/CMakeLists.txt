@@ -11,21 +11,19 @@ function(hyperbms_add_compat name dialect)
   target_link_options(${target} PRIVATE
     LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map LINKER:-Bsymbolic)
   set_target_properties(${target} PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0 EXPORT_NAME ${name})
+  # It looks for what it needs beside itself, since a program's own search path does not reach that.
+  set_property(TARGET ${target} PROPERTY BUILD_RPATH_USE_ORIGIN ON)
+  set_property(TARGET ${target} APPEND PROPERTY INSTALL_RPATH $ORIGIN)
 endfunction()
 
-# libfec's and Linux's calls need the seam, which libhyperbms does not export, so this has the same
-# objects inside it.
 hyperbms_add_compat(compat unknown)
 target_sources(hyperbms_compat PRIVATE bch.cpp bch_values.cpp family.cpp reed_solomon.cpp)
-target_link_libraries(hyperbms_compat PRIVATE hyperbms_internal)
+target_link_libraries(hyperbms_compat PRIVATE hyperbms)
 set_target_properties(hyperbms_compat PROPERTIES UNITY_BUILD ${HYPERBMS_UNITY})
 set_source_files_properties(calls.cpp dual_basis.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
-# These only pass each call on to that one. They look for it beside themselves, since a program's
-# own search path does not reach what its libraries need.
+# These only pass each call on to that one.
 foreach(dialect debian karn)
   hyperbms_add_compat(compat_${dialect} ${dialect})
   target_link_libraries(hyperbms_compat_${dialect} PRIVATE hyperbms_compat)
-  set_property(TARGET hyperbms_compat_${dialect} PROPERTY BUILD_RPATH_USE_ORIGIN ON)
-  set_property(TARGET hyperbms_compat_${dialect} APPEND PROPERTY INSTALL_RPATH $ORIGIN)
 endforeach()

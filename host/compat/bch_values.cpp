@@ -1,91 +1,68 @@
 #include "compat/bch_values.h"
 
-#include <bit>
-
 namespace hyperbms::compat {
-namespace {
 
-/// Linux writes an element by the powers of the root of its polynomial, and a Field may not.
-Element element_of(const Field& field, unsigned value) {
-  Element element = 0;
-  for (; value != 0; value &= value - 1) element ^= field.exp(std::countr_zero(value));
-  return element;
+BchFamily::BchFamily(Spec spec, int m, int t)
+    : Family(std::move(spec)),
+      m_(m),
+      t_(t),
+      units_((1U << m) - 1),
+      powers_(units_),
+      logs_(units_ + 1) {
+  const Code shortest(spec_for(1));
+  polynomial_ = static_cast<unsigned>(shortest.polynomial());
+  parity_bits_ = shortest.n() - 1;
+  for (unsigned log = 0, power = 1; log < units_; ++log) {
+    powers_[log] = static_cast<uint16_t>(power);
+    logs_[power] = static_cast<uint16_t>(log);
+    power *= 2;
+    if (power > units_) power ^= polynomial_;
+  }
 }
 
-}  // namespace
-
-Errata solve_values(Coder& coder, std::span<const unsigned> values, int32_t start) {
-  const CodeModel& code = coder.code();
-  const Field& field = code.field();
-  const auto last = static_cast<int64_t>(code.n() - 1);
-  std::array<Element, 2 * kMaxLinuxErrors> elements;
-  std::transform(values.begin(), values.end(), elements.begin(),
-                 [&](unsigned value) { return element_of(field, value); });
-  std::array<Element, kMaxLinuxErrors> syndrome;
-  for (size_t c = 0; c < code.checks().size(); ++c) {
-    const Point exponent = code.checks()[c].exponent;
-    syndrome[c] =
-        field.mul(elements[exponent.j - 1], code.monomial_value(code.cell(last), exponent));
+void BchFamily::evaluate(Terms terms, unsigned* values) const {
+  const size_t t = t_;
+  std::array<unsigned, 2 * kMaxLinuxErrors> all;
+  for (size_t k = 0; k < t; ++k) all[2 * k] = 0;
+  for (const uint32_t term : terms) {
+    const unsigned step = reduced(2 * term);
+    for (unsigned k = 0, log = term; k < t; ++k, log = reduced(log + step))
+      all[2 * k] ^= powers_[log];
   }
-  coder.take({syndrome.data(), code.checks().size()});
-  const Errata errata = coder.solve(start);
-  // The checks are only some of the values, and the others must agree with them.
-  for (int64_t exponent = 1; exponent <= std::ssize(values) && errata.count() != kFailed;
-       ++exponent) {
-    Element sum = 0;
-    for (int k = 0; k < errata.count(); ++k)
-      sum ^= field.exp((last - errata.position(k)) * exponent);
-    if (sum != elements[exponent - 1]) errata.fail();
-  }
-  return errata;
+  for (size_t k = 0; k < t; ++k) all[2 * k + 1] = square(all[k]);
+  for (size_t k = 0; k < 2 * t; ++k)
+    std::atomic_ref(values[k]).store(all[k], std::memory_order_relaxed);
 }
 
-LatestValues::LatestValues(const DefiningSet& roots, int t) : count_(size_t{2} * t) {
-  const size_t n = roots.torus().cells();
-  for (size_t c = 0; c < roots.checks().size(); ++c) {
-    const Check& check = roots.checks()[c];
-    size_t exponent = check.exponent.j;
-    for (int k = 0; k < check.orbit_size; ++k, exponent = 2 * exponent % n) {
-      if (exponent <= count_)
-        sources_[exponent - 1] = {static_cast<uint8_t>(c), static_cast<uint8_t>(k)};
+/// Takes the known equations off some values, and sums their parities.
+BchFamily::Equation BchFamily::eliminated(const unsigned* values) const {
+  Equation rest;
+  for (size_t k = 0; k < t_; ++k) {
+    for (size_t bit = 0; bit < m_; ++bit)
+      rest.values[k * m_ + bit] = (values[2 * k] >> bit & 1) != 0;
+  }
+  for (const Equation& known : equations_) {
+    if (!rest.values[known.pivot]) continue;
+    rest.values ^= known.values;
+    rest.parity ^= known.parity;
+  }
+  return rest;
+}
+
+std::bitset<kMaxParityBits> BchFamily::parity_with(const unsigned* values) const {
+  std::call_once(has_equations_, [this] {
+    equations_.reserve(parity_bits_);
+    for (uint32_t term = 0; term < parity_bits_; ++term) {
+      std::array<unsigned, 2 * kMaxLinuxErrors> own;
+      evaluate({&term, 1}, own.data());
+      // No parity is a codeword, so something is left.
+      Equation equation = eliminated(own.data());
+      equation.parity.flip(term);
+      while (!equation.values[equation.pivot]) ++equation.pivot;
+      equations_.push_back(equation);
     }
-  }
-}
-
-void LatestValues::take(const Family& family, Coder& coder, Errata errata) {
-  if (errata.count() != 1) return take_syndrome(family, coder);
-  // One error is the usual case and the quickest to solve, and its values are its powers.
-  const std::span powers = family.powers();
-  const size_t n = powers.size() - 1, step = coder.code().n() - 1 - errata.position(0);
-  for (size_t k = 0, log = 0, count = count_; k < count; ++k) {
-    log = std::min(log + step, log + step - n);
-    store(k, powers[log]);
-  }
-}
-
-void LatestValues::take_syndrome(const Family& family, Coder& coder) {
-  const CodeModel& code = coder.code();
-  const Field& field = code.field();
-  const unsigned n = field.units(), m = field.degree();
-  const size_t checks = code.checks().size();
-  std::array<Element, kMaxLinuxErrors> syndrome;
-  coder.give({syndrome.data(), checks});
-  // A logarithm is below n, and n stands for a value of zero.
-  std::array<unsigned, kMaxLinuxErrors> logs;
-  for (size_t c = 0; c < checks; ++c) {
-    const unsigned shift = (code.n() - 1) * code.checks()[c].exponent.j;
-    logs[c] = syndrome[c] == 0 ? n : (field.log(syndrome[c]) + shift) % n;
-  }
-  // To double modulo 2^m - 1 is to rotate m bits, which leaves n as it is.
-  const std::span powers = family.powers();
-  for (size_t k = 0; k < count_; ++k) {
-    const unsigned doubled = logs[sources_[k].check] << sources_[k].squarings;
-    store(k, powers[(doubled & n) | doubled >> m]);
-  }
-}
-
-void LatestValues::clear() {
-  for (size_t k = 0; k < count_; ++k) store(k, 0);
+  });
+  return eliminated(values).parity;
 }
 
 }  // namespace hyperbms::compat

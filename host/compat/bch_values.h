@@ -1,43 +1,52 @@
-// Linux's syndrome of a word is its values at a^1 to a^2t, and ours has only a check for each set
-// of conjugates. Its values count a word's powers from the end, and a code's checks from the start.
+// Linux has the syndrome of a word as its *values* at a^1 to a^2t, where a is the root of the
+// field's polynomial, and the last bit of a word has the power 0.
 #pragma once
+
+#include <atomic>
+#include <bitset>
+#include <mutex>
 
 #include "compat/family.h"
 
 namespace hyperbms::compat {
 
 inline constexpr int kMaxLinuxErrors = 64;
+inline constexpr size_t kMaxParityBits = size_t{15} * kMaxLinuxErrors;
 
-/// Solves Linux's values, for a word that lacks its first `start` bits.
-Errata solve_values(Coder& coder, std::span<const unsigned> values, int32_t start);
-
-/// Linux's values of the latest word that a handle has screened.
-class LatestValues {
+/// A BCH code in all its lengths, and the arithmetic of its values.
+class BchFamily : public Family {
  public:
-  LatestValues(const DefiningSet& roots, int t);
+  /// The powers of the set bits of a word, or of its errors.
+  using Terms = std::span<const uint32_t>;
 
-  [[nodiscard]] unsigned* data() { return values_.data(); }
+  /// Throws if there is no such code.
+  BchFamily(Spec spec, int m, int t);
 
-  /// Takes those of the word that a coder of this family has just solved, or failed to. Threads may
-  /// do so at once, and then leave a mixture.
-  void take(const Family& family, Coder& coder, Errata errata);
-  void clear();
+  [[nodiscard]] unsigned polynomial() const { return polynomial_; }
+  [[nodiscard]] unsigned square(unsigned value) const {
+    return value == 0 ? 0 : powers_[reduced(2 * logs_[value])];
+  }
+  /// Writes the 2t values of a word that has these terms. Other threads may write there too.
+  void evaluate(Terms terms, unsigned* values) const;
+  /// Finds the terms of a parity that has the odd ones of these values, as far as any has.
+  [[nodiscard]] std::bitset<kMaxParityBits> parity_with(const unsigned* values) const;
 
  private:
-  /// A value is that of a check, squared some times.
-  struct Source {
-    uint8_t check, squarings;
+  /// A parity, and the bits of its odd values.
+  struct Equation {
+    std::bitset<kMaxParityBits> values, parity;
+    size_t pivot = 0;  ///< a bit of the values that no later equation has
   };
 
-  void take_syndrome(const Family& family, Coder& coder);
-  void store(size_t index, unsigned value) {
-    std::atomic_ref(values_[index]).store(value, std::memory_order_relaxed);
-  }
+  [[nodiscard]] unsigned reduced(unsigned log) const { return log >= units_ ? log - units_ : log; }
+  [[nodiscard]] Equation eliminated(const unsigned* values) const;
 
-  size_t count_;
-  std::array<Source, 2 * kMaxLinuxErrors> sources_{};
-  /// They are written with each word, so they share no cache line with what is only read.
-  alignas(64) std::array<unsigned, 2 * kMaxLinuxErrors> values_{};
+  unsigned m_, t_, units_, polynomial_;
+  size_t parity_bits_;
+  std::vector<uint16_t> powers_, logs_;
+  // Few programs give values, so the first call that does makes these.
+  mutable std::once_flag has_equations_;
+  mutable std::vector<Equation> equations_;
 };
 
 }  // namespace hyperbms::compat

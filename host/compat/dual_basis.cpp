@@ -2,15 +2,22 @@
 // get its copy of them before any constructor runs.
 #include <array>
 
-#include "compat/binary_field.h"
-
 namespace hyperbms::compat {
 namespace {
 
 /// rs.h declares the tables as plain arrays, which lie alike but which no function can return.
 using ByteTable = std::array<unsigned char, 256>;
 
-constexpr unsigned times(unsigned x, unsigned y) { return product_modulo(0x187, x, y); }
+constexpr unsigned times(unsigned x, unsigned y) {
+  constexpr unsigned kPolynomial = 0x187;
+  unsigned product = 0;
+  for (; y != 0; y >>= 1) {
+    if ((y & 1) != 0) product ^= x;
+    x <<= 1;
+    if (x > 0xff) x ^= kPolynomial;
+  }
+  return product;
+}
 
 constexpr unsigned trace(unsigned x) {
   unsigned sum = 0;

@@ -1,11 +1,10 @@
 #include "compat/family.h"
 
+#include <algorithm>
+#include <bit>
 #include <list>
 #include <mutex>
 #include <thread>
-
-#include "api/backends.h"
-#include "compat/binary_field.h"
 
 namespace hyperbms::compat {
 namespace {
@@ -16,111 +15,62 @@ constexpr size_t kKeptFamilies = 16;
 constexpr size_t kCallsForOwnTables = 256;
 constexpr size_t kMaxExactCoders = 32;
 constexpr size_t kLeastSharedBits = 2048;
-
-Placement split_placement(const CodeModel& code, BitOrder order, bool has_message) {
-  const Placement& bare = code.placement(Form::split);
-  if (has_message && order == bare.order()) return bare;
-  Placement split({has_message ? code.message_bytes() : 1, code.parity_bytes()}, 1, code.n(), 1,
-                  order);
-  for (size_t position = 0; position < code.n(); ++position) {
-    const size_t offset =
-        position < code.k() ? position : 8 * split.part_bytes(0) + position - code.k();
-    const std::array bit{has_message || position >= code.k() ? static_cast<int32_t>(offset)
-                                                             : Placement::kUnstored};
-    split.place(0, position, bit);
-  }
-  return split;
-}
+constexpr Details kNoDetails;
 
 }  // namespace
 
-Coder::Coder(Spec spec, BitOrder order)
-    : code_(std::move(spec)),
-      split_(split_placement(code_, order, true)),
-      parity_alone_(code_.q() == 2 ? std::optional(split_placement(code_, order, false))
-                                   : std::nullopt),
-      message_stride_(code_.message_bytes()),
-      parity_stride_(code_.parity_bytes()),
-      engine_(choose_backend(
-          nullptr, Order::lex,
-          [&](const Backend& backend) {
-            return backend
-                .make_engines(
-                    code_,
-                    parity_alone_ ? Placements{&split_, &*parity_alone_} : Placements{&split_}, 1)
-                .front();
-          })),
-      suspects_(Suspects::kOverrun, SyndromeBits(code_).bytes()),
-      errata_(1, code_.max_erasures()) {
-  message_copy.resize(code_.message_bytes());
-  parity_copy.resize(code_.parity_bytes());
-}
+Coder::Coder(const std::string& spec) : Coder(Code(spec)) {}
+
+Coder::Coder(const Code& code)
+    : n(code.n()),
+      k(code.k()),
+      packing(code.packing()),
+      message_copy(code.message_bytes()),
+      parity_copy(code.parity_bytes()),
+      code_(code),
+      syndrome_(code.syndrome_bytes()),
+      errata_(code.max_erasures()) {}
 
 void Coder::encode(const uint8_t* message, uint8_t* parity) {
-  if (!encoder_) {
-    encoder_ = choose_backend(nullptr, Order::lex, [&](const Backend& backend) {
-      return std::move(backend.make_encoders(code_, {&split_}, 1).front());
-    });
-  }
-  std::fill_n(parity, parity_stride_, 0);
-  encoder_->encode(
-      {{Items{const_cast<uint8_t*>(message), message_stride_}, Items{parity, parity_stride_}},
-       &split_,
-       1},
-      {});
+  if (!encoder_) encoder_.emplace(code_, Options{.backend = "cpu"});
+  encoder_->encode_parity({{message, message_copy.size()}}, {{parity, parity_copy.size()}}, 1,
+                          kNoDetails);
 }
 
-void Coder::take(std::span<const Element> syndrome) {
-  if (!bits_) bits_.emplace(code_);
-  suspects_.start();
-  bits_->pack(syndrome, suspects_.syndromes.data);
+std::optional<std::span<const Erratum>> Coder::solve(size_t start,
+                                                     std::span<const uint8_t> erasures) {
+  const size_t length = n - start;
+  details_.erasures = erasures;
+  details_.lengths = {&length, start > 0 ? size_t{1} : 0};
+  int8_t result = 0;
+  decoder_.solve(syndrome_, {&result, 1}, errata_, details_);
+  if (result == kFailed) return std::nullopt;
+  // A result stops at 127.
+  size_t count = static_cast<uint8_t>(result);
+  while (count < errata_.size() && errata_[count].position >= 0) ++count;
+  return std::span(errata_).first(count);
 }
 
-void Coder::give(std::span<Element> syndrome) {
-  if (!bits_) bits_.emplace(code_);
-  bits_->unpack(suspects_.syndromes.data, suspects_.syndromes.step, syndrome);
-}
-
-Errata Coder::solve(int32_t start, Erasures erasures) {
-  const Extent extent{start};
-  engine_.solver->solve({suspects_.syndromes, 1, erasures, start > 0 ? &extent : nullptr},
-                        errata_.errata());
-  return errata_.errata();
-}
-
-std::shared_ptr<Family> Family::of(const std::string& spec, BitOrder order) {
-  struct Kept {
-    std::string spec;
-    BitOrder order;
-    std::shared_ptr<Family> family;
-  };
+std::shared_ptr<Family> Family::of(const Spec& spec,
+                                   const std::function<std::shared_ptr<Family>()>& make) {
   // It is never destroyed, since a program's other threads may still call while it exits.
-  static auto& kept = *new std::pair<std::mutex, std::list<Kept>>;
+  static auto& kept = *new std::pair<std::mutex, std::list<std::shared_ptr<Family>>>;
   const std::lock_guard lock(kept.first);
-  std::list<Kept>& latest = kept.second;
-  const auto found = std::find_if(latest.begin(), latest.end(), [&](const Kept& one) {
-    return one.spec == spec && one.order == order;
-  });
+  auto& latest = kept.second;
+  const auto found =
+      std::ranges::find_if(latest, [&](const auto& one) { return one->spec_ == spec; });
   if (found != latest.end()) {
     latest.splice(latest.begin(), latest, found);
   } else {
-    // The family comes first: GCC 12 unwinds a half-built aggregate wrongly if this throws in it.
-    auto family = std::make_shared<Family>(spec, order);
-    latest.push_front({spec, order, std::move(family)});
+    latest.push_front(make());
   }
   if (latest.size() > kKeptFamilies) latest.pop_back();
-  return latest.front().family;
+  return latest.front();
 }
 
-Family::Family(const std::string& spec, BitOrder order) : spec_(parse_spec(spec)), order_(order) {
-  // This throws for a polynomial that is not primitive.
-  const Field field(*splitting_field(spec_.q, spec_.shape), spec_.poly);
-  polynomial_ = field.polynomial();
-  if (spec_.q != 2) return;
-  powers_.resize(field.size());
-  unsigned power = 1;
-  for (int k = 0; k < field.units(); ++k, power = product_modulo(polynomial_, power, 2))
-    powers_[k] = power;
+std::string Family::spec_for(size_t k) const {
+  const std::string length = spec_.parity > 0 ? " n=" + std::to_string(k + spec_.parity) : "";
+  return spec_.items + length + " k=" + std::to_string(k);
 }
 
 Family::Seat& Family::take_other_seat() {
@@ -134,11 +84,7 @@ Family::Seat& Family::take_other_seat() {
 
 Coder& Family::find_coder(Seat& seat, size_t k) const {
   const auto make = [&](Length& length, size_t symbols) -> Coder& {
-    if (!length.coder) {
-      Spec spec = spec_;
-      spec.data->j = static_cast<int>(symbols);
-      length.coder = std::make_unique<Coder>(std::move(spec), order_);
-    }
+    if (!length.coder) length.coder = std::make_unique<Coder>(spec_for(symbols));
     return *length.coder;
   };
   Length& own = seat.lengths[k];
@@ -147,8 +93,8 @@ Coder& Family::find_coder(Seat& seat, size_t k) const {
     ++seat.exact_coders;
     make(own, k);
   }
-  const size_t least = kLeastSharedBits / (spec_.q == 2 ? 1 : 8),
-               shared = std::min<size_t>(std::bit_ceil(std::max(k, least)), spec_.data->j);
+  const size_t least = kLeastSharedBits / (spec_.parity == 0 ? 1 : 8),
+               shared = std::min<size_t>(std::bit_ceil(std::max(k, least)), spec_.most);
   if (!own.coder) return make(seat.lengths[shared], shared);
   seat.latest_k = k;
   return *(seat.latest = own.coder.get());

@@ -4,69 +4,71 @@
 
 #include <array>
 #include <atomic>
+#include <functional>
 #include <map>
 #include <memory>
 
-#include "circuit/syndrome_bits.h"
-#include "decode/backend.h"
+#include "hyperbms/hyperbms.hpp"
 
 namespace hyperbms::compat {
 
 /// Encodes and solves one word at a time, of one length, whose message and parity lie apart.
 class Coder {
  public:
-  Coder(Spec spec, BitOrder order);
+  explicit Coder(const std::string& spec);
 
-  [[nodiscard]] const CodeModel& code() const { return code_; }
+  /// What a call needs to know of the code, without a call into the library for each.
+  const size_t n, k;
+  const Packing packing;
+  /// Room for a message and its parity, for words that do not lie as this takes them.
+  std::vector<uint8_t> message_copy, parity_copy;
+  /// Room for the argument of `solve`.
+  std::vector<uint8_t> erasure_mask;
 
   void encode(const uint8_t* message, uint8_t* parity);
   /// Takes the syndrome of a word, and returns whether it is other than zero. With no message, that
   /// is all zeros.
   bool screen(const uint8_t* message, const uint8_t* parity) {
-    const Batch batch{
-        {Items{const_cast<uint8_t*>(message != nullptr ? message : parity), message_stride_},
-         Items{const_cast<uint8_t*>(parity), parity_stride_}},
-        message != nullptr ? &split_ : &*parity_alone_,
-        1};
-    suspects_.start();
-    engine_.screener->screen(batch, suspects_);
-    return suspects_.size > 0;
+    return decoder_.syndromes({{message, message != nullptr ? message_copy.size() : 0}},
+                              {{parity, parity_copy.size()}}, syndrome_) > 0;
   }
-  /// Takes a syndrome as a value for each check.
-  void take(std::span<const Element> syndrome);
-  /// Gives the syndrome of a suspect in that form.
-  void give(std::span<Element> syndrome);
   /// Solves the syndrome that was taken last, for a word that lacks its first `start` symbols.
-  Errata solve(int32_t start, Erasures erasures = {});
-
-  /// Room for a message and its parity, for words that do not lie as this takes them.
-  std::vector<uint8_t> message_copy, parity_copy;
+  /// `erasures` is empty, or a mask of n bytes. Gives nothing if the word fails.
+  std::optional<std::span<const Erratum>> solve(size_t start,
+                                                std::span<const uint8_t> erasures = {});
 
  private:
-  CodeModel code_;
-  Placement split_;
-  std::optional<Placement> parity_alone_;  // of a binary code
-  size_t message_stride_, parity_stride_;
-  Engine engine_;
-  std::unique_ptr<BatchEncoder> encoder_;
-  Suspects suspects_;
-  ErrataTable errata_;
-  std::optional<SyndromeBits> bits_;
+  explicit Coder(const Code& code);
+
+  Code code_;
+  Decoder decoder_{code_, {.backend = "cpu"}};
+  std::optional<Encoder> encoder_;
+  std::vector<uint8_t> syndrome_;
+  std::vector<Erratum> errata_;
+  Details details_;
 };
 
 /// A code in all its shortenings. Any number of threads may share one.
 class Family {
  public:
-  /// Gives the family of a spec at its full length, and throws if that names no code. The latest
-  /// few are kept, even while no handle has them.
-  static std::shared_ptr<Family> of(const std::string& spec, BitOrder order = BitOrder::high_first);
+  /// What names a code but for the length of its message, and the longest that can be.
+  struct Spec {
+    std::string items;  ///< of a "bch" or an "rs" code
+    size_t parity;      ///< the symbols of a Reed-Solomon code's parity; 0 for BCH
+    size_t most;
 
-  Family(const std::string& spec, BitOrder order);
+    bool operator==(const Spec&) const = default;
+  };
 
-  [[nodiscard]] unsigned polynomial() const { return polynomial_; }
-  /// Gives the powers of the root of polynomial(), in the form that Linux has them, and a zero
-  /// after the last. Only a binary code has this table.
-  [[nodiscard]] std::span<const Element> powers() const { return powers_; }
+  /// Gives the family of a spec. The latest few are kept, even while no handle has them. The first
+  /// time, it calls `make()` for one, which throws if the spec names no code.
+  static std::shared_ptr<Family> of(const Spec& spec,
+                                    const std::function<std::shared_ptr<Family>()>& make);
+
+  explicit Family(Spec spec) : spec_(std::move(spec)) {}
+
+  /// The spec of the code whose messages have k symbols.
+  [[nodiscard]] std::string spec_for(size_t k) const;
 
   /// Calls `work(coder)` with one that no other thread has, and whose messages have k symbols or
   /// more.
@@ -105,9 +107,6 @@ class Family {
   static inline thread_local size_t usual_seat = 0;
 
   Spec spec_;
-  BitOrder order_;
-  unsigned polynomial_;
-  std::vector<Element> powers_;
   std::array<Seat, 256> seats_;
 };
 

@@ -1,9 +1,13 @@
 // libfec's calls. Its arrays have a symbol in each entry, so only a word of bytes at a length that
 // has tables of its own is decoded where it lies, and any other as a packed copy.
-#include <cstdio>
-#include <numeric>
+#include <fmt/format.h>
 
-#include "base/fail.h"
+#include <algorithm>
+#include <cstdio>
+#include <cstring>
+#include <numeric>
+#include <utility>
+
 #include "compat/core.h"
 #include "compat/family.h"
 
@@ -11,6 +15,10 @@ namespace hyperbms::compat {
 namespace {
 
 using core::Basis, core::Dialect;
+
+constexpr size_t kMaxRoots = 255;
+/// In a mask of erasures, this marks one that is in the list for the caller already.
+constexpr uint8_t kListed = 2;
 
 struct ReedSolomon {
   Family* family;  // null if there is no parity
@@ -23,8 +31,8 @@ struct ReedSolomon {
 template <bool kIsDual>
 ReedSolomon ccsds(int pad) {
   static Family* const family = new Family(
-      std::string("rs n=255 k=223 poly=0x187 first=112 prim=11") + (kIsDual ? " basis=dual" : ""),
-      BitOrder::high_first);
+      {std::string("rs m=8 poly=0x187 first=112 prim=11") + (kIsDual ? " basis=dual" : ""), 32,
+       223});
   return {family, 255, 11, 32, pad};
 }
 
@@ -34,13 +42,12 @@ ReedSolomon ccsds(Basis basis, int pad) {
 
 /// Packs some symbols as the last of an item of `length`.
 template <class Unit>
-const uint8_t* pack(const CodeModel& code, const Unit* __restrict symbols, size_t count,
-                    size_t length, std::vector<uint8_t>& item) {
+const uint8_t* pack(const ReedSolomon& rs, Packing packing, const Unit* __restrict symbols,
+                    size_t count, size_t length, std::vector<uint8_t>& item) {
   if constexpr (sizeof(Unit) == 1) {
-    if (code.q() == 256 && count == length) return symbols;
+    if (rs.units == 255 && count == length) return symbols;
   }
-  const Packing packing = code.packing();
-  const unsigned mask = code.q() - 1;
+  const unsigned mask = rs.units;
   const size_t start = length - count;
   uint8_t* __restrict const bytes = item.data();
   std::fill_n(bytes, packing.bits < 8 ? item.size() : packing.bytes(start), 0);
@@ -62,9 +69,8 @@ template <class Unit>
 void encode(const ReedSolomon& rs, const Unit* data, Unit* parity) {
   if (rs.roots == 0) return;
   rs.family->with_coder(rs.k(), [&](Coder& coder) {
-    const CodeModel& code = coder.code();
-    const uint8_t* const message = pack(code, data, rs.k(), code.k(), coder.message_copy);
-    const Packing packing = code.packing();
+    const Packing packing = coder.packing;
+    const uint8_t* const message = pack(rs, packing, data, rs.k(), coder.k, coder.message_copy);
     if constexpr (sizeof(Unit) == 1) {
       if (packing.bits == 8) return coder.encode(message, parity);
     }
@@ -79,7 +85,7 @@ void sort_as_found(const ReedSolomon& rs, std::span<int> positions, int origin) 
   const auto step = [&](int at) {
     return static_cast<unsigned>(at - origin + rs.pad + 1) * rs.prim % rs.units - 1U;
   };
-  std::array<uint32_t, 2 * kMaxErrors + 1> keys;
+  std::array<uint32_t, kMaxRoots> keys;
   for (size_t k = 0; k < positions.size(); ++k) keys[k] = step(positions[k]) << 16 | positions[k];
   std::sort(keys.begin(), keys.begin() + positions.size());
   for (size_t k = 0; k < positions.size(); ++k) positions[k] = static_cast<int>(keys[k] & 0xffff);
@@ -88,31 +94,35 @@ void sort_as_found(const ReedSolomon& rs, std::span<int> positions, int origin) 
 template <class Unit>
 [[gnu::noinline]] int correct(const ReedSolomon& rs, Coder& coder, Unit* data, int* positions,
                               int erasures, Dialect dialect) {
-  const auto start = static_cast<int>(coder.code().k() - rs.k());
   const int origin = dialect == Dialect::karn ? rs.pad : 0;
   if (erasures > rs.roots || (erasures > 0 && positions == nullptr)) return -1;
-  std::array<int32_t, 2 * kMaxErrors + 2> list;
-  int32_t* end = &list[1];
+  std::vector<uint8_t>& mask = coder.erasure_mask;
+  mask.assign(erasures > 0 ? coder.n : 0, 0);
   for (int k = 0; k < erasures; ++k) {
     if (positions[k] < 0 || positions[k] >= origin + rs.units - rs.pad) return -1;
     // Padding is known, even if the caller says that it is erased.
-    if (positions[k] >= origin) *end++ = positions[k] - origin + start;
+    if (positions[k] >= origin) mask[positions[k] - origin] = 1;
   }
-  std::sort(&list[1], end);
-  list[0] = static_cast<int32_t>(std::unique(&list[1], end) - &list[1]);
-  const Erasures erased{list[0] > 0 ? list.data() : nullptr, static_cast<size_t>(rs.roots)};
 
-  const Errata errata = coder.solve(start, erased);
-  int count = errata.count();
-  for (int k = 0; k < count; ++k)
-    data[errata.position(k) - start] ^= static_cast<Unit>(errata.change(k));
-  if (count == kFailed || positions == nullptr) return count;
-  if (dialect == Dialect::karn) count = errata.errors();
-  for (int k = 0; k < count; ++k) positions[k] = errata.position(k) - start + origin;
-  for (int k = 1; dialect == Dialect::karn && k <= list[0]; ++k)
-    positions[count++] = list[k] - start + origin;
-  sort_as_found(rs, {positions, static_cast<size_t>(count)}, origin);
-  return count;
+  const auto errata = coder.solve(coder.k - rs.k(), mask);
+  if (!errata) return -1;
+  for (const Erratum& erratum : *errata)
+    data[erratum.position] ^= static_cast<Unit>(erratum.change);
+  if (positions == nullptr) return static_cast<int>(errata->size());
+
+  // Debian's lists the symbols that changed. Karn's lists the erased ones even if they were right.
+  size_t count = 0;
+  for (int k = 0; dialect == Dialect::karn && k < erasures; ++k) {
+    const int at = positions[k];
+    if (at >= origin && std::exchange(mask[at - origin], kListed) != kListed)
+      positions[count++] = at;
+  }
+  for (const Erratum& erratum : *errata) {
+    if (mask.empty() || mask[erratum.position] != kListed)
+      positions[count++] = erratum.position + origin;
+  }
+  sort_as_found(rs, {positions, count}, origin);
+  return static_cast<int>(count);
 }
 
 /// Either guess would have some programs repair the wrong symbols, and report success.
@@ -137,10 +147,9 @@ int decode(const ReedSolomon& rs, Unit* data, int* positions, int erasures,
   if (positions != nullptr && rs.pad > 0 && dialect == Dialect::unknown) return refuse_positions();
   if (rs.roots == 0) return 0;
   return rs.family->with_coder(rs.k(), [&](Coder& coder) {
-    const CodeModel& code = coder.code();
     const bool is_suspect =
-        coder.screen(pack(code, data, rs.k(), code.k(), coder.message_copy),
-                     pack(code, data + rs.k(), rs.roots, rs.roots, coder.parity_copy));
+        coder.screen(pack(rs, coder.packing, data, rs.k(), coder.k, coder.message_copy),
+                     pack(rs, coder.packing, data + rs.k(), rs.roots, rs.roots, coder.parity_copy));
     return is_suspect ? correct(rs, coder, data, positions, erasures, dialect) : 0;
   });
 } catch (const std::bad_alloc&) {
@@ -160,11 +169,15 @@ void* core::make_rs(int bits, int most_bits, int polynomial, int first, int prim
   if (first < 0 || first > units || prim <= 0 || prim > units || std::gcd(prim, units) != 1 ||
       roots < 0 || pad < 0 || pad >= units - roots)
     return nullptr;
-  const auto family = roots == 0
-                          ? nullptr
-                          : Family::of(fmt::format("rs n={} k={} m={} poly={} first={} prim={}",
-                                                   units, units - roots, bits,
-                                                   (polynomial & units) + units + 1, first, prim));
+  if (roots == 0) return new ReedSolomon{nullptr, units, prim, roots, pad};
+  const Family::Spec spec{fmt::format("rs m={} poly={} first={} prim={}", bits,
+                                      (polynomial & units) + units + 1, first, prim),
+                          static_cast<size_t>(roots), static_cast<size_t>(units - roots)};
+  const auto family = Family::of(spec, [&] {
+    auto made = std::make_shared<Family>(spec);
+    Code(made->spec_for(1));  // NOLINT(*-unused-raii): it throws if there is no such code
+    return made;
+  });
   return new ReedSolomon{family.get(), units, prim, roots, pad, family};
 } catch (...) {
   return nullptr;

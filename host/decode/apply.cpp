@@ -75,10 +75,11 @@ void change_sequences(Errata errata, std::span<const uint32_t> words, const Job&
 void change_bytes(Errata errata, std::span<const uint32_t> words, const Job& job) {
   const Placement& placement = *job.batch.placement;
   const Items first = job.batch.parts[0], second = job.batch.parts[1];
-  if (job.originals != nullptr) {
+  if (job.ragged != nullptr) {
     return change_sequences(
         errata, words, job,
-        [bytes = job.originals, ends = job.ends, whole = placement.bytes()](uint32_t word) {
+        [bytes = job.ragged->data(), ends = job.ragged->ends() + job.first_record,
+         whole = placement.bytes()](uint32_t word) {
           return Sequence{bytes, ends[word] - whole};
         });
   }
@@ -106,7 +107,8 @@ void write_details(Errata errata, size_t word, const Job& job) {
     job.error_counts[word] = static_cast<int8_t>(std::min(errors, int{INT8_MAX}));
   if (job.positions == nullptr) return;
   int32_t* const listed = job.positions + word * job.position_stride;
-  for (int k = 0; k < errors; ++k) listed[k] = errata.position(k);
+  const int32_t start = job.starts != nullptr ? job.starts[word] : 0;
+  for (int k = 0; k < errors; ++k) listed[k] = errata.position(k) - start;
   std::sort(listed, listed + errors);
 }
 
@@ -137,6 +139,23 @@ void apply(const StoredCode& code, Errata errata, std::span<const uint32_t> word
   if (job.error_counts == nullptr && job.positions == nullptr) return;
   for (size_t k = 0; k < words.size(); ++k) {
     if (errata.from(k).count() > 0) write_details(errata.from(k), words[k], job);
+  }
+}
+
+void list_errata(Errata errata, size_t word, const Job& job, std::span<Erratum> list) {
+  const int count = errata.count();
+  job.results[word] = static_cast<int8_t>(std::min(count, int{INT8_MAX}));
+  if (count <= 0) return;
+  write_details(errata, word, job);
+
+  // Counting the lesser positions has no branch, and so beats a sort on lists this short.
+  std::array<int32_t, 2 * kMaxErrors + 2> positions;
+  for (int k = 0; k < count; ++k) positions[k] = errata.position(k);
+  const int32_t start = job.starts != nullptr ? job.starts[word] : 0;
+  for (int k = 0; k < count; ++k) {
+    int rank = 0;
+    for (int other = 0; other < count; ++other) rank += positions[other] < positions[k] ? 1 : 0;
+    list[rank] = {positions[k] - start, static_cast<Symbol>(errata.change(k))};
   }
 }
 

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "code/code_model.h"
-#include "code/shortening.h"
+#include "code/ragged.h"
 #include "decode/job.h"
 #include "decode/screener.h"
 #include "decode/solver.h"

@@ -21,6 +21,7 @@ class BlankPages {
     for (std::vector<Stretch>& stretches : words) words_.push_back({std::move(stretches)});
   }
 
+  [[nodiscard]] int max_flips() const { return max_flips_; }
   [[nodiscard]] std::span<const Stretch> stretches(size_t word) const {
     return words_[word].stretches;
   }

@@ -18,7 +18,7 @@ size_t FrameReview::copy_doubtful(const Batch& batch, std::span<const Neighbours
   copies_.clear();
   for (size_t index = first; index < batch.count; ++index) {
     if (neighbours.empty())
-      index += judge_.count_plain(batch.parts[0].item(index), batch.count - index);
+      index += judge_.count_plain(batch.parts[0].from(index), batch.count - index);
     const uint8_t* const frame = batch.parts[0].item(index);
     if (!neighbours.empty() && judge_.is_plain(frame, neighbours[index].sequel)) continue;
     doubtful_.push_back(index);
@@ -32,17 +32,19 @@ size_t FrameReview::copy_doubtful(const Batch& batch, std::span<const Neighbours
 void FrameReview::judge_doubtful(const Job& job, std::span<const Neighbours> neighbours,
                                  Refusals& refusals) {
   const size_t words = job.batch.placement->words();
+  const Items frames = job.batch.parts[0];
   for (size_t k = doubtful_.size(); k-- > 0;) {
     const size_t index = doubtful_[k];
-    uint8_t* const frame = job.batch.parts[0].item(index);
+    uint8_t* const frame = frames.item(index);
     const std::span results(job.results + index * words, words);
     Reading reading{&copies_[k * bytes_], frame, results, {}};
     if (!neighbours.empty()) {
       reading.neighbours = neighbours[index];
     } else {
-      if (index > 0) reading.neighbours.earlier = {frame - bytes_, bytes_};
+      if (index > 0) reading.neighbours.earlier = {frames.item(index - 1), bytes_};
       if (index + 1 < job.batch.count)
-        reading.neighbours.sequel = {frame + bytes_, std::min(bytes_, FrameJudge::kSequelBytes)};
+        reading.neighbours.sequel = {frames.item(index + 1),
+                                     std::min(bytes_, FrameJudge::kSequelBytes)};
     }
     const Rival rival = judge_.best_rival(reading);
     if (rival == Rival::none) continue;
@@ -50,7 +52,7 @@ void FrameReview::judge_doubtful(const Job& job, std::span<const Neighbours> nei
     // A frame that was only checked is not written to.
     if (std::memcmp(frame, reading.seen, bytes_) != 0) std::memcpy(frame, reading.seen, bytes_);
     for (size_t word = 0; word < words; ++word) {
-      refusals.add(rival, results[word] != kFailed ? 1 : 0);
+      count_refusals(refusals, rival, results[word] != kFailed ? 1 : 0);
       job.set_failed(index * words + word);
     }
   }

@@ -11,7 +11,7 @@ class FrameReview {
  public:
   FrameReview(const FrameModel& frame, FrameJudge::Trial trial);
 
-  /// Calls `decode` on slices of a job, whose frames lie back to back, and judges each. The frames
+  /// Calls `decode` on slices of a job, whose frames are raw, and judges each. The frames
   /// are each other's neighbours, unless `neighbours` has an entry for each. Losers are counted.
   template <class Decode>
   void run(const Job& job, std::span<const Neighbours> neighbours, Refusals& refusals,

@@ -5,6 +5,7 @@
 #include <cstdint>
 
 #include "code/batch.h"
+#include "code/ragged.h"
 #include "code/soft_values.h"
 #include "decode/blank_pages.h"
 
@@ -24,23 +25,19 @@ struct Job {
   const BlankPages* blanks = nullptr;
   /// The records are the hard decisions of these values, of which only the magnitudes count.
   const SoftValues* values = nullptr;
-  /// Each word's first stored position, if the words are shortened to lengths of their own.
+  /// The first stored position of each word, if they are ragged.
   const int32_t* starts = nullptr;
-  /// If the records are lengthened copies, the corrections may go straight to the originals. Those
-  /// end at these offsets from `originals`. A word must be a sequence of symbols within bytes.
-  uint8_t* originals = nullptr;
-  const size_t* ends = nullptr;
-  size_t first_record = 0;  ///< among those that `values` is for
-
-  /// Whether the words were not copied to their full length, so that the batch points at nothing.
-  /// The engine's RaggedScreener then reads them at `originals`.
-  [[nodiscard]] bool has_originals_alone() const {
-    return originals != nullptr && batch.parts[0].data == nullptr;
-  }
+  /// Where the first part of each then lies, which the batch does not say.
+  const RaggedItems* ragged = nullptr;
+  size_t first_record = 0;  ///< among those that `values` and `ragged` are for
 
   void clear_results() const {
     // A call of memset would be a good part of the time of one short word.
-    batch.words() == 1 ? void(*results = 0) : void(std::fill_n(results, batch.words(), 0));
+    if (batch.words() == 1) {
+      *results = 0;
+    } else {
+      std::fill_n(results, batch.words(), 0);
+    }
   }
   /// Sets the optional outputs to what they are for a clean word.
   void clear_details() const {
@@ -72,10 +69,18 @@ struct Job {
             blanks,
             values,
             skip(starts, 1),
-            originals,
-            skip(ends, 1),
+            ragged,
             first_record + first};
   }
+};
+
+/// Does the jobs of one thread: an Orchestrator for words, and a ProductDecoder for blocks.
+class Worker {
+ public:
+  virtual ~Worker() = default;
+  virtual void decode(const Job& job) = 0;
+  /// A result is 0 for a codeword and kFailed for any other word.
+  virtual void check(const Batch& batch, int8_t* results) = 0;
 };
 
 }  // namespace hyperbms

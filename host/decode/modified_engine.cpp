@@ -107,8 +107,10 @@ class ModifiedSolver final : public Solver {
       std::fill_n(changes, problem.count, 1);
     }
     for (size_t k = 0, end = problem.count; k < end; ++k) {
-      const int32_t found = counts[k], all = found + ((found ^ errors[k]) & 1);
-      counts[k] = errors[k] = all | (found | (t - all)) >> 31;
+      const int32_t found = counts[k], weight = errors[k];
+      const int32_t all = found + ((found ^ weight) & 1);
+      const bool fails = (found == kFailed) | (all > t);
+      counts[k] = errors[k] = fails ? int32_t{kFailed} : all;
     }
   }
 

@@ -58,10 +58,59 @@ void Orchestrator::screen_all(const Batch& batch, Visit visit) {
   }
 }
 
+template <class Screen>
+void Orchestrator::run_stages(const Job& job, Screen screen) {
+  const size_t records = job.batch.count;
+  for (suspects_.start(); suspects_.record < records;) {
+    enter(lockstep::Stage::syndromes);
+    const size_t known = suspects_.size;
+    screen();
+    if (job.blanks != nullptr) remove_blanks(job, known);
+    while (suspects_.size >= (suspects_.record < records ? suspects_.group : 1))
+      solve_and_apply(job, std::min(suspects_.size, suspects_.group));
+  }
+}
+
 void Orchestrator::check(const Batch& batch, int8_t* results) {
   std::fill_n(results, batch.words(), 0);
   if (is_punctured_) return check_by_solving({batch, results});
   screen_all(batch, [&](uint32_t word) { results[word] = kFailed; });
+}
+
+size_t Orchestrator::screen(const Batch& batch, uint8_t* syndromes) {
+  const size_t bytes = suspects_.bytes();
+  std::fill_n(syndromes, batch.words() * bytes, 0);
+  size_t found = 0;
+  for (suspects_.start(); suspects_.record < batch.count; suspects_.size = 0) {
+    engine_.screener->screen(batch, suspects_);
+    for (size_t k = 0; k < suspects_.size; ++k)
+      copy_item(suspects_.syndromes.from(k), {syndromes + suspects_.words()[k] * bytes}, bytes);
+    found += suspects_.size;
+  }
+  return found;
+}
+
+void Orchestrator::solve(const uint8_t* syndromes, const Job& job, Erratum* errata) {
+  const size_t bytes = suspects_.bytes(), words = job.batch.words();
+  job.clear_details();
+  job.clear_results();
+  std::fill_n(errata, words * max_erasures_, Erratum{-1, 0});
+  if (job.erasures != nullptr) refuse_too_erased(job);
+  suspects_.start();
+  for (size_t word = 0; word < words; ++word) {
+    const std::span syndrome(syndromes + word * bytes, bytes);
+    if (std::ranges::any_of(syndrome, [](uint8_t byte) { return byte != 0; }))
+      suspects_.add(word, syndrome.data());
+    if (suspects_.size == 0 || (!suspects_.is_full() && word + 1 < words)) continue;
+
+    engine_.solver->solve(problem_of(job, suspects_.size), errata_.errata());
+    for (size_t k = 0; k < suspects_.size; ++k) {
+      const size_t solved = suspects_.words()[k];
+      list_errata(errata_.errata().from(k), solved, job,
+                  {errata + solved * max_erasures_, max_erasures_});
+    }
+    suspects_.size = 0;
+  }
 }
 
 /// A punctured codeword has a syndrome too, which the symbols that it lacks account for.
@@ -85,12 +134,12 @@ Erasures Orchestrator::first_erasures(const Job& job) {
 
 bool Orchestrator::suits_stripe_coder(const Job& job) const {
   return engine_.stripes && job.batch.count >= StripeCoder::kLeastColumns &&
-         job.blanks == nullptr && shares_erasures(job) && count_erasures(job, 0) <= max_erasures_;
+         job.erasures != nullptr && job.blanks == nullptr && shares_erasures(job) &&
+         count_erasures(job, 0) <= max_erasures_;
 }
 
 Damage Orchestrator::restore_rows(const Stripe& stripe, const Job& job) {
   const auto lost = first_erasures(job).of(0);
-  if (job.erasure_counts != nullptr) std::fill_n(job.erasure_counts, stripe.count, lost.size());
   if (!engine_.stripes->restore(stripe, lost, job.results)) return Damage::none;
   return lost.size() + 2 <= max_erasures_ ? Damage::repairable : Damage::beyond_repair;
 }
@@ -104,10 +153,8 @@ void Orchestrator::solve_failed(const Job& job) {
 template <class Work>
 void Orchestrator::for_failed_columns(const Stripe& stripe, const Job& job, Work work) {
   const size_t width = ColumnCopy::width(code_);
-  Job tile = job;
   for (size_t first = 0; first < stripe.count; first += width) {
-    tile.batch.count = std::min(width, stripe.count - first);
-    tile.results = job.results + first;
+    Job tile = job.slice(first, std::min(width, stripe.count - first));
     if (std::memchr(tile.results, kFailed, tile.batch.count) == nullptr) continue;
     const Stripe columns = stripe.slice(first, tile.batch.count);
     tile.batch.parts[0] = copy_.take(code_, columns, code_.positions());
@@ -124,14 +171,15 @@ Damage Orchestrator::survey(const Stripe& stripe, const Job& job) {
   for_failed_columns(stripe, job, [&](const Stripe& columns, Job tile) {
     column_errors_.assign(columns.count, 0);
     tile.error_counts = column_errors_.data();
-    has_restored ? solve_failed(tile) : decode(tile);
+    tile.positions = tile.erasure_counts = nullptr;
+    has_restored ? solve_failed(tile) : decode_whole(tile);
     for (size_t k = 0; k < columns.count; ++k) {
       if (tile.results[k] == kFailed) damage = Damage::beyond_repair;
       if (column_errors_[k] == 0 && tile.results[k] != kBlank) continue;
       tile.results[k] = kFailed;
       damage = std::max(damage, Damage::repairable);
     }
-    if (!has_restored) copy_.put_back_lost(columns, job.erasures, tile.results);
+    if (!has_restored) copy_.put_back_erased(columns, tile);
     return !has_restored || damage != Damage::beyond_repair;
   });
   return damage;
@@ -145,29 +193,65 @@ void Orchestrator::repair(const Stripe& stripe, const Job& job) {
   });
 }
 
+void Orchestrator::decode_ragged(const Job& job) {
+  const RaggedItems& words = *job.ragged;
+  const Placement& placement = *job.batch.placement;
+  // Copying a corrected word back takes a quarter as long as decoding it, under a light code.
+  const bool corrects_in_place = words.are_tails() && placement.is_sequence() &&
+                                 placement.is_bytewise() && code_.q() % 2 == 0 &&
+                                 job.erasures == nullptr && job.blanks == nullptr;
+  // Screening in place reads before each word, which the first few of a job do not allow.
+  const size_t count = job.batch.count;
+  const size_t copied =
+      corrects_in_place && engine_.ragged ? words.leading(job.first_record, count) : count;
+  for (size_t first = 0; first < copied; first += words.tile()) {
+    const Job tile = job.slice(first, std::min(words.tile(), copied - first));
+    Job whole = whole_copy_.take(tile);
+    if (corrects_in_place) whole.ragged = &words;
+    if (job.blanks != nullptr) whole_copy_.restore_blanks(whole, job.blanks->max_flips(), *this);
+    decode_whole(whole);
+    if (!corrects_in_place) whole_copy_.put_back(whole, words);
+  }
+  if (copied == count) return;
+
+  const Job rest = job.slice(copied, count - copied);
+  const std::span ends(words.ends() + rest.first_record, rest.batch.count);
+  rest.clear_details();
+  rest.clear_results();
+  run_stages(rest, [&] { engine_.ragged->screen_ragged(words.data(), ends, suspects_); });
+}
+
 void Orchestrator::decode_with_erasures(const Job& job) {
   const auto& [head, tail] = job.batch.parts;
   const size_t head_rows = job.batch.placement->part_bytes(0);
   if (head.stride == 1 && (head_rows == code_.n() || tail.stride == 1) && suits_stripe_coder(job)) {
     list_rows(head, head_rows, rows_.data());
     list_rows(tail, code_.n() - head_rows, rows_.data() + head_rows);
+    if (job.erasure_counts != nullptr)
+      std::fill_n(job.erasure_counts, job.batch.count, count_erasures(job, 0));
     if (restore_rows({rows_.data(), 0, job.batch.count}, job) == Damage::repairable)
       solve_failed(job);
     return;
   }
 
   job.clear_results();
-  // Too many erasures leave a word in doubt even if it happens to be a codeword.
+  const bool is_hopeless = refuse_too_erased(job) && job.blanks == nullptr;
+  if (!is_hopeless && !fill_shared_erasures(job)) run(job);
+}
+
+/// Too many erasures leave a word in doubt even if it happens to be a codeword.
+bool Orchestrator::refuse_too_erased(const Job& job) const {
   const size_t words = job.batch.words();
   const size_t alike = job.erasure_stride == 0 && job.batch.placement->is_complete() ? words : 1;
+  size_t refused = 0;
   for (size_t word = 0; word < words; word += alike) {
     const size_t erasures = count_erasures(job, word);
     if (job.erasure_counts != nullptr) std::fill_n(job.erasure_counts + word, alike, erasures);
     if (erasures <= max_erasures_) continue;
     std::fill_n(job.results + word, alike, kFailed);
-    if (alike == words && job.blanks == nullptr) return;
+    refused += alike;
   }
-  if (!fill_shared_erasures(job)) run(job);
+  return refused == words;
 }
 
 bool Orchestrator::shares_erasures(const Job& job) const {
@@ -204,19 +288,7 @@ bool Orchestrator::fill_shared_erasures(const Job& job) {
 
 void Orchestrator::run(const Job& job) {
   if (engine_.fusion && job.erasures == nullptr) return run_fused(job);
-  const size_t records = job.batch.count;
-  for (suspects_.start(); suspects_.record < records;) {
-    enter(lockstep::Stage::syndromes);
-    const size_t known = suspects_.size;
-    if (job.has_originals_alone()) {
-      engine_.ragged->screen_ragged(job.originals, {job.ends, records}, suspects_);
-    } else {
-      engine_.screener->screen(job.batch, suspects_);
-    }
-    if (job.blanks != nullptr) remove_blanks(job, known);
-    while (suspects_.size >= (suspects_.record < records ? suspects_.group : 1))
-      solve_and_apply(job, std::min(suspects_.size, suspects_.group));
-  }
+  run_stages(job, [&] { engine_.screener->screen(job.batch, suspects_); });
 }
 
 void Orchestrator::run_fused(const Job& job) {

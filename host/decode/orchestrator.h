@@ -12,10 +12,11 @@
 #include "decode/backend.h"
 #include "decode/job.h"
 #include "decode/stripes.h"
+#include "decode/whole_copy.h"
 
 namespace hyperbms {
 
-class Orchestrator {
+class Orchestrator final : public Worker {
  public:
   /// The most words in one call.
   static constexpr size_t kMaxBatch = size_t{1} << 30;
@@ -24,25 +25,36 @@ class Orchestrator {
   Orchestrator(const StoredCode& code, Engine engine, int max_corrections,
                std::shared_ptr<Refiner> refiner = {});
 
-  void decode(const Job& job) {
+  void decode(const Job& job) override {
+    if (job.ragged != nullptr) return decode_ragged(job);
+    decode_whole(job);
+  }
+  void check(const Batch& batch, int8_t* results) override;
+  /// The first stage alone: writes a syndrome for each word, and counts those that are not zero.
+  size_t screen(const Batch& batch, uint8_t* syndromes);
+  /// The second stage alone, for a job whose batch has no bytes. It writes the job's results, and
+  /// for each word as many errata as the code can fill erasures.
+  void solve(const uint8_t* syndromes, const Job& job, Erratum* errata);
+
+  /// Restores the lost rows of a stripe in each column that has no other error, and gives the rest
+  /// the result kFailed. The job has all but the words. Its optional outputs are left alone.
+  Damage survey(const Stripe& stripe, const Job& job);
+  /// Decodes the columns that a survey has failed.
+  void repair(const Stripe& stripe, const Job& job);
+
+  void set_probe(lockstep::Probe* probe) { probe_ = probe; }
+
+ private:
+  void decode_whole(const Job& job) {
     job.clear_details();
     if (job.erasures != nullptr) return decode_with_erasures(job);
     job.clear_results();
     run(job);
   }
-  /// Restores the lost rows of a stripe in each column that has no other error, and gives the rest
-  /// the result kFailed. The job has all but the words, and erasures that they share.
-  Damage survey(const Stripe& stripe, const Job& job);
-  /// Decodes the columns that a survey has failed.
-  void repair(const Stripe& stripe, const Job& job);
-  /// A result is 0 for a codeword and kFailed for any other word.
-  void check(const Batch& batch, int8_t* results);
-
-  [[nodiscard]] bool screens_ragged() const { return engine_.ragged != nullptr; }
-  void set_probe(lockstep::Probe* probe) { probe_ = probe; }
-
- private:
+  [[gnu::noinline]] void decode_ragged(const Job& job);
   void decode_with_erasures(const Job& job);
+  /// Counts the erasures of each word, and fails those with too many. Returns whether all have.
+  bool refuse_too_erased(const Job& job) const;
   [[nodiscard]] bool shares_erasures(const Job& job) const;
   bool fill_shared_erasures(const Job& job);
   /// The erasures of a job's first word.
@@ -59,6 +71,9 @@ class Orchestrator {
   template <class Visit>
   void screen_all(const Batch& batch, Visit visit);
   void run(const Job& job);
+  /// Takes a job through the stages, of which `screen()` is the first.
+  template <class Screen>
+  void run_stages(const Job& job, Screen screen);
   [[gnu::noinline]] void run_fused(const Job& job);
   [[gnu::noinline]] void remove_blanks(const Job& job, size_t first);
   [[gnu::noinline]] void solve_and_apply(const Job& job, size_t count);
@@ -82,6 +97,7 @@ class Orchestrator {
   std::vector<Extent> extents_;
   std::vector<uint8_t*> rows_;  // of interleaved words
   ColumnCopy copy_;
+  WholeCopy whole_copy_{code_};
   std::vector<int8_t> column_errors_;
   lockstep::Probe* probe_ = nullptr;
 };

@@ -45,10 +45,10 @@ void ReferenceSolver::find_roots(std::span<const int32_t> erased) {
     }
   }
   std::sort(errata_.begin(), errata_.end(),
-            [](const Erratum& a, const Erratum& b) { return a.position < b.position; });
+            [](const ProvedChange& a, const ProvedChange& b) { return a.position < b.position; });
 }
 
-std::optional<std::span<const Erratum>> ReferenceSolver::explain(
+std::optional<std::span<const ProvedChange>> ReferenceSolver::explain(
     std::span<const Element> syndrome, std::span<const int32_t> erased,
     const ReferenceBms::Observer& observer) {
   if (std::ssize(erased) > code_.max_erasures() || !bms_.run(syndrome, erased, observer)) {
@@ -59,7 +59,7 @@ std::optional<std::span<const Erratum>> ReferenceSolver::explain(
   find_roots(erased);
   if (std::ssize(errata_) < bms_.footprint().size()) return std::nullopt;
   columns_.clear();
-  for (const Erratum& erratum : errata_) {
+  for (const ProvedChange& erratum : errata_) {
     code_.parity_check_column(code_.cell(erratum.position), column_);
     if (!columns_.add(column_)) return std::nullopt;
   }
@@ -69,7 +69,7 @@ std::optional<std::span<const Erratum>> ReferenceSolver::explain(
   const Element* values = columns_.express(column_, work_);
   if (values == nullptr) return std::nullopt;
   int errors = 0;
-  for (Erratum& erratum : errata_) {
+  for (ProvedChange& erratum : errata_) {
     erratum.value = *values++;
     if (!erratum.erased && erratum.value == 0) return std::nullopt;
     errors += erratum.erased ? 0 : 1;

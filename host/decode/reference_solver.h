@@ -12,7 +12,7 @@
 namespace hyperbms {
 
 /// An error or an erasure: the received symbol is the right one plus `value`.
-struct Erratum {
+struct ProvedChange {
   int32_t position;
   Element value;
   bool erased;
@@ -27,9 +27,9 @@ class ReferenceSolver final : public Solver {
 
   /// One word's errata by rising position, valid until the next call; nothing if no codeword is
   /// near enough. `erased` rises.
-  std::optional<std::span<const Erratum>> explain(std::span<const Element> syndrome,
-                                                  std::span<const int32_t> erased,
-                                                  const ReferenceBms::Observer& observer = {});
+  std::optional<std::span<const ProvedChange>> explain(std::span<const Element> syndrome,
+                                                       std::span<const int32_t> erased,
+                                                       const ReferenceBms::Observer& observer = {});
 
   [[nodiscard]] const ReferenceBms& bms() const { return bms_; }
 
@@ -45,7 +45,7 @@ class ReferenceSolver final : public Solver {
   LinearSpan columns_;
   std::vector<Element> column_;
   std::vector<Element> work_;
-  std::vector<Erratum> errata_;
+  std::vector<ProvedChange> errata_;
 };
 
 }  // namespace hyperbms

@@ -21,14 +21,17 @@ void ColumnCopy::put_back(const Stripe& columns) const {
   }
 }
 
-void ColumnCopy::put_back_lost(const Stripe& columns, const uint8_t* lost,
-                               const int8_t* results) const {
-  const size_t count = columns.count;
-  for (size_t row = 0; lost != nullptr && row * count < bytes_.size(); ++row) {
-    if (lost[row] == 0) continue;
+void ColumnCopy::put_back_erased(const Stripe& columns, const Job& job) const {
+  const size_t count = columns.count, mask_stride = job.erasure_stride;
+  const int8_t* const results = job.results;
+  for (size_t row = 0; job.erasures != nullptr && row * count < bytes_.size(); ++row) {
+    const uint8_t* const marks = job.erasures + row;
+    if (mask_stride == 0 && *marks == 0) continue;
     uint8_t* const original = columns.rows[row] + columns.first;
     const uint8_t* const copy = &bytes_[row * count];
-    for (size_t k = 0; k < count; ++k) original[k] = results[k] != kFailed ? copy[k] : original[k];
+    for (size_t k = 0; k < count; ++k) {
+      if (results[k] != kFailed && marks[k * mask_stride] != 0) original[k] = copy[k];
+    }
   }
 }
 

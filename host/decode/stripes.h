@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "code/stored_code.h"
+#include "decode/job.h"
 
 namespace hyperbms {
 
@@ -29,8 +30,8 @@ class ColumnCopy {
   Items take(const StoredCode& code, const Stripe& columns, std::span<const int32_t> positions);
   /// Puts a copy of all the rows back. One that has not changed is not written.
   void put_back(const Stripe& columns) const;
-  /// Puts back the rows that `lost` marks, unless it is null, in the columns that have not failed.
-  void put_back_lost(const Stripe& columns, const uint8_t* lost, const int8_t* results) const;
+  /// Puts back the bytes that a job of these columns has as erased, in those that have not failed.
+  void put_back_erased(const Stripe& columns, const Job& job) const;
 
  private:
   std::vector<uint8_t> bytes_;

@@ -14,6 +14,28 @@ size_t syndrome_bytes(const StoredCode& code) {
   return SyndromeBits(base_of(code)).bytes() + (is_extended(code) ? 1 : 0);
 }
 
+SyndromeForm::SyndromeForm(const StoredCode& code)
+    : bytes_(syndrome_bytes(code)), odd_(code.q() % 2 != 0 ? &base_of(code) : nullptr) {
+  const size_t bits =
+      code.as<HammingCode>() != nullptr ? code.n() - code.k() : SyndromeBits(base_of(code)).bits();
+  last_ = (bits - 1) / 8;
+  padding_ = static_cast<uint8_t>(0xfe << (bits - 1) % 8);
+}
+
+/// Each check has two bytes, and its value lies in the subfield of its orbit.
+bool SyndromeForm::holds_elements(const uint8_t* syndrome) const {
+  const Field& field = odd_->field();
+  for (const Check& check : odd_->checks()) {
+    const int value = syndrome[0] | syndrome[1] << 8;
+    syndrome += 2;
+    int subfield = 1;
+    for (int k = 0; k < check.orbit_size; ++k) subfield *= odd_->q();
+    if (value >= field.size()) return false;
+    if (value != 0 && field.log(value) % (field.units() / (subfield - 1)) != 0) return false;
+  }
+  return true;
+}
+
 void SyndromeTable::copy_out(std::span<const int32_t> indices, uint8_t* out) const {
   const size_t stride = stride_;
   for (size_t at = 0; at < stride; at += kBlock) {

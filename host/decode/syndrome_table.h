@@ -15,6 +15,28 @@ namespace hyperbms {
 /// The bytes of a packed syndrome of a code that is no product.
 size_t syndrome_bytes(const StoredCode& code);
 
+/// Tells the bytes that some word has for its syndrome from any others, which no solver may be
+/// given.
+class SyndromeForm {
+ public:
+  /// The code must be no product.
+  explicit SyndromeForm(const StoredCode& code);
+
+  [[nodiscard]] size_t bytes() const { return bytes_; }
+  [[nodiscard]] bool holds(const uint8_t* syndrome) const {
+    if (odd_ != nullptr) return holds_elements(syndrome);
+    return (syndrome[last_] & padding_) == 0 && (last_ + 1 == bytes_ || syndrome[last_ + 1] <= 1);
+  }
+
+ private:
+  [[nodiscard]] bool holds_elements(const uint8_t* syndrome) const;
+
+  size_t bytes_;
+  size_t last_;           // the last byte but for the weight of an extended word
+  uint8_t padding_;       // the bits of that byte that no check has
+  const CodeModel* odd_;  // the code, if its characteristic is not 2
+};
+
 /// Packed syndromes, one after another as a solver takes them, and zero up to a whole block.
 class SyndromeTable {
  public:

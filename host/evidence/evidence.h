@@ -7,7 +7,6 @@
 // as well. The evidence of separate words adds up.
 #pragma once
 
-#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <vector>
@@ -25,19 +24,13 @@ enum class Rival : uint8_t {
   noise,
 };
 
-/// Counts the words that had decoded, and that each rival won.
-class Refusals {
- public:
-  void add(Rival rival, uint64_t words) { words_[static_cast<size_t>(rival)] += words; }
-  [[nodiscard]] uint64_t by(Rival rival) const { return words_[static_cast<size_t>(rival)]; }
-  Refusals& operator+=(const Refusals& more) {
-    for (size_t k = 0; k < words_.size(); ++k) words_[k] += more.words_[k];
-    return *this;
-  }
-
- private:
-  std::array<uint64_t, static_cast<size_t>(Rival::noise) + 1> words_{};
-};
+/// Counts words that had decoded, and that a rival has won.
+inline void count_refusals(Refusals& refusals, Rival rival, uint64_t words) {
+  if (rival == Rival::inverted) refusals.inverted += words;
+  if (rival == Rival::shifted) refusals.shifted += words;
+  if (rival == Rival::flat_line) refusals.flat_line += words;
+  if (rival == Rival::noise) refusals.noise += words;
+}
 
 /// A reading with this much evidence stands by itself.
 inline constexpr double kSureBits = 16;

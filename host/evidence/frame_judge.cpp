@@ -52,15 +52,16 @@ FrameJudge::FrameJudge(const FrameModel& frame, Trial trial)
       rival_(bytes_),
       rival_results_(frame.placement().words()) {}
 
-size_t FrameJudge::count_plain(const uint8_t* frames, size_t count) {
-  if (count < 2 || !has_marker(frames)) return 0;
+size_t FrameJudge::count_plain(Items frames, size_t count) {
+  if (count < 2 || !has_marker(frames.data)) return 0;
   constexpr size_t kFramesAhead = 48;
   size_t plain = 0;
-  while (plain + 1 < count && !looks_flat(frames) && has_marker(frames + bytes_)) {
-    const uint8_t* const ahead = frames + std::min(kFramesAhead, count - plain - 1) * bytes_;
+  while (plain + 1 < count && !looks_flat(frames.item(plain)) &&
+         has_marker(frames.item(plain + 1))) {
+    const uint8_t* const ahead = frames.item(std::min(plain + kFramesAhead, count - 1));
     __builtin_prefetch(ahead);
     __builtin_prefetch(ahead + middle_);
-    ++plain, frames += bytes_;
+    ++plain;
   }
   return plain;
 }

@@ -49,9 +49,9 @@ class FrameJudge {
   /// The frame must have a marker, and must outlive this.
   FrameJudge(const FrameModel& frame, Trial trial);
 
-  /// Counts the frames at the start of some, back to back, that no rival can win whatever decoding
+  /// Counts the frames at the start of some, that no rival can win whatever decoding
   /// will find. Nearly all are so plain: they have their marker, and so has the frame after them.
-  [[nodiscard]] size_t count_plain(const uint8_t* frames, size_t count);
+  [[nodiscard]] size_t count_plain(Items frames, size_t count);
   [[nodiscard]] bool is_plain(const uint8_t* frame, std::span<const uint8_t> sequel) {
     return !looks_flat(frame) && has_marker(frame) && sequel.size() >= head_ &&
            has_marker(sequel.data());

@@ -8,7 +8,7 @@
 #include "code/code_model.h"
 #include "code/keystream.h"
 #include "frame/frame_spec.h"
-#include "hyperbms/frame.hpp"
+#include "hyperbms/records.hpp"
 
 namespace hyperbms {
 
@@ -34,6 +34,17 @@ class FrameModel {
   [[nodiscard]] std::span<const BitRun> payload_runs() const { return payload_; }
   /// The owner of each bit, by its offset.
   [[nodiscard]] std::span<const Owner> owners() const { return owners_; }
+
+  /// Calls `visit(offset, owner)` on each bit in which two frames differ, in rising order.
+  template <class Visit>
+  void for_each_difference(const uint8_t* frame, const uint8_t* other, Visit visit) const {
+    for (size_t byte = 0; byte < bytes(); ++byte) {
+      for (size_t bit = 8 * byte; frame[byte] != other[byte] && bit < 8 * byte + 8; ++bit) {
+        if (bit_at(frame, bit, spec_.order) != bit_at(other, bit, spec_.order))
+          visit(bit, owners_[bit]);
+      }
+    }
+  }
 
   /// Whether every bit of the marker is in a message, where decoding corrects it.
   [[nodiscard]] bool protects_marker() const;

@@ -5,7 +5,7 @@
 namespace hyperbms {
 
 Chase::Chase(const StoredCode& code, const ValueLayout& layout, const SoftKernels& kernels,
-             const Settings& settings, std::shared_ptr<Solver> solver,
+             const Options& options, std::shared_ptr<Solver> solver,
              std::shared_ptr<const CheckColumns> columns)
     : layout_(layout),
       kernels_(kernels),
@@ -13,10 +13,10 @@ Chase::Chase(const StoredCode& code, const ValueLayout& layout, const SoftKernel
       columns_(std::move(columns)),
       t_(code.t()),
       distance_(code.max_erasures() + (is_extended(code) ? 2 : 1)),
-      flips_(std::min(*settings.chase, static_cast<int>(code.n() * layout.placement().width()))),
+      flips_(std::min(*options.chase, static_cast<int>(code.n() * layout.placement().width()))),
       width_(layout.placement().width()),
-      max_changes_(settings.max_corrections),
-      max_cost_(settings.max_cost),
+      max_changes_(options.max_corrections),
+      max_cost_(options.max_cost),
       sums_(size_t{1} << flips_, syndrome_bytes(code)),
       costs_(size_t{1} << flips_),
       syndromes_(solver_->lanes(), sums_.bytes()),

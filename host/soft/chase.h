@@ -7,7 +7,7 @@
 #pragma once
 
 #include "decode/backend.h"
-#include "soft/settings.h"
+#include "hyperbms/options.hpp"
 #include "soft/value_layout.h"
 
 namespace hyperbms {
@@ -16,7 +16,7 @@ class Chase final : public Refiner {
  public:
   /// The layout and the kernels must outlive it.
   Chase(const StoredCode& code, const ValueLayout& layout, const SoftKernels& kernels,
-        const Settings& settings, std::shared_ptr<Solver> solver,
+        const Options& options, std::shared_ptr<Solver> solver,
         std::shared_ptr<const CheckColumns> columns);
 
   void refine(const Job& job, const uint32_t* words, const Problem& problem,

@@ -38,55 +38,56 @@ std::vector<std::array<LineEngine, 2>> line_engines(const Backend& backend,
 
 }  // namespace
 
-std::vector<ProductDecoder> ProductDecoder::make(const Backend& backend, const ProductCode& code,
-                                                 const Settings& settings,
-                                                 const ValueLayout* layout,
-                                                 const SoftKernels* kernels, int threads) {
+std::vector<std::unique_ptr<Worker>> ProductDecoder::make(const Backend& backend,
+                                                          const ProductCode& code,
+                                                          const Options& options,
+                                                          const ValueLayout* layout,
+                                                          const SoftKernels* kernels, int threads) {
   require_cpu(backend, "a product");
   const std::array lines{&code.line(0), &code.line(1)};
-  std::vector<ProductDecoder> decoders;
-  for (const auto& engines : line_engines(backend, lines, threads)) {
-    decoders.push_back({code, engines, settings});
-    decoders.back().layout_ = layout;
-    decoders.back().kernels_ = kernels;
-  }
-  if (settings.chase == 0) return decoders;
-
-  const auto bases = line_engines(backend, {&base_of(*lines[0]), &base_of(*lines[1])}, threads);
-  for (int thread = 0; thread < threads; ++thread) {
+  const auto engines = line_engines(backend, lines, threads);
+  const bool is_turbo = options.chase > 0;
+  std::vector<std::array<LineEngine, 2>> bases;
+  if (is_turbo) bases = line_engines(backend, {&base_of(*lines[0]), &base_of(*lines[1])}, threads);
+  return one_for_each<std::unique_ptr<Worker>>(threads, [&](int thread) {
     const auto direction = [&](size_t index) {
       const CodeModel& base = base_of(*lines[index]);
-      const auto& [engine, columns] = bases[thread][index];
-      return TurboLines{base, lines[index]->n(), std::min<size_t>(*settings.chase, base.n()),
-                        engine.solver, columns};
+      const LineEngine& line = bases[thread][index];
+      return TurboLines{base, lines[index]->n(), std::min<size_t>(*options.chase, base.n()),
+                        line.engine.solver, line.columns};
     };
-    decoders[thread].settling_turns_ = std::min(lines[0]->t(), lines[1]->t()) == 1 ? 2 : 1;
-    decoders[thread].turbo_ = kernels->make_turbo({direction(0), direction(1)});
-  }
-  return decoders;
+    return std::make_unique<ProductDecoder>(
+        code, engines[thread], options, layout, kernels,
+        is_turbo ? kernels->make_turbo({direction(0), direction(1)}) : nullptr);
+  });
 }
 
 ProductDecoder::ProductDecoder(const ProductCode& code, const std::array<LineEngine, 2>& engines,
-                               Settings settings)
+                               Options options, const ValueLayout* layout,
+                               const SoftKernels* kernels, std::unique_ptr<Turbo> turbo)
     : code_(&code),
-      settings_(std::move(settings)),
+      options_(std::move(options)),
       hard_(code, engines),
       received_(code),
       block_(code),
-      other_(code) {
-  settings_.iterations = settings_.iterations.value_or(kDefaultIterations);
+      other_(code),
+      layout_(layout),
+      kernels_(kernels),
+      turbo_(std::move(turbo)),
+      settling_turns_(std::min(code.line(0).t(), code.line(1).t()) == 1 ? 2 : 1) {
+  options_.iterations = options_.iterations.value_or(kDefaultIterations);
 }
 
 void ProductDecoder::decode(const Job& job) {
   job.clear_details();
   const size_t each = job.batch.placement->words();
-  const size_t limit = settings_.max_corrections.value_or(INT_MAX);
+  const size_t limit = options_.max_corrections.value_or(INT_MAX);
   for (size_t index = 0; index < job.batch.words(); ++index) {
     const StoredWord word = job.batch.word(index);
     received_.load(word);
     block_ = received_;
-    bool decodes = hard_.decode(block_, turbo_ ? 0 : *settings_.iterations);
-    if ((turbo_ && !decodes) || settings_.max_cost) {
+    bool decodes = hard_.decode(block_, turbo_ ? 0 : *options_.iterations);
+    if ((turbo_ && !decodes) || options_.max_cost) {
       const SoftValues values =
           job.values->from((job.first_record + index / each) * layout_->values_each());
       layout_->gather(*kernels_, values, word.index, magnitudes_);
@@ -95,13 +96,13 @@ void ProductDecoder::decode(const Job& job) {
     if (!decodes) decodes = decode_otherwise();
 
     const size_t changes = block_.distance(
-        received_, settings_.max_corrections ? std::max<size_t>(limit, INT8_MAX) : INT8_MAX);
+        received_, options_.max_corrections ? std::max<size_t>(limit, INT8_MAX) : INT8_MAX);
     const bool fits = block_.fits(word, received_);
     decodes = decodes && fits && changes <= limit && !is_too_costly();
     job.results[index] =
         decodes ? static_cast<int8_t>(std::min<size_t>(changes, INT8_MAX)) : kFailed;
     if (decodes && job.error_counts != nullptr) job.error_counts[index] = job.results[index];
-    if (changes > 0 && (decodes || (settings_.best_effort && fits))) block_.store(word, received_);
+    if (changes > 0 && (decodes || (options_.best_effort && fits))) block_.store(word, received_);
   }
 }
 
@@ -109,7 +110,7 @@ bool ProductDecoder::decode_softly() {
   const double twice_the_scale = 2.0 * Turbo::kTypical / typical_magnitude(magnitudes_);
   turbo_->start(received_, magnitudes_.data(),
                 static_cast<float>(std::min<double>(twice_the_scale, FLT_MAX)));
-  for (int turn = 0, streak = 0, last = 2 * *settings_.iterations - 1; turn <= last; ++turn) {
+  for (int turn = 0, streak = 0, last = 2 * *options_.iterations - 1; turn <= last; ++turn) {
     streak = turbo_->take_turn(turn) ? streak + 1 : 0;
     if (streak < settling_turns_ && turn < last) continue;
     turbo_->decide(block_);
@@ -131,7 +132,7 @@ bool ProductDecoder::has_too_many_dead_rows() {
   const size_t least = std::max(row.n() / 5, 3 * *median + 4);
   const size_t dead =
       std::ranges::count_if(row_changes_, [&](size_t changes) { return changes >= least; });
-  return !settings_.takes_any_codeword &&
+  return !options_.any_codeword &&
          dead > std::max<size_t>(column.max_erasures(), (column.n() - column.k()) / 2);
 }
 
@@ -139,21 +140,21 @@ bool ProductDecoder::has_too_many_dead_rows() {
 /// Hard iterations in turn are misled by dead rows that are codewords.
 bool ProductDecoder::decode_otherwise() {
   other_ = received_;
-  const bool decodes = turbo_ ? hard_.decode(other_, *settings_.iterations)
-                              : hard_.decode_without_flat_rows(other_, *settings_.iterations);
+  const bool decodes = turbo_ ? hard_.decode(other_, *options_.iterations)
+                              : hard_.decode_without_flat_rows(other_, *options_.iterations);
   if (decodes) block_ = other_;
   return decodes;
 }
 
 bool ProductDecoder::is_too_costly() const {
-  if (!settings_.max_cost) return false;
+  if (!options_.max_cost) return false;
   const Sites sites = layout_->placement().sites();
   double cost = 0;
   block_.for_each_difference(received_, [&](size_t position, unsigned change) {
     for (; change != 0; change &= change - 1)
       cost += magnitudes_[position * sites.width + sites.read_as(std::countr_zero(change))];
   });
-  return cost > *settings_.max_cost * mean_magnitude(magnitudes_);
+  return cost > *options_.max_cost * mean_magnitude(magnitudes_);
 }
 
 void ProductDecoder::check(const Batch& batch, int8_t* results) {

@@ -21,9 +21,9 @@ size_t most_erasures(const StoredCode& code) {
 
 }  // namespace
 
-Silence::Silence(const StoredCode& code, Settings settings, Trial trial)
+Silence::Silence(const StoredCode& code, Options options, Trial trial)
     : code_(code),
-      settings_(std::move(settings)),
+      options_(std::move(options)),
       trial_(std::move(trial)),
       is_product_(code.as<ProductCode>() != nullptr),
       harmless_(code.max_erasures()) {
@@ -32,9 +32,9 @@ Silence::Silence(const StoredCode& code, Settings settings, Trial trial)
       return (most_erasures(product->line(1 - direction)) + 1) * product->line(direction).n() / 2;
     };
     harmless_ = std::min({dead_lines(0), dead_lines(1), code.n() - code.k()});
-  } else if (is_weak(code, *settings_.chase)) {
+  } else if (is_weak(code, *options_.chase)) {
     // Chase has tried all values of a few zeros. With more, a weak code may have been misled.
-    harmless_ = std::min<size_t>(harmless_, *settings_.chase);
+    harmless_ = std::min<size_t>(harmless_, *options_.chase);
   }
 }
 
@@ -173,9 +173,8 @@ void Silence::adopt_if_better(SoftRun& run, size_t word, const Job& trials, size
   const bool is_as_masked =
       erased == erased_symbols_ && std::cmp_equal(changes.errors, errors_[trial]);
   if (!is_as_masked && word_evidence(code_, changes.errors, zero_bits_) < kSureBits) return;
-  if (std::cmp_greater(changes.errors, settings_.max_corrections.value_or(INT_MAX))) return;
-  if (settings_.max_cost &&
-      changes.cost > *settings_.max_cost * mean_magnitude(run.magnitudes(word)))
+  if (std::cmp_greater(changes.errors, options_.max_corrections.value_or(INT_MAX))) return;
+  if (options_.max_cost && changes.cost > *options_.max_cost * mean_magnitude(run.magnitudes(word)))
     return;
   if (job.results[word] != kFailed && run.changes(word, job.batch.word(word)).cost <= changes.cost)
     return;

@@ -6,7 +6,7 @@
 
 #include <functional>
 
-#include "soft/settings.h"
+#include "hyperbms/options.hpp"
 #include "soft/soft_run.h"
 
 namespace hyperbms {
@@ -16,8 +16,8 @@ class Silence {
   /// Decodes hard decisions with erasures.
   using Trial = std::function<void(const Job&)>;
 
-  /// The settings are settled.
-  Silence(const StoredCode& code, Settings settings, Trial trial);
+  /// The options are settled.
+  Silence(const StoredCode& code, Options options, Trial trial);
 
   /// Settles some records of a run, whose values have `zeros` among them.
   void settle(SoftRun& run, size_t first, size_t count, size_t zeros);
@@ -34,7 +34,7 @@ class Silence {
   void adopt_if_better(SoftRun& run, size_t word, const Job& trials, size_t trial);
 
   const StoredCode& code_;
-  Settings settings_;
+  Options options_;
   Trial trial_;
   bool is_product_;
   size_t harmless_;  // so many zeros cannot put a word in doubt that has decoded

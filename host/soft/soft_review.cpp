@@ -7,12 +7,12 @@
 namespace hyperbms {
 
 SoftReview::SoftReview(const StoredCode& code, const ValueLayout& layout,
-                       const SoftKernels& kernels, const Settings& settings, Decode decode)
+                       const SoftKernels& kernels, const Options& options, Decode decode)
     : code_(code),
       decode_(std::move(decode)),
       run_(layout, kernels),
-      silence_(code, settings, decode_) {
-  if (code.as<ProductCode>() == nullptr && is_weak(code, *settings.chase)) carrier_.emplace(code);
+      silence_(code, options, decode_) {
+  if (code.as<ProductCode>() == nullptr && is_weak(code, *options.chase)) carrier_.emplace(code);
 }
 
 void SoftReview::run(const Job& job, std::span<const uint32_t> zeros, size_t tile,
@@ -72,7 +72,7 @@ void SoftReview::refuse_faint(Refusals& refusals) {
                             kFainter * mean_magnitude(run_.magnitudes(word)) < usual;
       if (job.results[word] < 0 || !is_faint) continue;
       run_.refuse(word);
-      refusals.add(Rival::flat_line, 1);
+      ++refusals.flat_line;
     }
   }
 }
@@ -89,7 +89,7 @@ void SoftReview::refuse_noise(Refusals& refusals) {
   const std::span<const size_t> noise =
       carrier_->find_noise({errors_, [&](size_t word) { return run_.magnitudes(word); }, evidence});
   for (const size_t word : noise) run_.refuse(word);
-  refusals.add(Rival::noise, noise.size());
+  refusals.noise += noise.size();
 }
 
 }  // namespace hyperbms

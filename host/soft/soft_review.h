@@ -11,9 +11,9 @@ class SoftReview {
   /// Decodes a job, with its soft values or its erasures.
   using Decode = Silence::Trial;
 
-  /// The settings are settled. The code, the layout and the kernels must outlive it.
+  /// The options are settled. The code, the layout and the kernels must outlive it.
   SoftReview(const StoredCode& code, const ValueLayout& layout, const SoftKernels& kernels,
-             const Settings& settings, Decode decode);
+             const Options& options, Decode decode);
 
   /// `zeros` counts the values of zero in each tile of so many records, as far as the job's values
   /// go. The words that lose are counted.

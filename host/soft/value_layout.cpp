@@ -6,16 +6,19 @@
 
 namespace hyperbms {
 
-ValueLayout::ValueLayout(const StoredCode& code, const Placement& records)
-    : records_(records), values_each_(8 * records.bytes()) {
+size_t values_in(const StoredCode& code, const Placement& records) {
   if (!std::has_single_bit<unsigned>(code.q())) {
     fail(Status::unsupported, "a value for each bit needs a code whose q is a power of 2, not {}",
          code.q());
   }
-  if (&records != &code.placement(Form::whole)) return;
+  const bool is_bare = &records == &code.placement(Form::whole);
+  return is_bare ? code.n() * std::countr_zero<unsigned>(code.q()) : 8 * records.bytes();
+}
+
+ValueLayout::ValueLayout(const StoredCode& code, const Placement& records)
+    : records_(records), values_each_(values_in(code, records)) {
   const auto width = static_cast<unsigned>(std::countr_zero<unsigned>(code.q()));
-  values_each_ = code.n() * width;
-  if (width == records.width()) return;
+  if (&records != &code.placement(Form::whole) || width == records.width()) return;
   dense_.emplace(std::array<size_t, 2>{(values_each_ + 7) / 8, 0}, 1, code.n(), width,
                  records.order());
   for (const int32_t position : code.positions())

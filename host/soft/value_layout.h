@@ -8,6 +8,9 @@
 
 namespace hyperbms {
 
+/// Counts the soft values of a record. Throws unless q is a power of 2.
+size_t values_in(const StoredCode& code, const Placement& records);
+
 /// Which soft value belongs to which bit of a record. A frame has one for each of its bits. A bare
 /// word has log2 q for each symbol, and none for its padding.
 class ValueLayout {

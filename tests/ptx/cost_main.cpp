@@ -6,7 +6,10 @@
 
 int main(int argc, char** argv) try {
   std::vector<std::string> specs(argv + 1, argv + argc);
-  if (specs.empty()) specs = hyperbms::presets();
+  if (specs.empty()) {
+    specs = hyperbms::presets();
+    std::erase_if(specs, [](const std::string& spec) { return hyperbms::Code(spec).is_product(); });
+  }
   fmt::print(
       "code,arch,clean_per_byte,solve_per_word,clean_slots_per_byte,solve_slots_per_word,"
       "word_sectors,bytes_per_load,all_sectors,product,product_wavefronts,solver,solver_lines,"

@@ -144,7 +144,7 @@ Pattern worn_pattern(const Card& card, const Code& code) {
 bool check_presets(const Card& card) {
   std::vector<std::string> specs = presets();
   std::erase_if(specs, [&](const std::string& spec) {
-    return Code(spec).word_bytes() > card.size(SIZE_MAX, 1024);
+    return Code(spec).is_product() || Code(spec).word_bytes() > card.size(SIZE_MAX, 1024);
   });
   return check_all(card, specs, card.size(1'000'000, 100));
 }

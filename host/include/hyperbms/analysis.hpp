@@ -63,15 +63,18 @@ struct Designs {
 /// Searches for the codes with the least parity that meet a goal.
 HYPERBMS_API Designs design(const DesignGoal& goal);
 
-/// Each rate and each weight is one point, and stops at the first of the three limits.
+/// Each rate, weight or ratio is one point, and stops at the first of the three limits.
 struct SimulationPlan {
   std::vector<double> rates{};  ///< of the q-ary symmetric channel
   std::vector<int> weights{};   ///< fixed numbers of errors
-  uint64_t seed = 1;
-  uint64_t max_failures = 100;
-  uint64_t max_words = UINT64_MAX;
-  double max_seconds = 10;
-  Options options{};
+  /// In place of those two, BPSK through Gaussian noise, decoded from soft values: the energy of a
+  /// message bit over the noise density, in dB.
+  std::vector<double> ebn0{};
+  uint64_t seed = 1;                ///< with the same one, a run gives the same counts
+  uint64_t max_failures = 100;      ///< the wrong words at which a point stops
+  uint64_t max_words = UINT64_MAX;  ///< the words at which it stops
+  double max_seconds = 10;          ///< the time after which it stops
+  Options options{};                ///< those of the decoder
 };
 
 /// A measured share and its 95% confidence interval.
@@ -81,58 +84,40 @@ struct Estimate {
   double high = 0;
 };
 
+/// The outcome at one rate, weight or ratio.
 struct SimulationPoint {
   std::optional<double> rate;
   std::optional<int> weight;
-  uint64_t words = 0;
-  uint64_t detected = 0;       ///< words reported as failed
-  uint64_t miscorrected = 0;   ///< words that came out as another codeword
-  uint64_t symbol_errors = 0;  ///< wrong symbols after decoding
-  Estimate word_error_rate;
-  Estimate miscorrection_rate;
-  Estimate symbol_error_rate;
-  /// The chance of more errors than the decoder corrects; NaN for a product.
-  double exact_word_error_rate = 0;
-};
-
-/// `progress` sees the current point after every batch, and may throw to stop the run.
-HYPERBMS_API std::vector<SimulationPoint> simulate(
-    const Code& code, const SimulationPlan& plan,
-    const std::function<void(const SimulationPoint&)>& progress = {});
-
-/// A header line, then one line for each point.
-HYPERBMS_API std::string to_csv(std::span<const SimulationPoint> points);
-
-/// BPSK through Gaussian noise. Each ratio is one point, and stops at the first of the three
-/// limits.
-struct NoisePlan {
-  std::vector<double> ebn0{};  ///< the energy of a message bit over the noise density, in dB
-  uint64_t seed = 1;
-  uint64_t max_failures = 100;
-  uint64_t max_words = UINT64_MAX;
-  double max_seconds = 10;
-  Options options{};
-  std::string settings{};  ///< those of a SoftDecoder, such as "chase=0"
-};
-
-struct NoisePoint {
-  double ebn0 = 0;
+  std::optional<double> ebn0;
   uint64_t words = 0;
   uint64_t detected = 0;      ///< words reported as failed
   uint64_t miscorrected = 0;  ///< words that came out as another codeword
-  uint64_t bit_errors = 0;    ///< in the messages, with the best effort
   Estimate word_error_rate;
   Estimate miscorrection_rate;
+
+  uint64_t symbol_errors = 0;  ///< at a rate or a weight, the wrong symbols after decoding
+  Estimate symbol_error_rate;
+  /// The chance there of more errors than the decoder corrects; NaN for a product.
+  double exact_word_error_rate = 0;
+
+  uint64_t bit_errors = 0;  ///< at a ratio, the wrong bits in the messages, with the best effort
   Estimate bit_error_rate;
-  double uncoded_bit_error_rate = 0;  ///< of BPSK with no code, at the same ratio
+  double uncoded_bit_error_rate = 0;  ///< that of BPSK with no code, at the same ratio
 };
 
-/// `progress` is as for `simulate`. The number of threads does not change the outcome.
-HYPERBMS_API std::vector<NoisePoint> simulate_noise(
-    const Code& code, const NoisePlan& plan,
-    const std::function<void(const NoisePoint&)>& progress = {});
+/// Sees the current point after every batch, and may throw to stop the run.
+using SimulationProgress = std::function<void(const SimulationPoint&)>;
 
-/// A header line, then one line for each point.
-HYPERBMS_API std::string noise_to_csv(std::span<const NoisePoint> points);
+/// Measures error rates. The number of threads does not change the outcome.
+HYPERBMS_API std::vector<SimulationPoint> simulate(const Code& code, const SimulationPlan& plan,
+                                                   const SimulationProgress& progress = {});
+/// Does so for a plan that must be one of ratios.
+HYPERBMS_API std::vector<SimulationPoint> simulate_noise(const Code& code,
+                                                         const SimulationPlan& plan,
+                                                         const SimulationProgress& progress = {});
+
+/// Writes a header line, then one line for each point. Points at ratios have columns of their own,
+/// and cannot be mixed with others.
+HYPERBMS_API std::string to_csv(std::span<const SimulationPoint> points);
 
 }  // namespace hyperbms

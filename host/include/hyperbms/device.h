@@ -31,9 +31,10 @@ HYPERBMS_API hyperbms_status hyperbms_device_decoder_create_with(const hyperbms_
                                                                  const hyperbms_options* options,
                                                                  const char* settings,
                                                                  hyperbms_device_decoder** decoder);
-/* To this decoder `words` are frames, `messages` are their payloads, and `count` counts frames. */
-HYPERBMS_API hyperbms_status hyperbms_device_decoder_create_for_frame(
-    const hyperbms_frame* frame, const char* settings, hyperbms_device_decoder** decoder);
+/* Either call takes a frame too. `words` are then frames, `messages` are their payloads, and
+ * `count` counts frames. */
+#define hyperbms_device_decoder_create_for_frame(frame, settings, decoder) \
+  hyperbms_device_decoder_create_with(frame, NULL, settings, decoder)
 /* Frees a decoder and its tables. */
 HYPERBMS_API void hyperbms_device_decoder_destroy(hyperbms_device_decoder* decoder);
 
@@ -63,9 +64,8 @@ typedef struct hyperbms_device_encoder hyperbms_device_encoder;
 HYPERBMS_API hyperbms_status hyperbms_device_encoder_create(const hyperbms_code* code,
                                                             const char* settings,
                                                             hyperbms_device_encoder** encoder);
-/* From payloads to frames. */
-HYPERBMS_API hyperbms_status hyperbms_device_encoder_create_for_frame(
-    const hyperbms_frame* frame, const char* settings, hyperbms_device_encoder** encoder);
+/* It takes a frame too, and then makes frames of payloads. */
+#define hyperbms_device_encoder_create_for_frame hyperbms_device_encoder_create
 /* Frees an encoder and its tables. */
 HYPERBMS_API void hyperbms_device_encoder_destroy(hyperbms_device_encoder* encoder);
 

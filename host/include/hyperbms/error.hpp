@@ -1,4 +1,10 @@
+// Why a call fails.
 #pragma once
+
+#if __cplusplus <= 201703L
+// A missing file stops the compiler at once, where #error would let a hundred more errors follow.
+#include <hyperbms needs C++20; compile with -std=c++20 or later>
+#endif
 
 #include <stdexcept>
 #include <string>
@@ -24,6 +30,7 @@ enum class Status {
 class HYPERBMS_API Error : public std::runtime_error {
  public:
   Error(Status status, const std::string& message) : std::runtime_error(message), status_(status) {}
+  /// The kind of failure. `what()` has its cause.
   [[nodiscard]] Status status() const noexcept { return status_; }
 
  private:

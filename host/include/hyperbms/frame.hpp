@@ -1,86 +1,91 @@
-// Words as they are really stored: in flash pages, radio frames and the rows of a link.
+// Frames in a stream of bits: a receiver finds them, and decodes them.
 #pragma once
 
-#include "hyperbms/hyperbms.hpp"
+#include <functional>
+
+#include "hyperbms/tally.hpp"
 
 namespace hyperbms {
 
-class FrameModel;
+/// An Encoder that was given a Frame.
+using FrameEncoder = Encoder;
+/// A Decoder that was given a Frame.
+using FrameDecoder = Decoder;
 
-/// An immutable record of fixed size that holds words of one code. Copies are cheap, and any number
-/// of threads may share one.
-class HYPERBMS_API Frame {
- public:
-  /// A preset such as "ccsds-4", with the code that it brings.
-  explicit Frame(std::string_view preset);
-  /// Items such as "size=2112 words=4 message=512w:512 parity=2084+7w:7", or a preset's layout.
-  Frame(std::string_view spec, const Code& code);
+/// The frames that a call of a Receiver has completed, in the order of the stream. Each member has
+/// its items back to back, and lasts until the next call.
+struct Received {
+  std::span<const uint64_t> starts;   ///< the bit of the stream at which each frame starts
+  std::span<const uint8_t> frames;    ///< upright and corrected; words that failed are as they came
+  std::span<const uint8_t> payloads;  ///< those of frames in which a word failed are not right
+  std::span<const int8_t> results;    ///< one for each word
+  std::span<const int8_t> error_counts;     ///< as in Details
+  std::span<const int32_t> erasure_counts;  ///< as in Details
+  std::span<const int32_t> positions;       ///< as in Details, if they were asked for
+  std::span<const uint8_t> uncorrected;     ///< the frames before decoding, if they were asked for
 
-  [[nodiscard]] const Code& code() const noexcept;
-  [[nodiscard]] size_t bytes() const noexcept;
-  [[nodiscard]] size_t words() const noexcept;  ///< in one frame
-  [[nodiscard]] size_t payload_bytes() const noexcept;
-  /// The layout as key=value items, whichever way it was named.
-  [[nodiscard]] const std::string& spec() const noexcept;
-
-  /// Where the first stored bit of a symbol is, counted as `unit=bit` counts; -1 if it has none.
-  [[nodiscard]] int64_t bit_offset(size_t word, size_t position) const;
-  /// Copies the payload out of each frame, unscrambled. Both buffers hold whole items back to back.
-  /// A preset with a scrambler throws for frames that seem derandomized, unless `scramble=` follows
-  /// its name.
-  void extract_payloads(std::span<const uint8_t> frames, std::span<uint8_t> payloads) const;
-
- private:
-  friend const FrameModel& model_of(const Frame& frame) noexcept;
-  std::shared_ptr<const FrameModel> model_;
+  /// The number of frames.
+  [[nodiscard]] size_t size() const noexcept { return starts.size(); }
 };
 
-/// Makes frames of payloads. It owns scratch memory, so it serves one caller at a time.
-class HYPERBMS_API FrameEncoder {
- public:
-  explicit FrameEncoder(const Frame& frame, const Options& options = {},
-                        std::string_view settings = {});
-  FrameEncoder(FrameEncoder&&) noexcept;
-  FrameEncoder& operator=(FrameEncoder&&) noexcept;
-  ~FrameEncoder();
-
-  /// Payloads back to back to frames back to back, which must not overlap. The marker replaces what
-  /// a payload has in its place, and bits that nothing sets are ones.
-  void encode(std::span<const uint8_t> payloads, std::span<uint8_t> frames);
-
-  [[nodiscard]] std::string_view backend() const noexcept;
-
- private:
-  class __attribute__((visibility("hidden"))) Impl;
-  std::unique_ptr<Impl> impl_;
+/// What else a Receiver is told about its stream, and what else it tells.
+struct StreamDetails {
+  bool payloads = true;             ///< whether it fills Received::payloads
+  bool changes = false;             ///< whether it fills `positions` and `uncorrected`
+  bool prompt = false;              ///< soft words do not wait for a batch; chunks then matter
+  std::string name = "the stream";  ///< what its errors call the stream
+  /// Is asked for the erasures of the next so many frames, as Details takes them.
+  std::function<std::span<const uint8_t>(size_t frames)> erasures{};
 };
 
-/// Corrects the words of frames where they lie, and touches no other bit. It owns scratch memory,
-/// so it serves one caller at a time.
+/// Finds frames by their marker, at any bit and in either polarity, and decodes them. It takes its
+/// stream in chunks of any size, which do not change what it finds, and keeps a bounded part of it.
+/// It serves one caller at a time.
 ///
-/// Frames lie back to back. Results and details are for each word, frame after frame, and mean what
-/// they do for a Decoder. But all the words of a frame fail if its marker, or that of the next one,
-/// shows it inverted or out of step.
-class HYPERBMS_API FrameDecoder {
+/// A frame comes once the marker after it has, since that is evidence on it. Soft words that are
+/// weighed against each other, as under a weak code or with no search, come 2 MiB of values at a
+/// time.
+class HYPERBMS_API Receiver {
  public:
-  explicit FrameDecoder(const Frame& frame, const Options& options = {},
-                        std::string_view settings = {});
-  FrameDecoder(FrameDecoder&&) noexcept;
-  FrameDecoder& operator=(FrameDecoder&&) noexcept;
-  ~FrameDecoder();
+  /// What the search has passed over, and what it has turned upright.
+  struct Totals {
+    uint64_t frames = 0;        ///< the frames that it has given
+    uint64_t inverted = 0;      ///< those of them that came in the other polarity
+    uint64_t skipped_bits = 0;  ///< the bits that belong to no frame
+    uint64_t gaps = 0;          ///< the stretches of such bits
+  };
 
-  void decode(std::span<uint8_t> frames, std::span<int8_t> results, const Details& details = {});
-  /// Changes nothing. A result is 0 for a codeword in a sound frame, and else kFailed.
-  void check(std::span<const uint8_t> frames, std::span<int8_t> results);
+  /// Takes a Frame with a marker; or, with Options::search off, any Frame or Code. A search takes
+  /// Options::key off the whole stream, and gives the frames without it.
+  explicit Receiver(const RecordKind& kind, const Options& options = {},
+                    StreamDetails details = {});
+  Receiver(Receiver&&) noexcept;
+  Receiver& operator=(Receiver&&) noexcept;
+  ~Receiver();
 
+  /// Takes the next bytes of the stream, which hold what Options::input says and may end anywhere.
+  Received push(std::span<const uint8_t> bytes);
+  /// Takes the next soft values, which must be of the type that Options::input says.
+  Received push(std::span<const int8_t> values);
+  Received push(std::span<const float> values);
+  /// Says that the stream pauses, and gives the frames that were only waiting for what follows
+  /// them.
+  Received flush();
+  /// Says that the stream has ended, and gives its last frames. Nothing may be pushed after it.
+  Received finish();
+
+  /// The totals so far.
+  [[nodiscard]] Totals totals() const noexcept;
+  /// The outcomes of all the words so far.
+  [[nodiscard]] const Tally& tally() const noexcept;
+  /// As for a Decoder.
+  [[nodiscard]] const Refusals& refusals() const noexcept;
+  /// The backend that does its work.
   [[nodiscard]] std::string_view backend() const noexcept;
 
  private:
   class __attribute__((visibility("hidden"))) Impl;
   std::unique_ptr<Impl> impl_;
 };
-
-/// The names of the preset frames.
-HYPERBMS_API std::vector<std::string> frame_presets();
 
 }  // namespace hyperbms

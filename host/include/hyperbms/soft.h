@@ -9,37 +9,29 @@
 extern "C" {
 #endif
 
-/* Decodes from a value for each stored bit, whose sign is the hard decision and whose magnitude is
- * its reliability. A word that decodes is a codeword, but may lie further than t from its hard
- * decisions, so it is the wrong one more often than after hyperbms_decode. Any other comes out as
- * its hard decisions. A decoder serves one caller at a time. */
-typedef struct hyperbms_soft_decoder hyperbms_soft_decoder;
+/* Any decoder takes soft values: one for each stored bit, whose sign is the hard decision and whose
+ * magnitude is its reliability. A word that decodes is a codeword, but may lie further than t from
+ * its hard decisions. Any other comes out as its hard decisions. */
+typedef hyperbms_decoder hyperbms_soft_decoder;
+#define hyperbms_soft_frame_decoder_create hyperbms_soft_decoder_create
+#define hyperbms_soft_decoder_destroy hyperbms_decoder_destroy
 
-/* Makes a decoder of bare words, whose q must be a power of 2. `options` and `settings` may be
- * NULL. The settings also take chase=0 to 10, positive=0 or 1, and max_cost, as hyperbms/soft.hpp
- * says. */
+/* Makes a decoder of a code or a frame that is set up for soft values at once, and not at their
+ * first call. q must be a power of 2. `options` and `settings` may be NULL. */
 HYPERBMS_API hyperbms_status hyperbms_soft_decoder_create(const hyperbms_code* code,
                                                           const hyperbms_options* options,
                                                           const char* settings,
-                                                          hyperbms_soft_decoder** decoder);
-/* The same for frames. */
-HYPERBMS_API hyperbms_status hyperbms_soft_frame_decoder_create(const hyperbms_frame* frame,
-                                                                const hyperbms_options* options,
-                                                                const char* settings,
-                                                                hyperbms_soft_decoder** decoder);
-/* Frees a decoder. */
-HYPERBMS_API void hyperbms_soft_decoder_destroy(hyperbms_soft_decoder* decoder);
-/* The values of one word, n log2 q, or of one frame, 8 for each byte. */
-HYPERBMS_API size_t hyperbms_soft_decoder_values_each(const hyperbms_soft_decoder* decoder);
+                                                          hyperbms_decoder** decoder);
+/* The values of one word, n log2 q, or of one frame, 8 for each byte; 0 if q is no power of 2. */
+HYPERBMS_API size_t hyperbms_soft_decoder_values_each(const hyperbms_decoder* decoder);
 
-/* Writes `count` packed words or frames to `out`, and a result for each word. */
-HYPERBMS_API hyperbms_status hyperbms_decode_int8(hyperbms_soft_decoder* decoder,
-                                                  const int8_t* values, void* out, size_t count,
-                                                  int8_t* results);
+/* Writes `count` packed records to `out`, and a result for each word. hyperbms_decode_view takes
+ * soft values among its details. */
+HYPERBMS_API hyperbms_status hyperbms_decode_int8(hyperbms_decoder* decoder, const int8_t* values,
+                                                  void* out, size_t count, int8_t* results);
 /* The same for floats. Their scale does not matter, and NaN is no information. */
-HYPERBMS_API hyperbms_status hyperbms_decode_float32(hyperbms_soft_decoder* decoder,
-                                                     const float* values, void* out, size_t count,
-                                                     int8_t* results);
+HYPERBMS_API hyperbms_status hyperbms_decode_float32(hyperbms_decoder* decoder, const float* values,
+                                                     void* out, size_t count, int8_t* results);
 
 /* What came of some words on a simulated channel. */
 typedef struct hyperbms_noise_counts {

@@ -31,8 +31,10 @@ std::string csv_cells(const Estimate& estimate) {
   return fmt::format("{:.6g},{:.6g},{:.6g}", estimate.value, estimate.low, estimate.high);
 }
 
-void require_limits(uint64_t max_failures, uint64_t max_words, double max_seconds) {
-  if (max_failures == 0 || max_words == 0 || std::isnan(max_seconds) || max_seconds <= 0)
+void require_sound(const SimulationPlan& plan) {
+  if (!plan.options.key.empty()) fail(Status::unsupported, "a simulation cannot take a key");
+  const double seconds = plan.max_seconds;
+  if (plan.max_failures == 0 || plan.max_words == 0 || std::isnan(seconds) || seconds <= 0)
     fail(Status::invalid_argument, "the limits on failures, words and seconds must be positive");
 }
 

@@ -6,12 +6,11 @@
 
 #include "api/backends.h"
 #include "api/c_boundary.h"
-#include "api/record_decoder.h"
-#include "api/settings.h"
 #include "base/threads.h"
 #include "code/channel.h"
 #include "code/messages.h"
 #include "hyperbms/soft.h"
+#include "soft/value_layout.h"
 #include "tools/analysis/estimates.h"
 
 namespace hyperbms {
@@ -27,13 +26,10 @@ struct NoiseBatch {
 /// A sender, a channel and a receiver, for one thread.
 class Link {
  public:
-  Link(const Code& code, const Settings& settings)
-      : code_(stored_form(code)),
-        channel_(code_, 0),
-        encoder_(code),
-        decoder_(code, nullptr, settings, true) {}
+  Link(const Code& code, const Options& options)
+      : code_(stored_form(code)), channel_(code_, 0), encoder_(code), decoder_(code, options) {}
 
-  [[nodiscard]] size_t values_each() const { return decoder_.layout().values_each(); }
+  [[nodiscard]] size_t values_each() const { return layout_.values_each(); }
 
   void send(NoiseBatch& batch, float deviation) {
     const size_t count = batch.words, bytes = code_.word_bytes(),
@@ -49,10 +45,10 @@ class Link {
     for (size_t k = 0; k < count; ++k) channel_.randomize_message(&messages_[k * message_bytes]);
     encoder_.encode(messages_, sent_);
     for (size_t k = 0; k < count; ++k)
-      decoder_.layout().to_stream(&sent_[k * bytes], stream_.data(), k * values_each());
+      layout_.to_stream(&sent_[k * bytes], stream_.data(), k * values_each());
     kernels_.transmit(stream_.data(), bits, code_.placement(Form::whole).order(), deviation,
                       batch.seed, values_.data());
-    decoder_.decode_values({values_.data(), sizeof(float)}, bits, words_, results_);
+    decoder_.decode(std::span(values_).first(bits), words_, results_);
 
     for (size_t k = 0; k < count; ++k) {
       const uint8_t* const word = &words_[k * bytes];
@@ -72,7 +68,8 @@ class Link {
   const SoftKernels& kernels_ = soft_kernels_of(*cpu_backends(Order::lex).front());
   Channel channel_;
   Encoder encoder_;
-  RecordDecoder decoder_;
+  Decoder decoder_;
+  ValueLayout layout_{code_, code_.placement(Form::whole)};
   std::vector<uint8_t> messages_, sent_, stream_, words_,
       message_ = std::vector<uint8_t>(code_.message_bytes());
   std::vector<float> values_;
@@ -81,19 +78,20 @@ class Link {
 
 class NoiseSimulator {
  public:
-  NoiseSimulator(const Code& code, const NoisePlan& plan) : code_(code), plan_(plan) {
-    Settings settings = with_soft_settings(plan.options, plan.settings);
-    const int threads = thread_count(settings);
-    settings.threads = 1;
-    settings.positive_is_one = false;
-    settings.best_effort |= stored_form(code).as<ProductCode>() != nullptr;
-    for (int thread = 0; thread < threads; ++thread) links_.emplace_back(code, settings);
+  NoiseSimulator(const Code& code, const SimulationPlan& plan) : code_(code), plan_(plan) {
+    Options options = plan.options;
+    const int threads = thread_count(options);
+    options.threads = 1;
+    options.positive = 0;
+    options.input = Input::float32;
+    options.best_effort |= code.is_product();
+    for (int thread = 0; thread < threads; ++thread) links_.emplace_back(code, options);
   }
 
-  void run(NoisePoint& point, uint64_t seed,
-           const std::function<void(const NoisePoint&)>& progress) {
-    const float deviation = noise_deviation(stored_form(code_), point.ebn0);
-    point.uncoded_bit_error_rate = std::erfc(std::pow(10, point.ebn0 / 20)) / 2;
+  void run(SimulationPoint& point, uint64_t seed, const SimulationProgress& progress) {
+    const double ebn0 = point.ebn0.value_or(0);
+    const float deviation = noise_deviation(stored_form(code_), ebn0);
+    point.uncoded_bit_error_rate = std::erfc(std::pow(10, ebn0 / 20)) / 2;
     squared_errors_ = 0;
     // Batches grow until their values fill the second cache, and a round has a few for each thread,
     // so that a slow code or a bad channel does not overshoot its limit by much.
@@ -123,12 +121,12 @@ class NoiseSimulator {
  private:
   using Clock = std::chrono::steady_clock;
 
-  [[nodiscard]] bool is_done(const NoisePoint& point) const {
+  [[nodiscard]] bool is_done(const SimulationPoint& point) const {
     return point.detected + point.miscorrected >= plan_.max_failures ||
            point.words >= plan_.max_words;
   }
 
-  void count(const NoiseBatch& batch, NoisePoint& point) {
+  void count(const NoiseBatch& batch, SimulationPoint& point) {
     point.words += batch.words;
     point.detected += batch.detected;
     point.miscorrected += batch.miscorrected;
@@ -141,7 +139,7 @@ class NoiseSimulator {
   }
 
   const Code& code_;
-  const NoisePlan& plan_;
+  const SimulationPlan& plan_;
   std::deque<Link> links_;
   std::vector<NoiseBatch> batches_;
   double squared_errors_ = 0;
@@ -149,33 +147,22 @@ class NoiseSimulator {
 
 }  // namespace
 
-std::vector<NoisePoint> simulate_noise(const Code& code, const NoisePlan& plan,
-                                       const std::function<void(const NoisePoint&)>& progress) {
-  std::vector<NoisePoint> points;
+std::vector<SimulationPoint> simulate_noise(const Code& code, const SimulationPlan& plan,
+                                            const SimulationProgress& progress) {
+  std::vector<SimulationPoint> points;
   for (const double ebn0 : plan.ebn0) {
     noise_deviation(stored_form(code), ebn0);  // to refuse a wrong one before any has run
     points.emplace_back().ebn0 = ebn0;
   }
   if (points.empty()) fail(Status::invalid_argument, "give at least one Eb/N0");
-  require_limits(plan.max_failures, plan.max_words, plan.max_seconds);
+  if (!plan.rates.empty() || !plan.weights.empty())
+    fail(Status::invalid_argument, "a simulation takes Eb/N0, or rates and weights, but not both");
+  require_sound(plan);
 
   NoiseSimulator simulator(code, plan);
   std::mt19937_64 seeds(plan.seed);
-  for (NoisePoint& point : points) simulator.run(point, seeds(), progress);
+  for (SimulationPoint& point : points) simulator.run(point, seeds(), progress);
   return points;
-}
-
-std::string noise_to_csv(std::span<const NoisePoint> points) {
-  std::string csv =
-      "ebn0,words,detected,miscorrected,bit_errors,wer,wer_low,wer_high,"
-      "miscorrection_rate,miscorrection_low,miscorrection_high,ber,ber_low,ber_high,uncoded_ber\n";
-  for (const NoisePoint& p : points) {
-    csv += fmt::format("{:.6g},{},{},{},{},{},{},{},{:.6g}\n", p.ebn0, p.words, p.detected,
-                       p.miscorrected, p.bit_errors, csv_cells(p.word_error_rate),
-                       csv_cells(p.miscorrection_rate), csv_cells(p.bit_error_rate),
-                       p.uncoded_bit_error_rate);
-  }
-  return csv;
 }
 
 }  // namespace hyperbms
@@ -186,9 +173,13 @@ hyperbms_status hyperbms_simulate_noise(const hyperbms_code* code, const hyperbm
   using namespace hyperbms;  // NOLINT(google-build-using-namespace): C names are global
   return guarded([&] {
     *not_null(counts, "counts") = {};
-    const NoisePlan plan{
-        {ebn0}, seed, UINT64_MAX, words, INFINITY, options_of(options), settings ? settings : ""};
-    const NoisePoint point = simulate_noise(not_null(code, "code")->code, plan).front();
+    const SimulationPlan plan{.ebn0 = {ebn0},
+                              .seed = seed,
+                              .max_failures = UINT64_MAX,
+                              .max_words = words,
+                              .max_seconds = INFINITY,
+                              .options = options_of(options, settings)};
+    const SimulationPoint point = simulate(not_null(code, "code")->kind.code(), plan).front();
     *counts = {point.words, point.detected, point.miscorrected, point.bit_errors};
   });
 }

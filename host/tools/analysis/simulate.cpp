@@ -48,8 +48,7 @@ class Simulator {
         encoder_(code, within_time(code, plan, {.threads = plan.options.threads})),
         decoder_(code, within_time(code, plan, plan.options)) {}
 
-  void run(SimulationPoint& point, uint64_t seed,
-           const std::function<void(const SimulationPoint&)>& progress) {
+  void run(SimulationPoint& point, uint64_t seed, const SimulationProgress& progress) {
     const int t = plan_.options.max_corrections.value_or(code_.t());
     point.exact_word_error_rate = point.rate          ? binomial_tail(code_.n(), t, *point.rate)
                                   : *point.weight > t ? 1
@@ -141,7 +140,8 @@ class Simulator {
 }  // namespace
 
 std::vector<SimulationPoint> simulate(const Code& code, const SimulationPlan& plan,
-                                      const std::function<void(const SimulationPoint&)>& progress) {
+                                      const SimulationProgress& progress) {
+  if (!plan.ebn0.empty()) return simulate_noise(code, plan, progress);
   std::vector<SimulationPoint> points;
   for (const double rate : plan.rates) {
     if (std::isnan(rate) || rate < 0 || rate > 1)
@@ -154,8 +154,11 @@ std::vector<SimulationPoint> simulate(const Code& code, const SimulationPlan& pl
     }
     points.emplace_back().weight = weight;
   }
-  if (points.empty()) fail(Status::invalid_argument, "give at least one rate or weight");
-  require_limits(plan.max_failures, plan.max_words, plan.max_seconds);
+  if (points.empty()) fail(Status::invalid_argument, "give at least one rate or weight, or Eb/N0");
+  const Options& options = plan.options;
+  if (options.chase > 0 || options.max_cost)
+    fail(Status::invalid_argument, "a chase and a max cost need soft values, and so Eb/N0");
+  require_sound(plan);
 
   Simulator simulator(code, plan);
   std::mt19937_64 seeds(plan.seed);
@@ -163,7 +166,23 @@ std::vector<SimulationPoint> simulate(const Code& code, const SimulationPlan& pl
   return points;
 }
 
+static std::string noise_csv(std::span<const SimulationPoint> points) {
+  std::string csv =
+      "ebn0,words,detected,miscorrected,bit_errors,wer,wer_low,wer_high,"
+      "miscorrection_rate,miscorrection_low,miscorrection_high,ber,ber_low,ber_high,uncoded_ber\n";
+  for (const SimulationPoint& p : points) {
+    if (!p.ebn0) fail(Status::invalid_argument, "points at Eb/N0 and others cannot share a table");
+    csv += fmt::format("{:.6g},{},{},{},{},{},{},{},{:.6g}\n", *p.ebn0, p.words, p.detected,
+                       p.miscorrected, p.bit_errors, csv_cells(p.word_error_rate),
+                       csv_cells(p.miscorrection_rate), csv_cells(p.bit_error_rate),
+                       p.uncoded_bit_error_rate);
+  }
+  return csv;
+}
+
 std::string to_csv(std::span<const SimulationPoint> points) {
+  if (std::ranges::any_of(points, [](const auto& point) { return point.ebn0.has_value(); }))
+    return noise_csv(points);
   std::string csv =
       "rate,weight,words,detected,miscorrected,symbol_errors,wer,wer_low,wer_high,exact_wer,"
       "miscorrection_rate,miscorrection_low,miscorrection_high,ser,ser_low,ser_high\n";

@@ -35,24 +35,33 @@ uint64_t slip_bits_of(const FrameModel& frame) {
 
 }  // namespace
 
-FrameSearch::FrameSearch(Source& source, const Frame& frame, const Settings& settings,
-                         const Keystream* key, Signalling signalling)
+FrameSearch::FrameSearch(const Frame& frame, const Options& options, bool fills_window,
+                         std::string name)
     : frame_bits_(8 * frame.bytes()),
       protects_marker_(model_of(frame).protects_marker()),
       has_one_stretch_(model_of(frame).spec().stretches() == 1),
+      fills_window_(fills_window),
       near_bits_(slip_reach(model_of(frame))),
       slip_bits_(slip_bits_of(model_of(frame))),
       marker_(model_of(frame).spec().marker, model_of(frame).spec().order),
-      window_(source, signalling, model_of(frame).spec().order, (2 * kCompany + 3) * frame.bytes(),
-              key),
-      trials_(frame, marker_, window_, settings),
+      window_(options, model_of(frame).spec().order, (2 * kCompany + 3) * frame.bytes(),
+              std::move(name)),
+      trials_(frame, marker_, window_, options),
       surroundings_(model_of(frame), marker_, window_) {
   static_assert(StreamWindow::kOverread >= MarkerScan::kOverread);
 }
 
-size_t FrameSearch::read(std::span<uint8_t> items, std::span<uint8_t> /*erasures*/) {
+void FrameSearch::offer(std::span<const uint8_t> bytes, StreamWindow::Flow flow) {
+  window_.offer(bytes, flow);
+  has_news_ = flow != StreamWindow::Flow::goes_on;
+}
+
+RecordFinder::Found FrameSearch::read(std::span<uint8_t> frames) {
   while (delivered_ == found_.size() && !is_done_) {
+    if (needs_input_ && !window_.has_offer() && !has_news_) return {};
     slide();
+    if (!is_worth_scanning()) return {};
+    scan();
     foresee();
     needs_input_ = choose() == Choice::read_on;
     is_done_ = needs_input_ && has_ended_;
@@ -61,25 +70,38 @@ size_t FrameSearch::read(std::span<uint8_t> items, std::span<uint8_t> /*erasures
   const size_t bytes = frame_bits_ / 8;
   starts_.clear();
   values_.clear();
-  surroundings_.restart(std::min(items.size() / bytes, found_.size() - delivered_));
-  for (; delivered_ < found_.size() && starts_.size() < items.size() / bytes; ++delivered_) {
-    window_.copy_bytes(found_[delivered_], items.subspan(starts_.size() * bytes, bytes));
+  surroundings_.restart(std::min(frames.size() / bytes, found_.size() - delivered_));
+  for (; delivered_ < found_.size() && starts_.size() < frames.size() / bytes; ++delivered_) {
+    window_.copy_bytes(found_[delivered_], frames.subspan(starts_.size() * bytes, bytes));
     surroundings_.add(found_[delivered_]);
     window_.copy_values(found_[delivered_].bit, frame_bits_, values_);
     starts_.push_back(window_.start() + found_[delivered_].bit);
   }
-  return starts_.size();
+  const SoftValues values(values_.empty() ? nullptr : values_.data(), window_.value_bytes());
+  return {starts_, values, surroundings_.neighbours()};
 }
 
-/// Drops what has been judged but for one frame to look back on, reads on, and scans.
+/// Drops what has been judged but for one frame to look back on, and reads on.
 void FrameSearch::slide() {
   const size_t drop = (from_ - std::min(from_, frame_bits_)) / 8;
   window_.drop(drop);
   from_ -= 8 * drop;
   if (expected_) expected_->bit -= 8 * drop;
 
-  if (needs_input_) has_ended_ = !window_.read_on();
+  if (needs_input_) window_.read_on();
+  has_ended_ = window_.has_ended();
+}
 
+/// A stream that comes a few bytes at a time must not have each place tried again for each of them.
+bool FrameSearch::is_worth_scanning() const {
+  // Bytes that are still on offer show that the window is full.
+  if (!needs_input_ || has_news_ || window_.has_offer()) return true;
+  const uint64_t earliest = from_ - std::min(from_, may_have_slipped_ ? slip_bits_ : 0);
+  return !fills_window_ && earliest + frame_bits_ <= window_.bits();
+}
+
+void FrameSearch::scan() {
+  has_news_ = false;
   found_.clear();
   delivered_ = 0;
   sightings_.clear();
@@ -168,7 +190,8 @@ FrameSearch::Choice FrameSearch::choose() {
     const Sighting place = follows ? *expected_ : *next;
     const Choice choice = take_if_frame(place, follows);
     if (choice == Choice::read_on || choice == Choice::scan_on) return choice;
-    if (choice == Choice::skip) follows ? expected_.reset() : void(from_ = place.bit + 1);
+    if (choice == Choice::skip && follows) expected_.reset();
+    if (choice == Choice::skip && !follows) from_ = place.bit + 1;
   }
 }
 
@@ -212,7 +235,7 @@ FrameSearch::Choice FrameSearch::take_if_frame(Sighting place, bool follows) {
   if (choice != Choice::take) return choice;
   // What follows a frame is evidence on it, but a live stream that pauses must not hold it back.
   const uint64_t wanted = place.bit + frame_bits_ + 8 * surroundings_.sequel_wanted(place, follows);
-  if (wanted > window_.bits() && !has_ended_ && window_.can_read_on()) return Choice::read_on;
+  if (wanted > window_.bits() && window_.can_read_on()) return Choice::read_on;
   take(place, follows);
   return Choice::take;
 }

@@ -10,44 +10,29 @@
 #include <vector>
 
 #include "tools/capture/frame_trials.h"
+#include "tools/capture/record_finder.h"
 #include "tools/capture/surroundings.h"
-#include "tools/formats/item_reader.h"
 
 namespace hyperbms {
 
-/// Reads the frames that it finds as they came, but aligned to bytes and upright.
-class FrameSearch final : public ItemReader {
+/// Gives the frames that it finds as they came, but aligned to bytes, upright and without the key.
+class FrameSearch final : public RecordFinder {
  public:
-  /// The frame must have a marker. `key` may be null.
-  FrameSearch(Source& source, const Frame& frame, const Settings& settings, const Keystream* key,
-              Signalling signalling = {});
+  /// The frame must have a marker. The other arguments are those of a StreamReader.
+  FrameSearch(const Frame& frame, const Options& options, bool fills_window, std::string name);
 
-  size_t read(std::span<uint8_t> items, std::span<uint8_t> erasures) override;
-  [[nodiscard]] SoftValues values() const override {
-    return {values_.data(), window_.signalling().value_bytes()};
-  }
-  [[nodiscard]] const StreamWindow& window() const { return window_; }
-
-  /// The bit of the stream at which each frame of the latest read starts.
-  [[nodiscard]] std::span<const uint64_t> places() const { return starts_; }
-  /// What the stream had around each of them.
-  [[nodiscard]] std::span<const Neighbours> neighbours() const {
-    return surroundings_.neighbours();
-  }
-
-  struct Totals {
-    uint64_t inverted = 0;  ///< frames
-    uint64_t skipped_bits = 0;
-    uint64_t gaps = 0;
-  };
-  /// Complete once a read has found the end.
-  [[nodiscard]] const Totals& totals() const { return totals_; }
+  void offer(std::span<const uint8_t> bytes, StreamWindow::Flow flow) override;
+  Found read(std::span<uint8_t> frames) override;
+  /// These are complete once a read has found the end.
+  [[nodiscard]] Receiver::Totals totals() const override { return totals_; }
 
  private:
   /// The last two put a place off until there is more input, or until there are more sightings.
   enum class Choice { skip, take, read_on, scan_on };
 
   void slide();
+  [[nodiscard]] bool is_worth_scanning() const;
+  void scan();
   void foresee();
   /// Returns what it stopped for.
   [[nodiscard]] Choice choose();
@@ -76,6 +61,7 @@ class FrameSearch final : public ItemReader {
   uint64_t frame_bits_;
   bool protects_marker_;
   bool has_one_stretch_;
+  bool fills_window_;
   /// A cyclic code also decodes a frame that is out of step: by so many bits with any data, and by
   /// so many with some.
   uint64_t near_bits_, slip_bits_;
@@ -87,6 +73,7 @@ class FrameSearch final : public ItemReader {
   bool has_ended_ = false;
   bool is_done_ = false;
   bool needs_input_ = true;
+  bool has_news_ = false;          // the stream has paused or ended since the latest scan
   bool is_cut_short_ = false;      // the scan stopped before the end of the window
   bool may_have_slipped_ = false;  // the latest frame decoded, and `look_back` has not been there
 
@@ -103,7 +90,7 @@ class FrameSearch final : public ItemReader {
   uint64_t covered_ = 0;  // the bit of the stream at which the latest frame ends
   std::vector<uint64_t> starts_;
   std::vector<uint8_t> values_;
-  Totals totals_;
+  Receiver::Totals totals_;
 };
 
 }  // namespace hyperbms

@@ -3,8 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "api/backends.h"
-#include "api/settings.h"
+#include "api/options.h"
 #include "base/threads.h"
 
 namespace hyperbms {
@@ -26,48 +25,51 @@ bool is_idle(std::span<const uint8_t> frame) {
 /// Each thread has a decoder of its own, and an erased page is no frame. Each flip that Chase
 /// tries doubles the chance that noise decodes, so a weak code is judged by its hard decisions.
 /// The rivals of a frame are weighed later, once it is known what follows that.
-Settings for_trials(const Frame& frame, Settings settings) {
-  settings = settled(std::move(settings), stored_form(frame.code()));
-  settings.threads = 1;
-  settings.recognize_blank = settings.best_effort = false;
-  settings.max_cost.reset();
-  settings.takes_any_codeword = true;
-  if (word_evidence(stored_form(frame.code()), frame.code().t()) - *settings.chase <
+Options for_trials(const Frame& frame, Options options) {
+  const bool is_soft = options.has_soft_input();
+  options = settled(std::move(options), stored_form(frame.code()), is_soft);
+  options.threads = 1;
+  options.nrzm = false;
+  options.positive = 0;
+  options.recognize_blank = options.best_effort = false;
+  options.max_cost.reset();
+  options.any_codeword = true;
+  if (word_evidence(stored_form(frame.code()), frame.code().t()) - *options.chase <
       kMinSoftEvidence)
-    settings.chase = 0;
-  if (settings.chase == 0 && settings.max_corrections > frame.code().t())
-    settings.max_corrections.reset();
-  return settings;
+    options.chase = 0;
+  if (options.chase == 0 && options.max_corrections > frame.code().t())
+    options.max_corrections.reset();
+  if (options.chase == 0) options.input = Input::packed;
+  return options;
 }
 
 }  // namespace
 
-FrameTrials::Bench::Bench(const Frame& frame, const Settings& settings)
-    : decoder(frame.code(), &frame, settings, settings.chase > 0) {
-  if (WordSample::repays(frame) && settings.chase == 0) sample.emplace(frame, settings);
+FrameTrials::Bench::Bench(const Frame& frame, const Options& options) : decoder(frame, options) {
+  if (WordSample::repays(frame) && options.chase == 0) sample.emplace(frame, options);
 }
 
 FrameTrials::FrameTrials(const Frame& frame, const MarkerScan& marker, const StreamWindow& window,
-                         const Settings& settings)
+                         const Options& options)
     : frame_(frame),
       bytes_(frame.bytes()),
       marker_(marker),
       window_(window),
-      settings_(for_trials(frame, settings)),
-      benches_(*settings_.chase == 0 && names_device(settings) ? 1 : thread_count(settings)) {
+      options_(for_trials(frame, options)),
+      benches_(*options_.chase == 0 && options.uses_device() ? 1 : thread_count(options)) {
   for (int errors = 0; errors <= frame.code().t(); ++errors)
-    evidence_.push_back(word_evidence(stored_form(frame.code()), errors) - *settings_.chase);
-  benches_.front() = std::make_unique<Bench>(frame_, settings_);
+    evidence_.push_back(word_evidence(stored_form(frame.code()), errors) - *options_.chase);
+  benches_.front() = std::make_unique<Bench>(frame_, options_);
 }
 
 void FrameTrials::sift(std::vector<Sighting>& places, bool mostly_noise) {
   latest_.assign(places.size(), {});
-  const size_t each = bytes_ * (settings_.chase > 0 ? 8 * window_.signalling().value_bytes() : 1);
+  const size_t each = bytes_ * (options_.chase > 0 ? 8 * window_.value_bytes() : 1);
   const size_t tile = std::clamp<size_t>(kTrialBytes / each, 1, kTrialFrames);
   for_each_slice(static_cast<int>(benches_.size()), places.size(), each,
                  [&](int thread, size_t first, size_t count) {
                    std::unique_ptr<Bench>& bench = benches_[thread];
-                   if (!bench) bench = std::make_unique<Bench>(frame_, settings_);
+                   if (!bench) bench = std::make_unique<Bench>(frame_, options_);
                    for (const size_t end = first + count; first < end; first += tile)
                      try_tile(*bench, std::span(places).subspan(first, std::min(tile, end - first)),
                               &latest_[first]);
@@ -90,12 +92,13 @@ void FrameTrials::try_tile(Bench& bench, std::span<const Sighting> places,
     uint8_t* const copy = &bench.frames[bench.copied.size() * bytes_];
     window_.copy_bytes(places[k], {copy, bytes_});
     if (!bench.sample || bench.sample->may_decode(copy)) bench.copied.push_back(k);
-    if (settings_.chase > 0) window_.copy_values(places[k].bit, 8 * bytes_, bench.values);
+    if (options_.chase > 0) window_.copy_values(places[k].bit, 8 * bytes_, bench.values);
   }
   const auto frames = std::span(bench.frames).first(bench.copied.size() * bytes_);
   bench.results.resize(bench.copied.size() * words);
-  bench.decoder.decode(frames, bench.results, {},
-                       {{bench.values.data(), window_.signalling().value_bytes()}, nullptr, {}});
+  const SoftValues values(options_.chase > 0 ? bench.values.data() : nullptr,
+                          window_.value_bytes());
+  bench.decoder.decode_found(frames, values, {}, bench.results.data(), {});
   for (size_t k = 0; k < bench.copied.size(); ++k) {
     const auto results = std::span(bench.results).subspan(k * words, words);
     size_t failed = 0;

@@ -26,7 +26,7 @@ struct Verdict {
 class FrameTrials {
  public:
   FrameTrials(const Frame& frame, const MarkerScan& marker, const StreamWindow& window,
-              const Settings& settings);
+              const Options& options);
 
   /// Forgets all verdicts. Places count their bits from the start of the window.
   void restart() { verdicts_.clear(); }
@@ -38,7 +38,7 @@ class FrameTrials {
  private:
   /// What one thread works with.
   struct Bench {
-    Bench(const Frame& frame, const Settings& settings);
+    Bench(const Frame& frame, const Options& options);
 
     RecordDecoder decoder;
     std::optional<WordSample> sample;
@@ -57,7 +57,7 @@ class FrameTrials {
   const MarkerScan& marker_;
   const StreamWindow& window_;
   std::vector<double> evidence_;  // in a word that decodes, by its errors
-  Settings settings_;
+  Options options_;
   std::vector<std::unique_ptr<Bench>> benches_;  // each is made when its thread first has work
   std::vector<Verdict> latest_;
   std::unordered_map<uint64_t, Verdict> verdicts_;

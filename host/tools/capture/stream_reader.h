@@ -1,29 +1,36 @@
 #pragma once
 
+#include "api/record_model.h"
 #include "soft/value_layout.h"
-#include "tools/capture/stream_window.h"
-#include "tools/formats/item_reader.h"
+#include "tools/capture/record_finder.h"
 
 namespace hyperbms {
 
-/// Reads the records that lie back to back in a receiver's stream, as their hard decisions.
-class StreamReader final : public ItemReader {
+/// Finds the records that lie back to back in a stream.
+class StreamReader final : public RecordFinder {
  public:
-  /// `noun` is what messages call a record.
-  StreamReader(Source& source, Signalling signalling, const StoredCode& code,
-               const Placement& placement, std::string_view noun);
+  /// It leaves the key on the records. If it `fills_window`, it gives none before that is full or
+  /// the stream pauses.
+  StreamReader(const RecordModel& records, Options options, bool fills_window, std::string name);
 
-  size_t read(std::span<uint8_t> items, std::span<uint8_t> erasures) override;
-  [[nodiscard]] SoftValues values() const override { return window_.values(first_); }
+  void offer(std::span<const uint8_t> bytes, StreamWindow::Flow flow) override {
+    window_.offer(bytes, flow);
+  }
+  Found read(std::span<uint8_t> records) override;
 
  private:
-  std::string name_;
+  [[nodiscard]] size_t whole_records() const { return (window_.bits() - next_) / bits_each_; }
+  void refuse_short_record() const;
+
   std::string_view noun_;
-  ValueLayout layout_;
+  std::optional<ValueLayout> layout_;  // unless the bits are packed
   size_t record_bytes_;
   size_t bits_each_;  // packed words have their padding in the stream, and others do not
+  bool fills_window_;
   StreamWindow window_;
-  uint64_t first_ = 0, next_ = 0;  // the bits of the window that the latest read took
+  uint64_t next_ = 0;  // the bit of the window at which the next record starts
+  size_t ready_ = 0;   // the records there that it may give
+  std::vector<uint64_t> starts_;
 };
 
 }  // namespace hyperbms

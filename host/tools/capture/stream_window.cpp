@@ -6,99 +6,102 @@
 #include "base/fail.h"
 
 namespace hyperbms {
-namespace {
 
-constexpr size_t kInputBytes = size_t{2} << 20;
-constexpr size_t kHeadBytes = size_t{1} << 20;
-
-}  // namespace
-
-StreamWindow::StreamWindow(Source& source, Signalling signalling, BitOrder order,
-                           size_t least_bytes, const Keystream* key)
-    : source_(source),
-      signalling_(signalling),
+StreamWindow::StreamWindow(const Options& options, BitOrder order, size_t least_bytes,
+                           std::string name)
+    : input_(options.input),
+      is_soft_(options.has_soft_input()),
+      is_nrzm_(options.nrzm),
+      inverts_(options.positive == 1),
       order_(order),
-      key_(key),
+      name_(std::move(name)),
       kernels_(soft_kernels_of(*cpu_backends(Order::lex).front())) {
-  const size_t expansion = signalling.kind == InputKind::packed ? 1 : 8 * signalling.value_bytes();
+  constexpr size_t kInputBytes = size_t{2} << 20;
+  const size_t expansion = is_packed() ? 1 : 8 * value_bytes();
   const size_t room = least_bytes + kInputBytes / expansion;
   bytes_.resize(room + kOverread);
-  if (!signalling.is_plain()) fresh_.resize(room);
+  if (!is_plain()) fresh_.resize(room);
   if (expansion > 1) values_.resize(room * expansion);
+  if (!options.key.empty()) key_.emplace(std::vector(options.key.begin(), options.key.end()));
+}
+
+void StreamWindow::offer(std::span<const uint8_t> bytes, Flow flow) {
+  if (input_ == Input::bits) require_bits(bytes);
+  if (flow == Flow::has_ended && (begun_ + bytes.size()) % value_bytes() != 0) {
+    fail(Status::invalid_data, "{} ends at offset {}, inside a float32 of 4 bytes; see --input",
+         name_, offset_ + bytes.size());
+  }
+  offered_ = bytes;
+  flow_ = flow;
+}
+
+void StreamWindow::require_bits(std::span<const uint8_t> bytes) const {
+  uint8_t all = 0;
+  for (const uint8_t bit : bytes) all |= bit;
+  if (all <= 1) return;
+  const auto wrong = std::ranges::find_if(bytes, [](uint8_t bit) { return bit > 1; });
+  fail(Status::invalid_data,
+       "{}, offset {}: --input bits takes a byte of 0 or 1 for each bit, and this is {}{}", name_,
+       offset_ + (wrong - bytes.begin()), *wrong,
+       *wrong == '0' || *wrong == '1' ? ", a digit of text" : "; soft values are --input int8");
 }
 
 void StreamWindow::copy_values(uint64_t first, size_t count, std::vector<uint8_t>& out) const {
-  if (!signalling_.is_soft()) return;
-  const uint8_t* const from = &values_[first * signalling_.value_bytes()];
-  out.insert(out.end(), from, from + count * signalling_.value_bytes());
+  if (!is_soft_) return;
+  const uint8_t* const from = &values_[first * value_bytes()];
+  out.insert(out.end(), from, from + count * value_bytes());
 }
 
 void StreamWindow::drop(size_t bytes) {
   bits_ -= 8 * bytes;
   dropped_ += bytes;
   std::memmove(bytes_.data(), bytes_.data() + bytes, (bits_ + 7) / 8);
-  const size_t each = signalling_.value_bytes();
-  if (signalling_.is_soft())
+  const size_t each = value_bytes();
+  if (is_soft_)
     std::memmove(values_.data(), values_.data() + 8 * bytes * each, bits_ * each + begun_);
 }
 
-bool StreamWindow::read_on() {
-  const size_t count = signalling_.kind == InputKind::packed ? read_packed() : read_values();
-  if (count == 0) return false;
-  if (signalling_.is_nrzm) undo_nrzm(count);
+void StreamWindow::read_on() {
+  const size_t count = is_packed() ? read_packed() : read_values();
+  if (count == 0) return;
+  if (is_nrzm_) undo_nrzm(count);
   // The key goes on whole bytes, so it comes off one that was begun, and goes on again.
   const size_t first = bits_ / 8;
   const auto apply_key = [&] {
-    if (key_ != nullptr)
+    if (key_)
       key_->apply(std::span(bytes_).first((bits_ + 7) / 8).subspan(first), dropped_ + first);
   };
   apply_key();
-  if (!signalling_.is_plain()) copy_bits(fresh_.data(), 0, bytes_.data(), bits_, count, order_);
+  if (!is_plain()) copy_bits(fresh_.data(), 0, bytes_.data(), bits_, count, order_);
   bits_ += count;
   apply_key();
-  return true;
 }
 
-size_t StreamWindow::read_input(std::span<uint8_t> room, size_t least) {
-  const size_t count = read_promptly(source_, room, least);
-  head_.insert(head_.end(), room.data(), room.data() + std::min(count, kHeadBytes - head_.size()));
+size_t StreamWindow::read_input(std::span<uint8_t> room) {
+  const size_t count = std::min(room.size(), offered_.size());
+  std::copy_n(offered_.begin(), count, room.begin());
+  offered_ = offered_.subspan(count);
   offset_ += count;
   return count;
 }
 
 size_t StreamWindow::read_packed() {
   const size_t filled = bits_ / 8;
-  return 8 * read_input({signalling_.is_plain() ? &bytes_[filled] : fresh_.data(),
-                         bytes_.size() - kOverread - filled},
-                        1);
+  return 8 * read_input({is_plain() ? &bytes_[filled] : fresh_.data(),
+                         bytes_.size() - kOverread - filled});
 }
 
 size_t StreamWindow::read_values() {
-  const size_t each = signalling_.value_bytes();
+  const size_t each = value_bytes();
   const std::span<uint8_t> room = std::span(values_).subspan(bits_ * each);
-  const size_t bytes = begun_ + read_input(room.subspan(begun_), each - begun_),
-               count = bytes / each;
+  const size_t bytes = begun_ + read_input(room.subspan(begun_)), count = bytes / each;
   begun_ = bytes % each;
-  if (count == 0 && begun_ > 0) {
-    fail(Status::invalid_data, "{} ends at offset {}, inside a float32 of 4 bytes; see --input",
-         source_.name(), offset_);
-  }
-  if (signalling_.kind == InputKind::bits) {
-    const std::span<uint8_t> bits = room.first(count);
-    uint8_t all = 0;
-    for (const uint8_t bit : bits) all |= bit;
-    if (all > 1) {
-      const auto wrong =
-          std::find_if(bits.begin(), bits.end(), [](uint8_t bit) { return bit > 1; });
-      fail(Status::invalid_data,
-           "{}, offset {}: --input bits takes a byte of 0 or 1 for each bit, and this is {}{}",
-           source_.name(), offset_ - (bits.end() - wrong), *wrong,
-           *wrong == '0' || *wrong == '1' ? ", a digit of text" : "; soft values are --input int8");
-    }
-    for (uint8_t& bit : bits) bit = static_cast<uint8_t>(-bit);
+  if (input_ == Input::bits) {
+    // A bit of 1 becomes a negative value.
+    for (uint8_t& bit : room.first(count)) bit = static_cast<uint8_t>(-bit);
   }
   kernels_.slice({room.data(), each}, count, order_, fresh_.data());
-  if (signalling_.positive_is_one) invert_bytes(std::span(fresh_).first((count + 7) / 8));
+  if (inverts_) invert_bytes(std::span(fresh_).first((count + 7) / 8));
   return count;
 }
 
@@ -111,17 +114,17 @@ void StreamWindow::undo_nrzm(size_t count) {
   uint8_t* const bytes = fresh_.data();
   for (size_t k = (count - 1) / 8; k > 0; --k) bytes[k] ^= earlier(bytes[k - 1], bytes[k]);
   bytes[0] ^= earlier(level ? 0xff : 0, bytes[0]);
-  if (!signalling_.is_soft()) return;
+  if (!is_soft_) return;
 
-  const size_t each = signalling_.value_bytes();
+  const size_t each = value_bytes();
   uint8_t* const data = &values_[bits_ * each];
   const SoftValues values(data, each);
   float before = magnitude_;
   for (size_t k = 0; k < count; ++k) {
     const float own = values.magnitude(k), weaker = std::min(own, std::exchange(before, own));
     // Only a negative byte can have the magnitude 128.
-    values.are_floats() ? void(std::memcpy(data + k * sizeof weaker, &weaker, sizeof weaker))
-                        : void(data[k] = static_cast<uint8_t>(-static_cast<int>(weaker)));
+    if (!values.are_floats()) data[k] = static_cast<uint8_t>(-static_cast<int>(weaker));
+    if (values.are_floats()) std::memcpy(data + k * sizeof weaker, &weaker, sizeof weaker);
   }
   magnitude_ = before;
 }

@@ -7,8 +7,7 @@
 #include <span>
 #include <string_view>
 
-#include "code/shortening.h"
-#include "code/soft_values.h"
+#include "hyperbms/packing.hpp"
 #include "tools/io/stream.h"
 
 namespace hyperbms {
@@ -23,10 +22,9 @@ struct ItemShape {
   Packing packing;
 
   [[nodiscard]] size_t bytes() const { return packing.bytes(symbols); }
-  [[nodiscard]] Shortening shortening() const { return {packing, symbols}; }
-  /// The start of an item that has only so many bytes; nothing if no shortening by at most `most`
-  /// symbols gives that.
-  [[nodiscard]] std::optional<size_t> start_with(size_t length, size_t most) const {
+  /// Counts the symbols that an item lacks if it has only so many bytes; nothing if no shortening
+  /// by at most `most` symbols gives that.
+  [[nodiscard]] std::optional<size_t> missing_with(size_t length, size_t most) const {
     const size_t missing = 8 * (bytes() - length);
     if (length > bytes() || missing % packing.bits != 0 || missing / packing.bits > most)
       return std::nullopt;
@@ -57,11 +55,9 @@ class ItemReader {
   /// is empty, `?` is an error.
   /// Anything wrong throws an Error that names the line or the offset.
   virtual size_t read(std::span<uint8_t> items, std::span<uint8_t> erasures) = 0;
-  /// The symbols that each item of the latest read lacked, and now has as zeros. It is empty unless
-  /// the options allow that.
-  [[nodiscard]] virtual std::span<const int32_t> starts() const { return {}; }
-  /// The soft values of the latest read, if the input has any.
-  [[nodiscard]] virtual SoftValues values() const { return {}; }
+  /// The symbols that each item of the latest read lacks. Such an item is at the start of a whole
+  /// one's room, and so are its marks. It is empty unless the options allow that.
+  [[nodiscard]] virtual std::span<const int32_t> missing() const { return {}; }
   /// Whether it has passed over a comment or a header, which no item carries on.
   [[nodiscard]] virtual bool has_skipped_text() const { return false; }
 };

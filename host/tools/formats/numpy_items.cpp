@@ -17,27 +17,27 @@ class SymbolCells final : public ItemReader {
         most_shortening_(options.most_shortening) {}
 
   size_t read(std::span<uint8_t> items, std::span<uint8_t> /*erasures*/) override {
-    starts_.clear();
+    missing_.clear();
     size_t count = 0;
     for (; count < items.size() / shape_.bytes(); ++count) {
       const std::span<const uint8_t> cells = array_.next(width_);
       if (cells.empty()) break;
       const size_t length = cells.size() / array_.header().cell_bytes;
-      const size_t start = most_shortening_ ? shape_.symbols - length : 0;
-      if (most_shortening_ ? start > *most_shortening_ : length < shape_.symbols && !pads_) {
+      const size_t lacks = most_shortening_ ? shape_.symbols - length : 0;
+      if (most_shortening_ ? lacks > *most_shortening_ : length < shape_.symbols && !pads_) {
         array_.refuse(fmt::format("a {} has {} symbols, and only {} are there for one", shape_.noun,
                                   shape_.symbols, length));
       }
       uint8_t* const item = &items[count * shape_.bytes()];
       std::fill_n(item, shape_.bytes(), 0);
       for (size_t k = 0; k < length; ++k)
-        shape_.packing.flip(item, start + k, array_.symbol(cells, k, shape_.q));
-      if (most_shortening_) starts_.push_back(static_cast<int32_t>(start));
+        shape_.packing.flip(item, k, array_.symbol(cells, k, shape_.q));
+      if (most_shortening_) missing_.push_back(static_cast<int32_t>(lacks));
     }
     return count;
   }
 
-  [[nodiscard]] std::span<const int32_t> starts() const override { return starts_; }
+  [[nodiscard]] std::span<const int32_t> missing() const override { return missing_; }
 
  private:
   NumpyArray& array_;
@@ -45,7 +45,7 @@ class SymbolCells final : public ItemReader {
   size_t width_;
   bool pads_;
   std::optional<size_t> most_shortening_;
-  std::vector<int32_t> starts_;
+  std::vector<int32_t> missing_;
 };
 
 /// Each cell is one byte of the raw layout.
@@ -57,7 +57,7 @@ class ByteCells final : public ItemReader {
   size_t read(std::span<uint8_t> items, std::span<uint8_t> erasures) override {
     return raw_->read(items, erasures);
   }
-  [[nodiscard]] std::span<const int32_t> starts() const override { return raw_->starts(); }
+  [[nodiscard]] std::span<const int32_t> missing() const override { return raw_->missing(); }
 
  private:
   ArraySource bytes_;

@@ -1,8 +1,6 @@
 #include <algorithm>
-#include <utility>
 
 #include "base/fail.h"
-#include "code/scalar_word.h"
 #include "tools/formats/item_reader.h"
 
 namespace hyperbms {
@@ -18,9 +16,11 @@ class RawReader final : public ItemReader {
     std::copy(begun_.begin(), begun_.end(), items.begin());
     size_t bytes = begun_.size();
     bytes += read_promptly(source_, items.subspan(bytes), size - bytes);
-    int32_t start = 0;
+    int32_t lacks = 0;
     if (bytes > 0 && bytes < size && options_.most_shortening) {
-      start = lengthen_last(items, std::exchange(bytes, size));
+      lacks = missing_from_last(bytes);
+      std::fill_n(&items[bytes], size - bytes, 0);
+      bytes = size;
     } else if (bytes > 0 && bytes < size) {
       if (!options_.pads) {
         fail(Status::invalid_data, "{}, offset {}: the last {} is short, {} of {} bytes{}",
@@ -34,26 +34,23 @@ class RawReader final : public ItemReader {
     bytes -= rest.size();
     if (shape_.q != 1 << shape_.packing.bits) require_valid_symbols(items.first(bytes));
     offset_ += bytes;
-    if (options_.most_shortening) starts_.assign(bytes / size, start);
+    if (options_.most_shortening) missing_.assign(bytes / size, lacks);
     return bytes / shape_.bytes();
   }
 
-  [[nodiscard]] std::span<const int32_t> starts() const override { return starts_; }
+  [[nodiscard]] std::span<const int32_t> missing() const override { return missing_; }
 
  private:
-  /// Makes a whole item of the `bytes` that ended the input, and returns its start.
-  int32_t lengthen_last(std::span<uint8_t> items, size_t bytes) {
-    const std::optional<size_t> start = shape_.start_with(bytes, *options_.most_shortening);
-    if (!start) {
+  /// Counts the symbols that the item lacks whose `bytes` ended the input.
+  [[nodiscard]] int32_t missing_from_last(size_t bytes) const {
+    const std::optional<size_t> lacks = shape_.missing_with(bytes, *options_.most_shortening);
+    if (!lacks) {
       fail(Status::invalid_data,
            "{}, offset {}: the last {} has {} bytes, and no shortened one has; the least is {}",
            source_.name(), offset_, shape_.noun, bytes,
-           shape_.shortening().bytes(*options_.most_shortening));
+           shape_.packing.bytes(shape_.symbols - *options_.most_shortening));
     }
-    const std::vector<uint8_t> last(items.data(), items.data() + bytes);
-    shape_.shortening().lengthen(last.data(), *start, items.data());
-    offset_ -= shape_.bytes() - bytes;  // so that a message names the right one
-    return static_cast<int32_t>(*start);
+    return static_cast<int32_t>(*lacks);
   }
 
   /// The library would refuse them too, but cannot name the offset in the file. Such symbols take
@@ -70,7 +67,7 @@ class RawReader final : public ItemReader {
   ItemShape shape_;
   ReadOptions options_;
   uint64_t offset_ = 0;
-  std::vector<int32_t> starts_;
+  std::vector<int32_t> missing_;
   std::vector<uint8_t> begun_;  // the start of an item whose end has not come yet
 };
 

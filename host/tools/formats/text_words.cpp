@@ -18,7 +18,7 @@ class LineReader final : public ItemReader {
     if (dump_) return dump_->read(items, erasures);
     Patience patience;
     size_t count = 0;
-    starts_.clear();
+    missing_.clear();
     for (; count < items.size() / shape_.bytes(); ++count) {
       TextRow* const row = rows_.next(count > 0 ? &patience : nullptr);
       if (row == nullptr) break;
@@ -37,8 +37,8 @@ class LineReader final : public ItemReader {
   }
 
   [[nodiscard]] bool has_skipped_text() const override { return rows_.has_skipped_text(); }
-  [[nodiscard]] std::span<const int32_t> starts() const override {
-    return dump_ ? dump_->starts() : starts_;
+  [[nodiscard]] std::span<const int32_t> missing() const override {
+    return dump_ ? dump_->missing() : missing_;
   }
 
  private:
@@ -54,19 +54,19 @@ class LineReader final : public ItemReader {
     }
     const bool is_shortened = options_.most_shortening && fields.size() <= shape_.symbols &&
                               shape_.symbols - fields.size() <= *options_.most_shortening;
-    const size_t start = is_shortened ? shape_.symbols - fields.size() : 0;
-    if (start > 0) require_last_cell(row);
+    const size_t lacks = is_shortened ? shape_.symbols - fields.size() : 0;
+    if (lacks > 0) require_last_cell(row);
     for (size_t k = 0; k < std::min(fields.size(), shape_.symbols); ++k) {
       if (fields[k] == "?" && !erasures.empty()) {
-        erasures[start + k] = 1;
+        erasures[k] = 1;
         continue;
       }
       const std::optional<double> value = whole_number(fields[k]);
       if (!value || *value >= shape_.q) refuse_symbol(k, fields[k], value.has_value());
-      shape_.packing.flip(item.data(), start + k, static_cast<unsigned>(*value));
+      shape_.packing.flip(item.data(), k, static_cast<unsigned>(*value));
     }
-    is_shortened ? starts_.push_back(static_cast<int32_t>(start))
-                 : require_length(fields.size(), shape_.symbols, "symbols");
+    if (is_shortened) return missing_.push_back(static_cast<int32_t>(lacks));
+    require_length(fields.size(), shape_.symbols, "symbols");
   }
 
   void parse_bytes(const TextRow& row, std::span<uint8_t> item) {
@@ -87,17 +87,16 @@ class LineReader final : public ItemReader {
         if (digits.starts_with(':')) digits.remove_prefix(1);
       }
     }
-    const std::optional<size_t> start = options_.most_shortening
-                                            ? shape_.start_with(count, *options_.most_shortening)
+    const std::optional<size_t> lacks = options_.most_shortening
+                                            ? shape_.missing_with(count, *options_.most_shortening)
                                             : std::nullopt;
-    if (start > 0) require_last_cell(row);
-    start ? starts_.push_back(static_cast<int32_t>(*start))
-          : require_length(count, item.size(), "bytes");
+    if (lacks > 0) require_last_cell(row);
+    if (lacks) missing_.push_back(static_cast<int32_t>(*lacks));
+    if (!lacks) require_length(count, item.size(), "bytes");
     for (size_t k = 0; shape_.q != 1 << shape_.packing.bits && k < shape_.symbols; ++k) {
       const Symbol symbol = shape_.packing.get(item.data(), k);
       if (symbol >= shape_.q) refuse_symbol(k, fmt::format("{:x}", symbol), true);
     }
-    if (start) std::rotate(item.data(), item.data() + count, item.data() + item.size());
   }
 
   /// A shortened item has no length to show that its last symbol is missing.
@@ -134,7 +133,7 @@ class LineReader final : public ItemReader {
   ItemShape shape_;
   ReadOptions options_;
   std::unique_ptr<ItemReader> dump_;  // of the bytes of a dump, once the input has turned out one
-  std::vector<int32_t> starts_;
+  std::vector<int32_t> missing_;
   std::string padded_;  // what was wrong with a short line, in case it is not the last
 };
 

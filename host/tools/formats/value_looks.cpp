@@ -8,7 +8,6 @@
 #include <numeric>
 #include <vector>
 
-#include "code/soft_values.h"
 #include "tools/formats/looks.h"
 
 namespace hyperbms {
@@ -144,9 +143,12 @@ Looks integer_looks(Sample sample) {
 }
 
 std::vector<float> values_of(Sample sample, size_t width) {
-  const SoftValues soft(sample.data(), width);
   std::vector<float> values(sample.size() / width);
-  for (size_t k = 0; k < values.size(); ++k) values[k] = std::isfinite(soft[k]) ? soft[k] : 0;
+  for (size_t k = 0; k < values.size(); ++k) {
+    float value = static_cast<int8_t>(sample[k]);
+    if (width == sizeof value) std::memcpy(&value, &sample[k * width], width);
+    values[k] = std::isfinite(value) ? value : 0;
+  }
   return values;
 }
 

@@ -6,9 +6,8 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cstring>
 #include <string>
-
-#include "code/items.h"
 
 namespace hyperbms {
 namespace {
@@ -37,7 +36,8 @@ bool inherit_permissions(int descriptor, const std::filesystem::path& replaced) 
   fremovexattr(descriptor, kAcl);  // the folder's default, which the old file may not have
   const std::string names =
       attribute_from([&](char* out, size_t size) { return listxattr(path, out, size); });
-  for (const std::string_view name : split_at(names, '\0')) {
+  for (size_t at = 0; at < names.size(); at += std::strlen(&names[at]) + 1) {
+    const std::string_view name = &names[at];
     // The rest, such as capabilities and signatures, vouch for the old contents.
     if (!name.starts_with("system.") && !name.starts_with("user.") && name != "security.selinux")
       continue;

@@ -1,7 +1,10 @@
+// How symbols lie in bytes.
 #pragma once
 
 #include <cstddef>
 #include <cstdint>
+
+#include "hyperbms/error.hpp"
 
 namespace hyperbms {
 
@@ -12,14 +15,19 @@ using Symbol = uint16_t;
 /// an item's successive bytes, which is 1 unless items are interleaved.
 struct Packing {
   unsigned bits;  ///< 1, 2, 4, 8 or 16
-  bool big_endian;
+  bool
+      big_endian;  ///< whether the first symbol has the high bits of a byte, or its high byte first
 
+  /// The packing of an alphabet of q symbols.
   static constexpr Packing of(int q, bool big_endian) {
     return {q == 2 ? 1U : q == 4 ? 2U : q == 16 ? 4U : q <= 256 ? 8U : 16U, big_endian};
   }
 
+  /// The bytes that so many symbols take.
   [[nodiscard]] constexpr size_t bytes(size_t symbols) const { return (symbols * bits + 7) / 8; }
+  /// The largest value that fits in the bits of a symbol.
   [[nodiscard]] constexpr unsigned mask() const { return (1U << bits) - 1; }
+  /// The byte in which a symbol starts.
   [[nodiscard]] constexpr size_t first_byte(size_t index) const { return index * bits / 8; }
 
   /// Where a symbol of at most 8 bits starts in its byte.
@@ -40,6 +48,7 @@ struct Packing {
     return static_cast<uint8_t>(big_endian ? 0xffU >> used : 0xffU << used);
   }
 
+  /// Reads a symbol.
   [[nodiscard]] constexpr Symbol get(const uint8_t* item, size_t index, size_t step = 1) const {
     const uint8_t* byte = item + first_byte(index) * step;
     if (bits < 16) return static_cast<Symbol>(*byte >> shift(index) & mask());
@@ -57,9 +66,14 @@ struct Packing {
     byte[big_endian ? 0 : step] ^= static_cast<uint8_t>(change >> 8);
   }
 
+  /// Writes a symbol.
   constexpr void set(uint8_t* item, size_t index, Symbol symbol, size_t step = 1) const {
     flip(item, index, get(item, index, step) ^ symbol, step);
   }
 };
+
+/// Gives the index of the first of an item's `symbols` that is not below q, or else `symbols`.
+HYPERBMS_API size_t find_invalid_symbol(Packing packing, int q, const uint8_t* item, size_t symbols,
+                                        size_t step = 1);
 
 }  // namespace hyperbms
