@@ -34,6 +34,7 @@ add_library(hyperbms_suites OBJECT
   data_key_test.cpp
   decode_test.cpp
   derived_test.cpp
+  details_test.cpp
   erasure_test.cpp
   evidence_test.cpp
   extract_test.cpp
@@ -49,7 +50,9 @@ add_library(hyperbms_suites OBJECT
   protect_test.cpp
   ragged_test.cpp
   reading_test.cpp
+  receiver_test.cpp
   resident_test.cpp
+  seam_test.cpp
   soft_test.cpp
   solver_test.cpp
   spec_test.cpp

@@ -187,7 +187,12 @@ TEST(CApi, SplitWordsErasuresAndChecks) {
   int32_t positions[16];
   int8_t errors[2];
   int32_t erasures[2];
-  const hyperbms_details details{erased, 1, positions, errors, erasures};
+  hyperbms_details details{};
+  details.erasures = erased;
+  details.shared_erasures = 1;
+  details.positions = positions;
+  details.error_counts = errors;
+  details.erasure_counts = erasures;
   ASSERT_EQ(hyperbms_decode_split(decoder, messages, parities, 2, results, &details), HYPERBMS_OK);
   EXPECT_EQ(pages, Bytes(2 * 188, 7));
   EXPECT_THAT(results, testing::ElementsAre(0, 2));

@@ -181,7 +181,7 @@ TEST_P(OnDevice, BadArgumentsAreRefusedBeforeAnyLaunch) {
   EXPECT_THAT(error_of([&] {
                 encoder.encode_parity(view, view, 1, {start, bytes, nullptr});
               }),
-              HasSubstr("not split"));
+              HasSubstr("for bare words, not frames"));
 }
 
 }  // namespace

@@ -321,8 +321,8 @@ TEST(SoftDecoding, RefusesWithTheCause) {
   EXPECT_THAT(refusal("bin75", "max_corrections=7"), HasSubstr("t + chase = 6"));
   EXPECT_THAT(refusal("bin75", "max_cost=-1"), HasSubstr("expected 0 or more"));
   EXPECT_THAT(refusal("dvd", "chase=2"), HasSubstr("needs bch codes"));
-  EXPECT_THAT(error_of([] { return Decoder(Code("bin75"), {}, "chase=2"); }),
-              HasSubstr("unknown key 'chase'"));
+  EXPECT_THAT(error_of([] { return Decoder(Code("q=9 r=8x8 t=2"), {}, "chase=2"); }),
+              HasSubstr("power of 2"));
   Bytes word(10);
   Results result(1);
   SoftDecoder decoder{Code("bin75")};

@@ -135,12 +135,12 @@ class HYPERBMS_API Decoder {
   void check(ConstView records, std::span<int8_t> results);
   void check(ConstView messages, ConstView parities, std::span<int8_t> results);
 
-  /// Writes the syndrome of each word, of Code::syndrome_bytes, and counts those that are not zero.
+  /// Writes the syndrome of each word, of Code::syndrome_bytes, and counts the damaged words.
   /// If q is a power of 2, syndromes add by exclusive-or as their words do. Their bytes are the
   /// same on every backend, but may change with a release, so do not store them.
   size_t syndromes(ConstView records, std::span<uint8_t> syndromes);
   /// Does so for messages and parities that lie apart. Messages that are empty stand for zeros, so
-  /// the difference of a stored parity and one computed anew gives the syndrome of its word.
+  /// the difference of a stored parity and one computed anew is enough to correct its word.
   size_t syndromes(ConstView messages, ConstView parities, std::span<uint8_t> syndromes);
   /// Finds what decoding would change in the words that have these syndromes, without seeing them.
   /// Each word has Code::max_erasures entries in `errata`, by rising position. Of the details it
