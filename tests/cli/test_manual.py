@@ -155,12 +155,22 @@ def test_bash_completion(program, typed, offered):
     assert sorted(subprocess.check_output(command, text=True).split()) == offered
 
 
-def test_lint_sees_a_folder_that_includes_a_later_one(tmp_path):
+@pytest.mark.parametrize(
+    ("file", "header"),
+    [
+        ("host/code/new.h", "api/backends.h"),
+        ("host/cli/new.cpp", "decode/job.h"),
+        ("host/cli/decode.cpp", "cli/grid.h"),
+        ("host/compat/new.cpp", "algebra/field.h"),
+        ("host/python/new.cpp", "api/resident_codec.h"),
+    ],
+)
+def test_lint_sees_a_header_that_is_out_of_reach(tmp_path, file, header):
     for name in ["host", "cpu_simd", "kernels", "docs"]:
         shutil.copytree(ROOT / name, tmp_path / name)
     command = [ROOT / "scripts/check-folders", tmp_path]
     subprocess.run(command, check=True)
-    (tmp_path / "host/code/new.h").write_text('#include "api/backends.h"\n')
+    (tmp_path / file).write_text(f'#include "{header}"\n')
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     assert done.returncode == 1
-    assert "host/code/new.h" in done.stderr
+    assert file in done.stderr
