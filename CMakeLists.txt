@@ -37,6 +37,7 @@ endif()
 add_subdirectory(cpu_simd)
 add_subdirectory(kernels)
 add_subdirectory(host)
+include(cmake/reference.cmake)
 include(cmake/install.cmake)
 
 if(HYPERBMS_PYTHON)

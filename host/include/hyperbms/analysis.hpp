@@ -1,4 +1,5 @@
-// Tools for choosing a code: what one is, which fits a job, and how it fares on a channel.
+/// @file
+/// Tools for choosing a code: what one is, which fits a job, and how it fares on a channel.
 #pragma once
 
 #include <array>

@@ -1,4 +1,5 @@
-/* Words and frames that are on a GPU already. This header needs no CUDA header.
+/** @file
+ * Words and frames that are on a GPU already. This header needs no CUDA header.
  *
  * An encoder or a decoder holds a code's tables on the device that was current when it was made. It
  * refuses a call while another one is current, and memory that is another's. It is immutable:
@@ -19,65 +20,66 @@
 extern "C" {
 #endif
 
-/* Of the options, `max_corrections` applies, and `backend`: "cuda" (the default) or "cuda-on-host".
- * The code must be over GF(2^m). `settings` may be NULL. */
+/** Of the options, `max_corrections` applies, and `backend`: "cuda" (the default) or
+ * "cuda-on-host". The code must be over GF(2^m). `settings` may be NULL. */
 typedef struct hyperbms_device_decoder hyperbms_device_decoder;
-/* Puts the code's tables on the current device. `options` may be NULL. */
+/** Puts the code's tables on the current device. `options` may be NULL. */
 HYPERBMS_API hyperbms_status hyperbms_device_decoder_create(const hyperbms_code* code,
                                                             const hyperbms_options* options,
                                                             hyperbms_device_decoder** decoder);
-/* The same, with settings. */
+/** The same, with settings. */
 HYPERBMS_API hyperbms_status hyperbms_device_decoder_create_with(const hyperbms_code* code,
                                                                  const hyperbms_options* options,
                                                                  const char* settings,
                                                                  hyperbms_device_decoder** decoder);
-/* Either call takes a frame too. `words` are then frames, `messages` are their payloads, and
+/** Either call takes a frame too. `words` are then frames, `messages` are their payloads, and
  * `count` counts frames. */
 #define hyperbms_device_decoder_create_for_frame(frame, settings, decoder) \
   hyperbms_device_decoder_create_with(frame, NULL, settings, decoder)
-/* Frees a decoder and its tables. */
+/** Frees a decoder and its tables. */
 HYPERBMS_API void hyperbms_device_decoder_destroy(hyperbms_device_decoder* decoder);
 
-/* The scratch that a call needs for up to `count`. */
+/** The scratch that a call needs for up to `count`. */
 HYPERBMS_API hyperbms_status hyperbms_device_scratch_bytes(const hyperbms_device_decoder* decoder,
                                                            size_t count, size_t* bytes);
-/* Corrects in place. `results` gets one for each word, frame after frame. */
+/** Corrects in place. `results` gets one for each word, frame after frame. */
 HYPERBMS_API hyperbms_status hyperbms_device_decode(const hyperbms_device_decoder* decoder,
                                                     hyperbms_view words, size_t count,
                                                     int8_t* results, void* scratch,
                                                     size_t scratch_bytes, void* stream);
-/* The same for words whose messages and parities lie apart. */
+/** The same for words whose messages and parities lie apart. */
 HYPERBMS_API hyperbms_status hyperbms_device_decode_split(const hyperbms_device_decoder* decoder,
                                                           hyperbms_view messages,
                                                           hyperbms_view parities, size_t count,
                                                           int8_t* results, void* scratch,
                                                           size_t scratch_bytes, void* stream);
-/* Copies the message out of each word. They must not overlap. */
+/** Copies the message out of each word. They must not overlap. */
 HYPERBMS_API hyperbms_status hyperbms_device_extract(const hyperbms_device_decoder* decoder,
                                                      hyperbms_view words, hyperbms_view messages,
                                                      size_t count, void* stream);
 
-/* For any code over GF(2^m). Of the settings, `backend` applies. Input and output must not overlap.
+/** For any code over GF(2^m). Of the settings, `backend` applies. Input and output must not
+ * overlap.
  */
 typedef struct hyperbms_device_encoder hyperbms_device_encoder;
-/* Puts the code's tables on the current device. `settings` may be NULL. */
+/** Puts the code's tables on the current device. `settings` may be NULL. */
 HYPERBMS_API hyperbms_status hyperbms_device_encoder_create(const hyperbms_code* code,
                                                             const char* settings,
                                                             hyperbms_device_encoder** encoder);
-/* It takes a frame too, and then makes frames of payloads. */
+/** It takes a frame too, and then makes frames of payloads. */
 #define hyperbms_device_encoder_create_for_frame hyperbms_device_encoder_create
-/* Frees an encoder and its tables. */
+/** Frees an encoder and its tables. */
 HYPERBMS_API void hyperbms_device_encoder_destroy(hyperbms_device_encoder* encoder);
 
-/* The scratch that a call needs for up to `count`. */
+/** The scratch that a call needs for up to `count`. */
 HYPERBMS_API hyperbms_status hyperbms_device_encoder_scratch_bytes(
     const hyperbms_device_encoder* encoder, size_t count, size_t* bytes);
-/* `count` messages to words, or payloads to frames. */
+/** `count` messages to words, or payloads to frames. */
 HYPERBMS_API hyperbms_status hyperbms_device_encode(const hyperbms_device_encoder* encoder,
                                                     hyperbms_view messages, hyperbms_view words,
                                                     size_t count, void* scratch,
                                                     size_t scratch_bytes, void* stream);
-/* Writes the parity alone, for words that are stored in two parts. */
+/** Writes the parity alone, for words that are stored in two parts. */
 HYPERBMS_API hyperbms_status hyperbms_device_encode_parity(const hyperbms_device_encoder* encoder,
                                                            hyperbms_view messages,
                                                            hyperbms_view parities, size_t count,

@@ -1,4 +1,5 @@
-// Why a call fails.
+/// @file
+/// Why a call fails.
 #pragma once
 
 #if __cplusplus <= 201703L

@@ -1,4 +1,5 @@
-// From the raw dump of a NAND chip to the image of its data, and back.
+/// @file
+/// From the raw dump of a NAND chip to the image of its data, and back.
 #pragma once
 
 #include <filesystem>

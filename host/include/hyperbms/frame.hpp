@@ -1,4 +1,5 @@
-// Frames in a stream of bits: a receiver finds them, and decodes them.
+/// @file
+/// Frames in a stream of bits: a receiver finds them, and decodes them.
 #pragma once
 
 #include <functional>
@@ -67,6 +68,7 @@ class HYPERBMS_API Receiver {
   Received push(std::span<const uint8_t> bytes);
   /// Takes the next soft values, which must be of the type that Options::input says.
   Received push(std::span<const int8_t> values);
+  /// Does so for floats.
   Received push(std::span<const float> values);
   /// Says that the stream pauses, and gives the frames that were only waiting for what follows
   /// them.

@@ -1,4 +1,5 @@
-// The encoder and the decoder. Each takes a code or a frame, and works on batches of records.
+/// @file
+/// The encoder and the decoder. Each takes a code or a frame, and works on batches of records.
 #pragma once
 
 #include "hyperbms/options.hpp"
@@ -107,6 +108,7 @@ class HYPERBMS_API Decoder {
 
   /// Corrects records that lie back to back.
   void decode(std::span<uint8_t> records, std::span<int8_t> results);
+  /// Does so with details.
   void decode(std::span<uint8_t> records, std::span<int8_t> results, const Details& details);
   /// Corrects records in any stride and layout.
   void decode(View records, std::span<int8_t> results, const Details& details = {});
@@ -118,6 +120,7 @@ class HYPERBMS_API Decoder {
   /// that noise explains better, which under a weak code depends on the other words of the call.
   void decode(std::span<const int8_t> values, std::span<uint8_t> records, std::span<int8_t> results,
               const Details& details = {});
+  /// Does so for floats.
   void decode(std::span<const float> values, std::span<uint8_t> records, std::span<int8_t> results,
               const Details& details = {});
   /// Corrects ragged words of these lengths that lie back to back. A word fails if its correction
@@ -132,7 +135,9 @@ class HYPERBMS_API Decoder {
 
   /// Changes nothing. A result is 0 for a codeword in a sound frame, and else kFailed.
   void check(std::span<const uint8_t> records, std::span<int8_t> results);
+  /// Does so for any stride and layout.
   void check(ConstView records, std::span<int8_t> results);
+  /// Does so for messages and parities that lie apart.
   void check(ConstView messages, ConstView parities, std::span<int8_t> results);
 
   /// Writes the syndrome of each word, of Code::syndrome_bytes, and counts the damaged words.

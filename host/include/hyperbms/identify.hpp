@@ -1,6 +1,7 @@
-// Finds the code and the layout of a raw NAND dump. One that needs a key, has a header or has each
-// pair of bytes exchanged is left to extract.hpp: nothing is found, and the report says which it
-// is.
+/// @file
+/// Finds the code and the layout of a raw NAND dump. One that needs a key, has a header or has each
+/// pair of bytes exchanged is left to extract.hpp: nothing is found, and the report says which it
+/// is.
 #pragma once
 
 #include <filesystem>

@@ -1,4 +1,5 @@
-// The options of an encoder, a decoder, a receiver or a simulation.
+/// @file
+/// The options of an encoder, a decoder, a receiver or a simulation.
 #pragma once
 
 #include <cstdint>

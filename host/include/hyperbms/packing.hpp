@@ -1,4 +1,5 @@
-// How symbols lie in bytes.
+/// @file
+/// How symbols lie in bytes.
 #pragma once
 
 #include <cstddef>

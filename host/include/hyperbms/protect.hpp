@@ -1,4 +1,5 @@
-// Any bytes to a self-describing protected file, and back after it has been damaged.
+/// @file
+/// Any bytes to a self-describing protected file, and back after it has been damaged.
 #pragma once
 
 #include <filesystem>

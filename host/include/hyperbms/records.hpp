@@ -1,5 +1,6 @@
-// What a buffer holds: bare words of a code, or frames. Either is called a record, and the user's
-// data in it is its payload.
+/// @file
+/// What a buffer holds: bare words of a code, or frames. Either is called a record, and the user's
+/// data in it is its payload.
 #pragma once
 
 #include <cstddef>

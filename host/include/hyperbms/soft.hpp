@@ -1,4 +1,5 @@
-// A decoder that is set up for soft values.
+/// @file
+/// A decoder that is set up for soft values.
 #pragma once
 
 #include "hyperbms/frame.hpp"

@@ -1,4 +1,5 @@
-// What a whole run of words says, which no single word can.
+/// @file
+/// What a whole run of words says, which no single word can.
 #pragma once
 
 #include "hyperbms/hyperbms.hpp"

@@ -1,4 +1,5 @@
-/* The version of these headers, and of the library that a program runs with. */
+/** @file
+ * The version of these headers, and of the library that a program runs with. */
 #ifndef HYPERBMS_VERSION_H
 #define HYPERBMS_VERSION_H
 
@@ -14,7 +15,8 @@
 extern "C" {
 #endif
 
-/* The library's HYPERBMS_VERSION, which may be later than the one that the program was built on. */
+/** The library's HYPERBMS_VERSION, which may be later than the one that the program was built on.
+ */
 HYPERBMS_API const char* hyperbms_version(void);
 
 #ifdef __cplusplus
