@@ -34,18 +34,15 @@ void add_call_sweep() {
   for (const char* preset : {"nand-bch4", "nand-bch8", "sector512", "rs255-223", "rs255-247"}) {
     for (const Load load : {Load::clean, Load::full})
       add_calls("calls", preset, load, {1, 2, 4, 8, 16, 32, 64, 128, 256, 1024, kCallWords});
-    add_calls("work", preset, Load::encode, {1, kCallWords});
   }
-  for (const int t : {16, 24, 40, 64}) {
-    for (const Load load : {Load::clean, Load::few, Load::full, Load::encode})
-      add_calls("work", fmt::format("bch m=14 t={} bytes=1024", t), load, {1, kCallWords});
+  for (const Peer& peer : peers()) {
+    for (const Load load : {Load::clean, Load::sparse, Load::few, Load::full, Load::encode}) {
+      if (load != Load::few || Code(peer.spec).t() > 8)
+        add_calls("work", peer.spec, load, {1, kCallWords});
+    }
   }
   for (const char* preset : {"rs255-223", "rs255-247", "byte255"})
     add_calls("work", preset, Load::erasures, {1, kCallWords});
-  for (const int t : {5, 6, 7, 8})
-    add_calls("work", fmt::format("q=256 r=15x17 t={}", t), Load::full, {1, kCallWords});
-  for (const Load load : {Load::clean, Load::full, Load::encode})
-    add_calls("work", "q=3 r=26x26 t=4", load, {1, kCallWords});
 }
 
 }  // namespace hyperbms::bench

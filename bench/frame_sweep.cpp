@@ -36,16 +36,21 @@ constexpr NamedFrame kFrames[] = {
      "size=8640 words=8 message=1024w:1024 parity=8416+28w:28"},
 };
 
-/// Frames with about kWords distinct words, and their damage as a list of bytes to flip.
+constexpr size_t kFrameWords = 4096;
+
+/// Frames with about kFrameWords distinct words, and their damage as a list of bytes to flip.
 struct FrameLoad {
   /// With `blanks`, every other frame on average is erased, and has one bit flipped.
-  FrameLoad(const Frame& frame, Load load, bool blanks = false)
-      : count(kWords / frame.words()),
+  FrameLoad(const Frame& frame, Load its_load, bool blanks = false)
+      : load(its_load),
+        count(kFrameWords / frame.words()),
+        encoder(frame),
+        decoder(frame, {.recognize_blank = blanks}),
         payloads(count * frame.payload_bytes()),
         sent(count * frame.bytes()),
         results(count * frame.words()) {
     std::generate(payloads.begin(), payloads.end(), std::mt19937(1));
-    FrameEncoder(frame).encode(payloads, sent);
+    encoder.encode(payloads, sent);
     frames = sent;
     Channel channel(stored_form(frame.code()), model_of(frame).placement(), 1);
     for (size_t first = 0; load == Load::full && first < sent.size(); first += frame.bytes()) {
@@ -62,27 +67,28 @@ struct FrameLoad {
     frames = sent;
   }
 
-  void damage() {
+  double seconds_for_a_word() {
     for (const auto& [byte, change] : flips) frames[byte] ^= change;
+    const auto run = [&] {
+      load == Load::encode ? encoder.encode(payloads, frames) : decoder.decode(frames, results);
+    };
+    return seconds_of(run) / static_cast<double>(results.size());
   }
+  [[nodiscard]] bool verify() const { return frames == sent; }
 
+  Load load;
   size_t count;
+  Encoder encoder;
+  Decoder decoder;
   std::vector<uint8_t> payloads, sent, frames;
   std::vector<int8_t> results;
   std::vector<std::pair<size_t, uint8_t>> flips;
 };
 
-void time_frames(benchmark::State& state, const Frame& frame, Load load, bool blanks) {
-  FrameLoad work(frame, load, blanks);
-  FrameEncoder encoder(frame);
-  FrameDecoder decoder(frame, {.recognize_blank = blanks});
-  const auto run = [&] {
-    load == Load::encode ? encoder.encode(work.payloads, work.frames)
-                         : decoder.decode(work.frames, work.results);
-  };
-  measure(
-      state, work.results.size(), frame.payload_bytes() * 8 / frame.words(), [&] { work.damage(); },
-      run, [&] { return work.frames == work.sent; });
+void time_frames(benchmark::State& state, FrameLoad own, auto peer) {
+  time_in_turns(
+      state, [&] { return own.seconds_for_a_word(); }, [&] { return peer.seconds_for_a_word(); },
+      [&] { return own.verify() && peer.verify(); });
 }
 
 /// The unit of this one is a byte of the stream.
@@ -114,20 +120,19 @@ void add_frame_sweep() {
   for (const NamedFrame& layout : kFrames) {
     const Frame frame = layout.frame();
     for (const Load load : {Load::clean, Load::full, Load::encode}) {
-      const std::string row = fmt::format("frame/{}/{}/", layout.name, name_of(load));
-      add_load(
-          row + "peer:bare", [=] { return make_hyperbms(frame.code().spec(), backend); }, load,
-          kWords, kWords);
-      add_benchmark(row + backend,
-                    [=](benchmark::State& state) { time_frames(state, frame, load, false); });
+      const Contender bare{[=] { return make_hyperbms(frame.code().spec(), "auto"); }, kFrameWords,
+                           kFrameWords};
+      add_turns(fmt::format("frame/{}/{}/bare words", layout.name, name_of(load)),
+                [=](benchmark::State& state) {
+                  time_frames(state, FrameLoad(frame, load), Trial(load, bare));
+                });
     }
   }
 
-  const Frame pages("size=2112 words=4 message=512w:512 parity=2084+7w:7", Code("nand-bch4"));
-  for (const bool blanks : {false, true}) {
-    add_benchmark("blank/nand-bch4/half blank/" + (blanks ? backend : "peer:damaged"),
-                  [=](benchmark::State& state) { time_frames(state, pages, Load::full, blanks); });
-  }
+  add_turns("blank/nand-bch4/half blank/damaged pages alone", [](benchmark::State& state) {
+    const Frame pages("size=2112 words=4 message=512w:512 parity=2084+7w:7", Code("nand-bch4"));
+    time_frames(state, FrameLoad(pages, Load::full, true), FrameLoad(pages, Load::full));
+  });
 
   for (const char* preset : {"ccsds-4", "dvb-ts"}) {
     for (const bool is_noise : {true, false}) {

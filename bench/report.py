@@ -16,12 +16,13 @@ from typing import Any
 
 STAGES = ["syndromes", "bms", "roots", "values", "proof", "correction"]
 GPU_KEYS = ("code", "load", "contender")
-TITLES = {
-    "load": "Presets",
-    "frame": "Frames, beside bare words of the same code",
-    "blank": "Blank pages among damaged ones, beside damaged pages alone",
-    "memory": "From main memory",
-    "spec": "Other specs",
+TITLES = {"load": "Presets", "spec": "Other specs"}
+RATIO_TITLES = {
+    "read": "Long words",
+    "frame": "Frames",
+    "blank": "Blank pages among damaged ones",
+    "backends": "Backends",
+    "stripes": "Stripes",
 }
 
 
@@ -129,8 +130,8 @@ def measures(section: Section) -> list[tuple[str, str, Measure]]:
     return [(code, who, m) for (code, _), row in section.items() for who, m in row.items()]
 
 
-def print_stripes(section: Section) -> None:
-    """A cell is the ns for a column, and the speed as a multiple of the peer's."""
+def print_ratios(title: str, section: Section) -> None:
+    """A cell is the ns for a word or a column, and the speed as a multiple of the peer's."""
     cases = list({case: 0 for _, case in section})
     shapes: dict[str, list[str]] = defaultdict(list)
     for (shape, _), row in section.items():
@@ -138,7 +139,7 @@ def print_stripes(section: Section) -> None:
             f"{number(m.nanoseconds)} ns, {number(m.counter('ratio'))}x" for m in row.values()
         ]
     peer = next((who for row in section.values() for who in row), "")
-    print_table(f"Stripes beside {peer}", ["", *cases], ([s, *c] for s, c in shapes.items()))
+    print_table(f"{title} beside {peer}", ["", *cases], ([s, *c] for s, c in shapes.items()))
 
 
 def print_soft(section: Section) -> None:
@@ -172,13 +173,14 @@ def print_report(sections: dict[str, Section]) -> None:
     for name, title in TITLES.items():
         print_section(title, sections[name])
     print_pairs("Calls of every size", sections["calls"])
-    print_pairs("Strong codes, erasures and encoding", sections["work"])
+    print_pairs("Every code that has a peer", sections["work"])
     print_pairs("Two dimensions beside one row", sections["twins"])
     print_pairs("Two threads", sections["threads"])
     print_pairs("Beside another build", sections["release"])
     print_pairs("Layers, beside the plain call", sections["layers"])
     print_soft(sections["soft"])
-    print_stripes(sections["stripes"])
+    for name, title in RATIO_TITLES.items():
+        print_ratios(title, sections[name])
     print_worst_steps(sections["steps"])
     stages = measures(sections["stages"])
     print_table(

@@ -1,4 +1,4 @@
-// What the main table leaves out: memory speed, other specs, threads, stages and set-up.
+// What the main table leaves out: a plain read, backends, other specs, threads, stages and set-up.
 #include <fmt/format.h>
 
 #include "api/backends.h"
@@ -14,19 +14,35 @@ MakeCodec codec_of(const std::string& spec, const std::string& backend, int thre
   return [=] { return make_hyperbms(spec, backend, threads); };
 }
 
-void add_memory_speed(const std::string& preset) {
-  const size_t word_bytes = Code(preset).word_bytes();
-  const size_t count = 540'000'000 / word_bytes;  // far more than any cache
-  const std::string row = fmt::format("memory/{}/clean/", preset);
-  add_benchmark(row + "peer:read", [=](benchmark::State& state) {
-    const std::vector<uint8_t> words(count * word_bytes, 1);
-    uint64_t sum = 1;
-    measure(
-        state, count, 8 * word_bytes, [] {}, [&] { sum = plain_read(words); },
-        [&] { return sum == 0; });
-  });
-  for (const std::string& backend : main_backends())
-    add_load(row + backend, codec_of(preset, backend), Load::clean, count, count);
+/// Times a load in turns with reading its bytes once, which is the limit for any decoder.
+void add_beside_read(const std::string& spec, Load load, bool in_cache) {
+  const size_t bytes = in_cache ? size_t{1} << 20 : 540'000'000;
+  const size_t count = std::max<size_t>(bytes / Code(spec).word_bytes(), 256);
+  add_turns(fmt::format("read/{}/{}, {}/a plain read", spec, name_of(load),
+                        in_cache ? "in the cache" : "from memory"),
+            [=](benchmark::State& state) {
+              const Trial trial(load, {codec_of(spec, "auto"), count, count});
+              const auto read = [&] { benchmark::DoNotOptimize(plain_read(trial.work->words)); };
+              time_in_turns(
+                  state, [&] { return trial.seconds_for_a_word(); },
+                  [&] { return seconds_of(read) / static_cast<double>(count); },
+                  [&] { return trial.verify(); });
+            });
+}
+
+/// Times each vector backend in turns with the best.
+void add_backends(const std::string& spec) {
+  constexpr size_t kCount = 2048;
+  const std::vector<const Backend*> backends = cpu_backends(Order::lex);
+  const std::string best(backends.front()->name());
+  for (const Backend* backend : backends) {
+    const std::string name(backend->name());
+    if (name == best || name == "portable" || name == "reference") continue;
+    for (const Load load : {Load::clean, Load::full}) {
+      add_pair(fmt::format("backends/{}/{}, {}/{}", spec, name, name_of(load), best), load,
+               {codec_of(spec, name), kCount, kCount}, {codec_of(spec, best), kCount, kCount});
+    }
+  }
 }
 
 /// The speed must not depend on a code being a preset.
@@ -105,8 +121,14 @@ void time_setup(benchmark::State& state, const std::string& preset) {
 
 void add_sweeps() {
   const std::string backend = main_backends().front();
-  add_memory_speed("page4k");
-  add_memory_speed("nand-bch4");
+  for (const char* spec :
+       {"page4k", "page4k-t8", "block16k-t16", "nand-bch4", "bch m=16 t=12 k=32208"}) {
+    add_beside_read(spec, Load::clean, true);
+    add_beside_read(spec, Load::clean, false);
+    add_beside_read(spec, Load::full, true);
+    add_beside_read(spec, Load::encode, true);
+  }
+  for (const char* preset : {"nand-bch8", "page4k", "rs255-223"}) add_backends(preset);
   add_other_specs();
   for (const char* preset : {"bin225", "sector512", "byte255"}) {
     constexpr size_t kCount = 8 * kWords;
