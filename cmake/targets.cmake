@@ -53,3 +53,17 @@ function(hyperbms_compile_for name target isa gfni)
     endif()
   endif()
 endfunction()
+
+# Code that a call of one short word passes through, where GCC's usual ways cost as much as the word.
+function(hyperbms_tune_for_short_calls target)
+  if(NOT CMAKE_CXX_COMPILER_ID STREQUAL GNU OR HYPERBMS_LINT)
+    return()
+  endif()
+  # A small struct that is written by fields and copied as vectors stalls, at each level of a call.
+  target_compile_options(${target} PRIVATE -fno-tree-slp-vectorize)
+  if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+    # A struct is otherwise cleared by `rep stos`, which takes dozens of cycles to start.
+    target_compile_options(${target} PRIVATE
+      -mmemset-strategy=vector_loop:256:noalign,libcall:-1:noalign)
+  endif()
+endfunction()

@@ -116,10 +116,7 @@ hyperbms_add_objects(hyperbms_host
   tools/capture/surroundings.cpp
   tools/capture/word_sample.cpp)
 target_link_libraries(hyperbms_host PRIVATE Threads::Threads)
-if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND NOT HYPERBMS_LINT)
-  # A small struct that is written by fields and copied as vectors stalls, at each level of a call.
-  target_compile_options(hyperbms_host PRIVATE -fno-tree-slp-vectorize)
-endif()
+hyperbms_tune_for_short_calls(hyperbms_host)
 hyperbms_unite(hyperbms_host 55)
 
 # What works on files and whole dumps.

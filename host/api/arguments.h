@@ -13,8 +13,8 @@ namespace hyperbms {
 inline constexpr size_t kUnknownSize = PTRDIFF_MAX;
 
 /// The bytes from the start of a view to the end of its last item. Throws for a bad stride.
-inline size_t view_extent(Layout layout, size_t stride, size_t item_bytes, size_t count,
-                          std::string_view what) {
+[[gnu::always_inline]] inline size_t view_extent(Layout layout, size_t stride, size_t item_bytes,
+                                                 size_t count, std::string_view what) {
   if (layout != Layout::raw && layout != Layout::interleaved) {
     fail(Status::invalid_argument, "the layout of the {} is neither raw nor interleaved", what);
   }

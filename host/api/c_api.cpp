@@ -31,8 +31,9 @@ T* buffer_for(size_t count, T* data, std::string_view name) {
 }
 
 /// Gives the spans of the details their sizes for `count` records.
-Details details_of(const hyperbms_details* given, const RecordModel& records, size_t count,
-                   size_t positions_each) {
+[[gnu::always_inline]] inline Details details_of(const hyperbms_details* given,
+                                                 const RecordModel& records, size_t count,
+                                                 size_t positions_each) {
   if (given == nullptr) return {};
   const auto span = [](auto* data, size_t size) {
     return std::span(data, data != nullptr ? size : 0);
@@ -46,21 +47,22 @@ Details details_of(const hyperbms_details* given, const RecordModel& records, si
           .lengths = span(given->lengths, count),
           .values = {span(given->int8, kUnknownSize),
                      span(given->float32, kUnknownSize / sizeof(float)), given->value_stride},
-          .payloads = given->payloads.data != nullptr ? view_of(given->payloads) : View{},
+          .payloads = given->payloads.data != nullptr ? view_of<uint8_t>(given->payloads) : View{},
           .offset = given->offset};
 }
 
-Details details_of(const hyperbms_details* given, const RecordDecoder& decoder, size_t count) {
+[[gnu::always_inline]] inline Details details_of(const hyperbms_details* given,
+                                                 const RecordDecoder& decoder, size_t count) {
   const bool is_soft = given != nullptr && (given->int8 != nullptr || given->float32 != nullptr);
   return details_of(given, decoder.model(), count, decoder.positions_each(is_soft));
 }
 
 /// `parities` is null unless they lie apart.
-hyperbms_status decode_views(hyperbms_decoder* decoder, hyperbms_view records,
+hyperbms_status decode_views(hyperbms_decoder* decoder, const hyperbms_view& records,
                              const hyperbms_view* parities, size_t count, int8_t* results,
                              const hyperbms_details* details) {
   return guarded([&] {
-    const ConstView apart = parities != nullptr ? view_of(*parities) : View{};
+    const ConstView apart = view_of(parities != nullptr ? *parities : records);
     const Details all = details_of(details, *not_null(decoder, "decoder"), count);
     decoder->decode({view_of(records), parities != nullptr ? &apart : nullptr, count},
                     buffer_for(count, results, "results"), all);
@@ -279,7 +281,7 @@ hyperbms_status hyperbms_syndromes(hyperbms_decoder* decoder, hyperbms_view word
   return guarded([&] {
     const bool is_split = parities.data != nullptr;
     const ConstView apart = view_of(parities);
-    const ConstView first = is_split && words.data == nullptr ? View{} : view_of(words);
+    const ConstView first = is_split && words.data == nullptr ? ConstView{} : view_of(words);
     not_null(decoder, "decoder")
         ->syndromes({first, is_split ? &apart : nullptr, count},
                     static_cast<uint8_t*>(buffer_for(count, syndromes, "syndromes")));

@@ -24,7 +24,7 @@ hyperbms_status record_failure(Status status, const char* message) noexcept;
 
 /// Runs `body`, and turns whatever it throws into a status.
 template <class Body>
-hyperbms_status guarded(Body body) noexcept {
+[[gnu::always_inline]] inline hyperbms_status guarded(Body body) noexcept {
   try {
     body();
     return HYPERBMS_OK;
@@ -45,10 +45,10 @@ T* not_null(T* pointer, std::string_view name) {
   return pointer;
 }
 
-inline View view_of(const hyperbms_view& view) {
-  return {{static_cast<uint8_t*>(view.data), kUnknownSize},
-          view.stride,
-          static_cast<Layout>(view.layout)};
+template <class Byte = const uint8_t>
+BasicView<Byte> view_of(const hyperbms_view& view) {
+  return {
+      {static_cast<Byte*>(view.data), kUnknownSize}, view.stride, static_cast<Layout>(view.layout)};
 }
 
 /// Makes a handle of a code or a frame, and of options. On failure `*out` is NULL.

@@ -126,7 +126,7 @@ hyperbms_status hyperbms_extract_payloads(const hyperbms_frame* frame, const voi
   return guarded([&] {
     not_null(frame, "the code or frame")
         ->kind.extract_payloads(view_of({const_cast<void*>(frames), 0, 0}),
-                                view_of({payloads, 0, 0}), count);
+                                view_of<uint8_t>({payloads, 0, 0}), count);
   });
 }
 

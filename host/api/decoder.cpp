@@ -73,11 +73,11 @@ void Decoder::decode(std::span<uint8_t> records, std::span<int8_t> results,
   impl_->decode({{records}, nullptr, count}, results.data(), details);
 }
 
-void Decoder::decode(View records, std::span<int8_t> results, const Details& details) {
+void Decoder::decode(const View& records, std::span<int8_t> results, const Details& details) {
   impl_->decode({records, nullptr, impl_->records_for(results)}, results.data(), details);
 }
 
-void Decoder::decode(View messages, View parities, std::span<int8_t> results,
+void Decoder::decode(const View& messages, const View& parities, std::span<int8_t> results,
                      const Details& details) {
   const ConstView apart = parities;
   impl_->decode({messages, &apart, results.size()}, results.data(), details);
@@ -117,19 +117,21 @@ void Decoder::check(std::span<const uint8_t> records, std::span<int8_t> results)
   impl_->check({{records}, nullptr, impl_->count(records, results)}, results.data());
 }
 
-void Decoder::check(ConstView records, std::span<int8_t> results) {
+void Decoder::check(const ConstView& records, std::span<int8_t> results) {
   impl_->check({records, nullptr, impl_->records_for(results)}, results.data());
 }
 
-void Decoder::check(ConstView messages, ConstView parities, std::span<int8_t> results) {
+void Decoder::check(const ConstView& messages, const ConstView& parities,
+                    std::span<int8_t> results) {
   impl_->check({messages, &parities, results.size()}, results.data());
 }
 
-size_t Decoder::syndromes(ConstView records, std::span<uint8_t> syndromes) {
+size_t Decoder::syndromes(const ConstView& records, std::span<uint8_t> syndromes) {
   return impl_->syndromes({records, nullptr, impl_->count(syndromes)}, syndromes.data());
 }
 
-size_t Decoder::syndromes(ConstView messages, ConstView parities, std::span<uint8_t> syndromes) {
+size_t Decoder::syndromes(const ConstView& messages, const ConstView& parities,
+                          std::span<uint8_t> syndromes) {
   return impl_->syndromes({messages, &parities, impl_->count(syndromes)}, syndromes.data());
 }
 

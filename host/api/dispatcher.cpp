@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <atomic>
 
-#include "api/arguments.h"
 #include "api/backends.h"
 #include "api/options.h"
 #include "base/threads.h"
@@ -63,37 +62,20 @@ inline void Dispatcher::share_out(const Batch& batch, Work work) {
   for_each_slice(threads(), batch.count, batch.placement->bytes(), work);
 }
 
-Job Dispatcher::job_of(const Batch& batch, int8_t* results, const Details& details) const {
-  const auto optional = [&](auto buffer, size_t per_word, std::string_view what) {
-    if (!buffer.empty()) require_size(buffer.size(), per_word, batch.words(), what);
-    return buffer.empty() ? nullptr : buffer.data();
-  };
-  if (is_product() && !details.positions.empty()) {
+void Dispatcher::require_suited_to_product(const Details& details) {
+  if (!details.positions.empty()) {
     fail(Status::unsupported,
          "a product lists no positions, since a block may have any number of errors");
   }
   const auto is_erased = [](uint8_t mark) { return mark != 0; };
-  if (is_product() && !has_values(details) && std::ranges::any_of(details.erasures, is_erased))
+  if (!has_values(details) && std::ranges::any_of(details.erasures, is_erased))
     fail(Status::unsupported, "a product takes no erasures");
-  const bool shared = details.erasures.size() == code_.n();
-  const size_t positions_each = code_.t() + *options_.chase;
-  return {
-      .batch = batch,
-      .results = results,
-      .erasures =
-          shared ? details.erasures.data() : optional(details.erasures, code_.n(), "erasures"),
-      .erasure_stride = shared ? 0 : code_.n(),
-      .positions = optional(details.positions, positions_each, "positions"),
-      .position_stride = positions_each,
-      .error_counts = optional(details.error_counts, 1, "error counts"),
-      .erasure_counts = optional(details.erasure_counts, 1, "erasure counts"),
-      .blanks = blanks_for(*batch.placement),
-  };
 }
 
-void Dispatcher::decode(const Job& job) {
+void Dispatcher::decode_shared(const Job& job) {
   share_out(job.batch, [&](int thread, size_t first, size_t count) {
-    workers_[thread]->decode(count == job.batch.count ? job : job.slice(first, count));
+    Worker& worker = *workers_[thread];
+    count == job.batch.count ? worker.decode(job) : worker.decode(job.slice(first, count));
   });
 }
 
@@ -103,8 +85,7 @@ void Dispatcher::check(const Batch& batch, int8_t* results) {
   });
 }
 
-size_t Dispatcher::screen(const Batch& batch, uint8_t* syndromes, size_t syndrome_bytes) {
-  if (batch.count == 1) return first_->screen(batch, syndromes);
+size_t Dispatcher::screen_shared(const Batch& batch, uint8_t* syndromes, size_t syndrome_bytes) {
   std::atomic<size_t> found = 0;
   share_out(batch, [&](int thread, size_t first, size_t count) {
     const size_t word = first * batch.placement->words();
@@ -124,7 +105,7 @@ void Dispatcher::solve(const uint8_t* syndromes, size_t syndrome_bytes, const Jo
   });
 }
 
-bool Dispatcher::decode(const Stripe& stripe, Job job) {
+bool Dispatcher::decode(const Stripe& stripe, Job& job) {
   if (is_product()) fail(Status::unsupported, "shards need a code that is no product");
   job.clear_details();
   size_t most_erased = 0;

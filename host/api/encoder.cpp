@@ -135,11 +135,12 @@ void Encoder::encode(std::span<const uint8_t> payloads, std::span<uint8_t> recor
   impl_->encode({payloads}, {records}, Form::whole, count);
 }
 
-void Encoder::encode(ConstView payloads, View records, size_t count, const Details& details) {
+void Encoder::encode(const ConstView& payloads, const View& records, size_t count,
+                     const Details& details) {
   impl_->encode(payloads, records, Form::whole, count, details);
 }
 
-void Encoder::encode_parity(ConstView messages, View parities, size_t count,
+void Encoder::encode_parity(const ConstView& messages, const View& parities, size_t count,
                             const Details& details) {
   impl_->encode(messages, parities, Form::split, count, details);
 }

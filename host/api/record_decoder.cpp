@@ -63,18 +63,10 @@ Driver& RecordDecoder::set_up(bool takes_values) {
   return *driver;
 }
 
-size_t RecordDecoder::positions_each(bool with_values) const {
-  return model_.code.t() + (with_values ? *settled(options_, model_.code, true).chase : 0);
-}
+size_t RecordDecoder::most_flips() const { return *settled(options_, model_.code, true).chase; }
 
-inline Batch RecordDecoder::batch_of(const RecordViews& views) const {
-  if (views.parities == nullptr) return model_.records_in(views.records, views.count);
-  return model_.split_words_in(views.records, *views.parities, views.count);
-}
-
-inline void RecordDecoder::require_valid(const Batch& batch) const {
+void RecordDecoder::scan_symbols_of(const Batch& batch) const {
   const StoredCode& code = model_.code;
-  if (model_.frame != nullptr) return;
   if (batch.placement == &model_.placement)
     return require_valid_symbols(code, batch.parts[0], code.n(), batch.count);
   require_valid_symbols(code, batch.parts[0], code.k(), batch.count);
@@ -106,7 +98,7 @@ void RecordDecoder::run(Driver& driver, const Job& job, const ConstView& records
   if (key_) key_->put_back(job.batch, details.offset);
 }
 
-void RecordDecoder::decode(const RecordViews& views, int8_t* results, const Details& details) {
+void RecordDecoder::decode_any(const RecordViews& views, int8_t* results, const Details& details) {
   const bool is_split = views.parities != nullptr;
   refuse_detail(is_split && !details.payloads.bytes.empty(), "a call on messages", "payloads");
   refuse_detail(
@@ -221,8 +213,8 @@ void RecordDecoder::decode_shards(std::span<uint8_t* const> shards, size_t lengt
       key_ || has_values(details) || !details.lengths.empty() || !details.payloads.bytes.empty(),
       "a call on shards", "a key, values, lengths or payloads");
   Dispatcher& dispatcher = for_bits().dispatcher();
-  shards_unchecked_ = dispatcher.decode(
-      stripe, dispatcher.job_of({{}, &model_.placement, length}, results, details));
+  Job job = dispatcher.job_of({{}, &model_.placement, length}, results, details);
+  shards_unchecked_ = dispatcher.decode(stripe, job);
 }
 
 void RecordDecoder::check(const RecordViews& views, int8_t* results) {
@@ -234,16 +226,6 @@ void RecordDecoder::check(const RecordViews& views, int8_t* results) {
 
 void RecordDecoder::refuse_syndromes() const {
   fail(Status::unsupported, "syndromes need a code that is no product");
-}
-
-size_t RecordDecoder::syndromes(const RecordViews& views, uint8_t* syndromes) {
-  const size_t bytes = syndrome_bytes();
-  refuse_detail(key_.has_value(), "a call for syndromes", "a key");
-  if (views.parities != nullptr && views.records.bytes.empty())
-    return syndromes_of_parities(*views.parities, views.count, syndromes);
-  const Batch batch = batch_of(views);
-  require_valid(batch);
-  return for_bits().dispatcher().screen(batch, syndromes, bytes);
 }
 
 size_t RecordDecoder::syndromes_of_parities(const ConstView& parities, size_t count,

@@ -15,7 +15,7 @@ namespace hyperbms {
 
 /// Where a caller has some records.
 struct RecordViews {
-  ConstView records;                    ///< or their messages, if the parities lie apart
+  const ConstView& records;             ///< or their messages, if the parities lie apart
   const ConstView* parities = nullptr;  ///< null unless they do
   size_t count = 0;
 };
@@ -31,16 +31,26 @@ class RecordDecoder {
   [[nodiscard]] bool has_key() const { return key_.has_value(); }
   [[nodiscard]] bool shards_unchecked() const { return shards_unchecked_; }
   /// The entries that a word has in Details::positions, or would have if it were no product's.
-  [[nodiscard]] size_t positions_each(bool with_values) const;
+  [[nodiscard]] size_t positions_each(bool with_values) const {
+    return model_.code.t() + (with_values ? most_flips() : 0);
+  }
 
   /// Each call has a result for each word of its records.
   [[gnu::always_inline]] void decode(const ConstView& records, size_t count, int8_t* results) {
-    if (plain_ == nullptr) return decode({records, nullptr, count}, results, {});
+    if (plain_ == nullptr) return decode_any({records, nullptr, count}, results, kNoDetails);
     const Batch batch = model_.records_in(records, count);
-    require_valid_symbols(model_.code, batch.parts[0], model_.code.n(), count);
+    require_valid(batch);
     plain_->decode(batch, results);
   }
-  void decode(const RecordViews& views, int8_t* results, const Details& details);
+  [[gnu::always_inline]] void decode(const RecordViews& views, int8_t* results,
+                                     const Details& details) {
+    const bool needs_more =
+        has_values(details) || !details.lengths.empty() || !details.payloads.bytes.empty();
+    if (plain_ == nullptr || needs_more) return decode_any(views, results, details);
+    const Job job = plain_->job_of(batch_of(views), results, details);
+    require_valid(job.batch);
+    plain_->decode(job);
+  }
   /// Decodes records that a receiver has cut out of a stream. They lie back to back, and are
   /// already the hard decisions of the values, if there are any.
   void decode_found(std::span<uint8_t> records, SoftValues values,
@@ -55,7 +65,15 @@ class RecordDecoder {
     if (!form_) refuse_syndromes();
     return form_->bytes();
   }
-  size_t syndromes(const RecordViews& views, uint8_t* syndromes);
+  [[gnu::always_inline]] size_t syndromes(const RecordViews& views, uint8_t* syndromes) {
+    const size_t bytes = syndrome_bytes();
+    refuse_detail(key_.has_value(), "a call for syndromes", "a key");
+    if (views.parities != nullptr && views.records.bytes.empty())
+      return syndromes_of_parities(*views.parities, views.count, syndromes);
+    const Batch batch = batch_of(views);
+    require_valid(batch);
+    return for_bits().dispatcher().screen(batch, syndromes, bytes);
+  }
   void solve(const uint8_t* syndromes, size_t count, int8_t* results, Erratum* errata,
              const Details& details);
 
@@ -65,8 +83,16 @@ class RecordDecoder {
   Driver& set_up(bool takes_values);
   [[noreturn]] void refuse_syndromes() const;
   /// Checks the views, but not the symbols in them.
-  [[nodiscard]] Batch batch_of(const RecordViews& views) const;
-  void require_valid(const Batch& batch) const;
+  [[nodiscard, gnu::always_inline]] Batch batch_of(const RecordViews& views) const {
+    if (views.parities == nullptr) return model_.records_in(views.records, views.count);
+    return model_.split_words_in(views.records, *views.parities, views.count);
+  }
+  void require_valid(const Batch& batch) const {
+    if (may_be_invalid_) scan_symbols_of(batch);
+  }
+  void scan_symbols_of(const Batch& batch) const;
+  [[nodiscard]] size_t most_flips() const;
+  void decode_any(const RecordViews& views, int8_t* results, const Details& details);
   void decode_ragged(const RecordViews& views, int8_t* results, const Details& details);
   void decode_values(const RecordViews& views, int8_t* results, const Details& details);
   [[nodiscard]] SoftValues values_of(const Values& values, const Job& job);
@@ -79,6 +105,7 @@ class RecordDecoder {
 
   RecordKind kind_;
   RecordModel model_{kind_};
+  bool may_be_invalid_ = model_.frame == nullptr && has_spare_values(model_.code);
   Options options_;
   std::optional<RecordKey> key_;
   std::optional<SyndromeForm> form_;

@@ -32,7 +32,7 @@ class RecordEncoder {
   void encode_shards(std::span<uint8_t* const> shards, size_t length);
 
  private:
-  [[nodiscard]] Items parities_in(const ConstView& view, size_t count) const {
+  [[nodiscard, gnu::always_inline]] Items parities_in(const ConstView& view, size_t count) const {
     model_.require_bare("separate parities");
     refuse_detail(key_.has_value(), "a call for parities", "a key");
     return items_of(view, model_.code.parity_bytes(), count, "parities");

@@ -30,7 +30,7 @@ struct RecordModel {
   }
 
   /// These throw unless a view holds `count`.
-  [[nodiscard]] Items payloads_in(const ConstView& view, size_t count) const {
+  [[nodiscard, gnu::always_inline]] Items payloads_in(const ConstView& view, size_t count) const {
     return items_of(view, payload_bytes, count, payloads_name());
   }
   [[nodiscard, gnu::always_inline]] Batch records_in(const ConstView& view, size_t count) const {

@@ -12,8 +12,8 @@
 namespace hyperbms {
 
 template <class... Args>
-[[noreturn]] void refuse(fmt::format_string<Args...> format, Args&&... args) {
-  fail(Status::invalid_spec, format, std::forward<Args>(args)...);
+[[noreturn]] void refuse(fmt::format_string<Args...> format, Args... args) {
+  fail(Status::invalid_spec, format, std::move(args)...);
 }
 
 /// One key=value item.

@@ -58,7 +58,7 @@ size_t RaggedItems::lay_out(uint8_t* data, size_t stride) {
 }
 
 void RaggedItems::require_valid_symbols() const {
-  if (code_.q() == 1 << code_.packing().bits) return;
+  if (!has_spare_values(code_)) return;
   for (size_t k = 0; k < starts_.size(); ++k)
     scan_symbols(code_, {item(k)}, symbols_ - starts_[k], 1, k);
 }
@@ -115,8 +115,8 @@ void RaggedItems::put_back(const uint8_t* whole, size_t index) const {
 }
 
 void RaggedItems::write(const uint8_t* whole, size_t index) const {
-  if (item_bytes(index) == 0) return;
-  item(index)[item_bytes(index) - 1] = 0;
+  // A copy of bits would keep the padding that it finds.
+  if (!lack_whole_bytes_ && item_bytes(index) > 0) item(index)[item_bytes(index) - 1] = 0;
   put_back(whole, index);
 }
 

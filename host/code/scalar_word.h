@@ -18,10 +18,14 @@ void compute_syndrome(const CodeModel& code, const StoredWord& word, std::span<E
 /// Throws, naming the place, if a symbol in one part of the words is not below q. The
 /// message counts the items from `first`.
 void scan_symbols(const StoredCode& code, Items items, size_t symbols, size_t count, size_t first);
-/// Scans the symbols only if their bits have room for a value that is not below q.
+/// Whether the bits of a symbol have room for a value that is not below q.
+inline bool has_spare_values(const StoredCode& code) {
+  return code.q() != 1 << code.packing().bits;
+}
+/// Scans the symbols only if they could be invalid.
 inline void require_valid_symbols(const StoredCode& code, const Items& items, size_t symbols,
                                   size_t count, size_t first = 0) {
-  if (code.q() != 1 << code.packing().bits) scan_symbols(code, items, symbols, count, first);
+  if (has_spare_values(code)) scan_symbols(code, items, symbols, count, first);
 }
 
 /// The systematic encoder for any field.

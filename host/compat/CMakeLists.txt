@@ -19,6 +19,7 @@ endfunction()
 hyperbms_add_compat(compat unknown)
 target_sources(hyperbms_compat PRIVATE bch.cpp bch_values.cpp family.cpp reed_solomon.cpp)
 target_link_libraries(hyperbms_compat PRIVATE hyperbms)
+hyperbms_tune_for_short_calls(hyperbms_compat)
 set_target_properties(hyperbms_compat PROPERTIES UNITY_BUILD ${HYPERBMS_UNITY})
 set_source_files_properties(calls.cpp dual_basis.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 

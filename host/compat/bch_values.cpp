@@ -23,11 +23,10 @@ BchFamily::BchFamily(Spec spec, int m, int t)
 void BchFamily::evaluate(Terms terms, unsigned* values) const {
   const size_t t = t_;
   std::array<unsigned, 2 * kMaxLinuxErrors> all;
-  for (size_t k = 0; k < t; ++k) all[2 * k] = 0;
-  for (const uint32_t term : terms) {
-    const unsigned step = reduced(2 * term);
-    for (unsigned k = 0, log = term; k < t; ++k, log = reduced(log + step))
-      all[2 * k] ^= powers_[log];
+  for (size_t k = 0; k < t; ++k) {
+    unsigned sum = 0;
+    for (const uint32_t term : terms) sum ^= powers_[reduced(folded(term * (2 * k + 1)))];
+    all[2 * k] = sum;
   }
   for (size_t k = 0; k < t; ++k) all[2 * k + 1] = square(all[k]);
   for (size_t k = 0; k < 2 * t; ++k)

@@ -39,6 +39,8 @@ class BchFamily : public Family {
   };
 
   [[nodiscard]] unsigned reduced(unsigned log) const { return log >= units_ ? log - units_ : log; }
+  /// Brings a product of a logarithm and an exponent, both below `units_`, below twice that.
+  [[nodiscard]] unsigned folded(unsigned log) const { return (log & units_) + (log >> m_); }
   [[nodiscard]] Equation eliminated(const unsigned* values) const;
 
   unsigned m_, t_, units_, polynomial_;

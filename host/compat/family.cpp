@@ -15,7 +15,6 @@ constexpr size_t kKeptFamilies = 16;
 constexpr size_t kCallsForOwnTables = 256;
 constexpr size_t kMaxExactCoders = 32;
 constexpr size_t kLeastSharedBits = 2048;
-constexpr Details kNoDetails;
 
 }  // namespace
 
@@ -33,8 +32,7 @@ Coder::Coder(const Code& code)
 
 void Coder::encode(const uint8_t* message, uint8_t* parity) {
   if (!encoder_) encoder_.emplace(code_, Options{.backend = "cpu"});
-  encoder_->encode_parity({{message, message_copy.size()}}, {{parity, parity_copy.size()}}, 1,
-                          kNoDetails);
+  encoder_->encode_parity({{message, message_copy.size()}}, {{parity, parity_copy.size()}}, 1);
 }
 
 std::optional<std::span<const Erratum>> Coder::solve(size_t start,

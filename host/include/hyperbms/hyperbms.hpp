@@ -44,6 +44,9 @@ struct Details {
   uint64_t offset = 0;
 };
 
+/// The default of each call.
+inline constexpr Details kNoDetails{};
+
 /// One symbol to correct.
 struct Erratum {
   int32_t position;  ///< in the word; -1 after a word's last
@@ -73,9 +76,11 @@ class HYPERBMS_API Encoder {
   /// has in its place, and bits that nothing sets are ones.
   void encode(std::span<const uint8_t> payloads, std::span<uint8_t> records);
   /// Does so for `count` of them with any strides. It takes the details `lengths` and `offset`.
-  void encode(ConstView payloads, View records, size_t count, const Details& details = {});
+  void encode(const ConstView& payloads, const View& records, size_t count,
+              const Details& details = kNoDetails);
   /// Writes the parity alone, for bare words that are stored in two parts.
-  void encode_parity(ConstView messages, View parities, size_t count, const Details& details = {});
+  void encode_parity(const ConstView& messages, const View& parities, size_t count,
+                     const Details& details = kNoDetails);
   /// Encodes ragged messages of these lengths to words with n - k symbols more, both back to back.
   void encode_ragged(std::span<const uint8_t> messages, std::span<const size_t> lengths,
                      std::span<uint8_t> words);
@@ -111,47 +116,49 @@ class HYPERBMS_API Decoder {
   /// Does so with details.
   void decode(std::span<uint8_t> records, std::span<int8_t> results, const Details& details);
   /// Corrects records in any stride and layout.
-  void decode(View records, std::span<int8_t> results, const Details& details = {});
+  void decode(const View& records, std::span<int8_t> results, const Details& details = kNoDetails);
   /// Corrects bare words whose messages and parities lie apart.
-  void decode(View messages, View parities, std::span<int8_t> results, const Details& details = {});
+  void decode(const View& messages, const View& parities, std::span<int8_t> results,
+              const Details& details = kNoDetails);
   /// Makes records of soft values, both back to back. Words take Chase's algorithm, and binary
   /// products that of Chase and Pyndiah. A word that decodes is a codeword, but may lie further
   /// than t from its hard decisions. Any other comes out as its hard decisions, and so does one
   /// that noise explains better, which under a weak code depends on the other words of the call.
   void decode(std::span<const int8_t> values, std::span<uint8_t> records, std::span<int8_t> results,
-              const Details& details = {});
+              const Details& details = kNoDetails);
   /// Does so for floats.
   void decode(std::span<const float> values, std::span<uint8_t> records, std::span<int8_t> results,
-              const Details& details = {});
+              const Details& details = kNoDetails);
   /// Corrects ragged words of these lengths that lie back to back. A word fails if its correction
   /// lies before its start.
   void decode_ragged(std::span<uint8_t> words, std::span<const size_t> lengths,
-                     std::span<int8_t> results, const Details& details = {});
+                     std::span<int8_t> results, const Details& details = kNoDetails);
   /// Decodes n shards, as Encoder::encode_shards takes them. `lost` is empty, or has a byte for
   /// each that is nonzero if it is to be restored; the details can instead erase single bytes.
   /// Nothing else changes unless every column decodes.
   void decode_shards(std::span<uint8_t* const> shards, std::span<int8_t> results,
-                     std::span<const uint8_t> lost = {}, const Details& details = {});
+                     std::span<const uint8_t> lost = {}, const Details& details = kNoDetails);
 
   /// Changes nothing. A result is 0 for a codeword in a sound frame, and else kFailed.
   void check(std::span<const uint8_t> records, std::span<int8_t> results);
   /// Does so for any stride and layout.
-  void check(ConstView records, std::span<int8_t> results);
+  void check(const ConstView& records, std::span<int8_t> results);
   /// Does so for messages and parities that lie apart.
-  void check(ConstView messages, ConstView parities, std::span<int8_t> results);
+  void check(const ConstView& messages, const ConstView& parities, std::span<int8_t> results);
 
   /// Writes the syndrome of each word, of Code::syndrome_bytes, and counts the damaged words.
   /// If q is a power of 2, syndromes add by exclusive-or as their words do. Their bytes are the
   /// same on every backend, but may change with a release, so do not store them.
-  size_t syndromes(ConstView records, std::span<uint8_t> syndromes);
+  size_t syndromes(const ConstView& records, std::span<uint8_t> syndromes);
   /// Does so for messages and parities that lie apart. Messages that are empty stand for zeros, so
   /// the difference of a stored parity and one computed anew is enough to correct its word.
-  size_t syndromes(ConstView messages, ConstView parities, std::span<uint8_t> syndromes);
+  size_t syndromes(const ConstView& messages, const ConstView& parities,
+                   std::span<uint8_t> syndromes);
   /// Finds what decoding would change in the words that have these syndromes, without seeing them.
   /// Each word has Code::max_erasures entries in `errata`, by rising position. Of the details it
   /// takes all but `values` and `payloads`.
   void solve(std::span<const uint8_t> syndromes, std::span<int8_t> results,
-             std::span<Erratum> errata, const Details& details = {});
+             std::span<Erratum> errata, const Details& details = kNoDetails);
 
   /// The soft values of one record.
   [[nodiscard]] size_t values_each() const;

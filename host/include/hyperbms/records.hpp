@@ -36,7 +36,7 @@ struct BasicView {
   /// A View converts to a ConstView.
   template <class Other, std::enable_if_t<std::is_same_v<Other, const Byte>, int> = 0>
   operator BasicView<Other>() const noexcept {
-    return {bytes, stride, layout};
+    return {{bytes.data(), bytes.size()}, stride, layout};
   }
 };
 using View = BasicView<uint8_t>;
