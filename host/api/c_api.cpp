@@ -237,17 +237,19 @@ hyperbms_status hyperbms_decode_shards_with(hyperbms_decoder* decoder, uint8_t* 
   return guarded([&] {
     const Details all = details_of(details, *not_null(decoder, "decoder"), length);
     decoder->decode_shards({not_null(shards, "shards"), count}, length,
-                           buffer_for(length, results, "results"), all);
+                           buffer_for(length, results, "results"), {}, all);
   });
 }
 
 hyperbms_status hyperbms_decode_shards(hyperbms_decoder* decoder, uint8_t* const* shards,
                                        size_t count, size_t length, int8_t* results,
                                        const uint8_t* lost) {
-  hyperbms_details details{};
-  details.erasures = lost;
-  details.shared_erasures = 1;
-  return hyperbms_decode_shards_with(decoder, shards, count, length, results, &details);
+  return guarded([&] {
+    not_null(decoder, "decoder")
+        ->decode_shards({not_null(shards, "shards"), count}, length,
+                        buffer_for(length, results, "results"), {lost, lost != nullptr ? count : 0},
+                        kNoDetails);
+  });
 }
 
 int hyperbms_shards_unchecked(const hyperbms_decoder* decoder) {

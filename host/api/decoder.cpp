@@ -104,13 +104,7 @@ void Decoder::decode_ragged(std::span<uint8_t> words, std::span<const size_t> le
 
 void Decoder::decode_shards(std::span<uint8_t* const> shards, std::span<int8_t> results,
                             std::span<const uint8_t> lost, const Details& details) {
-  Details all = details;
-  if (!lost.empty()) {
-    refuse_detail(!details.erasures.empty(), "a call with lost shards", "erasures as well");
-    require_size(lost.size(), 1, shards.size(), "lost shards");
-    all.erasures = lost;
-  }
-  impl_->decode_shards(shards, results.size(), results.data(), all);
+  impl_->decode_shards(shards, results.size(), results.data(), lost, details);
 }
 
 void Decoder::check(std::span<const uint8_t> records, std::span<int8_t> results) {

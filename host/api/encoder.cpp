@@ -20,17 +20,6 @@ RecordEncoder::RecordEncoder(RecordKind kind, const Options& options) : kind_(st
   if (encoders_.front()->stripes) rows_.resize(model_.code.n());
 }
 
-void RecordEncoder::encode(const ConstView& payloads, const ConstView& out, Form form, size_t count,
-                           const Details& details) {
-  const bool has_outputs = !details.positions.empty() || !details.error_counts.empty() ||
-                           !details.erasure_counts.empty() || !details.payloads.bytes.empty();
-  refuse_detail(has_outputs || !details.erasures.empty() || has_values(details), "an encoder",
-                "any detail but lengths and offset");
-  if (details.lengths.empty()) return encode(payloads, out, form, count, details.offset);
-  require_size(details.lengths.size(), 1, count, "lengths");
-  encode_ragged(payloads, out, form, details.lengths);
-}
-
 void RecordEncoder::encode_records(const Items& payloads, const Items& records, size_t count,
                                    uint64_t offset) {
   refuse_detail(key_ && records.step != 1, "an encoder with a key", "interleaved words");
@@ -94,26 +83,26 @@ void RecordEncoder::encode_shards(std::span<uint8_t* const> shards, size_t lengt
 }
 
 void RecordEncoder::encode_ragged(const ConstView& messages, const ConstView& out, Form form,
-                                  std::span<const size_t> lengths) {
+                                  size_t count, std::span<const size_t> lengths) {
+  require_size(lengths.size(), 1, count, "lengths");
   model_.require_bare("lengths");
   refuse_detail(key_.has_value(), "an encoder with a key", "ragged messages");
   place_ragged(ragged_messages_, messages, lengths, RaggedItems::Of::messages);
   ragged_messages_.require_valid_symbols();
-  const size_t tile = std::min(ragged_words_.tile() * threads(), lengths.size());
+  const size_t tile = std::min(ragged_words_.tile() * threads(), count);
   Items parities;
   if (form == Form::split) {
-    parities = parities_in(out, lengths.size());
+    parities = parities_in(out, count);
   } else {
     place_ragged(ragged_words_, out, lengths, RaggedItems::Of::messages);
     whole_words_.resize(tile * model_.code.word_bytes());
   }
   const Items words{whole_words_.data(), model_.code.word_bytes()};
-  for (size_t first = 0; first < lengths.size(); first += tile) {
-    const size_t count = std::min(tile, lengths.size() - first);
-    const Items whole = ragged_messages_.lengthen(first, count, whole_messages_);
-    encode_words(whole, form == Form::split ? parities.from(first) : words, form, count);
-    for (size_t k = 0; form == Form::whole && k < count; ++k)
-      ragged_words_.write(words.item(k), first + k);
+  for (size_t first = 0; first < count; first += tile) {
+    const size_t some = std::min(tile, count - first);
+    const Items whole = ragged_messages_.lengthen(first, some, whole_messages_);
+    encode_words(whole, form == Form::split ? parities.from(first) : words, form, some);
+    if (form == Form::whole) ragged_words_.write(words, first, some);
   }
 }
 

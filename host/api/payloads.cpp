@@ -47,7 +47,7 @@ void PayloadCopy::copy_ragged(const RaggedItems& words, const RaggedItems& messa
     const Items whole = words.lengthen(first, count, tile);
     for (size_t k = 0; k < count; ++k) {
       extract_message(model_.code, whole.item(k), message.data());
-      messages.write(message.data(), first + k);
+      messages.write({message.data()}, first + k, 1);
     }
   }
 }

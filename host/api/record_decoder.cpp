@@ -206,7 +206,7 @@ void RecordDecoder::decode_found(std::span<uint8_t> records, SoftValues values,
 }
 
 void RecordDecoder::decode_shards(std::span<uint8_t* const> shards, size_t length, int8_t* results,
-                                  const Details& details) {
+                                  std::span<const uint8_t> lost, const Details& details) {
   model_.require_bare("shards");
   const Stripe stripe = stripe_of(model_.code, shards, length);
   refuse_detail(
@@ -214,6 +214,12 @@ void RecordDecoder::decode_shards(std::span<uint8_t* const> shards, size_t lengt
       "a call on shards", "a key, values, lengths or payloads");
   Dispatcher& dispatcher = for_bits().dispatcher();
   Job job = dispatcher.job_of({{}, &model_.placement, length}, results, details);
+  if (!lost.empty()) {
+    refuse_detail(job.erasures != nullptr, "a call with lost shards", "erasures as well");
+    require_size(lost.size(), 1, shards.size(), "lost shards");
+    job.erasures = lost.data();
+    job.erasure_stride = 0;
+  }
   shards_unchecked_ = dispatcher.decode(stripe, job);
 }
 

@@ -57,7 +57,7 @@ class RecordDecoder {
                     std::span<const Neighbours> neighbours, int8_t* results,
                     const Details& details);
   void decode_shards(std::span<uint8_t* const> shards, size_t length, int8_t* results,
-                     const Details& details);
+                     std::span<const uint8_t> lost, const Details& details);
   void check(const RecordViews& views, int8_t* results);
 
   /// Throws unless words of this code have syndromes.

@@ -27,8 +27,15 @@ class RecordEncoder {
     if (model_.frame == nullptr && !key_) return encode_words(from, to, form, count);
     encode_records(from, to, count, offset);
   }
-  void encode(const ConstView& payloads, const ConstView& out, Form form, size_t count,
-              const Details& details);
+  [[gnu::always_inline]] void encode(const ConstView& payloads, const ConstView& out, Form form,
+                                     size_t count, const Details& details) {
+    const bool has_outputs = !details.positions.empty() || !details.error_counts.empty() ||
+                             !details.erasure_counts.empty() || !details.payloads.bytes.empty();
+    refuse_detail(has_outputs || !details.erasures.empty() || has_values(details), "an encoder",
+                  "any detail but lengths and offset");
+    if (details.lengths.empty()) return encode(payloads, out, form, count, details.offset);
+    encode_ragged(payloads, out, form, count, details.lengths);
+  }
   void encode_shards(std::span<uint8_t* const> shards, size_t length);
 
  private:
@@ -42,7 +49,7 @@ class RecordEncoder {
   void encode_words(const Items& messages, const Items& out, Form form, size_t count);
   void encode_rows(const Items& messages, const Items& out, Form form, size_t count);
   void encode_stripe(const Stripe& stripe);
-  void encode_ragged(const ConstView& messages, const ConstView& out, Form form,
+  void encode_ragged(const ConstView& messages, const ConstView& out, Form form, size_t count,
                      std::span<const size_t> lengths);
   [[nodiscard]] int threads() const { return static_cast<int>(encoders_.size()); }
 

@@ -114,10 +114,16 @@ void RaggedItems::put_back(const uint8_t* whole, size_t index) const {
             code_.placement(Form::whole).order());
 }
 
-void RaggedItems::write(const uint8_t* whole, size_t index) const {
-  // A copy of bits would keep the padding that it finds.
-  if (!lack_whole_bytes_ && item_bytes(index) > 0) item(index)[item_bytes(index) - 1] = 0;
-  put_back(whole, index);
+void RaggedItems::write(const Items& whole, size_t first, size_t count) const {
+  for (size_t k = 0; k < count; ++k) {
+    const size_t bytes = item_bytes(first + k);
+    if (lack_whole_bytes_) {
+      std::memcpy(item(first + k), whole.item(k) + bytes_ - bytes, bytes);
+    } else if (bytes > 0) {
+      item(first + k)[bytes - 1] = 0;
+      put_back(whole.item(k), first + k);
+    }
+  }
 }
 
 }  // namespace hyperbms

@@ -56,8 +56,8 @@ class RaggedItems {
   Items lengthen(size_t first, size_t count, std::vector<uint8_t>& memory) const;
   /// Writes an item from its whole form. Its padding is left alone, or is that of `whole`.
   void put_back(const uint8_t* whole, size_t index) const;
-  /// Writes an item that had nothing before, from a whole one whose padding is zero.
-  void write(const uint8_t* whole, size_t index) const;
+  /// Writes some items that had nothing before, from whole ones whose padding is zero.
+  void write(const Items& whole, size_t first, size_t count) const;
 
  private:
   [[nodiscard]] uint8_t* item(size_t index) const {

@@ -3,20 +3,20 @@
 namespace hyperbms::compat {
 
 BchFamily::BchFamily(Spec spec, int m, int t)
-    : Family(std::move(spec)),
-      m_(m),
-      t_(t),
-      units_((1U << m) - 1),
-      powers_(units_),
-      logs_(units_ + 1) {
+    : Family(std::move(spec)), m_(m), t_(t), units_((1U << m) - 1), powers_(units_) {
   const Code shortest(spec_for(1));
   polynomial_ = static_cast<unsigned>(shortest.polynomial());
   parity_bits_ = shortest.n() - 1;
   for (unsigned log = 0, power = 1; log < units_; ++log) {
     powers_[log] = static_cast<uint16_t>(power);
-    logs_[power] = static_cast<uint16_t>(log);
     power *= 2;
     if (power > units_) power ^= polynomial_;
+  }
+  for (size_t bit = 0; bit < m_; ++bit) {
+    std::array<uint16_t, 256>& squares = squares_[bit / 8];
+    const size_t weight = size_t{1} << bit % 8;
+    for (size_t lower = 0; lower < weight; ++lower)
+      squares[weight + lower] = squares[lower] ^ powers_[2 * bit];
   }
 }
 

@@ -24,7 +24,7 @@ class BchFamily : public Family {
 
   [[nodiscard]] unsigned polynomial() const { return polynomial_; }
   [[nodiscard]] unsigned square(unsigned value) const {
-    return value == 0 ? 0 : powers_[reduced(2 * logs_[value])];
+    return squares_[0][value & 0xff] ^ squares_[1][value >> 8];
   }
   /// Writes the 2t values of a word that has these terms. Other threads may write there too.
   void evaluate(Terms terms, unsigned* values) const;
@@ -45,7 +45,9 @@ class BchFamily : public Family {
 
   unsigned m_, t_, units_, polynomial_;
   size_t parity_bits_;
-  std::vector<uint16_t> powers_, logs_;
+  std::vector<uint16_t> powers_;
+  // Squaring is linear, so a table for each byte of a value will do.
+  std::array<std::array<uint16_t, 256>, 2> squares_{};
   // Few programs give values, so the first call that does makes these.
   mutable std::once_flag has_equations_;
   mutable std::vector<Equation> equations_;

@@ -8,6 +8,10 @@
 #include <map>
 #include <memory>
 
+#if __has_include(<sys/single_threaded.h>)
+#include <sys/single_threaded.h>
+#endif
+
 #include "hyperbms/hyperbms.hpp"
 
 namespace hyperbms::compat {
@@ -26,6 +30,12 @@ class Coder {
   std::vector<uint8_t> erasure_mask;
 
   void encode(const uint8_t* message, uint8_t* parity);
+  /// Corrects a whole word where it lies, and gives its result.
+  int8_t decode(std::span<uint8_t> word) {
+    int8_t result = 0;
+    decoder_.decode(word, {&result, 1});
+    return result;
+  }
   /// Takes the syndrome of a word, and returns whether it is other than zero. With no message, that
   /// is all zeros.
   bool screen(const uint8_t* message, const uint8_t* parity) {
@@ -95,7 +105,16 @@ class Family {
     void operator()(Seat* seat) const { seat->is_taken.store(false, std::memory_order_release); }
   };
 
+  static bool is_only_thread() {
+#if __has_include(<sys/single_threaded.h>)
+    return __libc_single_threaded != 0;
+#else
+    return false;
+#endif
+  }
   Seat& take_seat() {
+    // An atomic exchange takes a fifth as long as a short word.
+    if (is_only_thread()) return seats_.front();
     Seat& usual = seats_[usual_seat];
     return usual.is_taken.exchange(true, std::memory_order_acquire) ? take_other_seat() : usual;
   }

@@ -146,7 +146,11 @@ int decode(const ReedSolomon& rs, Unit* data, int* positions, int erasures,
            Dialect dialect) noexcept try {
   if (positions != nullptr && rs.pad > 0 && dialect == Dialect::unknown) return refuse_positions();
   if (rs.roots == 0) return 0;
-  return rs.family->with_coder(rs.k(), [&](Coder& coder) {
+  return rs.family->with_coder(rs.k(), [&](Coder& coder) -> int {
+    if constexpr (sizeof(Unit) == 1) {
+      if (positions == nullptr && erasures == 0 && rs.units == 255 && coder.k == rs.k())
+        return coder.decode({data, coder.n});
+    }
     const bool is_suspect =
         coder.screen(pack(rs, coder.packing, data, rs.k(), coder.k, coder.message_copy),
                      pack(rs, coder.packing, data + rs.k(), rs.roots, rs.roots, coder.parity_copy));
