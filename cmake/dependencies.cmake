@@ -37,6 +37,7 @@ endif()
 if(HYPERBMS_CLI)
   hyperbms_require(CLI11 libcli11-dev CONFIG)
   hyperbms_require(nlohmann_json nlohmann-json3-dev CONFIG)
+  hyperbms_require(ICU libicu-dev COMPONENTS uc)
 endif()
 
 # Highway is used from its headers alone. So are fmt and xxHash in a wheel, which may load no library
