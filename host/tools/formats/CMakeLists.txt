@@ -12,3 +12,4 @@ target_sources(hyperbms_streams PRIVATE
   text_row.cpp
   text_words.cpp
   value_looks.cpp)
+target_link_libraries(hyperbms_streams PUBLIC ICU::uc)

@@ -1,8 +1,6 @@
 #include "tools/formats/text_lines.h"
 
 #include <algorithm>
-#include <bit>
-#include <cstring>
 #include <utility>
 
 #include "base/fail.h"
@@ -10,7 +8,7 @@
 namespace hyperbms {
 namespace {
 
-constexpr int32_t kInvalid = 0xfffd;
+constexpr size_t kChunkBytes = size_t{1} << 16;
 
 bool ends_line(int32_t c) {
   return c == '\n' || c == '\r' || c == 0x85 || c == 0x2028 || c == 0x2029;
@@ -32,72 +30,63 @@ bool is_spreadsheet_error(std::string_view comment) {
                      [&](const char* name) { return comment.starts_with(name); });
 }
 
+void require_converted(UErrorCode status, const Source& source) {
+  if (U_FAILURE(status) != 0)
+    fail(Status::invalid_data, "{} cannot be read as text: {}", source.name(), u_errorName(status));
+}
+
+/// Whether a character stands for itself wherever it is in a line.
+bool is_plain_character(char16_t c) {
+  return c >= ' ' && c < TextLines::kForeign && c != '#' && c != '[' && c != ']';
+}
+
+size_t count_plain_characters(std::u16string_view text) {
+  // A loop with no early exit compiles to vectors.
+  constexpr size_t kBlock = 32;
+  size_t count = 0;
+  for (; count + kBlock <= text.size(); count += kBlock) {
+    uint16_t plain = 0;
+    for (const char16_t c : text.substr(count, kBlock)) plain += is_plain_character(c) ? 1 : 0;
+    if (plain < kBlock) break;
+  }
+  while (count < text.size() && is_plain_character(text[count])) ++count;
+  return count;
+}
+
 }  // namespace
 
 TextLines::TextLines(Source& source, size_t max_length)
-    : source_(source), max_length_(max_length), buffer_(size_t{1} << 16) {
-  detect_encoding();
+    : source_(source), max_length_(max_length), bytes_(kChunkBytes), characters_(2 * kChunkBytes) {
+  // A live pipe may start with a line that is shorter than the longest mark.
+  constexpr size_t kShortestMark = 2, kLongestMark = 4;
+  const std::span start = std::span(bytes_).first(kLongestMark);
+  unconverted_ = start.first(read_promptly(source, start, kShortestMark));
+  UErrorCode status = U_ZERO_ERROR;
+  const char* const marked =
+      ucnv_detectUnicodeSignature(reinterpret_cast<const char*>(start.data()),
+                                  static_cast<int32_t>(unconverted_.size()), nullptr, &status);
+  converter_.adoptInstead(ucnv_open(marked != nullptr ? marked : "UTF-8", &status));
+  require_converted(status, source_);
 }
 
-/// Adds to the few bytes that are left. False at the end of the input.
-bool TextLines::refill() {
-  std::memmove(buffer_.data(), buffer_.data() + used_, filled_ - used_);
-  filled_ -= std::exchange(used_, 0);
-  const size_t count = source_.read_some(std::span(buffer_).subspan(filled_));
-  filled_ += count;
-  return count > 0;
-}
-
-/// Whether the next character is not all there, and does not come while patience lasts.
-bool TextLines::stalls(Patience& patience) {
-  const auto length = [&]() -> size_t {
-    if (unit_bytes_ > 1 || used_ == filled_) return unit_bytes_;
-    return std::clamp(std::countl_one(buffer_[used_]), 1, 4);
-  };
-  while (filled_ - used_ < length()) {
-    if (!patience.lasts_for(source_)) return true;
-    if (!refill()) break;
-  }
-  return false;
-}
-
-/// The first character is a byte-order mark or, in a file of numbers, plain ASCII.
-void TextLines::detect_encoding() {
-  const auto byte = [&](size_t k) {
-    while (k >= filled_) {
-      if (!refill()) return kEnd;
+/// Waits for a character or the end of the input. It returns false if patience runs out first.
+bool TextLines::refill(Patience* patience) {
+  while (unread_.empty() && !has_ended_) {
+    if (unconverted_.empty()) {
+      if (patience != nullptr && !patience->lasts_for(source_)) return false;
+      unconverted_ = std::span(bytes_).first(source_.read_some(bytes_));
+      has_ended_ = unconverted_.empty();
     }
-    return int32_t{buffer_[k]};
-  };
-  const bool marked_little = byte(0) == 0xff && byte(1) == 0xfe;
-  const bool marked_big = byte(0) == 0xfe && byte(1) == 0xff;
-  big_endian_ = marked_big || byte(0) == 0;
-  if (!marked_little && !big_endian_ && byte(1) != 0) return;
-  const size_t high = big_endian_ ? 0 : 2;
-  unit_bytes_ = byte(high) == 0 && byte(high + 1) == 0 ? 4 : 2;
-}
-
-int32_t TextLines::next_unit() {
-  uint32_t unit = 0;
-  for (size_t k = 0; k < unit_bytes_; ++k) {
-    if (used_ == filled_ && !refill()) return k == 0 ? kEnd : kInvalid;
-    unit |= uint32_t{buffer_[used_++]} << 8 * (big_endian_ ? unit_bytes_ - 1 - k : k);
+    const char* next = reinterpret_cast<const char*>(unconverted_.data());
+    char16_t* end = characters_.data();
+    UErrorCode status = U_ZERO_ERROR;
+    ucnv_toUnicode(converter_.getAlias(), &end, end + characters_.size(), &next,
+                   next + unconverted_.size(), nullptr, static_cast<UBool>(has_ended_), &status);
+    require_converted(status, source_);
+    unconverted_ = {};
+    unread_ = {characters_.data(), end};
   }
-  return unit > 0x10ffff ? kInvalid : static_cast<int32_t>(unit);
-}
-
-int32_t TextLines::next_character() {
-  int32_t c = next_unit();
-  if (unit_bytes_ > 1 || c < 0x80) return c;
-  // A byte that starts no UTF-8 sequence is from a legacy encoding, where 0xa0 is a space too.
-  const int length = std::countl_one(static_cast<uint8_t>(c));
-  if (length < 2 || length > 4) return c == 0xa0 ? c : kInvalid;
-  c &= 0x7f >> length;
-  for (int k = 1; k < length; ++k) {
-    if ((used_ == filled_ && !refill()) || (buffer_[used_] & 0xc0) != 0x80) return kInvalid;
-    c = c << 6 | (buffer_[used_++] & 0x3f);
-  }
-  return c < 0x80 ? kInvalid : c;
+  return true;
 }
 
 /// Takes any character of a line, and says whether it was the end of an innermost list.
@@ -125,37 +114,42 @@ void TextLines::append(int32_t c) {
     return;
   }
   if (is_invisible(c)) return;
-  if (c == 0)
-    fail(Status::invalid_data, "{}: a zero byte; is this a raw file? (--format raw)", place());
+  if (c == 0) {
+    fail(Status::invalid_data,
+         "{}: a zero byte; is this a raw file (--format raw), or UTF-16 with no byte-order mark "
+         "(save it as UTF-8)?",
+         place());
+  }
   if (line_.size() == max_length_) {
     fail(Status::invalid_data, "{}: more than {} characters, too many for one word", place(),
          max_length_);
   }
-  line_ += c == '\t' && !in_innermost_list_ ? '\t'
-           : is_space(c)                    ? ' '
-           : c < ' ' || c >= kForeign       ? kForeign
-                                            : static_cast<char>(c);
+  if (is_space(c)) {
+    const bool divides_cells = c == '\t' && !in_innermost_list_;
+    line_ += divides_cells ? '\t' : ' ';
+  } else {
+    const bool is_ascii = c >= ' ' && c < kForeign;
+    line_ += is_ascii ? static_cast<char>(c) : kForeign;
+  }
 }
 
 /// Most characters need none of the decisions above, so a run of them is taken at once.
 void TextLines::append_plain_run() {
-  if (!in_line_ || !has_text_ || unit_bytes_ > 1 || !comment_.empty()) return;
-  const auto ahead =
-      std::span(buffer_).subspan(used_, std::min(filled_ - used_, max_length_ - line_.size()));
-  const auto is_plain = [](uint8_t c) {
-    return c >= ' ' && c < kForeign && c != '#' && c != '[' && c != ']';
-  };
-  const size_t count = std::find_if_not(ahead.begin(), ahead.end(), is_plain) - ahead.begin();
-  line_.append(reinterpret_cast<const char*>(ahead.data()), count);
-  used_ += count;
+  if (!in_line_ || !has_text_ || !comment_.empty()) return;
+  const size_t start = line_.size();
+  const size_t count = count_plain_characters(unread_.substr(0, max_length_ - start));
+  line_.resize(start + count);
+  std::copy_n(unread_.begin(), count, &line_[start]);
+  unread_.remove_prefix(count);
 }
 
 std::optional<std::string_view> TextLines::next(Patience* patience) {
   if (std::exchange(is_handed_out_, false)) line_.clear();
   for (;;) {
     append_plain_run();
-    if (patience != nullptr && filled_ - used_ < 4 && stalls(*patience)) return std::nullopt;
-    const int32_t c = next_character();
+    if (unread_.empty() && !refill(patience)) return std::nullopt;
+    const int32_t c = unread_.empty() ? kEnd : unread_.front();
+    if (c != kEnd) unread_.remove_prefix(1);
     if (c == kEnd && open_lists_ > 0)
       fail(Status::invalid_data, "{}: the input ends before the ] of a list", place());
     if (!in_line_) {

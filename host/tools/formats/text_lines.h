@@ -1,5 +1,7 @@
 #pragma once
 
+#include <unicode/ucnv.h>
+
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -10,9 +12,9 @@
 
 namespace hyperbms {
 
-/// The lines of a text file, however it was saved: UTF-8, UTF-16 or UTF-32 in either byte order,
-/// with or without a byte-order mark, and with any line ends. Comments are dropped, every kind of
-/// space but the tab becomes ' ', and any other character outside ASCII becomes kForeign.
+/// The lines of a text file with any line ends, in UTF-8 or in the encoding that its byte-order
+/// mark names. Comments are dropped, and every kind of space but the tab becomes ' '. Any other
+/// character outside ASCII becomes kForeign, as does a byte that is no part of a character.
 ///
 /// An innermost list in square brackets is one line, wherever the line ends are.
 class TextLines {
@@ -35,22 +37,19 @@ class TextLines {
  private:
   static constexpr int32_t kEnd = -1;
 
-  bool refill();
-  bool stalls(Patience& patience);
+  bool refill(Patience* patience);
   bool ends_list(int32_t c);
   void append(int32_t c);
   void append_plain_run();
-  void detect_encoding();
-  int32_t next_unit();
-  int32_t next_character();
 
   Source& source_;
   size_t max_length_;
-  std::vector<uint8_t> buffer_;
-  size_t used_ = 0;
-  size_t filled_ = 0;
-  size_t unit_bytes_ = 1;
-  bool big_endian_ = false;
+  icu::LocalUConverterPointer converter_;
+  std::vector<uint8_t> bytes_;
+  std::span<const uint8_t> unconverted_;  // a part of bytes_
+  std::vector<char16_t> characters_;
+  std::u16string_view unread_;  // a part of characters_
+  bool has_ended_ = false;
   bool after_return_ = false;
   uint64_t number_ = 0;
   bool in_line_ = false;

@@ -18,7 +18,7 @@ bool has_only(std::string_view line, std::string_view others) {
 }
 
 /// Counts the lines of a sample by their looks.
-struct Census {
+struct LineCounts {
   size_t titles = 0, decimal = 0, hex = 0, characters = 0;
   bool has_gap = false, has_digit = false;
 
@@ -32,7 +32,13 @@ struct Census {
     }
     const bool has_own_digit = std::ranges::any_of(line, is_digit);
     // Column names such as "a,b" come first, and have no digit.
-    ++(is_decimal ? decimal : has_own_digit || hex > 0 || line.size() % 2 == 0 ? hex : titles);
+    if (is_decimal) {
+      ++decimal;
+    } else if (has_own_digit || hex > 0 || line.size() % 2 == 0) {
+      ++hex;
+    } else {
+      ++titles;
+    }
     characters += line.size();
     has_digit = has_digit || has_own_digit;
     has_gap = has_gap || line.find_first_of(kGaps) != std::string_view::npos;
@@ -48,7 +54,7 @@ Looks text_looks(Sample sample) try {
   if (std::ranges::any_of(sample, is_control)) return Looks::unknown;
   MemorySource source(sample);
   TextLines lines(source, sample.size());
-  Census census;
+  LineCounts census;
   try {
     while (const auto line = lines.next(nullptr)) {
       if (census.decimal + census.hex == 0 && line->size() > 24 && starts_hex_dump(*line) &&
