@@ -237,12 +237,14 @@ TEST(Arrival, IsNotLookedForWhereItIsGiven) {
   EXPECT_EQ(survey_of(file, {.exchanges_pairs = true}).arrival, (Arrival{5, true}));
 }
 
-TEST(Arrival, LeavesIdentifyWithNoFrameThatWouldNotDecode) {
+TEST(Arrival, IsAPartOfWhatIdentifyFinds) {
   const Identification found =
       identify(as_arrived(noise_of(16), lifelike_chip(Frame("nand-omap-2k")).dump));
-  EXPECT_FALSE(found.found());
+  EXPECT_EQ(found.frame, Frame("nand-omap-2k").spec());
+  EXPECT_EQ(found.offset, 16);
+  EXPECT_FALSE(found.exchanges_pairs);
+  EXPECT_TRUE(found.key.empty());
   EXPECT_THAT(found.report, HasSubstr("a header of 16 bytes"));
-  EXPECT_THAT(found.report, HasSubstr(Frame("nand-omap-2k").spec()));
 }
 
 TEST(Diagnosis, NamesASpareAreaThatWasCut) {

@@ -9,6 +9,7 @@
 
 #include "tests/support/chips.h"
 #include "tests/support/words.h"
+#include "tools/identify/arrival.h"
 #include "tools/identify/recognize.h"
 
 namespace hyperbms::test {
@@ -289,14 +290,46 @@ TEST(Catalogue, TakesNoPageForTheFrontOfALargerOne) {
   }
 }
 
-TEST(Scrambler, IdentifyLeavesAKeyToExtractButKeepsAMask) {
-  TestChip keyed(Frame("nand-omap-2k"), 32), masked(Frame("nand-omap-2k"), 32);
-  keyed.scramble({{14, 15}, 4});
-  const Identification none = identify(keyed.dump, 2112);
-  EXPECT_FALSE(none.found());
-  EXPECT_THAT(none.report, HasSubstr("x^15 + x^14 + 1, from seeds that repeat every 4 pages"));
-  masked.scramble({{14, 15}, 1});
-  EXPECT_THAT(identify(masked.dump, 2112).frame, HasSubstr(" mask="));
+TEST(Scrambler, IdentifyGivesAKeyThatDecodesTheDump) {
+  constexpr size_t kHeader = 48;
+  for (const bool has_arrived_changed : {false, true}) {
+    TestChip chip = ordinary_chip(Frame("nand-omap-2k"), 128);
+    chip.scramble({{14, 15}, 4});
+    chip.wear(0, 2);
+    std::vector<uint8_t> file = chip.dump;
+    if (has_arrived_changed) {
+      flash::exchange_pairs(file);
+      file.insert(file.begin(), kHeader, 'H');
+    }
+    const Identification found = identify(file, 2112);
+    ASSERT_TRUE(found.found()) << found.report;
+    ASSERT_EQ(found.key.size(), 4 * 2112);
+    ASSERT_EQ(found.offset, has_arrived_changed ? kHeader : 0);
+    EXPECT_EQ(found.controller, "TI OMAP");
+
+    const Frame frame(found.frame, Code(found.code));
+    const std::span pages = std::span(file).subspan(found.offset);
+    if (found.exchanges_pairs) flash::exchange_pairs(pages);
+    for (size_t start = 0; start < pages.size(); start += frame.bytes()) {
+      if (flash::is_erased(pages.subspan(start, frame.bytes()))) continue;
+      for (size_t at = start; at < start + frame.bytes(); ++at)
+        pages[at] ^= found.key[at % found.key.size()];
+    }
+    std::vector<int8_t> results(128 * frame.words());
+    FrameDecoder(frame, {.recognize_blank = true}).decode(pages, results);
+    std::vector<uint8_t> image(chip.image.size());
+    frame.extract_payloads(pages, image);
+    EXPECT_EQ(std::ranges::count(results, kFailed), 0);
+    EXPECT_TRUE(image == chip.image);
+  }
+}
+
+TEST(Scrambler, IdentifyGivesAKeyThatAllWordsShareAsAMask) {
+  TestChip chip(Frame("nand-omap-2k"), 32);
+  chip.scramble({{14, 15}, 1});
+  const Identification found = identify(chip.dump, 2112);
+  EXPECT_THAT(found.frame, HasSubstr(" mask="));
+  EXPECT_TRUE(found.key.empty());
 }
 
 TEST(Scrambler, AKeyThatNoRegisterMakesIsNotClaimed) {

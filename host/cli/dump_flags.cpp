@@ -39,10 +39,14 @@ ExtractOptions DumpFlags::options(const std::string& code, const std::optional<s
   return options;
 }
 
+void show_search(Progress& progress, double share) {
+  progress.show(share == 0 ? "reading pages" : fmt::format("searching: {:.0f}%", 100 * share));
+}
+
 void show_progress(ExtractOptions& options, Progress& progress, const InputFile& dump) {
   options.progress = [&](std::string_view step, double share) {
     if (step == "extracting") return progress.show(dump);
-    progress.show(share == 0 ? "reading pages" : fmt::format("searching: {:.0f}%", 100 * share));
+    show_search(progress, share);
   };
 }
 

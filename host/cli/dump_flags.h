@@ -1,5 +1,7 @@
 #pragma once
 
+#include <nlohmann/json.hpp>
+
 #include "cli/commands.h"
 #include "cli/progress.h"
 #include "hyperbms/extract.hpp"
@@ -25,6 +27,12 @@ class DumpFlags {
   std::string key_;
 };
 
+inline nlohmann::ordered_json text_or_null(const std::string& text) {
+  return text.empty() ? nlohmann::ordered_json() : nlohmann::ordered_json(text);
+}
+
+/// Shows the share of the search for a layout that is done.
+void show_search(Progress& progress, double share);
 /// Lets the options show how far the work on a dump has come.
 void show_progress(ExtractOptions& options, Progress& progress, const InputFile& dump);
 

@@ -1,7 +1,5 @@
 #include <fmt/format.h>
 
-#include <nlohmann/json.hpp>
-
 #include "base/fail.h"
 #include "cli/dump_flags.h"
 #include "tools/extract/extractor.h"
@@ -13,14 +11,13 @@ namespace {
 
 void write_json(const Extraction& chip, Sink& sink) {
   using Json = nlohmann::ordered_json;
-  const auto or_null = [](const std::string& text) { return text.empty() ? Json() : Json(text); };
   Json ranges = Json::array(), wrong = Json::array();
   for (const BlockRange& range : chip.ranges) {
     ranges.push_back({{"begin", range.begin},
                       {"end", range.end},
-                      {"controller", or_null(range.controller)},
-                      {"code", or_null(range.code)},
-                      {"frame", or_null(range.frame)},
+                      {"controller", text_or_null(range.controller)},
+                      {"code", text_or_null(range.code)},
+                      {"frame", text_or_null(range.frame)},
                       {"key_period", range.key_period},
                       {"key_polynomial", range.key_polynomial},
                       {"t", range.t},
@@ -91,9 +88,14 @@ class Extract {
     show_progress(options, progress, reads.first());
     Extraction chip = flash::extract(reads.sources(), image, options);
     progress.clear();
-    if (!chip.found()) chip.report += container_note(reads.first()), map.reset();
-    if (map) map->print(draw_wear(chip)), map->seal();
-    if (json) write_json(chip, *json), json->seal();
+    if (!chip.found()) {
+      chip.report += container_note(reads.first());
+      map.reset();
+    }
+    if (map) map->print(draw_wear(chip));
+    if (json) write_json(chip, *json);
+    if (map) map->seal();
+    if (json) json->seal();
     if (chip.found()) image.seal();
     if (map) map->commit(Lacks::nothing);
     if (json) json->commit(Lacks::nothing);

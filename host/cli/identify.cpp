@@ -1,9 +1,9 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "base/fail.h"
-#include "cli/commands.h"
+#include "cli/dump_flags.h"
 #include "cli/frame_info.h"
-#include "cli/progress.h"
 #include "tools/identify/identify.h"
 #include "tools/io/containers.h"
 #include "tools/io/storage.h"
@@ -23,44 +23,43 @@ std::string as_argument(const std::string& name) {
 }
 
 /// Says how to get the bytes that the flags for `decode` hold for, unless those are the file's.
-std::string arrival_note(const flash::Arrival& arrival) {
-  if (arrival == flash::Arrival{}) return "";
-  return fmt::format("`extract` takes the file as it is, but `decode` needs it through: {}{}{}\n",
-                     arrival.offset > 0 ? fmt::format("tail -c +{}", arrival.offset + 1) : "",
-                     arrival.offset > 0 && arrival.exchanges_pairs ? " | " : "",
-                     arrival.exchanges_pairs ? "dd conv=swab" : "");
+std::string arrival_note(const Identification& found) {
+  std::vector<std::string> filters;
+  if (found.offset > 0) filters.push_back(fmt::format("tail -c +{}", found.offset + 1));
+  if (found.exchanges_pairs) filters.emplace_back("dd conv=swab");
+  if (filters.empty()) return "";
+  return fmt::format("`extract` takes the file as it is, but `decode` needs it through: {}\n",
+                     fmt::join(filters, " | "));
 }
 
-std::string found_as_text(const flash::Finding& finding, const std::string& key) {
-  const Identification& found = finding.counts;
-  const bool has_key = finding.scrambling.period > 0;
-  return fmt::format(
-      "--code \"{}\" --frame \"{}\"{}{}\n\n{}{}\n{}", found.code, found.frame,
-      found.needs_blank ? " --blank" : "",
-      has_key ? " --scramble " + (key.empty() ? "KEY" : as_argument(key)) : "", found.report,
-      has_key && key.empty()     ? "--save-key KEY writes the key that --scramble takes\n"
-      : !has_key && !key.empty() ? "the pages have no key, so none was saved\n"
-                                 : "",
-      draw_words(Frame(found.frame, Code(found.code))));
+Frame frame_of(const Identification& found) { return {found.frame, Code(found.code)}; }
+
+std::string found_as_text(const Identification& found, const std::string& key_path) {
+  const bool has_key = !found.key.empty(), saves_key = !key_path.empty();
+  std::string text = fmt::format(R"(--code "{}" --frame "{}")", found.code, found.frame);
+  if (found.needs_blank) text += " --blank";
+  if (has_key) text += " --scramble " + (saves_key ? as_argument(key_path) : "KEY");
+  text += "\n\n" + found.report;
+  if (has_key && !saves_key) text += "--save-key KEY writes the key that --scramble takes\n";
+  if (!has_key && saves_key) text += "the pages have no key, so none was saved\n";
+  return text + '\n' + draw_words(frame_of(found));
 }
 
-std::string found_as_json(const flash::Finding& finding, const flash::Arrival& arrival) {
-  const Identification& found = finding.counts;
-  using Json = nlohmann::ordered_json;
-  const auto or_null = [](const std::string& text) { return text.empty() ? Json() : Json(text); };
-  const Json json{{"code", or_null(found.code)},
-                  {"frame", or_null(found.frame)},
-                  {"controller", or_null(finding.description.controller)},
-                  {"key_period", finding.scrambling.period},
-                  {"offset", arrival.offset},
-                  {"exchanges_pairs", arrival.exchanges_pairs},
-                  {"needs_blank", found.needs_blank},
-                  {"pages", found.pages},
-                  {"words", found.words},
-                  {"decoded", found.decoded},
-                  {"errors", found.errors},
-                  {"most_errors", found.most_errors},
-                  {"report", found.report}};
+std::string found_as_json(const Identification& found) {
+  const size_t key_period = found.key.empty() ? 0 : found.key.size() / frame_of(found).bytes();
+  const nlohmann::ordered_json json{{"code", text_or_null(found.code)},
+                                    {"frame", text_or_null(found.frame)},
+                                    {"controller", text_or_null(found.controller)},
+                                    {"key_period", key_period},
+                                    {"offset", found.offset},
+                                    {"exchanges_pairs", found.exchanges_pairs},
+                                    {"needs_blank", found.needs_blank},
+                                    {"pages", found.pages},
+                                    {"words", found.words},
+                                    {"decoded", found.decoded},
+                                    {"errors", found.errors},
+                                    {"most_errors", found.most_errors},
+                                    {"report", found.report}};
   return json.dump() + "\n";
 }
 
@@ -80,28 +79,27 @@ class Identify {
   [[nodiscard]] int run() const {
     InputFile input(in_);
     refuse_container(input, in_);
-    if (offset_ > 0 && input.size() && offset_ >= input.size())
-      fail(Status::invalid_argument, "--offset lies past the end of {}", input.name());
     if (is_same_output(key_, "-"))
       fail(Status::invalid_argument, "--save-key needs a file other than standard output");
     std::optional<OutputFile> key;
     if (!key_.empty()) key.emplace(key_, Origin{&input, {{in_, "the dump"}}});
     Progress progress;
-    auto [found,
-          arrival] = flash::identify(input, page_, offset_, key.has_value(), [&](double share) {
-      progress.show(share == 0 ? "reading pages" : fmt::format("searching: {:.0f}%", 100 * share));
-    });
+    Identification found = flash::identify(input, page_, offset_, key.has_value(),
+                                           [&](double share) { show_search(progress, share); });
     progress.clear();
-    if (page_ != 0 && (input.size().value_or(arrival.offset) - arrival.offset) % page_ != 0) {
+    if (page_ != 0 && (input.size().value_or(found.offset) - found.offset) % page_ != 0) {
       fmt::print(stderr, "warning: {} does not hold whole pages of {} bytes\n", input.name(),
                  page_);
     }
-    if (found.scrambling.period == 0) key.reset();
-    if (key) key->write(found.scrambling.key), key->seal();
-    found.counts.report += found.counts.found() ? arrival_note(arrival) : container_note(input);
-    if (json_) print(found_as_json(found, arrival));
-    if (!found.counts.found()) {
-      fmt::print(stderr, "{}", found.counts.report);
+    if (found.key.empty()) key.reset();
+    if (key) {
+      key->write(found.key);
+      key->seal();
+    }
+    found.report += found.found() ? arrival_note(found) : container_note(input);
+    if (json_) print(found_as_json(found));
+    if (!found.found()) {
+      fmt::print(stderr, "{}", found.report);
       return kUncorrected;
     }
     if (!json_) print(found_as_text(found, key_));

@@ -1,11 +1,10 @@
 /// @file
-/// Finds the code and the layout of a raw NAND dump. One that needs a key, has a header or has each
-/// pair of bytes exchanged is left to extract.hpp: nothing is found, and the report says which it
-/// is.
+/// Finds the code, the layout and the scrambler of a raw NAND dump.
 #pragma once
 
 #include <filesystem>
 #include <functional>
+#include <vector>
 
 #include "hyperbms/frame.hpp"
 
@@ -23,6 +22,14 @@ struct Identification {
   int most_errors = 0;
   /// Lines for a person: the evidence, or else what was tried and what might be in the way.
   std::string report;
+
+  /// The pages are exclusive-ored with these bytes, repeated from the first page on, as
+  /// `decode --scramble` takes them. Erased words have no key on them. It is empty if there is no
+  /// key, or if all words share one, which `frame` then has as its mask.
+  std::vector<uint8_t> key;
+  uint64_t offset = 0;           ///< where the first page starts in the dump
+  bool exchanges_pairs = false;  ///< from there on; put each pair of bytes back before the key
+  std::string controller;        ///< empty if the layout tells of no maker
 
   [[nodiscard]] bool found() const noexcept { return !code.empty(); }
 };

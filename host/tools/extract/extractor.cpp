@@ -95,8 +95,7 @@ Extraction extract(std::vector<Source*> sources, Sink& image, const ExtractOptio
   std::deque<Layout> known = given_layouts(options, threads);
   const bool is_given = !known.empty();
   Reads reads(std::move(sources), [&] { searching(0); });
-  if (options.offset > 0 && reads.length() && options.offset >= reads.length())
-    fail(Status::invalid_argument, "--offset lies past the end of {}", reads.name());
+  require_offset_within(reads, reads.length(), options.offset);
   const SurveyPlan plan{.page = is_given ? known.front().shape().bytes() : options.page,
                         .length = reads.length(),
                         .is_eager = true,

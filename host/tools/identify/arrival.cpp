@@ -6,6 +6,8 @@
 #include <cstring>
 #include <utility>
 
+#include "base/fail.h"
+
 namespace hyperbms::flash {
 
 std::string Arrival::report() const {
@@ -13,6 +15,12 @@ std::string Arrival::report() const {
   if (offset > 0) text += fmt::format("the pages follow a header of {} bytes\n", offset);
   if (exchanges_pairs) text += "each pair of bytes is exchanged, as from a 16-bit bus\n";
   return text;
+}
+
+void require_offset_within(const Source& dump, std::optional<uint64_t> length,
+                           std::optional<uint64_t> offset) {
+  if (offset > 0 && length && offset >= length)
+    fail(Status::invalid_argument, "--offset lies past the end of {}", dump.name());
 }
 
 void exchange_pairs(std::span<uint8_t> bytes) {

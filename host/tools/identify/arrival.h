@@ -14,6 +14,10 @@ struct Arrival {
   [[nodiscard]] std::string report() const;
 };
 
+/// Throws if a given offset of the first page leaves nothing of a dump of this length.
+void require_offset_within(const Source& dump, std::optional<uint64_t> length,
+                           std::optional<uint64_t> offset);
+
 /// Exchanges the bytes of each pair. An odd last byte stays.
 void exchange_pairs(std::span<uint8_t> bytes);
 

@@ -197,11 +197,4 @@ std::optional<Finding> confirm(const Description& guess, std::span<const Page> p
   return found;
 }
 
-Identification count_words(const Description& description, std::span<const Page> pages) {
-  Tally tally(description, pages);
-  Identification counts;
-  for (size_t page = 0; page < pages.size(); ++page) tally.count(page, counts);
-  return counts;
-}
-
 }  // namespace hyperbms::flash

@@ -55,7 +55,4 @@ enum class Proof {
 std::optional<Finding> confirm(const Description& guess, std::span<const Page> pages, Proof proof,
                                bool are_differences = false);
 
-/// Decodes pages for their counts alone.
-Identification count_words(const Description& description, std::span<const Page> pages);
-
 }  // namespace hyperbms::flash

@@ -1,17 +1,13 @@
 #pragma once
 
-#include "tools/identify/survey.h"
+#include "hyperbms/identify.hpp"
+#include "tools/io/stream.h"
 
 namespace hyperbms::flash {
 
-struct Identified {
-  Finding finding;
-  Arrival arrival;
-};
-
-/// Does the work of hyperbms::identify, and also gives the controller, the key and the arrival. If
-/// nothing is found, only the report is set. `progress` sees 0 until the search starts.
-Identified identify(Source& dump, size_t page, std::optional<uint64_t> offset, bool takes_key,
-                    const std::function<void(double)>& progress);
+/// Does the work of hyperbms::identify. A key that all words share is given as a mask, unless the
+/// caller `wants_key`. `progress` sees 0 until the search starts.
+Identification identify(Source& dump, size_t page, std::optional<uint64_t> offset, bool wants_key,
+                        const std::function<void(double)>& progress);
 
 }  // namespace hyperbms::flash

@@ -43,9 +43,6 @@ inline constexpr double kUnevennessOfNoise = 1.25;
 /// Parity changes from one page to the next, and most unprotected bytes do not.
 std::vector<bool> varying_bytes(std::span<const Page> pages);
 
-/// The search holds a third of a sample's pages out, and another third in each of its passes.
-constexpr bool is_held_out(size_t page, int pass = 0) { return (page + pass) % 3 == 2; }
-
 /// Visits the numbers below `count` for as long as `visit` returns true. A boot loader at the front
 /// often has a code of its own, so they come from all over: every 2^k-th, for a falling k down to
 /// `finest`. The rest then come in order, as disks like.

@@ -215,22 +215,6 @@ void add_hamming_maps(std::span<const PageSample> samples, std::vector<Proved>& 
   }
 }
 
-/// A caller gets the counts of the same pages, whether the catalogue or the search has the layout.
-Finding with_held_out_counts(Finding found, std::span<const PageSample> samples) {
-  const std::vector<Page> pages =
-      std::ranges::find(samples, static_cast<int>(found.description.page_bytes),
-                        &PageSample::page_bytes)
-          ->pages();
-  std::vector<Page> held_out;
-  for (size_t page = 0; page < pages.size(); ++page) {
-    if (is_held_out(page) && found.fits[page]) held_out.push_back(pages[page]);
-  }
-  Identification counts = count_words(found.description, held_out);
-  counts.needs_blank = found.counts.needs_blank;
-  if (counts.decoded > 0) found.counts = std::move(counts);
-  return found;
-}
-
 }  // namespace
 
 std::vector<Finding> recognize_all(std::span<const PageSample> samples) {
@@ -268,7 +252,7 @@ std::optional<Finding> recognize(std::span<const PageSample> samples) {
   // word tells two of them apart, the image would be a guess.
   const auto is_as_good = [&](const Finding& other) { return is_hamming_as_good(other, all[0]); };
   if (all.empty() || std::any_of(all.begin() + 1, all.end(), is_as_good)) return std::nullopt;
-  return with_held_out_counts(all.front(), samples);
+  return all.front();
 }
 
 }  // namespace hyperbms::flash

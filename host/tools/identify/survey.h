@@ -16,7 +16,7 @@ struct SurveyPlan {
   bool is_eager = false;
   bool tries_keys = true;
   /// It sees the share of the search that is done, and 0 before that.
-  std::function<void(double)> progress{};
+  std::function<void(double)> progress = [](double) {};
   int threads = 1;  ///< for the search
   /// Each of these two is looked for unless it is given.
   std::optional<uint64_t> offset{};

@@ -40,8 +40,10 @@ std::unique_ptr<Scan> Task::prepare() {
   const std::vector<Page> pages = sample_->pages();
   searched_.clear();
   held_out_.clear();
-  for (size_t k = 0; k < pages.size(); ++k)
-    (is_held_out(k, pass) ? held_out_ : searched_).push_back(pages[k]);
+  for (size_t k = 0; k < pages.size(); ++k) {
+    std::vector<Page>& part = (k + pass) % 3 == 2 ? held_out_ : searched_;
+    part.push_back(pages[k]);
+  }
   std::mt19937 random(4 * step_ + static_cast<int>(kind_));
   for (size_t k = searched_.size(); k > 1; --k)
     std::swap(searched_[k - 1], searched_[random() % k]);
