@@ -31,7 +31,9 @@ double soft_evidence(const StoredCode& code, std::span<const float> magnitudes, 
   constexpr double kNegligible = 12;
   double sum = 0, count = 0;
   for (const float magnitude : magnitudes) {
-    if (is_measured(magnitude)) sum += magnitude, ++count;
+    if (!is_measured(magnitude)) continue;
+    sum += magnitude;
+    ++count;
   }
   double fewest = INFINITY;
   for (const double steepness : {3, 7, 16, 40, 150}) {

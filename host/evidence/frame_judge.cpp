@@ -182,14 +182,11 @@ std::array<std::optional<FrameJudge::Upset>, 2> FrameJudge::upsets_at_next_marke
   // out of step also has corrections, but for a coincidence.
   constexpr ptrdiff_t kCoincidence = 16;
   const bool is_clean = std::ranges::count(reading_.results, 0) == std::ssize(reading_.results);
-  const ptrdiff_t reach = stretches_ > 1    ? far_reach_
-                          : is_clean        ? std::min(kCoincidence, far_reach_)
-                          : is_continuous() ? far_reach_
-                                            : reach_;
+  ptrdiff_t reach = stretches_ > 1 || is_continuous() ? far_reach_ : reach_;
+  if (stretches_ <= 1 && is_clean) reach = std::min(kCoincidence, far_reach_);
   const bool starts_right = wrong_bytes(head_, 2) == 0 && marker_.starts(reading_.seen);
-  const ptrdiff_t longest_gap = is_continuous()                   ? reach
-                                : starts_right && stretches_ == 1 ? 0
-                                                                  : reach_;
+  const ptrdiff_t gap_of_burst = starts_right && stretches_ == 1 ? 0 : reach_;
+  const ptrdiff_t longest_gap = is_continuous() ? reach : gap_of_burst;
   const ptrdiff_t room = 8 * std::ssize(reading_.neighbours.sequel) - marker_.bits();
 
   std::array<std::optional<Upset>, 2> best;
@@ -205,7 +202,8 @@ std::array<std::optional<FrameJudge::Upset>, 2> FrameJudge::upsets_at_next_marke
     }
     evidence -= std::log2(std::abs(shift) + 1);
     const size_t side = shift < 0 ? 0 : 1;
-    if (evidence > most[side]) most[side] = evidence, best[side] = Upset{shift, place.inverted};
+    if (evidence > most[side]) best[side] = Upset{shift, place.inverted};
+    most[side] = std::max(most[side], evidence);
   }
   return best;
 }
@@ -308,7 +306,8 @@ size_t FrameJudge::fewest_wrong_bytes(const uint8_t* sent, Upset upset) const {
   if (upset.inverts) invert_bytes(after);
   for (size_t k = 0; k < length; ++k) {
     const uint8_t byte = k % bytes_ < head_ ? marker_.bytes()[k % bytes_] : sent[k];
-    before[k] ^= byte, after[k] ^= byte;
+    before[k] ^= byte;
+    after[k] ^= byte;
   }
   // No reading knows what was sent in a bit that belongs to no word.
   for (size_t bit = 8 * head_; bit < 8 * bytes_; ++bit) {

@@ -81,7 +81,10 @@ uint64_t MarkerScan::scan_for_byte(const uint8_t* bytes, uint64_t first, uint64_
 
     std::array<uint8_t, kStep> hits;
     size_t hit_count = 0;
-    for (size_t k = 0; k < count; ++k) hits[hit_count] = k, hit_count += starts[k] != 0 ? 1 : 0;
+    for (size_t k = 0; k < count; ++k) {
+      hits[hit_count] = k;
+      hit_count += starts[k] != 0 ? 1 : 0;
+    }
     std::array<uint16_t, kStep * kPlaces + 1> keys;  // twice the place, plus one if it is inverted
     uint16_t* next = keys.data();
     for (const size_t k : std::span(hits).first(hit_count)) {

@@ -62,7 +62,8 @@ double Chase::cost_of(const Contest& contest, Errata errata) const {
     for (unsigned rest = errata.change(k); rest != 0; rest &= rest - 1) {
       const float term = contest.values.magnitude(
           sites.offset(contest.word, errata.position(k), std::countr_zero(rest)));
-      sum += terms[count++] = term;
+      terms[count++] = term;
+      sum += term;
       least = term > 0 ? std::min(least, term) : least;
     }
   }

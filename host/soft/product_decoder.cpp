@@ -13,8 +13,10 @@ float typical_magnitude(std::span<const float> magnitudes) {
   for (const size_t step : {magnitudes.size() / kSample | 1, size_t{1}}) {
     uint64_t sum = 0, count = 0;
     for (size_t k = 0; k < magnitudes.size(); k += step) {
-      if (magnitudes[k] > 0 && magnitudes[k] < FLT_MAX)
-        sum += std::bit_cast<uint32_t>(magnitudes[k]), ++count;
+      if (magnitudes[k] > 0 && magnitudes[k] < FLT_MAX) {
+        sum += std::bit_cast<uint32_t>(magnitudes[k]);
+        ++count;
+      }
     }
     if (count > 0) return std::bit_cast<float>(static_cast<uint32_t>(sum / count));
   }

@@ -91,8 +91,10 @@ bool Silence::determines_block(std::span<const float> magnitudes) const {
   std::array zeros{std::vector<size_t>(product.line(1).n()), std::vector<size_t>(columns)};
   size_t all = 0;
   for (size_t bit = 0; bit < magnitudes.size(); ++bit) {
-    if (magnitudes[bit] == 0)
-      ++all, ++zeros[0][bit / width / columns], ++zeros[1][bit / width % columns];
+    if (magnitudes[bit] != 0) continue;
+    ++all;
+    ++zeros[0][bit / width / columns];
+    ++zeros[1][bit / width % columns];
   }
   const auto are_too_many_dead = [&](size_t direction) {
     const size_t bits = product.line(direction).n() * width;
@@ -112,7 +114,8 @@ void Silence::count_zeros(std::span<const float> magnitudes) {
   for (size_t bit = 0, left = zero_bits_; left > 0; ++bit) {
     if (magnitudes[bit] != 0) continue;
     --left;
-    erased_symbols_ += zeros_[bit / width]++ == 0 ? 1 : 0;
+    if (zeros_[bit / width] == 0) ++erased_symbols_;
+    ++zeros_[bit / width];
   }
 }
 

@@ -31,9 +31,12 @@ struct TurboWeights {
       : is_hamming(t == 1),
         summed(is_hamming ? 5 : 3),
         margin_shift(is_hamming ? 0 : 2),
-        sixteenths(is_hamming ? kHammingShares[std::min(turn / 2, 7)]
-                   : turn < 2 ? 10
-                              : 18) {}
+        sixteenths(share_of(t, turn / 2)) {}
+
+  static int share_of(int t, int iteration) {
+    if (t == 1) return kHammingShares[std::min(iteration, 7)];
+    return iteration == 0 ? 10 : 18;
+  }
 
   /// With t = 1 a bit that has no rival gains its own magnitude less the decision's metric, and the
   /// old belief is taken off every reliability.

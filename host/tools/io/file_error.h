@@ -20,8 +20,7 @@ class FileError : public Error {
   int number_;
 };
 
-/// Throws a FileError for the system call that has just failed, and ends its message with the
-/// cause.
+/// Throws a FileError for the system call that has just failed. Its message ends with the cause.
 template <class... Args>
 [[noreturn]] void fail_with_errno(fmt::format_string<Args...> format, Args&&... args) {
   const int number = errno;

@@ -69,7 +69,8 @@ OutputFile::OutputFile(const std::string& path, const Origin& origin)
   struct stat status {};
   const bool exists = stat(path.c_str(), &status) == 0;
   try {
-    if (path == "-" || (exists && (!S_ISREG(status.st_mode) || names_a_descriptor(path)))) {
+    const bool is_special = exists && (!S_ISREG(status.st_mode) || names_a_descriptor(path));
+    if (path == "-" || is_special) {
       open_directly(path, S_ISREG(status.st_mode), origin);
     } else if (exists ? access(path.c_str(), W_OK) == 0 : errno == ENOENT && !path.empty()) {
       if (exists) spare_asides(origin, name_, status);

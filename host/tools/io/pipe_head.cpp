@@ -28,8 +28,12 @@ PipeHead::Chunk PipeHead::pack(std::span<const uint8_t> bytes) {
 uint64_t PipeHead::drain(const std::function<void()>& progress) {
   std::vector<uint8_t> buffer(kChunk);
   uint64_t length = size_;
-  for (size_t count = 0; !has_ended_; has_ended_ = count < kChunk, progress())
-    length += count = pipe_.read(buffer);
+  while (!has_ended_) {
+    const size_t count = pipe_.read(buffer);
+    length += count;
+    has_ended_ = count < kChunk;
+    progress();
+  }
   return length;
 }
 

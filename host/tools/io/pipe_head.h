@@ -18,7 +18,10 @@ class PipeHead final : public Source {
   /// Reads the rest of the pipe and drops it. Returns the length of all.
   uint64_t drain(const std::function<void()>& progress);
   /// Goes back to the start, for one last reading that goes on with the rest of the pipe.
-  void replay() { offset_ = 0, goes_on_ = true; }
+  void replay() {
+    offset_ = 0;
+    goes_on_ = true;
+  }
 
   size_t read(std::span<uint8_t> buffer) override;
   [[nodiscard]] std::optional<uint64_t> size() const override { return size_; }

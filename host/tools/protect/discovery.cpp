@@ -19,8 +19,7 @@ void refuse_newer_version(std::span<const uint8_t> bytes, const Source& source, 
   for (size_t offset = 0; offset < bytes.size(); offset += kMinSector) {
     if (const auto version = version_of(bytes.subspan(offset))) ++versions[*version];
   }
-  const auto most = std::max_element(versions.begin(), versions.end(),
-                                     [](auto a, auto b) { return a.second < b.second; });
+  const auto most = std::ranges::max_element(versions, {}, [](auto count) { return count.second; });
   if (most != versions.end() && most->first > kVersion && most->second >= quorum) {
     fail(Status::invalid_data,
          "{} has format version {}, which is newer than this program's {}; upgrade hyperbms",
@@ -92,9 +91,9 @@ const Reading& find_leader(std::span<const Reading> readings, size_t input_bytes
   const Reading* leader = readings.data();
   size_t weighed = 0;
   for (const Reading& rival : readings.subspan(1)) {
-    if (leader->lies_inside(rival) &&
-        (rival.explained > 0 || (++weighed <= kMaxContenders && as_contender(rival, input_bytes))))
-      leader = &rival;
+    if (!leader->lies_inside(rival)) continue;
+    if (rival.explained == 0 && ++weighed > kMaxContenders) continue;
+    if (rival.explained > 0 || as_contender(rival, input_bytes)) leader = &rival;
   }
   return *leader;
 }
@@ -113,13 +112,11 @@ std::optional<FileHeader> from_lone_headers(std::span<const Reading> readings,
 }
 
 Geometry geometry_for(const FileHeader& file, std::span<const uint8_t> bytes,
-                      const Source& source) {
-  try {
-    return Geometry::stated_by(file, bytes.size());
-  } catch (const Error& error) {
-    fail(Status::invalid_data, "{} has a header that cannot be used: {}", source.name(),
-         error.what());
-  }
+                      const Source& source) try {
+  return Geometry::stated_by(file, bytes.size());
+} catch (const Error& error) {
+  fail(Status::invalid_data, "{} has a header that cannot be used: {}", source.name(),
+       error.what());
 }
 
 Discovery choose(std::span<const Reading> readings, const Reading& most,
@@ -145,8 +142,9 @@ Discovery discover(PeekingSource& source) {
   // its payloads, but they explain less.
   std::span<const uint8_t> bytes = source.peek(kFirstLook);
   std::vector<Reading> readings = readings_of(bytes);
-  if (bytes.size() == kFirstLook && (readings.empty() || readings[0].explained < kFirstLook ||
-                                     readings[0].furthest.end < kLookAhead)) {
+  const bool is_all_in_place = !readings.empty() && readings[0].explained >= kFirstLook &&
+                               readings[0].furthest.end >= kLookAhead;
+  if (bytes.size() == kFirstLook && !is_all_in_place) {
     bytes = source.peek(kLookAhead);
     readings = readings_of(bytes);
   }

@@ -10,6 +10,8 @@
 #include <cstring>
 #include <vector>
 
+#include "code/bit_runs.h"
+
 namespace hyperbms::archive {
 namespace {
 
@@ -48,12 +50,6 @@ uint64_t checksum_of(std::span<const uint8_t> header, uint64_t payload_hash) {
   return XXH3_64bits_withSeed(rest.data(), rest.size(), front);
 }
 
-uint64_t hash_integers(std::span<const uint64_t> values) {
-  std::vector<uint8_t> bytes(8 * values.size());
-  for (size_t k = 0; k < values.size(); ++k) HeaderField{8 * k, 8}.write(bytes, values[k]);
-  return hash_payload(bytes);
-}
-
 }  // namespace
 
 size_t FileHeader::header_bytes() const {
@@ -66,19 +62,15 @@ bool FileHeader::is_valid() const {
          2 * header_bytes() <= sector_bytes;
 }
 
-size_t bit_distance(std::span<const uint8_t> first, std::span<const uint8_t> second) {
-  size_t distance = 0;
-  for (size_t k = 0; k < first.size(); ++k)
-    distance += std::popcount<uint8_t>(first[k] ^ second[k]);
-  return distance;
-}
-
 bool resembles_sector(std::span<const uint8_t> bytes) {
-  return bytes.size() >= spec_offset(1) && bit_distance(kMagic, bytes) <= 6;
+  constexpr size_t kMostWrongBits = 6;
+  return bytes.size() >= spec_offset(1) &&
+         count_differences(kMagic.data(), bytes.data(), kMagic.size()) <= kMostWrongBits;
 }
 
 std::optional<unsigned> version_of(std::span<const uint8_t> bytes) {
-  if (bytes.size() < kSpecLength.offset || bit_distance(kMagic, bytes) != 0) return std::nullopt;
+  if (bytes.size() < kSpecLength.offset || !std::ranges::equal(kMagic, bytes.first(kMagic.size())))
+    return std::nullopt;
   return kVersionField.read(bytes);
 }
 
@@ -174,13 +166,16 @@ uint64_t hash_payload(std::span<const uint8_t> payload) {
 }
 
 uint64_t stripe_digest(std::span<const uint64_t> payload_hashes) {
-  return hash_integers(payload_hashes);
+  std::vector<uint8_t> bytes(8 * payload_hashes.size());
+  for (size_t k = 0; k < payload_hashes.size(); ++k)
+    HeaderField{8 * k, 8}.write(bytes, payload_hashes[k]);
+  return hash_payload(bytes);
 }
 
 uint64_t file_digest(uint64_t so_far, std::span<const uint64_t> stripe_digests) {
   std::vector<uint64_t> values = {so_far};
   values.insert(values.end(), stripe_digests.begin(), stripe_digests.end());
-  return hash_integers(values);
+  return stripe_digest(values);
 }
 
 }  // namespace hyperbms::archive

@@ -53,8 +53,6 @@ struct SectorHeader {
   SectorLabel label;
 };
 
-/// The number of bits in which `first` differs from the start of `second`.
-size_t bit_distance(std::span<const uint8_t> first, std::span<const uint8_t> second);
 /// Whether bytes start with the magic, give or take a few bits.
 bool resembles_sector(std::span<const uint8_t> bytes);
 /// The format version, if bytes start with exactly the magic.

@@ -29,8 +29,7 @@ Geometry::Geometry(const Code& code, FileHeader file)
 }
 
 Geometry Geometry::stated_by(const FileHeader& file, size_t input_bytes) {
-  // With several rows the set-up is cubic in the parity. Up to this many symbols it is over at
-  // once.
+  // With several rows the set-up is cubic in the parity, and is quick up to this many symbols.
   constexpr size_t kQuickParity = 256;
   Spec spec = parse_spec(file.spec);
   const size_t parity = DefiningSet(spec).size();

@@ -56,9 +56,8 @@ struct Findings : Recovery {
     return is_whole() || !output.replaces_origin();
   }
   [[nodiscard]] Lacks output_lacks() const {
-    return !is_whole()       ? Lacks::some_of_itself
-           : has_other_bytes ? Lacks::some_of_origin
-                             : Lacks::nothing;
+    if (!is_whole()) return Lacks::some_of_itself;
+    return has_other_bytes ? Lacks::some_of_origin : Lacks::nothing;
   }
   [[nodiscard]] bool is_undamaged() const {
     return is_whole() && damaged_sectors == 0 && slips == 0 && !is_cut_short && !has_trailing_bytes;

@@ -27,9 +27,9 @@ std::vector<size_t> find_marks(std::span<const uint8_t> bytes) {
 }
 
 /// Sorts the marks of some bytes by the file that each belongs to.
-class Census {
+class MarkSorter {
  public:
-  explicit Census(std::span<const uint8_t> bytes) : bytes_(bytes) {
+  explicit MarkSorter(std::span<const uint8_t> bytes) : bytes_(bytes) {
     std::vector<size_t> damaged;
     for (const size_t mark : find_marks(bytes)) {
       if (!take_intact(mark)) damaged.push_back(mark);
@@ -38,19 +38,23 @@ class Census {
     // When noise has touched every sector, each still repeats nearly the same header.
     for (const auto& [size, marks] : nameless_) {
       const auto voted = marks.size() >= kQuorum ? vote_on_header(bytes, marks) : std::nullopt;
-      for (const size_t mark : marks)
-        voted ? take(voted->file, mark, voted->label.group, Witness::neighbour) : take_lone(mark);
+      for (const size_t mark : marks) {
+        if (voted) {
+          take(voted->file, mark, voted->label.group, Witness::neighbour);
+        } else {
+          take_lone(mark);
+        }
+      }
     }
   }
 
   std::vector<Reading> finish() && {
     std::vector<Reading> readings;
-    for (auto& [file, tally] : tallies_) {
-      Reading& reading = readings.emplace_back(std::move(tally.reading));
+    for (auto& [file, marks] : files_) {
+      Reading& reading = readings.emplace_back(std::move(marks.reading));
       reading.file = file;
-      reading.explained = tally.indices.size() * file.sector_bytes;
-      std::sort(reading.sightings.begin(), reading.sightings.end(),
-                [](const auto& a, const auto& b) { return a.offset < b.offset; });
+      reading.explained = marks.indices.size() * file.sector_bytes;
+      std::ranges::sort(reading.sightings, {}, &Reading::Sighting::offset);
     }
     std::sort(readings.begin(), readings.end(), [](const Reading& a, const Reading& b) {
       return std::pair(b.explained, a.sightings[0].offset) <
@@ -62,7 +66,7 @@ class Census {
  private:
   enum class Witness { none, neighbour, checksum };
 
-  struct Tally {
+  struct FileMarks {
     Reading reading;
     std::set<uint64_t> indices;
     std::map<GroupHeader, std::set<uint64_t>> intact;
@@ -80,13 +84,11 @@ class Census {
   void take_damaged(size_t mark) {
     const auto [size, label] = read_size_and_label(bytes_.subspan(mark));
     const auto header = read_header(bytes_.subspan(mark));
-    const auto same_layout = header ? tallies_.find(header->file) : tallies_.end();
+    const auto same_layout = header ? files_.find(header->file) : files_.end();
     const auto same_digest = by_digest_.find(label.group.file_digest);
-    const FileHeader* const file =
-        same_layout != tallies_.end() && same_layout->second.reading.has_intact_sector
-            ? &same_layout->first
-        : same_digest != by_digest_.end() ? &same_digest->second
-                                          : nullptr;
+    const FileHeader* file = same_digest != by_digest_.end() ? &same_digest->second : nullptr;
+    if (same_layout != files_.end() && same_layout->second.reading.has_intact_sector)
+      file = &same_layout->first;
     if (file != nullptr) {
       if (has_neighbour(mark, file->sector_bytes)) take(*file, mark, {}, Witness::neighbour);
     } else if (FileHeader{"", size}.is_valid() && has_neighbour(mark, size)) {
@@ -103,7 +105,7 @@ class Census {
 
   void take(const FileHeader& file, size_t mark, const GroupHeader& group, Witness witness) {
     constexpr uint64_t kMaxIndex = uint64_t{1} << 48;  // so that a forged one cannot overflow
-    auto& [reading, indices, intact] = tallies_[file];
+    auto& [reading, indices, intact] = files_[file];
     const uint64_t index = std::min(index_at(mark), kMaxIndex);
     const size_t next = mark + file.sector_bytes;
     const bool is_sure =
@@ -111,9 +113,9 @@ class Census {
     reading.sightings.push_back({static_cast<int64_t>(mark), static_cast<int64_t>(index), is_sure});
     if (witness == Witness::none && !indices.empty()) return;
     // What a lone header has said gives way to the first that is vouched for.
-    if (indices.empty() || (group.end >= reading.furthest.end && !reading.furthest.is_last &&
-                            (witness == Witness::checksum || !reading.has_intact_sector)))
-      reading.furthest = group;
+    const bool is_further = group.end >= reading.furthest.end && !reading.furthest.is_last;
+    const bool is_best_witness = witness == Witness::checksum || !reading.has_intact_sector;
+    if (indices.empty() || (is_further && is_best_witness)) reading.furthest = group;
     if (witness != Witness::none) indices.insert(index);
     if (witness != Witness::checksum) return;
     reading.has_intact_sector = true;
@@ -133,12 +135,10 @@ class Census {
   }
 
   std::span<const uint8_t> bytes_;
-  std::map<FileHeader, Tally> tallies_;
+  std::map<FileHeader, FileMarks> files_;
   std::map<uint64_t, FileHeader> by_digest_;
   std::map<size_t, std::vector<size_t>> nameless_;  // the marks of no known file, by sector size
 };
-
-constexpr auto kIsSure = [](const Reading::Sighting& sighting) { return sighting.is_sure; };
 
 }  // namespace
 
@@ -148,12 +148,12 @@ bool Reading::starts_at(int64_t offset) const {
 }
 
 const Reading::Sighting* Reading::first() const {
-  const auto found = std::find_if(sightings.begin(), sightings.end(), kIsSure);
+  const auto found = std::ranges::find_if(sightings, &Sighting::is_sure);
   return found == sightings.end() ? nullptr : &*found;
 }
 
 const Reading::Sighting* Reading::last() const {
-  const auto found = std::find_if(sightings.rbegin(), sightings.rend(), kIsSure);
+  const auto found = std::ranges::find_if(sightings.rbegin(), sightings.rend(), &Sighting::is_sure);
   return found == sightings.rend() ? nullptr : &*found;
 }
 
@@ -178,12 +178,15 @@ bool Reading::lies_inside(const Reading& outer) const {
     const int64_t place = sighting.offset - outer.origin(*guide);
     const int64_t since =
         first_by_origin.try_emplace(origin(sighting), sighting.offset).first->second;
-    if (place < 0 || place % size < header_bytes || sighting.offset - since >= size - header_bytes)
-      return false;
+    const bool is_in_payload = place >= 0 && place % size >= header_bytes;
+    const bool keeps_step = sighting.offset - since >= size - header_bytes;
+    if (!is_in_payload || keeps_step) return false;
   }
   return true;
 }
 
-std::vector<Reading> readings_of(std::span<const uint8_t> bytes) { return Census(bytes).finish(); }
+std::vector<Reading> readings_of(std::span<const uint8_t> bytes) {
+  return MarkSorter(bytes).finish();
+}
 
 }  // namespace hyperbms::archive

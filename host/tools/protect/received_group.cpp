@@ -122,8 +122,8 @@ bool ReceivedGroup::contest(size_t position, const Sector& sector, std::span<con
   }
   // A file that has enough sectors to be whole does not give way to one that comes after it.
   const bool is_final = is_settled() && header_votes_ >= shape().data;
-  if (const size_t votes = ++votes_[group];
-      votes > header_votes_ && (group == header_ || !is_final)) {
+  const size_t votes = ++votes_[group];
+  if (votes > header_votes_ && (group == header_ || !is_final)) {
     header_ = group;
     header_votes_ = votes;
   }

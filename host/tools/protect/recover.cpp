@@ -22,16 +22,15 @@ using Delivery = std::function<void(ReceivedGroup& group, size_t length, const F
 
 class Recoverer {
  public:
-  explicit Recoverer(const Discovery& found)
-      : geometry_(found.geometry), largest_file_(found.largest_file), stripes_(geometry_) {
-    report_.other_file = found.other_file;
-  }
+  explicit Recoverer(Source& in) : source_(in) { report_.other_file = found_.other_file; }
 
-  Findings run(PeekingSource& source, const Delivery& deliver, const Progress& progress) {
+  [[nodiscard]] const Geometry& geometry() const { return geometry_; }
+
+  Findings run(const Delivery& deliver, const Progress& progress) {
     constexpr size_t kWorthAThread = size_t{1} << 19;
     const bool overlaps = geometry_.fits_two_groups() &&
                           geometry_.full().sectors() * geometry_.sector_bytes() >= kWorthAThread;
-    SectorReader reader(source, geometry_.file());
+    SectorReader reader(source_, geometry_.file());
     std::optional<ReceivedGroup> groups[2];
     Background background;
     bool is_last = false;
@@ -54,7 +53,7 @@ class Recoverer {
         background.finish();
         finish();
       }
-      if (is_last) describe_end(group, reader, source);
+      if (is_last) describe_end(group, reader);
       if (progress) progress();
     }
     report_.backend = stripes_.backend();
@@ -122,9 +121,8 @@ class Recoverer {
         is_whole = is_whole && stripes_.is_trusted(row);
       }
       if (const auto digest = stripes_.digest(); digest && is_whole) digests.push_back(*digest);
-      if (shape.data_rows(stripe) > 0)
-        spare = std::min(spare, geometry_.spare_rows() -
-                                    std::min(geometry_.spare_rows(), stripes_.damaged_rows()));
+      const size_t used = std::min(geometry_.spare_rows(), stripes_.damaged_rows());
+      if (shape.data_rows(stripe) > 0) spare = std::min(spare, geometry_.spare_rows() - used);
     }
     report_.margin = {
         std::min(report_.margin.sectors, spare),
@@ -137,11 +135,11 @@ class Recoverer {
     return {trusted, is_confirmed};
   }
 
-  void describe_end(const ReceivedGroup& last, SectorReader& reader, PeekingSource& source) {
+  void describe_end(const ReceivedGroup& last, SectorReader& reader) {
     const size_t sectors = last.shape().sectors();
     report_.is_cut_short = !report_.has_end || last.extent() < sectors ||
                            (last.extent() == sectors && reader.is_cut_short());
-    report_.has_trailing_bytes = !report_.is_cut_short && !source.is_disk() &&
+    report_.has_trailing_bytes = !report_.is_cut_short && !source_.is_disk() &&
                                  (last.extent() > sectors || !reader.has_ended());
     report_.slips = reader.slips();
     report_.leading_bytes = reader.leading_bytes();
@@ -151,17 +149,18 @@ class Recoverer {
     report_.has_other_bytes |= report_.has_trailing_bytes || reader.has_inserted_bytes() ||
                                ends_in_doubt || report_.other_file.has_value();
     // The rest of a disk is what it held before.
-    if (!report_.has_end || source.is_disk()) return;
+    if (!report_.has_end || source_.is_disk()) return;
     const uint64_t length = (last.first_index() + sectors) * geometry_.sector_bytes();
     report_.ignores_larger_file =
-        largest_file_ > length ||
-        (report_.has_trailing_bytes && larger_file_follows(source, reader.leave(), length));
+        found_.largest_file > length ||
+        (report_.has_trailing_bytes && larger_file_follows(source_, reader.leave(), length));
     report_.has_end = !report_.ignores_larger_file;
   }
 
-  const Geometry& geometry_;
-  uint64_t largest_file_;
-  StripeRepair stripes_;
+  PeekingSource source_;
+  const Discovery found_ = discover(source_);
+  const Geometry& geometry_ = found_.geometry;
+  StripeRepair stripes_{geometry_};
   std::optional<uint64_t> digest_ = 0;  // of the groups so far, unless one had no header
   bool is_mixed_ = false;
   Findings report_;
@@ -170,23 +169,20 @@ class Recoverer {
 }  // namespace
 
 Findings recover(Source& in, Sink& out, const Progress& progress) {
-  PeekingSource source(in);
-  const Discovery found = discover(source);
-  const Geometry& geometry = found.geometry;
+  Recoverer recoverer(in);
+  const size_t payload_bytes = recoverer.geometry().payload_bytes();
   const auto write_data = [&](ReceivedGroup& group, size_t length, const Findings& /*report*/) {
-    write_pieces(out, divide_up(length, geometry.payload_bytes()), geometry.payload_bytes(), length,
-                 [&](size_t position, std::span<uint8_t> piece) {
-                   copy_blocks(group.payload(position), piece);
-                 });
+    const auto fill = [&](size_t position, auto piece) {
+      copy_blocks(group.payload(position), piece);
+    };
+    write_pieces(out, divide_up(length, payload_bytes), payload_bytes, length, fill);
   };
-  return Recoverer(found).run(source, write_data, progress);
+  return recoverer.run(write_data, progress);
 }
 
 Findings repair(Source& in, Sink& out, const Progress& progress) {
-  PeekingSource source(in);
-  const Discovery found = discover(source);
-  const Geometry& geometry = found.geometry;
-  GroupWriter writer(geometry, out);
+  Recoverer recoverer(in);
+  GroupWriter writer(recoverer.geometry(), out);
   const auto write_group = [&](ReceivedGroup& group, size_t length, const Findings& report) {
     const auto& header = group.header();
     if (!header || !report.lost.empty() || report.bytes != header->end) return;
@@ -195,7 +191,7 @@ Findings repair(Source& in, Sink& out, const Progress& progress) {
     };
     writer.write(writer.seal(data, length, header->is_last), data);
   };
-  return Recoverer(found).run(source, write_group, progress);
+  return recoverer.run(write_group, progress);
 }
 
 }  // namespace hyperbms::archive

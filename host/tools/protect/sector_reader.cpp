@@ -32,8 +32,8 @@ void SectorReader::step(const Visit& visit, const IsForeign& is_foreign) {
   const size_t size = file_.sector_bytes;
   if (!slip_ && cursor_ >= surveyed_ && !due_label()) survey(is_foreign);
   // What still looks like a sector lies before the slip, and the rest of the gap after it.
-  if (slip_ &&
-      (index_ >= slip_->index || cursor_ >= slip_->offset || !resembles_sector(at(cursor_, size))))
+  const bool has_reached_slip = slip_ && (index_ >= slip_->index || cursor_ >= slip_->offset);
+  if (has_reached_slip || (slip_ && !resembles_sector(at(cursor_, size))))
     return move_to(*slip_, visit);
 
   const auto bytes = at(cursor_, size);

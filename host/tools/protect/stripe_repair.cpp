@@ -1,9 +1,11 @@
 #include "tools/protect/stripe_repair.h"
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <utility>
 
+#include "code/bit_runs.h"
 #include "code/code_model.h"
 
 namespace hyperbms::archive {
@@ -21,10 +23,10 @@ void StripeRepair::repair(ReceivedGroup& group, size_t stripe) {
   // Erasures go twice as far as errors, so they come first. When too many sectors are damaged for
   // that, most of their bytes may still be right, and the decoder can find the rest. Every sector
   // won back may put an earlier way within reach.
-  const std::optional<State> ways[] = {State::noisy, State::wrecked, std::nullopt};
-  for (const auto* way = std::begin(ways);
-       digest_ && !matches_digest(hashes_) && way != std::end(ways);) {
-    way = decode_copy(*way) && adopt_from_copy() ? std::begin(ways) : way + 1;
+  const std::array<std::optional<State>, 3> ways = {State::noisy, State::wrecked, std::nullopt};
+  for (size_t way = 0; way < ways.size() && digest_ && !matches_digest(hashes_);) {
+    const bool has_won_back = decode_copy(ways[way]) && adopt_from_copy();
+    way = has_won_back ? 0 : way + 1;
   }
   if (digest_ && !matches_digest(hashes_) && mend_start_of_burst() && decode_copy(State::noisy))
     adopt_from_copy();
@@ -73,7 +75,8 @@ void StripeRepair::judge_sectors() {
     hashes_[row] = group_->sector(position(row)).hash;
     if (group_->is_intact_at(position(row))) continue;
     expect_header(row, hashes_[row]);
-    const size_t distance = bit_distance(header_, group_->bytes(position(row)));
+    const size_t distance =
+        count_differences(header_.data(), group_->bytes(position(row)).data(), header_.size());
     states_[row] = distance <= kNoisyHeaderBits ? State::noisy : State::wrecked;
     ++damaged_rows_;
   }

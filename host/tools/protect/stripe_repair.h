@@ -21,8 +21,7 @@ class StripeRepair {
   [[nodiscard]] bool is_trusted(size_t data_row) const {
     return states_[data_row] == State::intact;
   }
-  /// Whether a sector's checksum shows that the group's header, which may come from a vote, is
-  /// right.
+  /// Whether a sector's checksum confirms the group's header, which may have come from a vote.
   bool confirms_header();
 
   /// Empty if nothing has needed decoding.
