@@ -34,9 +34,9 @@ struct ExtractOptions {
 struct BlockRange {
   uint64_t begin = 0;
   uint64_t end = 0;
-  std::string controller;  ///< empty if the layout is not from the catalogue
-  std::string code;        ///< empty if no layout fits
-  std::string frame;
+  std::string controller{};  ///< empty if the layout is not from the catalogue
+  std::string code{};        ///< empty if no layout fits
+  std::string frame{};
   size_t key_period = 0;  ///< the pages after which a scrambler's key repeats; 0 if there is none
   uint64_t key_polynomial = 0;  ///< has x^k if a bit of its register takes the one k before it
   int t = 0;
@@ -54,18 +54,18 @@ struct Extraction {
   uint64_t words = 0;   ///< in good blocks, the erased ones aside
   uint64_t failed = 0;  ///< of those words
   uint64_t errors = 0;  ///< corrected in the others
-  std::vector<BlockRange> ranges;
-  std::vector<uint64_t> bad_blocks;
-  std::vector<ByteRange> wrong;  ///< of the image: written as they came, and not to be trusted
+  std::vector<BlockRange> ranges{};
+  std::vector<uint64_t> bad_blocks{};
+  std::vector<ByteRange> wrong{};  ///< of the image: written as they came, and not to be trusted
   /// For each page the most errors in a word; or kFailed, kBlank or kBadBlock.
-  std::vector<int8_t> wear;
+  std::vector<int8_t> wear{};
   bool looks_like_noise = false;  ///< so it may be encrypted, or scrambled before encoding
   /// Lines for a person: the summary, or else what was tried and what might be in the way.
-  std::string report;
+  std::string report{};
   uint64_t offset = 0;           ///< of the first page in the dump
   bool exchanges_pairs = false;  ///< the dump has each pair of bytes exchanged
   /// The file systems whose CRCs hold in the image: "UBI", "UBIFS" or "JFFS2".
-  std::vector<std::string> confirmed_by;
+  std::vector<std::string> confirmed_by{};
   uint64_t checksums = 0;         ///< their headers and nodes that are right
   uint64_t failed_checksums = 0;  ///< those that are not, though their words decode
 

@@ -58,7 +58,8 @@ void Ballot::chase(std::span<const DecodedPages> all) {
     const int weight = &read == all.data() ? 1 : 8;
     const uint8_t* const bytes = page_of(read.plain);
     for (size_t byte = 0; byte < frame.bytes(); ++byte) {
-      any_[byte] |= bytes[byte], every_[byte] &= bytes[byte];
+      any_[byte] |= bytes[byte];
+      every_[byte] &= bytes[byte];
       for (size_t bit = 0; bit < 8; ++bit)
         values[address_of(8 * byte + bit, order)] += weight - 2 * weight * (bytes[byte] >> bit & 1);
     }
@@ -94,7 +95,8 @@ void Ballot::elect(std::span<DecodedPages> all, size_t word,
     size_t sum = 0;
     for (const DecodedPages& read : all.subspan(1))
       sum += format_.distance(candidate, page_of(read.plain), word);
-    if (sum <= least) winner = sum < least ? candidate : nullptr;
+    if (sum < least) winner = candidate;
+    if (sum == least) winner = nullptr;
     least = std::min(least, sum);
   }
   uint8_t* const corrected = &all[0].corrected[page_ * format_.frame().bytes()];

@@ -36,8 +36,7 @@ class Ballot {
   const PageFormat& format_;
   size_t page_ = 0;
   std::optional<SoftDecoder> soft_;
-  // Chase's work on the page. It sees no more of the reads than where any has a 1, and where all
-  // do.
+  // These hold what Chase made of the page, and the bits that any read and every read have set.
   std::vector<uint8_t> chased_, any_, every_;
   std::vector<int8_t> chased_results_;
 };

@@ -2,8 +2,8 @@
 
 namespace hyperbms::flash {
 
-Score Block::score() const {
-  Score sum;
+WordCounts Block::score() const {
+  WordCounts sum;
   for (const PageOutcome& page : pages) {
     if (page.score.failed > 0 || (page.score.written > 0 && !is_zeros(page.corrected)))
       sum.add(page.score);
@@ -12,16 +12,14 @@ Score Block::score() const {
 }
 
 Layout& Block::commonest_layout() const {
-  std::vector<std::pair<Layout*, size_t>> decoded;
+  using Count = std::pair<Layout*, size_t>;
+  std::vector<Count> decoded;
   for (const PageOutcome& page : pages) {
-    const auto is_its = [&](const auto& count) { return count.first == page.layout; };
-    auto count = std::ranges::find_if(decoded, is_its);
+    auto count = std::ranges::find(decoded, page.layout, &Count::first);
     if (count == decoded.end()) count = decoded.emplace(count, page.layout, 0);
     count->second += page.score.written - page.score.failed;
   }
-  return *std::ranges::max_element(decoded, {}, [](const auto& count) {
-            return count.second;
-          })->first;
+  return *std::ranges::max(decoded, {}, &Count::second).first;
 }
 
 bool Block::holds_data() const {
@@ -33,13 +31,12 @@ bool Block::holds_data() const {
     whole += page.score.is_whole() ? 1 : 0;
     if (page.score.is_explained()) evidence += std::max(page.score.evidence, 0.0);
   }
-  return evidence >= Score::kSureBits || whole >= kEnoughPages;
+  return evidence >= WordCounts::kSureBits || whole >= kEnoughPages;
 }
 
-// Makers mark a block with any byte but ones. In an erased page that is more zero bits than flips
-// would give.
+// Makers mark a block with any byte but ones.
 bool is_marked_and_erased(Page page, size_t marker) {
-  return std::popcount(page[marker]) <= 5 && is_erased(page.first(data_bytes(page.size())));
+  return is_written_byte(page[marker]) && is_erased(page.first(data_bytes(page.size())));
 }
 
 Health health_of(const Block& block, const PageShape& shape) {
@@ -59,9 +56,10 @@ Health health_of(const Block& block, const PageShape& shape) {
   for (const size_t page : {size_t{0}, size_t{1}, block.pages.size() - 1}) {
     if (page >= block.pages.size()) continue;
     const Page stored = block.stored(page);
-    is_marked |= block.pages[page].is_zeroed || is_marked_and_erased(stored, marker) ||
-                 (stored[marker] == 0 && !shape.covers_marker() &&
-                  (is_free || unevenness(stored) < kUnevennessOfNoise));
+    const bool has_zero_marker = stored[marker] == 0 && !shape.covers_marker() &&
+                                 (is_free || unevenness(stored) < kUnevennessOfNoise);
+    is_marked |=
+        has_zero_marker || block.pages[page].is_zeroed || is_marked_and_erased(stored, marker);
   }
   if (!is_marked) return Health::good;
   if (!block.holds_data()) return Health::bad;

@@ -93,7 +93,8 @@ std::vector<size_t> likely_block_sizes(Source& dump, std::optional<uint64_t> len
       if (is_mark && number > 1) votes.add({number - 1, number, number + 1}, kStrayMark);
       if (last == PageKind::zeros && run >= kLongRun) votes.add({number}, kStrayMark);
       if (last == PageKind::erased && kind == PageKind::written) votes.add({number}, kGapInBlock);
-      last = kind, run = 0;
+      last = kind;
+      run = 0;
     }
     progress();
   }

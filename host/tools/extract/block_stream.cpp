@@ -11,9 +11,10 @@ namespace {
 
 class BlockStream {
  public:
-  BlockStream(Layouts& layouts, size_t block_pages, const ExtractOptions& options, Witness* witness)
+  BlockStream(Layouts& layouts, size_t block_pages, const ExtractOptions& options,
+              PageObserver* observer)
       : options_(options),
-        witness_(witness),
+        observer_(observer),
         layouts_(layouts),
         block_pages_(block_pages),
         page_bytes_(layouts.current().shape().bytes()),
@@ -37,7 +38,7 @@ class BlockStream {
     std::vector<uint8_t> majority(pages * page_bytes_);
     image_.resize(pages * made_bytes_);
     BackgroundWriter writer(sink);
-    Stack stack{{}, page_bytes_};
+    BlockStack stack{{}, page_bytes_};
     for (; (stack.bytes = reads.read(majority)) > 0; stack.first_page += pages) {
       std::fill(majority.begin() + stack.bytes, majority.end(), 0xff);
       stack.reads = {majority.data()};
@@ -56,14 +57,14 @@ class BlockStream {
   }
 
  private:
-  void extract_stack(const Stack& stack) {
+  void extract_stack(const BlockStack& stack) {
     layouts_.start(stack);
     for (size_t first = 0; first < stack.pages(); first += block_pages_) {
       const Block block =
           layouts_.settle(stack, first, std::min(block_pages_, stack.pages() - first));
       const Page rest{block.stored(0).data(), stack.bytes - first * page_bytes_};
       if (is_trailer(block, rest)) {
-        if (witness_ != nullptr) witness_->see_trailer(rest);
+        if (observer_ != nullptr) observer_->see_trailer(rest);
         return ledger_.add_note(fmt::format(
             "the last {} bytes follow a whole block and are no page, so they are left out",
             rest.size()));
@@ -77,10 +78,9 @@ class BlockStream {
   /// A programmer may put a few bytes of its own after the last block.
   [[nodiscard]] bool is_trailer(const Block& block, Page rest) const {
     constexpr size_t kLongestTrailer = 64 << 10;
-    if (!is_valid_page(page_bytes_) || block.first_page() == 0 ||
-        block.pages.size() == block_pages_ || rest.size() % page_bytes_ == 0 ||
-        rest.size() > kLongestTrailer)
-      return false;
+    const bool follows_block = block.first_page() > 0 && block.pages.size() < block_pages_;
+    const bool has_odd_length = rest.size() % page_bytes_ != 0 && rest.size() <= kLongestTrailer;
+    if (!is_valid_page(page_bytes_) || !follows_block || !has_odd_length) return false;
     if (block.pages.size() > 1 && (options_.no_ecc || shows_good_marker(block.stored(0))))
       return false;
     return (options_.no_ecc || !block.holds_data()) &&
@@ -88,7 +88,7 @@ class BlockStream {
   }
 
   void finish(const Block& block) {
-    const Score score = block.score();
+    const WordCounts score = block.score();
     const bool is_explained = score.is_explained();
     if (is_explained && score.written > 0) layouts_.follow(block.commonest_layout());
     const Layout& usual = layouts_.current();
@@ -116,10 +116,10 @@ class BlockStream {
       } else {
         std::ranges::fill(made, 0xff);
       }
-      if (witness_ == nullptr) continue;
+      if (observer_ == nullptr) continue;
       const size_t present = block.stack.bytes - (block.first + k) * page_bytes_;
-      witness_->see({number, block.stored(k).first(std::min(page_bytes_, present)), made, page,
-                     layout, shape, offset, is_bad, is_explained || is_given});
+      observer_->see({number, block.stored(k).first(std::min(page_bytes_, present)), made, page,
+                      layout, shape, offset, is_bad, is_explained || is_given});
     }
   }
 
@@ -141,7 +141,7 @@ class BlockStream {
   }
 
   const ExtractOptions& options_;
-  Witness* witness_;
+  PageObserver* observer_;
   Layouts& layouts_;
   size_t block_pages_, page_bytes_;
   std::vector<uint8_t> data_;  // of one page
@@ -155,8 +155,8 @@ class BlockStream {
 }  // namespace
 
 Extraction stream_blocks(Reads& reads, Layouts& layouts, size_t block_pages, Sink& image,
-                         const ExtractOptions& options, Witness* witness) {
-  return BlockStream(layouts, block_pages, options, witness).run(reads, image);
+                         const ExtractOptions& options, PageObserver* observer) {
+  return BlockStream(layouts, block_pages, options, observer).run(reads, image);
 }
 
 }  // namespace hyperbms::flash

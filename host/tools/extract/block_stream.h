@@ -8,6 +8,6 @@ namespace hyperbms::flash {
 
 /// Makes the one pass over a dump, a stack of blocks at a time, and writes its image.
 Extraction stream_blocks(Reads& reads, Layouts& layouts, size_t block_pages, Sink& image,
-                         const ExtractOptions& options, Witness* witness);
+                         const ExtractOptions& options, PageObserver* observer);
 
 }  // namespace hyperbms::flash

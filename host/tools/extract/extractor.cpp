@@ -87,7 +87,7 @@ void require_one_image(const Extraction& chip, std::span<const size_t> block_siz
 }  // namespace
 
 Extraction extract(std::vector<Source*> sources, Sink& image, const ExtractOptions& options,
-                   Witness* witness) {
+                   PageObserver* observer) {
   const auto searching = [&](double share) {
     if (options.progress) options.progress("searching", share);
   };
@@ -108,18 +108,14 @@ Extraction extract(std::vector<Source*> sources, Sink& image, const ExtractOptio
     if (!options.key.empty()) finding.data_key.reset();
     known.emplace_back(finding, threads);
   }
-  if (known.empty()) {
-    Extraction nothing;
-    nothing.report = std::move(found.report);
-    return nothing;
-  }
+  if (known.empty()) return {.report = std::move(found.report)};
   const std::vector<size_t> sizes = block_sizes(reads, found, known.front().shape(), options, plan);
   const PageFormat* const format = known.front().format();
   const bool has_slipped = !options.offset && found.arrival.offset > 0 && format != nullptr &&
                            header_holds_pages(reads, found.arrival.offset, format->frame());
-  reads.replay(found.arrival, witness != nullptr ? &witness->start(found.arrival) : nullptr);
+  reads.replay(found.arrival, observer != nullptr ? &observer->start(found.arrival) : nullptr);
   Layouts layouts(std::move(known), !is_given, threads);
-  Extraction chip = stream_blocks(reads, layouts, sizes.front(), image, options, witness);
+  Extraction chip = stream_blocks(reads, layouts, sizes.front(), image, options, observer);
   add_arrival(chip, found, has_slipped);
   if (options.skip_bad) require_one_image(chip, sizes);
   return chip;

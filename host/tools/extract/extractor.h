@@ -23,9 +23,9 @@ struct ExtractedPage {
 };
 
 /// Sees all the bytes of a dump go by, in their order.
-class Witness {
+class PageObserver {
  public:
-  virtual ~Witness() = default;
+  virtual ~PageObserver() = default;
   /// It is called first, and gives the sink for the bytes of a header.
   virtual Sink& start(const Arrival& arrival) = 0;
   virtual void see(const ExtractedPage& page) = 0;
@@ -34,7 +34,7 @@ class Witness {
 
 /// Does the work of hyperbms::extract. Nothing is written before a layout is proved.
 Extraction extract(std::vector<Source*> sources, Sink& image, const ExtractOptions& options,
-                   Witness* witness = nullptr);
+                   PageObserver* observer = nullptr);
 
 /// An image never has all of its dump, and one with wrong bytes may be worse than what it replaces.
 inline Lacks lacks_of(const Extraction& chip) {

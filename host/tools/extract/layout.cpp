@@ -21,19 +21,13 @@ Frame frame_with(Description description, std::optional<size_t> swapped) {
 }
 
 PageShape shape_with(const Finding& found, std::optional<size_t> swapped) {
-  BlockRange title;
-  title.controller = found.description.controller;
-  title.code = found.description.code();
-  const bool has_own_key = found.scrambling.period == 0 && found.data_key;
-  title.key_period = has_own_key ? found.data_key->period : found.scrambling.period;
-  title.key_polynomial = has_own_key ? found.data_key->polynomial : found.scrambling.polynomial;
+  const PageKey* key = &found.scrambling;
+  if (key->period == 0 && found.data_key) key = &*found.data_key;
+  const BlockRange title{.controller = found.description.controller,
+                         .code = found.description.code(),
+                         .key_period = key->period,
+                         .key_polynomial = key->polynomial};
   return {frame_with(found.description, swapped), title, found.description.marker};
-}
-
-BlockRange title_of_code(const std::string& code_name) {
-  BlockRange title;
-  title.code = code_name;
-  return title;
 }
 
 /// The bytes of a swap are no tags, whichever of them has the data.
@@ -49,7 +43,7 @@ Layout::Layout(size_t page_bytes)
     : plain_(page_bytes), habits_({plain_.tag_bits().begin(), plain_.tag_bits().end()}) {}
 
 Layout::Layout(const Frame& frame, const std::string& code_name, int threads)
-    : plain_(frame, title_of_code(code_name), catalogued_marker(frame)),
+    : plain_(frame, {.code = code_name}, catalogued_marker(frame)),
       decoder_(std::in_place, PageFormat(frame), threads),
       habits_(tag_bits_of(frame)) {}
 
@@ -72,7 +66,7 @@ const PageShape& Layout::shape() const {
   return judge_ && judge_->is_swapped() ? *swapped_ : plain_;
 }
 
-const PageShape& Layout::shape_of(Page corrected, const Score& score) const {
+const PageShape& Layout::shape_of(Page corrected, const WordCounts& score) const {
   return score.failed > 0 || !judge_ || judge_->is_swapped(corrected) ? shape() : plain_;
 }
 
@@ -81,24 +75,17 @@ bool Layout::has_words_of(const Description& description) const {
          plain_.title().frame == frame_with(description, std::nullopt).spec();
 }
 
-void Layout::decode(const Stack& stack, std::span<const size_t> pages, std::span<uint8_t> home,
-                    const Visitor& visit) {
-  if (decoder_) {
-    decoder_->decode(stack, pages, home, [&](size_t page, const uint8_t* corrected, auto results) {
-      Score score;
-      for (const int8_t result : results) {
-        if (result != kBlank) score.add({1, result == kFailed, decoder_->evidence(result)});
-      }
-      visit(page, corrected, score, results);
-    });
-    return;
-  }
+void Layout::decode(const BlockStack& stack, std::span<const size_t> pages, std::span<uint8_t> home,
+                    const PageVisitor& visit) {
+  if (decoder_) return decoder_->decode(stack, pages, home, visit);
   for (const size_t page : pages) {
     const Page data = stack.page(page).first(plain_.data_bytes());
     const bool is_cut = page * stack.page_bytes + data.size() > stack.bytes;
-    const int8_t result = is_cut ? kFailed : is_erased(data) ? kBlank : 0;
-    visit(page, data.data(), {result != kBlank, is_cut, result == 0 ? Score::kSureBits : 0},
-          {&result, 1});
+    const int8_t if_whole = is_erased(data) ? kBlank : 0;
+    const int8_t result = is_cut ? kFailed : if_whole;
+    WordCounts score;
+    score.add(result, result == 0 ? WordCounts::kSureBits : 0);
+    visit(page, data.data(), score, {&result, 1});
   }
 }
 
@@ -115,7 +102,8 @@ void Layout::study(uint64_t first, std::span<const std::pair<size_t, Page>> page
 /// A boot loader may lie in the same layout without the key, or be all that has one.
 void Layout::weigh_data_key(uint64_t first, std::span<const std::pair<size_t, Page>> pages) {
   constexpr size_t kEnoughPages = 16;
-  if (data_key_->polynomial == 0 && !data_key_->key.empty()) return;
+  const bool only_inverts = data_key_->polynomial == 0 && !data_key_->key.empty();
+  if (only_inverts) return;
   const bool was_keyed = std::exchange(is_keyed_, first < data_key_->end);
   if (!is_keyed_) return;
   std::vector<uint8_t> data(plain_.data_bytes());
@@ -131,8 +119,7 @@ void Layout::weigh_data_key(uint64_t first, std::span<const std::pair<size_t, Pa
 void Layout::convert_data(uint64_t number, uint8_t* data) const {
   const size_t bytes = plain_.data_bytes();
   if (exchanges_data_) exchange_pairs({data, bytes});
-  if (!is_keyed_ || data_key_->key.empty()) return;
-  add_bytes(&data_key_->key[number % data_key_->period * bytes], data, bytes);
+  if (is_keyed_) data_key_->apply(number, {data, bytes});
 }
 
 }  // namespace hyperbms::flash

@@ -16,7 +16,7 @@ class Layout {
 
   /// The shape of most pages in the latest block that was studied, and that of one page of it.
   [[nodiscard]] const PageShape& shape() const;
-  [[nodiscard]] const PageShape& shape_of(Page corrected, const Score& score) const;
+  [[nodiscard]] const PageShape& shape_of(Page corrected, const WordCounts& score) const;
   /// Null if there is no parity.
   [[nodiscard]] const PageFormat* format() const {
     return decoder_ ? &decoder_->format() : nullptr;
@@ -24,10 +24,8 @@ class Layout {
   [[nodiscard]] const TagHabits& habits() const { return habits_; }
   [[nodiscard]] bool has_words_of(const Description& description) const;
 
-  /// It gets a page's index in the stack, its corrected bytes, and how its words fared.
-  using Visitor = std::function<void(size_t, const uint8_t*, Score, std::span<const int8_t>)>;
-  void decode(const Stack& stack, std::span<const size_t> pages, std::span<uint8_t> home,
-              const Visitor& visit);
+  void decode(const BlockStack& stack, std::span<const size_t> pages, std::span<uint8_t> home,
+              const PageVisitor& visit);
 
   /// Takes the corrected pages of the next block that have this layout, and no failed word. `first`
   /// is the number of the block's first page, and each page comes with its index in the block.

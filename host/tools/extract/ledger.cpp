@@ -35,8 +35,9 @@ void Ledger::add_bad(const Block& block) {
 
 /// A maker may fill a bad block with zeros, but a long run of them is where a read has died.
 void Ledger::end_zeroed_blocks(bool is_last) {
+  constexpr uint64_t kLongRun = 8, kLongRunAtEnd = 3;
   const uint64_t blocks = std::exchange(zeroed_blocks_, 0);
-  if (blocks < (is_last ? 3 : 8)) return;
+  if (blocks < (is_last ? kLongRunAtEnd : kLongRun)) return;
   const uint64_t pages = chip_.wear.size() - (remarks_.blocks - blocks) * chip_.block;
   remarks_.zeroed_pages += pages;
   chip_.failed += pages;
@@ -83,7 +84,9 @@ void Ledger::add_page(const PageOutcome& page, const PageShape& shape, Page data
   for (const auto [begin, end] : wrong) add_wrong({offset + begin, offset + end});
 
   // A prime keeps the pages that are looked at from falling in step with the blocks.
-  if (const uint64_t index = remarks_.written_pages++; index < 256 || index % 127 == 0) {
+  constexpr uint64_t kFirstPages = 256, kPrimeStep = 127;
+  const uint64_t index = remarks_.written_pages++;
+  if (index < kFirstPages || index % kPrimeStep == 0) {
     ++looked_at_;
     noisy_ += unevenness(data) < kUnevennessOfNoise ? 1 : 0;
   }

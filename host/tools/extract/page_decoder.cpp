@@ -10,8 +10,8 @@ PageDecoder::PageDecoder(PageFormat format, int threads)
     evidence_.push_back(evidence_of(code, result));
 }
 
-void PageDecoder::decode(const Stack& stack, std::span<const size_t> pages, std::span<uint8_t> home,
-                         const Visitor& visit) {
+void PageDecoder::decode(const BlockStack& stack, std::span<const size_t> pages,
+                         std::span<uint8_t> home, const PageVisitor& visit) {
   // A tile fills the lanes of a solver, and its copies stay small however many reads there are.
   constexpr size_t kTileBytes = size_t{1} << 20;
   const size_t most = kTileBytes / stack.page_bytes + 1, words = format_.frame().words();
@@ -29,21 +29,25 @@ void PageDecoder::decode(const Stack& stack, std::span<const size_t> pages, std:
         fail_cut_words(stack, tile[slot], slot);
       uint8_t* const corrected = &tiles_[0].corrected[slot * stack.page_bytes];
       const std::span results = std::span(tiles_[0].results).subspan(slot * words, words);
+      WordCounts score;
       for (size_t word = 0; word < words; ++word) {
         if (results[word] == kBlank) format_.restore_note(stack.page(tile[slot]), corrected, word);
+        const size_t index = std::min<size_t>(results[word] - kFailed, evidence_.size() - 1);
+        score.add(results[word], evidence_[index]);
       }
-      visit(tile[slot], corrected, results);
+      visit(tile[slot], corrected, score, results);
     }
   }
 }
 
-void PageDecoder::decode_read(const Stack& stack, std::span<const size_t> pages, size_t read,
+void PageDecoder::decode_read(const BlockStack& stack, std::span<const size_t> pages, size_t read,
                               std::span<uint8_t> home) {
   const size_t words = format_.frame().words();
   auto& [plain, corrected, room, results] = tiles_[read];
   const size_t bytes = pages.size() * stack.page_bytes;
-  if (home.size() < bytes) room.resize(bytes), home = room;
-  corrected = home.first(bytes);
+  const bool fits_home = home.size() >= bytes;
+  if (!fits_home) room.resize(bytes);
+  corrected = fits_home ? home.first(bytes) : std::span(room);
   results.resize(pages.size() * words);
   marks_.resize(results.size());
   for (size_t k = 0; k < pages.size(); ++k) {
@@ -59,7 +63,7 @@ void PageDecoder::decode_read(const Stack& stack, std::span<const size_t> pages,
 
 /// A read may lose a page as ones or as zeros, which pass for an erased word and for a codeword.
 /// Such a word gets no vote beside one that another read decodes.
-void PageDecoder::replace_lost_words(const Stack& stack, size_t index, size_t slot) {
+void PageDecoder::replace_lost_words(const BlockStack& stack, size_t index, size_t slot) {
   const size_t words = format_.frame().words(), start = slot * stack.page_bytes;
   const auto result = [&](size_t read, size_t word) -> int8_t& {
     return tiles_[read].results[slot * words + word];
@@ -77,7 +81,8 @@ void PageDecoder::replace_lost_words(const Stack& stack, size_t index, size_t sl
     ++written;
     const auto decoded = std::ranges::count_if(std::span(&result(read, 0), words),
                                                [](int8_t errors) { return errors >= 0; });
-    if (decoded > most) most = decoded, best = read;
+    if (decoded > most) best = read;
+    most = std::max(most, decoded);
   }
   // Noise in one read of many does not unsettle a page that the others have erased.
   if (most == 0 && 2 * written < tiles_.size() - 1) return;
@@ -93,7 +98,8 @@ void PageDecoder::replace_lost_words(const Stack& stack, size_t index, size_t sl
       std::copy_n(&source.corrected[start], stack.page_bytes, &target.corrected[start]);
     }
     for (size_t word = 0; word < words; ++word) {
-      if (!is_empty[read] && (result(read, word) != kBlank || result(best, word) < 0)) continue;
+      const bool is_lost = result(read, word) == kBlank && result(best, word) >= 0;
+      if (!is_empty[read] && !is_lost) continue;
       format_.copy_word(&source.plain[start], &target.plain[start], word);
       format_.copy_word(&source.corrected[start], &target.corrected[start], word);
       result(read, word) = result(best, word);
@@ -103,7 +109,7 @@ void PageDecoder::replace_lost_words(const Stack& stack, size_t index, size_t sl
 
 /// The ones that stand for what is missing could make a word look erased, or decode it wrongly. A
 /// page is written from its front, though, so one that starts erased is so to its end.
-void PageDecoder::fail_cut_words(const Stack& stack, size_t index, size_t slot) {
+void PageDecoder::fail_cut_words(const BlockStack& stack, size_t index, size_t slot) {
   const size_t present = stack.bytes - index * stack.page_bytes, words = format_.frame().words();
   auto& [plain, corrected, room, all_results] = tiles_[0];
   const std::span results = std::span(all_results).subspan(slot * words, words);

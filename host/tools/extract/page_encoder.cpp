@@ -26,7 +26,7 @@ void PageEncoder::encode(std::span<uint8_t> page, uint64_t number) {
   encoder_.encode(messages_, encoded_);
   for (size_t word = 0; word < frame_.words(); ++word)
     format_.copy_word(encoded_.data(), page.data(), word);
-  format_.apply_key(number, page.data());
+  format_.scrambling().apply(number, page);
 }
 
 }  // namespace hyperbms::flash

@@ -54,24 +54,19 @@ PageFormat::PageFormat(Frame frame, Scrambling scrambling)
   }
 }
 
-void PageFormat::apply_key(uint64_t number, uint8_t* page) const {
-  if (scrambling_.period == 0) return;
-  add_bytes(&scrambling_.key[number % scrambling_.period * frame_.bytes()], page, frame_.bytes());
-}
-
 void PageFormat::prepare(Page stored, uint64_t number, uint8_t* plain, int8_t* marks) const {
   std::memcpy(plain, stored.data(), stored.size());
   const Record record{{plain}};
   for (size_t word = 0; word < tags_.size(); ++word)
     marks[word] = telling_.is_nearly_blank(record, word) ? kBlank : 0;
-  apply_key(number, plain);
+  scrambling_.apply(number, {plain, stored.size()});
   for (size_t word = 0; word < tags_.size(); ++word) {
     if (marks[word] == kBlank) whole_.erase(record, word);
   }
 }
 
 void PageFormat::restore_note(Page stored, uint8_t* plain, size_t word) const {
-  const auto is_written = [&](size_t byte) { return std::popcount(stored[byte]) <= 5; };
+  const auto is_written = [&](size_t byte) { return is_written_byte(stored[byte]); };
   if (std::ranges::none_of(tags_[word], is_written)) return;
   for (const size_t byte : tags_[word]) plain[byte] = stored[byte];
 }
@@ -79,8 +74,11 @@ void PageFormat::restore_note(Page stored, uint8_t* plain, size_t word) const {
 size_t PageFormat::distance(const uint8_t* first, const uint8_t* second, size_t word) const {
   size_t count = 0;
   for (const auto [offset, length, bits] : whole_.stretches(word)) {
-    if (bits == 0xff) count += count_differences(first + offset, second + offset, length);
-    for (size_t at = offset; bits != 0xff && at < offset + length; ++at)
+    if (bits == 0xff) {
+      count += count_differences(first + offset, second + offset, length);
+      continue;
+    }
+    for (size_t at = offset; at < offset + length; ++at)
       count += std::popcount<unsigned>((first[at] ^ second[at]) & bits);
   }
   return count;

@@ -15,13 +15,10 @@ class PageFormat {
   /// A page in which the bits that lie in a word are set.
   [[nodiscard]] Page word_bits() const { return word_bits_; }
 
-  /// Puts the key on the page with this number, or takes it off.
-  void apply_key(uint64_t number, uint8_t* page) const;
   /// Copies the page with this number, without its key. An erased word becomes all ones, and gets
   /// the mark kBlank where the others get 0.
   void prepare(Page stored, uint64_t number, uint8_t* plain, int8_t* marks) const;
-  /// Puts back what a file system has noted in the tags of an erased word, if that is more than
-  /// flips.
+  /// Puts back what a file system has noted in the tags of an erased word, unless it is just flips.
   void restore_note(Page stored, uint8_t* plain, size_t word) const;
   /// Counts the bits of a word in which two pages differ.
   [[nodiscard]] size_t distance(const uint8_t* first, const uint8_t* second, size_t word) const;

@@ -55,7 +55,10 @@ void PageShape::take_data(const uint8_t* page, uint8_t* data) const {
 }
 
 void PageShape::put_data(const uint8_t* data, uint8_t* page) const {
-  if (!frame_) return void(std::memcpy(page, data, data_bytes_));
+  if (!frame_) {
+    std::memcpy(page, data, data_bytes_);
+    return;
+  }
   std::vector<uint8_t> stored(data, data + data_bytes_);
   model_of(*frame_).scramble_payload(stored.data());
   model_of(*frame_).place_payload(stored.data(), page);

@@ -38,6 +38,9 @@ class PageShape {
   std::vector<std::vector<ByteRange>> data_;
 };
 
+/// Whether a byte has more zero bits than flips would give an erased one.
+inline bool is_written_byte(uint8_t byte) { return std::popcount(byte) <= 5; }
+
 /// Gives a frame in which the bits that are neither payload nor parity are set.
 std::vector<uint8_t> tag_bits_of(const Frame& frame);
 

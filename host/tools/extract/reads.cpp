@@ -4,15 +4,9 @@
 #include <utility>
 
 #include "base/fail.h"
+#include "tools/identify/page_sample.h"
 
 namespace hyperbms::flash {
-namespace {
-
-bool is_void(std::span<const uint8_t> bytes) {
-  return std::ranges::adjacent_find(bytes, std::not_equal_to{}) == bytes.end();
-}
-
-}  // namespace
 
 Reads::Reads(std::vector<Source*> sources, const std::function<void()>& progress)
     : sources_(std::move(sources)), each_(sources_.size() > 1 ? sources_.size() : 0) {
@@ -68,7 +62,7 @@ size_t Reads::read(std::span<uint8_t> buffer) {
   }
   take_majority(buffer.first(least));
   // A read that has lost all its pages must not hide those of another from the survey.
-  for (size_t k = 0; !is_replaying_ && k < each_.size() && is_void(buffer.first(least)); ++k)
+  for (size_t k = 0; !is_replaying_ && k < each_.size() && are_all_equal(buffer.first(least)); ++k)
     std::copy_n(each_[k].begin(), least, buffer.begin());
   return least;
 }

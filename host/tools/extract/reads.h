@@ -21,8 +21,7 @@ class Reads final : public Source {
   /// From here on each read is shown as `arrival` says, and the length lacks the header. The bytes
   /// of the first read's header go to `header`, during the next call of `read`.
   void replay(const Arrival& arrival = {}, Sink* header = nullptr);
-  /// What the latest call of `read` took from each, and then ones. It is empty if there is one
-  /// read.
+  /// Gives the bytes of each read from the latest call, padded with ones; nothing for a lone read.
   [[nodiscard]] const std::vector<std::vector<uint8_t>>& each() const { return each_; }
   /// Whether so many bytes differ between the reads that they may be of different chips.
   [[nodiscard]] bool are_unlike() const { return 4 * disputed_bytes_ > read_bytes_; }

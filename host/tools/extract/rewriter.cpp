@@ -16,7 +16,7 @@ namespace {
 
 bool is_all_ones(Page bytes) { return std::ranges::count(bytes, 0xff) == std::ssize(bytes); }
 
-class Rewriter final : public Witness {
+class Rewriter final : public PageObserver {
  public:
   Rewriter(Source& image, Sink& out, const ExtractOptions& options)
       : image_(image), out_(out), options_(options) {

@@ -44,9 +44,8 @@ std::string on_blocks(const Extraction& chip, const Ledger::Remarks& remarks,
       fmt::format("{} pages of {} bytes in {} blocks of {}, of which {} pages are written\n",
                   chip.wear.size(), chip.page, remarks.blocks, chip.block, remarks.written_pages);
   if (!chip.ranges.empty() && !options.no_ecc) text += list(chip.ranges, "\n", name_range) + '\n';
-  const char* const fate = options.skip_bad ? "left out"
-                           : options.spare  ? "written as they are"
-                                            : "written as all ones";
+  const char* const if_kept = options.spare ? "written as they are" : "written as all ones";
+  const char* const fate = options.skip_bad ? "left out" : if_kept;
   text += chip.bad_blocks.empty()
               ? "no bad blocks\n"
               : fmt::format("bad blocks, {}: {}\n", fate, list(chip.bad_blocks, ", ", as_is));
@@ -91,11 +90,11 @@ std::string on_contents(const Extraction& chip, const Ledger::Remarks& remarks,
 
 std::string on_words(const Extraction& chip, const ExtractOptions& options) {
   if (options.no_ecc) return fmt::format("{} bytes, with no parity to correct them\n", chip.bytes);
+  std::string verdict = "every word is right";
+  if (!chip.is_whole()) verdict = "the words decode, but the image is not right";
+  if (chip.failed > 0) verdict = fmt::format("{} words failed", chip.failed);
   return fmt::format("{} bytes from {} words, with {} errors corrected; {}\n", chip.bytes,
-                     chip.words, chip.errors,
-                     chip.failed > 0   ? fmt::format("{} words failed", chip.failed)
-                     : chip.is_whole() ? "every word is right"
-                                       : "the words decode, but the image is not right");
+                     chip.words, chip.errors, verdict);
 }
 
 }  // namespace

@@ -33,9 +33,11 @@ constexpr std::array<std::string_view, 4> kLayoutColors = {"#2b6ca3", "#3f9c6d",
 constexpr double kLeft = 64, kTop = 72, kWidth = 896, kHeight = 320;
 
 size_t shade_of(int wear, int t) {
-  if (wear == kBlank) return 0;
-  if (wear < 0) return wear == kBadBlock ? 7 : 8;
-  return wear == 0 ? 1 : wear >= t ? 6 : 1 + (4 * wear + t - 1) / t;
+  constexpr size_t kErased = 0, kClean = 1, kAtLimit = 6, kBad = 7, kLost = 8;
+  if (wear == kBlank) return kErased;
+  if (wear < 0) return wear == kBadBlock ? kBad : kLost;
+  if (wear == 0) return kClean;
+  return wear >= t ? kAtLimit : kClean + (4 * wear + t - 1) / t;
 }
 
 class WearMap {

@@ -12,12 +12,12 @@ namespace hyperbms::flash {
 namespace {
 
 /// A finding, and the pages of a sample as it corrects them.
-struct Corrected {
+struct CorrectedSample {
   Finding finding;
   CorrectedDump dump;
   std::vector<PageRun> runs;
 
-  Corrected(Source& source, Finding found)
+  CorrectedSample(Source& source, Finding found)
       : finding(std::move(found)), dump(source, finding), runs(dump.sample()) {}
 
   [[nodiscard]] std::vector<Page> whole_pages() const {
@@ -34,7 +34,8 @@ struct Corrected {
   [[nodiscard]] double share() const {
     double written = 0, decoded = 0;
     for (const PageRun& run : runs) {
-      for (const int8_t result : run.results) written += result != kBlank, decoded += result >= 0;
+      written += std::ssize(run.results) - std::ranges::count(run.results, kBlank);
+      decoded += std::ranges::count_if(run.results, [](int8_t result) { return result >= 0; });
     }
     return decoded / std::max(written, 1.0);
   }
@@ -65,7 +66,7 @@ struct Corrected {
 };
 
 /// What the CRCs of a sample say of one way to read it.
-struct Verdict {
+struct CrcVerdict {
   uint64_t passed_bytes = 0, failed = 0;
   size_t page_bytes = 0;
   std::optional<uint64_t> first_of_ubi{};  ///< a page
@@ -73,8 +74,8 @@ struct Verdict {
   [[nodiscard]] bool is_telling() const { return passed_bytes > Checksums::kFewBytes; }
 };
 
-Verdict check_sums(const Finding& finding, std::span<const PageRun> runs) {
-  Verdict verdict;
+CrcVerdict check_sums(const Finding& finding, std::span<const PageRun> runs) {
+  CrcVerdict verdict;
   for (const PageRun& run : runs) {
     const std::vector<uint8_t> image = image_of(run, finding);
     ChecksumReader reader;
@@ -91,16 +92,17 @@ Verdict check_sums(const Finding& finding, std::span<const PageRun> runs) {
 
 Finding with_inverse_key(Finding finding) {
   const size_t bytes = data_bytes(finding.description.page_bytes);
-  DataKey inverse = finding.data_key.value_or(DataKey{0, 1, std::vector<uint8_t>(bytes)});
-  for (uint8_t& byte : inverse.key) byte = ~byte;
+  DataKey inverse =
+      finding.data_key.value_or(DataKey{{.period = 1, .key = std::vector<uint8_t>(bytes)}});
+  invert_bytes(inverse.key);
   finding.data_key = std::move(inverse);
   return finding;
 }
 
-class Weighing {
+class ReadingChooser {
  public:
-  Weighing(Source& dump, Finding finding, const Freedom& freedom)
-      : dump_(dump), freedom_(freedom), best_(dump, std::move(finding)) {}
+  ReadingChooser(Source& dump, Finding finding, const ReadingOptions& options)
+      : dump_(dump), options_(options), best_(dump, std::move(finding)) {}
 
   Finding run() {
     Finding& finding = best_.finding;
@@ -108,12 +110,12 @@ class Weighing {
     finding.description.swapped = finding.swappable;
     if (const auto stronger = with_stronger_code(finding.description, best_.runs)) {
       finding.description = *stronger;
-      best_ = Corrected(dump_, finding);
+      best_ = CorrectedSample(dump_, finding);
     }
     choose_data();
-    if (freedom_.may_grow_page && finding.scrambling.period == 0 && choose_page()) choose_data();
+    if (options_.may_grow_page && finding.scrambling.period == 0 && choose_page()) choose_data();
     if (!verdict_.is_telling()) look_under_the_data();
-    if (!finding.data_key && freedom_.tries_keys) look_for_a_boot_key();
+    if (!finding.data_key && options_.tries_keys) look_for_a_boot_key();
     if (verdict_.first_of_ubi && verdict_.page_bytes == data_bytes(finding.description.page_bytes))
       read_block_size(*verdict_.first_of_ubi);
     return std::move(finding);
@@ -122,18 +124,17 @@ class Weighing {
  private:
   /// Asks the search, for which a layout of the catalogue has left no pages.
   void search_again() {
-    const std::array size{static_cast<int>(best_.finding.description.page_bytes)};
-    const std::vector<PageSample> samples = sample_pages(dump_, size, freedom_.progress);
+    const size_t page_bytes = best_.finding.description.page_bytes;
     std::optional<Finding> found =
-        search(std::array{samples.data()}, Effort::glance, 1, {}, [](double) {}).finding;
-    if (!found || !found->description.mask.empty()) return;
-    Corrected rival(dump_, std::move(*found));
+        search_briefly(sample_one_size(dump_, page_bytes, options_.progress));
+    if (!found) return;
+    CorrectedSample rival(dump_, std::move(*found));
     if (rival.share() > best_.share()) best_ = std::move(rival);
   }
 
   /// Takes a rival with the same words if its CRCs cover more, and says whether it did.
   bool offer(const Finding& rival) {
-    const Verdict verdict = check_sums(rival, best_.runs);
+    const CrcVerdict verdict = check_sums(rival, best_.runs);
     if (verdict.passed_bytes <= std::max(verdict_.passed_bytes, Checksums::kFewBytes)) return false;
     best_.finding = rival;
     verdict_ = verdict;
@@ -142,7 +143,7 @@ class Weighing {
 
   /// Chooses where the data start in a word, and which byte was exchanged with the marker.
   void choose_data() {
-    freedom_.progress();
+    options_.progress();
     const std::vector<Page> pages = best_.whole_pages();
     const std::vector<Description> starts = with_later_data(best_.finding.description);
     best_.finding = best_.read_as(starts.front());
@@ -168,7 +169,7 @@ class Weighing {
     Finding rival = best_.read_as(start);
     offer(rival);
     for (const size_t partner : possible_partners(start, pages)) {
-      rival.take({partner, true, true});
+      rival.take({.byte = partner, .is_usual = true, .holds_data = true});
       offer(rival);
     }
     if (!rival.swappable) return;
@@ -184,25 +185,28 @@ class Weighing {
     const bool is_small = data_bytes(small.page_bytes) == kLeastSector;
     const size_t marker = small.marker.value_or(usual_marker(small.page_bytes));
     const auto is_free = [&](Page page) { return page[marker] == 0xff; };
-    const bool has_marker = 2 * std::ranges::count_if(pages, is_free) > std::ssize(pages);
+    const bool has_marker = holds_for_most(pages, is_free);
     const bool is_too_small = is_small && small.bch.t > 0 && !has_marker;
+    // These three are shares of the words that decode.
+    constexpr double kNearlyAll = 0.9, kSlightLoss = 0.05, kClearGain = 0.15;
     const double share = best_.share();
     for (const size_t bytes : usual_page_sizes()) {
-      if (data_bytes(bytes) <= data_bytes(small.page_bytes) ||
-          (bytes % small.page_bytes != 0 && (share > 0.9 || *dump_.size() % bytes != 0)))
-        continue;
+      const bool divides_dump = *dump_.size() % bytes == 0;
+      const bool is_possible =
+          bytes % small.page_bytes == 0 || (share <= kNearlyAll && divides_dump);
+      if (data_bytes(bytes) <= data_bytes(small.page_bytes) || !is_possible) continue;
       for (const Description& large : in_larger_page(small, bytes)) {
-        freedom_.progress();
-        Corrected rival(dump_, Finding{large, best_.finding.counts});
+        options_.progress();
+        CorrectedSample rival(dump_, Finding{large, best_.finding.counts});
         rival.finding = rival.read_as(large);
         const bool is_shown =
             rival.finding.shows_swap || rival.finding.swap_is_unclear ||
             (verdict_.page_bytes == data_bytes(bytes) && (is_small || !has_marker));
-        const bool is_likelier =
-            !best_.finding.shows_swap && rival.share() > share - 0.05 &&
-            (is_shown || (is_too_small && *dump_.size() % bytes == 0 &&
-                          best_.finding.description.page_bytes == small.page_bytes));
-        if (is_likelier || rival.share() > best_.share() + 0.15) best_ = std::move(rival);
+        const bool has_grown = best_.finding.description.page_bytes != small.page_bytes;
+        const bool is_needed = is_too_small && divides_dump && !has_grown;
+        const bool is_as_good = !best_.finding.shows_swap && rival.share() > share - kSlightLoss;
+        if ((is_as_good && (is_shown || is_needed)) || rival.share() > best_.share() + kClearGain)
+          best_ = std::move(rival);
       }
     }
     return best_.finding.description.page_bytes != small.page_bytes;
@@ -213,9 +217,9 @@ class Weighing {
     const size_t bytes = data_bytes(best_.finding.description.page_bytes);
     Finding exchanged = best_.finding;
     exchanged.has_exchanged_data = true;
-    if (offer(exchanged) || offer(with_inverse_key(best_.finding)) || !freedom_.tries_keys) return;
+    if (offer(exchanged) || offer(with_inverse_key(best_.finding)) || !options_.tries_keys) return;
     CorrectedImage image(best_.dump, best_.finding);
-    best_.finding.data_key = find_data_key(image, bytes, freedom_.progress);
+    best_.finding.data_key = find_data_key(image, bytes, options_.progress);
     if (!best_.finding.data_key || best_.finding.data_key->key.empty()) return;
     // The data show a key and its inverse alike.
     verdict_ = check_sums(best_.finding, best_.runs);
@@ -237,7 +241,7 @@ class Weighing {
     if (end == pages || end < kLeastBlock) return;
     end -= end % kLeastBlock;
     MemorySource boot(Page(front).first(end * bytes));
-    best_.finding.data_key = find_data_key(boot, bytes, freedom_.progress);
+    best_.finding.data_key = find_data_key(boot, bytes, options_.progress);
     if (best_.finding.data_key) best_.finding.data_key->end = end;
   }
 
@@ -258,15 +262,15 @@ class Weighing {
   }
 
   Source& dump_;
-  const Freedom& freedom_;
-  Corrected best_;
-  Verdict verdict_;
+  const ReadingOptions& options_;
+  CorrectedSample best_;
+  CrcVerdict verdict_;
 };
 
 }  // namespace
 
-Finding best_reading(Source& dump, Finding finding, const Freedom& freedom) {
-  return Weighing(dump, std::move(finding), freedom).run();
+Finding best_reading(Source& dump, Finding finding, const ReadingOptions& options) {
+  return ReadingChooser(dump, std::move(finding), options).run();
 }
 
 }  // namespace hyperbms::flash

@@ -1,4 +1,4 @@
-// That words decode does not make them the user's data. A finding is weighed against its rivals,
+// Words may decode and yet not be the user's data. A finding is weighed against its rivals,
 // by the parity first and then by what the image says of itself.
 #pragma once
 
@@ -6,7 +6,7 @@
 
 namespace hyperbms::flash {
 
-struct Freedom {
+struct ReadingOptions {
   bool may_grow_page = true;  ///< the size of a page was not given
   bool tries_keys = true;
   std::function<void()> progress;
@@ -14,6 +14,6 @@ struct Freedom {
 
 /// Gives the reading of a dump that explains it best, which may be the finding as it is. The dump
 /// must be able to seek.
-Finding best_reading(Source& dump, Finding finding, const Freedom& freedom);
+Finding best_reading(Source& dump, Finding finding, const ReadingOptions& options);
 
 }  // namespace hyperbms::flash

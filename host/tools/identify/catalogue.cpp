@@ -158,8 +158,8 @@ void blackfin(Chip chip, Drafts& drafts) {
 Draft with_user_bytes_first(Chip chip, Bch code, int user, size_t padding = 0) {
   const int words = chip.data / 512;
   Draft draft(chip, code);
-  Tape data{{0, chip.data}}, others = spare_from(chip, 0),
-                             parities = spare_from(chip, user * words);
+  Tape data{{0, chip.data}};
+  Tape others = spare_from(chip, 0), parities = spare_from(chip, user * words);
   for (int w = 0; w < words; ++w) {
     const BitRun parity{padding, static_cast<size_t>(draft.parity_bits)};
     draft.add_word(data.take(512), others.take(user),

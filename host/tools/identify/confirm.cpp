@@ -17,49 +17,46 @@ namespace {
 constexpr double kProofBits = 48;
 
 /// The words with one number in their pages. A repeated parity proves nothing new.
-struct Column {
+struct WordColumn {
   std::set<std::vector<Symbol>> parities;
   size_t decoded = 0, failed = 0;
   double evidence = 0;
 };
 
-class Tally {
+class DecodedSample {
  public:
-  Tally(const Description& guess, std::span<const Page> pages)
+  DecodedSample(const Description& guess, std::span<const Page> pages)
       : frame_(guess.make_frame()),
         stored_(pages),
-        results_(pages.size() * frame_.words()),
-        positions_(results_.size() * frame_.code().t()),
+        run_{.page_bytes = frame_.bytes()},
+        positions_(pages.size() * frame_.words() * frame_.code().t()),
         columns_(frame_.words()) {
-    for (const Page page : pages) frames_.insert(frames_.end(), page.begin(), page.end());
+    for (const Page page : pages) run_.bytes.insert(run_.bytes.end(), page.begin(), page.end());
+    run_.results.resize(pages.size() * frame_.words());
     FrameDecoder(frame_, {.recognize_blank = true})
-        .decode(frames_, results_, {.positions = positions_});
+        .decode(run_.bytes, run_.results, {.positions = positions_});
   }
 
-  [[nodiscard]] Page corrected(size_t page) const {
-    return std::span(frames_).subspan(page * frame_.bytes(), frame_.bytes());
-  }
-  [[nodiscard]] bool has_failed(size_t page) const {
-    return std::ranges::count(results_of(page), kFailed) > 0;
-  }
+  [[nodiscard]] const PageRun& corrected() const { return run_; }
+
   /// Whether a page has no word that fails, or one that tells for the description.
   [[nodiscard]] bool fits(size_t page) {
     for (size_t word = 0; word < frame_.words(); ++word) {
-      const int8_t result = results_of(page)[word];
+      const int8_t result = run_.results_of(page)[word];
       if (result >= 0 && !telling_parity(page, word).empty()) return true;
     }
-    return !has_failed(page);
+    return !run_.has_failed(page);
   }
 
   void count(size_t page, Identification& counts) {
     const Code& code = frame_.code();
     ++counts.pages;
     for (size_t word = 0; word < frame_.words(); ++word) {
-      const int8_t result = results_of(page)[word];
+      const int8_t result = run_.results_of(page)[word];
       counts.needs_blank |= result == kBlank;
       if (result == kBlank) continue;
       ++counts.words;
-      Column& column = columns_[word];
+      WordColumn& column = columns_[word];
       if (result == kFailed) {
         ++column.failed;
         column.evidence += evidence_of(code, kFailed);
@@ -80,31 +77,32 @@ class Tally {
   [[nodiscard]] double evidence(size_t strangers) const {
     double sum =
         static_cast<double>(strangers * frame_.words()) * evidence_of(frame_.code(), kFailed);
-    for (const Column& column : columns_) sum += column.evidence;
+    for (const WordColumn& column : columns_) sum += column.evidence;
     return sum;
   }
 
   [[nodiscard]] bool holds_in_every_word(Proof proof, size_t decoded) const {
+    const bool is_strict = proof == Proof::strict;
     double most = 0;
-    for (const Column& column : columns_) {
+    for (const WordColumn& column : columns_) {
       // Where a word is always empty, only its failures give evidence, and wear makes some.
-      const bool is_strict = proof == Proof::strict;
       const size_t empty = is_strict ? 0 : column.decoded - column.parities.size();
-      if (column.failed > (is_strict ? column.parities.size() : 4 * column.decoded) ||
-          column.evidence + static_cast<double>(empty) / 4 < -kProofBits / 8)
-        return false;
+      const size_t most_failed = is_strict ? column.parities.size() : 4 * column.decoded;
+      const bool speaks_against =
+          column.evidence + static_cast<double>(empty) / 4 < -kProofBits / 8;
+      if (column.failed > most_failed || speaks_against) return false;
       most = std::max(most, column.evidence);
     }
     // A mask that was read off a word with a flip decodes too, and spoils that bit in every word.
     // A Hamming code with its halves exchanged does so in every other.
     const auto is_everywhere = [&](const auto& flip) {
-      return (proof == Proof::strict && 4 * flip.second > 3 * decoded) ||
+      return (is_strict && 4 * flip.second > 3 * decoded) ||
              (flip.second >= 8 && 3 * flip.second > decoded);
     };
     // One column says nothing about the pitch, so a guess needs more.
-    return (proof == Proof::lenient || columns_.size() == 1 ||
-            evidence(0) - most >= kProofBits / 2) &&
-           std::none_of(flips_.begin(), flips_.end(), is_everywhere) &&
+    const bool shows_pitch =
+        !is_strict || columns_.size() == 1 || evidence(0) - most >= kProofBits / 2;
+    return shows_pitch && std::ranges::none_of(flips_, is_everywhere) &&
            !has_misplaced_byte(decoded / columns_.size());
   }
 
@@ -142,27 +140,22 @@ class Tally {
     });
   }
 
-  [[nodiscard]] std::span<const int8_t> results_of(size_t page) const {
-    return std::span(results_).subspan(page * frame_.words(), frame_.words());
-  }
-
   /// Gives nothing for a parity of zeros or ones, which any layout finds in erased or empty bytes.
   [[nodiscard]] std::vector<Symbol> telling_parity(size_t page, size_t word) {
-    const StoredWord stored{model_of(frame_).placement(), Record{{&frames_[page * frame_.bytes()]}},
-                            word};
+    const StoredWord stored{model_of(frame_).placement(),
+                            Record{{&run_.bytes[page * frame_.bytes()]}}, word};
     std::vector<Symbol> parity;
     for (const int32_t position : stored_form(frame_.code()).parity_positions())
       parity.push_back(stored.read(position));
-    if (std::ranges::count(parity, parity.front()) == std::ssize(parity)) parity.clear();
+    if (are_all_equal(parity)) parity.clear();
     return parity;
   }
 
   Frame frame_;
   std::span<const Page> stored_;
-  std::vector<uint8_t> frames_;
-  std::vector<int8_t> results_;
+  PageRun run_;
   std::vector<int32_t> positions_;
-  std::vector<Column> columns_;
+  std::vector<WordColumn> columns_;
   std::map<int32_t, size_t> flips_;        // by position in a word
   std::map<int64_t, size_t> wrong_bytes_;  // by offset, the pages with several errors in it
 };
@@ -172,8 +165,10 @@ class Tally {
 double evidence_of(const Code& code, int result) {
   // Under the parity of another sector, half of all Hamming words seem to have one error. The right
   // description is taken to give none in a fifth of the words, and to fail a tenth.
-  if (stored_form(code).as<HammingCode>() != nullptr)
-    return std::log2(result < 0 ? 0.2 : result == 0 ? 0.4 * static_cast<double>(code.k()) : 1.4);
+  if (stored_form(code).as<HammingCode>() != nullptr) {
+    if (result < 0) return std::log2(0.2);
+    return std::log2(result == 0 ? 0.4 * static_cast<double>(code.k()) : 1.4);
+  }
   // Otherwise it is taken to fail half of the words, and to give any other result alike.
   if (result < 0) return -1;
   return check_bits(stored_form(code)) - std::log2(2 * (code.t() + 1)) -
@@ -182,16 +177,17 @@ double evidence_of(const Code& code, int result) {
 
 std::optional<Finding> confirm(const Description& guess, std::span<const Page> pages, Proof proof,
                                bool are_differences) {
-  Tally tally(guess, pages);
+  DecodedSample sample(guess, pages);
+  const PageRun& run = sample.corrected();
   Finding found{guess};
   std::vector<Page> whole;
   for (size_t page = 0; page < pages.size(); ++page) {
-    found.fits.push_back(tally.fits(page));
-    if (found.fits.back() || proof == Proof::strict) tally.count(page, found.counts);
-    if (!tally.has_failed(page) && !is_zeros(pages[page])) whole.push_back(tally.corrected(page));
+    found.fits.push_back(sample.fits(page));
+    if (found.fits.back() || proof == Proof::strict) sample.count(page, found.counts);
+    if (!run.has_failed(page) && !is_zeros(pages[page])) whole.push_back(run.page(page));
   }
-  found.evidence = tally.evidence(pages.size() - found.counts.pages);
-  if (found.evidence < kProofBits || !tally.holds_in_every_word(proof, found.counts.decoded))
+  found.evidence = sample.evidence(pages.size() - found.counts.pages);
+  if (found.evidence < kProofBits || !sample.holds_in_every_word(proof, found.counts.decoded))
     return std::nullopt;
   found.take(find_marker_swap(guess, whole, are_differences));
   return found;

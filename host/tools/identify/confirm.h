@@ -10,12 +10,27 @@ namespace hyperbms::flash {
 /// one. The chance that the sum for any number of wrong words is above b is at most 2^-b.
 double evidence_of(const Code& code, int result);
 
-/// A key that was put on the pages after encoding, and the register that makes it.
-struct Scrambling {
-  size_t period = 0;           ///< in pages; 0 if there is no key
-  uint64_t polynomial = 0;     ///< has x^k if a bit of the register takes the one k steps before it
-  std::vector<uint8_t> key{};  ///< one period, with zeros where no word lies
-  size_t lost_seeds = 0;       ///< of words that have written pages, but none good enough
+/// Pages back to back, corrected and without the key of a scrambler.
+struct PageRun {
+  uint64_t first = 0;  ///< the number of the first, if they follow each other in a dump
+  size_t page_bytes = 0;
+  std::vector<uint8_t> bytes{};
+  std::vector<int8_t> results{};  ///< of each word
+
+  [[nodiscard]] size_t pages() const { return bytes.size() / page_bytes; }
+  [[nodiscard]] Page page(size_t index) const {
+    return std::span(bytes).subspan(index * page_bytes, page_bytes);
+  }
+  [[nodiscard]] std::span<const int8_t> results_of(size_t index) const {
+    return std::span(results).subspan(index * results.size() / pages(), results.size() / pages());
+  }
+  [[nodiscard]] bool has_failed(size_t index) const {
+    return std::ranges::count(results_of(index), kFailed) > 0;
+  }
+  /// Whether a page is written, and none of its words has failed.
+  [[nodiscard]] bool is_whole(size_t index) const {
+    return !has_failed(index) && !is_dull(page(index));
+  }
 };
 
 /// A description, and the pages that prove it.

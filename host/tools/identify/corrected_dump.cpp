@@ -6,11 +6,6 @@
 
 namespace hyperbms::flash {
 
-bool PageRun::is_whole(size_t index) const {
-  return std::ranges::count(results_of(index), kFailed) == 0 && !is_erased(page(index)) &&
-         !is_zeros(page(index));
-}
-
 CorrectedDump::CorrectedDump(Source& dump, const Finding& finding)
     : dump_(&dump),
       scrambling_(finding.scrambling),
@@ -23,9 +18,8 @@ PageRun CorrectedDump::read_pages(uint64_t first, size_t count) {
   dump_->seek(first * page_bytes_);
   run.bytes.resize(dump_->read(run.bytes) / page_bytes_ * page_bytes_);
   for (size_t k = 0; k < run.pages() && scrambling_.period > 0; ++k) {
-    if (is_erased(run.page(k))) continue;
-    add_bytes(&scrambling_.key[(first + k) % scrambling_.period * page_bytes_],
-              &run.bytes[k * page_bytes_], page_bytes_);
+    const std::span page = std::span(run.bytes).subspan(k * page_bytes_, page_bytes_);
+    if (!is_erased(page)) scrambling_.apply(first + k, page);
   }
   run.results.resize(run.pages() * words_);
   decoder_.decode(run.bytes, run.results);
@@ -42,7 +36,7 @@ std::vector<PageRun> CorrectedDump::sample() {
   const auto visit = [&](uint64_t index) {
     dump_->seek(index * count * page_bytes_);
     const Page seen = std::span(front).first(dump_->read(front));
-    if (index > 0 && (is_erased(seen) || is_zeros(seen))) return true;
+    if (index > 0 && is_dull(seen)) return true;
     const PageRun& run = runs.emplace_back(read_pages(index * count, count));
     size_t whole = 0;
     for (size_t page = 0; page < run.pages(); ++page) whole += run.is_whole(page) ? 1 : 0;
@@ -88,8 +82,8 @@ std::vector<uint8_t> image_of(const PageRun& run, const Finding& finding) {
       next += length;
     }
     const std::optional<DataKey>& key = finding.data_key;
-    if (key && !key->key.empty() && run.first + index < key->end && !is_erased(page))
-      add_bytes(&key->key[(run.first + index) % key->period * bytes], &image[index * bytes], bytes);
+    if (key && run.first + index < key->end && !is_erased(page))
+      key->apply(run.first + index, std::span(image).subspan(index * bytes, bytes));
   }
   if (finding.has_exchanged_data) exchange_pairs(image);
   return image;

@@ -4,24 +4,6 @@
 
 namespace hyperbms::flash {
 
-/// Pages that follow each other in a dump, corrected and without the key of a scrambler.
-struct PageRun {
-  uint64_t first = 0;  ///< the number of its first page
-  size_t page_bytes = 0;
-  std::vector<uint8_t> bytes{};
-  std::vector<int8_t> results{};  ///< of each word
-
-  [[nodiscard]] size_t pages() const { return bytes.size() / page_bytes; }
-  [[nodiscard]] Page page(size_t index) const {
-    return std::span(bytes).subspan(index * page_bytes, page_bytes);
-  }
-  [[nodiscard]] std::span<const int8_t> results_of(size_t index) const {
-    return std::span(results).subspan(index * results.size() / pages(), results.size() / pages());
-  }
-  /// Whether a page is written, and none of its words has failed.
-  [[nodiscard]] bool is_whole(size_t index) const;
-};
-
 /// Reads any part of a dump that can seek, under the words and the scrambler of one finding.
 class CorrectedDump {
  public:

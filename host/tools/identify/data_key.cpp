@@ -81,13 +81,12 @@ bool is_noise_page(const SampledPage& page) {
 /// that counts for less than a difference whose other bytes are uneven.
 size_t score_difference(Page first, Page second) {
   constexpr double kPlainly = 1.5;
-  std::vector<uint8_t> sum(first.begin(), first.end());
-  add_bytes(second.data(), sum.data(), sum.size());
+  std::vector<uint8_t> sum = difference_of(first, second);
   if (unevenness(sum) < kPlainly) return 0;
   std::erase(sum, 0);
-  return sum.size() < first.size() / 8                     ? 0
-         : sum.size() >= 256 && unevenness(sum) > kPlainly ? 6
-                                                           : 1;
+  if (sum.size() < first.size() / 8) return 0;
+  const bool is_rest_uneven = sum.size() >= 256 && unevenness(sum) > kPlainly;
+  return is_rest_uneven ? 6 : 1;
 }
 
 /// Whether pages look like noise, and their differences do not. The longest lag that has enough
@@ -99,7 +98,8 @@ bool differences_show_key(const DataSample& sample) {
     for (const auto& [number, page] : sample) {
       const auto other = sample.find(number + lag);
       if (other == sample.end() || !is_noise_page(page) || !is_noise_page(other->second)) continue;
-      ++pairs, score += score_difference(page.bytes, other->second.bytes);
+      ++pairs;
+      score += score_difference(page.bytes, other->second.bytes);
     }
     if (pairs >= kEnoughPairs) return 3 * score >= pairs && score >= kEnoughPairs;
   }
@@ -124,16 +124,22 @@ struct RegisterSigns {
   RegisterSigns(const DataSample& sample, const ByteRegister& shifter) {
     std::optional<uint64_t> after_stretch;  // the page that follows one which ends in a stretch
     for (const auto& [number, page] : sample) {
-      plain += page.is_plain ? 1 : 0;
-      const auto found =
-          page.is_plain ? std::vector<ByteRegister::Stretch>() : shifter.stretches(page.bytes);
-      if (showing > 0) ++behind, plain_behind += page.is_plain ? 1 : 0;
+      if (showing > 0) ++behind;
+      if (page.is_plain) {
+        ++plain;
+        if (showing > 0) ++plain_behind;
+        continue;
+      }
+      const std::vector<ByteRegister::Stretch> found = shifter.stretches(page.bytes);
       if (found.empty()) continue;
       size_t shown = 0;
       for (const ByteRegister::Stretch& stretch : found) shown += stretch.end - stretch.begin;
-      ++showing, with_data += shown < page.bytes.size() ? 1 : 0;
-      if (after_stretch == number && found.front().begin == 0)
-        ++(is_joined(sample.at(number - 1).bytes, page.bytes, shifter) ? joins : restarts);
+      ++showing;
+      if (shown < page.bytes.size()) ++with_data;
+      if (after_stretch == number && found.front().begin == 0) {
+        ++meetings;
+        if (is_joined(sample.at(number - 1).bytes, page.bytes, shifter)) ++joins;
+      }
       if (found.back().end == page.bytes.size()) after_stretch = number + 1;
     }
   }
@@ -149,7 +155,7 @@ struct RegisterSigns {
   size_t showing = 0, with_data = 0;  // pages with a stretch, and those with something else too
   size_t plain = 0;
   size_t behind = 0, plain_behind = 0;  // of the first page with a stretch
-  size_t joins = 0, restarts = 0;       // of stretches that meet between two pages
+  size_t meetings = 0, joins = 0;       // of stretches between two pages, and those that run on
 };
 
 /// Reads whole periods from all over, until the key is known or `most_bytes` were written ones.
@@ -160,11 +166,12 @@ std::pair<DataKey, size_t> gather_key(WrittenPages& image, const DataSample& sam
   for (const auto& [number, page] : sample) {
     if (!page.is_plain) seen.add(page.bytes, number);
   }
-  DataKey found{shifter.polynomial()};
+  DataKey found{{.polynomial = shifter.polynomial()}};
   size_t unlike = 0;
   const auto is_whole = [&] {
     const SeenKeys::Period period = seen.period().value_or(SeenKeys::Period{});
-    found.period = period.pages, unlike = period.unlike;
+    found.period = period.pages;
+    unlike = period.unlike;
     found.key = period.pages == 0 ? std::vector<uint8_t>() : seen.key(period.pages);
     return !found.key.empty();
   };
@@ -207,22 +214,21 @@ std::optional<DataKey> find_data_key(Source& image, size_t page_bytes,
 
   // A test pattern lies among plain pages, or runs on from one page to the next.
   const RegisterSigns signs(sample, *shifter);
-  const bool runs_on = signs.joins > signs.restarts;
-  if (8 * signs.plain_behind > signs.behind ||
-      (runs_on && 4 * signs.with_data < signs.showing && !shows_in_differences))
-    return without_register;
+  const bool runs_on = 2 * signs.joins > signs.meetings;
+  const bool is_among_plain = 8 * signs.plain_behind > signs.behind;
+  const bool lacks_data = 4 * signs.with_data < signs.showing && !shows_in_differences;
+  if (is_among_plain || (runs_on && lacks_data)) return without_register;
 
   constexpr size_t kEnoughPages = 4;
   const bool is_likely = shows_in_differences || signs.with_data >= kEnoughPages;
   auto [found, unlike] = gather_key(pages, sample, *shifter, is_likely ? 64 << 20 : 2 << 20);
   if (shows_in_differences || unlike >= kEnoughPages) return found;
 
-  // What is left has no two pages with one key and other data. Only a table of seeds is no pattern.
+  // No two pages have one key and other data. Only several seeds can then rule out a test pattern.
   if (runs_on || signs.plain_behind > 0) return std::nullopt;
   if (found.period > 1 && !found.key.empty()) return found;
-  if (signs.plain > 0 ||
-      (signs.with_data == 0 && signs.showing < std::max(2 * kEnoughPages, sample.size() / 16)))
-    return std::nullopt;
+  const bool shows_seldom = signs.showing < std::max(2 * kEnoughPages, sample.size() / 16);
+  if (signs.plain > 0 || (signs.with_data == 0 && shows_seldom)) return std::nullopt;
   found.key.clear();
   return found;
 }

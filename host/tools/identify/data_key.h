@@ -3,20 +3,11 @@
 
 #include <functional>
 #include <optional>
-#include <vector>
 
+#include "tools/identify/page_key.h"
 #include "tools/io/stream.h"
 
 namespace hyperbms::flash {
-
-struct DataKey {
-  uint64_t polynomial = 0;  ///< as in `Scrambling`; 0 if no register was seen
-  size_t period = 0;        ///< in pages; 0 if unknown
-  /// The key of page n starts at (n % period) * page_bytes. It is empty if it cannot be had whole
-  /// and for sure. It says nothing of a plain boot area, which must be left as it is.
-  std::vector<uint8_t> key{};
-  uint64_t end = UINT64_MAX;  ///< the first page that it does not apply to
-};
 
 /// Whether the data of a page are plainly not scrambled.
 bool is_plain_page(std::span<const uint8_t> page);

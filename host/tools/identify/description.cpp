@@ -7,8 +7,6 @@
 namespace hyperbms::flash {
 namespace {
 
-bool is_earlier(BitRun first, BitRun second) { return first.offset < second.offset; }
-
 /// Lists of runs that differ only in where each run starts, by a pitch of its own.
 struct Repeats {
   Runs first;
@@ -114,7 +112,7 @@ void append(Runs& runs, const Runs& more) {
 }
 
 Runs complement(Runs runs, size_t page_bytes) {
-  std::sort(runs.begin(), runs.end(), is_earlier);
+  std::ranges::sort(runs, {}, &BitRun::offset);
   runs.push_back({8 * page_bytes, 0});
   Runs gaps;
   size_t end = 0;
@@ -141,8 +139,8 @@ int Bch::parity_bits() const {
 }
 
 std::string Bch::name(size_t k) const {
-  return fmt::format("bch m={} t={} {}={} poly={:#x}", m, t, k % 8 == 0 ? "bytes" : "k",
-                     k % 8 == 0 ? k / 8 : k, polynomial);
+  const std::string length = k % 8 == 0 ? fmt::format("bytes={}", k / 8) : fmt::format("k={}", k);
+  return fmt::format("bch m={} t={} {} poly={:#x}", m, t, length, polynomial);
 }
 
 Runs WordRuns::all() const {
@@ -155,6 +153,12 @@ size_t Description::message_bits() const {
   size_t most = 0;
   for (const WordRuns& word : words) most = std::max(most, bits_in(word.message));
   return most;
+}
+
+Runs Description::tags() const {
+  Runs taken = payload;
+  for (const WordRuns& word : words) append(taken, word.parity);
+  return complement(std::move(taken), page_bytes);
 }
 
 std::string Description::code() const { return bch.t > 0 ? bch.name(message_bits()) : other_code; }
@@ -181,8 +185,7 @@ std::string Description::frame() const {
   return text;
 }
 
-WordGatherer::WordGatherer(const Description& description)
-    : bits_(description.message_bits() + description.bch.parity_bits()) {
+WordGatherer::WordGatherer(const Description& description) : bits_(description.word_bits()) {
   for (const WordRuns& word : description.words) words_.push_back(word.all());
   for (unsigned stored = 0; stored < as_read_.size(); ++stored) {
     unsigned bits = 0;
@@ -192,7 +195,7 @@ WordGatherer::WordGatherer(const Description& description)
 }
 
 std::vector<uint8_t> WordGatherer::gather(Page page, size_t word) const {
-  std::vector<uint8_t> bare(word_bytes()), bytes;
+  std::vector<uint8_t> bare((bits_ + 7) / 8), bytes;
   size_t next = bits_ - bits_in(words_[word]);
   for (const auto [offset, length] : words_[word]) {
     bytes.resize((offset % 8 + length + 7) / 8);

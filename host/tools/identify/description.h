@@ -58,6 +58,10 @@ struct Description {
   std::optional<size_t> marker{};   ///< the marker's place, if it is not the usual one
 
   [[nodiscard]] size_t message_bits() const;
+  /// The length of the longest word, if the code is BCH.
+  [[nodiscard]] size_t word_bits() const { return message_bits() + bch.parity_bits(); }
+  /// The bits of a page that are neither data nor parity.
+  [[nodiscard]] Runs tags() const;
   [[nodiscard]] std::string code() const;
   /// Writes the shortest string that it knows for the frame.
   [[nodiscard]] std::string frame() const;
@@ -69,8 +73,6 @@ class WordGatherer {
  public:
   explicit WordGatherer(const Description& description);
 
-  [[nodiscard]] size_t word_bits() const { return bits_; }
-  [[nodiscard]] size_t word_bytes() const { return (bits_ + 7) / 8; }
   [[nodiscard]] std::vector<uint8_t> gather(Page page, size_t word) const;
 
  private:

@@ -13,12 +13,6 @@ namespace {
 
 constexpr std::string_view kNoCode = "No code was found in the dump";
 
-PageSample sample_at(Source& dump, const SurveyPlan& plan, size_t page_bytes, Arrival arrival) {
-  ArrivedSource pages(dump, arrival);
-  const std::array sizes{static_cast<int>(page_bytes)};
-  return std::move(sample_pages(pages, sizes, [&] { plan.progress(0); }).front());
-}
-
 /// Names what starts with these bytes, or gives nothing.
 std::string_view name_of_image(std::string_view head) {
   static constexpr std::pair<std::string_view, std::string_view> kSignatures[] = {
@@ -82,13 +76,16 @@ bool lies_within(const WordRuns& word, size_t page_bytes) {
 /// Whether a word of a BCH layout is near a codeword in three of a few pages.
 bool word_holds(const Description& layout, size_t word, std::span<const Page> pages) {
   WordProbe probe(layout);
+  constexpr int kEnough = 3;
   int probed = 0, passed = 0;
-  for (size_t k = 0; k < pages.size() && probed < (passed == 0 ? 6 : 24) && passed < 3; ++k) {
-    const Nearness nearness = probe.of(pages[k], word);
+  for (const Page page : pages) {
+    const int most_probes = passed == 0 ? 6 : 24;
+    if (passed == kEnough || probed >= most_probes) break;
+    const Nearness nearness = probe.of(page, word);
     probed += nearness != Nearness::empty ? 1 : 0;
     passed += nearness == Nearness::surely ? 1 : 0;
   }
-  return passed == 3;
+  return passed == kEnough;
 }
 
 }  // namespace
@@ -102,7 +99,7 @@ Diagnosis diagnose_image(Source& dump, const SurveyPlan& plan) {
   const PageSample sample = sample_at(dump, plan, plan.page != 0 ? plan.page : 2112, arrival);
   const std::vector<Page> pages = sample.pages();
   // Fewer pages may hide their steady bytes, unless the length itself has no room for them.
-  if (pages.size() < 16 && (name.empty() || plan.length.value_or(1) % kLeastSector != 0)) return {};
+  if (pages.size() < 16 && (name.empty() || !plan.ends_whole(0, kLeastSector))) return {};
   if (name.empty() && unevenness_at(pages, 0, kLeastSector) < kUnevennessOfNoise) return {};
   bool may_have_parity = false;
   for (const int usual : usual_page_sizes()) {
@@ -112,14 +109,16 @@ Diagnosis diagnose_image(Source& dump, const SurveyPlan& plan) {
     may_have_parity |= some.pages().size() >= 4 && shows_parity(some);
     if (plan.page != 0) break;
   }
+  const std::string start = name.empty() ? "In it " : fmt::format("It starts as {}, and ", name);
+  const std::string sign =
+      plan.page != 0 ? fmt::format("no byte stays the same in pages of {} bytes", plan.page)
+                     : "no byte stays the same from page to page at any usual size";
   // A caller who names the size of a page expects a dump, so it then takes both signs to be sure.
-  return {fmt::format("{}: it seems to be an image already, with no spare areas.\n{}{}.\n{}",
-                      kNoCode, name.empty() ? "In it " : fmt::format("It starts as {}, and ", name),
-                      plan.page != 0
-                          ? fmt::format("no byte stays the same in pages of {} bytes", plan.page)
-                          : "no byte stays the same from page to page at any usual size",
-                      "Use it as it is, or read the chip again with its spare areas.\n"),
-          plan.page == 0 ? !name.empty() || !may_have_parity : !name.empty() && !may_have_parity};
+  const int signs = (name.empty() ? 0 : 1) + (may_have_parity ? 0 : 1);
+  return {fmt::format("{}: it seems to be an image already, with no spare areas.\n{}{}.\n"
+                      "Use it as it is, or read the chip again with its spare areas.\n",
+                      kNoCode, start, sign),
+          signs >= (plan.page == 0 ? 1 : 2)};
 }
 
 Diagnosis diagnose_no_parity(Source& dump, const SurveyPlan& plan, const Phase& phase) {
@@ -136,7 +135,7 @@ Diagnosis diagnose_no_parity(Source& dump, const SurveyPlan& plan, const Phase& 
     if (byte > data) adjacent = std::max(adjacent, lively[byte - 1] + lively[byte]);
   }
   const auto has_blank_spare = [&](Page page) { return is_erased(page.subspan(data)); };
-  const bool is_blank = 4 * std::ranges::count_if(pages, has_blank_spare) > 3 * std::ssize(pages);
+  const bool is_blank = holds_for_most(pages, has_blank_spare, 0.75);
   if (!is_blank && all > kTagBitsInSector * static_cast<int>(data / kLeastSector)) return {};
   // Where parity follows each sector, pages that end in zeros have a steady spare area too.
   const bool do_data_vary = *std::max_element(&lively[data - 64], &lively[data]) > 0;
@@ -159,13 +158,11 @@ Diagnosis diagnose_cut_spare(Source& dump, const SurveyPlan& plan, const Phase& 
   for (const size_t bytes : sizes) {
     if (bytes <= read || data_bytes(bytes) != data) continue;
     for (const Description& layout : catalogue(bytes)) {
-      const auto whole = static_cast<size_t>(
-          std::ranges::find_if_not(layout.words,
-                                   [&](const WordRuns& word) { return lies_within(word, read); }) -
-          layout.words.begin());
-      if (layout.bch.t < 3 || whole == 0 || whole == layout.words.size() ||
-          !word_holds(layout, 0, pages) || !word_holds(layout, whole - 1, pages))
-        continue;
+      size_t whole = 0;
+      while (whole < layout.words.size() && lies_within(layout.words[whole], read)) ++whole;
+      const bool is_cut = whole > 0 && whole < layout.words.size();
+      if (layout.bch.t < 3 || !is_cut) continue;
+      if (!word_holds(layout, 0, pages) || !word_holds(layout, whole - 1, pages)) continue;
       return {fmt::format(
                   "{}: its spare areas are cut short.\n"
                   "It has {} bytes of each page, and they start a page of {} bytes or more "

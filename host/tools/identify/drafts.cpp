@@ -70,7 +70,7 @@ Draft Draft::rearranged(const Runs& page) const {
   for (WordRuns& word : other.words) word = {moved(word.message, page), moved(word.parity, page)};
   other.payload = moved(payload, page);
   other.swapped.reset();
-  const size_t data = data_bytes(page_bytes), usual = data == 512 ? data + 5 : data;
+  const size_t usual = usual_marker(page_bytes);
   const Runs mark = moved({{8 * marker.value_or(usual), 8}}, page);
   other.marker.reset();
   if (mark.size() == 1 && mark[0].offset % 8 == 0 && mark[0].offset != 8 * usual)

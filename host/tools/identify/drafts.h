@@ -56,7 +56,10 @@ struct Draft : Description {
   /// Adds a word for each sector of the data area. Each takes `pitch` bytes of `spare`, which start
   /// with `other_bits` that it protects, and go on with its parity.
   Draft& with_sectors_apart(int sector, Tape spare, int pitch, int other_bits = 0);
-  Draft& inverted(bool is_so = true) { return inverts = is_so, *this; }
+  Draft& inverted() {
+    inverts = true;
+    return *this;
+  }
 
   /// Gives the same words and marker in a page that has the bits of this one in another order.
   [[nodiscard]] Draft rearranged(const Runs& page) const;

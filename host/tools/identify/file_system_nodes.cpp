@@ -79,10 +79,13 @@ bool ends_in_place(const NodePlace& place, const NodeCheck& node, size_t reach) 
 
 NodeCheck judge_node(const NodePlace& place, NodeCheck node, CrcSyndrome syndrome,
                      size_t reach = kLongestFiller) {
-  node.verdict = syndrome.sum == 0                   ? NodeVerdict::holds
-                 : syndrome.is_of_one_byte()         ? NodeVerdict::one_byte
-                 : ends_in_place(place, node, reach) ? NodeVerdict::damaged
-                                                     : NodeVerdict::torn;
+  if (syndrome.sum == 0) {
+    node.verdict = NodeVerdict::holds;
+  } else if (syndrome.is_of_one_byte()) {
+    node.verdict = NodeVerdict::one_byte;
+  } else {
+    node.verdict = ends_in_place(place, node, reach) ? NodeVerdict::damaged : NodeVerdict::torn;
+  }
   return node;
 }
 
@@ -106,8 +109,9 @@ NodeCheck check_ubi_header(const NodePlace& place) {
   if (syndrome.sum == 0) return matches == 4 ? node : NodeCheck{};
   node = judge_node(place, node, syndrome);
   const bool has_version = matches == 4 && bytes[4] == 1;
-  return node.verdict == NodeVerdict::one_byte || (has_version && place.is_expected) ? node
-                                                                                     : NodeCheck{};
+  const bool is_header =
+      node.verdict == NodeVerdict::one_byte || (has_version && place.is_expected);
+  return is_header ? node : NodeCheck{};
 }
 
 /// The CRC of a node covers its length, so another length can be tried in its place.

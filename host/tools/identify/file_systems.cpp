@@ -49,11 +49,13 @@ class ChipSizes {
     page_of_ubi_.add(page);
     if (last_header_) {
       const uint64_t gap = at - *last_header_;
-      if (gap < least_gap_) least_gap_ = gap, least_gaps_ = 0;
+      if (gap < least_gap_) least_gaps_ = 0;
+      least_gap_ = std::min(least_gap_, gap);
       least_gaps_ += gap == least_gap_ ? 1 : 0;
       ++gaps_;
     }
-    last_header_ = at, data_offset_ = data_offset;
+    last_header_ = at;
+    data_offset_ = data_offset;
   }
 
   void add_superblock(uint64_t at, size_t page, size_t logical_block) {
@@ -121,6 +123,8 @@ class ChecksumReader::Walk {
 
  private:
   using Verdict = NodeCheck::Verdict;
+  /// Where a node is tried even if its magic is wrong.
+  enum class Expected { here, after_filler, nowhere };
 
   /// What a block's headers say of its data.
   struct BlockData {
@@ -132,7 +136,7 @@ class ChecksumReader::Walk {
   };
 
   [[nodiscard]] NodePlace here() const {
-    return {std::span(window_).subspan(at_ - start_), has_ended_, expected_ > 0};
+    return {std::span(window_).subspan(at_ - start_), has_ended_, expected_ != Expected::nowhere};
   }
 
   void advance() {
@@ -140,10 +144,11 @@ class ChecksumReader::Walk {
     const size_t margin = has_ended_ ? 3 : kNodeReach;
     while (here().bytes.size() > margin) {
       const size_t room = here().bytes.size() - margin;
-      const bool is_due = data_.is_due();
-      if (is_due && at_ < data_.at) {
+      if (!data_.is_due()) {
+        if (find_place(room) && !check_place()) return;
+      } else if (at_ < data_.at) {
         at_ += std::min<uint64_t>(room, data_.at - at_);
-      } else if (is_due ? !check_data() : find_place(room) && !check_place()) {
+      } else if (!check_data()) {
         return;
       }
     }
@@ -152,13 +157,18 @@ class ChecksumReader::Walk {
   /// Moves on by at most `room` bytes, and says whether a node may start there.
   bool find_place(size_t room) {
     const std::span bytes = here().bytes;
-    if (expected_ == 1) return true;
-    // Nodes lie at multiples of 4, so the search passes over odd places.
-    if (expected_ == 0 && at_ % 2 != 0) return ++at_, false;
-    // The last byte of the filler may be the first of a magic, gone wrong.
-    const size_t skipped = expected_ == 0        ? find_magic(bytes.data(), room)
-                           : is_filler(bytes[0]) ? count_filler(bytes.subspan(1, room))
-                                                 : 0;
+    if (expected_ == Expected::after_filler) return true;
+    size_t skipped = 0;
+    if (expected_ == Expected::here) {
+      // The last byte of the filler may be the first of a magic, gone wrong.
+      if (is_filler(bytes[0])) skipped = count_filler(bytes.subspan(1, room));
+    } else if (at_ % 2 == 0) {
+      skipped = find_magic(bytes.data(), room);
+    } else {
+      // Nodes lie at multiples of 4, so the search passes over odd places.
+      ++at_;
+      return false;
+    }
     at_ += skipped;
     return skipped < room;
   }
@@ -201,7 +211,8 @@ class ChecksumReader::Walk {
       if (field(8) == kLayoutVolume) {
         data_.records = kRecordsInTable;
       } else if (bytes[5] == kStaticVolume) {
-        data_.static_bytes = field(20), data_.crc = field(32);
+        data_.static_bytes = field(20);
+        data_.crc = field(32);
       }
     }
   }
@@ -211,22 +222,29 @@ class ChecksumReader::Walk {
     switch (node.verdict) {
       case Verdict::waits: wanted_ = node.bytes; return false;
       case Verdict::torn:
-        ++torn_, torn_bytes_ += node.bytes;
+        ++torn_;
+        torn_bytes_ += node.bytes;
         add_failed_range(result_.torn, range);
         [[fallthrough]];
       case Verdict::none:
-        expected_ = expected_ == 2 && is_filler(here().bytes[0]) ? 1 : 0;
+        expected_ = expected_ == Expected::here && is_filler(here().bytes[0])
+                        ? Expected::after_filler
+                        : Expected::nowhere;
         ++at_;
         return true;
       case Verdict::holds:
-        ++result_.passed, result_.passed_bytes += node.bytes;
+        ++result_.passed;
+        result_.passed_bytes += node.bytes;
         is_seen_[static_cast<size_t>(node.system)] = true;
         break;
       case Verdict::one_byte: add_failed_range(wrong_by_one_byte_, range); [[fallthrough]];
-      case Verdict::damaged: ++damaged_, add_failed_range(result_.failed, range);
+      case Verdict::damaged:
+        add_failed_range(result_.failed, range);
+        ++damaged_;
+        break;
     }
     at_ += std::min(node.stride, here().bytes.size());
-    expected_ = 2;
+    expected_ = Expected::here;
     return true;
   }
 
@@ -234,7 +252,7 @@ class ChecksumReader::Walk {
   uint64_t start_ = 0, at_ = 0;  // in the image, of the window and of the walk
   size_t wanted_ = kNodeReach;   // in the window, before the walk can go on
   bool has_ended_ = false;
-  int expected_ = 2;  // the places that are left to try for a node whose magic is wrong
+  Expected expected_ = Expected::here;
   BlockData data_;
   ChipSizes sizes_;
   Checksums result_;
@@ -244,8 +262,6 @@ class ChecksumReader::Walk {
 };
 
 ChecksumReader::ChecksumReader() : walk_(std::make_unique<Walk>()) {}
-ChecksumReader::ChecksumReader(ChecksumReader&&) noexcept = default;
-ChecksumReader& ChecksumReader::operator=(ChecksumReader&&) noexcept = default;
 ChecksumReader::~ChecksumReader() = default;
 
 void ChecksumReader::add(std::span<const uint8_t> bytes) { walk_->add(bytes); }

@@ -31,8 +31,6 @@ struct Checksums {
 class ChecksumReader {
  public:
   ChecksumReader();
-  ChecksumReader(ChecksumReader&&) noexcept;
-  ChecksumReader& operator=(ChecksumReader&&) noexcept;
   ~ChecksumReader();
 
   /// Takes the next bytes of the image, in chunks of any size, with the same result.

@@ -47,7 +47,7 @@ std::string name_code(const Root& root, int t, int word_bits) {
 bool is_several_words(const Root& root, int t, std::span<const uint8_t> word) {
   const std::array whole{Interval{0, static_cast<int>(word.size())}};
   std::vector<Element> sums(word.size() + 1);
-  Evaluation(root, 1).accumulate(word, whole, sums.data());
+  Evaluation(root, 1).accumulate(word, whole, whole, sums.data());
   for (size_t end = kLeastSector + 2; end + kLeastSector <= word.size(); ++end) {
     if (sums[end] == 0 && run_of_roots(root, word.first(end)) >= t) return true;
   }
@@ -55,9 +55,9 @@ bool is_several_words(const Root& root, int t, std::span<const uint8_t> word) {
 }
 
 /// A guess of a word's length in bits, and a decoder for words that are gathered from pages.
-class Trial {
+class WordLengthGuess {
  public:
-  Trial(const FoundWord& word, int tail_bits)
+  WordLengthGuess(const FoundWord& word, int tail_bits)
       : word_(word),
         tail_bits_(tail_bits),
         code_(name_code(word.root, word.t, 8 * word.place.head.bytes.length() + tail_bits)),
@@ -191,15 +191,16 @@ std::optional<FoundWord> follow(const Lead& lead) {
     if (result[0] == kFailed) return std::nullopt;
   }
   int t = run_of_roots(root, word);
-  if (t + lead.witnesses < 3 ||
-      std::count(word.end() - tail.length(), word.end(), 0) == tail.length())
-    return std::nullopt;
+  const bool has_equal_tails =
+      std::ranges::count(std::span(word).last(tail.length()), 0) == tail.length();
+  if (t + lead.witnesses < 3 || has_equal_tails) return std::nullopt;
 
   // The cube of a code's first root, or another of its roots, starts a shorter run of its own.
   for (const Root& other : all_roots()) {
     if (other.field != root.field || other.order != root.order) continue;
     const int run = run_of_roots(other, word);
-    if (run > t) std::tie(root, t) = std::pair(other, run);
+    if (run > t) root = other;
+    t = std::max(t, run);
   }
   if (head.bytes.end == tail.start && is_several_words(root, t, word)) return std::nullopt;
   root.order = lead.root.order;
@@ -213,18 +214,17 @@ std::optional<Description> fit(const FoundWord& word, std::span<const Page> page
   // whole bytes up to its parity, or else with it.
   const Interval tail = word.place.tail;
   const int parity = bch_of(word.root, word.t).parity_bits();
-  std::optional<Trial> best;
+  std::optional<WordLengthGuess> best;
   double most = 0;
   for (int bits = std::max(8 * tail.length() - 7, parity); bits <= 8 * tail.length() + 8; ++bits) {
-    if (((bits - parity) % 8 != 0 && bits != 8 * tail.length()) ||
-        std::cmp_greater(8 * tail.start + bits, 8 * word.page.size())) {
-      continue;
-    }
-    Trial trial(word, bits);
-    const double evidence = trial.choose_constant(pages);
+    const bool is_in_bytes = (bits - parity) % 8 == 0 || bits == 8 * tail.length();
+    const bool is_in_page = std::cmp_less_equal(8 * tail.start + bits, 8 * word.page.size());
+    if (!is_in_bytes || !is_in_page) continue;
+    WordLengthGuess guess(word, bits);
+    const double evidence = guess.choose_constant(pages);
     if (evidence <= most) continue;
     most = evidence;
-    best = std::move(trial);
+    best = std::move(guess);
   }
   return best ? best->choose_pitch(pages) : std::nullopt;
 }

@@ -116,20 +116,14 @@ class HammingMapper {
     ParityMap map;
   };
 
-  [[nodiscard]] bool is_dull(size_t page, size_t start) const {
-    const Page sector = pages_[page].subspan(start, sector_);
-    return is_erased(sector) || is_zeros(sector);
-  }
-
   /// Gives the starts of the sectors. The first is in its place in every layout, and the others
   /// follow by how many pages have data in them.
   [[nodiscard]] std::vector<size_t> anchors() const {
     std::vector<size_t> starts, dull;
     for (size_t start = 0; start < data_bytes(page_bytes_); start += sector_) {
       starts.push_back(start);
-      dull.push_back(0);
-      for (size_t page = 0; page < pages_.size(); ++page)
-        dull.back() += is_dull(page, start) ? 1 : 0;
+      const auto is_dull_there = [&](Page page) { return is_dull(page.subspan(start, sector_)); };
+      dull.push_back(std::ranges::count_if(pages_, is_dull_there));
     }
     std::ranges::stable_sort(std::span(starts).subspan(1), {},
                              [&](size_t start) { return dull[start / sector_]; });
@@ -141,13 +135,12 @@ class HammingMapper {
     std::vector<HalfSums> all;
     std::set<uint32_t> known;
     for (size_t page = 0; page < pages_.size(); ++page) {
-      if (is_dull(page, start)) continue;
+      if (is_dull(pages_[page].subspan(start, sector_))) continue;
       size_t numbers = 0;
       unsigned sum = 0;
       for (size_t byte = 0; byte < sector_; ++byte) {
-        // The constant has the parity of each nibble.
         const unsigned value = pages_[page][start + byte];
-        numbers ^= 8 * byte * (0x6996U >> (value ^ value >> 4) % 16 & 1);
+        numbers ^= 8 * byte * __builtin_parity(value);
         sum ^= value;
       }
       for (unsigned bit = 0; bit < 8; ++bit) numbers ^= (sum >> bit & 1) != 0 ? bit : 0;
@@ -227,7 +220,8 @@ class HammingMapper {
     for (size_t byte = chunk; byte + length <= end_of_share(chunk, page_bytes_); ++byte) {
       if (std::ranges::count(taken, std::optional(byte)) > 0) continue;
       const size_t clean = count_clean(words, anchor.moved_to(byte));
-      if (clean > most) best = byte, most = clean;
+      if (clean > most) best = byte;
+      most = std::max(most, clean);
     }
     return best;
   }
@@ -257,8 +251,8 @@ class HammingMapper {
     for (size_t w = 0; w < bytes.size(); ++w) {
       // A word may have an order of its own, and one that is empty in these pages shows none.
       std::optional<ParityMap> map = bytes[w] ? std::nullopt : match_columns(w * sector_);
-      if (const auto byte = bytes[w] ? bytes[w] : extrapolate(bytes, w); byte && !map)
-        map = anchor.moved_to(*byte);
+      const std::optional<size_t> byte = bytes[w] ? bytes[w] : extrapolate(bytes, w);
+      if (byte && !map) map = anchor.moved_to(*byte);
       if (!map || map->inverted != anchor.inverted || map->first_byte() < chunk ||
           map->end_byte() > end_of_share(chunk, page_bytes_))
         return {};
@@ -284,7 +278,8 @@ class HammingMapper {
           clean += count_clean(half_sums(start + step), words.back().map);
         }
       }
-      if (clean > most) best = std::move(words), most = clean;
+      if (clean > most) best = std::move(words);
+      most = std::max(most, clean);
     }
     return best;
   }

@@ -16,15 +16,14 @@ enum class FrontPage {
   clean,
 };
 
-/// Decodes the page in its place.
-FrontPage judge_front_page(std::span<uint8_t> page, Page key, const Frame& frame,
-                           FrameDecoder& decoder) {
+/// Decodes the page in its place. `number` is that by which it has its key.
+FrontPage judge_front_page(std::span<uint8_t> page, const Scrambling& scrambling, size_t number,
+                           const Frame& frame, FrameDecoder& decoder) {
   if (is_erased(page)) return FrontPage::erased;
   if (is_zeros(page)) return FrontPage::foreign;
   const bool is_marked = shows_good_marker(page);
-  const Page start = page.first(page.size() / frame.words());
-  const bool is_padding = std::ranges::count(start, start.front()) == std::ssize(start);
-  add_bytes(key.data(), page.data(), key.size());
+  const bool is_padding = are_all_equal(page.first(page.size() / frame.words()));
+  scrambling.apply(number, page);
   std::vector<int8_t> results(frame.words());
   decoder.decode(page, results);
   if (std::ranges::count(results, kFailed) == 0)
@@ -35,7 +34,7 @@ FrontPage judge_front_page(std::span<uint8_t> page, Page key, const Frame& frame
   size_t telling = 0;
   for (size_t word = 0; word < results.size(); ++word) {
     const Page sector = Page(data).subspan(word * each, each);
-    telling += results[word] >= 0 && !is_zeros(sector) && !is_erased(sector) ? 1 : 0;
+    telling += results[word] >= 0 && !is_dull(sector) ? 1 : 0;
   }
   if (2 * telling > results.size()) return FrontPage::worn;
   return is_marked || telling >= 2 ? FrontPage::doubtful : FrontPage::foreign;
@@ -46,15 +45,12 @@ FrontPage judge_front_page(std::span<uint8_t> page, Page key, const Frame& frame
 std::vector<FrontPage> read_front(Source& pages, const Frame& frame, const Scrambling& scrambling,
                                   size_t keyed) {
   FrameDecoder decoder(frame, {.recognize_blank = true});
-  const Page keys = scrambling.key;
+  const size_t period = std::max<size_t>(scrambling.period, 1), first = period - keyed % period;
   std::vector<uint8_t> page(frame.bytes());
   std::vector<FrontPage> front;
   pages.seek(0);
   for (size_t at = 0; at < kLongestHeader && pages.read(page) == page.size(); at += page.size()) {
-    const size_t period = scrambling.period;
-    const size_t number = period == 0 ? 0 : (front.size() + period - keyed % period) % period;
-    const Page key = period == 0 ? Page() : keys.subspan(number * page.size(), page.size());
-    front.push_back(judge_front_page(page, key, frame, decoder));
+    front.push_back(judge_front_page(page, scrambling, first + front.size(), frame, decoder));
     if (front.back() >= FrontPage::worn) return front;
   }
   return {};
@@ -70,12 +66,10 @@ bool is_padded_at(Source& dump, uint64_t offset) {
 /// The share of a sample's pages in which every word decodes.
 double share_of_pages(Source& dump, const SurveyPlan& plan, Arrival arrival, FrameDecoder& decoder,
                       size_t words) {
-  ArrivedSource arrived(dump, arrival);
-  const std::array sizes{static_cast<int>(plan.page)};
-  const std::vector<PageSample> samples = sample_pages(arrived, sizes, [&] { plan.progress(0); });
+  const PageSample sample = sample_at(dump, plan, plan.page, arrival);
   std::vector<int8_t> results(words);
   double tried = 0, whole = 0;
-  for (const Page page : samples.front().pages()) {
+  for (const Page page : sample.pages()) {
     if (is_zeros(page)) continue;
     std::vector<uint8_t> copy(page.begin(), page.end());
     decoder.decode(copy, results);
@@ -87,7 +81,7 @@ double share_of_pages(Source& dump, const SurveyPlan& plan, Arrival arrival, Fra
 
 uint64_t find_bare_offset(Source& dump, const SurveyPlan& plan) {
   constexpr uint64_t kLeastBlock = 32;
-  if (plan.offset || plan.length.value_or(1) % plan.page == 0) return plan.offset.value_or(0);
+  if (plan.offset || plan.ends_whole(0, plan.page)) return plan.offset.value_or(0);
   SurveyPlan in_order = plan;
   in_order.exchanges_pairs = false;
   const Phases phases = find_phases(dump, in_order);
@@ -147,7 +141,7 @@ Arrival find_bare_arrival(Source& dump, const SurveyPlan& plan) {
 
 HeaderEnd find_header_end(Source& dump, const SurveyPlan& plan, Arrival arrival, const Frame& frame,
                           const Scrambling& scrambling) {
-  const size_t page_bytes = frame.bytes(), block = page_bytes < 1024 ? 32 : 64;
+  const size_t page_bytes = frame.bytes(), block = usual_block_pages(page_bytes);
   const size_t keyed = arrival.offset / page_bytes;
   arrival.offset %= page_bytes;
   ArrivedSource pages(dump, arrival);
@@ -181,17 +175,20 @@ HeaderEnd find_header_end(Source& dump, const SurveyPlan& plan, Arrival arrival,
     while (front[last] == FrontPage::erased) ++last;
   }
 
-  // Of two ends that are as likely, the earlier keeps more, and that is listed as wrong at worst.
+  // The earlier end wins a tie. It drops fewer bytes, and at worst lists the others as wrong.
   const auto likelihood = [&](size_t page) {
-    return (is_in_step(page) ? 2 : 0) + (std::has_single_bit(offset_of(page)) ? 2 : 0) +
-           ((first_fit - page) % block == 0 ? 2 : 0) + (offset_of(page) == 0 ? 3 : 0) +
-           (page >= foreign && page < block ? 1 : 0);
+    int score = 0;
+    if (offset_of(page) == 0) score += 3;
+    if (is_in_step(page)) score += 2;
+    if (std::has_single_bit(offset_of(page))) score += 2;
+    if ((first_fit - page) % block == 0) score += 2;
+    if (page >= foreign && page < block) score += 1;
+    return score;
   };
   size_t end = 0;
   for (size_t page = 1; page <= last; ++page) {
-    if (likelihood(page) > likelihood(end) ||
-        (page == foreign && is_in_step(page) && likelihood(page) == likelihood(end)))
-      end = page;
+    const bool wins_tie = page == foreign && is_in_step(page);
+    if (likelihood(page) + (wins_tie ? 1 : 0) > likelihood(end)) end = page;
   }
   return end_at(end);
 }
@@ -204,7 +201,7 @@ bool header_holds_pages(Source& dump, uint64_t header, const Frame& frame) {
   dump.seek(0);
   for (uint64_t end = page.size(); end <= header && dump.read(page) == page.size();
        end += page.size())
-    found += judge_front_page(page, {}, frame, decoder) == FrontPage::clean ? 1 : 0;
+    found += judge_front_page(page, {}, 0, frame, decoder) == FrontPage::clean ? 1 : 0;
   return found >= kEnoughPages;
 }
 

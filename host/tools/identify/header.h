@@ -12,8 +12,7 @@ struct HeaderEnd {
   bool is_clean;
 };
 
-/// The frame and its key are a layout of the dump under `arrival`, whose offset may be that of any
-/// page.
+/// The frame and its key must fit the dump under `arrival`, whose offset may be that of any page.
 HeaderEnd find_header_end(Source& dump, const SurveyPlan& plan, Arrival arrival, const Frame& frame,
                           const Scrambling& scrambling);
 

@@ -5,8 +5,7 @@ namespace hyperbms::flash {
 template <class Visit>
 void KeyModel::for_each_bit(size_t word, Visit visit) const {
   const Runs runs = description_->words[word].all();
-  const size_t first =
-      description_->message_bits() + description_->bch.parity_bits() - bits_in(runs);
+  const size_t first = description_->word_bits() - bits_in(runs);
   size_t position = first, origin = path_ == Path::from_word ? SIZE_MAX : 0;
   for (const BitRun run : runs) origin = std::min(origin, run.offset - run.offset % 8);
   for (const auto [start, length] : runs) {
@@ -31,7 +30,7 @@ KeyModel::KeyModel(const Remainders& ring, const Description& description, uint6
   uint64_t power = 1;
   for (uint32_t& entry : powers_) {
     entry = static_cast<uint32_t>(power);
-    power = std::min(2 * power, 2 * power ^ polynomial);
+    power = times_x(power, polynomial);
   }
   for (size_t word = 0; word < spans_.size() && is_unique_; ++word) {
     std::vector<Bits> columns(seed_bits());

@@ -34,8 +34,7 @@ class KeyModel {
   void add_key(size_t word, const Bits& seed, uint8_t* page) const;
 
  private:
-  /// Calls `visit(position, offset, index)` on each stored bit of a word, with its index in the
-  /// stream.
+  /// Calls `visit(position in the word, offset in the page, index in the stream)` on each bit.
   template <class Visit>
   void for_each_bit(size_t word, Visit visit) const;
 

@@ -6,6 +6,7 @@
 
 #include "code/bit_runs.h"
 #include "tools/identify/page_classes.h"
+#include "tools/identify/page_key.h"
 
 namespace hyperbms::flash {
 namespace {
@@ -37,7 +38,7 @@ bool may_scramble(uint64_t polynomial) {
   if (polynomial == 1 || std::popcount(polynomial) % 2 == 0) return false;
   uint64_t power = 1;
   for (int k = 1; k < kShortestCycle; ++k) {
-    power = std::min(power << 1, power << 1 ^ polynomial);
+    power = times_x(power, polynomial);
     if (power == 1) return false;
   }
   return true;
@@ -114,8 +115,9 @@ void SeenKeys::add(Page page, uint64_t number) {
       std::vector<Sighting>& cell = cells_[number % kLongestPeriod * sectors_ + sector];
       const bool is_like = !cell.empty() && cell.back().seed == seen.seed;
       if (is_like && cell.back().page == number) continue;
-      const bool is_dull = is_like && (cell.back().hash == hash || cell.size() + 1 >= kMostInCell);
-      if (cell.size() < (is_dull ? kAnyInCell : kMostInCell)) cell.push_back(seen);
+      const bool is_repeat =
+          is_like && (cell.back().hash == hash || cell.size() + 1 >= kMostInCell);
+      if (cell.size() < (is_repeat ? kAnyInCell : kMostInCell)) cell.push_back(seen);
     }
   }
 }
@@ -177,19 +179,12 @@ std::vector<uint8_t> SeenKeys::key(size_t period) const {
   for (size_t index = 0; index < cells_.size(); ++index) {
     if (!cells_[index].empty()) seeds[index % seeds.size()] = cells_[index].front().seed;
   }
-  const size_t run = sectors_in_run(seeds), runs_in_page = sectors_ / run;
-  std::vector<std::vector<uint8_t>> parts, firsts(period);
-  // Most registers that restart in a page do so from the same seed.
-  size_t same = 0, other = 0;
-  for (size_t at = 0; at < seeds.size(); at += run) {
-    const auto& part = parts.emplace_back(key_of_run(std::span(seeds).subspan(at, run)));
-    std::vector<uint8_t>& first = firsts[at / sectors_];
-    if (!part.empty() && !first.empty()) ++(part == first ? same : other);
-    if (first.empty()) first = part;
-  }
+  const size_t run = sectors_in_run(seeds);
+  std::vector<std::vector<uint8_t>> parts;
+  for (size_t at = 0; at < seeds.size(); at += run)
+    parts.push_back(key_of_run(std::span(seeds).subspan(at, run)));
   std::vector<uint8_t> whole;
-  for (size_t index = 0; index < parts.size(); ++index) {
-    const auto& part = same > 0 && other == 0 ? firsts[index / runs_in_page] : parts[index];
+  for (const std::vector<uint8_t>& part : shared_within_pages(parts, sectors_ / run)) {
     if (part.empty()) return {};
     whole.insert(whole.end(), part.begin(), part.end());
   }

@@ -49,8 +49,7 @@ std::optional<size_t> likeliest_partner(const Description& description, std::vec
                        [&](Page page) { return page[marker - 1] == page[marker + 1]; });
   keep_if_any([&](size_t byte) {
     const auto fills = [&](Page page) { return page[byte] == page[marker - 1]; };
-    return in_runs.size() >= kLeastHoles &&
-           2 * std::ranges::count_if(in_runs, fills) > std::ssize(in_runs);
+    return in_runs.size() >= kLeastHoles && holds_for_most(in_runs, fills);
   });
   const std::vector<bool> varies = varying_bytes(pages);
   keep_if_any([&](size_t byte) -> bool { return varies[byte]; });
@@ -96,13 +95,11 @@ bool SwapJudge::is_swapped(Page page) const {
 std::vector<size_t> possible_partners(const Description& description, std::span<const Page> pages,
                                       uint8_t unset) {
   const std::vector<Page> holed = pages_with_hole(description, pages, unset);
-  Runs taken = description.payload;
-  for (const WordRuns& word : description.words) append(taken, word.parity);
   std::vector<size_t> bytes;
-  for (const auto [offset, length] : complement(taken, description.page_bytes)) {
+  for (const auto [offset, length] : description.tags()) {
     for (size_t byte = (offset + 7) / 8; byte < (offset + length) / 8; ++byte) {
       const auto is_set = [&](Page page) { return page[byte] != unset; };
-      if (2 * std::ranges::count_if(holed, is_set) > std::ssize(holed)) bytes.push_back(byte);
+      if (holds_for_most(holed, is_set)) bytes.push_back(byte);
     }
   }
   return bytes;
@@ -121,8 +118,9 @@ MarkerSwap find_marker_swap(const Description& description, std::span<const Page
   if (!byte) return {};
   SwapSigns signs;
   for (const Page page : pages) signs.add(page, swap_bytes(description, *byte), unset);
-  return {byte, signs.plain == 0 || signs.moved > signs.plain,
-          !partners.empty() || (signs.plain == 0 && signs.moved > 0)};
+  return {.byte = byte,
+          .is_usual = signs.plain == 0 || signs.moved > signs.plain,
+          .holds_data = !partners.empty() || (signs.plain == 0 && signs.moved > 0)};
 }
 
 }  // namespace hyperbms::flash

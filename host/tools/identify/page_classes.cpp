@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "code/bit_runs.h"
-
 namespace hyperbms::flash {
 namespace {
 
@@ -34,7 +32,7 @@ PageClasses::PageClasses(Source& dump, size_t page_bytes, const std::function<vo
 
 void PageClasses::offer(Page page, size_t number) {
   auto& kept = classes_[number];
-  if (kept.size() == kMostInClass || is_erased(page) || is_zeros(page)) return;
+  if (kept.size() == kMostInClass || is_dull(page)) return;
   const bool is_unlike = !kept.empty() && std::all_of(kept.begin(), kept.end(), [&](Page other) {
     return differ(page, other);
   });
@@ -70,8 +68,7 @@ PageSample PageClasses::differences(size_t most_pages) const {
   for (size_t k = 1; k < kLongestPeriod * kMostInClass; ++k) {
     for (const std::vector<Page>& pages : classes) {
       if (k >= pages.size() || sample.is_enough()) continue;
-      std::vector<uint8_t> sum(pages[k].begin(), pages[k].end());
-      add_bytes(pages[k - 1].data(), sum.data(), sum.size());
+      const std::vector<uint8_t> sum = difference_of(pages[k], pages[k - 1]);
       if (!is_zeros(sum)) sample.keep_if_new(sum);
     }
   }

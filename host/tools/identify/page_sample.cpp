@@ -5,6 +5,7 @@
 #include <cstring>
 
 #include "base/fail.h"
+#include "code/bit_runs.h"
 
 namespace hyperbms::flash {
 namespace {
@@ -59,6 +60,12 @@ bool is_erased(std::span<const uint8_t> bytes) {
 bool is_zeros(std::span<const uint8_t> bytes) {
   static const std::vector<uint8_t> zeros(kWindowBytes);
   return !differ(bytes, zeros);
+}
+
+std::vector<uint8_t> difference_of(Page first, Page second) {
+  std::vector<uint8_t> sum(first.begin(), first.end());
+  add_bytes(second.data(), sum.data(), sum.size());
+  return sum;
 }
 
 bool shows_good_marker(Page page) {
@@ -145,7 +152,8 @@ bool PageSample::has_steady_spare() const {
 bool PageSample::is_enough() const {
   // A dull dump is read on until it gives a fair sample, if not a full one.
   constexpr uint64_t kLongRead = 256 << 20;
-  return new_at_front_.size() >= (seen_ * page_bytes_ < kLongRead ? most_pages_ : 36);
+  constexpr size_t kFairSample = 36;
+  return new_at_front_.size() >= (seen_ * page_bytes_ < kLongRead ? most_pages_ : kFairSample);
 }
 
 std::vector<Page> PageSample::pages() const {
@@ -175,6 +183,10 @@ std::vector<PageSample> sample_pages(Source& dump, std::span<const int> sizes,
     return !std::all_of(samples.begin(), samples.end(), std::mem_fn(&PageSample::is_enough));
   });
   return samples;
+}
+
+PageSample sample_one_size(Source& dump, size_t page_bytes, const std::function<void()>& progress) {
+  return std::move(sample_pages(dump, std::array{static_cast<int>(page_bytes)}, progress).front());
 }
 
 }  // namespace hyperbms::flash

@@ -1,6 +1,7 @@
 // The pages of a dump that are worth searching: those that are neither erased nor repeats.
 #pragma once
 
+#include <algorithm>
 #include <bit>
 #include <functional>
 #include <span>
@@ -24,6 +25,9 @@ constexpr size_t usual_marker(size_t page_bytes) {
   return data == kLeastSector && page_bytes > data + 5 ? data + 5 : data;
 }
 
+/// Most chips have so many pages in an erase block, or a multiple of that.
+constexpr size_t usual_block_pages(size_t page_bytes) { return page_bytes < 1024 ? 32 : 64; }
+
 /// Whether a page of so many bytes has data and a spare area. The second throws unless it does.
 bool is_valid_page(size_t bytes);
 void require_valid_page(size_t bytes);
@@ -34,6 +38,10 @@ bool differ(std::span<const uint8_t> first, std::span<const uint8_t> second);
 /// Whether up to a few pages are all ones, or all zeros, but for flips.
 bool is_erased(std::span<const uint8_t> bytes);
 bool is_zeros(std::span<const uint8_t> bytes);
+/// Such bytes fit any layout, and so tell of none.
+inline bool is_dull(std::span<const uint8_t> bytes) { return is_erased(bytes) || is_zeros(bytes); }
+/// The exclusive-or of two pages.
+std::vector<uint8_t> difference_of(Page first, Page second);
 /// Whether a page has the marker of a good block, and not just amid padding.
 bool shows_good_marker(Page page);
 /// The pairs of equal bytes, as a multiple of those among as many random bytes.
@@ -42,6 +50,15 @@ double unevenness(std::span<const uint8_t> bytes);
 inline constexpr double kUnevennessOfNoise = 1.25;
 /// Parity changes from one page to the next, and most unprotected bytes do not.
 std::vector<bool> varying_bytes(std::span<const Page> pages);
+
+bool are_all_equal(const auto& items) {
+  return std::ranges::adjacent_find(items, std::not_equal_to{}) == items.end();
+}
+/// Whether a test holds for more than a share of the items.
+bool holds_for_most(const auto& items, const auto& test, double share = 0.5) {
+  return static_cast<double>(std::ranges::count_if(items, test)) >
+         share * static_cast<double>(items.size());
+}
 
 /// Visits the numbers below `count` for as long as `visit` returns true. A boot loader at the front
 /// often has a code of its own, so they come from all over: every 2^k-th, for a falling k down to
@@ -86,5 +103,6 @@ class PageSample {
 /// Samples a dump that can seek, as pages of each of these sizes.
 std::vector<PageSample> sample_pages(Source& dump, std::span<const int> sizes,
                                      const std::function<void()>& progress);
+PageSample sample_one_size(Source& dump, size_t page_bytes, const std::function<void()>& progress);
 
 }  // namespace hyperbms::flash

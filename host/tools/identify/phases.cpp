@@ -63,7 +63,7 @@ int score_of(Arrival arrival, uint64_t origin, const std::vector<int>& landmarks
   int score = 0;
   // A dump mostly lacks a header or else a trailer, and a header mostly has a round length.
   if (arrival.offset % page_bytes == 0) score += 3;
-  if (plan.length_after(arrival.offset).value_or(1) % page_bytes == 0) score += 4;
+  if (plan.ends_whole(arrival.offset, page_bytes)) score += 4;
   if (std::has_single_bit(arrival.offset) && arrival.offset >= 16) score += 1;
   // The bad-block marker is ones and follows data. In a small page it is the sixth spare byte.
   if (at(data) == 0xff) score += at(data - 1) == kVaries ? 3 : 1;
@@ -72,14 +72,11 @@ int score_of(Arrival arrival, uint64_t origin, const std::vector<int>& landmarks
   if (at(data) == 0xff && varies(data - 2) && varies(data - 1) && varies(data + 1) &&
       varies(data + 2) && varies(data + 3))
     score += 2;
-  if (data == kLeastSector && page_bytes > data + 5 && at(data + 5) == 0xff) score += 2;
+  if (const size_t marker = usual_marker(page_bytes); marker != data && at(marker) == 0xff)
+    score += 2;
   // Bytes that nothing uses end a page, and data start the next.
   if (at(page_bytes - 1) != kVaries) score += at(0) == kVaries ? 3 : 1;
   return score;
-}
-
-bool ends_whole(const Phase& phase, const SurveyPlan& plan) {
-  return plan.length_after(phase.arrival.offset).value_or(1) % phase.page_bytes == 0;
 }
 
 void add_phases(const std::vector<int>& landmarks, uint64_t origin, const SurveyPlan& plan,
@@ -129,15 +126,17 @@ Phases phases_from(uint64_t origin, Source& dump, const SurveyPlan& plan) {
   std::ranges::stable_sort(phases.likely, std::greater{}, &Phase::score);
   const int least = phases.likely.front().score - kMargin;
   // A larger page has more layouts in the catalogue, so that each of its phases costs more.
-  size_t count = 0;
-  for (size_t bytes = 0;
-       count < std::min(phases.likely.size(), kMostPhases) && phases.likely[count].score >= least &&
-       (count < kLeastPhases || bytes < kMostBytes);
-       ++count)
-    bytes += phases.likely[count].page_bytes;
+  size_t count = 0, bytes = 0;
+  for (const Phase& phase : phases.likely) {
+    const bool has_budget = count < kLeastPhases || (count < kMostPhases && bytes < kMostBytes);
+    if (phase.score < least || !has_budget) break;
+    ++count;
+    bytes += phase.page_bytes;
+  }
   // Pages that end with the file are tried whatever the steady bytes say.
   const auto is_idle = [&](const Phase& phase) {
-    return !ends_whole(phase, plan) || phase.arrival.exchanges_pairs;
+    return !plan.ends_whole(phase.arrival.offset, phase.page_bytes) ||
+           phase.arrival.exchanges_pairs;
   };
   phases.likely.erase(std::remove_if(phases.likely.begin() + count, phases.likely.end(), is_idle),
                       phases.likely.end());
@@ -154,8 +153,9 @@ Phases phases_by_length(const SurveyPlan& plan) {
     if (plan.page != 0) return phases;
   }
   std::erase_if(phases.likely, [&](const Phase& phase) {
-    return !ends_whole(phase, plan) || (phase.arrival.exchanges_pairs && !plan.exchanges_pairs &&
-                                        phase.arrival.offset != origin);
+    const bool is_exchange_guessed = phase.arrival.exchanges_pairs && !plan.exchanges_pairs;
+    return !plan.ends_whole(phase.arrival.offset, phase.page_bytes) ||
+           (is_exchange_guessed && phase.arrival.offset != origin);
   });
   std::ranges::stable_sort(phases.likely, std::greater{}, &Phase::score);
   return phases;

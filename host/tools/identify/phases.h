@@ -5,8 +5,7 @@
 
 namespace hyperbms::flash {
 
-/// A size of page and an arrival. Unless it was given, the offset need not be that of the first
-/// page.
+/// A size of page and an arrival. An offset that was not given may be that of any page.
 struct Phase {
   size_t page_bytes;
   Arrival arrival;

@@ -39,8 +39,8 @@ std::vector<Interval> likely_tails(const Head& head, const std::vector<bool>& va
   std::vector<Interval> tails;
   Interval run{0, head.tail_starts.start};
   for (int k = 0; k < kRuns; ++k) {
-    for (run.start = run.end; run.start < page_bytes && !varies[run.start];) ++run.start;
-    for (run.end = run.start; run.end < page_bytes && varies[run.end];) ++run.end;
+    run.start = std::find(varies.begin() + run.end, varies.end(), true) - varies.begin();
+    run.end = std::find(varies.begin() + run.start, varies.end(), false) - varies.begin();
     const int first = head.is_followed ? 0 : run.start;
     tails.insert(tails.end(), {run, {run.start, first + (run.end - first) / words}});
   }

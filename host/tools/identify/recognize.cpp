@@ -55,16 +55,13 @@ void add_candidates(const PageSample& sample, std::span<const Page> pages,
       if (description.bch.t == 0) continue;
       description.inverts = false;
     }
-    Runs taken = description.payload;
     bool has_parity = false;
-    size_t unexplained = 0;
+    size_t unexplained = count_used(description.tags(), used).first;
     for (const WordRuns& word : description.words) {
       const auto [in_use, idle] = count_used(word.parity, used);
       has_parity |= in_use > idle;
       unexplained += in_use > idle ? idle : 0;
-      append(taken, word.parity);
     }
-    unexplained += count_used(complement(taken, sample.page_bytes()), used).first;
     if (has_parity)
       candidates.push_back(
           {std::move(description), pages, sample.is_of_differences(), unexplained});
@@ -77,12 +74,13 @@ bool passes_bch_probe(const Description& description, std::span<const Page> page
   WordProbe probe(description);
   const size_t each = description.words.size(), words = pages.size() * each;
   size_t probed = 0, passed = 0, missed = 0;
-  // A step that is prime and large visits all the words, each far from the one before.
+  constexpr size_t kPrimeStep = 100003;  // visits all the words, each far from the one before
   for (size_t k = 0; k < words && probed < kProbes; ++k) {
-    const size_t index = k * 100003 % words;
+    const size_t index = k * kPrimeStep % words;
     const Nearness nearness = probe.of(pages[index / each], index % each);
     probed += nearness != Nearness::empty ? 1 : 0;
-    passed += nearness == Nearness::surely ? 2 : nearness == Nearness::perhaps ? 1 : 0;
+    if (nearness == Nearness::surely) passed += 2;
+    if (nearness == Nearness::perhaps) passed += 1;
     if (nearness == Nearness::no && ++missed > most_misses) return false;
     if (passed >= 2 && most_misses >= kProbes) break;
   }
@@ -107,11 +105,12 @@ bool passes_other_probe(Description description, std::span<const Page> pages) {
 
 /// To beat a layout that decodes every word, a rival must decode nearly all.
 std::optional<Finding> try_candidate(const Candidate& candidate, bool must_be_whole) {
-  if (candidate.description.bch.t > 0
-          ? !passes_bch_probe(candidate.description, candidate.pages, must_be_whole ? 2 : kProbes)
-          : !passes_other_probe(candidate.description, candidate.pages))
-    return std::nullopt;
-  return confirm(candidate.description, candidate.pages, Proof::lenient, candidate.are_differences);
+  const Description& layout = candidate.description;
+  const size_t most_misses = must_be_whole ? 2 : kProbes;
+  const bool passes = layout.bch.t > 0 ? passes_bch_probe(layout, candidate.pages, most_misses)
+                                       : passes_other_probe(layout, candidate.pages);
+  if (!passes) return std::nullopt;
+  return confirm(layout, candidate.pages, Proof::lenient, candidate.are_differences);
 }
 
 bool is_repeat_of(const Description& small, const Description& large) {
@@ -127,7 +126,7 @@ bool is_hamming(const Description& description) {
   return description.other_code.starts_with("hamming");
 }
 
-struct Proved {
+struct ProvedLayout {
   Finding finding;
   size_t unexplained;
 
@@ -144,12 +143,13 @@ struct Proved {
   /// Layouts of one code may share some of their words, a word may be one of a stronger code, and
   /// the front of a page may pass for a smaller page.
   [[nodiscard]] bool is_rivalled_by(const Candidate& other) const {
-    const size_t bytes = other.description.page_bytes;
-    if (other.description.code() == finding.description.code()) return true;
+    const Description& rival = other.description;
+    const size_t bytes = rival.page_bytes;
+    if (rival.code() == finding.description.code()) return true;
     if (std::max(bytes, page_bytes()) % std::min(bytes, page_bytes()) != 0) return false;
-    const Bch own = finding.description.bch, its = other.description.bch;
+    const Bch own = finding.description.bch, its = rival.bch;
     if (own.t > 0 && its.polynomial == own.polynomial && its.t >= own.t) return true;
-    if (bytes == page_bytes() && is_hamming(finding.description) && is_hamming(other.description))
+    if (bytes == page_bytes() && is_hamming(finding.description) && is_hamming(rival))
       return other.unexplained <= unexplained;
     return bytes > page_bytes() &&
            (share() < 8 || other.unexplained <= unexplained * (bytes / page_bytes()));
@@ -164,7 +164,7 @@ struct Proved {
     return is_hamming(finding.description) && !is_whole();
   }
 
-  [[nodiscard]] bool beats(const Proved& other) const {
+  [[nodiscard]] bool beats(const ProvedLayout& other) const {
     // Samples of two sizes hold different data, so their evidence cannot be compared.
     if (page_bytes() == other.page_bytes()) return finding.evidence > other.finding.evidence;
     if (share() != other.share()) return share() > other.share();
@@ -174,16 +174,16 @@ struct Proved {
     // tells which it is, and without one the data are the same.
     if (finding.shows_swap != other.finding.shows_swap) return finding.shows_swap;
     if (is_whole() != other.is_whole()) return is_whole();
-    const bool is_larger = page_bytes() > other.page_bytes();
-    const Description &small = (is_larger ? other : *this).finding.description,
-                      &large = (is_larger ? *this : other).finding.description;
-    return is_larger == (small.page_bytes < 2048 || !is_repeat_of(small, large));
+    const auto [small, large] = std::ranges::minmax(finding.description, other.finding.description,
+                                                    {}, &Description::page_bytes);
+    const bool prefers_large = small.page_bytes < 2048 || !is_repeat_of(small, large);
+    return page_bytes() == (prefers_large ? large : small).page_bytes;
   }
 };
 
-void insert_in_order(std::vector<Proved>& proved, Proved next) {
+void insert_in_order(std::vector<ProvedLayout>& proved, ProvedLayout next) {
   const auto place =
-      std::ranges::find_if(proved, [&](const Proved& other) { return next.beats(other); });
+      std::ranges::find_if(proved, [&](const ProvedLayout& other) { return next.beats(other); });
   proved.insert(place, std::move(next));
 }
 
@@ -194,19 +194,19 @@ bool is_hamming_as_good(const Finding& other, const Finding& found) {
 }
 
 /// Adds the Hamming layouts that the pages themselves show, unless the catalogue has them.
-void add_hamming_maps(std::span<const PageSample> samples, std::vector<Proved>& proved) {
+void add_hamming_maps(std::span<const PageSample> samples, std::vector<ProvedLayout>& proved) {
   for (const PageSample& sample : samples) {
     if (sample.is_of_differences()) continue;
     const std::vector<Page> pages = sample.pages();
     for (const Description& description : map_hamming(pages)) {
       // Some small pages in a row pass for a large one whose sectors lie among their spare bytes.
-      const auto is_repeated = [&](const Proved& small) {
+      const auto is_repeated = [&](const ProvedLayout& small) {
         return small.page_bytes() < description.page_bytes &&
                is_repeat_of(small.finding.description, description);
       };
       if (!proved.empty() && is_repeated(proved.front())) continue;
       std::optional<Finding> found = confirm(description, pages, Proof::lenient);
-      const auto is_known = [&](const Proved& row) {
+      const auto is_known = [&](const ProvedLayout& row) {
         return is_hamming_as_good(row.finding, *found);
       };
       if (found && std::ranges::none_of(proved, is_known))
@@ -230,19 +230,19 @@ std::vector<Finding> recognize_all(std::span<const PageSample> samples) {
   // The usual sizes that divide one chip never have so many rows. All the sizes together would
   // take longer than the search.
   constexpr size_t kMostCandidates = 2500;
-  std::vector<Proved> proved;
+  std::vector<ProvedLayout> proved;
   for (size_t k = 0; k < candidates.size(); ++k) {
-    if (proved.empty() ? k >= kMostCandidates : !proved.front().is_rivalled_by(candidates[k]))
-      continue;
-    if (std::optional<Finding> found =
-            try_candidate(candidates[k], !proved.empty() && proved.front().is_whole()))
+    if (proved.empty() && k >= kMostCandidates) break;
+    if (!proved.empty() && !proved.front().is_rivalled_by(candidates[k])) continue;
+    const bool must_be_whole = !proved.empty() && proved.front().is_whole();
+    if (std::optional<Finding> found = try_candidate(candidates[k], must_be_whole))
       insert_in_order(proved, {std::move(*found), candidates[k].unexplained});
   }
   if (proved.empty() || proved.front().may_be_other_hamming()) add_hamming_maps(samples, proved);
 
   std::vector<Finding> findings;
   findings.reserve(proved.size());
-  for (Proved& each : proved) findings.push_back(std::move(each.finding));
+  for (ProvedLayout& each : proved) findings.push_back(std::move(each.finding));
   return findings;
 }
 

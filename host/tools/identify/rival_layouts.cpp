@@ -20,7 +20,7 @@ BareWords distinct_words(const Description& description, std::span<const PageRun
       for (size_t word = 0; word < description.words.size() && words.size() < kEnough; ++word) {
         if (run.results_of(page)[word] < 0) continue;
         std::vector<uint8_t> bare = gatherer.gather(run.page(page), word);
-        if (!is_zeros(bare) && !is_erased(bare)) words.insert(std::move(bare));
+        if (!is_dull(bare)) words.insert(std::move(bare));
       }
     }
   }
@@ -105,14 +105,14 @@ std::optional<Description> with_stronger_code(const Description& description,
   if (stronger.bch.t <= description.bch.t) return std::nullopt;
 
   // Zeros that pad the parity to whole bytes pass for its end, since the code is cyclic.
-  const size_t parity = stronger.bch.parity_bits(), bits = WordGatherer(description).word_bits();
+  const size_t parity = stronger.bch.parity_bits(), bits = description.word_bits();
   const auto is_padded = [&](const std::vector<uint8_t>& word) {
     for (size_t at = bits - (bits - parity) % 8; at < bits; ++at) {
       if (bit_at(word.data(), at, BitOrder::high_first)) return false;
     }
     return true;
   };
-  const bool has_padding = 4 * std::ranges::count_if(words, is_padded) > 3 * std::ssize(words);
+  const bool has_padding = holds_for_most(words, is_padded, 0.75);
   const size_t tail = parity + (has_padding ? (bits - parity) % 8 : 0);
   Runs taken = description.payload;
   for (WordRuns& word : stronger.words) {
@@ -178,7 +178,9 @@ size_t bytes_before_data(const Description& description, std::span<const Page> p
   double gain = 0, most = 1;
   for (size_t at = 0; at < others && !back[at].is_steady() && back[at].strangeness() < 0.5; ++at) {
     gain += front[at].strangeness() - back[at].strangeness();
-    if (gain > most - (best > 0 ? 0.25 : 0)) most = std::max(most, gain), best = at + 1;
+    const double slack = best > 0 ? 0.25 : 0;
+    if (gain > most - slack) best = at + 1;
+    most = std::max(most, gain);
   }
   return best;
 }

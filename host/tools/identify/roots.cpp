@@ -42,6 +42,17 @@ std::vector<Root> list_roots() {
   return roots;
 }
 
+/// The value of each byte at root^power, times a weight.
+std::array<Element, 256> byte_values(const Root& root, int power, int log_weight) {
+  std::array<Element, 256> values{};
+  for (int bit = 0; bit < 8; ++bit) {
+    const int degree = root.order == BitOrder::high_first ? bit : 7 - bit;
+    const Element value = root.field->exp(int64_t{root.log} * power * degree + log_weight);
+    for (int low = 0; low < 1 << bit; ++low) values[low | 1 << bit] = values[low] ^ value;
+  }
+  return values;
+}
+
 }  // namespace
 
 std::span<const Root> all_roots() {
@@ -57,28 +68,41 @@ const Root& root_of(int polynomial) {
   });
 }
 
-Evaluation::Evaluation(const Root& root, int power)
+Evaluation::Evaluation(const Root& root, int power, bool takes_strides)
     : exp_(root.field->exp_table().data()),
       log_(root.field->log_table().data()),
       units_(root.field->units()),
       step_(units_ - 8 * root.log * power % units_) {
-  std::array<Element, 256> values{};
-  for (int bit = 0; bit < 8; ++bit) {
-    const int degree = root.order == BitOrder::high_first ? bit : 7 - bit;
-    const Element value = root.field->exp(int64_t{root.log} * power * degree);
-    for (int low = 0; low < 1 << bit; ++low) values[low | 1 << bit] = values[low] ^ value;
-  }
+  const std::array<Element, 256> values = byte_values(root, power, 0);
   for (size_t byte = 0; byte < values.size(); ++byte) byte_logs_[byte] = log_[values[byte]];
+  stride_values_.reserve(takes_strides ? kStride : 0);
+  for (int place = 0; takes_strides && place < kStride; ++place)
+    stride_values_.push_back(byte_values(root, power, log_weight(place)));
 }
 
 void Evaluation::accumulate(std::span<const uint8_t> bytes, std::span<const Interval> runs,
-                            Element* sums) const {
+                            std::span<const Interval> needed, Element* sums) const {
+  const int long_step = log_weight(kStride);
+  auto next = needed.begin();
   for (const Interval run : runs) {
     Element sum = sums[run.start] = 0;
-    for (int byte = run.start, weight = log_weight(byte); byte < run.end; ++byte) {
-      sums[byte + 1] = sum ^= exp_[byte_logs_[bytes[byte]] + weight];
-      weight += step_;
+    int byte = run.start, weight = log_weight(byte);
+    const auto add = [&](int32_t log_value, int count, int step) {
+      sum ^= exp_[log_value + weight];
+      byte += count;
+      sums[byte] = sum;
+      weight += step;
       if (weight >= units_) weight -= units_;
+    };
+    for (; next != needed.end() && next->end <= run.end; ++next) {
+      while (!stride_values_.empty() && byte + kStride <= next->start) {
+        const uint8_t* const stride = &bytes[byte];
+        Element value = 0;
+#pragma GCC unroll 16
+        for (int place = 0; place < kStride; ++place) value ^= stride_values_[place][stride[place]];
+        add(log_[value], kStride, long_step);
+      }
+      while (byte < next->end) add(byte_logs_[bytes[byte]], 1, step_);
     }
   }
 }
@@ -101,9 +125,11 @@ void Weights::tabulate(const Root& root) {
   const int units = field_->units(), step = Evaluation(root, 1).log_weight(1);
   const Element* const exp = field_->exp_table().data();
   powers_.resize(units + kMostSpare);
-  for (int k = 0, log = 0; k < units; ++k, log += step - (log + step >= units ? units : 0)) {
+  for (int k = 0, log = 0; k < units; ++k) {
     powers_[k] = exp[log];
     if (log == 1) inverse_step_ = k;
+    log += step;
+    if (log >= units) log -= units;
   }
   std::copy_n(powers_.begin(), kMostSpare, powers_.begin() + units);
 }

@@ -35,14 +35,17 @@ const Root& root_of(int polynomial);
 /// the bytes' length in bits, so byte i has the weight x^-8i wherever the bytes end.
 class Evaluation {
  public:
-  Evaluation(const Root& root, int power);
+  /// Tables for long *strides* take time to make, and pay where few of many sums are needed.
+  Evaluation(const Root& root, int power, bool takes_strides = false);
 
   /// The logarithm of the weight of a byte, whose index may be negative.
   [[nodiscard]] int log_weight(int byte) const { return (byte % units_ + units_) * step_ % units_; }
 
-  /// Within each run, makes sums[j] + sums[i] the value of the bytes from i up to j.
+  /// Within each run, makes sums[j] + sums[i] the value of the bytes from i up to j. It may leave
+  /// out the sums between the `needed` ones. Those are in order, and the runs start and end with
+  /// them.
   void accumulate(std::span<const uint8_t> bytes, std::span<const Interval> runs,
-                  Element* sums) const;
+                  std::span<const Interval> needed, Element* sums) const;
   /// Gives the value of some bytes, which is not divided: their last bit is the constant term.
   [[nodiscard]] Element of_bytes(std::span<const uint8_t> bytes) const;
   /// Works out a word's value at a place from such sums: its tail moves up to its head.
@@ -52,19 +55,21 @@ class Evaluation {
   }
 
  private:
+  static constexpr int kStride = 16;
+
   const Element* exp_;
   const int32_t* log_;
   int units_;
   int step_;
   std::array<int32_t, 256> byte_logs_{};
+  std::vector<std::array<Element, 256>> stride_values_;  // of a byte, by its place in a stride
 };
 
 /// The weights of successive bytes at a root, as one table: an element times each is a slice of it.
 class Weights {
  public:
   void tabulate(const Root& root);
-  /// x, which is not zero, times the weights of the bytes from this one on, for a spare area's
-  /// worth.
+  /// Gives x, which is not zero, times the weights of kMostSpare bytes from this one on.
   [[nodiscard]] const Element* times(Element x, int byte) const {
     return &powers_[(field_->log(x) * inverse_step_ + byte) % field_->units()];
   }

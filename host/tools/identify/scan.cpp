@@ -1,11 +1,10 @@
 #include "tools/identify/scan.h"
 
 #include <algorithm>
+#include <map>
 #include <utility>
 
-#include "code/bit_runs.h"
 #include "tools/identify/locator.h"
-#include "tools/identify/striding_sums.h"
 
 namespace hyperbms::flash {
 namespace {
@@ -33,22 +32,15 @@ double length_of(std::span<const Interval> runs) {
   return length;
 }
 
-/// Something for each of the three fields, made from one of its roots.
+/// Makes something for each of the three fields, from one of its roots.
 template <class Value>
-class ByField {
- public:
-  template <class Make>
-  explicit ByField(Make make) {
-    for (const Root& root : usual_roots()) {
-      if (!values_[index(root)]) values_[index(root)] = make(root);
-    }
+std::map<const Field*, Value> for_each_field(const auto& make) {
+  std::map<const Field*, Value> values;
+  for (const Root& root : usual_roots()) {
+    if (!values.contains(root.field)) values[root.field] = make(root);
   }
-  const Value& operator[](const Root& root) const { return *values_[index(root)]; }
-
- private:
-  static int index(const Root& root) { return root.field->degree() - 13; }
-  std::array<std::unique_ptr<Value>, 3> values_;
-};
+  return values;
+}
 
 // With running sums F, a head H that ends at e has the tail from u to v if H x^(8(e - u)) + F(u) is
 // F(v). So v is looked up rather than tried, and a second root, or other pages, sift the matches.
@@ -57,28 +49,28 @@ class CleanScan final : public Scan {
   CleanScan(std::vector<Page> pages, const std::vector<Head>& heads, size_t reach)
       : pages_(std::move(pages)),
         page_bytes_(static_cast<int>(pages_.front().size())),
-        reaches_([&](const Root& root) { return reach_of(heads, root); }),
+        reaches_(for_each_field<Reach>([&](const Root& root) { return reach_of(heads, root); })),
         sums_(pages_.size(), std::vector<Element>(page_bytes_ + 1)),
         difference_(page_bytes_ + 1),
         cube_sums_(sums_),
         end_of_sum_(1 << 15) {
     for (size_t first = 0; first < pages_.size(); ++first) {
       for (size_t second = first + 1; second < pages_.size(); ++second) {
-        if (std::min(second - first, first + pages_.size() - second) <= reach ||
-            (reach == 0 && second + 1 == pages_.size()))
-          pairs_.emplace_back(first, second);
+        const size_t distance = std::min(second - first, first + pages_.size() - second);
+        const bool is_paired = reach == 0 ? second + 1 == pages_.size() : distance <= reach;
+        if (is_paired) pairs_.emplace_back(first, second);
       }
     }
   }
 
   void try_root(const Root& root, const Listener& listener) override {
-    const Reach& reach = reaches_[root];
-    const Evaluation at_root(root, 1), at_cube(root, 3);
-    const StridingSums of_root(root, 1, at_root), of_cube(root, 3, at_cube);
+    const Reach& reach = reaches_.at(root.field);
+    const Evaluation at_root(root, 1, /*takes_strides=*/true),
+        at_cube(root, 3, /*takes_strides=*/true);
     weights_.tabulate(root);
     for (size_t k = 0; k < pages_.size(); ++k) {
-      of_root.accumulate(pages_[k], reach.bytes, reach.edges, sums_[k].data());
-      of_cube.accumulate(pages_[k], reach.bytes, reach.edges, cube_sums_[k].data());
+      at_root.accumulate(pages_[k], reach.bytes, reach.edges, sums_[k].data());
+      at_cube.accumulate(pages_[k], reach.bytes, reach.edges, cube_sums_[k].data());
     }
     for (const auto& pair : pairs_) {
       index_ends(reach, pair);
@@ -95,7 +87,7 @@ class CleanScan final : public Scan {
   }
 
   [[nodiscard]] double work(const Root& root) const override {
-    const Reach& reach = reaches_[root];
+    const Reach& reach = reaches_.at(root.field);
     double lookups = 2 * length_of(reach.tails);
     for (const Head& head : reach.heads) lookups += head.tail_starts.length() + 8;
     return 4 * length_of(reach.bytes) * static_cast<double>(pages_.size()) +
@@ -106,8 +98,7 @@ class CleanScan final : public Scan {
   using Pair = std::pair<size_t, size_t>;
   static constexpr int kBlock = 32;
 
-  [[nodiscard]] std::unique_ptr<Reach> reach_of(std::span<const Head> heads,
-                                                const Root& root) const {
+  [[nodiscard]] Reach reach_of(std::span<const Head> heads, const Root& root) const {
     Reach reach;
     for (const Head& head : heads) {
       if (!root.spans(head)) continue;
@@ -119,8 +110,7 @@ class CleanScan final : public Scan {
       const auto [start, end] = head.bytes;
       reach.edges.insert(reach.edges.end(), {{start, start}, {end, end}, tails});
     }
-    return std::make_unique<Reach>(
-        Reach{reach.heads, merged(reach.bytes), merged(reach.tails), merged(reach.edges)});
+    return {reach.heads, merged(reach.bytes), merged(reach.tails), merged(reach.edges)};
   }
 
   /// Of two ends with one sum the first is kept: the second mostly adds bytes that do not differ.
@@ -190,7 +180,7 @@ class CleanScan final : public Scan {
   std::vector<Page> pages_;
   int page_bytes_;
   std::vector<Pair> pairs_;
-  ByField<Reach> reaches_;
+  std::map<const Field*, Reach> reaches_;
   std::vector<std::vector<Element>> sums_;  // of each page at the root
   std::vector<Element> difference_;         // of those of a pair
   std::vector<std::vector<Element>> cube_sums_;
@@ -205,17 +195,16 @@ class WornScan final : public Scan {
   WornScan(Page first, Page second, const std::vector<Place>& places)
       : first_(first),
         second_(second),
-        guesses_([&](const Root& root) { return guesses_for(places, root); }),
-        difference_(first.begin(), first.end()),
-        sums_(kWornRoots, std::vector<Element>(first.size() + 1)) {
-    add_bytes(second.data(), difference_.data(), difference_.size());
-  }
+        guesses_(for_each_field<Guesses>(std::bind_front(guesses_for, std::span(places)))),
+        difference_(difference_of(first, second)),
+        sums_(kWornRoots, std::vector<Element>(first.size() + 1)) {}
 
   void try_root(const Root& root, const Listener& listener) override {
-    const Guesses& guesses = guesses_[root];
+    const Guesses& guesses = guesses_.at(root.field);
     std::vector<Evaluation> at;
     for (int k = 0; k < guesses.roots; ++k)
-      at.emplace_back(root, 2 * k + 1).accumulate(difference_, guesses.bytes, sums_[k].data());
+      at.emplace_back(root, 2 * k + 1)
+          .accumulate(difference_, guesses.bytes, guesses.bytes, sums_[k].data());
     std::array<Element, kWornRoots> syndromes{};
     for (const Place& place : guesses.places) {
       const int roots = roots_in(place, root);
@@ -227,7 +216,9 @@ class WornScan final : public Scan {
     }
   }
 
-  [[nodiscard]] double work(const Root& root) const override { return guesses_[root].work; }
+  [[nodiscard]] double work(const Root& root) const override {
+    return guesses_.at(root.field).work;
+  }
 
  private:
   struct Guesses {
@@ -241,23 +232,23 @@ class WornScan final : public Scan {
     return std::min(8 * place.tail.length() / root.field->degree(), kWornRoots);
   }
 
-  static std::unique_ptr<Guesses> guesses_for(std::span<const Place> places, const Root& root) {
-    auto guesses = std::make_unique<Guesses>();
+  static Guesses guesses_for(std::span<const Place> places, const Root& root) {
+    Guesses guesses;
     for (const Place& place : places) {
       if (!root.spans(place.head)) continue;
       const int roots = roots_in(place, root);
-      guesses->places.push_back(place);
-      guesses->bytes.insert(guesses->bytes.end(), {place.head.bytes, place.tail});
-      guesses->roots = std::max(guesses->roots, roots);
-      guesses->work += 2 * roots * (roots + 16);
+      guesses.places.push_back(place);
+      guesses.bytes.insert(guesses.bytes.end(), {place.head.bytes, place.tail});
+      guesses.roots = std::max(guesses.roots, roots);
+      guesses.work += 2 * roots * (roots + 16);
     }
-    guesses->bytes = merged(guesses->bytes);
-    guesses->work += guesses->roots * 2 * (length_of(guesses->bytes) + 256);
+    guesses.bytes = merged(guesses.bytes);
+    guesses.work += guesses.roots * 2 * (length_of(guesses.bytes) + 256);
     return guesses;
   }
 
   Page first_, second_;
-  ByField<Guesses> guesses_;
+  std::map<const Field*, Guesses> guesses_;
   std::vector<uint8_t> difference_;
   std::vector<std::vector<Element>> sums_;  // at each odd power of the root
 };

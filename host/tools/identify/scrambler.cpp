@@ -14,9 +14,9 @@ using BareWord = std::vector<uint8_t>;
 using Classes = std::vector<std::vector<Page>>;
 
 /// Decodes differences of words, which shows the flips of the two together.
-class Differ {
+class DifferenceDecoder {
  public:
-  explicit Differ(const Description& description)
+  explicit DifferenceDecoder(const Description& description)
       : gatherer_(description), code_(description.code()), decoder_(code_) {}
 
   /// Gathers one word from the first of these pages in which it is written.
@@ -31,11 +31,11 @@ class Differ {
     return all;
   }
 
-  std::optional<std::vector<int32_t>> flips(BareWord first, const BareWord& second) {
-    add_bytes(second.data(), first.data(), first.size());
+  std::optional<std::vector<int32_t>> flips(const BareWord& first, const BareWord& second) {
+    BareWord sum = difference_of(first, second);
     std::array<int8_t, 1> result{};
     std::vector<int32_t> positions(code_.t());
-    decoder_.decode(first, result, {.positions = positions});
+    decoder_.decode(sum, result, {.positions = positions});
     if (result[0] == kFailed) return std::nullopt;
     positions.resize(result[0]);
     return positions;
@@ -71,26 +71,28 @@ class Differ {
 };
 
 /// The share of differences that decode, between the classes c and c + `distance`.
-double share_alike(Differ& differ, const Classes& classes, size_t distance, size_t words) {
+double share_alike(DifferenceDecoder& differences, const Classes& classes, size_t distance,
+                   size_t words) {
   constexpr size_t kEnough = 256;
   size_t tried = 0, decoded = 0;
   for (size_t k = 0; k + distance < classes.size() && tried < kEnough; ++k) {
     for (size_t word = 0; word < words; ++word) {
-      const auto firsts = differ.words(classes[k], word),
-                 seconds = differ.words(classes[k + distance], word);
+      const auto firsts = differences.words(classes[k], word),
+                 seconds = differences.words(classes[k + distance], word);
       // Within one class a word is paired with the next.
       const size_t skip = distance == 0 ? 1 : 0;
       for (size_t at = 0; at < firsts.size() && at + skip < seconds.size(); ++at, ++tried)
-        decoded += differ.flips(firsts[at], seconds[at + skip]) ? 1 : 0;
+        decoded += differences.flips(firsts[at], seconds[at + skip]) ? 1 : 0;
     }
   }
   return static_cast<double>(decoded) / static_cast<double>(std::max<size_t>(tried, 1));
 }
 
-size_t least_period(Differ& differ, const PageClasses& pages, size_t words) {
+size_t least_period(DifferenceDecoder& differences, const PageClasses& pages, size_t words) {
   size_t period = pages.lag();
-  const double usual = share_alike(differ, pages.modulo(period), 0, words);
-  while (period > 1 && share_alike(differ, pages.modulo(period), period / 2, words) > 0.6 * usual)
+  const double usual = share_alike(differences, pages.modulo(period), 0, words);
+  while (period > 1 &&
+         share_alike(differences, pages.modulo(period), period / 2, words) > 0.6 * usual)
     period /= 2;
   return period;
 }
@@ -99,15 +101,16 @@ class KeyFinder {
  public:
   KeyFinder(Description description, const PageClasses& pages)
       : description_(std::move(description)),
-        differ_(description_),
-        ring_(description_.bch, word_bits()),
-        classes_(pages.modulo(least_period(differ_, pages, words()))),
+        differences_(description_),
+        ring_(description_.bch, description_.word_bits()),
+        classes_(pages.modulo(least_period(differences_, pages, words()))),
         fitted_(classes_.size()),
         seeds_(classes_.size() * words()) {
     for (size_t number = 0; number < classes_.size(); ++number) {
       const std::vector<Page>& all = classes_[number];
       for (size_t k = 0; k < all.size(); ++k) {
-        if (k % 4 == 3 || (all.size() == 3 && k == 2)) {
+        const bool is_fourth = k % 4 == 3, is_last_of_three = all.size() == 3 && k == 2;
+        if (is_fourth || is_last_of_three) {
           held_out_.emplace_back(number, all[k]);
         } else {
           fitted_[number].push_back(all[k]);
@@ -124,7 +127,7 @@ class KeyFinder {
     for (const bool inverts : {false, true}) {
       description_.inverts = inverts;
       const auto is_zero = [&](const Sample& sample) { return remainder_of(sample).none(); };
-      if (2 * std::ranges::count_if(samples_, is_zero) > std::ssize(samples_)) return prove({});
+      if (holds_for_most(samples_, is_zero)) return prove({});
     }
     for (const int stride : {1, 8}) {
       for (const auto& [polynomial, inverts] : guess(stride)) {
@@ -143,7 +146,6 @@ class KeyFinder {
   };
 
   [[nodiscard]] size_t words() const { return description_.words.size(); }
-  [[nodiscard]] size_t word_bits() const { return WordGatherer(description_).word_bits(); }
   [[nodiscard]] Bits remainder_of(const Sample& sample) const {
     return description_.inverts ? sample.remainder ^ inversions_[sample.word] : sample.remainder;
   }
@@ -154,7 +156,8 @@ class KeyFinder {
          ++number) {
       const size_t before = samples_.size();
       for (size_t word = 0; word < words(); ++word) {
-        if (const auto clean = differ_.without_flips(differ_.words(fitted_[number], word)))
+        if (const auto clean =
+                differences_.without_flips(differences_.words(fitted_[number], word)))
           samples_.push_back({word, ring_.of_word(*clean)});
       }
       taken += samples_.size() > before ? 1 : 0;
@@ -175,8 +178,9 @@ class KeyFinder {
     KeyRemainders keys{{}, edges_of(word, jumps)};
     std::unordered_set<Bits> known{Bits()};
     for (const Sample& sample : samples_) {
-      if ((is_alone ? sample.word == word : edges_of(sample.word, jumps) == keys.edges) &&
-          known.insert(remainder_of(sample)).second)
+      const bool is_like =
+          is_alone ? sample.word == word : edges_of(sample.word, jumps) == keys.edges;
+      if (is_like && known.insert(remainder_of(sample)).second)
         keys.remainders.push_back(remainder_of(sample));
     }
     return keys;
@@ -189,8 +193,9 @@ class KeyFinder {
     for (const bool inverts : {false, true}) {
       description_.inverts = inverts;
       const size_t last = words() - 1;
-      for (const KeyRemainders& keys : {keys_like(last, false, false), keys_like(last, true, false),
-                                        keys_like(0, true, true)}) {
+      for (const KeyRemainders& keys : {keys_like(last, /*jumps=*/false, /*is_alone=*/false),
+                                        keys_like(last, /*jumps=*/true, /*is_alone=*/false),
+                                        keys_like(0, /*jumps=*/true, /*is_alone=*/true)}) {
         for (const uint64_t polynomial : guess_registers(ring_, keys, stride))
           guesses.emplace(polynomial, inverts);
       }
@@ -215,13 +220,18 @@ class KeyFinder {
         size_t misses = 0;
         for (const Sample& sample : samples_) {
           const std::optional<Bits> seed = model.seed_of(sample.word, remainder_of(sample));
-          if (seed) seeds.insert(*seed), checked.add({remainder_of(sample), {}});
-          misses += seed ? 0 : 1;
+          if (!seed) {
+            ++misses;
+            continue;
+          }
+          seeds.insert(*seed);
+          checked.add({remainder_of(sample), {}});
         }
         const size_t check_bits = checked.rank() * (ring_.bits() - model.seed_bits());
-        if (4 * misses > samples_.size() || std::pair(misses, seeds.size()) >= best_rank ||
-            check_bits < kLeastCheckBits + std::bit_width(polynomial) - size_t{1})
-          continue;
+        const size_t degree = std::bit_width(polynomial) - 1;
+        const bool is_proved =
+            4 * misses <= samples_.size() && check_bits >= kLeastCheckBits + degree;
+        if (!is_proved || std::pair(misses, seeds.size()) >= best_rank) continue;
         best_rank = {misses, seeds.size()};
         best = std::move(model);
       }
@@ -232,12 +242,12 @@ class KeyFinder {
 
   /// One difference that decodes is enough, since it names every place where a flip can be.
   std::optional<Bits> find_seed(const KeyModel& model, std::span<const Page> pages, size_t word) {
-    const std::vector<BareWord> all = differ_.words(pages, word);
+    const std::vector<BareWord> all = differences_.words(pages, word);
     for (size_t k = 0; k < all.size(); ++k) {
       const Bits remainder = remainder_of({word, ring_.of_word(all[k])});
       std::optional<Bits> seed = model.seed_of(word, remainder);
       for (size_t other = k + 1; other < all.size() && !seed; ++other) {
-        if (const auto flips = differ_.flips(all[k], all[other]))
+        if (const auto flips = differences_.flips(all[k], all[other]))
           seed = model.seed_of(word, remainder, *flips);
       }
       if (seed) return seed;
@@ -246,24 +256,17 @@ class KeyFinder {
   }
 
   Scrambling make_key(const KeyModel& model, const Classes& classes) {
-    size_t agreements = 0, disagreements = 0;
-    std::vector<std::optional<Bits>> shared(classes.size());
     for (size_t k = 0; k < seeds_.size(); ++k) {
       if (!seeds_[k]) seeds_[k] = find_seed(model, classes[k / words()], k % words());
-      if (!seeds_[k]) continue;
-      std::optional<Bits>& first = shared[k / words()];
-      if (first) ++(first == seeds_[k] ? agreements : disagreements);
-      if (!first) first = seeds_[k];
     }
-    // Where the words of a page have one seed, a word that is too worn takes that of another.
-    const bool is_shared = agreements > 0 && disagreements == 0;
-    Scrambling found{classes.size(), model.taps(),
-                     std::vector<uint8_t>(classes.size() * description_.page_bytes)};
+    const std::vector<std::optional<Bits>> seeds = shared_within_pages(seeds_, words());
+    Scrambling found{{.polynomial = model.taps(), .period = classes.size()}};
+    found.key.resize(classes.size() * description_.page_bytes);
     for (size_t k = 0; k < seeds_.size(); ++k) {
       const size_t number = k / words();
-      if (const std::optional<Bits>& seed = is_shared ? shared[number] : seeds_[k]) {
+      if (const std::optional<Bits>& seed = seeds[k]) {
         model.add_key(k % words(), *seed, &found.key[number * description_.page_bytes]);
-      } else if (!differ_.words(classes[number], k % words()).empty()) {
+      } else if (!differences_.words(classes[number], k % words()).empty()) {
         ++found.lost_seeds;
       }
     }
@@ -276,8 +279,7 @@ class KeyFinder {
     std::vector<std::vector<uint8_t>> plain;
     for (size_t k = 0; k < held_out_.size(); k += held_out_.size() / kEnoughPages + 1) {
       const auto& [number, page] = held_out_[k];
-      uint8_t* const bytes = plain.emplace_back(page.begin(), page.end()).data();
-      if (model) add_bytes(&first.key[number * page.size()], bytes, page.size());
+      first.apply(number, plain.emplace_back(page.begin(), page.end()));
     }
     std::optional<Finding> found =
         confirm(description_, std::vector<Page>(plain.begin(), plain.end()), Proof::lenient);
@@ -287,7 +289,7 @@ class KeyFinder {
   }
 
   Description description_;
-  Differ differ_;
+  DifferenceDecoder differences_;
   Remainders ring_;
   Classes classes_, fitted_;
   std::vector<std::pair<size_t, Page>> held_out_;  // each with its class
@@ -299,8 +301,8 @@ class KeyFinder {
 }  // namespace
 
 size_t find_period(const Description& description, const PageClasses& classes) {
-  Differ differ(description);
-  return least_period(differ, classes, description.words.size());
+  DifferenceDecoder differences(description);
+  return least_period(differences, classes, description.words.size());
 }
 
 std::optional<Finding> find_scrambler(Description description, const PageClasses& classes) {

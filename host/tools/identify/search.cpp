@@ -22,9 +22,9 @@ class Search {
         unscramble_(unscramble) {
     for (const PageSample* sample : samples) {
       if (sample->pages().size() < kLeastPages) continue;
-      for (const Task::Kind kind : Task::kKinds) {
-        if (sample->is_of_differences() && kind > Task::Kind::worn_at_edges) continue;
-        Task& task = tasks_.emplace_back(*sample, kind);
+      for (const ScanTask::Kind kind : ScanTask::kKinds) {
+        if (sample->is_of_differences() && kind > ScanTask::Kind::worn_at_edges) continue;
+        ScanTask& task = tasks_.emplace_back(*sample, kind);
         if (effort == Effort::glance) task.limit_steps(1);
         total_ += task.total_work();
       }
@@ -33,7 +33,7 @@ class Search {
   }
 
   SearchOutcome run(const std::function<void(double)>& progress) {
-    const auto is_sooner = [](const Task& a, const Task& b) {
+    const auto is_sooner = [](const ScanTask& a, const ScanTask& b) {
       return std::pair(a.is_done(), a.work_done()) < std::pair(b.is_done(), b.work_done());
     };
     while (found_t_ <= kWeak && done_ < most_work_) {
@@ -52,7 +52,7 @@ class Search {
   /// seconds.
   static constexpr double kMostWork = 14.5e9, kSharedWork = 6e9;
 
-  void run_step(Task& task) {
+  void run_step(ScanTask& task) {
     attempts_.clear();
     worn_leads_ = 0;
     const std::span<const Root> roots = task.roots_of_step();
@@ -78,12 +78,12 @@ class Search {
     done_ -= task.work_done();
     task.advance();
     done_ += task.work_done();
-    for (Task& other : tasks_) {
+    for (ScanTask& other : tasks_) {
       if (outcome_.finding) other.cut_short();
     }
   }
 
-  void examine(const Lead& lead, const Task& task) {
+  void examine(const Lead& lead, const ScanTask& task) {
     // A word that cannot be confirmed comes again with every pair of pages.
     constexpr int kAttempts = 2;
     int& attempts = attempts_[lead.place.tail.start];
@@ -92,7 +92,7 @@ class Search {
     constexpr int kMostWornLeads = 64;
     constexpr double kWorkOfDecoder = 2e6;
     if (lead.flips > 0 && ++worn_leads_ > kMostWornLeads) return;
-    done_ += lead.flips > 0 ? kWorkOfDecoder : 0;
+    if (lead.flips > 0) done_ += kWorkOfDecoder;
     const std::optional<FoundWord> word = follow(lead);
     if (!word) return;
     ++attempts;
@@ -102,7 +102,7 @@ class Search {
     std::optional<Finding> found =
         guess ? confirm(*guess, task.held_out(), Proof::strict, is_difference) : std::nullopt;
     if (found && is_difference) {
-      for (Task& other : tasks_) {
+      for (ScanTask& other : tasks_) {
         if (other.sample().is_of_differences()) other.limit_steps(0);
       }
       found = unscramble_(found->description);
@@ -126,7 +126,7 @@ class Search {
   double most_work_;
   int threads_;
   const Unscrambler& unscramble_;
-  std::vector<Task> tasks_;
+  std::vector<ScanTask> tasks_;
   double done_ = 0, total_ = 0;
   std::map<int, int> attempts_;  // in this step, by the start of the tail
   int worn_leads_ = 0;           // in this step
@@ -139,6 +139,12 @@ class Search {
 SearchOutcome search(std::span<const PageSample* const> samples, Effort effort, int threads,
                      const Unscrambler& unscramble, const std::function<void(double)>& progress) {
   return Search(samples, effort, threads, unscramble).run(progress);
+}
+
+std::optional<Finding> search_briefly(const PageSample& sample) {
+  std::optional<Finding> found =
+      search(std::array{&sample}, Effort::glance, 1, {}, [](double) {}).finding;
+  return found && found->description.mask.empty() ? found : std::nullopt;
 }
 
 }  // namespace hyperbms::flash

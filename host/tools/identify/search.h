@@ -25,4 +25,7 @@ using Unscrambler = std::function<std::optional<Finding>(const Description&)>;
 SearchOutcome search(std::span<const PageSample* const> samples, Effort effort, int threads,
                      const Unscrambler& unscramble, const std::function<void(double)>& progress);
 
+/// Gives what a glance finds, unless it has a mask, which a few pages cannot tell from a key.
+std::optional<Finding> search_briefly(const PageSample& sample);
+
 }  // namespace hyperbms::flash

@@ -48,7 +48,11 @@ void guess_by_edges(const Remainders& ring, const KeyRemainders& keys, int strid
     size_t misses = 0;
     for (size_t k = 0; k < some.size() && misses <= k / 2 + 2; ++k) {
       std::vector<Bits> fewer = annihilators(ring, edges, some[k], polynomials, degree, stride);
-      fewer.empty() ? void(++misses) : polynomials.swap(fewer);
+      if (fewer.empty()) {
+        ++misses;
+      } else {
+        polynomials = std::move(fewer);
+      }
     }
     if (polynomials.size() == 1 && 2 * misses <= some.size())
       guesses.push_back(polynomials.front().to_ullong());
@@ -82,7 +86,9 @@ void guess_by_states(const Remainders& ring, const KeyRemainders& keys, int stri
 
 BinarySpan::Tagged BinarySpan::reduce(Tagged sum) const {
   for (const auto& [pivot, row] : rows_) {
-    if (sum.vector[pivot]) sum.vector ^= row.vector, sum.tag ^= row.tag;
+    if (!sum.vector[pivot]) continue;
+    sum.vector ^= row.vector;
+    sum.tag ^= row.tag;
   }
   return sum;
 }

@@ -15,6 +15,11 @@ namespace hyperbms::flash {
 
 inline constexpr int kLongestRegister = 32;
 
+/// Multiplies a remainder by x, modulo a polynomial over GF(2).
+constexpr uint64_t times_x(uint64_t remainder, uint64_t polynomial) {
+  return std::min(2 * remainder, 2 * remainder ^ polynomial);
+}
+
 /// A polynomial over GF(2), or a set of unknowns.
 using Bits = std::bitset<1024>;
 

@@ -87,14 +87,9 @@ constexpr std::array<MarvellChunks, 18> kMarvellChunks = {{
 
 void amlogic(Chip chip, Drafts& drafts) {
   constexpr int kUser = 2;
-  for (const auto& [sector, t] : {std::pair(512, 8),
-                                  {1024, 8},
-                                  {1024, 16},
-                                  {1024, 24},
-                                  {1024, 30},
-                                  {1024, 40},
-                                  {1024, 50},
-                                  {1024, 60}}) {
+  constexpr std::pair<int, int> kCodes[] = {{512, 8},   {1024, 8},  {1024, 16}, {1024, 24},
+                                            {1024, 30}, {1024, 40}, {1024, 50}, {1024, 60}};
+  for (const auto& [sector, t] : kCodes) {
     const Bch code{14, t, 0x402b};
     const int share = kUser + (code.parity_bytes() + 1) / 2 * 2;
     const Draft draft =

@@ -15,9 +15,9 @@
 namespace hyperbms::flash {
 namespace {
 
-class Reception {
+class ArrivalSearch {
  public:
-  Reception(Source& dump, const SurveyPlan& plan)
+  ArrivalSearch(Source& dump, const SurveyPlan& plan)
       : dump_(dump),
         plan_(plan),
         given_{plan.offset.value_or(0), plan.exchanges_pairs.value_or(false)},
@@ -59,10 +59,10 @@ class Reception {
   }
 
  private:
-  static constexpr long kMostWords = 7;  // in eighths
+  static constexpr long kMostWords = 7, kHalfOfWords = 4;  // in eighths
 
   /// An arrival under which a layout was found.
-  struct Reading {
+  struct ArrivalLead {
     Arrival arrival;
     size_t page_bytes, words;
     long share;
@@ -84,8 +84,9 @@ class Reception {
     if (as_given_.best() == nullptr) return false;
     const Description& layout = as_given_.best()->description;
     const bool is_small = layout.page_bytes < 1024;
-    return plan_.length && as_given_.divides(layout.page_bytes * (is_small ? 32 : 64)) &&
-           as_given_.share() >= (is_small ? kMostWords : 4);
+    return plan_.length &&
+           as_given_.divides(layout.page_bytes * usual_block_pages(layout.page_bytes)) &&
+           as_given_.share() >= (is_small ? kMostWords : kHalfOfWords);
   }
 
   void weigh(const Surveyor& surveyor) {
@@ -100,15 +101,15 @@ class Reception {
     const size_t data_bits =
         std::min(bits_in(layout.payload) / layout.words.size(), layout.message_bits());
     const size_t extras = layout.message_bits() - data_bits + (layout.mask.empty() ? 0 : 1);
-    const Reading reading{
-        {end.offset, arrival.exchanges_pairs},
-        layout.page_bytes,
-        layout.words.size(),
-        share,
-        layout.is_catalogued,
-        layout.is_catalogued ? 0 : static_cast<int64_t>(extras),
-        end.offset == 0 || plan_.length_after(end.offset).value_or(1) % layout.page_bytes == 0,
-        end.is_clean};
+    const ArrivalLead reading{
+        .arrival = {end.offset, arrival.exchanges_pairs},
+        .page_bytes = layout.page_bytes,
+        .words = layout.words.size(),
+        .share = share,
+        .is_known = layout.is_catalogued,
+        .extras = layout.is_catalogued ? 0 : static_cast<int64_t>(extras),
+        .is_at_end = end.offset == 0 || plan_.ends_whole(end.offset, layout.page_bytes),
+        .is_clean = end.is_clean};
     if (!lead_ || reading.rank() > lead_->rank()) lead_ = reading;
   }
 
@@ -224,11 +225,11 @@ class Reception {
 
   /// Surveys the dump in full under the best reading.
   Survey settle() {
-    const Reading lead = lead_.value();
-    if (lead.arrival == given_ &&
-        (as_given_.best() != nullptr ? as_given_.share() >= lead.share
-                                     : is_as_given({lead.page_bytes, given_, 0})))
-      return complete(as_given_);
+    const ArrivalLead lead = lead_.value();
+    const bool suits_given = as_given_.best() != nullptr
+                                 ? as_given_.share() >= lead.share
+                                 : is_as_given({lead.page_bytes, given_, 0});
+    if (lead.arrival == given_ && suits_given) return complete(as_given_);
     // The phase was tried at one size, and a multiple of that may explain more.
     if (lead.is_known && plan_.page == 0) {
       Surveyor any_size(dump_, plan_, 0, lead.arrival);
@@ -245,9 +246,8 @@ class Reception {
 
   Survey finish(Surveyor& surveyor) const {
     const size_t bytes = surveyor.best() != nullptr ? surveyor.best()->description.page_bytes : 0;
-    if (bytes == 0 || plan_.is_eager || plan_.page != 0 || surveyor.arrival().offset > 0 ||
-        surveyor.divides(bytes))
-      return surveyor.finish();
+    const bool may_be_cut = plan_.is_eager || plan_.page != 0 || surveyor.arrival().offset > 0;
+    if (bytes == 0 || may_be_cut || surveyor.divides(bytes)) return surveyor.finish();
     return {
         .report = fmt::format(
             "No code was taken: no usual page size divides the dump. It has pages of {0} bytes,\n"
@@ -261,13 +261,18 @@ class Reception {
   Surveyor as_given_;
   Phases phases_;
   std::map<std::tuple<size_t, uint64_t, bool>, Surveyor> others_;
-  std::optional<Reading> lead_;
+  std::optional<ArrivalLead> lead_;
 };
 
 }  // namespace
 
+PageSample sample_at(Source& dump, const SurveyPlan& plan, size_t page_bytes, Arrival arrival) {
+  ArrivedSource pages(dump, arrival);
+  return sample_one_size(pages, page_bytes, [&] { plan.progress(0); });
+}
+
 Survey survey(Source& dump, const SurveyPlan& plan) {
-  Survey found = Reception(dump, plan).run();
+  Survey found = ArrivalSearch(dump, plan).run();
   // Under a Hamming code, pages are as good with their pairs exchanged, and only the CRCs can tell.
   if (found.findings.empty() || !found.findings.front().has_exchanged_data ||
       found.findings.front().description.bch.t > 0)
@@ -275,7 +280,7 @@ Survey survey(Source& dump, const SurveyPlan& plan) {
   SurveyPlan other = plan;
   other.offset = found.arrival.offset;
   other.exchanges_pairs = !found.arrival.exchanges_pairs;
-  Survey exchanged = Reception(dump, other).run();
+  Survey exchanged = ArrivalSearch(dump, other).run();
   return exchanged.findings.empty() ? found : exchanged;
 }
 

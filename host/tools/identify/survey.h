@@ -25,6 +25,10 @@ struct SurveyPlan {
   [[nodiscard]] std::optional<uint64_t> length_after(uint64_t header) const {
     return length ? std::optional(*length - std::min(*length, header)) : std::nullopt;
   }
+  /// Whether the dump is known to hold whole pages after a header.
+  [[nodiscard]] bool ends_whole(uint64_t header, size_t page_bytes) const {
+    return length_after(header).value_or(1) % page_bytes == 0;
+  }
 };
 
 struct Survey {
@@ -32,6 +36,9 @@ struct Survey {
   std::string report{};             ///< on the first, or on why there is none
   Arrival arrival{};                ///< under which the findings hold
 };
+
+/// Samples the pages of one size under an arrival.
+PageSample sample_at(Source& dump, const SurveyPlan& plan, size_t page_bytes, Arrival arrival);
 
 /// The dump must be able to seek.
 Survey survey(Source& dump, const SurveyPlan& plan);

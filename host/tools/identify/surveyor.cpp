@@ -9,7 +9,6 @@
 #include "tools/identify/best_reading.h"
 #include "tools/identify/recognize.h"
 #include "tools/identify/scrambler.h"
-#include "tools/identify/search.h"
 #include "tools/identify/shift_register.h"
 
 namespace hyperbms::flash {
@@ -40,9 +39,8 @@ bool is_steady(const PageSample& sample) {
 
 /// A scrambler leaves no page with much of one byte, even where its register is short.
 bool may_be_scrambled(const PageSample& sample) {
-  const std::vector<Page> pages = sample.pages();
   const auto is_even = [](Page page) { return unevenness(page.first(kLeastSector)) < 5; };
-  return 2 * std::ranges::count_if(pages, is_even) > std::ssize(pages);
+  return holds_for_most(sample.pages(), is_even);
 }
 
 }  // namespace
@@ -53,18 +51,23 @@ Surveyor::Surveyor(Source& dump, SurveyPlan plan, size_t page, Arrival arrival)
   plan_.page = page;
   plan_.length = plan_.length_after(arrival.offset);
   choose_samples();
-  while (left() >= least_pages() && keep(recognize(samples_))) keep_alive();
+  try_catalogue();
   if (findings_.empty()) try_cut_sizes();
 }
 
+void Surveyor::try_catalogue() {
+  while (left() >= least_pages() && keep(recognize(samples_))) plan_.progress(searched_);
+}
+
 void Surveyor::weigh_rivals() {
-  for (Weighed& each : findings_) {
+  for (CountedFinding& each : findings_) {
     const bool is_first = &each == &findings_.front();
     if (each.finding.description.page_bytes != findings_.front().finding.description.page_bytes)
       continue;
-    each.finding =
-        best_reading(dump_, std::move(each.finding),
-                     {is_first && is_size_guessed_, plan_.tries_keys, [&] { keep_alive(); }});
+    each.finding = best_reading(dump_, std::move(each.finding),
+                                {.may_grow_page = is_first && is_size_guessed_,
+                                 .tries_keys = plan_.tries_keys,
+                                 .progress = heartbeat()});
     if (!each.finding.swap_is_unclear) continue;
     hint_ = fmt::format(
         "Not taken: the words have --code \"{}\" --frame \"{}\"\n"
@@ -73,7 +76,7 @@ void Surveyor::weigh_rivals() {
         each.finding.description.code(), each.finding.description.frame());
   }
   const size_t page_bytes = best() != nullptr ? best()->description.page_bytes : 0;
-  std::erase_if(findings_, [&](const Weighed& each) {
+  std::erase_if(findings_, [&](const CountedFinding& each) {
     return each.finding.swap_is_unclear || each.finding.description.page_bytes != page_bytes;
   });
 }
@@ -81,7 +84,7 @@ void Surveyor::weigh_rivals() {
 Survey Surveyor::finish() {
   weigh_rivals();
   Survey found{.arrival = arrival_};
-  for (Weighed& each : findings_) found.findings.push_back(std::move(each.finding));
+  for (CountedFinding& each : findings_) found.findings.push_back(std::move(each.finding));
   found.report = findings_.empty() ? report_failure() : report_found(found.findings.front());
   return found;
 }
@@ -92,7 +95,7 @@ const Finding* Surveyor::best() const {
 
 long Surveyor::share() const {
   double pages = 0;
-  for (const Weighed& each : findings_) {
+  for (const CountedFinding& each : findings_) {
     const Identification& counts = each.finding.counts;
     pages += static_cast<double>(each.pages * counts.decoded) / static_cast<double>(counts.words);
   }
@@ -116,7 +119,7 @@ void Surveyor::choose_samples() {
     std::ranges::copy_if(usual_page_sizes(), std::back_inserter(sizes),
                          [&](int bytes) { return divides(bytes); });
   }
-  samples_ = sample_pages(dump_, sizes, [&] { keep_alive(); });
+  samples_ = sample_pages(dump_, sizes, heartbeat());
   for (const PageSample& sample : samples_) seen_ += report_sample(sample);
   drop_unlikely_sizes();
 }
@@ -144,14 +147,14 @@ void Surveyor::try_cut_sizes() {
   std::vector<int> sizes;
   std::ranges::remove_copy_if(usual_page_sizes(), std::back_inserter(sizes),
                               [&](int bytes) { return divides(bytes); });
-  std::vector<PageSample> cut = sample_pages(dump_, sizes, [&] { keep_alive(); });
+  std::vector<PageSample> cut = sample_pages(dump_, sizes, heartbeat());
   std::erase_if(cut, [&](const PageSample& sample) {
     return samples_.empty() ? !sample.has_steady_spare() : !is_steady(sample);
   });
   if (cut.empty()) return;
   std::ranges::move(cut, std::back_inserter(samples_));
   drop_unlikely_sizes();
-  while (left() > 0 && keep(recognize(samples_))) keep_alive();
+  try_catalogue();
 }
 
 /// Takes a finding, which settles the size of a page. The last stands for all that is left.
@@ -164,36 +167,34 @@ bool Surveyor::keep(std::optional<Finding> finding, bool is_last) {
   const size_t before = left();
   if (findings_.empty()) first_count_ = before;
   sample.drop(is_last ? std::vector(before, true) : finding->fits);
-  finding->counts.needs_blank |= sample.erased() > 0 && !finding->description.inverts;
-  finding->counts.needs_blank |= sample.erased() > 0 && finding->scrambling.period > 0;
+  const bool ones_are_a_codeword = finding->description.inverts && finding->scrambling.period == 0;
+  finding->counts.needs_blank |= sample.erased() > 0 && !ones_are_a_codeword;
   findings_.push_back({std::move(*finding), before - left()});
-  std::ranges::stable_sort(findings_, std::greater{}, &Weighed::pages);
+  std::ranges::stable_sort(findings_, std::greater{}, &CountedFinding::pages);
   return true;
 }
 
 std::optional<Finding> Surveyor::unscramble(const Description& description) {
-  std::optional<Finding> found = find_scrambler(
-      description, PageClasses(dump_, description.page_bytes, [&] { keep_alive(); }));
+  std::optional<Finding> found =
+      find_scrambler(description, PageClasses(dump_, description.page_bytes, heartbeat()));
   if (!found && !unkeyed_) unkeyed_ = description;
   return found;
 }
 
 void Surveyor::try_keys() {
+  if (std::exchange(has_tried_keys_, true) || !plan_.tries_keys) return;
   // Junk in a few blocks must not hold up a dump whose layout is known.
-  if (std::exchange(has_tried_keys_, true) || !plan_.tries_keys || 8 * left() < first_count_ ||
-      left() < kLeastPages)
-    return;
+  if (8 * left() < first_count_ || left() < kLeastPages) return;
   for (const PageSample& sample : samples_)
-    differences_.push_back(PageClasses(dump_, sample.page_bytes(), [&] {
-                             keep_alive();
-                           }).differences(sample.most_pages()));
+    differences_.push_back(
+        PageClasses(dump_, sample.page_bytes(), heartbeat()).differences(sample.most_pages()));
   // Words that are the same in all pages leave no trace in the differences, so several layouts
   // may fit those. The key then tells them apart.
   constexpr size_t kMostTrials = 6;
   const std::vector<Finding> codes = recognize_all(differences_);
   if (!codes.empty()) differences_.clear();
   for (const Finding& code : std::span(codes).first(std::min(codes.size(), kMostTrials))) {
-    const auto is_same = [&](const Weighed& known) {
+    const auto is_same = [&](const CountedFinding& known) {
       return known.finding.description.code() == code.description.code();
     };
     // Pages that are left over because they are worn have no key to find.
@@ -217,7 +218,7 @@ std::vector<const PageSample*> Surveyor::samples_to_search() const {
 std::optional<Finding> Surveyor::peek() const {
   std::vector<const PageSample*> plain = samples_to_search();
   std::erase_if(plain, std::mem_fn(&PageSample::is_of_differences));
-  return search(plain, Effort::glance, 1, {}, [&](double) { keep_alive(); }).finding;
+  return search(plain, Effort::glance, 1, {}, [&](double) { plan_.progress(searched_); }).finding;
 }
 
 void Surveyor::try_search() {
@@ -229,8 +230,7 @@ void Surveyor::try_search() {
   hint_ = outcome.hint;
   // One key for every word passes for a mask, under which the data would stay scrambled.
   if (outcome.finding && !outcome.finding->description.mask.empty() && plan_.tries_keys) {
-    const PageClasses classes(dump_, outcome.finding->description.page_bytes,
-                              [&] { keep_alive(); });
+    const PageClasses classes(dump_, outcome.finding->description.page_bytes, heartbeat());
     std::optional<Finding> keyed = find_scrambler(outcome.finding->description, classes);
     if (keyed || find_period(outcome.finding->description, classes) > 1)
       outcome.finding = std::move(keyed);
@@ -295,10 +295,7 @@ std::string Surveyor::report_failure() const {
 
 std::optional<Finding> glance(const PageSample& sample) {
   if (std::optional<Finding> known = recognize({&sample, 1})) return known;
-  std::optional<Finding> found =
-      search(std::array{&sample}, Effort::glance, 1, {}, [](double) {}).finding;
-  // A few pages cannot tell a mask from a key.
-  return found && found->description.mask.empty() ? found : std::nullopt;
+  return search_briefly(sample);
 }
 
 std::string name_scrambler(uint64_t polynomial, size_t period) {

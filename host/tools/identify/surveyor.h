@@ -30,7 +30,7 @@ class Surveyor {
   }
 
  private:
-  struct Weighed {
+  struct CountedFinding {
     Finding finding;
     size_t pages;  ///< of the sample
   };
@@ -38,12 +38,16 @@ class Surveyor {
   [[nodiscard]] Effort effort() const {
     return is_size_guessed_ || plan_.is_eager ? Effort::shared : Effort::full;
   }
-  void keep_alive() const { plan_.progress(searched_); }
+  /// Gives a call that shows the progress so far, so that the caller can stop long work.
+  [[nodiscard]] std::function<void()> heartbeat() const {
+    return [this] { plan_.progress(searched_); };
+  }
   [[nodiscard]] size_t least_pages() const;
   /// The pages that no finding accounts for yet.
   [[nodiscard]] size_t left() const;
   void choose_samples();
   void drop_unlikely_sizes();
+  void try_catalogue();
   void try_cut_sizes();
   void weigh_rivals();
   bool keep(std::optional<Finding> finding, bool is_last = false);
@@ -60,7 +64,7 @@ class Surveyor {
   std::vector<PageSample> differences_;  // none, or those of each sample
   size_t first_count_ = 0;               // of the pages in the sample
   bool is_size_guessed_ = false, has_tried_keys_ = false;
-  std::vector<Weighed> findings_;
+  std::vector<CountedFinding> findings_;
   // These three are for a report of failure.
   std::string seen_, hint_;
   std::optional<Description> unkeyed_;

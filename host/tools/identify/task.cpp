@@ -20,7 +20,7 @@ constexpr std::array<Allowance, 4> kAllowances = {{{5, 3e9}, {3, 2e9}, {3, 0.7e9
 
 }  // namespace
 
-Task::Task(const PageSample& sample, Kind kind)
+ScanTask::ScanTask(const PageSample& sample, Kind kind)
     : sample_(&sample), kind_(kind), zeros_(sample.is_of_differences() ? sample.page_bytes() : 0) {
   const std::unique_ptr<Scan> scan = prepare();
   for (const Root& root : roots()) work_of_pass_ += scan->work(root);
@@ -34,7 +34,7 @@ Task::Task(const PageSample& sample, Kind kind)
   if (sample.is_of_differences()) steps_ = std::min(steps_, steps_in_pass());
 }
 
-std::unique_ptr<Scan> Task::prepare() {
+std::unique_ptr<Scan> ScanTask::prepare() {
   // The third that is held out goes round, lest it keep one of a small dump's two clean words.
   const int pass = step_ / steps_in_pass();
   const std::vector<Page> pages = sample_->pages();
@@ -50,7 +50,7 @@ std::unique_ptr<Scan> Task::prepare() {
 
   if (kind_ == Kind::worn_at_edges || kind_ == Kind::worn_anywhere) {
     const std::vector<Page> some = pages_for(0, 2 * kPagesInScan);
-    return scan_worn(some[0], zeros_.empty() ? some[1] : zeros_,
+    return scan_worn(some[0], sample_->is_of_differences() ? zeros_ : some[1],
                      varying_places(some, kind_ == Kind::worn_at_edges));
   }
   const int page_bytes = sample_->page_bytes();
@@ -60,29 +60,33 @@ std::unique_ptr<Scan> Task::prepare() {
   const bool is_extended = kind_ == Kind::clean_extended;
   // In a large spare area the costliest scan takes fewer pages, so that it reaches every root.
   const bool is_costly = is_extended && page_bytes - data_bytes(page_bytes) > 768;
-  const size_t wanted = !zeros_.empty() ? kPagesInScan / 2 : kPagesInScan - (is_costly ? 4 : 0);
+  const size_t usual = is_costly ? kPagesInScan - 4 : kPagesInScan;
+  const size_t wanted = sample_->is_of_differences() ? kPagesInScan / 2 : usual;
   std::vector<Page> some = pages_for(block, wanted);
   // Fewer pages leave time for more of their pairs.
   size_t reach = (is_extended ? 1 : 2) * (some.size() < wanted ? 2 : 1);
-  if (!zeros_.empty()) some.emplace_back(zeros_), reach = 0;
+  if (sample_->is_of_differences()) {
+    some.emplace_back(zeros_);
+    reach = 0;
+  }
   return scan_clean(std::move(some), heads_at(page_bytes, block, is_extended ? kMostExtraBytes : 0),
                     reach);
 }
 
-std::span<const Root> Task::roots() const {
+std::span<const Root> ScanTask::roots() const {
   return kind_ == Kind::worn_anywhere ? usual_roots() : all_roots();
 }
 
-std::span<const Root> Task::roots_of_step() const {
+std::span<const Root> ScanTask::roots_of_step() const {
   const size_t count = roots().size() / steps_in_pass();  // with no remainder
   return roots().subspan(step_ % steps_in_pass() * count, count);
 }
 
-void Task::cut_short() {
+void ScanTask::cut_short() {
   steps_ = kind_ == Kind::clean ? std::min(steps_, 2 * steps_in_pass()) : 0;
 }
 
-std::vector<Page> Task::distinct_at(int block, size_t most) const {
+std::vector<Page> ScanTask::distinct_at(int block, size_t most) const {
   const auto part = [&](Page page) {
     return page.subspan(size_t{kLeastSector} * block, kLeastSector);
   };
@@ -95,14 +99,14 @@ std::vector<Page> Task::distinct_at(int block, size_t most) const {
   return chosen;
 }
 
-std::vector<Page> Task::pages_for(int block, size_t most) const {
+std::vector<Page> ScanTask::pages_for(int block, size_t most) const {
   std::vector<Page> chosen = distinct_at(block, most);
   if (chosen.size() < 2)
     chosen.assign(searched_.data(), searched_.data() + std::min(most, searched_.size()));
   return chosen;
 }
 
-bool Task::is_short_of_pages() const {
+bool ScanTask::is_short_of_pages() const {
   return distinct_at(0, 2 * kPagesInScan).size() < 2 * kPagesInScan;
 }
 

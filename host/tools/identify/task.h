@@ -10,7 +10,7 @@ namespace hyperbms::flash {
 
 /// A *pass* tries every root once, a slice of them in each *step*. Every step draws new pages: a
 /// strong code has many roots that give it away, and then one bad draw costs little.
-class Task {
+class ScanTask {
  public:
   enum class Kind {
     clean,           ///< heads that are just a sector
@@ -21,7 +21,7 @@ class Task {
   static constexpr std::array kKinds = {Kind::clean, Kind::worn_at_edges, Kind::worn_anywhere,
                                         Kind::clean_extended};
 
-  Task(const PageSample& sample, Kind kind);
+  ScanTask(const PageSample& sample, Kind kind);
 
   /// Draws the pages of this step.
   std::unique_ptr<Scan> prepare();

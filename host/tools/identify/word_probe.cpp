@@ -17,7 +17,7 @@ WordProbe::WordProbe(const Description& description)
 
 Nearness WordProbe::of(Page page, size_t word) {
   const std::vector<uint8_t> bare = gatherer_.gather(page, word);
-  if (is_zeros(bare) || is_erased(bare)) return Nearness::empty;
+  if (is_dull(bare)) return Nearness::empty;
   std::ranges::transform(at_, syndromes_.begin(),
                          [&](const Evaluation& power) { return power.of_bytes(bare); });
   const Locator<kMaxErrors> locator(*root_.field, syndromes_);
