@@ -35,19 +35,13 @@ ExtractOptions DumpFlags::options(const std::string& code, const std::optional<s
   options.block = block_.value_or(0);
   options.code = code;
   options.frame = frame.value_or("");
+  options.key_file = key_;
   if (!key_.empty()) options.key = read_key_bytes(key_);
   return options;
 }
 
-void show_search(Progress& progress, double share) {
-  progress.show(share == 0 ? "reading pages" : fmt::format("searching: {:.0f}%", 100 * share));
-}
-
-void show_progress(ExtractOptions& options, Progress& progress, const InputFile& dump) {
-  options.progress = [&](std::string_view step, double share) {
-    if (step == "extracting") return progress.show(dump);
-    show_search(progress, share);
-  };
+void show_step(Progress& progress, std::string_view step, double share) {
+  progress.show(share == 0 ? "reading pages" : fmt::format("{}: {:.0f}%", step, 100 * share));
 }
 
 }  // namespace hyperbms::cli

@@ -18,7 +18,6 @@ class DumpFlags {
   [[nodiscard]] ExtractOptions options(const std::string& code,
                                        const std::optional<std::string>& frame,
                                        std::span<const std::string> inputs) const;
-  [[nodiscard]] Origin::Aside key_file() const { return {key_, "the key of --key"}; }
 
  private:
   ExtractOptions options_;
@@ -31,9 +30,7 @@ inline nlohmann::ordered_json text_or_null(const std::string& text) {
   return text.empty() ? nlohmann::ordered_json() : nlohmann::ordered_json(text);
 }
 
-/// Shows the share of the search for a layout that is done.
-void show_search(Progress& progress, double share);
-/// Lets the options show how far the work on a dump has come.
-void show_progress(ExtractOptions& options, Progress& progress, const InputFile& dump);
+/// Shows a step of the work on a dump, and the share of it that is done, if that is known.
+void show_step(Progress& progress, std::string_view step, double share);
 
 }  // namespace hyperbms::cli

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "tools/extract/rewriter.h"
+#include "hyperbms/extract.hpp"
 
 namespace hyperbms::cli {
 
@@ -22,15 +22,12 @@ int EncodeInto::run(const std::string& code, const std::optional<std::string>& f
   const std::string dump = dump_.value_or("");
   ExtractOptions options = flags_.options(code, frame, std::array{dump, image});
   options.threads = threads;
-  flash::RewriteFiles files(dump, image);
-  Origin origin = files.origin();
-  origin.asides.push_back(flags_.key_file());
-  OutputFile output(out, origin);
   Progress progress;
-  show_progress(options, progress, files.dump());
-  const Rewriting done = files.rewrite(output, options);
+  options.progress = [&](std::string_view step, double share) {
+    show_step(progress, step == "extracting" ? "rewriting" : step, share);
+  };
+  const Rewriting done = encode_into_file(dump, image, out, options);
   progress.clear();
-  if (done.chip.found()) commit(output, flash::lacks_of(done));
   fmt::print(stderr, "{}{}", done.report, done.chip.found() ? "" : "Nothing was written.\n");
   return done.is_sure() ? kSuccess : kUncorrected;
 }

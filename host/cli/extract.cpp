@@ -75,9 +75,8 @@ class Extract {
     ExtractOptions options = flags_.options(code_, frame_, paths);
     options.threads = threads_;
 
-    const flash::ReadFiles reads(paths);
+    const flash::ReadFiles reads(paths, options);
     Origin origin = reads.origin();
-    origin.asides.push_back(flags_.key_file());
     OutputFile image(out_, origin);
     origin.asides.push_back({in_, "the dump"});
     std::optional<OutputFile> map, json;
@@ -85,7 +84,10 @@ class Extract {
     if (!json_.empty()) json.emplace(json_, origin);
 
     Progress progress;
-    show_progress(options, progress, reads.first());
+    options.progress = [&](std::string_view step, double share) {
+      if (step == "extracting") return progress.show(reads.first());
+      show_step(progress, step, share);
+    };
     Extraction chip = flash::extract(reads.sources(), image, options);
     progress.clear();
     if (!chip.found()) {

@@ -84,8 +84,9 @@ class Identify {
     std::optional<OutputFile> key;
     if (!key_.empty()) key.emplace(key_, Origin{&input, {{in_, "the dump"}}});
     Progress progress;
-    Identification found = flash::identify(input, page_, offset_, key.has_value(),
-                                           [&](double share) { show_search(progress, share); });
+    Identification found =
+        flash::identify(input, page_, offset_, key.has_value(),
+                        [&](double share) { show_step(progress, "searching", share); });
     progress.clear();
     if (page_ != 0 && (input.size().value_or(found.offset) - found.offset) % page_ != 0) {
       fmt::print(stderr, "warning: {} does not hold whole pages of {} bytes\n", input.name(),

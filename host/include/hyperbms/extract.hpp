@@ -28,6 +28,9 @@ struct ExtractOptions {
   bool no_ecc = false;
   /// Where the first page starts. Without it, a header is looked for.
   std::optional<uint64_t> offset{};
+  /// The file that `key` was read from, if any. An output file is then never written over it, and
+  /// is no more readable than it.
+  std::filesystem::path key_file{};
 };
 
 /// The blocks [begin, end), in most of whose written pages one layout holds.
@@ -105,7 +108,7 @@ struct Rewriting {
                                                  std::vector<uint8_t>& out,
                                                  const ExtractOptions& options = {});
 /// The same for files, disks or pipes, in bounded memory. If `out` replaces the dump, the old file
-/// is kept with ".old" added.
+/// is kept with ".old" added, and the report says so.
 [[nodiscard]] HYPERBMS_API Rewriting encode_into_file(const std::filesystem::path& dump,
                                                       const std::filesystem::path& image,
                                                       const std::filesystem::path& out,

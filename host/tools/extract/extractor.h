@@ -41,10 +41,14 @@ inline Lacks lacks_of(const Extraction& chip) {
   return chip.is_whole() ? Lacks::some_of_origin : Lacks::some_of_itself;
 }
 
+inline Origin::Aside key_file_of(const ExtractOptions& options) {
+  return {options.key_file, "the key of --key"};
+}
+
 /// The files of a chip's reads.
 class ReadFiles {
  public:
-  explicit ReadFiles(std::span<const std::string> paths);
+  ReadFiles(std::span<const std::string> paths, const ExtractOptions& options);
 
   [[nodiscard]] const std::vector<Source*>& sources() const { return sources_; }
   [[nodiscard]] const InputFile& first() const { return files_.front(); }

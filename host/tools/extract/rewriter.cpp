@@ -1,17 +1,18 @@
 // The dump is extracted once more. A page that gives what the image has goes out as it came, and
 // any other is encoded anew.
-#include "tools/extract/rewriter.h"
-
 #include <fmt/format.h>
 
 #include <map>
 
+#include "base/escape.h"
 #include "base/fail.h"
 #include "code/keystream.h"
 #include "tools/extract/extractor.h"
 #include "tools/extract/page_encoder.h"
+#include "tools/io/containers.h"
 
-namespace hyperbms::flash {
+namespace hyperbms {
+namespace flash {
 namespace {
 
 bool is_all_ones(Page bytes) { return std::ranges::count(bytes, 0xff) == std::ssize(bytes); }
@@ -154,8 +155,7 @@ class Rewriter final : public PageObserver {
   uint64_t image_bytes_ = 0, pages_ = 0;
 };
 
-}  // namespace
-
+/// Nothing is written before a layout is proved.
 Rewriting rewrite(Source& dump, Source& image, Sink& out, const ExtractOptions& options) {
   Rewriter rewriter(image, out, options);
   NullSink nowhere;
@@ -169,4 +169,34 @@ Rewriting rewrite(Source& dump, Source& image, Sink& out, const ExtractOptions& 
   return done;
 }
 
-}  // namespace hyperbms::flash
+}  // namespace
+}  // namespace flash
+
+Rewriting encode_into(std::span<const uint8_t> dump, std::span<const uint8_t> image,
+                      std::vector<uint8_t>& out, const ExtractOptions& options) {
+  MemorySource old(dump), wanted(image);
+  MemorySink sink;
+  Rewriting done = flash::rewrite(old, wanted, sink, options);
+  if (done.chip.found()) out = std::move(sink.bytes);
+  return done;
+}
+
+Rewriting encode_into_file(const std::filesystem::path& dump, const std::filesystem::path& image,
+                           const std::filesystem::path& out, const ExtractOptions& options) {
+  if (dump == "-" && image == "-")
+    fail(Status::invalid_argument, "the dump and the image cannot both be standard input");
+  InputFile old(dump), wanted(image);
+  refuse_container(old, dump);
+  refuse_container(wanted, image);
+  OutputFile output(out, {&old, {{image, "the image"}, flash::key_file_of(options)}});
+  Rewriting done = flash::rewrite(old, wanted, output, options);
+  if (!done.chip.found()) {
+    done.report += container_note(old);
+    return done;
+  }
+  const std::string kept = output.commit(done.pages > 0 ? Lacks::some_of_origin : Lacks::nothing);
+  if (!kept.empty()) done.report.insert(0, "the old contents are kept in " + escaped(kept) + '\n');
+  return done;
+}
+
+}  // namespace hyperbms
