@@ -2,7 +2,7 @@
 // does, and what Chase finds with the votes as soft values. The one nearest to all the reads wins.
 #pragma once
 
-#include "hyperbms/soft.hpp"
+#include "hyperbms/hyperbms.hpp"
 #include "tools/extract/page_format.h"
 
 namespace hyperbms::flash {
@@ -35,7 +35,7 @@ class Ballot {
 
   const PageFormat& format_;
   size_t page_ = 0;
-  std::optional<SoftDecoder> soft_;
+  std::optional<Decoder> soft_;
   // These hold what Chase made of the page, and the bits that any read and every read have set.
   std::vector<uint8_t> chased_, any_, every_;
   std::vector<int8_t> chased_results_;

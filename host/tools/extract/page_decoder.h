@@ -72,7 +72,7 @@ class PageDecoder {
   void fail_cut_words(const BlockStack& stack, size_t index, size_t slot);
 
   PageFormat format_;
-  FrameDecoder decoder_;
+  Decoder decoder_;
   Ballot ballot_{format_};
   std::vector<double> evidence_;     // by result, from kFailed on
   std::vector<DecodedPages> tiles_;  // for each of the stack's reads

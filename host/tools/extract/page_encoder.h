@@ -16,7 +16,7 @@ class PageEncoder {
  private:
   const PageFormat& format_;
   Frame frame_;  // the format's, with all of each message as its payload
-  FrameEncoder encoder_;
+  Encoder encoder_;
   std::vector<uint8_t> messages_, encoded_;
 };
 

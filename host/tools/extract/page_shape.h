@@ -1,7 +1,7 @@
 #pragma once
 
 #include "hyperbms/extract.hpp"
-#include "hyperbms/frame.hpp"
+#include "hyperbms/hyperbms.hpp"
 #include "tools/identify/page_sample.h"
 
 namespace hyperbms::flash {

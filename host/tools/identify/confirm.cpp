@@ -33,7 +33,7 @@ class DecodedSample {
         columns_(frame_.words()) {
     for (const Page page : pages) run_.bytes.insert(run_.bytes.end(), page.begin(), page.end());
     run_.results.resize(pages.size() * frame_.words());
-    FrameDecoder(frame_, {.recognize_blank = true})
+    Decoder(frame_, {.recognize_blank = true})
         .decode(run_.bytes, run_.results, {.positions = positions_});
   }
 

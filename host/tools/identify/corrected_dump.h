@@ -17,7 +17,7 @@ class CorrectedDump {
  private:
   Source* dump_;
   Scrambling scrambling_;
-  FrameDecoder decoder_;
+  Decoder decoder_;
   size_t page_bytes_, words_;
 };
 

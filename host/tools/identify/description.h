@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "code/bit_runs.h"
-#include "hyperbms/frame.hpp"
+#include "hyperbms/hyperbms.hpp"
 #include "tools/identify/page_sample.h"
 
 namespace hyperbms::flash {

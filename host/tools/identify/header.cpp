@@ -18,7 +18,7 @@ enum class FrontPage {
 
 /// Decodes the page in its place. `number` is that by which it has its key.
 FrontPage judge_front_page(std::span<uint8_t> page, const Scrambling& scrambling, size_t number,
-                           const Frame& frame, FrameDecoder& decoder) {
+                           const Frame& frame, Decoder& decoder) {
   if (is_erased(page)) return FrontPage::erased;
   if (is_zeros(page)) return FrontPage::foreign;
   const bool is_marked = shows_good_marker(page);
@@ -44,7 +44,7 @@ FrontPage judge_front_page(std::span<uint8_t> page, const Scrambling& scrambling
 /// The key starts at the page with the number `keyed`.
 std::vector<FrontPage> read_front(Source& pages, const Frame& frame, const Scrambling& scrambling,
                                   size_t keyed) {
-  FrameDecoder decoder(frame, {.recognize_blank = true});
+  Decoder decoder(frame, {.recognize_blank = true});
   const size_t period = std::max<size_t>(scrambling.period, 1), first = period - keyed % period;
   std::vector<uint8_t> page(frame.bytes());
   std::vector<FrontPage> front;
@@ -64,7 +64,7 @@ bool is_padded_at(Source& dump, uint64_t offset) {
 }
 
 /// The share of a sample's pages in which every word decodes.
-double share_of_pages(Source& dump, const SurveyPlan& plan, Arrival arrival, FrameDecoder& decoder,
+double share_of_pages(Source& dump, const SurveyPlan& plan, Arrival arrival, Decoder& decoder,
                       size_t words) {
   const PageSample sample = sample_at(dump, plan, plan.page, arrival);
   std::vector<int8_t> results(words);
@@ -115,7 +115,7 @@ uint64_t checked_bytes(Source& dump, Arrival arrival) {
 
 Arrival find_arrival(Source& dump, const SurveyPlan& plan, const Frame& frame) {
   constexpr double kMostPages = 0.5;
-  FrameDecoder decoder(frame, {.recognize_blank = true});
+  Decoder decoder(frame, {.recognize_blank = true});
   const auto holds = [&](Arrival arrival) {
     return share_of_pages(dump, plan, arrival, decoder, frame.words()) > kMostPages;
   };
@@ -195,7 +195,7 @@ HeaderEnd find_header_end(Source& dump, const SurveyPlan& plan, Arrival arrival,
 
 bool header_holds_pages(Source& dump, uint64_t header, const Frame& frame) {
   constexpr int kEnoughPages = 4;
-  FrameDecoder decoder(frame, {.recognize_blank = true});
+  Decoder decoder(frame, {.recognize_blank = true});
   std::vector<uint8_t> page(frame.bytes());
   int found = 0;
   dump.seek(0);

@@ -98,7 +98,7 @@ bool passes_other_probe(Description description, std::span<const Page> pages) {
     frames.insert(frames.end(), page.begin(), page.end());
   }
   std::vector<int8_t> results(count);
-  FrameDecoder(description.make_frame(), {.backend = "reference", .recognize_blank = true})
+  Decoder(description.make_frame(), {.backend = "reference", .recognize_blank = true})
       .decode(frames, results);
   return 8 * std::ranges::count(results, kFailed) < 7 * std::ssize(results);
 }
