@@ -49,7 +49,8 @@ double constant_evidence(const uint8_t* first, size_t pitch, size_t count) {
     size_t same = 1;
     while (same < count && first[same * pitch + byte] == first[byte]) ++same;
     if (same < count) continue;
-    bits += first[byte] == 0 ? kZero : byte == 0 && first[0] < 0x80 ? kVersion : 0;
+    const double unless_zero = byte == 0 && first[0] < 0x80 ? kVersion : 0;
+    bits += first[byte] == 0 ? kZero : unless_zero;
   }
   return bits;
 }

@@ -74,7 +74,10 @@ void ValueLayout::gather(const SoftKernels& kernels, SoftValues record, size_t w
 double mean_magnitude(std::span<const float> magnitudes) {
   double sum = 0, count = 0;
   for (const float magnitude : magnitudes) {
-    if (magnitude <= FLT_MAX) sum += magnitude, ++count;
+    if (magnitude <= FLT_MAX) {
+      sum += magnitude;
+      ++count;
+    }
   }
   return sum / count;
 }

@@ -73,7 +73,7 @@ void PageDecoder::replace_lost_words(const BlockStack& stack, size_t index, size
     is_zeroed.push_back(is_zeros(stack.page(index, read)));
     is_empty.push_back(is_zeroed.back() || is_erased(stack.page(index, read)));
   }
-  // Of the reads that have the page, the one in which the most words decode stands in.
+  // The read in which the most words decode stands in for those that have lost the page.
   size_t best = 0, written = 0;
   ptrdiff_t most = -1;
   for (size_t read = 1; read < tiles_.size(); ++read) {

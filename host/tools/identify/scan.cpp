@@ -113,7 +113,7 @@ class CleanScan final : public Scan {
     return {reach.heads, merged(reach.bytes), merged(reach.tails), merged(reach.edges)};
   }
 
-  /// Of two ends with one sum the first is kept: the second mostly adds bytes that do not differ.
+  /// If two ends have one sum, the first is kept: the second mostly adds bytes that do not differ.
   void index_ends(const Reach& reach, Pair pair) {
     const Element* const first = sums_[pair.first].data();
     const Element* const second = sums_[pair.second].data();
