@@ -207,7 +207,8 @@ def test_a_real_ubi_image_goes_through_a_worn_dump_an_edit_and_back(run):
     Path("image").write_bytes(edited)
     assert "--skip-bad" in run("encode", "--into", "dump", "image", "new", status=2).stderr
     assert not Path("new").exists()
-    run("encode", "--into", "dump", "--skip-bad", "image", "dump")
+    done = run("encode", "--into", "dump", "--skip-bad", "image", "dump")
+    assert done.stderr.startswith("the old contents are kept in dump.old\n")
     assert Path("dump.old").read_bytes() == dump
     assert run("extract", "--skip-bad", "dump", "-").stdout == edited
     # Each page is the worn one, or just what the controller would have written.
@@ -234,8 +235,10 @@ def test_spare_areas_with_parity_and_without(run):
 def test_the_way_back_destroys_no_input(run):
     make_dump(run)
     Path("image").write_bytes(IMAGE)
+    Path("key").write_bytes(b"secret")
     for flags, cause in [
         ("--into dump image image", "overwrite the image"),
+        ("--into dump --key key image key", "overwrite the key of --key"),
         ("--into - - out", "standard input"),
         ("--into dump --pad image out", "--pad"),
         ("--frame nand-omap-2k --skip-bad image out", "--into"),
