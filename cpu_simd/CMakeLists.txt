@@ -21,13 +21,9 @@ endif()
 
 hyperbms_add_objects(hyperbms_simd
   dispatch/costs.cpp dispatch/encoder.cpp dispatch/engine.cpp dispatch/odd_fields.cpp
-  dispatch/scalar_solver.cpp dispatch/targets.cpp)
+  dispatch/scalar_solver.cpp dispatch/symbol_arrays.cpp dispatch/targets.cpp)
 target_compile_options(hyperbms_simd PRIVATE $<$<CONFIG:Release>:-O2>)
 set_target_properties(hyperbms_simd PROPERTIES UNITY_BUILD ${HYPERBMS_UNITY})
-
-# Apart from the library, which has no use for it.
-add_library(hyperbms_symbols STATIC EXCLUDE_FROM_ALL dispatch/symbol_arrays.cpp)
-target_link_libraries(hyperbms_symbols PUBLIC hyperbms_internal)
 
 # Only the linter takes a target's kernels as one source. A compiler would inline them differently.
 foreach(target IN LISTS targets)
@@ -46,15 +42,12 @@ foreach(target IN LISTS targets)
     endif()
   endif()
 
-  hyperbms_add_objects(hyperbms_solve_${base} solve/sliced_solver.cpp solve/word_solver.cpp soft/soft.cpp)
+  hyperbms_add_objects(hyperbms_solve_${base} solve/sliced_solver.cpp solve/word_solver.cpp soft/soft.cpp
+                       vectors/symbols.cpp)
   hyperbms_compile_for(hyperbms_solve_${base} ${target} ${base} 0)
   set_target_properties(hyperbms_solve_${base} PROPERTIES UNITY_BUILD ${HYPERBMS_LINT})
-  add_library(hyperbms_symbols_${base} OBJECT EXCLUDE_FROM_ALL vectors/symbols.cpp)
-  hyperbms_compile_for(hyperbms_symbols_${base} ${target} ${base} 0)
-  target_sources(hyperbms_symbols PRIVATE $<TARGET_OBJECTS:hyperbms_symbols_${base}>)
   foreach(backend IN LISTS backends)
     target_compile_definitions(hyperbms_simd PRIVATE HYPERBMS_HAS_${backend})
-    target_compile_definitions(hyperbms_symbols PRIVATE HYPERBMS_HAS_${backend})
     hyperbms_add_objects(hyperbms_${backend} screen/screen.cpp)
     if(backend STREQUAL base)
       hyperbms_compile_for(hyperbms_${backend} ${target} ${backend} 0)

@@ -33,11 +33,13 @@ hyperbms_add_objects(hyperbms_host
   api/dispatcher.cpp
   api/driver.cpp
   api/encoder.cpp
+  api/gpu.cpp
   api/options.cpp
   api/payloads.cpp
   api/record_decoder.cpp
   api/records.cpp
   api/resident_codec.cpp
+  api/symbols.cpp
   api/tally.cpp
   base/escape.cpp
   base/threads.cpp

@@ -63,7 +63,7 @@ add_library(hyperbms_suites OBJECT
 hyperbms_unite(hyperbms_suites 0)
 hyperbms_add_tests(hyperbms_tests)
 target_link_libraries(hyperbms_tests PRIVATE hyperbms_suites)
-target_link_libraries(hyperbms_suites PUBLIC hyperbms_test_support hyperbms_symbols)
+target_link_libraries(hyperbms_suites PUBLIC hyperbms_test_support)
 
 # The kernels with GFNI, on a model of its instructions and the vectors of the CPU that builds. A
 # sanitizer or the linter sees as much in the real ones, where it can have those.

@@ -45,5 +45,21 @@ TEST(SymbolArrays, PackAndUnpackOnEveryTarget) {
   }
 }
 
+TEST(SymbolArrays, ThePublicCallsCheckTheirSizes) {
+  const Packing nibbles{4, true};
+  const std::vector<uint8_t> symbols = {1, 2, 3, 4, 5, 6};
+  std::vector<uint8_t> packed(4), unpacked(6);
+  EXPECT_EQ(pack_symbols(nibbles, 3, symbols, 1, packed), 7U);
+  EXPECT_EQ(packed, (std::vector<uint8_t>{0x12, 0x30, 0x45, 0x60}));
+  unpack_symbols(nibbles, 3, packed, unpacked);
+  EXPECT_EQ(unpacked, symbols);
+
+  EXPECT_THROW(pack_symbols(nibbles, 3, symbols, 2, packed), Error);
+  EXPECT_THROW(pack_symbols(nibbles, 1, symbols, 3, std::span(packed).first(2)), Error);
+  EXPECT_THROW(unpack_symbols(nibbles, 4, packed, unpacked), Error);
+  EXPECT_THROW(unpack_symbols(nibbles, 0, {}, {}), Error);
+  EXPECT_THROW(unpack_symbols({16, true}, 2, packed, std::span(unpacked).first(2)), Error);
+}
+
 }  // namespace
 }  // namespace hyperbms::test

@@ -26,7 +26,7 @@ set(HYPERBMS_BUNDLE_PYTHON "" CACHE PATH "The headers of Python 3.12, for the GP
 if(HYPERBMS_BUNDLE_PYTHON)
   include(${PROJECT_SOURCE_DIR}/cmake/python.cmake)
   add_library(hyperbms_stable_python OBJECT ${HYPERBMS_PYTHON_SOURCES} ${NB_DIR}/src/nb_combined.cpp)
-  target_link_libraries(hyperbms_stable_python PUBLIC hyperbms_symbols)
+  target_link_libraries(hyperbms_stable_python PUBLIC hyperbms_internal)
   target_include_directories(hyperbms_stable_python SYSTEM PRIVATE
     ${HYPERBMS_BUNDLE_PYTHON} ${NB_DIR}/include ${NB_DIR}/ext/robin_map/include)
   target_compile_definitions(hyperbms_stable_python PRIVATE Py_LIMITED_API=0x030C0000)

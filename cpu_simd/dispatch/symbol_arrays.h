@@ -1,4 +1,4 @@
-// Converts between one symbol an integer and packed bytes. Only the Python module links this.
+// Converts between one symbol an integer and packed bytes.
 #pragma once
 
 #include <span>

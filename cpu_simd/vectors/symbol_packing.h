@@ -107,11 +107,10 @@ HWY_INLINE void for_each_block(const uint8_t* from, size_t from_row, uint8_t* to
 
 template <unsigned kBits, size_t kIntegerBytes>
 uint64_t pack_rows(const SymbolRows& rows, const uint8_t* integers, uint8_t* packed) {
-  using Block = SymbolBlock<kBits>;
-  const Block block(rows.packing.big_endian);
+  const SymbolBlock<kBits> block(rows.packing.big_endian);
   const size_t row_bytes = rows.packing.bytes(rows.symbols);
   Bytes seen = hn::Zero(kBytes);
-  for_each_block<Block::kSymbols * kIntegerBytes, kWidth>(
+  for_each_block<SymbolBlock<kBits>::kSymbols * kIntegerBytes, kWidth>(
       integers, rows.symbols * kIntegerBytes, packed, row_bytes, rows.count,
       [&](const uint8_t* from, uint8_t* to)
           HWY_ATTR { hn::StoreU(block.template pack<kIntegerBytes>(from, seen), kBytes, to); });

@@ -26,7 +26,7 @@ set_target_properties(hyperbms_gpu_tests PROPERTIES UNITY_BUILD ${HYPERBMS_UNITY
 if(Python_EXECUTABLE AND NOT HYPERBMS_LINT)
   include(${PROJECT_SOURCE_DIR}/cmake/python.cmake)
   hyperbms_add_python_module(hyperbms_gpu_python)
-  target_link_libraries(hyperbms_gpu_python PRIVATE hyperbms_ptx hyperbms_symbols)
+  target_link_libraries(hyperbms_gpu_python PRIVATE hyperbms_ptx hyperbms_internal)
   set(package ${PROJECT_BINARY_DIR}/python/hyperbms)
   set_target_properties(hyperbms_gpu_python PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package}
                                                        EXCLUDE_FROM_ALL ON)

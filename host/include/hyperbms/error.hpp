@@ -38,4 +38,16 @@ class HYPERBMS_API Error : public std::runtime_error {
   Status status_;
 };
 
+/// The Error of a file that the system would not open, read or write.
+class HYPERBMS_API FileError : public Error {
+ public:
+  FileError(int number, const std::string& message)
+      : Error(Status::io_error, message), number_(number) {}
+  /// The system's errno.
+  [[nodiscard]] int number() const noexcept { return number_; }
+
+ private:
+  int number_;
+};
+
 }  // namespace hyperbms

@@ -4,6 +4,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <span>
 
 #include "hyperbms/error.hpp"
 
@@ -76,5 +77,15 @@ struct Packing {
 /// Gives the index of the first of an item's `symbols` that is not below q, or else `symbols`.
 HYPERBMS_API size_t find_invalid_symbol(Packing packing, int q, const uint8_t* item, size_t symbols,
                                         size_t step = 1);
+
+/// Packs items of so many symbols, of at most 8 bits, from a little-endian integer of 1, 2, 4 or 8
+/// bytes for each. Both buffers hold whole items back to back. Returns the union of the integers'
+/// bits; if that is above Packing::mask, one was too large, and the items are not right.
+HYPERBMS_API uint64_t pack_symbols(Packing packing, size_t symbols,
+                                   std::span<const uint8_t> integers, size_t integer_bytes,
+                                   std::span<uint8_t> packed);
+/// Unpacks such items to a byte for each symbol.
+HYPERBMS_API void unpack_symbols(Packing packing, size_t symbols, std::span<const uint8_t> packed,
+                                 std::span<uint8_t> integers);
 
 }  // namespace hyperbms

@@ -9,17 +9,6 @@
 
 namespace hyperbms {
 
-/// An Error with the system's number for its cause, by which Python chooses its OSError.
-class FileError : public Error {
- public:
-  FileError(int number, const std::string& message)
-      : Error(Status::io_error, message), number_(number) {}
-  [[nodiscard]] int number() const noexcept { return number_; }
-
- private:
-  int number_;
-};
-
 /// Throws a FileError for the system call that has just failed. Its message ends with the cause.
 template <class... Args>
 [[noreturn]] void fail_with_errno(fmt::format_string<Args...> format, Args&&... args) {
