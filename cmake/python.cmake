@@ -6,7 +6,7 @@ execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir
                 OUTPUT_VARIABLE nanobind_ROOT OUTPUT_STRIP_TRAILING_WHITESPACE)
 find_package(nanobind CONFIG REQUIRED)
 
-set(HYPERBMS_PYTHON_SOURCES analysis.cpp codec.cpp device.cpp files.cpp module.cpp)
+set(HYPERBMS_PYTHON_SOURCES analysis.cpp codec.cpp device.cpp files.cpp module.cpp receiver.cpp)
 list(TRANSFORM HYPERBMS_PYTHON_SOURCES PREPEND ${PROJECT_SOURCE_DIR}/host/python/)
 
 function(hyperbms_add_python_module name)

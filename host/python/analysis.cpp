@@ -36,53 +36,35 @@ void bind_design(nb::module_& module) {
 }
 
 void bind_simulation(nb::module_& module) {
-  using Outcome = SimulationPoint;
+  using Point = SimulationPoint;
   bind_record(module, "Estimate", "A measured share and its 95% confidence interval.",
               Member{"value", &Estimate::value}, Member{"low", &Estimate::low},
               Member{"high", &Estimate::high});
-  bind_record(module, "SimulationPoint", "The outcome at one rate or weight.",
-              Member{"rate", &Outcome::rate}, Member{"weight", &Outcome::weight},
-              Member{"words", &Outcome::words}, Member{"detected", &Outcome::detected},
-              Member{"miscorrected", &Outcome::miscorrected},
-              Member{"symbol_errors", &Outcome::symbol_errors},
-              Member{"word_error_rate", &Outcome::word_error_rate},
-              Member{"miscorrection_rate", &Outcome::miscorrection_rate},
-              Member{"symbol_error_rate", &Outcome::symbol_error_rate},
-              Member{"exact_word_error_rate", &Outcome::exact_word_error_rate});
+  bind_record(module, "SimulationPoint", "The outcome at one rate, weight or Eb/N0.",
+              Member{"rate", &Point::rate}, Member{"weight", &Point::weight},
+              Member{"ebn0", &Point::ebn0}, Member{"words", &Point::words},
+              Member{"detected", &Point::detected}, Member{"miscorrected", &Point::miscorrected},
+              Member{"word_error_rate", &Point::word_error_rate},
+              Member{"miscorrection_rate", &Point::miscorrection_rate},
+              Member{"symbol_errors", &Point::symbol_errors},
+              Member{"symbol_error_rate", &Point::symbol_error_rate},
+              Member{"exact_word_error_rate", &Point::exact_word_error_rate},
+              Member{"bit_errors", &Point::bit_errors},
+              Member{"bit_error_rate", &Point::bit_error_rate},
+              Member{"uncoded_bit_error_rate", &Point::uncoded_bit_error_rate});
   module.def(
       "simulate",
       [](const Code& code, const std::vector<double>& rates, const std::vector<int>& weights,
-         uint64_t seed, uint64_t max_failures, uint64_t max_words, double max_seconds,
-         const Options& options, const std::function<void(Outcome)>& progress) {
-        return simulate(code, {rates, weights, seed, max_failures, max_words, max_seconds, options},
+         const std::vector<double>& ebn0, uint64_t seed, uint64_t max_failures, uint64_t max_words,
+         double max_seconds, const Options& options, const std::function<void(Point)>& progress) {
+        return simulate(code,
+                        {rates, weights, ebn0, seed, max_failures, max_words, max_seconds, options},
                         progress);
       },
       WithoutGil());
   module.def(
-      "to_csv", [](const std::vector<Outcome>& points) { return to_csv(points); },
+      "to_csv", [](const std::vector<Point>& points) { return to_csv(points); }, "points"_a,
       "The points as `hyperbms simulate` writes them.");
-}
-
-void bind_noise(nb::module_& module) {
-  using Outcome = NoisePoint;
-  bind_record(module, "NoisePoint", "The outcome at one Eb/N0.", Member{"ebn0", &Outcome::ebn0},
-              Member{"words", &Outcome::words}, Member{"detected", &Outcome::detected},
-              Member{"miscorrected", &Outcome::miscorrected},
-              Member{"bit_errors", &Outcome::bit_errors},
-              Member{"word_error_rate", &Outcome::word_error_rate},
-              Member{"miscorrection_rate", &Outcome::miscorrection_rate},
-              Member{"bit_error_rate", &Outcome::bit_error_rate},
-              Member{"uncoded_bit_error_rate", &Outcome::uncoded_bit_error_rate});
-  module.def(
-      "simulate_noise",
-      [](const Code& code, const std::vector<double>& ebn0, uint64_t seed, uint64_t max_failures,
-         uint64_t max_words, double max_seconds, const Options& options,
-         const std::string& settings, const std::function<void(Outcome)>& progress) {
-        return simulate_noise(
-            code, {ebn0, seed, max_failures, max_words, max_seconds, options, settings}, progress);
-      },
-      WithoutGil());
-  module.def("to_csv", [](const std::vector<Outcome>& points) { return noise_to_csv(points); });
 }
 
 }  // namespace
@@ -90,7 +72,6 @@ void bind_noise(nb::module_& module) {
 void bind_analysis(nb::module_& module) {
   bind_design(module);
   bind_simulation(module);
-  bind_noise(module);
 }
 
 }  // namespace hyperbms

@@ -12,12 +12,29 @@
 
 #include <span>
 
+/// A vector of bytes is `bytes` in Python, and not a list of numbers.
+template <>
+struct nanobind::detail::type_caster<std::vector<uint8_t>> {
+  NB_TYPE_CASTER(std::vector<uint8_t>, const_name("bytes"))
+
+  bool from_python(handle source, uint32_t /*flags*/, cleanup_list* /*cleanup*/) noexcept {
+    if (!isinstance<bytes>(source)) return false;
+    const auto given = borrow<bytes>(source);
+    value.assign(given.c_str(), given.c_str() + given.size());
+    return true;
+  }
+  static handle from_cpp(const Value& made, rv_policy /*policy*/, cleanup_list* /*cleanup*/) {
+    return bytes(made.data(), made.size()).release();
+  }
+};
+
 namespace hyperbms {
 
 namespace nb = nanobind;
 using namespace nb::literals;  // NOLINT(google-build-using-namespace)
 
 using WithoutGil = nb::call_guard<nb::gil_scoped_release>;
+/// An array with no gaps. None is an empty one.
 template <class T>
 using Flat = nb::ndarray<T, nb::c_contig, nb::device::cpu>;
 
@@ -27,6 +44,7 @@ std::span<T> span_of(const Flat<T>& array) {
 }
 
 void bind_codec(nb::module_& module);
+void bind_receiver(nb::module_& module);
 void bind_device(nb::module_& module);
 void bind_analysis(nb::module_& module);
 void bind_files(nb::module_& module);

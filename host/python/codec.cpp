@@ -1,13 +1,15 @@
-#include "code/stored_code.h"
-#include "cpu_simd/dispatch/symbol_arrays.h"
-#include "hyperbms/soft.hpp"
+#include <algorithm>
+
+#include "hyperbms/hyperbms.hpp"
 #include "python/bindings.h"
 
 namespace hyperbms {
 namespace {
 
+/// An item a row. Ragged items lie back to back in a single row.
 template <class Byte>
 using Rows = nb::ndarray<Byte, nb::ndim<2>, nb::device::cpu>;
+using Shards = std::vector<Flat<const uint8_t>>;
 
 /// Rows with adjacent bytes are raw items; columns with adjacent bytes are interleaved ones.
 template <class Byte>
@@ -30,212 +32,201 @@ BasicView<Byte> view_of(const Rows<Byte>& rows) {
           is_adjacent(1) ? Layout::raw : Layout::interleaved};
 }
 
-const simd::SymbolKernels& best_kernels() {
-  if (simd::symbol_kernels().empty())
-    throw Error(Status::unsupported, "this build has no vector target that runs on this CPU");
-  return simd::symbol_kernels().front();
-}
-
-simd::SymbolRows rows_in(const Code& code, size_t symbols, size_t packed_bytes) {
-  const Packing packing = stored_form(code).packing();
-  return {packing, packed_bytes / packing.bytes(symbols), symbols};
-}
-
-/// The Python package has checked that the shards are equally long, and writable where they must
-/// be.
-std::vector<uint8_t*> starts_of(const std::vector<Flat<const uint8_t>>& shards) {
+/// The package has checked that the shards are equally long, and writable where they must be.
+std::vector<uint8_t*> starts_of(const Shards& shards) {
   std::vector<uint8_t*> starts;
   starts.reserve(shards.size());
   for (const auto& shard : shards) starts.push_back(const_cast<uint8_t*>(shard.data()));
   return starts;
 }
 
-void bind_words(nb::module_& module) {
+/// The arrays of the Details of a call.
+struct DetailArrays {
+  Flat<const uint8_t> erasures;
+  Flat<int32_t> positions;
+  Flat<int8_t> error_counts;
+  Flat<int32_t> erasure_counts;
+  Flat<const size_t> lengths;
+  nb::ndarray<nb::ro, nb::c_contig, nb::device::cpu> values;  ///< of int8 or float32
+
+  [[nodiscard]] Details spans() const {
+    return {span_of(erasures),       span_of(positions), span_of(error_counts),
+            span_of(erasure_counts), span_of(lengths),   {values_of<int8_t>(), values_of<float>()}};
+  }
+  template <class Value>
+  [[nodiscard]] std::span<const Value> values_of() const {
+    if (values.dtype() != nb::dtype<Value>()) return {};
+    return {static_cast<const Value*>(values.data()), values.size()};
+  }
+};
+
+void bind_options(nb::module_& module) {
   nb::class_<Options>(module, "Options")
       .def(
           "__init__",
-          [](Options* self, const std::string& backend, bool graded, int threads,
-             std::optional<int> max_corrections, bool blank) {
-            new (self) Options{backend, graded ? Order::graded : Order::lex, threads,
-                               max_corrections, blank};
+          [](Options* self, std::string backend, const std::string& order, int threads,
+             std::optional<int> max_corrections, bool recognize_blank, bool any_codeword,
+             std::optional<int> iterations, bool best_effort, std::optional<int> chase,
+             std::optional<double> max_cost, int positive, const std::string& input, bool nrzm,
+             bool search) {
+            const Options named = Options().with("order=" + order + " input=" + input);
+            new (self) Options{std::move(backend), named.order,  threads,  max_corrections,
+                               recognize_blank,    any_codeword, {},       iterations,
+                               best_effort,        chase,        max_cost, positive,
+                               named.input,        nrzm,         search};
           },
-          "backend"_a, "graded"_a, "threads"_a, "max_corrections"_a.none(), "recognize_blank"_a);
+          "backend"_a = "auto", "order"_a = "lex", "threads"_a = 1,
+          "max_corrections"_a = nb::none(), "recognize_blank"_a = false, "any_codeword"_a = false,
+          "iterations"_a = nb::none(), "best_effort"_a = false, "chase"_a = nb::none(),
+          "max_cost"_a = nb::none(), "positive"_a = 0, "input"_a = "packed", "nrzm"_a = false,
+          "search"_a = true);
+  module.def("backends", backends, "The backends that can run here, first the one of 'auto'.");
+}
 
+void bind_kinds(nb::module_& module) {
   nb::class_<Code>(module, "Code")
       .def(nb::init<std::string_view>(), WithoutGil())
+      .def_prop_ro("spec", &Code::spec)
       .def_prop_ro("q", &Code::q)
       .def_prop_ro("n", &Code::n)
       .def_prop_ro("k", &Code::k)
       .def_prop_ro("t", &Code::t)
-      .def_prop_ro("word_bytes", &Code::word_bytes)
-      .def_prop_ro("message_bytes", &Code::message_bytes)
-      .def_prop_ro("spec", &Code::spec)
-      .def_prop_ro("parity_positions",
-                   [](const Code& code) {
-                     const auto positions = stored_form(code).parity_positions();
-                     return std::vector(positions.begin(), positions.end());
-                   })
-      .def_prop_ro("symbol_bits", [](const Code& code) { return stored_form(code).packing().bits; })
-      .def_prop_ro("big_endian",
-                   [](const Code& code) { return stored_form(code).packing().big_endian; })
-      .def(
-          "pack",
-          [](const Code& code, const Flat<const uint8_t>& integers, size_t integer_bytes,
-             size_t symbols, const Flat<uint8_t>& packed) {
-            return best_kernels().pack(rows_in(code, symbols, packed.size()), integers.data(),
-                                       integer_bytes, packed.data());
-          },
-          WithoutGil())
-      .def(
-          "unpack",
-          [](const Code& code, const Flat<const uint8_t>& packed, size_t symbols,
-             const Flat<uint8_t>& integers) {
-            best_kernels().unpack(rows_in(code, symbols, packed.size()), packed.data(),
-                                  integers.data());
-          },
-          WithoutGil())
-      .def(
-          "extract_messages",
-          [](const Code& code, const Flat<const uint8_t>& words, const Flat<uint8_t>& messages) {
-            code.extract_messages(span_of(words), span_of(messages));
-          },
-          "words"_a, "messages"_a.noconvert(), WithoutGil());
+      .def_prop_ro("parity_bytes", &Code::parity_bytes)
+      .def_prop_ro("syndrome_bytes", &Code::syndrome_bytes)
+      .def_prop_ro("max_erasures", &Code::max_erasures)
+      .def_prop_ro("symbol_bits", [](const Code& code) { return code.packing().bits; })
+      .def_prop_ro("big_endian", [](const Code& code) { return code.packing().big_endian; })
+      .def_prop_ro("parity_positions", [](const Code& code) {
+        return std::vector(code.parity_positions().begin(), code.parity_positions().end());
+      });
+  module.def(
+      "pack",
+      [](const Code& code, size_t symbols, const Flat<const uint8_t>& integers, size_t each,
+         const Flat<uint8_t>& packed) {
+        return pack_symbols(code.packing(), symbols, span_of(integers), each, span_of(packed));
+      },
+      WithoutGil());
+  module.def(
+      "unpack",
+      [](const Code& code, size_t symbols, const Flat<const uint8_t>& packed,
+         const Flat<uint8_t>& integers) {
+        unpack_symbols(code.packing(), symbols, span_of(packed), span_of(integers));
+      },
+      WithoutGil());
+  module.def("presets", presets, "The names of the preset codes.");
 
-  nb::class_<Encoder>(module, "Encoder")
-      .def(nb::init<const Code&, const Options&>(), WithoutGil())
-      .def(
-          "encode",
-          [](Encoder& encoder, const Rows<const uint8_t>& messages, const Rows<uint8_t>& words) {
-            encoder.encode(view_of(messages), view_of(words), messages.shape(0));
-          },
-          "messages"_a, "words"_a.noconvert(), WithoutGil())
-      .def(
-          "encode_ragged",
-          [](Encoder& encoder, const Flat<const uint8_t>& messages,
-             const Flat<const size_t>& lengths, const Flat<uint8_t>& words) {
-            encoder.encode_ragged(span_of(messages), span_of(lengths), span_of(words));
-          },
-          "messages"_a, "lengths"_a, "words"_a.noconvert(), WithoutGil())
-      .def(
-          "encode_shards",
-          [](Encoder& encoder, const std::vector<Flat<const uint8_t>>& shards, size_t length) {
-            encoder.encode_shards(starts_of(shards), length);
-          },
-          "shards"_a.noconvert(), "length"_a, WithoutGil());
-
-  nb::class_<Decoder>(module, "Decoder")
-      .def(nb::init<const Code&, const Options&, std::string_view>(), WithoutGil())
-      .def(
-          "decode_ragged",
-          [](Decoder& decoder, const Flat<uint8_t>& words, const Flat<const size_t>& lengths,
-             const Flat<int8_t>& results) {
-            decoder.decode_ragged(span_of(words), span_of(lengths), span_of(results));
-          },
-          "words"_a.noconvert(), "lengths"_a, "results"_a, WithoutGil())
-      .def_prop_ro("backend", &Decoder::backend)
-      .def(
-          "decode_shards",
-          [](Decoder& decoder, const std::vector<Flat<const uint8_t>>& shards,
-             const Flat<int8_t>& results, const Flat<const uint8_t>& lost) {
-            decoder.decode_shards(starts_of(shards), span_of(results), span_of(lost));
-            return decoder.shards_unchecked();
-          },
-          "shards"_a.noconvert(), "results"_a, "lost"_a, WithoutGil())
-      .def(
-          "check",
-          [](Decoder& decoder, const Rows<const uint8_t>& words, const Flat<int8_t>& results) {
-            decoder.check(view_of(words), span_of(results));
-          },
-          WithoutGil())
-      .def(
-          "decode",
-          [](Decoder& decoder, const Rows<uint8_t>& words, const Flat<int8_t>& results,
-             const Flat<const uint8_t>& erasures, const Flat<int32_t>& positions,
-             const Flat<int8_t>& error_counts, const Flat<int32_t>& erasure_counts) {
-            decoder.decode(view_of(words), span_of(results),
-                           {span_of(erasures), span_of(positions), span_of(error_counts),
-                            span_of(erasure_counts)});
-          },
-          "words"_a.noconvert(), "results"_a, "erasures"_a, "positions"_a, "error_counts"_a,
-          "erasure_counts"_a, WithoutGil());
-
-  module.def("backends", backends,
-             "The backends that can run here, the one that 'auto' prefers first.");
-  module.def("presets", presets, "The names of the presets.");
-  module.def("product_presets", product_presets, "The names of the presets that are products.");
-}
-
-void bind_frames(nb::module_& module) {
   nb::class_<Frame>(module, "Frame")
       .def(nb::init<std::string_view>(), WithoutGil())
       .def(nb::init<std::string_view, const Code&>(), WithoutGil())
-      .def_prop_ro("code", [](const Frame& frame) { return frame.code(); })
-      .def_prop_ro("bytes", &Frame::bytes)
-      .def_prop_ro("words", &Frame::words)
-      .def_prop_ro("payload_bytes", &Frame::payload_bytes)
       .def_prop_ro("spec", &Frame::spec)
-      .def("bit_offset", &Frame::bit_offset)
+      .def("bit_offset", &Frame::bit_offset);
+  module.def("frame_presets", frame_presets, "The names of the preset frames.");
+
+  nb::class_<RecordKind>(module, "RecordKind")
+      .def(nb::init<Code>())
+      .def(nb::init<const Frame&>())
+      .def_prop_ro("code", &RecordKind::code)
+      .def_prop_ro("bytes", &RecordKind::bytes)
+      .def_prop_ro("words", &RecordKind::words)
+      .def_prop_ro("payload_bytes", &RecordKind::payload_bytes)
+      .def_prop_ro("values_each", &RecordKind::values_each)
       .def(
           "extract_payloads",
-          [](const Frame& frame, const Flat<const uint8_t>& frames, const Flat<uint8_t>& payloads) {
-            frame.extract_payloads(span_of(frames), span_of(payloads));
+          [](const RecordKind& kind, const Rows<const uint8_t>& records,
+             const Rows<uint8_t>& payloads, size_t count, const Flat<const size_t>& lengths) {
+            kind.extract_payloads(view_of(records), view_of(payloads), count, span_of(lengths));
           },
-          "frames"_a, "payloads"_a.noconvert(), WithoutGil());
+          "records"_a, "payloads"_a.noconvert(), "count"_a, "lengths"_a = nb::none(), WithoutGil());
+}
 
-  nb::class_<FrameEncoder>(module, "FrameEncoder")
-      .def(nb::init<const Frame&, const Options&>(), WithoutGil())
+void bind_encoder(nb::module_& module) {
+  nb::class_<Encoder>(module, "Encoder")
+      .def(nb::init<const RecordKind&, const Options&>(), WithoutGil())
       .def(
           "encode",
-          [](FrameEncoder& encoder, const Flat<const uint8_t>& payloads,
-             const Flat<uint8_t>& frames) { encoder.encode(span_of(payloads), span_of(frames)); },
-          "payloads"_a, "frames"_a.noconvert(), WithoutGil());
-
-  nb::class_<FrameDecoder>(module, "FrameDecoder")
-      .def(nb::init<const Frame&, const Options&, std::string_view>(), WithoutGil())
-      .def_prop_ro("backend", &FrameDecoder::backend)
+          [](Encoder& encoder, const Rows<const uint8_t>& payloads, const Rows<uint8_t>& out,
+             size_t count, const Flat<const size_t>& lengths, bool parity_alone) {
+            const Details details{.lengths = span_of(lengths)};
+            if (parity_alone)
+              return encoder.encode_parity(view_of(payloads), view_of(out), count, details);
+            encoder.encode(view_of(payloads), view_of(out), count, details);
+          },
+          "payloads"_a, "out"_a.noconvert(), "count"_a, "lengths"_a = nb::none(),
+          "parity_alone"_a = false, WithoutGil())
       .def(
-          "check",
-          [](FrameDecoder& decoder, const Flat<const uint8_t>& frames,
-             const Flat<int8_t>& results) { decoder.check(span_of(frames), span_of(results)); },
-          WithoutGil())
+          "encode_shards",
+          [](Encoder& encoder, const Shards& shards, size_t length) {
+            encoder.encode_shards(starts_of(shards), length);
+          },
+          "shards"_a.noconvert(), "length"_a, WithoutGil());
+}
+
+/// Where there are `parities`, the `records` are their messages.
+void bind_decoder(nb::module_& module) {
+  using In = Rows<const uint8_t>;
+  using Results = Flat<int8_t>;
+  nb::class_<DetailArrays>(module, "Details")
+      .def(nb::init<Flat<const uint8_t>, Flat<int32_t>, Flat<int8_t>, Flat<int32_t>,
+                    Flat<const size_t>, decltype(DetailArrays::values)>(),
+           "erasures"_a.none(), "positions"_a.none(), "error_counts"_a = nb::none(),
+           "erasure_counts"_a = nb::none(), "lengths"_a = nb::none(), "values"_a = nb::none());
+
+  nb::class_<Decoder>(module, "Decoder")
+      .def(nb::init<const RecordKind&, const Options&>(), WithoutGil())
+      .def_prop_ro("backend", &Decoder::backend)
+      .def_prop_ro("soft_positions_each", &Decoder::soft_positions_each)
       .def(
           "decode",
-          [](FrameDecoder& decoder, const Flat<uint8_t>& frames, const Flat<int8_t>& results,
-             const Flat<const uint8_t>& erasures, const Flat<int32_t>& positions,
-             const Flat<int8_t>& error_counts, const Flat<int32_t>& erasure_counts) {
-            decoder.decode(span_of(frames), span_of(results),
-                           {span_of(erasures), span_of(positions), span_of(error_counts),
-                            span_of(erasure_counts)});
+          [](Decoder& decoder, const Rows<uint8_t>& records, const Rows<uint8_t>& parities,
+             const Results& results, const DetailArrays& details) {
+            if (!parities.is_valid())
+              return decoder.decode(view_of(records), span_of(results), details.spans());
+            decoder.decode(view_of(records), view_of(parities), span_of(results), details.spans());
           },
-          "frames"_a.noconvert(), "results"_a, "erasures"_a, "positions"_a, "error_counts"_a,
-          "erasure_counts"_a, WithoutGil());
-
-  module.def("frame_presets", frame_presets, "The names of the preset frames.");
-}
-
-template <class Value>
-void decode_values(SoftDecoder& decoder, const Flat<const Value>& values, const Flat<uint8_t>& out,
-                   const Flat<int8_t>& results) {
-  decoder.decode(span_of(values), span_of(out), span_of(results));
-}
-
-void bind_soft(nb::module_& module) {
-  nb::class_<SoftDecoder>(module, "SoftDecoder")
-      .def(nb::init<const Code&, const Options&, std::string_view>(), WithoutGil())
-      .def(nb::init<const Frame&, const Options&, std::string_view>(), WithoutGil())
-      .def_prop_ro("values_each", &SoftDecoder::values_each)
-      .def("decode", decode_values<int8_t>, "values"_a.noconvert(), "out"_a.noconvert(),
-           "results"_a, WithoutGil())
-      .def("decode", decode_values<float>, "values"_a.noconvert(), "out"_a.noconvert(), "results"_a,
-           WithoutGil());
+          "records"_a.noconvert(), "parities"_a.noconvert().none(), "results"_a, "details"_a,
+          WithoutGil())
+      .def(
+          "decode_shards",
+          [](Decoder& decoder, const Shards& shards, const Results& results,
+             const DetailArrays& details) {
+            decoder.decode_shards(starts_of(shards), span_of(results), {}, details.spans());
+            return decoder.shards_unchecked();
+          },
+          "shards"_a.noconvert(), "results"_a, "details"_a, WithoutGil())
+      .def(
+          "check",
+          [](Decoder& decoder, const In& records, const In& parities, const Results& results) {
+            if (!parities.is_valid()) return decoder.check(view_of(records), span_of(results));
+            decoder.check(view_of(records), view_of(parities), span_of(results));
+          },
+          "records"_a, "parities"_a.none(), "results"_a, WithoutGil())
+      .def(
+          "syndromes",
+          [](Decoder& decoder, const In& records, const In& parities, const Flat<uint8_t>& out) {
+            if (!parities.is_valid()) return decoder.syndromes(view_of(records), span_of(out));
+            return decoder.syndromes(view_of(records), view_of(parities), span_of(out));
+          },
+          "records"_a, "parities"_a.none(), "out"_a, WithoutGil())
+      .def(
+          "solve",
+          [](Decoder& decoder, const Flat<const uint8_t>& syndromes, const Results& results,
+             const Flat<int32_t>& positions, const Flat<Symbol>& changes,
+             const DetailArrays& details) {
+            std::vector<Erratum> errata(std::min(positions.size(), changes.size()), {-1, 0});
+            decoder.solve(span_of(syndromes), span_of(results), errata, details.spans());
+            std::ranges::transform(errata, positions.data(), &Erratum::position);
+            std::ranges::transform(errata, changes.data(), &Erratum::change);
+          },
+          WithoutGil());
 }
 
 }  // namespace
 
 void bind_codec(nb::module_& module) {
-  bind_words(module);
-  bind_frames(module);
-  bind_soft(module);
+  bind_options(module);
+  bind_kinds(module);
+  bind_encoder(module);
+  bind_decoder(module);
 }
 
 }  // namespace hyperbms

@@ -1,7 +1,8 @@
 // What hyperbms/_files.py and hyperbms/_dumps.py are made of.
 #include <nanobind/stl/filesystem.h>
-#include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
+
+#include <algorithm>
 
 #include "hyperbms/extract.hpp"
 #include "hyperbms/identify.hpp"
@@ -11,6 +12,8 @@
 namespace hyperbms {
 namespace {
 
+using Bytes = Flat<const uint8_t>;
+
 void bind_identify(nb::module_& module) {
   using Found = Identification;
   bind_record(module, "Identification",
@@ -19,13 +22,14 @@ void bind_identify(nb::module_& module) {
               Member{"needs_blank", &Found::needs_blank}, Member{"pages", &Found::pages},
               Member{"words", &Found::words}, Member{"decoded", &Found::decoded},
               Member{"errors", &Found::errors}, Member{"most_errors", &Found::most_errors},
-              Member{"report", &Found::report})
+              Member{"report", &Found::report}, Member{"key", &Found::key},
+              Member{"offset", &Found::offset}, Member{"exchanges_pairs", &Found::exchanges_pairs},
+              Member{"controller", &Found::controller})
       .def_prop_ro("found", &Found::found)
       .def("__bool__", &Found::found);
   module.def(
       "identify",
-      [](const Flat<const uint8_t>& dump, size_t page,
-         const std::function<void(double)>& progress) {
+      [](const Bytes& dump, size_t page, const std::function<void(double)>& progress) {
         return identify(span_of(dump), page, progress);
       },
       WithoutGil());
@@ -38,6 +42,17 @@ nb::ndarray<nb::numpy, uint8_t> as_array(std::vector<uint8_t> bytes) {
   const nb::capsule owner(
       held, [](void* vector) noexcept { delete static_cast<std::vector<uint8_t>*>(vector); });
   return {held->data(), {held->size()}, owner};
+}
+
+/// Gives what `call` returns, and the bytes that it has made without the GIL.
+template <class Call>
+auto with_bytes(Call call) {
+  std::vector<uint8_t> made;
+  auto outcome = [&] {
+    const nb::gil_scoped_release without_gil;
+    return call(made);
+  }();
+  return std::pair(std::move(outcome), as_array(std::move(made)));
 }
 
 void bind_extract(nb::module_& module) {
@@ -67,47 +82,21 @@ void bind_extract(nb::module_& module) {
               Member{"report", &Rewriting::report})
       .def_prop_ro("is_sure", &Rewriting::is_sure);
   nb::class_<ExtractOptions>(module, "ExtractOptions")
-      .def("__init__", [](ExtractOptions* options, size_t page, size_t block, std::string code,
-                          std::string frame, bool skip_bad, const Flat<const uint8_t>& key,
-                          int threads, std::function<void(std::string_view, double)> progress,
-                          bool spare, bool no_ecc, std::optional<uint64_t> offset) {
-        const std::span<const uint8_t> bytes = span_of(key);
-        new (options) ExtractOptions{page,
-                                     block,
-                                     std::move(code),
-                                     std::move(frame),
-                                     skip_bad,
-                                     {bytes.begin(), bytes.end()},
-                                     threads,
-                                     std::move(progress),
-                                     spare,
-                                     no_ecc,
-                                     offset};
-      });
-  module.def("extract",
-             [](const std::vector<Flat<const uint8_t>>& dumps, const ExtractOptions& options) {
-               std::vector<std::span<const uint8_t>> reads;
-               reads.reserve(dumps.size());
-               for (const Flat<const uint8_t>& dump : dumps) reads.push_back(span_of(dump));
-               std::vector<uint8_t> image;
-               Extraction chip;
-               {
-                 const nb::gil_scoped_release without_gil;
-                 chip = extract(reads, image, options);
-               }
-               return std::pair(chip, as_array(std::move(image)));
-             });
-  module.def("extract_file", extract_file, WithoutGil());
-  module.def("encode_into", [](const Flat<const uint8_t>& dump, const Flat<const uint8_t>& image,
-                               const ExtractOptions& options) {
-    std::vector<uint8_t> out;
-    Rewriting done;
-    {
-      const nb::gil_scoped_release without_gil;
-      done = encode_into(span_of(dump), span_of(image), out, options);
-    }
-    return std::pair(done, as_array(std::move(out)));
+      .def(nb::init<size_t, size_t, std::string, std::string, bool, std::vector<uint8_t>, int,
+                    decltype(ExtractOptions::progress), bool, bool, std::optional<uint64_t>>(),
+           "page"_a, "block"_a, "code"_a, "frame"_a, "skip_bad"_a, "key"_a, "threads"_a,
+           "progress"_a, "spare"_a, "no_ecc"_a, "offset"_a.none());
+  module.def("extract", [](const std::vector<Bytes>& dumps, const ExtractOptions& options) {
+    std::vector<std::span<const uint8_t>> reads(dumps.size());
+    std::ranges::transform(dumps, reads.begin(), span_of<const uint8_t>);
+    return with_bytes([&](auto& image) { return extract(reads, image, options); });
   });
+  module.def("extract_file", extract_file, WithoutGil());
+  module.def(
+      "encode_into", [](const Bytes& dump, const Bytes& image, const ExtractOptions& options) {
+        return with_bytes(
+            [&](auto& out) { return encode_into(span_of(dump), span_of(image), out, options); });
+      });
   module.def("encode_into_file", encode_into_file, WithoutGil());
 }
 
@@ -119,23 +108,16 @@ void bind_protect(nb::module_& module) {
               Member{"damaged_sectors", &Recovery::damaged_sectors},
               Member{"lost", &Recovery::lost}, Member{"has_end", &Recovery::has_end})
       .def_prop_ro("is_whole", &Recovery::is_whole);
-  module.def("protect",
-             [](const Flat<const uint8_t>& original, std::string_view code, size_t burst) {
-               std::vector<uint8_t> stored;
-               {
-                 const nb::gil_scoped_release without_gil;
-                 stored = protect(span_of(original), code, burst);
-               }
-               return as_array(std::move(stored));
-             });
-  module.def("recover", [](const Flat<const uint8_t>& stored) {
-    std::vector<uint8_t> original;
-    Recovery found;
+  module.def("protect", [](const Bytes& original, std::string_view code, size_t burst) {
+    std::vector<uint8_t> stored;
     {
       const nb::gil_scoped_release without_gil;
-      found = recover(span_of(stored), original);
+      stored = protect(span_of(original), code, burst);
     }
-    return std::pair(found, as_array(std::move(original)));
+    return as_array(std::move(stored));
+  });
+  module.def("recover", [](const Bytes& stored) {
+    return with_bytes([&](auto& original) { return recover(span_of(stored), original); });
   });
   module.def("protect_file", protect_file, WithoutGil());
   module.def("recover_file", recover_file, WithoutGil());

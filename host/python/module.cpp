@@ -2,7 +2,6 @@
 #include "hyperbms/error.hpp"
 #include "hyperbms/version.h"
 #include "python/bindings.h"
-#include "tools/io/file_error.h"
 
 namespace {
 
@@ -40,8 +39,9 @@ NB_MODULE(_core, module) {
   nanobind::set_leak_warnings(false);
   const nanobind::exception<hyperbms::Error> error(module, "Error", PyExc_ValueError);
   bind_file_errors(module, error);
-  module.attr("__version__") = hyperbms_version();
+  module.def("version", hyperbms_version);
   hyperbms::bind_codec(module);
+  hyperbms::bind_receiver(module);
   hyperbms::bind_device(module);
   hyperbms::bind_analysis(module);
   hyperbms::bind_files(module);

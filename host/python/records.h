@@ -13,15 +13,16 @@ struct Member {
 template <class Record, class Value>
 Member(const char*, Value Record::*) -> Member<Record, Value>;
 
-/// From `__getstate__`, which is a dict of the fields. Long lists, such as of cells, are cut.
+/// Shows the fields that `__getstate__` gives. A long list or key is cut.
 inline std::string show_record(nb::handle record) {
   constexpr size_t kMostItems = 6;
   std::string text;
   for (const auto [name, value] : nb::cast<nb::dict>(record.attr("__getstate__")())) {
     std::string shown = nb::repr(value).c_str();
-    if (nb::isinstance<nb::list>(value) && nb::len(value) > kMostItems) {
+    const bool is_sequence = nb::isinstance<nb::list>(value) || nb::isinstance<nb::bytes>(value);
+    if (is_sequence && nb::len(value) > kMostItems) {
       shown = nb::repr(value[nb::slice(kMostItems)]).c_str();
-      shown.insert(shown.size() - 1, ", ... " + std::to_string(nb::len(value)) + " in all");
+      shown += "... (" + std::to_string(nb::len(value)) + " in all)";
     }
     text += (text.empty() ? "" : ", ") + std::string(nb::str(name).c_str()) + "=" + shown;
   }

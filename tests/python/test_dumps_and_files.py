@@ -23,6 +23,25 @@ def test_identify_gives_what_decodes_the_dump(given):
     assert bytes(decoded.frames) == (FRAMES / "omap.expected.bin").read_bytes()
 
 
+def test_identify_gives_the_key_of_a_scrambled_dump():
+    frame = hyperbms.Frame("nand-omap-2k")
+    payloads = np.random.default_rng(1).integers(256, size=(32, 2048), dtype=np.uint8)
+    payloads[::3, :700], payloads[1::3, 900:] = 0, 0xFF
+    bits = [1, 0, 0, 1, 0, 1, 0, 1, 0, 0, 0, 0, 0, 0, 0]
+    while len(bits) < 4 * 8 * 2112:
+        bits.append(bits[-14] ^ bits[-15])
+    dump = frame.encode(payloads) ^ np.tile(np.packbits(bits).reshape(4, 2112), (8, 1))
+
+    found = hyperbms.identify(dump, page=2112)
+    assert (found.controller, found.offset, found.exchanges_pairs) == ("TI OMAP", 0, False)
+    assert pickle.loads(pickle.dumps(found)).key == found.key != b""
+    assert len(repr(found)) < 2000
+    page = hyperbms.Frame(found.frame, found.code)
+    receiver = hyperbms.Receiver(page, search=False, scramble=found.key)
+    pages = receiver.push(dump) + receiver.finish()
+    assert b"".join(page.payload for page in pages) == payloads.tobytes()
+
+
 def test_identify_says_why_it_found_nothing():
     found = hyperbms.identify(bytes(2112 * 10), page=2112)
     assert not found

@@ -41,6 +41,18 @@ def test_erasures_and_positions_are_for_each_word():
     assert np.array_equal(frame.payloads(decoded.frames), payloads)
 
 
+def test_frames_may_be_slices_of_wider_rows():
+    frame = hyperbms.Frame("ccsds-1")
+    payloads = np.asfortranarray(np.arange(3 * 223).astype(np.uint8).reshape(3, 223))
+    rows = np.zeros((3, 300), np.uint8)
+    frames = frame.encode(payloads, out=rows[:, 9:268])
+    sent = rows.copy()
+    rows[1, 100] ^= 1
+    assert frame.decode(frames, in_place=True).results.tolist() == [[0], [1], [0]]
+    assert np.array_equal(rows, sent)
+    assert np.array_equal(frame.payloads(np.asfortranarray(frames)), payloads)
+
+
 def test_order_lsb_is_swap_bits_and_a_mask_lies_on_the_parity():
     peer, mask = bchlib.BCH(8, m=13, swap_bits=True), bytes(range(1, 14))
     items = f"size=525 order=lsb mask={mask.hex()} message=0:512 parity=512:13"
@@ -59,8 +71,8 @@ def test_wrong_arguments_name_their_cause():
         frame.decode(bytes(205))
     with pytest.raises(ValueError, match="writable"):
         frame.decode(bytes(204), in_place=True)
-    with pytest.raises(ValueError, match="contiguous"):
-        frame.decode(np.zeros((2, 300), np.uint8)[:, :204], in_place=True)
+    with pytest.raises(ValueError, match="raw layout"):
+        frame.decode(np.zeros((2, 204), np.uint8, order="F"), in_place=True)
     with pytest.raises(TypeError, match="uint8"):
         frame.encode(np.zeros((2, 188)))
     assert frame.decode(b"").results.shape == (0, 1)

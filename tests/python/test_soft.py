@@ -57,7 +57,7 @@ def test_the_settings_of_a_product_survive_a_pickle():
     decoded = code.decode(received)
     assert decoded.results == hyperbms.FAILED
     assert (decoded.words != received).any()
-    assert "dvd" in hyperbms.product_presets()
+    assert "dvd" in hyperbms.presets()
 
 
 def test_a_long_message_of_reedsolo_goes_both_ways():

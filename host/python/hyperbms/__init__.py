@@ -1,6 +1,7 @@
 """Batch error correction with two-dimensional abelian codes."""
 
-from hyperbms._code import BLANK, FAILED, Code, Decoded, DecodedShards
+from hyperbms import _core
+from hyperbms._code import Code
 from hyperbms._core import (
     BlockRange,
     ByteRange,
@@ -11,23 +12,24 @@ from hyperbms._core import (
     Estimate,
     Extraction,
     Identification,
-    NoisePoint,
     Recovery,
     SimulationPoint,
-    __version__,
     backends,
     design,
     frame_presets,
     presets,
-    product_presets,
     to_csv,
 )
 from hyperbms._device import DecodedOnDevice
 from hyperbms._device_arrays import DeviceArray
 from hyperbms._dumps import Extracted, ExtractionError, Rewritten, encode_into, extract, identify
 from hyperbms._files import DamageError, protect, recover
-from hyperbms._frame import DecodedFrames, Frame
+from hyperbms._frame import Frame
 from hyperbms._plot import plot
+from hyperbms._receiver import ReceivedFrame, Receiver, UncheckedWarning
+from hyperbms._results import BLANK, FAILED, Decoded, DecodedShards, Errata
+
+__version__ = _core.version()
 
 __all__ = [
     "BLANK",
@@ -38,12 +40,12 @@ __all__ = [
     "CodeInfo",
     "DamageError",
     "Decoded",
-    "DecodedFrames",
     "DecodedOnDevice",
     "DecodedShards",
     "Design",
     "Designs",
     "DeviceArray",
+    "Errata",
     "Error",
     "Estimate",
     "Extracted",
@@ -51,10 +53,12 @@ __all__ = [
     "ExtractionError",
     "Frame",
     "Identification",
-    "NoisePoint",
+    "ReceivedFrame",
+    "Receiver",
     "Recovery",
     "Rewritten",
     "SimulationPoint",
+    "UncheckedWarning",
     "__version__",
     "backends",
     "design",
@@ -64,7 +68,6 @@ __all__ = [
     "identify",
     "plot",
     "presets",
-    "product_presets",
     "protect",
     "recover",
     "to_csv",

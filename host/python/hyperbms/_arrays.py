@@ -1,58 +1,113 @@
-"""What callers give, as rows of packed bytes, and the way back to the kind that they gave."""
+"""What callers give, as arrays, and the way back to the kind that they gave."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, TypeGuard, TypeVar
+from collections.abc import Callable
+from functools import wraps
+from math import prod
+from traceback import clear_frames
+from typing import Any, NamedTuple, ParamSpec, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from hyperbms import _core
 
+
+class Buffer(Protocol):
+    def __buffer__(self, flags: int, /) -> memoryview: ...
+
+
 Bytes = NDArray[np.uint8]
-Symbols = NDArray[np.unsignedinteger[Any]]
-Buffer = bytes | bytearray | memoryview
-SomeBuffer = TypeVar("SomeBuffer", bytes, bytearray, memoryview)
+Symbols = NDArray[np.uint8 | np.uint16]
+Data = Bytes | Buffer
+Kind = TypeVar("Kind", bytes, bytearray, memoryview, Bytes)
+"""What comes back as the same kind. Any other buffer comes back as bytes."""
+T = TypeVar("T")
+P = ParamSpec("P")
 
 
-def is_buffer(items: object) -> TypeGuard[Buffer]:
-    """A memoryview with a shape or a type of its own is an array."""
-    if isinstance(items, memoryview):
-        return items.ndim == 1 and items.format in ("B", "c")
-    return isinstance(items, bytes | bytearray)
+def releases_buffers(call: Callable[P, T]) -> Callable[P, T]:
+    """A traceback would keep the views of a call that has failed, and an mmap could not close."""
+
+    @wraps(call)
+    def releasing(*arguments: P.args, **keywords: P.kwargs) -> T:
+        try:
+            return call(*arguments, **keywords)
+        except BaseException as error:
+            clear_frames(error.__traceback__)
+            raise
+
+    return releasing
 
 
-def view_of(buffer: Buffer) -> Bytes:
-    view = memoryview(buffer)
-    return np.frombuffer(view, np.uint8) if view.contiguous else np.asarray(view).view(np.uint8)
+def is_bytes(given: Any) -> bool:
+    """A buffer with a shape or a type of its own is an array."""
+    if isinstance(given, (bytes, bytearray, np.ndarray, list)):
+        return isinstance(given, (bytes, bytearray))
+    try:
+        view = memoryview(given)
+    except TypeError:
+        return False
+    return view.ndim == 1 and view.format[-1] in "Bc"
 
 
-def like(buffer: Buffer, rows: Bytes) -> Buffer:
-    """Contiguous rows back to back, as the kind of `buffer`."""
-    flat = rows.reshape(-1).data
-    if isinstance(buffer, memoryview):
+def as_array(given: Any) -> NDArray[Any]:
+    """Views a buffer without a copy. Anything else goes to NumPy."""
+    if isinstance(given, (bytes, bytearray)):
+        return np.frombuffer(given, np.uint8)
+    return np.asarray(memoryview(given)).view(np.uint8) if is_bytes(given) else np.asarray(given)
+
+
+def as_bytes(given: object, what: str) -> Bytes:
+    """Never converts, since a converted copy would take the corrections with it."""
+    if isinstance(given, np.ndarray) and given.dtype == np.uint8:
+        return np.asarray(given)
+    if is_bytes(given):
+        return as_array(given)
+    found = given.dtype if isinstance(given, np.ndarray) else type(given).__name__
+    raise TypeError(f"expected {what} as bytes, or a NumPy array of dtype uint8; got {found}")
+
+
+def as_integers(given: ArrayLike, what: str) -> NDArray[Any]:
+    array = as_array(given)
+    if array.dtype.kind not in "biu":
+        raise TypeError(f"expected {what} of an integer or bool dtype; got {array.dtype}")
+    return array
+
+
+def as_values(given: ArrayLike) -> NDArray[np.int8 | np.float32]:
+    array = np.asarray(given)
+    if array.dtype == np.int8:
+        return np.ascontiguousarray(array)
+    if array.dtype.kind != "f":
+        found = type(given).__name__ if array.dtype.kind in "SVO" else array.dtype
+        raise TypeError(f"expected soft values as an array of int8 or of floats; got {found}")
+    if array.dtype.itemsize > 4:
+        # The scale does not matter, so wider floats are brought to where float32 has room.
+        usable = np.abs(array[np.isfinite(array) & (array != 0)][:4096])
+        if usable.size:
+            array = np.ldexp(array, -np.frexp(np.median(usable))[1])
+    with np.errstate(over="ignore"):
+        return np.ascontiguousarray(array, np.float32)
+
+
+def as_mask(erasures: ArrayLike | None, words: tuple[int, ...], n: int) -> Bytes | None:
+    """Takes a row of n for all words to share, or one for each of an array of the shape `words`."""
+    if erasures is None:
+        return None
+    mask, each = as_integers(erasures, "erasures"), (*(words or (1,)), n)
+    if mask.shape not in ((n,), each) and not (is_bytes(erasures) and mask.size == prod(each)):
+        raise ValueError(f"expected erasures as a mask of shape ({n},) or {each}; got {mask.shape}")
+    return np.ascontiguousarray(mask, np.bool_).view(np.uint8)
+
+
+def like(given: object, made: Bytes) -> Any:
+    """Gives contiguous bytes as the kind that was given."""
+    if isinstance(given, np.ndarray):
+        return made
+    flat = made.reshape(-1).data
+    if isinstance(given, memoryview):
         return flat
-    return bytearray(flat) if isinstance(buffer, bytearray) else bytes(flat)
-
-
-@dataclass(frozen=True)
-class Given:
-    """Packed items in the caller's own memory, one a row."""
-
-    original: Any
-    rows: Bytes
-    is_single: bool = False
-    """One word with no axis to count words, and so none in its results."""
-
-    def same_kind(self, rows: Any) -> Any:
-        if rows is self.rows and isinstance(self.original, np.ndarray | bytearray | memoryview):
-            return self.original
-        if is_buffer(self.original):
-            return like(self.original, rows)
-        return rows.reshape(-1) if self.original.ndim == 1 else rows
-
-    def for_each(self, values: NDArray[Any]) -> Any:
-        return values[0] if self.is_single else values
+    return bytearray(flat) if isinstance(given, bytearray) else bytes(flat)
 
 
 def require_shape(array: NDArray[Any], width: int, what: str, unit: str) -> None:
@@ -63,62 +118,55 @@ def require_shape(array: NDArray[Any], width: int, what: str, unit: str) -> None
         )
 
 
-def take_packed(items: object, width: int, what: str, *, flat: bool = False) -> Given:
-    """Never a converted copy, which would take the corrections with it.
+class Item(NamedTuple):
+    """Describes a word, a message, a parity, a frame or a payload."""
 
-    An array with one axis is a single item, or with `flat` any number of them, as bytes are.
-    """
-    array = view_of(items) if is_buffer(items) else items
-    if not isinstance(array, np.ndarray) or array.dtype != np.uint8:
-        found = array.dtype if isinstance(array, np.ndarray) else type(array).__name__
-        raise TypeError(
-            f"expected packed {what} as bytes, or a NumPy array of dtype uint8; got {found}"
-        )
-    if array.ndim == 1 and (flat or is_buffer(items)):
-        if len(array) % width:
-            raise ValueError(f"expected whole {what} of {width} bytes; got {len(array)} bytes")
-        return Given(items, array.reshape(-1, width))
-    require_shape(array, width, f"packed {what}", "bytes")
-    return Given(items, np.atleast_2d(array), array.ndim == 1)
+    width: int
+    name: str
+    of_frame: bool = False
+    """An array with one axis holds any number of these, and they cannot be interleaved."""
 
 
-def require_writable(rows: Bytes, what: str) -> Bytes:
-    if not rows.flags.writeable:
-        raise ValueError(f"expected writable {what}, since they are written in place")
-    return rows
+class Packed:
+    """Packed items in the caller's own memory, one a row."""
 
+    def __init__(self, given: object, item: Item, count: int | None = None) -> None:
+        array, is_array = as_bytes(given, f"packed {item.name}"), isinstance(given, np.ndarray)
+        if array.ndim != 1 or (is_array and not item.of_frame):
+            require_shape(array, item.width, f"packed {item.name}", "bytes")
+        elif len(array) % item.width:
+            raise ValueError(f"expected whole {item.name} of {item.width} bytes; got {len(array)}")
+        self.given, self.item, self.rows = given, item, array.reshape(-1, item.width)
+        self.is_flat, self.is_array, self.is_in_place = array.ndim == 1, is_array, False
+        self.count = len(self.rows)
+        self.axes = () if is_array and self.is_flat and not item.of_frame else (self.count,)
+        """A single word has no axis that counts words, and nor have its results."""
+        if count not in (None, self.count):
+            raise ValueError(f"expected {count} rows of {item.name}; got {self.count}")
 
-def take_shards(shards: Sequence[object], count: int) -> tuple[list[Bytes | None], int]:
-    """Each as a row in the caller's own memory, and the length that they share."""
-    if len(shards) != count:
-        raise ValueError(f"expected {count} shards; got {len(shards)}")
-    rows = [
-        None if shard is None else take_packed(shard, 1, "shards", flat=True).rows[:, 0]
-        for shard in shards
-    ]
-    lengths = sorted({len(row) for row in rows if row is not None})
-    if len(lengths) != 1:
-        raise ValueError(f"expected shards of one length; got the lengths {lengths}")
-    return rows, lengths[0]
+    def to_read(self) -> Bytes:
+        """Gives the rows, or a copy if the library has no view for their strides."""
+        down, along = self.rows.strides
+        is_raw = along == 1 and down >= self.item.width
+        is_interleaved = down == 1 and along >= self.count and not self.item.of_frame
+        return self.rows if is_raw or is_interleaved else self.rows.copy()
 
+    def to_write(self, in_place: bool | None) -> Bytes:
+        """Gives the rows or a copy, for `written`. With None, a read-only buffer is copied."""
+        is_writable = self.rows.flags.writeable
+        self.is_in_place = (is_writable or self.is_array) if in_place is None else in_place
+        if self.is_in_place and not is_writable:
+            raise ValueError(f"expected writable {self.item.name}, since they are written in place")
+        is_direct = self.is_in_place and (self.is_array or self.rows.flags.c_contiguous)
+        return self.rows if is_direct else self.rows.copy()
 
-def integer_array(values: ArrayLike, what: str) -> NDArray[Any]:
-    array = np.asarray(values)
-    if array.dtype.kind not in "biu":
-        raise TypeError(f"expected {what} of an integer or bool dtype; got {array.dtype}")
-    return array
+    def written(self, rows: Bytes) -> Any:
+        if self.is_in_place and rows is not self.rows:
+            self.rows[...] = rows
+        return self.given if self.is_in_place else self.like(rows)
 
-
-def erasure_mask(erasures: ArrayLike | None, words: tuple[int, ...], n: int) -> Bytes:
-    """A row of n for all words to share, or for each entry of an array of the shape `words`."""
-    if erasures is None:
-        return np.empty(0, np.uint8)
-    mask = view_of(erasures) if is_buffer(erasures) else integer_array(erasures, "erasures")
-    if mask.shape not in ((n,), (*words, n)):
-        raise ValueError(
-            f"expected erasures as a mask of shape ({n},) or {(*words, n)}; got {mask.shape}"
-        )
-    return np.ascontiguousarray(mask, np.bool_).view(np.uint8)
+    def like(self, rows: Bytes) -> Any:
+        return like(self.given, rows.reshape(-1) if self.is_flat else rows)
 
 
 def _require_symbols(symbols: NDArray[Any], q: int, what: str) -> None:
@@ -130,14 +178,14 @@ def _require_symbols(symbols: NDArray[Any], q: int, what: str) -> None:
 
 
 def pack(code: _core.Code, symbols: NDArray[Any], what: str) -> Bytes:
-    """Always a new array."""
+    """Always makes a new array."""
     if code.symbol_bits == 16:
         _require_symbols(symbols, code.q, what)
         return symbols.astype(">u2" if code.big_endian else "<u2", order="C").view(np.uint8)
     *count, length = symbols.shape
     packed = np.empty((*count, -(-length * code.symbol_bits // 8)), np.uint8)
     integers = np.ascontiguousarray(symbols, symbols.dtype.newbyteorder("<"))
-    bits = code.pack(integers.view(np.uint8), integers.itemsize, length, packed)
+    bits = _core.pack(code, length, integers.view(np.uint8), integers.itemsize, packed)
     # The union of all bits mostly settles it. A negative byte is the only sign that it can miss.
     if bits >= (min(code.q, 128) if symbols.dtype == np.int8 else code.q):
         _require_symbols(symbols, code.q, what)
@@ -153,13 +201,5 @@ def unpack(code: _core.Code, packed: Bytes, length: int) -> Symbols:
     if code.symbol_bits == 8:
         return packed
     symbols = np.empty((*packed.shape[:-1], length), np.uint8)
-    code.unpack(packed, length, symbols)
+    _core.unpack(code, length, packed, symbols)
     return symbols
-
-
-def without_erasures(
-    results: NDArray[np.int8],
-) -> tuple[NDArray[np.int8], NDArray[np.int8], NDArray[np.int32], None]:
-    """The fields of a Decoded after its words, for a call that has no erasures or positions."""
-    # The index makes a number of the zero for a single word, as the other fields are.
-    return results, np.maximum(results, 0), np.zeros(results.shape, np.int32)[()], None

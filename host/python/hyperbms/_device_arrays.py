@@ -5,19 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cache
 from math import prod
-from typing import Any, Protocol, TypeGuard
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hyperbms import _core
-from hyperbms._streams import (
-    DEFAULT_STREAM,
-    Memory,
-    Stream,
-    current_stream_for,
-    current_torch_stream,
-)
+from hyperbms._arrays import Item
+from hyperbms._streams import DEFAULT_STREAM, Memory, Stream, current_stream_for, torch_stream_on
 
 _DLPACK_CUDA, _DLPACK_MANAGED = 2, 13
 
@@ -34,10 +29,14 @@ class SupportsDLPack(Protocol):
 OnDevice = SupportsCudaInterface | SupportsDLPack
 
 
-def is_on_device(array: object) -> TypeGuard[OnDevice]:
-    if isinstance(array, np.ndarray):
-        return False
-    return _has_dlpack(array) or hasattr(array, "__cuda_array_interface__")
+def is_for_device(array: object, stream: object) -> bool:
+    """Whether an array is on a GPU, as it must be if there is a stream."""
+    may_be = not isinstance(array, (np.ndarray, bytes))
+    if may_be and (_has_dlpack(array) or hasattr(array, "__cuda_array_interface__")):
+        return True
+    if stream is not None:
+        raise ValueError("expected an array on a GPU, since there is a stream")
+    return False
 
 
 def _has_dlpack(array: Any) -> bool:
@@ -45,21 +44,9 @@ def _has_dlpack(array: Any) -> bool:
     return where is not None and where()[0] in (_DLPACK_CUDA, _DLPACK_MANAGED)
 
 
-def refuse_stream(stream: object) -> None:
-    if stream is not None:
-        raise ValueError("expected an array on a GPU, since there is a stream")
-
-
 @cache
 def _gpu(ordinal: int) -> _core.Gpu:
     return _core.Gpu(ordinal)
-
-
-def _export(array: Any, stream: Stream) -> object:
-    try:
-        return array.__dlpack__(stream=stream.handle, max_version=(1, 0))
-    except TypeError:
-        return array.__dlpack__(stream=stream.handle)
 
 
 class DeviceArray:
@@ -88,7 +75,7 @@ class DeviceArray:
         self._memory.lend(self._stream)
         self._memory.lend(Stream(DEFAULT_STREAM))
         # `torch.as_tensor` takes this interface and does not read its stream.
-        if (consumer := current_torch_stream(self._gpu.ordinal)) is not None:
+        if (consumer := torch_stream_on(self._gpu.ordinal)) is not None:
             self._gpu.wait(consumer.handle, self._ready)
             self._memory.lend(consumer)
         return self._interface()
@@ -123,9 +110,9 @@ class DeviceArray:
         memory, is_signed = self._memory, self.dtype == np.int8
         return _core.make_capsule(memory.address, memory, self.shape, is_signed, self._gpu.ordinal)
 
-    def to_numpy(self) -> NDArray[Any]:
+    def to_numpy(self) -> NDArray[np.uint8 | np.int8]:
         """Waits for the array, and copies it to the host."""
-        array = np.empty(self.shape, self.dtype)
+        array: NDArray[Any] = np.empty(self.shape, self.dtype)
         size = array.size
         self._gpu.wait(DEFAULT_STREAM, self._ready)
         self._gpu.copy_rows(array.ctypes.data, self._memory.address, 1, size, size, DEFAULT_STREAM)
@@ -134,22 +121,13 @@ class DeviceArray:
 
 
 class Rows:
-    """Someone's array as rows of `width` bytes, ready for work on a stream.
+    """Someone's array as an item a row, ready for work on a stream.
 
-    Without a `stream` that is the one that the array or its library names, or else the default
-    one. With `flat`, the rows may also lie back to back in one dimension.
+    Without a `stream` that is the one that the array or its library names, or else the default one.
     """
 
-    def __init__(
-        self,
-        array: Any,
-        width: int,
-        what: str,
-        stream: object,
-        *,
-        writable: bool = False,
-        flat: bool = False,
-    ) -> None:
+    def __init__(self, array: Any, item: Item, stream: object, writable: bool) -> None:
+        width, what = item.width, item.name
         self._array, self._writable, self.width = array, writable, width
         if isinstance(array, DeviceArray):
             interface = array._interface()
@@ -170,21 +148,18 @@ class Rows:
         # Only DLPack can make a library wait that does not name its stream.
         if ordinal is not None and (self._their_stream is None or not interface):
             # PyTorch exports a tensor only while its device is the current one.
-            self._capsule = _gpu(ordinal).visit(lambda: _export(array, self.stream))
+            _gpu(ordinal).visit(self._export)
             address, shape, strides, is_bytes, is_frozen = _core.describe_capsule(self._capsule)
         else:
-            address, shape, strides = (
-                interface["data"][0],
-                interface["shape"],
-                interface.get("strides"),
-            )
+            address, shape = interface["data"][0], interface["shape"]
+            strides = interface.get("strides")
             is_bytes, is_frozen = np.dtype(interface["typestr"]) == np.uint8, False
 
         if not is_bytes or interface.get("mask") is not None:
             raise TypeError(f"expected packed {what} of dtype uint8, without a mask")
         if writable and (is_frozen or interface.get("data", (0, False))[1]):
             raise ValueError(f"expected writable {what}, since they are written in place")
-        if flat and len(shape) == 1 and shape[0] % width == 0:
+        if item.of_frame and len(shape) == 1 and shape[0] % width == 0:
             step = strides[0] if strides else 1
             shape, strides = (shape[0] // width, width), (step * width, step)
         if len(shape) != 2 or shape[1] != width:
@@ -196,9 +171,15 @@ class Rows:
         self.view = (address, *self._layout(*(strides or (width, 1))))
 
         if ordinal is None and self.count:
-            ordinal = _core.device_of(address)
+            ordinal = _core.owner_of(address)
         self.gpu: _core.Gpu = _gpu(_core.Gpu(None).ordinal if ordinal is None else ordinal)
         self._order(self._their_stream, self.stream)
+
+    def _export(self) -> None:
+        try:
+            self._capsule = self._array.__dlpack__(stream=self.stream.handle, max_version=(1, 0))
+        except TypeError:
+            self._capsule = self._array.__dlpack__(stream=self.stream.handle)
 
     def _layout(self, down: int, along: int) -> tuple[int, bool]:
         if (along == 1 or self.width == 1) and (down >= self.width or self.count <= 1):

@@ -1,21 +1,28 @@
+# mypy: disable-error-code="overload-overlap"
 """Protected files, and what all calls on whole files share."""
 
+from __future__ import annotations
+
 from os import PathLike
-from typing import Any, overload
+from typing import TYPE_CHECKING, Any, TypedDict, overload
 
 import numpy as np
 
 from hyperbms import _core
-from hyperbms._arrays import Buffer, Bytes, SomeBuffer, is_buffer, like, view_of
+from hyperbms._arrays import Buffer, Bytes, Kind, as_bytes, is_bytes, like, releases_buffers
 from hyperbms._code import Code
 
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
 FileName = str | PathLike[str]
+Made = bytes | bytearray | memoryview | Bytes
 
 
 class DamageError(_core.Error):
     """A protected file is damaged beyond repair."""
 
-    def __init__(self, recovery: _core.Recovery, saved: Buffer | Bytes | None) -> None:
+    def __init__(self, recovery: _core.Recovery, saved: Made | None) -> None:
         super().__init__(recovery, saved)
         self.recovery = recovery
         """Its `lost` has the ranges that are not to be trusted."""
@@ -31,16 +38,28 @@ class DamageError(_core.Error):
         return "damaged beyond repair: " + ", ".join(parts)
 
 
-def as_bytes(contents: object) -> Bytes:
-    array = view_of(contents) if isinstance(contents, Buffer) else contents
-    if not isinstance(array, np.ndarray) or array.dtype != np.uint8:
-        found = array.dtype if isinstance(array, np.ndarray) else type(array).__name__
-        raise TypeError(f"expected a file's name, bytes, or an array of dtype uint8; got {found}")
-    return np.ascontiguousarray(array)
+class Protection(TypedDict, total=False):
+    code: Code | str | None
+    burst: int | None
 
 
-def same_kind(contents: object, made: Bytes) -> Buffer | Bytes:
-    return like(contents, made) if is_buffer(contents) else made
+def contents(given: Any) -> Bytes:
+    """A buffer of any type is its bytes here, but an array of NumPy must be of uint8."""
+    if not isinstance(given, np.ndarray) and not is_bytes(given):
+        view = memoryview(given)
+        given = view.cast("B") if view.c_contiguous else view.tobytes()
+    return np.ascontiguousarray(as_bytes(given, "the contents of a file"))
+
+
+def spec_of(code: Code | str | None) -> str:
+    return code.spec if isinstance(code, Code) else code or ""
+
+
+def positive(number: int | None, what: str) -> int:
+    """The library takes 0 for None."""
+    if number is not None and number <= 0:
+        raise ValueError(f"expected {what}; got {number}")
+    return number or 0
 
 
 def are_files(source: object, target: object) -> bool:
@@ -51,42 +70,30 @@ def are_files(source: object, target: object) -> bool:
 
 
 @overload
-def protect(
-    original: SomeBuffer, *, code: Code | str | None = None, burst: int | None = None
-) -> SomeBuffer: ...
+def protect(original: Kind, **protection: Unpack[Protection]) -> Kind: ...
 @overload
-def protect(
-    original: Bytes, *, code: Code | str | None = None, burst: int | None = None
-) -> Bytes: ...
+def protect(original: Buffer, **protection: Unpack[Protection]) -> bytes: ...
 @overload
-def protect(
-    original: FileName,
-    stored: FileName,
-    *,
-    code: Code | str | None = None,
-    burst: int | None = None,
-) -> None: ...
-def protect(
-    original: Any, stored: Any = None, *, code: Code | str | None = None, burst: int | None = None
-) -> Any:
+def protect(original: FileName, stored: FileName, **protection: Unpack[Protection]) -> None: ...
+@releases_buffers
+def protect(original: Any, stored: Any = None, *, code: Any = None, burst: Any = None) -> Any:
     """Bytes to a protected file's bytes, or one file to another, as `hyperbms protect` does.
 
     `burst` is a number of bytes that may be lost in one piece.
     """
-    if burst is not None and burst <= 0:
-        raise ValueError(f"expected the bytes of a burst; got {burst}")
-    spec = code.spec if isinstance(code, Code) else code or ""
+    protection = spec_of(code), positive(burst, "the bytes of a burst")
     if are_files(original, stored):
-        return _core.protect_file(original, stored, spec, burst or 0)
-    return same_kind(original, _core.protect(as_bytes(original), spec, burst or 0))
+        return _core.protect_file(original, stored, *protection)
+    return like(original, _core.protect(contents(original), *protection))
 
 
 @overload
-def recover(stored: SomeBuffer) -> SomeBuffer: ...
+def recover(stored: Kind) -> Kind: ...
 @overload
-def recover(stored: Bytes) -> Bytes: ...
+def recover(stored: Buffer) -> bytes: ...
 @overload
 def recover(stored: FileName, original: FileName) -> _core.Recovery: ...
+@releases_buffers
 def recover(stored: Any, original: Any = None) -> Any:
     """The original from a protected file's bytes, or one file to another.
 
@@ -96,8 +103,8 @@ def recover(stored: Any, original: Any = None) -> Any:
     if are_files(stored, original):
         found = _core.recover_file(stored, original)
     else:
-        found, made = _core.recover(as_bytes(stored))
-        saved = same_kind(stored, made)
+        found, made = _core.recover(contents(stored))
+        saved = like(stored, made)
     if not found.is_whole:
         raise DamageError(found, saved)
     return found if saved is None else saved

@@ -44,7 +44,7 @@ def current_stream_for(array: Any) -> Stream | None:
     return None
 
 
-def current_torch_stream(ordinal: int) -> Stream | None:
+def torch_stream_on(ordinal: int) -> Stream | None:
     """Where PyTorch does its next work on a GPU, if the program has PyTorch."""
     torch = sys.modules.get("torch")
     if torch is None:
@@ -59,13 +59,13 @@ class Memory:
     def __init__(self, gpu: _core.Gpu, size: int, stream: Stream) -> None:
         held = gpu.allocate(size, stream.handle)
         self.address, self._gpu = held.address, gpu
-        self._uses: dict[int, _core.Held] = {}
+        self._uses: dict[int, _core.Event] = {}
         self._borrowers: dict[int, Stream] = {}
         release = weakref.finalize(self, _release, gpu, held, self._uses, self._borrowers)
         release.atexit = False
         self.mark_use(stream)
 
-    def mark_use(self, stream: Stream) -> _core.Held:
+    def mark_use(self, stream: Stream) -> _core.Event:
         """An event for the work that has been queued on the memory in this stream."""
         self._uses[stream.handle] = self._gpu.mark(stream.handle)
         return self._uses[stream.handle]
@@ -77,7 +77,7 @@ class Memory:
 
 
 def _release(
-    gpu: _core.Gpu, _held: _core.Held, uses: dict[int, _core.Held], borrowers: dict[int, Stream]
+    gpu: _core.Gpu, _held: _core.Memory, uses: dict[int, _core.Event], borrowers: dict[int, Stream]
 ) -> None:
     # A stream that may have been destroyed cannot be asked how far it has got.
     if not all(stream.is_lasting for stream in borrowers.values()):
