@@ -197,10 +197,12 @@ TEST(Tallies, DoubtBytesThatAreNoWords) {
   Bytes noise(6400);
   std::ranges::generate(noise, std::mt19937(3));
   EXPECT_TRUE(tally_of(Code("rs n=40 k=32"), noise).doubts_code());
-  Sample weak(Code("bch m=8 t=1 k=247"), 2000);
-  EXPECT_TRUE(tally_of(weak.code, noise).fits_like_noise());
-  weak.damage_all(1);
-  EXPECT_FALSE(tally_of(weak.code, weak.received).fits_like_noise());
+  for (const char* spec : {"bch m=3 t=1 k=4", "bch m=4 t=1 k=11", "bch m=8 t=1 k=247"}) {
+    Sample weak(Code(spec), 2000);
+    EXPECT_TRUE(tally_of(weak.code, noise).fits_like_noise()) << spec;
+    for (size_t k = 0; k < weak.count; k += 3) weak.channel.add_errors(weak.word(k), 1);
+    EXPECT_FALSE(tally_of(weak.code, weak.received).fits_like_noise()) << spec;
+  }
 }
 
 }  // namespace

@@ -1,5 +1,8 @@
 #include "hyperbms/tally.hpp"
 
+#include <algorithm>
+#include <cmath>
+
 #include "api/record_model.h"
 #include "decode/blank_pages.h"
 #include "evidence/evidence.h"
@@ -42,8 +45,10 @@ class Tally::Impl {
   [[nodiscard]] bool fits_like_noise() const {
     constexpr double kLeastBits = 8, kBitsEach = 1.0 / 16;
     if (counts.corrected == 0 || is_product_ || !is_weak(model_.code)) return false;
-    const double evidence = corrections_evidence_ +
-                            static_cast<double>(counts.clean) * by_errors_.of(0) +
+    // A code with few checks finds clean words in noise too, and twice as many may be by chance.
+    const double by_chance = 2 * static_cast<double>(words_) * std::exp2(-check_bits(model_.code));
+    const double clean = std::max(static_cast<double>(counts.clean) - by_chance, 0.0);
+    const double evidence = corrections_evidence_ + clean * by_errors_.of(0) +
                             static_cast<double>(telling_failures()) * RunEvidence::kBeyond;
     return evidence < kLeastBits + kBitsEach * static_cast<double>(counts.corrected);
   }
