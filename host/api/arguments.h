@@ -36,7 +36,10 @@ inline constexpr size_t kUnknownSize = PTRDIFF_MAX;
 /// Throws unless `view` holds `count` items. Items also describes memory that is only read.
 [[gnu::always_inline]] inline Items items_of(const ConstView& view, size_t item_bytes, size_t count,
                                              std::string_view what) {
-  const size_t extent = view_extent(view.layout, view.stride, item_bytes, count, what);
+  const bool is_one_plain_item = count == 1 && view.stride == 0 && view.layout == Layout::raw;
+  const size_t extent = is_one_plain_item
+                            ? item_bytes
+                            : view_extent(view.layout, view.stride, item_bytes, count, what);
   if (view.bytes.size() < extent) {
     fail(Status::invalid_argument, "{} {} need {} bytes, but their buffer has {}", count, what,
          extent, view.bytes.size());

@@ -42,7 +42,7 @@ class RecordEncoder {
   [[nodiscard, gnu::always_inline]] Items parities_in(const ConstView& view, size_t count) const {
     model_.require_bare("separate parities");
     refuse_detail(key_.has_value(), "a call for parities", "a key");
-    return items_of(view, model_.code.parity_bytes(), count, "parities");
+    return items_of(view, model_.parity_bytes, count, "parities");
   }
   void encode_records(const Items& payloads, const Items& records, size_t count, uint64_t offset);
   void encode_frames(const Items& payloads, const Batch& frames);

@@ -42,9 +42,9 @@ struct RecordModel {
                                                          const ConstView& parities,
                                                          size_t count) const {
     require_bare("separate parities");
-    return {{items_of(messages, code.message_bytes(), count, "messages"),
-             items_of(parities, code.parity_bytes(), count, "parities")},
-            &code.placement(Form::split),
+    return {{items_of(messages, payload_bytes, count, "messages"),
+             items_of(parities, parity_bytes, count, "parities")},
+            &split,
             count};
   }
 
@@ -52,6 +52,8 @@ struct RecordModel {
   const FrameModel* frame;  ///< null for bare words
   const Placement& placement;
   size_t payload_bytes;
+  const Placement& split = code.placement(Form::split);
+  size_t parity_bytes = code.parity_bytes();
 };
 
 }  // namespace hyperbms
