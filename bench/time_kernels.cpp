@@ -140,7 +140,7 @@ class Trials {
         solver.find(made_up.problem().slice(turn++ * count % kWords, count), table.errata());
       };
       for (const LaneKind lanes : {LaneKind::bits, LaneKind::bytes}) {
-        if (lanes == LaneKind::bytes && !tables.byte_lanes) continue;
+        if (lanes == LaneKind::bytes && !machine_.has_byte_lanes(plan)) continue;
         const auto across = target_.make_lockstep_solver(tables, lanes, votes, nullptr);
         time("lockstep", lockstep_work(machine_, plan, lanes, errors, votes), 1,
              [&] { solve(*across, across->lanes()); });

@@ -98,6 +98,7 @@ hyperbms_add_objects(hyperbms_host
   frame/frame_spec.cpp
   lockstep/byte_tables.cpp
   lockstep/normal_forms.cpp
+  lockstep/pair_tables.cpp
   lockstep/plan.cpp
   product/block.cpp
   product/hard_iterations.cpp

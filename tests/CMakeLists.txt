@@ -68,7 +68,8 @@ target_link_libraries(hyperbms_suites PUBLIC hyperbms_test_support)
 # The kernels with GFNI, on a model of its instructions and the vectors of the CPU that builds. A
 # sanitizer or the linter sees as much in the real ones, where it can have those.
 if(NOT (HYPERBMS_SANITIZE AND HYPERBMS_NATIVE_GFNI))
-  set(kernels ../cpu_simd/screen/screen.cpp ../cpu_simd/solve/byte_solver.cpp)
+  set(kernels ../cpu_simd/screen/screen.cpp ../cpu_simd/solve/byte_solver.cpp
+    ../cpu_simd/solve/pair_solver.cpp)
   add_library(hyperbms_gfni_model STATIC support/gfni_model.cpp)
   if(NOT HYPERBMS_LINT)
     target_sources(hyperbms_gfni_model PRIVATE ${kernels})

@@ -8,6 +8,7 @@
 #include "cpu_simd/dispatch/cpu_features.h"
 #include "cpu_simd/dispatch/rates.h"
 #include "lockstep/normal_forms.h"
+#include "lockstep/pair_tables.h"
 
 namespace hyperbms::simd {
 namespace {
@@ -113,10 +114,28 @@ Work sliced_products(const Plan& plan, double products) {
   return {{&kSlicedProduct, products}, {&kSlicedGate, products * bits * (bits + 4)}};
 }
 
+/// The work of the trace algorithm on one polynomial. Its factors halve from level to level.
+struct Splitting {
+  Splitting(int bits, int degree) : quartics(degree > 4 ? degree / 2.8 : degree > 1 ? 1 : 0) {
+    for (double own = degree, count = 1; own > 4; own *= 0.55, count *= 1.85) {
+      products += count * own * own * ((bits - std::log2(own)) / 2 + 3.5);
+      terms += count * own;
+    }
+  }
+
+  double products = 0, terms = 0, quartics;
+};
+
 Work search_work(const Machine& machine, const Plan& plan, Axis axis, int degree,
                  RootSearch search) {
   const int bits = plan.field_degree;
   if (search == RootSearch::quartic) return {{&kQuartic, bits * bits * (bits + 8)}};
+  if (search == RootSearch::traces) {
+    const Splitting splitting(bits, degree);
+    return {{&kTraceGate, splitting.products * bits * (bits + 4)},
+            {&kTraceTerm, splitting.terms},
+            {&kQuartic, std::ceil(splitting.quartics) * bits * bits * (bits + 8)}};
+  }
   if (search == RootSearch::trials) {
     const int loads = (bits + 3) / 4;
     // A bit of a term is a load for every four planes. Each root is then sorted into its lane.
@@ -141,13 +160,19 @@ Work search_work(const Machine& machine, const Plan& plan, Axis axis, int degree
 }
 
 RootSearch cheapest_search(const Machine& machine, const Plan& plan, Axis axis, int degree) {
-  const bool can_tabulate = plan.one_row && plan.field_degree >= kLeafVariables && degree <= plan.t;
-  if (degree > 4 && !can_tabulate) return RootSearch::trials;
-  const RootSearch other = degree <= 4 ? RootSearch::quartic : RootSearch::truth_tables;
-  return machine.nanoseconds(search_work(machine, plan, axis, degree, other)) <
-                 machine.nanoseconds(search_work(machine, plan, axis, degree, RootSearch::trials))
-             ? other
-             : RootSearch::trials;
+  RootSearch best = RootSearch::trials;
+  const auto consider = [&](RootSearch other) {
+    if (machine.nanoseconds(search_work(machine, plan, axis, degree, other)) <
+        machine.nanoseconds(search_work(machine, plan, axis, degree, best)))
+      best = other;
+  };
+  if (degree <= 4) {
+    consider(RootSearch::quartic);
+  } else if (plan.one_row && degree <= plan.t) {
+    if (plan.field_degree >= kLeafVariables) consider(RootSearch::truth_tables);
+    if (plan.field_degree >= kLeastTracedDegree) consider(RootSearch::traces);
+  }
+  return best;
 }
 
 Work work_after_bms(const Machine& machine, const Plan& plan, int errors) {
@@ -173,6 +198,21 @@ Work byte_lane_work(const Plan& plan, int errors, bool votes) {
           : votes      ? std::pair{&kByteVote, steps * (errors + 1)}
                        : std::pair{&kByteGridStep, steps},
           {&kByteRun, runs * (errors + 12)}};
+}
+
+Work pair_lane_work(const Machine& machine, const Plan& plan, int errors) {
+  const int bits = plan.field_degree;
+  const Splitting splitting(bits, errors);
+  const bool is_tower = lockstep::PairTables::is_tower(bits);
+  const double values = plan.symbol_degree == 1 ? 0 : errors * (errors + 4);
+  const double steps = tested_entries(plan) * (errors + 1) + values;
+  const double powers = 2.0 * errors * errors * machine.width;
+  return {{&kPairEntry, plan.table_size},
+          {is_tower ? &kTowerStep : &kPairStep, steps},
+          {is_tower ? &kTowerProduct : &kPairProduct, splitting.products},
+          {&kFarPairProduct, splitting.products * missed(powers, kFirstCache)},
+          {&kPairTerm, splitting.terms + errors},
+          {&kPairQuartic, splitting.quartics * bits * bits}};
 }
 
 Work byte_word_work(const Machine& machine, const Plan& plan, int errors) {
@@ -304,7 +344,10 @@ bool repays_stripe_coder(const Machine& machine, const CodeModel& code, const Ci
 
 Work lockstep_work(const Machine& machine, const Plan& plan, LaneKind lanes, int errors,
                    bool votes) {
-  if (lanes == LaneKind::bytes) return byte_lane_work(plan, errors, votes);
+  if (lanes == LaneKind::bytes) {
+    return machine.has_pair_lanes(plan) ? pair_lane_work(machine, plan, errors)
+                                        : byte_lane_work(plan, errors, votes);
+  }
   const double steps = tested_entries(plan) * (errors + 1);
   const double bits = plan.field_degree;
   const Work bms = plan.one_row ? sliced_products(plan, 1.7 * steps)
@@ -360,8 +403,8 @@ SolverChoices::SolverChoices(const Machine& machine, const Plan& plan) {
     std::vector<Tier>& own = tiers[votes ? 1 : 0];
     if (machine.has_byte_lanes(plan)) {
       // The bits must then beat so many whole groups of bytes, and a part of the next.
-      const Crossover bytes =
-          crossover(kByteLaneVectors * machine.width, group(LaneKind::bytes), word);
+      const size_t vectors = machine.has_pair_lanes(plan) ? 1 : kByteLaneVectors;
+      const Crossover bytes = crossover(vectors * machine.width, group(LaneKind::bytes), word);
       const auto whole = static_cast<size_t>(group(LaneKind::bits) / group(LaneKind::bytes));
       const double rest = group(LaneKind::bits) - whole * group(LaneKind::bytes);
       bits.least = std::max(bits.least, whole * bytes.lanes + crossover(1, rest, word).least);
@@ -374,10 +417,10 @@ SolverChoices::SolverChoices(const Machine& machine, const Plan& plan) {
                    .least;
 }
 
-bool SolverChoices::needs_truth_tables() const {
-  return std::any_of(by_degree_.begin(), by_degree_.end(), [](const ByDegree& own) {
-    return own.searches[0] == RootSearch::truth_tables;
-  });
+int SolverChoices::most_for(RootSearch search) const {
+  int degree = static_cast<int>(by_degree_.size()) - 1;
+  while (degree > 0 && by_degree_[degree].searches[0] != search) --degree;
+  return degree;
 }
 
 int SolverChoices::longest_to_keep(std::span<const size_t> reaching) const {

@@ -20,6 +20,12 @@ inline constexpr int kLeafVariables = 6;
 /// An element of the byte lanes is this many vectors, which hide each other's latencies.
 inline constexpr size_t kByteLaneVectors = 4;
 
+/// So many groups of the lanes with a pair of bytes find their roots together.
+inline constexpr size_t kPairLaneGroups = 16;
+
+/// Bit-sliced lanes have the trace algorithm from this degree of the field on.
+inline constexpr int kLeastTracedDegree = 14;
+
 struct Rate;
 using Work = std::vector<std::pair<const Rate*, double>>;
 
@@ -28,7 +34,11 @@ struct Machine {
   Machine(std::string_view backend, const along::VectorShape& vectors);
   [[nodiscard]] double nanoseconds(const Work& work) const;
   [[nodiscard]] bool has_byte_lanes(const lockstep::Plan& plan) const {
-    return has_gfni && 8 % plan.field_degree == 0;
+    return has_gfni && (8 % plan.field_degree == 0 || plan.one_row);
+  }
+  /// Whether those take a pair of bytes for an element, since its field is no part of GF(256).
+  [[nodiscard]] bool has_pair_lanes(const lockstep::Plan& plan) const {
+    return has_byte_lanes(plan) && 8 % plan.field_degree != 0;
   }
   /// Where this solver serves a code, it is always faster than the other along one word.
   [[nodiscard]] bool has_byte_word_solver(const lockstep::Plan& plan) const {
@@ -74,7 +84,7 @@ bool repays_stripe_coder(const Machine& machine, const CodeModel& code, const Ci
 
 // Solving.
 
-/// What holds one word's element in lockstep: a bit of several vectors, or a byte of one.
+/// What holds one word's element in lockstep: a bit of several vectors, or a byte of one or two.
 enum class LaneKind { bits, bytes };
 
 /// The work of a group in lockstep, and of one word along, if each word has this many errors.
@@ -84,7 +94,7 @@ Work word_work(const Machine& machine, const lockstep::Plan& plan, int errors, b
 /// The work of building the circuit for erasures that a batch shares.
 Work filler_work(const SyndromeBits& syndrome, const Placement& placement);
 
-enum class RootSearch { quartic, trials, truth_tables };
+enum class RootSearch { quartic, trials, truth_tables, traces };
 
 /// The choices of one code's solvers. They are worked out once, as a solver has no time to.
 class SolverChoices {
@@ -95,7 +105,8 @@ class SolverChoices {
                                        int degree) const {
     return by_degree_[degree].searches[axis.points == plan.y_axis.points ? 0 : 1];
   }
-  [[nodiscard]] bool needs_truth_tables() const;
+  /// The highest degree that takes this search on the y axis; 0 if none does.
+  [[nodiscard]] int most_for(RootSearch search) const;
   /// The stages after BMS cost what the longest polynomial needs, so a few long ones cost less one
   /// by one. `reaching[k]` counts the lanes whose degree is k or more, for k from 1.
   [[nodiscard]] int longest_to_keep(std::span<const size_t> reaching) const;

@@ -113,7 +113,8 @@ class CheapestSolver final : public Solver {
       if (tables_->plan.votes(votes != 0) != (votes != 0)) continue;
       std::vector<SolverChoices::Tier> tiers = tables_->choices.tiers[votes];
       if (!recipe.along) {
-        const bool is_bytes = recipe.lanes != LaneKind::bits && tables_->byte_lanes;
+        const bool is_bytes =
+            recipe.lanes != LaneKind::bits && target.machine().has_byte_lanes(tables_->plan);
         tiers = {{is_bytes ? LaneKind::bytes : LaneKind::bits, {1, 1}}};
       }
       for (const auto [kind, crossover] : tiers) {

@@ -16,6 +16,7 @@
 #include "decode/backend.h"
 #include "lockstep/byte_tables.h"
 #include "lockstep/normal_forms.h"
+#include "lockstep/pair_tables.h"
 
 namespace hyperbms::simd {
 
@@ -62,17 +63,23 @@ struct ScreeningKernels {
 struct SolverTables : along::SolverTables {
   SolverTables(const Machine& machine, const SyndromeBits& bits, const lockstep::Plan& shared_plan)
       : along::SolverTables(bits, shared_plan), choices(machine, plan) {
-    if (machine.has_byte_lanes(plan)) byte_lanes.emplace(bits, plan);
+    if (machine.has_pair_lanes(plan)) {
+      pair_lanes.emplace(bits);
+    } else if (machine.has_byte_lanes(plan)) {
+      byte_lanes.emplace(bits, plan);
+    }
     if (machine.has_byte_word_solver(plan)) locators.emplace(bits.code());
     if (along::SyndromeLookup::serves(bits)) lookup.emplace(bits);
-    if (choices.needs_truth_tables()) forms.emplace(bits.code().field(), plan.t + 1);
+    if (choices.most_for(RootSearch::truth_tables) > 0)
+      forms.emplace(bits.code().field(), plan.t + 1);
   }
 
   SolverChoices choices;
   std::optional<lockstep::NormalForms> forms;
   std::optional<along::SyndromeLookup> lookup;
-  // These two are for the solvers with GFNI, if the code suits them.
+  // These three are for the solvers with GFNI, if the code suits them.
   std::optional<lockstep::ByteTables> byte_lanes;
+  std::optional<lockstep::PairTables> pair_lanes;
   std::optional<along::LocatorTables> locators;
 };
 

@@ -75,12 +75,8 @@ class ByteLanes : public VectorLanes {
 
   /// Takes the value of each lane.
   void slice(const uint16_t* values, Element& x) const {
-    const auto* bytes = reinterpret_cast<const uint8_t*>(values);
-    for (Bytes& vector : x.vectors) {
-      const Bytes low = hn::LoadU(kBytes, bytes), high = hn::LoadU(kBytes, bytes + kWidth);
-      vector = gfni::apply(hn::ConcatEven(kBytes, high, low), tables_.from_element);
-      bytes += 2 * kWidth;
-    }
+    for (size_t k = 0; k < kByteLaneVectors; ++k)
+      x.vectors[k] = gfni::apply(byte_of(values + k * kWidth, 0), tables_.from_element);
   }
 
   HWY_INLINE static bool any(const Mask& mask) {

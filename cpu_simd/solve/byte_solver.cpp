@@ -4,9 +4,13 @@
 #include "cpu_simd/solve/lockstep_solver.h"
 
 namespace hyperbms::simd::HYPERBMS_ISA {
+
+std::unique_ptr<Solver> make_pair_solver(const SolverTables& tables);
+
 namespace {
 
 std::unique_ptr<Solver> make_across(const SolverTables& tables, bool votes, Solver* alone) {
+  if (tables.pair_lanes) return make_pair_solver(tables);
   if (votes) return std::make_unique<LockstepSolver<ByteLanes, lockstep::OwnedGrid>>(tables, alone);
   if (tables.plan.one_row)
     return std::make_unique<LockstepSolver<ByteLanes, lockstep::OneRow>>(tables, alone);

@@ -3,9 +3,11 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <memory>
 #include <new>
+#include <vector>
 
 #include "code/syndrome_set.h"
 #include "cpu_simd/solve/vector_lanes.h"
@@ -24,24 +26,26 @@ class LockstepSolver final : public Solver {
       : plan_(tables.plan),
         alone_(alone),
         lanes_(tables),
-        memory_(new Value[Workspace::size(plan_, true)]),
-        decoder_(make_decoder(plan_)) {
+        memory_(new Value[kGroups * Workspace::size(plan_, true)]),
+        decoders_{make_decoder(plan_)} {
     lanes_.can_set_aside = alone != nullptr;
+    for (size_t group = 0; group < kGroups; ++group)
+      works_.emplace_back(&memory_[group * Workspace::size(plan_, true)], plan_);
   }
 
-  [[nodiscard]] size_t lanes() const override { return kLanes; }
+  [[nodiscard]] size_t lanes() const override { return kGroups * kLanes; }
 
   void find(const Problem& problem, Errata errata) override {
-    for (size_t first = 0; first < problem.count; first += kLanes)
-      solve_group(problem.slice(first, std::min(kLanes, problem.count - first)),
-                  errata.from(first));
+    for (size_t first = 0; first < problem.count; first += lanes())
+      solve_groups(problem.slice(first, std::min(lanes(), problem.count - first)),
+                   errata.from(first));
   }
 
  private:
   using Value = typename Lanes::Element;
   using Workspace = lockstep::Workspace<Lanes>;
   using Table = VectorLanes::Table;
-  static constexpr size_t kLanes = Lanes::kLanes;
+  static constexpr size_t kLanes = Lanes::kLanes, kGroups = Lanes::kGroups;
   static constexpr hn::ScalableTag<int32_t> kEntries{};
 
   static Decoder<Lanes> make_decoder(const lockstep::Plan& plan) {
@@ -52,12 +56,32 @@ class LockstepSolver final : public Solver {
     }
   }
 
-  void solve_group(const Problem& problem, Errata errata) {
-    Workspace work(memory_.get(), plan_);
-    lanes_.load(problem);
-    if (problem.erasures.lists != nullptr) load_erasures(problem, work);
-    const auto wrong = lockstep::solve(lanes_, plan_, decoder_, work);
+  void solve_groups(const Problem& problem, Errata errata) {
+    const size_t groups = kGroups == 1 ? 1 : (problem.count + kLanes - 1) / kLanes;
+    const auto words_of = [&](size_t group) {
+      return problem.slice(group * kLanes, std::min(kLanes, problem.count - group * kLanes));
+    };
+    for (size_t group = 0; group < groups; ++group) {
+      Workspace& work = works_[group];
+      lanes_.load(words_of(group));
+      lanes_.first_lane = group * kLanes;
+      work.erasures = 0;
+      if (problem.erasures.lists != nullptr) load_erasures(words_of(group), work);
+      lockstep::walk(lanes_, plan_, decoders_[group], work);
+    }
+    for (size_t group = 0; group < groups; ++group)
+      lockstep::locate(lanes_, plan_, decoders_[group], works_[group]);
+    if constexpr (kGroups > 1) lanes_.finish_roots();
+    for (size_t group = 0; group < groups; ++group) {
+      // The proof reads the checks that the table lacks from the syndromes.
+      if (groups > 1 && plan_.extra_count > 0) lanes_.load(words_of(group));
+      conclude(words_of(group), group, errata.from(group * kLanes));
+    }
+  }
 
+  void conclude(const Problem& problem, size_t group, Errata errata) {
+    const Workspace work = works_[group];
+    const auto wrong = lockstep::conclude(lanes_, plan_, decoders_[group], work);
     lanes_.enter(lockstep::Stage::correction);
     count_errors(list_errors(work, problem.count, errata), problem.count, errata);
     Lanes::for_each_lane(wrong, [&](size_t lane) { errata.from(lane).fail(); });
@@ -150,7 +174,8 @@ class LockstepSolver final : public Solver {
   Solver* alone_;  // for the words that the lanes set aside
   Lanes lanes_;
   std::unique_ptr<Value[]> memory_;
-  Decoder<Lanes> decoder_;
+  std::vector<Workspace> works_;
+  std::array<Decoder<Lanes>, kGroups> decoders_;
   int32_t row_[kLanes] = {};
 };
 

@@ -7,28 +7,10 @@
 #include <utility>
 
 #include "algebra/binary_moduli.h"
-#include "cpu_simd/vectors/vectors.h"
+#include "cpu_simd/solve/plane.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace hyperbms::simd::HYPERBMS_ISA {
-
-/// One bit for each lane.
-struct Plane {
-  Bytes bits;
-
-#if HWY_TARGET == HWY_NEON
-  // Here Highway's vectors have a constructor that leaves them unset, and Plane{} must be zero.
-  Plane() : bits(hn::Zero(kBytes)) {}
-  Plane(Bytes value) : bits(value) {}
-#endif
-};
-
-HWY_INLINE Plane operator&(Plane a, Plane b) { return {a.bits & b.bits}; }
-HWY_INLINE Plane operator|(Plane a, Plane b) { return {a.bits | b.bits}; }
-HWY_INLINE Plane operator^(Plane a, Plane b) { return {a.bits ^ b.bits}; }
-HWY_INLINE Plane operator~(Plane a) { return {hn::Not(a.bits)}; }
-
-HWY_INLINE bool any_lane(Plane mask) { return !hn::AllTrue(kBytes, mask.bits == hn::Zero(kBytes)); }
 
 /// sum = base + the polynomial `terms`, reduced modulo the field's.
 template <int kDegree>

@@ -7,7 +7,9 @@
 #include <vector>
 
 #include "cpu_simd/dispatch/target.h"
+#include "cpu_simd/solve/inversion.h"
 #include "cpu_simd/solve/point_trials.h"
+#include "cpu_simd/solve/trace_roots.h"
 #include "cpu_simd/solve/truth_tables.h"
 #include "cpu_simd/solve/vector_lanes.h"
 #include "cpu_simd/vectors/transpose.h"
@@ -23,7 +25,10 @@ class SlicedLanes : public VectorLanes {
   using Mask = Plane;
   using Array = Element*;
   using Masks = Mask*;
+  using Factor = Element;
+  using Affine = lockstep::AffineSolutions<SlicedLanes>;
   static constexpr size_t kLanes = 8 * kWidth;
+  static constexpr int kSumsAtOnce = 1;
   static constexpr int kMaxDegree = kPlanes;
   static constexpr int kMaxErrors = hyperbms::kMaxErrors;
 
@@ -39,6 +44,10 @@ class SlicedLanes : public VectorLanes {
       truth_tables_ = std::make_unique<TruthTables>(plan_, *tables.forms);
       multiple_.reset(new Element[plan_.t + 2]);
       roots_.resize(plan_.t * kLanes);
+    }
+    if constexpr (kCanTrace) {
+      if (const int most = choices_.most_for(RootSearch::traces); most > 0)
+        traces_ = std::make_unique<TraceRoots<SlicedLanes>>(*this, plan_, most);
     }
   }
 
@@ -58,52 +67,43 @@ class SlicedLanes : public VectorLanes {
   HWY_NOINLINE void look_up(Table table, const Element& x, size_t count, int32_t* entries) const {
     if constexpr (kPlanes <= 8) {
       Slot bytes[8];
-      unslice_byte(x, 0, bytes);
+      unslice_byte(x, 0, bytes, 1);
       for (size_t k = 0; k * kWidth < count; ++k)
         VectorLanes::look_up(table, read(bytes[k]), entries + k * kWidth);
       return;
     }
     uint16_t values[kLanes];
     unslice(x, values);
-    const auto copy_from = [&](const auto* all) {
-      _Pragma("GCC unroll 8") for (size_t lane = 0; lane < count; ++lane) entries[lane] =
-          all[values[lane]];
-    };
-    table == Table::symbols ? copy_from(plan_.symbol_of_element)
-                            : copy_from(table == Table::rows ? plan_.row_of_x : plan_.column_of_y);
+    VectorLanes::look_up(table, values, count, entries);
+  }
+
+  /// Writes the two bytes of each vector of lanes, with the next vector's `pitch` further on.
+  HWY_NOINLINE static void to_bytes(const Element& x, Slot* bytes, size_t pitch) {
+    unslice_byte(x, 0, bytes, pitch);
+    unslice_byte(x, 1, bytes + 1, pitch);
+  }
+  HWY_NOINLINE static void from_bytes(const Slot* bytes, size_t pitch, Element& x) {
+    for (int half = 0; half * 8 < kPlanes; ++half) {
+      Bytes rows[8];
+      HYPERBMS_UNROLL_VECTORS
+      for (size_t k = 0; k < 8; ++k) rows[k] = read(bytes[k * pitch + half]);
+      transpose_bits(rows);
+      for (int k = 0; k < 8 && half * 8 + k < kPlanes; ++k) x.planes[half * 8 + k].bits = rows[k];
+    }
   }
 
   /// Writes the value of each of the kLanes lanes.
   static void unslice(const Element& x, uint16_t* values) {
-    Slot halves[2][8];
-    for (int half = 0; half * 8 < kPlanes; ++half) unslice_byte(x, half, halves[half]);
-    const hn::ScalableTag<uint16_t> wide;
-    const hn::Rebind<uint8_t, decltype(wide)> narrow;
-    for (size_t lane = 0; lane < kLanes; lane += kWidth / 2) {
-      const size_t row = lane / kWidth;
-      auto value = hn::PromoteTo(wide, hn::Load(narrow, halves[0][row].bytes + lane % kWidth));
-      if constexpr (kPlanes > 8) {
-        const auto high = hn::Load(narrow, halves[1][row].bytes + lane % kWidth);
-        value = value | hn::ShiftLeft<8>(hn::PromoteTo(wide, high));
-      }
-      hn::StoreU(value, wide, values + lane);
-    }
+    Slot bytes[16];
+    to_bytes(x, bytes, 2);
+    for (size_t k = 0; k < 8; ++k) join_bytes(bytes[2 * k], bytes[2 * k + 1], values + k * kWidth);
   }
 
   /// Takes the value of each of the kLanes lanes.
   static void slice(const uint16_t* values, Element& x) {
-    const hn::ScalableTag<uint16_t> wide;
-    for (int half = 0; half * 8 < kPlanes; ++half) {
-      Bytes rows[8];
-      HYPERBMS_UNROLL_VECTORS
-      for (size_t k = 0; k < 8; ++k) {
-        const Bytes low = hn::BitCast(kBytes, hn::LoadU(wide, values + k * kWidth));
-        const Bytes high = hn::BitCast(kBytes, hn::LoadU(wide, values + k * kWidth + kWidth / 2));
-        rows[k] = half == 0 ? hn::ConcatEven(kBytes, high, low) : hn::ConcatOdd(kBytes, high, low);
-      }
-      transpose_bits(rows);
-      for (int k = 0; k < 8 && half * 8 + k < kPlanes; ++k) x.planes[half * 8 + k].bits = rows[k];
-    }
+    Slot bytes[16];
+    for (size_t k = 0; k < 16; ++k) write(bytes[k], byte_of(values + k / 2 * kWidth, k % 2));
+    from_bytes(bytes, 2, x);
   }
 
   HWY_INLINE static bool any(Mask mask) { return any_lane(mask); }
@@ -152,6 +152,14 @@ class SlicedLanes : public VectorLanes {
     kernels_.add_product(sum.planes, sum.planes, x.planes, y.planes);
   }
 
+  /// Every product is reduced at once, so a sum of them is an element like any other.
+  HWY_INLINE static const Element& element_of(const Element& x) { return x; }
+  HWY_INLINE static const Element& start_sum(const Element& x) { return x; }
+  HWY_INLINE void add_to_sum(Element& sum, const Element& x, const Element& y) const {
+    mul_add(sum, x, y);
+  }
+  HWY_INLINE static const Element& end_sum(const Element& sum) { return sum; }
+
   [[nodiscard]] HWY_INLINE PendingProduct mul(const Element& x, const Element& y) const {
     return {kernels_.add_product, degree_, zero_.planes, x.planes, y.planes};
   }
@@ -164,22 +172,16 @@ class SlicedLanes : public VectorLanes {
     for (; k > 0; --k) kernels_.shift_once(x.planes);
   }
 
-  [[nodiscard]] Element square_root(const Element& x) const {
-    Element root = x;
-    for (int k = 1; k < degree_; ++k) root = square(root);
-    return root;
+  [[nodiscard]] Element square_repeatedly(const Element& x, int count) const {
+    Element power = count > 0 ? Element(square(x)) : x;
+    for (int k = 1; k < count; ++k) power = square(power);
+    return power;
   }
-
-  /// Itoh and Tsujii: x^(2^m - 2), by doubling the run of ones in the exponent of x^(2^ones - 1).
+  [[nodiscard]] Element square_root(const Element& x) const {
+    return square_repeatedly(x, degree_ - 1);
+  }
   [[nodiscard]] Element inverse(const Element& x) const {
-    Element power = x;
-    for (int bit = static_cast<int>(std::bit_width<unsigned>(degree_ - 1)) - 2; bit >= 0; --bit) {
-      Element shifted = square(power);
-      for (int ones = (degree_ - 1) >> (bit + 1); ones > 1; --ones) shifted = square(shifted);
-      power = mul(power, shifted);
-      if (((degree_ - 1) >> bit & 1) != 0) power = mul(square(power), x);
-    }
-    return square(power);
+    return inverse_by_powers(*this, degree_, x);
   }
 
   [[nodiscard]] Element check(const SubfieldBits& bits) const {
@@ -214,8 +216,14 @@ class SlicedLanes : public VectorLanes {
   }
 
   void search_roots(const Element* coefficients, int degree, lockstep::Axis axis, Array roots) {
-    if (choices_.root_search(plan_, axis, degree) != RootSearch::truth_tables)
-      return trials_.run(coefficients, degree, axis, roots);
+    const RootSearch search = choices_.root_search(plan_, axis, degree);
+    if constexpr (kCanTrace) {
+      if (search == RootSearch::traces) {
+        traces_->add(coefficients, degree, roots);
+        return traces_->finish();
+      }
+    }
+    if (search != RootSearch::truth_tables) return trials_.run(coefficients, degree, axis, roots);
     if (const int heavy = lockstep::NormalForms::lone_heavy_power(degree); heavy != 0) {
       evaluate_multiple(coefficients, degree, heavy);
     } else {
@@ -243,15 +251,17 @@ class SlicedLanes : public VectorLanes {
   }
 
  private:
+  static constexpr bool kCanTrace = kPlanes >= kLeastTracedDegree;
+
   /// Writes the low or the high byte of the value of each lane.
-  HWY_INLINE static void unslice_byte(const Element& x, int half, Slot (&bytes)[8]) {
+  HWY_INLINE static void unslice_byte(const Element& x, int half, Slot* bytes, size_t pitch) {
     Bytes rows[8];
     HYPERBMS_UNROLL_VECTORS
     for (int k = 0; k < 8; ++k)
       rows[k] = half * 8 + k < kPlanes ? x.planes[half * 8 + k].bits : hn::Zero(kBytes);
     transpose_bits(rows);
     HYPERBMS_UNROLL_VECTORS
-    for (int k = 0; k < 8; ++k) write(bytes[k], rows[k]);
+    for (int k = 0; k < 8; ++k) write(bytes[k * pitch], rows[k]);
   }
 
   /// Where one power alone sets the order of the truth tables, a linear factor cancels it. With c_k
@@ -295,6 +305,7 @@ class SlicedLanes : public VectorLanes {
   FieldKernels kernels_;
   PointTrials<kPlanes> trials_;
   std::unique_ptr<TruthTables> truth_tables_;
+  std::unique_ptr<TraceRoots<SlicedLanes>> traces_;
   std::unique_ptr<Element[]> multiple_;
   std::vector<uint16_t> roots_;  // on their way from the truth tables
   const SolverChoices& choices_;

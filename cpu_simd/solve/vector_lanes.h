@@ -1,6 +1,7 @@
 // What all lanes on vectors have in common: the syndromes of a group, with a word in each byte.
 #pragma once
 
+#include <utility>
 #include <vector>
 
 #include "cpu_simd/dispatch/target.h"
@@ -14,8 +15,12 @@ class VectorLanes {
   /// The tables of a Plan that take a seat to its erratum.
   enum class Table { columns, rows, symbols };
 
-  void enter(lockstep::Stage stage) const {
-    if (probe_ != nullptr) probe_->enter(stage);
+  /// Lanes that find the roots of several groups together have more, and `finish_roots`.
+  static constexpr size_t kGroups = 1;
+
+  /// The probe hears once of a stage that several groups go through in turn.
+  void enter(lockstep::Stage stage) {
+    if (probe_ != nullptr && std::exchange(stage_, stage) != stage) probe_->enter(stage);
   }
   [[nodiscard]] bool watched() const { return probe_ != nullptr && probe_->wants_footprints(); }
 
@@ -24,13 +29,15 @@ class VectorLanes {
     return array[index];
   }
 
+  size_t first_lane = 0;  ///< of this group among those, for the probe
   bool can_set_aside = false;
   std::vector<uint16_t> aside;  ///< the lanes of this group that have been given up
 
  protected:
   /// A group has this many vectors of words.
   VectorLanes(const SolverTables& tables, size_t vectors)
-      : pitch_((tables.syndrome.bytes() + kBlock - 1) / kBlock * kBlock),
+      : seat_plan_(tables.plan),
+        pitch_((tables.syndrome.bytes() + kBlock - 1) / kBlock * kBlock),
         bytes_(tables.syndrome.bytes()),
         slots_(vectors * pitch_) {
     aside.reserve(vectors * kWidth);
@@ -63,6 +70,34 @@ class VectorLanes {
                      hn::PromoteTo(wide, hn::Load(narrow, excess.bytes + k)),
                  wide, entries + k);
     }
+  }
+
+  /// Writes the entry of a table for each of some elements of any field.
+  HWY_INLINE void look_up(Table table, const uint16_t* elements, size_t count,
+                          int32_t* entries) const {
+    const auto copy_from = [&](const auto* all) {
+      _Pragma("GCC unroll 8") for (size_t lane = 0; lane < count; ++lane) entries[lane] =
+          all[elements[lane]];
+    };
+    const lockstep::Plan& plan = seat_plan_;
+    table == Table::symbols ? copy_from(plan.symbol_of_element)
+                            : copy_from(table == Table::rows ? plan.row_of_x : plan.column_of_y);
+  }
+
+  /// These two go between the low and high bytes of a vector of lanes, and their values.
+  HWY_INLINE static void join_bytes(const Slot& low, const Slot& high, uint16_t* values) {
+    const hn::ScalableTag<uint16_t> wide;
+    const hn::Rebind<uint8_t, decltype(wide)> narrow;
+    for (const size_t lane : {size_t{0}, kWidth / 2}) {
+      const auto upper = hn::ShiftLeft<8>(hn::PromoteTo(wide, hn::Load(narrow, high.bytes + lane)));
+      hn::StoreU(hn::PromoteTo(wide, hn::Load(narrow, low.bytes + lane)) | upper, wide,
+                 values + lane);
+    }
+  }
+  HWY_INLINE static Bytes byte_of(const uint16_t* values, size_t half) {
+    const auto* const bytes = reinterpret_cast<const uint8_t*>(values);
+    const Bytes first = hn::LoadU(kBytes, bytes), second = hn::LoadU(kBytes, bytes + kWidth);
+    return half == 0 ? hn::ConcatEven(kBytes, second, first) : hn::ConcatOdd(kBytes, second, first);
   }
 
   /// The lanes past the last word get zeros, and need no work.
@@ -122,8 +157,10 @@ class VectorLanes {
 
   /// Each Table takes an element to one more than its column or row, to its symbol, or to zero.
   alignas(16) uint8_t meanings_[3][256] = {};
+  lockstep::Stage stage_ = lockstep::Stage::syndromes;
   unsigned elements_;
   bool symbols_are_elements_ = true;
+  const lockstep::Plan& seat_plan_;
   size_t pitch_, bytes_;
   std::vector<Slot> slots_;
 };

@@ -39,11 +39,10 @@ class SmallGrid {
   SmallGridRoots<Lanes, Basis> roots_;
 };
 
-/// Fills the seats of `work`, and returns the lanes with no proved pattern. `decoder` is a
-/// SmallGrid, a Grid or a OneRow, and `lanes.check` reads the value of a check from the syndromes.
+/// The three parts of `solve`, for lanes that take several groups through each in turn.
 template <LaneSet Lanes, class Decoder>
-HYPERBMS_SHARED auto solve(Lanes& lanes, const Plan& plan, Decoder& decoder,
-                           const Workspace<Lanes>& work) {
+HYPERBMS_SHARED void walk(Lanes& lanes, const Plan& plan, Decoder& decoder,
+                          const Workspace<Lanes>& work) {
   lanes.enter(Stage::bms);
   HYPERBMS_KEEP_LOOP
   for (int k = 0; k < plan.table_size; ++k) {
@@ -57,7 +56,11 @@ HYPERBMS_SHARED auto solve(Lanes& lanes, const Plan& plan, Decoder& decoder,
     for (int step = 0; step < plan.table[k].squarings; ++step) entry = lanes.square(entry);
   }
   decoder.run(lanes, plan, work);
+}
 
+template <LaneSet Lanes, class Decoder>
+HYPERBMS_SHARED void locate(Lanes& lanes, const Plan& plan, Decoder& decoder,
+                            const Workspace<Lanes>& work) {
   lanes.enter(Stage::roots);
   HYPERBMS_KEEP_LOOP
   for (int seat = 0; seat < plan.t; ++seat) {
@@ -66,7 +69,11 @@ HYPERBMS_SHARED auto solve(Lanes& lanes, const Plan& plan, Decoder& decoder,
     Lanes::clear(work.value[seat]);
   }
   decoder.find_roots(lanes, plan, work);
+}
 
+template <LaneSet Lanes, class Decoder>
+HYPERBMS_SHARED auto conclude(Lanes& lanes, const Plan& plan, Decoder& decoder,
+                              const Workspace<Lanes>& work) {
   lanes.enter(Stage::values);
   if (plan.symbol_degree > 1 || work.erasures > 0) {
     decoder.find_values(lanes, plan, work);
@@ -79,6 +86,16 @@ HYPERBMS_SHARED auto solve(Lanes& lanes, const Plan& plan, Decoder& decoder,
   lanes.enter(Stage::proof);
   assert(work.seats_fill_from_the_first(lanes, plan.t));
   return disprove(lanes, plan, work);
+}
+
+/// Fills the seats of `work`, and returns the lanes with no proved pattern. `decoder` is a
+/// SmallGrid, a Grid or a OneRow, and `lanes.check` reads the value of a check from the syndromes.
+template <LaneSet Lanes, class Decoder>
+HYPERBMS_SHARED auto solve(Lanes& lanes, const Plan& plan, Decoder& decoder,
+                           const Workspace<Lanes>& work) {
+  walk(lanes, plan, decoder, work);
+  locate(lanes, plan, decoder, work);
+  return conclude(lanes, plan, decoder, work);
 }
 
 }  // namespace hyperbms::lockstep
