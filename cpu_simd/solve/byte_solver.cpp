@@ -13,7 +13,7 @@ std::unique_ptr<Solver> make_across(const SolverTables& tables, bool votes, Solv
   if (tables.pair_lanes) return make_pair_solver(tables);
   if (votes) return std::make_unique<LockstepSolver<ByteLanes, lockstep::OwnedGrid>>(tables, alone);
   if (tables.plan.one_row)
-    return std::make_unique<LockstepSolver<ByteLanes, lockstep::OneRow>>(tables, alone);
+    return std::make_unique<LockstepSolver<ByteLanes, lockstep::OwnedRow>>(tables, alone);
   return std::make_unique<LockstepSolver<ByteLanes, lockstep::SmallGrid>>(tables, alone);
 }
 

@@ -15,6 +15,7 @@
 HWY_BEFORE_NAMESPACE();
 // Here, so that its templates get the target's instructions. Their lanes are this target's alone.
 #include "lockstep/owned_grid.h"
+#include "lockstep/owned_row.h"
 #include "lockstep/solve.h"
 
 namespace hyperbms::simd::HYPERBMS_ISA {
@@ -23,14 +24,9 @@ template <class Lanes, template <class...> class Decoder>
 class LockstepSolver final : public Solver {
  public:
   LockstepSolver(const SolverTables& tables, Solver* alone)
-      : plan_(tables.plan),
-        alone_(alone),
-        lanes_(tables),
-        memory_(new Value[kGroups * Workspace::size(plan_, true)]),
-        decoders_{make_decoder(plan_)} {
+      : plan_(tables.plan), alone_(alone), lanes_(tables) {
     lanes_.can_set_aside = alone != nullptr;
-    for (size_t group = 0; group < kGroups; ++group)
-      works_.emplace_back(&memory_[group * Workspace::size(plan_, true)], plan_);
+    for (auto& group : groups_) group = std::make_unique<Group>(plan_);
   }
 
   [[nodiscard]] size_t lanes() const override { return kGroups * kLanes; }
@@ -48,6 +44,18 @@ class LockstepSolver final : public Solver {
   static constexpr size_t kLanes = Lanes::kLanes, kGroups = Lanes::kGroups;
   static constexpr hn::ScalableTag<int32_t> kEntries{};
 
+  /// What a group of words keeps from stage to stage.
+  struct Group {
+    explicit Group(const lockstep::Plan& plan)
+        : memory(new Value[Workspace::size(plan, true)]),
+          work(memory.get(), plan),
+          decoder(make_decoder(plan)) {}
+
+    std::unique_ptr<Value[]> memory;
+    Workspace work;
+    Decoder<Lanes> decoder;
+  };
+
   static Decoder<Lanes> make_decoder(const lockstep::Plan& plan) {
     if constexpr (std::is_constructible_v<Decoder<Lanes>, int>) {
       return Decoder<Lanes>(plan.t);
@@ -62,15 +70,15 @@ class LockstepSolver final : public Solver {
       return problem.slice(group * kLanes, std::min(kLanes, problem.count - group * kLanes));
     };
     for (size_t group = 0; group < groups; ++group) {
-      Workspace& work = works_[group];
+      Workspace& work = groups_[group]->work;
       lanes_.load(words_of(group));
       lanes_.first_lane = group * kLanes;
       work.erasures = 0;
       if (problem.erasures.lists != nullptr) load_erasures(words_of(group), work);
-      lockstep::walk(lanes_, plan_, decoders_[group], work);
+      lockstep::walk(lanes_, plan_, groups_[group]->decoder, work);
     }
     for (size_t group = 0; group < groups; ++group)
-      lockstep::locate(lanes_, plan_, decoders_[group], works_[group]);
+      lockstep::locate(lanes_, plan_, groups_[group]->decoder, groups_[group]->work);
     if constexpr (kGroups > 1) lanes_.finish_roots();
     for (size_t group = 0; group < groups; ++group) {
       // The proof reads the checks that the table lacks from the syndromes.
@@ -80,8 +88,8 @@ class LockstepSolver final : public Solver {
   }
 
   void conclude(const Problem& problem, size_t group, Errata errata) {
-    const Workspace work = works_[group];
-    const auto wrong = lockstep::conclude(lanes_, plan_, decoders_[group], work);
+    const Workspace work = groups_[group]->work;
+    const auto wrong = lockstep::conclude(lanes_, plan_, groups_[group]->decoder, work);
     lanes_.enter(lockstep::Stage::correction);
     count_errors(list_errors(work, problem.count, errata), problem.count, errata);
     Lanes::for_each_lane(wrong, [&](size_t lane) { errata.from(lane).fail(); });
@@ -173,9 +181,7 @@ class LockstepSolver final : public Solver {
   const lockstep::Plan& plan_;
   Solver* alone_;  // for the words that the lanes set aside
   Lanes lanes_;
-  std::unique_ptr<Value[]> memory_;
-  std::vector<Workspace> works_;
-  std::array<Decoder<Lanes>, kGroups> decoders_;
+  std::array<std::unique_ptr<Group>, kGroups> groups_;
   int32_t row_[kLanes] = {};
 };
 

@@ -6,8 +6,8 @@ namespace hyperbms::simd::HYPERBMS_ISA {
 
 std::unique_ptr<Solver> make_pair_solver(const SolverTables& tables) {
   if (lockstep::PairTables::is_tower(tables.plan.field_degree))
-    return std::make_unique<LockstepSolver<PairLanes<1>, lockstep::OneRow>>(tables, nullptr);
-  return std::make_unique<LockstepSolver<PairLanes<2>, lockstep::OneRow>>(tables, nullptr);
+    return std::make_unique<LockstepSolver<PairLanes<1>, lockstep::OwnedRow>>(tables, nullptr);
+  return std::make_unique<LockstepSolver<PairLanes<2>, lockstep::OwnedRow>>(tables, nullptr);
 }
 
 }  // namespace hyperbms::simd::HYPERBMS_ISA

@@ -20,10 +20,10 @@ std::unique_ptr<Solver> smallest(const SolverTables& tables, Solver* alone) {
 std::unique_ptr<Solver> make_sliced_solver(const SolverTables& tables, bool votes, Solver* alone) {
   if (votes) return smallest<lockstep::OwnedGrid, 8, 16>(tables, alone);
 #if HWY_TARGET == HWY_EMU128 || HWY_TARGET == HWY_SSSE3 || !defined(NDEBUG)
-  return tables.plan.one_row ? smallest<lockstep::OneRow, 8, 16>(tables, alone)
+  return tables.plan.one_row ? smallest<lockstep::OwnedRow, 8, 16>(tables, alone)
                              : smallest<lockstep::SmallGrid, 8, 16>(tables, alone);
 #else
-  return tables.plan.one_row ? smallest<lockstep::OneRow, 8, 13, 16>(tables, alone)
+  return tables.plan.one_row ? smallest<lockstep::OwnedRow, 8, 13, 16>(tables, alone)
                              : smallest<lockstep::SmallGrid, 4, 6, 8, 16>(tables, alone);
 #endif
 }

@@ -4,6 +4,7 @@
 #pragma once
 
 #include <bit>
+#include <type_traits>
 
 #include "lockstep/forney.h"
 #include "lockstep/roots.h"
@@ -14,6 +15,8 @@ namespace hyperbms::lockstep {
 /// The two polynomials of Berlekamp-Massey, for t up to Lanes::kMaxErrors.
 template <class Lanes>
 struct LocalRow {
+  /// Whether the auxiliary is shifted by moving its start, as in owned_row.h, or term by term.
+  static constexpr bool kSlides = false;
   static constexpr int kSize = Lanes::kMaxErrors + 1;
   /// On a GPU, loops over the powers end at a constant, so that they can be unrolled.
   static constexpr int last(int t) { return kUnrollsLoops ? Lanes::kMaxErrors : t; }
@@ -26,6 +29,7 @@ struct LocalRow {
 template <class Lanes>
 struct StoredRow {
   using Array = typename Lanes::Array;
+  static constexpr bool kSlides = false;
   static constexpr int last(int t) { return t; }
   static constexpr int size(int t) { return 2 * (t + 1); }
 
@@ -46,6 +50,7 @@ class OneRow {
   HYPERBMS_SHARED explicit OneRow(const Row& row) : row_(row) {}
 
   HYPERBMS_SHARED void run(Lanes& lanes, const Plan& plan, const Workspace<Lanes>& work) {
+    if constexpr (Row::kSlides) row_.rewind(plan.t);
     HYPERBMS_UNROLL
     for (int k = 0; k <= Row::last(plan.t); ++k) {
       if (k > plan.t) break;
@@ -62,7 +67,7 @@ class OneRow {
     for (int j = 0; j < 2 * plan.t; ++j) {
       // Each erasure has used up one entry at the end.
       const Mask spent = work.has_erasure(lanes, plan.table_size - 1 - j);
-      step(lanes, plan.t, table, j, j % stride == 0 ? ~spent : Mask{}, slack);
+      step(lanes, plan.t, table, j, j % 2 == 0 || stride == 1 ? ~spent : Mask{}, slack);
       if (lanes.watched()) report(lanes, plan.t, j, slack);
     }
   }
@@ -109,20 +114,21 @@ class OneRow {
     const auto& by_scale = lanes.factor(scale_);
     const auto& by_discrepancy = lanes.factor(discrepancy);
 
+    if constexpr (Row::kSlides) --row_.auxiliary;
+    // A store of an element could change the pointers that are members.
+    std::conditional_t<Row::kSlides, const Row, Row&> row = row_;
     HYPERBMS_UNROLL
-    for (int k = Row::last(t); k > 0; --k) {
+    for (int k = Row::kSlides && !some_fail ? 0 : Row::last(t); k > 0; --k) {
       if (k > last_changed) continue;
+      auto &connection = row.connection[k], &auxiliary = row.auxiliary[k];
+      if constexpr (!Row::kSlides) auxiliary = row.auxiliary[k - 1];
       // Where no lane's polynomial has reached this far, it is a product less if none does now.
-      if (!some_fail || (k > degree && !lanes.any(fails & lanes.nonzero(row_.auxiliary[k - 1])))) {
-        row_.auxiliary[k] = row_.auxiliary[k - 1];
-        continue;
-      }
+      if (!some_fail || (k > degree && !lanes.any(fails & lanes.nonzero(auxiliary)))) continue;
       degree = std::max(degree, k);
-      Element next = lanes.mul(row_.connection[k], by_scale);
-      lanes.mul_add(next, row_.auxiliary[k - 1], by_discrepancy);
-      row_.auxiliary[k] = row_.auxiliary[k - 1];
-      lanes.assign_where(row_.auxiliary[k], lengthens, row_.connection[k]);
-      row_.connection[k] = next;
+      Element next = lanes.mul(connection, by_scale);
+      lanes.mul_add(next, auxiliary, by_discrepancy);
+      lanes.assign_where(auxiliary, lengthens, connection);
+      connection = next;
     }
     Lanes::clear(row_.auxiliary[0]);
     if (!some_fail) return;
