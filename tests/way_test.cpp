@@ -6,6 +6,7 @@
 #include "cpu_simd/dispatch/encoder.h"
 #include "decode/orchestrator.h"
 #include "frame/frame_model.h"
+#include "hyperbms/frame.hpp"
 #include "tests/support/targets.h"
 
 namespace hyperbms::test {
@@ -198,6 +199,26 @@ TEST_P(Ways, TakeRunsOfEveryByte) {
                      std::vector<int32_t>(sample.count * sample.code.t(), -1)};
     expected.results[0] = 1, expected.positions[0] = 0;
     expect_every_way(sample, {}, expected);
+  }
+}
+
+/// The parities lie in runs that are short, odd, and longer than a segment.
+TEST_P(Ways, EncodeFramesAsTheReferenceDoes) {
+  for (const char* layout : {"ccsds-4", "ccsds-5", "ccsds-8", "ccsds-tc", "nand-linux-2k",
+                             "nand-omap-2k", "nand-broadcom-2k"}) {
+    const Frame frame(layout);
+    const FrameModel& model = model_of(frame);
+    constexpr size_t kFrames = 67;
+    Bytes payloads(kFrames * frame.payload_bytes()), expected(kFrames * frame.bytes());
+    std::generate(payloads.begin(), payloads.end(), std::mt19937(2));
+    FrameEncoder(frame, {.backend = "reference"}).encode(payloads, expected);
+    Bytes frames(expected.size());
+    for (size_t k = 0; k < kFrames; ++k)
+      model.assemble(&payloads[k * frame.payload_bytes()], &frames[k * frame.bytes()]);
+    simd::make_encoders(target(), model_of(frame.code()), {&model.placement()}, 1, kAcross)
+        .front()
+        ->encode({{Items{frames.data(), frame.bytes()}}, &model.placement(), kFrames}, {});
+    EXPECT_TRUE(frames == expected) << layout;
   }
 }
 

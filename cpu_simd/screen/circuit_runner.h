@@ -10,6 +10,7 @@
 #include "circuit/circuit.h"
 #include "code/batch.h"
 #include "cpu_simd/screen/stripe_window.h"
+#include "cpu_simd/vectors/blocks.h"
 #include "cpu_simd/vectors/byte_map.h"
 #include "cpu_simd/vectors/transpose.h"
 #include "lockstep/lanes.h"
@@ -120,6 +121,16 @@ class CircuitRunner {
         std::memcpy(words + lane * items.stride, staging_[lane], std::min(kBlock, length - k));
       }
     }
+  }
+
+  /// Adds up to a segment of slots to the bytes at `offset` of the first of `count` raw items.
+  HWY_NOINLINE void add(const Slot* slots, size_t length, const Items& items, size_t offset,
+                        size_t count) {
+    for (size_t k = 0; k < length; k += kBlock)
+      slots_to_words(slots + k, staging_[0] + k, Circuit::kSegment);
+    const Items to = items;
+    for (size_t lane = 0; lane < std::min(count, kWidth); ++lane)
+      add_run(staging_[lane], to.item(lane) + offset, length);
   }
 
  private:

@@ -75,8 +75,7 @@ class VectorTile final : public Tile {
     for (size_t first = 0; first < batch.count; first += kWidth) {
       const Batch rest = batch.slice(first, batch.count - first);
       runner_.run(patcher.circuit, rest);
-      for (size_t k = 0; k < patcher.targets.size(); ++k)
-        add_to_byte(rest, patcher.targets[k], read(outputs[k]));
+      add_to_bytes(rest, patcher.targets, outputs);
     }
   }
 
@@ -110,6 +109,8 @@ class VectorTile final : public Tile {
 
  private:
   static constexpr size_t kCopyLookahead = 2048;
+  /// Fewer neighbouring bytes do not repay a transposition.
+  static constexpr size_t kLeastRun = 8;
 
   HWY_INLINE static hn::Mask<ByteTag> all_zero(std::span<const Slot> slots) {
     Bytes any = hn::Zero(kBytes);
@@ -183,6 +184,23 @@ class VectorTile final : public Tile {
       hn::StoreU(hn::LoadU(kBytes, from + k), kBytes, to + k);
     }
     hn::StoreU(hn::LoadU(kBytes, from + last), kBytes, to + last);
+  }
+
+  /// Adds a slot to each of some bytes of the records of the tile that starts `rest`.
+  void add_to_bytes(const Batch& rest, std::span<const uint32_t> offsets, const Slot* changes) {
+    const size_t boundary = rest.placement->part_bytes(0);
+    for (size_t first = 0, end = 1; first < offsets.size(); first = end++) {
+      while (end < offsets.size() && end - first < Circuit::kSegment &&
+             offsets[end] == offsets[end - 1] + 1 && offsets[end] != boundary)
+        ++end;
+      const size_t part = offsets[first] < boundary ? 0 : 1;
+      if (end - first >= kLeastRun && rest.parts[part].step == 1) {
+        runner_.add(changes + first, end - first, rest.parts[part],
+                    offsets[first] - part * boundary, rest.count);
+        continue;
+      }
+      for (size_t k = first; k < end; ++k) add_to_byte(rest, offsets[k], read(changes[k]));
+    }
   }
 
   /// Adds a lane of `change` to one byte of each record of the tile that starts `rest`.

@@ -29,6 +29,17 @@ HWY_INLINE auto sum_of_halves(Tag /*tag*/, hn::Vec<Tag> halves) {
   }
 }
 
+/// Adds `count` bytes to others, by vectors that halve for the rest.
+template <size_t kCount = kWidth>
+HWY_INLINE void add_run(const uint8_t* from, uint8_t* to, size_t count) {
+  const hn::CappedTag<uint8_t, kCount> tag;
+  for (; count >= kCount; count -= kCount, from += kCount, to += kCount)
+    hn::StoreU(hn::LoadU(tag, to) ^ hn::LoadU(tag, from), tag, to);
+  if constexpr (kCount > 1) {
+    if (count > 0) add_run<kCount / 2>(from, to, count);
+  }
+}
+
 /// A scalar's products, and the row of a ByteMatrix that it multiplies.
 struct ScaledRow {
   const Block* products;

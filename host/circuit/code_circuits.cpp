@@ -142,21 +142,30 @@ Partial packed_parity(const SyndromeBits& syndrome, const Placement& placement) 
   return RecordSyndromes(syndrome, placement, syndrome.code().message_positions(), &map).build();
 }
 
+/// Calls `visit(from, to)` on each bit of one word's parity, with its address in a packed parity
+/// and in the record.
+template <class Visit>
+void for_each_parity_bit(const SyndromeBits& syndrome, const Placement& placement, size_t word,
+                         Visit visit) {
+  const CodeModel& code = syndrome.code();
+  for (size_t index = 0; index < code.n() - code.k(); ++index) {
+    for (unsigned bit = 0; bit < syndrome.symbol_bits(); ++bit) {
+      visit(code.packing().bit_address(index, bit),
+            address_of(placement.offset(word, code.parity_positions()[index], bit),
+                       placement.order()));
+    }
+  }
+}
+
 /// Wires one word's packed parity, from the slot `input` on, to `slot_of(byte)` for each byte of
 /// the record that holds some of it.
 template <class SlotOf>
 void place_parity(const SyndromeBits& syndrome, const Placement& placement, size_t word,
                   size_t input, SlotOf slot_of, CircuitBuilder& builder) {
-  const CodeModel& code = syndrome.code();
   Wiring wiring;
-  for (size_t index = 0; index < code.n() - code.k(); ++index) {
-    for (unsigned bit = 0; bit < syndrome.symbol_bits(); ++bit) {
-      const size_t to = address_of(placement.offset(word, code.parity_positions()[index], bit),
-                                   placement.order());
-      wiring.connect(input * 8 + code.packing().bit_address(index, bit),
-                     slot_of(to / 8) * 8 + to % 8);
-    }
-  }
+  for_each_parity_bit(syndrome, placement, word, [&](size_t from, size_t to) {
+    wiring.connect(input * 8 + from, slot_of(to / 8) * 8 + to % 8);
+  });
   wiring.add_to(builder);
 }
 
@@ -202,19 +211,20 @@ std::array<EncoderCircuit, 2> encoder_circuits(const SyndromeBits& syndrome) {
 
 PatchCircuit parity_circuit(const SyndromeBits& syndrome, const Placement& placement) {
   Partial parity = packed_parity(syndrome, placement);
-  const uint32_t output = parity.builder.allocate(0);
-  std::vector<uint32_t> targets;
-  std::map<size_t, size_t> slots;
+  std::set<uint32_t> bytes;
+  for (size_t word = 0; word < placement.words(); ++word) {
+    for_each_parity_bit(syndrome, placement, word,
+                        [&](size_t /*from*/, size_t to) { bytes.insert(to / 8); });
+  }
+  const std::vector<uint32_t> targets(bytes.begin(), bytes.end());
+  const uint32_t output = parity.builder.allocate(targets.size());
   const auto slot_of = [&](size_t byte) {
-    const auto [slot, is_new] = slots.try_emplace(byte, output + targets.size());
-    if (is_new) targets.push_back(byte);
-    return slot->second;
+    return output + (std::lower_bound(targets.begin(), targets.end(), byte) - targets.begin());
   };
   for (size_t word = 0; word < placement.words(); ++word) {
     place_parity(syndrome, placement, word, parity.output + word * parity.bytes, slot_of,
                  parity.builder);
   }
-  parity.builder.allocate(targets.size());
   return {std::move(parity.builder).finish(output, targets.size()), targets};
 }
 

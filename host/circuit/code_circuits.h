@@ -28,7 +28,7 @@ struct PatchCircuit {
   std::vector<uint32_t> targets;  ///< the byte that each of the first outputs is added to
 };
 
-/// The parity of each word's message.
+/// The parity of each word's message. Its targets rise, so that neighbours go back together.
 PatchCircuit parity_circuit(const SyndromeBits& syndrome, const Placement& placement);
 
 /// What the erased symbols lack, then a residue that is zero if nothing else is wrong.
