@@ -14,33 +14,31 @@ namespace hyperbms::simd::HYPERBMS_ISA {
 
 class BandDigester {
  public:
-  static constexpr size_t kMinPart = kWidth;
+  /// A load under a mask spares copying a short part, and then waiting for that copy.
+  static constexpr size_t kMinPart = HWY_MEM_OPS_MIGHT_FAULT ? kWidth : 0;
 
-  BandDigester(const along::WordMap& all, const along::BandMap& map) : map_(map) {
+  BandDigester(const along::WordMap& all, const along::BandMap& map)
+      : map_(map), lengths_{all.placement->part_bytes(0), all.placement->part_bytes(1)} {
     size_t steps = 1;
     for (const Word& word : map.words) {
-      pitch_ = std::max(pitch_, word.bands.size() * map.powers.size() + word.meshes.size());
+      sums_.resize(
+          std::max(sums_.size(), word.bands.size() * map.powers.size() + word.meshes.size()));
       for (const auto& [strips, folds] : word.bands) {
-        folded_.resize(std::max(folded_.size(), strips.size() / kFoldedRows + 1));
+        folded_.resize(std::max(folded_.size(), (strips.size() + kFoldedRows) / kFirstFold));
         const size_t powers = folds ? map.first_folded : map.powers.size();
-        steps += ((powers + kPowers - 1) / kPowers + (folds ? 1 : 0)) * strips.size();
+        steps += (powers + kPowers - 1) / kPowers * strips.size();
       }
     }
-    sums_.resize(Records::kMost * pitch_);
     prefetcher_.pace = all.placement->bytes() / steps + 1;
   }
 
   HWY_INLINE void digest(const Records& records, size_t index, Digests out) {
     const Word& word = map_.words[index];
-    // The second loop has long chains of folds, which overlap from one record to the next.
-    for (size_t record = 0; pitch_ != 0 && record < records.count; ++record) {
-      Slot* const sums = &sums_[record * pitch_];
-      word.bands.empty() ? mesh(word, records[record], sums)
-                         : sum_bands(word, records[record], sums);
-    }
+    Slot* const sums = sums_.data();
     for (size_t record = 0; record < records.count; ++record) {
       const Parts parts = records[record];
-      const Slot* const sums = sums_.data() + record * pitch_;
+      if (!word.bands.empty()) sum_bands(word, parts, sums);
+      if (!word.meshes.empty()) mesh(word, parts, sums);
       const Slot* weights = reinterpret_cast<const Slot*>(word.tables->weights.data());
       for (size_t first = 0; first < map_.checks; first += along::BandMap::kChecks) {
         const size_t rest = map_.checks - first;
@@ -58,16 +56,23 @@ class BandDigester {
   using Strip = along::BandMap::Strip;
   static constexpr size_t kPowers = along::BandMap::kPowers;
   static constexpr size_t kFoldedRows = along::BandMap::kFoldedRows;
+  static constexpr size_t kFirstFold = along::BandMap::kFirstFold;
   /// This is far enough ahead for main memory to answer in time. The hardware stops at each page.
   static constexpr size_t kLookahead = 4096;
 
+  /// A band has no strip in a part that is shorter than one.
+  [[nodiscard]] HWY_INLINE Bytes load(const Parts& parts, Strip strip) const {
+    const uint8_t* const bytes = parts[strip.part] + strip.offset;
+    if constexpr (kMinPart > 0) return hn::LoadU(kBytes, bytes);
+    return hn::MaskedLoad(hn::FirstN(kBytes, lengths_[strip.part]), kBytes, bytes);
+  }
+
   /// A word with meshes has one row, and so no bands. Their vectors take the place of its sums.
-  HWY_NOINLINE static void mesh(const Word& word, const Parts& parts, Slot* out) {
+  HWY_NOINLINE void mesh(const Word& word, const Parts& parts, Slot* out) const {
     for (const auto& strips : word.meshes) {
       Bytes symbols = hn::Zero(kBytes);
       for (const auto& [mask, strip] : strips)
-        symbols |=
-            hn::Load(kBytes, mask.data()) & hn::LoadU(kBytes, parts[strip.part] + strip.offset);
+        symbols |= hn::Load(kBytes, mask.data()) & load(parts, strip);
       write(*out++, symbols);
     }
   }
@@ -84,16 +89,17 @@ class BandDigester {
       const size_t end = folds ? map_.first_folded : map_.powers.size();
       for (size_t first = 0; first < end; first += kPowers) {
         const bool is_zero = map_.powers[first] == 0;
+        const Line* const mask = folds && first == 0 ? row_weights++ : nullptr;
         if (end - first < kPowers) {
-          is_zero ? sum_band<kPowers / 2, true>(band, bytes, factors, out + first)
-                  : sum_band<kPowers / 2, false>(band, bytes, factors, out + first);
+          is_zero ? sum_band<kPowers / 2, true>(band, bytes, factors, mask, out + first)
+                  : sum_band<kPowers / 2, false>(band, bytes, factors, mask, out + first);
         } else {
-          is_zero ? sum_band<kPowers, true>(band, bytes, factors, out + first)
-                  : sum_band<kPowers, false>(band, bytes, factors, out + first);
+          is_zero ? sum_band<kPowers, true>(band, bytes, factors, mask, out + first)
+                  : sum_band<kPowers, false>(band, bytes, factors, mask, out + first);
         }
         factors += std::min(kPowers, end - first) * band.size();
       }
-      if (folds) row_weights = sum_rows(band, bytes, row_weights, out);
+      if (folds) row_weights = sum_rows(band.size(), row_weights, out);
       out += map_.powers.size();
     }
   }
@@ -114,53 +120,65 @@ class BandDigester {
     return vectors[0];
   }
 
-  /// Writes the sums of the folded powers, and returns the weights of the next band.
-  HWY_INLINE const Line* sum_rows(std::span<const Strip> band, const uint8_t* bytes,
-                                  const Line* weights, Slot* sums) {
-    const Bytes mask = hn::Load(kBytes, weights++->data());
-    Prefetcher prefetcher = prefetcher_;
-    size_t groups = 0;
-    for (size_t first = 0; first < band.size(); first += kFoldedRows) {
-      const Strip* const strips = &band[std::min(first, band.size() - kFoldedRows)];
-      Bytes rows[kFoldedRows];
+  /// Folds the rows further, and writes the sums of the folded powers. Returns the weights
+  /// of the next band.
+  HWY_INLINE const Line* sum_rows(size_t rows, const Line* weights, Slot* sums) {
+    const std::span groups(folded_.data(), (rows + kFoldedRows - 1) / kFoldedRows);
+    const Slot* next = folded_.data();
+    for (Slot& group : groups) {
+      Bytes parts[kFoldedRows / kFirstFold];
       HYPERBMS_UNROLL_VECTORS
-      for (size_t k = 0; k < kFoldedRows; ++k) {
-        rows[k] = mask & hn::LoadU(kBytes, bytes + strips[k].offset);
-        prefetcher.advance();
-      }
-      write(folded_[groups++], gfni::apply(fold(rows), map_.from_symbol));
+      for (Bytes& part : parts) part = read(*next++);
+      write(group, gfni::apply(fold(parts), map_.from_symbol));
     }
-    prefetcher_ = prefetcher;
-    for (size_t power = map_.first_folded; power < map_.powers.size(); ++power) {
+    for (size_t power = map_.first_folded, end = map_.powers.size(); power < end; ++power) {
       Bytes sum = hn::Zero(kBytes);
-      for (const Slot& rows : std::span(folded_.data(), groups))
-        sum ^= gfni::mul(read(rows), hn::Load(kBytes, weights++->data()));
+      for (const Slot& group : groups)
+        sum ^= gfni::mul(read(group), hn::Load(kBytes, weights++->data()));
       write(sums[power], sum);
     }
     return weights;
   }
 
-  /// The power 0 is a plain sum, which is taken to the field only in the end.
+  /// The power 0 is a plain sum, which is taken to the field only in the end. Given the mask of
+  /// their lanes, it also folds a few rows at a time while it has them.
   template <size_t kCount, bool kStartsAtZero>
   HWY_INLINE void sum_band(std::span<const Strip> band, const uint8_t* bytes,
-                           const uint64_t* factors, Slot* out) {
+                           const uint64_t* factors, const Line* row_mask, Slot* out) {
     Bytes sums[kCount];
     HYPERBMS_UNROLL_VECTORS
     for (Bytes& sum : sums) sum = hn::Zero(kBytes);
-    const auto add = [&](const Strip& strip) HWY_ATTR {
-      const Bytes symbols = hn::LoadU(kBytes, bytes + strip.offset);
+    Prefetcher prefetcher = prefetcher_;
+    const auto add = [&](Bytes symbols) HWY_ATTR {
       HYPERBMS_UNROLL_VECTORS
       for (size_t k = 0; k < kCount; ++k)
         sums[k] ^= kStartsAtZero && k == 0 ? symbols : gfni::apply(symbols, factors[k]);
       factors += kCount;
+      prefetcher.advance();
     };
-    // AVX-512 adds two terms in one instruction.
-    const Strip *strip = band.data(), *const last = &band.back();
-    Prefetcher prefetcher = prefetcher_;
-    for (; strip < last; strip += 2)
-      add(strip[0]), add(strip[1]), prefetcher.advance(), prefetcher.advance();
+    const auto symbols = [bytes](const Strip& strip)
+                             HWY_ATTR { return hn::LoadU(kBytes, bytes + strip.offset); };
+    const Strip *strip = band.data(), *const end = strip + band.size();
+    if (row_mask != nullptr) {
+      const auto mask = hn::MaskFromVec(hn::Load(kBytes, row_mask->data()));
+      Slot* folded = folded_.data();
+      const auto add_rows = [&](size_t count) HWY_ATTR __attribute__((always_inline)) {
+        Bytes rows[kFirstFold];
+        HYPERBMS_UNROLL_VECTORS
+        for (size_t k = 0; k < kFirstFold; ++k) {
+          rows[k] = hn::Zero(kBytes);
+          if (k < count) add(rows[k] = hn::IfThenElseZero(mask, symbols(*strip++)));
+        }
+        write(*folded++, fold(rows));
+      };
+      for (size_t whole = band.size() / kFirstFold; whole > 0; --whole) add_rows(kFirstFold);
+      if (strip != end) add_rows(end - strip);
+    } else {
+      // AVX-512 adds two terms in one instruction.
+      for (; strip + 1 < end; strip += 2) add(symbols(strip[0])), add(symbols(strip[1]));
+      if (strip != end) add(symbols(*strip));
+    }
     prefetcher_ = prefetcher;
-    if (strip == last) add(*strip);
     if (kStartsAtZero) sums[0] = gfni::apply(sums[0], map_.from_symbol);
     HYPERBMS_UNROLL_VECTORS
     for (const Bytes& sum : sums) write(*out++, sum);
@@ -171,20 +189,29 @@ class BandDigester {
   HWY_INLINE const Slot* sum_checks(const Word& word, const Parts& parts, const Slot* early,
                                     size_t first, const Slot* weights, uint8_t* out) const {
     Bytes sums[kChecks];
-    HYPERBMS_UNROLL_VECTORS
-    for (Bytes& sum : sums) sum = hn::Zero(kBytes);
-    for (size_t band = 0; band < word.bands.size(); ++band) {
-      const Slot* const by_power = early + band * map_.powers.size();
+    const size_t bands = word.bands.size();
+    const uint32_t* const offsets = &map_.offset_of_check[first];
+    const auto term = [&](size_t band, size_t c) HWY_ATTR {
+      const uint8_t* const by_power = early[band * map_.powers.size()].bytes;
+      return gfni::mul(hn::Load(kBytes, by_power + offsets[c]), read(*weights++));
+    };
+    if (bands == 0) {
       HYPERBMS_UNROLL_VECTORS
-      for (size_t c = 0; c < kChecks; ++c)
-        sums[c] ^= gfni::mul(read(by_power[map_.power_of_check[first + c]]), read(*weights++));
+      for (Bytes& sum : sums) sum = hn::Zero(kBytes);
+    } else {
+      HYPERBMS_UNROLL_VECTORS
+      for (size_t c = 0; c < kChecks; ++c) sums[c] = term(0, c);
+    }
+    for (size_t band = 1; band < bands; ++band) {
+      HYPERBMS_UNROLL_VECTORS
+      for (size_t c = 0; c < kChecks; ++c) sums[c] ^= term(band, c);
     }
     const auto add = [&](Bytes symbols) HWY_ATTR {
       const Bytes elements = gfni::apply(symbols, map_.from_symbol);
       HYPERBMS_UNROLL_VECTORS
       for (Bytes& sum : sums) sum ^= gfni::mul(elements, read(*weights++));
     };
-    for (const auto [part, offset] : word.lone) add(hn::LoadU(kBytes, parts[part] + offset));
+    for (const Strip strip : word.lone) add(load(parts, strip));
     for (const Slot& meshed : std::span(early, word.meshes.size())) add(read(meshed));
 
     auto total = sum_of_halves(kBytes, fold(sums));
@@ -196,8 +223,8 @@ class BandDigester {
   }
 
   const along::BandMap& map_;
-  size_t pitch_ = 0;
-  std::vector<Slot> sums_;  // for each record: by band and by power of x, or by mesh
+  std::array<size_t, 2> lengths_;  // of the parts
+  std::vector<Slot> sums_;         // by band and by power of x, or by mesh
   std::vector<Slot> folded_;
   Prefetcher prefetcher_;
 };

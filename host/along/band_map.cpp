@@ -32,9 +32,9 @@ BandMap::BandMap(const CodeModel& code, size_t vector_lanes)
     powers.resize((powers.size() + 3) / 4 * 4, code.shape().i);
   }
   for (const Check& check : code.checks())
-    power_of_check.push_back(std::find(powers.begin(), powers.end(), check.exponent.i) -
-                             powers.begin());
-  power_of_check.resize(checks + kChecks);
+    offset_of_check.push_back(
+        lanes * (std::find(powers.begin(), powers.end(), check.exponent.i) - powers.begin()));
+  offset_of_check.resize(checks + kChecks);
 }
 
 std::optional<Digest> BandMap::add_word(const Source& source) {
@@ -99,8 +99,9 @@ std::optional<Digest> BandMap::add_word(const Source& source) {
   std::vector<Shape> shapes;
   for (auto& [shape, strips] : bands) {
     const int row = std::max_element(shape.cells.begin(), shape.cells.end())->i;
-    // A fold costs as much as four powers.
-    shape.folds = powers.size() - first_folded > 4 && strips.size() >= kFoldedRows &&
+    // Rows are folded while the other powers take them, which costs less than four powers more.
+    shape.folds = first_folded > 0 && first_folded < powers.size() &&
+                  strips.size() >= kFoldedRows &&
                   std::all_of(shape.cells.begin(), shape.cells.end(),
                               [row](Point at) { return at.i < 0 || at.i == row; });
     shapes.push_back(shape);
@@ -141,9 +142,10 @@ void BandMap::add_row_weights(const CodeModel& code, const Shape& band, Tables& 
     for (size_t first = 0; first < band.shifts.size(); first += kFoldedRows) {
       Line& weights = tables.row_weights.emplace_back();
       for (size_t lane = 0; lane < lanes; ++lane) {
-        // The last rows go back over some that are done, whose weights stay zero.
-        const size_t k = std::min(first, band.shifts.size() - kFoldedRows) + lane % kFoldedRows;
-        if (k >= first)
+        // The two folds leave the rows transposed.
+        constexpr size_t kLastFold = kFoldedRows / kFirstFold;
+        const size_t k = first + lane % kLastFold * kFirstFold + lane / kLastFold % kFirstFold;
+        if (k < band.shifts.size())
           weights[lane] = field.byte(code.monomial_value({row + band.shifts[k], 0}, {power, 0}));
       }
     }
@@ -161,7 +163,7 @@ BandMap::Tables BandMap::tables_of(const CodeModel& code, const std::vector<Shap
   for (size_t first = 0; first < checks; first += kChecks) {
     for (const Shape& shape : shapes) {
       for (size_t c = first; c < first + checks_from(first); ++c) {
-        const bool is_weighed = shape.folds && power_of_check[c] >= first_folded;
+        const bool is_weighed = shape.folds && offset_of_check[c] >= first_folded * lanes;
         for (const Point cell : shape.cells) {
           const bool counts = c < checks && cell.i >= 0;
           *weight++ = is_weighed ? 1

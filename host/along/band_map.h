@@ -22,6 +22,8 @@ struct BandMap {
   /// This many checks are summed at once, and up to this many powers of x.
   static constexpr size_t kChecks = 16, kPowers = 8;
   static constexpr size_t kFoldedRows = 16;
+  /// So many neighbouring rows are folded first.
+  static constexpr size_t kFirstFold = 4;
 
   struct Strip {
     uint32_t part, offset;
@@ -68,7 +70,7 @@ struct BandMap {
   uint64_t from_symbol, to_element;  ///< as affine_form gives them
   std::vector<int> powers;           ///< of x that the checks have, filled up to a multiple of 4
   size_t first_folded;               ///< the powers from here on need only the sums of rows
-  std::vector<uint32_t> power_of_check;
+  std::vector<uint32_t> offset_of_check;  ///< the index of its power of x, times `lanes`
   std::vector<Word> words;
 
  private:
