@@ -142,8 +142,9 @@ class Trials {
       for (const LaneKind lanes : {LaneKind::bits, LaneKind::bytes}) {
         if (lanes == LaneKind::bytes && !machine_.has_byte_lanes(plan)) continue;
         const auto across = target_.make_lockstep_solver(tables, lanes, votes, nullptr);
-        time("lockstep", lockstep_work(machine_, plan, lanes, errors, votes), 1,
-             [&] { solve(*across, across->lanes()); });
+        const bool are_pairs = lanes == LaneKind::bytes && machine_.has_pair_lanes(plan);
+        time("lockstep", lockstep_work(machine_, plan, lanes, errors, votes),
+             are_pairs ? kPairLaneGroups : 1, [&] { solve(*across, across->lanes()); });
       }
       time("word", word_work(machine_, plan, errors, votes), kGroup,
            [&] { solve(*along, kGroup); });

@@ -64,7 +64,8 @@ std::vector<std::string> solver_specs() {
   std::vector<std::string> specs = binary_field_specs();
   specs.insert(specs.end(), {"rs255-223", "rs n=15 k=8 m=4", "bch m=8 t=9 k=100", "nand-bch4",
                              "rs n=90 k=47 first=3 prim=7", "rs n=300 k=289 m=16", "q=4 r=3x3 t=1",
-                             "q=4 r=1x3 t=1", "rs n=255 k=120 first=200"});
+                             "q=4 r=1x3 t=1", "rs n=255 k=120 first=200", "bch m=16 t=9 k=400",
+                             "q=16 r=1x4095 t=6 tau=0:3 data=1x200 zeros=0:77"});
   return specs;
 }
 
@@ -97,6 +98,74 @@ TEST_P(VectorSolvers, EachTakeSyndromesFromAnywhere) {
       expect_solves(*one_way.solver, model_of(code), 50, true);
     }
   }
+}
+
+/// The syndrome of a Reed-Solomon word for which Berlekamp-Massey finds a locator of this degree.
+/// Its roots are stored positions but for one flaw: 1 repeats a root, 2 puts one anywhere in the
+/// field, and 3 adds a quadratic factor, which has no roots half of the time.
+std::vector<Element> syndrome_with_locator(const CodeModel& code, size_t degree, size_t flaw,
+                                           std::mt19937_64& random) {
+  const Field& field = code.field();
+  const auto any_unit = [&] { return static_cast<Element>(1 + random() % field.units()); };
+  std::vector<Element> locator{1};
+  const auto multiply = [&](Element linear, Element quadratic) {
+    locator.resize(locator.size() + (quadratic != 0 ? 2 : 1));
+    for (size_t k = locator.size() - 1; k > 0; --k) {
+      locator[k] ^= field.mul(locator[k - 1], linear);
+      if (k > 1) locator[k] ^= field.mul(locator[k - 2], quadratic);
+    }
+  };
+  if (flaw == 2) multiply(any_unit(), 0);
+  if (flaw == 3) multiply(1, any_unit());
+  for (bool repeats = flaw == 1; locator.size() <= degree; repeats = false) {
+    const Element root = code.monomial_value(code.cell(random() % code.n()), {0, 1});
+    multiply(root, 0);
+    if (repeats) multiply(root, 0);
+  }
+  std::vector<Element> sequence, syndrome(code.checks().size());
+  for (size_t j = 0; j < syndrome.size(); ++j) {
+    Element next = j + 1 < locator.size() ? any_unit() : 0;
+    for (size_t k = 1; j + 1 >= locator.size() && k < locator.size(); ++k)
+      next ^= field.mul(locator[k], sequence[j - k]);
+    sequence.push_back(next);
+    syndrome[code.defining_set().conjugate(code.tau() + Point{0, static_cast<int>(j)}).check] =
+        next;
+  }
+  return syndrome;
+}
+
+TEST_P(VectorSolvers, FindTheRootsOfAnyLocatorInAnyField) {
+  bool some_sliced_lanes_split = false;
+  for (const char* spec :
+       {"rs n=7 k=1 m=3", "rs n=29 k=11 m=5", "rs n=50 k=30 m=6", "rs n=100 k=80 m=7",
+        "rs n=200 k=160", "rs n=300 k=276 m=9", "rs n=544 k=514 m=10 poly=0x409 first=0",
+        "rs n=700 k=688 m=11", "rs n=700 k=680 m=12 prim=11", "rs n=900 k=884 m=13",
+        "rs n=900 k=880 m=14", "rs n=4000 k=3982 m=15", "rs n=4000 k=3976 m=16 poly=0x1002d"}) {
+    const Code code(spec);
+    const CodeModel& model = model_of(code);
+    // These many fill the queues of factors, and leave some for their end.
+    constexpr size_t kWords = 600;
+    std::mt19937_64 random(code.n());
+    MadeUpSyndromes made_up(model, kWords, true);
+    for (size_t k = 0; k < kWords; ++k) {
+      const size_t degree = k < kWords / 2 ? code.t() : 1 + random() % code.t();
+      made_up.add_syndrome(syndrome_with_locator(model, degree, random() % 6, random));
+    }
+    ReferenceSolver reference(model, Order::lex);
+    const std::vector<Outcome> expected = outcomes_of(reference, model, made_up.problem());
+    const size_t failures = std::count(expected.begin(), expected.end(), std::nullopt);
+    ASSERT_TRUE(failures > kWords / 10 && failures < kWords * 9 / 10) << spec;
+    for (const simd::Recipe& way : {kAcross, kBitSliced, kAlong}) {
+      if (way.lanes && target().byte_solving == nullptr) continue;
+      const Engine one_way = engine(model, kAlong, way);
+      EXPECT_EQ(outcomes_of(*one_way.solver, model, made_up.problem()), expected) << spec;
+    }
+    const SyndromeBits bits(model);
+    const lockstep::PlanTables tables(bits);
+    const simd::SolverChoices choices(target().machine(), tables.plan());
+    some_sliced_lanes_split |= choices.most_for(simd::RootSearch::traces) == code.t();
+  }
+  EXPECT_TRUE(some_sliced_lanes_split);
 }
 
 /// Counts the words that it passes on.

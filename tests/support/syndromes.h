@@ -42,16 +42,21 @@ class MadeUpSyndromes {
         syndrome[c] = field.add(syndrome[c], field.mul(value, power));
       }
     }
+    taken.resize(erasures);
+    std::sort(taken.begin(), taken.end());
+    add_syndrome(syndrome, taken);
+  }
+
+  /// Adds a word that has these values at the checks, and these rising positions erased.
+  void add_syndrome(const std::vector<Element>& syndrome, std::vector<int32_t> erased = {}) {
     std::vector<uint8_t> packed(bits_.bytes());
     bits_.pack(syndrome, packed.data());
     suspects_.add(0, packed.data());
 
-    taken.resize(erasures);
-    std::sort(taken.begin(), taken.end());
-    taken.resize(code_.max_erasures());
-    lists_.push_back(static_cast<int32_t>(erasures));
-    lists_.insert(lists_.end(), taken.begin(), taken.end());
-    has_erasures_ |= erasures > 0;
+    has_erasures_ |= !erased.empty();
+    lists_.push_back(static_cast<int32_t>(erased.size()));
+    erased.resize(code_.max_erasures());
+    lists_.insert(lists_.end(), erased.begin(), erased.end());
   }
 
   [[nodiscard]] Problem problem() const {
