@@ -168,6 +168,24 @@ TEST_P(VectorSolvers, FindTheRootsOfAnyLocatorInAnyField) {
   EXPECT_TRUE(some_sliced_lanes_split);
 }
 
+/// The choice of lanes follows the errors of the latest words, and no result does.
+TEST_P(VectorSolvers, FollowErrorsThatChangeFromBatchToBatch) {
+  const Code code("bch m=13 t=24 bytes=512");
+  const CodeModel& model = model_of(code);
+  const Engine cheapest = engine(model, kAlong, {});
+  std::mt19937_64 random(5);
+  for (const size_t errors : {24, 1, 6, 6, 24, 1}) {
+    constexpr size_t kWords = 540;
+    MadeUpSyndromes made_up(model, kWords, true);
+    std::vector<Outcome> expected;
+    for (size_t k = 0; k < kWords; ++k) {
+      made_up.add(errors, 0, random);
+      expected.emplace_back(std::in_place, errors, made_up.changes[k]);
+    }
+    EXPECT_EQ(outcomes_of(*cheapest.solver, model, made_up.problem()), expected) << errors;
+  }
+}
+
 /// Counts the words that it passes on.
 struct CountingSolver final : Solver {
   explicit CountingSolver(std::unique_ptr<Solver> real) : solver(std::move(real)) {}

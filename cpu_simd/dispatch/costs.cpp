@@ -200,19 +200,22 @@ Work byte_lane_work(const Plan& plan, int errors, bool votes) {
           {&kByteRun, runs * (errors + 12)}};
 }
 
-Work pair_lane_work(const Machine& machine, const Plan& plan, int errors) {
+Work pair_root_work(const Plan& plan, int errors) {
   const int bits = plan.field_degree;
   const Splitting splitting(bits, errors);
-  const bool is_tower = lockstep::PairTables::is_tower(bits);
+  return {
+      {lockstep::PairTables::is_tower(bits) ? &kTowerProduct : &kPairProduct, splitting.products},
+      {&kPairTerm, splitting.terms + errors},
+      {&kPairQuartic, splitting.quartics * bits * bits}};
+}
+
+Work pair_lane_work(const Plan& plan, int errors) {
   const double values = plan.symbol_degree == 1 ? 0 : errors * (errors + 4);
   const double steps = tested_entries(plan) * (errors + 1) + values;
-  const double powers = 2.0 * errors * errors * machine.width;
-  return {{&kPairEntry, plan.table_size},
-          {is_tower ? &kTowerStep : &kPairStep, steps},
-          {is_tower ? &kTowerProduct : &kPairProduct, splitting.products},
-          {&kFarPairProduct, splitting.products * missed(powers, kFirstCache)},
-          {&kPairTerm, splitting.terms + errors},
-          {&kPairQuartic, splitting.quartics * bits * bits}};
+  return pair_root_work(plan, errors) +
+         Work{
+             {&kPairEntry, plan.table_size},
+             {lockstep::PairTables::is_tower(plan.field_degree) ? &kTowerStep : &kPairStep, steps}};
 }
 
 Work byte_word_work(const Machine& machine, const Plan& plan, int errors) {
@@ -345,7 +348,7 @@ bool repays_stripe_coder(const Machine& machine, const CodeModel& code, const Ci
 Work lockstep_work(const Machine& machine, const Plan& plan, LaneKind lanes, int errors,
                    bool votes) {
   if (lanes == LaneKind::bytes) {
-    return machine.has_pair_lanes(plan) ? pair_lane_work(machine, plan, errors)
+    return machine.has_pair_lanes(plan) ? pair_lane_work(plan, errors)
                                         : byte_lane_work(plan, errors, votes);
   }
   const double steps = tested_entries(plan) * (errors + 1);
@@ -394,6 +397,15 @@ SolverChoices::SolverChoices(const Machine& machine, const Plan& plan) {
                           machine.nanoseconds(work_after_bms(machine, plan, degree)),
                           machine.nanoseconds(word_work(machine, plan, degree, false))});
   }
+  bool bits_may_beat_pairs = false;
+  for (int errors = 0; machine.has_pair_lanes(plan) && errors <= plan.t; ++errors) {
+    const auto group = [&](LaneKind lanes) {
+      return machine.nanoseconds(lockstep_work(machine, plan, lanes, errors, false));
+    };
+    by_errors_.push_back({group(LaneKind::bits), group(LaneKind::bytes),
+                          machine.nanoseconds(pair_root_work(plan, errors))});
+    bits_may_beat_pairs |= errors > 0 && group(LaneKind::bits) < 8 * group(LaneKind::bytes);
+  }
   for (const bool votes : {false, true}) {
     const auto group = [&](LaneKind lanes) {
       return machine.nanoseconds(lockstep_work(machine, plan, lanes, plan.t, votes));
@@ -410,11 +422,27 @@ SolverChoices::SolverChoices(const Machine& machine, const Plan& plan) {
       bits.least = std::max(bits.least, whole * bytes.lanes + crossover(1, rest, word).least);
       own.push_back({LaneKind::bytes, bytes});
     }
-    if (own.empty() || bits.least <= bits.lanes) own.insert(own.begin(), {LaneKind::bits, bits});
+    if (own.empty() || bits.least <= bits.lanes || bits_may_beat_pairs)
+      own.insert(own.begin(), {LaneKind::bits, bits});
   }
   few_points = crossover(1, machine.nanoseconds({{&kWordPoints, plan.y_axis.count / 16 + 2}}),
                          machine.nanoseconds({{&kWordLogarithm, 1}}))
                    .least;
+}
+
+void SolverChoices::adapt(Tier& tier, Errata solved, size_t count) const {
+  constexpr size_t kSample = 32;
+  if (by_errors_.empty() || tier.lanes != LaneKind::bits || count < kSample) return;
+  const ByErrors* worst = by_errors_.data();
+  double roots = 0;
+  for (size_t k = 0; k < kSample; ++k) {
+    const Errata word = solved.from(k * (count / kSample));
+    const ByErrors& own = word.count() == kFailed ? by_errors_.back() : by_errors_[word.errors()];
+    worst = std::max(worst, &own), roots += own.roots_of_pairs / kSample;
+  }
+  const size_t lanes = tier.crossover.lanes;
+  const double pairs = worst->pairs - worst->roots_of_pairs + roots;
+  tier.crossover = crossover(lanes, worst->bits, 8 * pairs / lanes);
 }
 
 int SolverChoices::most_for(RootSearch search) const {

@@ -10,6 +10,7 @@
 
 #include "along/word_map.h"
 #include "circuit/circuit.h"
+#include "code/errata.h"
 #include "lockstep/plan.h"
 
 namespace hyperbms::simd {
@@ -118,6 +119,10 @@ class SolverChoices {
     Crossover crossover;
   };
   std::array<std::vector<Tier>, 2> tiers;  ///< without voting and with it
+  /// Sets a tier for words like these. The roots cost bits what the worst word needs and pairs of
+  /// bytes what each does, so which of them wins depends on the errors. The tiers start from t in
+  /// every word.
+  void adapt(Tier& tier, Errata solved, size_t count) const;
   /// One word's polynomial is evaluated at up to this many points one by one, and else at all.
   size_t few_points;
 
@@ -127,6 +132,10 @@ class SolverChoices {
     double after_bms, one_word;
   };
   std::vector<ByDegree> by_degree_;
+  struct ByErrors {
+    double bits, pairs, roots_of_pairs;  // for a group of each
+  };
+  std::vector<ByErrors> by_errors_;  // empty if the code has no lanes with pairs
 };
 
 }  // namespace hyperbms::simd

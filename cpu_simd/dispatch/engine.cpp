@@ -117,9 +117,9 @@ class CheapestSolver final : public Solver {
             recipe.lanes != LaneKind::bits && target.machine().has_byte_lanes(tables_->plan);
         tiers = {{is_bytes ? LaneKind::bytes : LaneKind::bits, {1, 1}}};
       }
-      for (const auto [kind, crossover] : tiers) {
+      for (const SolverChoices::Tier tier : tiers) {
         across_[votes].emplace_back(
-            target.make_lockstep_solver(*tables_, kind, votes != 0, along_.get()), crossover);
+            target.make_lockstep_solver(*tables_, tier.lanes, votes != 0, along_.get()), tier);
         lanes_ = std::max(lanes_, across_[votes].back().first->lanes());
       }
     }
@@ -130,12 +130,13 @@ class CheapestSolver final : public Solver {
   void find(const Problem& problem, Errata errata) override {
     if (lookup_ && !problem.has_erasures()) return lookup_->find(problem, errata);
     size_t done = 0;
-    for (const auto& [solver, crossover] :
-         across_[tables_->plan.votes(problem.has_erasures()) ? 1 : 0]) {
-      const size_t count = crossover.across(problem.count - done);
+    auto& tiers = across_[tables_->plan.votes(problem.has_erasures()) ? 1 : 0];
+    for (const auto& [solver, tier] : tiers) {
+      const size_t count = tier.crossover.across(problem.count - done);
       if (count > 0) solver->find(problem.slice(done, count), errata.from(done));
       done += count;
     }
+    if (done > 0 && tiers.size() > 1) tables_->choices.adapt(tiers.front().second, errata, done);
     if (done == problem.count) return;
     along_->find(done == 0 ? problem : problem.slice(done, problem.count - done),
                  errata.from(done));
@@ -145,7 +146,7 @@ class CheapestSolver final : public Solver {
   std::shared_ptr<const SolverTables> tables_;
   std::unique_ptr<Solver> along_, lookup_;
   /// The tiers of the costs, without voting and with it.
-  std::array<std::vector<std::pair<std::unique_ptr<Solver>, Crossover>>, 2> across_;
+  std::array<std::vector<std::pair<std::unique_ptr<Solver>, SolverChoices::Tier>>, 2> across_;
   size_t lanes_ = Suspects::kOverrun;
 };
 

@@ -78,16 +78,15 @@ HYPERBMS_RATE(kByteVote, 11, 9.9, 5, 5, 5, 5, 5);
 HYPERBMS_RATE(kByteRun, 1.4, 1.7, 1, 1, 1, 1, 1);
 /// On pairs of bytes: an entry of the table; and the stages but the roots for each entry and error,
 /// by four residues and in a tower.
-HYPERBMS_RATE(kPairEntry, 15, 15, 15, 15, 15, 15, 15);
-HYPERBMS_RATE(kPairStep, 8, 8, 8, 8, 8, 8, 8);
-HYPERBMS_RATE(kTowerStep, 4, 4, 4, 4, 4, 4, 4);
-/// A product in splitting a polynomial, in those two ways, and what it takes more from afar.
-HYPERBMS_RATE(kPairProduct, 1.2, 1.2, 1.2, 1.2, 1.2, 1.2, 1.2);
-HYPERBMS_RATE(kTowerProduct, 0.7, 0.7, 0.7, 0.7, 0.7, 0.7, 0.7);
-HYPERBMS_RATE(kFarPairProduct, 0.2, 0.2, 0.2, 0.2, 0.2, 0.2, 0.2);
+HYPERBMS_RATE(kPairEntry, 17, 10, 10, 10, 10, 10, 10);
+HYPERBMS_RATE(kPairStep, 9.4, 9.8, 9.8, 9.8, 9.8, 9.8, 9.8);
+HYPERBMS_RATE(kTowerStep, 5.5, 4.3, 4.3, 4.3, 4.3, 4.3, 4.3);
+/// A product in splitting a polynomial, in those two ways.
+HYPERBMS_RATE(kPairProduct, 3.4, 2.1, 2.1, 2.1, 2.1, 2.1, 2.1);
+HYPERBMS_RATE(kTowerProduct, 1.7, 1, 1, 1, 1, 1, 1);
 /// Moving a term through the queues, and a step of elimination in a quartic.
-HYPERBMS_RATE(kPairTerm, 60, 60, 60, 60, 60, 60, 60);
-HYPERBMS_RATE(kPairQuartic, 1.5, 1.5, 1.5, 1.5, 1.5, 1.5, 1.5);
+HYPERBMS_RATE(kPairTerm, 140, 130, 130, 130, 130, 130, 130);
+HYPERBMS_RATE(kPairQuartic, 1.3, 1, 1, 1, 1, 1, 1);
 /// One word with GFNI: the call, a step of BMS, a vector in one, and a term at a vector of positions.
 HYPERBMS_RATE(kByteWord, 35, 42, 20, 20, 20, 20, 20);
 HYPERBMS_RATE(kByteWordStep, 3.1, 3.8, 1, 1, 1, 1, 1);
@@ -104,8 +103,8 @@ HYPERBMS_RATE(kSlicedVote, 0.33, 0.23, 0.32, 0.23, 0.21, 0.21, 0.47);
 /// A gate of solving a quartic.
 HYPERBMS_RATE(kQuartic, 1.8, 1.6, 1.8, 1.6, 1.6, 1.6, 3.2);
 /// A gate of splitting a polynomial by traces, and moving one of its terms through the queues.
-HYPERBMS_RATE(kTraceGate, 0.35, 0.35, 0.35, 0.35, 0.35, 0.35, 0.35);
-HYPERBMS_RATE(kTraceTerm, 500, 500, 500, 500, 500, 500, 500);
+HYPERBMS_RATE(kTraceGate, 0.3, 0.42, 0.31, 0.46, 0.46, 0.46, 0.46);
+HYPERBMS_RATE(kTraceTerm, 530, 530, 530, 510, 510, 510, 1500);
 /// A load in evaluating at one point, and a plane of sorting its roots into seats.
 HYPERBMS_RATE(kTrialLoad, 0.38, 0.28, 0.38, 0.27, 0.23, 0.23, 0.24);
 HYPERBMS_RATE(kTrialPoint, 0.023, 0.18, 0.017, 0.051, 0.44, 0.44, 1.4);
