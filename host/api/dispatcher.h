@@ -20,10 +20,10 @@ class Dispatcher {
              const Backend* named, const ValueLayout* layout = nullptr);
 
   [[gnu::always_inline]] void decode(const Batch& batch, int8_t* results) {
-    // The job is made where the batch is, since a copy of either costs as much as a short word.
-    const Job job{.batch = batch, .results = results, .blanks = blanks_for(*batch.placement)};
-    if (batch.count != 1 || first_ == nullptr) return decode(job);
-    first_->decode(job);
+    const BlankPages* const blanks = blanks_for(*batch.placement);
+    if (first_ != nullptr && first_->takes_alone(batch))
+      return first_->decode_alone(batch, results, blanks);
+    decode({.batch = batch, .results = results, .blanks = blanks});
   }
   /// Makes the job for the erasures and the outputs among the details, and checks their sizes.
   [[nodiscard, gnu::always_inline]] Job job_of(const Batch& batch, int8_t* results,

@@ -71,6 +71,12 @@ void Orchestrator::run_stages(const Job& job, Screen screen) {
   }
 }
 
+void Orchestrator::correct_alone(const Batch& batch, int8_t* result, const BlankPages* blanks) {
+  const Job job{.batch = batch, .results = result, .blanks = blanks};
+  if (blanks != nullptr) remove_blanks(job, 0);
+  if (suspects_.size > 0) solve_and_apply(job, 1);
+}
+
 void Orchestrator::check(const Batch& batch, int8_t* results) {
   std::fill_n(results, batch.words(), 0);
   if (is_punctured_) return check_by_solving({batch, results});

@@ -29,6 +29,18 @@ class Orchestrator final : public Worker {
     if (job.ragged != nullptr) return decode_ragged(job);
     decode_whole(job);
   }
+  /// One word with no details gets a Job only if it is a suspect, since making one takes as long as
+  /// screening a short word.
+  [[nodiscard]] bool takes_alone(const Batch& batch) const {
+    return batch.words() == 1 && !engine_.fusion;
+  }
+  void decode_alone(const Batch& batch, int8_t* result, const BlankPages* blanks) {
+    *result = 0;
+    suspects_.start();
+    enter(lockstep::Stage::syndromes);
+    engine_.screener->screen(batch, suspects_);
+    if (suspects_.size > 0) correct_alone(batch, result, blanks);
+  }
   void check(const Batch& batch, int8_t* results) override;
   /// The first stage alone: writes a syndrome for each word, and counts those that are not zero.
   size_t screen(const Batch& batch, uint8_t* syndromes);
@@ -52,6 +64,8 @@ class Orchestrator final : public Worker {
     run(job);
   }
   [[gnu::noinline]] void decode_ragged(const Job& job);
+  [[gnu::noinline]] void correct_alone(const Batch& batch, int8_t* result,
+                                       const BlankPages* blanks);
   void decode_with_erasures(const Job& job);
   /// Counts the erasures of each word, and fails those with too many. Returns whether all have.
   bool refuse_too_erased(const Job& job) const;
