@@ -1,5 +1,5 @@
 // Times each kernel alone on many codes, and prints a line of JSON for each trial: its nanoseconds,
-// and its work as cpu_simd/dispatch/costs.cpp counts it. bench/fit_costs.py fits the rates to
+// and its work as cpu_simd/dispatch/costs.h counts it. bench/fit_costs.py fits the rates to
 // these.
 #include <fmt/format.h>
 

@@ -21,7 +21,7 @@ endif()
 
 hyperbms_add_objects(hyperbms_simd
   dispatch/costs.cpp dispatch/encoder.cpp dispatch/engine.cpp dispatch/odd_fields.cpp
-  dispatch/scalar_solver.cpp dispatch/symbol_arrays.cpp dispatch/targets.cpp)
+  dispatch/scalar_solver.cpp dispatch/solver_costs.cpp dispatch/symbol_arrays.cpp dispatch/targets.cpp)
 target_compile_options(hyperbms_simd PRIVATE $<$<CONFIG:Release>:-O2>)
 set_target_properties(hyperbms_simd PROPERTIES UNITY_BUILD ${HYPERBMS_UNITY})
 

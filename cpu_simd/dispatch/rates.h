@@ -1,4 +1,4 @@
-// The nanoseconds that each operation of costs.cpp takes on each backend. scripts/fit-costs times
+// The nanoseconds that each operation of costs.h takes on each backend. scripts/fit-costs times
 // the kernels on many codes, and rewrites the columns of the backends that it can run.
 //
 // These were fitted on an AMD Zen 5. No Arm CPU has been timed: `neon` has the rates of `ssse3`,
