@@ -132,8 +132,9 @@ class SolverChoices {
     double after_bms, one_word;
   };
   std::vector<ByDegree> by_degree_;
+  /// The nanoseconds that one group takes.
   struct ByErrors {
-    double bits, pairs, roots_of_pairs;  // for a group of each
+    double bits, pairs, roots_of_pairs;
   };
   std::vector<ByErrors> by_errors_;  // empty if the code has no lanes with pairs
 };

@@ -223,7 +223,7 @@ class BandDigester {
   }
 
   const along::BandMap& map_;
-  std::array<size_t, 2> lengths_;  // of the parts
+  std::array<size_t, 2> lengths_;  // the bytes in each part
   std::vector<Slot> sums_;         // by band and by power of x, or by mesh
   std::vector<Slot> folded_;
   Prefetcher prefetcher_;

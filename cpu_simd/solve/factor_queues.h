@@ -113,7 +113,8 @@ class FactorQueues {
         clear_blocks(to + own_bytes, bytes - own_bytes);
       }
       std::copy_n(queue.owners + queue.size, count, &in_hand_[count_]);
-      count_ += count, least = own;
+      count_ += count;
+      least = own;
     }
     for (size_t lane = count_; lane < lanes_; ++lane, to += pitch) clear_blocks(to, bytes);
     to_slots(staging_.get(), bytes);
@@ -147,7 +148,7 @@ class FactorQueues {
   struct Queue {
     uint8_t* factors;
     uint16_t* owners;  // the word of each, and kIsSplit
-    size_t bytes;      // of each
+    size_t bytes;      // the length of each
     size_t size;
   };
 
@@ -194,8 +195,8 @@ class FactorQueues {
   size_t lanes_, pitch_;
   std::vector<Queue> queues_;  // by degree
   std::unique_ptr<Slot[]> slots_;
-  std::unique_ptr<uint8_t[]> staging_;  // for each lane
-  std::unique_ptr<uint8_t[]> roots_;    // for each word
+  std::unique_ptr<uint8_t[]> staging_;  // the factor of each lane
+  std::unique_ptr<uint8_t[]> roots_;    // the roots of each word
   std::vector<uint8_t> found_;          // how many those are
   size_t count_ = 0;                    // the lanes in use
   std::vector<uint16_t> in_hand_;       // their owners

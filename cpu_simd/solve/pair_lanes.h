@@ -39,9 +39,11 @@ class PairLanes : public VectorLanes, public PairField<kFurther> {
         HYPERBMS_UNROLL_VECTORS
         for (int power = 0; power < 3; ++power)
           Arithmetic::add_to_sum(sum, factors[power], lanes.basis_[k][power]);
-        images[k] = lanes.end_sum(sum), sources[k] = lanes.basis_[k][0].pair;
+        images[k] = lanes.end_sum(sum);
+        sources[k] = lanes.basis_[k][0].pair;
       }
-      images[bits] = c, sources[bits] = BytePair{};
+      images[bits] = c;
+      sources[bits] = BytePair{};
       for (int k = 0; k < bits; ++k) {
         const BytePair image = images[k], source = sources[k], pivot = lowest_bit(image);
         for (int later = k + 1; later <= bits; ++later) {
@@ -70,7 +72,10 @@ class PairLanes : public VectorLanes, public PairField<kFurther> {
         roots_(*this, tables.plan, tables.plan.t) {
     for (int k = 0; k < tables.plan.field_degree; ++k) {
       BytePair power = constant(1U << k);
-      for (Factor& entry : basis_[k]) entry = this->factor(power), power = this->square(power);
+      for (Factor& entry : basis_[k]) {
+        entry = this->factor(power);
+        power = this->square(power);
+      }
     }
   }
 
@@ -92,7 +97,8 @@ class PairLanes : public VectorLanes, public PairField<kFurther> {
   }
 
   HWY_INLINE static void to_bytes(const BytePair& x, Slot* bytes, size_t /*pitch*/) {
-    write(bytes[0], x.low.bits), write(bytes[1], x.high.bits);
+    write(bytes[0], x.low.bits);
+    write(bytes[1], x.high.bits);
   }
   HWY_INLINE static void from_bytes(const Slot* bytes, size_t /*pitch*/, BytePair& x) {
     x = {{read(bytes[0])}, {read(bytes[1])}};

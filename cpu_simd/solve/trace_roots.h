@@ -10,7 +10,10 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
+#include <bit>
 #include <memory>
+#include <utility>
 
 #include "cpu_simd/solve/factor_queues.h"
 #include "lockstep/plan.h"
@@ -101,8 +104,10 @@ class TraceRoots {
     find_trace(degree);
     Mask is_idle = ~nonzero(given_, degree);
     if (!taken.are_split) is_idle = is_idle | lacks_roots(degree, degree - taken.least_degree);
-    for (int k = 0; k < degree; ++k)
-      lanes_.clear_where(given_[k], is_idle), lanes_.clear_where(trace_[k], is_idle);
+    for (int k = 0; k < degree; ++k) {
+      lanes_.clear_where(given_[k], is_idle);
+      lanes_.clear_where(trace_[k], is_idle);
+    }
     if (Lanes::any(~is_idle)) put_factors(degree, find_gcd(degree));
   }
 
@@ -200,9 +205,12 @@ class TraceRoots {
   HWY_NOINLINE int find_gcd(int degree) {
     const Lanes& lanes = lanes_;
     Factor *const f = f_, *const g = g_;
-    f[0] = lanes.factor(lanes.constant(1)), g[degree] = Factor{};
-    for (int k = 0; k < degree; ++k)
-      f[k + 1] = lanes.factor(given_[k]), g[k] = lanes.factor(trace_[degree - 1 - k]);
+    f[0] = lanes.factor(lanes.constant(1));
+    g[degree] = Factor{};
+    for (int k = 0; k < degree; ++k) {
+      f[k + 1] = lanes.factor(given_[k]);
+      g[k] = lanes.factor(trace_[degree - 1 - k]);
+    }
     lockstep::Counter<Lanes, std::bit_width(2U * kMaxErrors) + 1> lead;  // deg f - deg g - 1
     int terms = degree + 1;
     for (bool is_done = false; !is_done;) {
@@ -256,7 +264,7 @@ class TraceRoots {
   Lanes& lanes_;
   const lockstep::Plan& plan_;
   FactorQueues queues_;
-  std::array<std::pair<Value*, int>, Lanes::kGroups> waiting_{};  // for roots, and how many
+  std::array<std::pair<Value*, int>, Lanes::kGroups> waiting_{};  // their seats, and how many
   size_t groups_ = 0;
   uint32_t log_of_b_ = 0;
 

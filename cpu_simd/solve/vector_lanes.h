@@ -29,7 +29,7 @@ class VectorLanes {
     return array[index];
   }
 
-  size_t first_lane = 0;  ///< of this group among those, for the probe
+  size_t first_lane = 0;  ///< where this group starts among those, as the probe counts
   bool can_set_aside = false;
   std::vector<uint16_t> aside;  ///< the lanes of this group that have been given up
 

@@ -87,7 +87,10 @@ PairMap set_up_residues(const Field& field, PairTables& tables) {
   uint16_t power = pair_product(values_at(kModulusOfTwo, kFirstPoints),
                                 values_at(kModulusOfThree, kFirstPoints));
   uint16_t over_m = 0x0101;
-  for (int k = 1; k < 8; ++k) over_m = pair_product(over_m, power = pair_product(power, power));
+  for (int k = 1; k < 8; ++k) {
+    power = pair_product(power, power);
+    over_m = pair_product(over_m, power);
+  }
 
   PairMap pair_of, extend, fold;
   for (int k = 0; k < field.degree(); ++k) {
