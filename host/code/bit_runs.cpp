@@ -72,6 +72,18 @@ void add_bytes(const uint8_t* from, uint8_t* to, size_t count) {
   for (size_t k = 0; k < count; ++k) to[k] ^= from[k];
 }
 
+void sum_bytes(const uint8_t* __restrict first, const uint8_t* __restrict second,
+               uint8_t* __restrict sum, size_t count) {
+  constexpr size_t kBlock = 64;
+  const auto sum_from = [&](size_t start, size_t length) {
+    for (size_t k = 0; k < length; ++k) sum[start + k] = first[start + k] ^ second[start + k];
+  };
+  if (count < kBlock) return sum_from(0, count);
+  // The last block overlaps the one before it, which is quicker than a loop over single bytes.
+  for (size_t start = 0; start + kBlock < count; start += kBlock) sum_from(start, kBlock);
+  sum_from(count - kBlock, kBlock);
+}
+
 size_t count_differences(const uint8_t* first, const uint8_t* second, size_t count) {
   size_t differences = 0, k = 0;
   for (uint64_t a = 0, b = 0; k + sizeof a <= count; k += sizeof a) {

@@ -53,6 +53,8 @@ inline void invert_bytes(std::span<uint8_t> bytes) {
 
 /// Exclusive-ors `count` bytes of `from` into `to`.
 void add_bytes(const uint8_t* from, uint8_t* to, size_t count);
+/// Writes the exclusive-or of two strings to a third that overlaps neither.
+void sum_bytes(const uint8_t* first, const uint8_t* second, uint8_t* sum, size_t count);
 
 /// Counts the bits in which two strings of `count` bytes differ.
 size_t count_differences(const uint8_t* first, const uint8_t* second, size_t count);

@@ -214,6 +214,10 @@ void FrameModel::add_scrambler() {
   key_->apply(std::span(zeros).subspan(spec_.marker.size()));
   extract_payload(zeros.data(), payload.data());
   payload_key_.emplace(std::move(payload));
+
+  if (payload_.size() > 1 || payload_.front().offset % 8 != 0 || !keeps_any_payload()) return;
+  assemble(std::vector<uint8_t>(payload_bytes()).data(), zeros.data());
+  frame_of_zeros_ = std::move(zeros);
 }
 
 bool FrameModel::protects_marker() const {
@@ -260,6 +264,14 @@ void FrameModel::place_payload(const uint8_t* payload, uint8_t* frame) const {
 }
 
 void FrameModel::assemble(const uint8_t* payload, uint8_t* frame) const {
+  if (!frame_of_zeros_.empty()) {
+    const uint8_t* const zeros = frame_of_zeros_.data();
+    const size_t first = payload_.front().offset / 8, end = first + payload_bytes();
+    std::memcpy(frame, zeros, first);
+    sum_bytes(payload, zeros + first, frame + first, end - first);
+    std::memcpy(frame + end, zeros + end, bytes() - end);
+    return;
+  }
   std::memcpy(frame, empty_frame_.data(), bytes());
   place_payload(payload, frame);
   std::copy(spec_.marker.begin(), spec_.marker.end(), frame);

@@ -82,6 +82,9 @@ class FrameModel {
   size_t payload_bits_ = 0;
   std::optional<Keystream> key_;          // for what follows the marker
   std::optional<Keystream> payload_key_;  // the part of it that falls on the payload
+  /// What `assemble` makes of zeros, if the frame is scrambled and its payload is one run of bytes.
+  /// Any other payload then only adds to that, in one pass.
+  std::vector<uint8_t> frame_of_zeros_;
 };
 
 inline const FrameModel& model_of(const Frame& frame) noexcept { return *frame.model_; }
