@@ -186,6 +186,27 @@ TEST(Upsets, ShowInTheLastFrameByItsCorrections) {
   }
 }
 
+TEST(Upsets, ShowInALastFrameThatIsIdle) {
+  const Frame frame("ccsds-1 scramble=ccsds");
+  for (const uint8_t fill : {0x00, 0xff}) {
+    Bytes sent(frame.bytes());
+    Encoder(frame).encode(Bytes(frame.payload_bytes(), fill), sent);
+    for (const size_t byte : {7, 12, 18}) {
+      for (const unsigned lost : {1, 3}) {
+        Bytes slipped = sent, hit = sent;
+        copy_bits(sent.data(), 8 * byte + lost, slipped.data(), 8 * byte,
+                  8 * (sent.size() - byte) - lost, BitOrder::high_first);
+        for (size_t k = 4; k < byte; ++k) hit[k] ^= 37 * k + lost;
+        Results result(1);
+        Decoder(frame).decode(slipped, result);
+        EXPECT_EQ(result[0], kFailed) << lost << " bits at byte " << byte;
+        Decoder(frame).decode(hit, result);
+        EXPECT_EQ(hit, sent) << "a burst up to byte " << byte;
+      }
+    }
+  }
+}
+
 TEST(Upsets, ShowThroughErrorsInTheNextMarker) {
   Transmission link(Frame("ccsds-4"), false);
   for (const int lost : {8, 32}) {

@@ -42,6 +42,9 @@ void FrameReview::judge_doubtful(const Job& job, std::span<const Neighbours> nei
       reading.neighbours = neighbours[index];
     } else {
       if (index > 0) reading.neighbours.earlier = {frames.item(index - 1), bytes_};
+      // A frame that no marker follows is doubtful too, so there is a copy of it.
+      if (k > 0 && doubtful_[k - 1] + 1 == index)
+        reading.neighbours.prequel = {&copies_[(k - 1) * bytes_], bytes_};
       if (index + 1 < job.batch.count)
         reading.neighbours.sequel = {frames.item(index + 1),
                                      std::min(bytes_, FrameJudge::kSequelBytes)};

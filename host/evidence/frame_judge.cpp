@@ -104,15 +104,15 @@ Rival FrameJudge::best_rival(const Reading& reading) {
   if (is_self_proving_ || is_followed_in_step(sequel)) return Rival::none;
 
   if (sequel.empty()) return rival_by_traces();
-  lay_line(sequel);
+  lay_line(reading.seen, sequel);
   for (const std::optional<Upset>& upset : upsets_at_next_marker()) {
     if (upset && is_beaten_under(*upset)) return upset->rival();
   }
   return rival_by_traces();
 }
 
-void FrameJudge::lay_line(std::span<const uint8_t> sequel) {
-  line_.assign(reading_.seen, reading_.seen + bytes_);
+void FrameJudge::lay_line(const uint8_t* frame, std::span<const uint8_t> sequel) {
+  line_.assign(frame, frame + bytes_);
   line_.insert(line_.end(), sequel.begin(), sequel.end());
   line_.resize(line_.size() + head_ + MarkerScan::kOverread);
 }
@@ -163,16 +163,24 @@ Rival FrameJudge::rival_by_own_marker() {
       !marker_.starts(reading_.neighbours.earlier.data()))
     return Rival::shifted;  // the stream has been out of step for a while
 
-  // Frames that start early have the start of the next marker at their end.
-  lay_line({reading_.seen, bytes_});
+  // Frames that start early have the start of the next marker at their end. The last of them has
+  // no next marker, but its own starts in the frame before.
   const ptrdiff_t reach = marker_.is_telling() ? far_reach_ : reach_;
-  for (const Sighting place : sightings(-reach, reach)) {
+  lay_line(reading_.seen, {reading_.seen, bytes_});
+  if (has_marker_near_end(-reach, reach)) return Rival::shifted;
+  if (reading_.neighbours.prequel.empty() || !marker_.is_telling()) return Rival::none;
+  lay_line(reading_.neighbours.prequel.data(), {reading_.seen, bytes_});
+  return has_marker_near_end(-reach_, 0) ? Rival::shifted : Rival::none;
+}
+
+/// Whether the line has a clear marker out of step, between two distances from the end of its
+/// frame.
+bool FrameJudge::has_marker_near_end(ptrdiff_t first, ptrdiff_t last) {
+  return std::ranges::any_of(sightings(first, last), [&](Sighting place) {
     const bool is_aligned = (place.bit - 8 * bytes_) % frame_.placement().width() == 0;
-    if (place.bit != 8 * bytes_ && (marker_.is_telling() || is_aligned) &&
-        2 * marker_.wrong_bits(line_.data(), place) <= marker_.tolerance())
-      return Rival::shifted;
-  }
-  return Rival::none;
+    return place.bit != 8 * bytes_ && (marker_.is_telling() || is_aligned) &&
+           2 * marker_.wrong_bits(line_.data(), place) <= marker_.tolerance();
+  });
 }
 
 /// Takes the clearest sighting of the next marker before the end of the frame, and the clearest

@@ -19,10 +19,12 @@
 
 namespace hyperbms {
 
-/// What a stream has around a frame, in that frame's polarity. Either may be empty.
+/// What a stream has around a frame, in that frame's polarity. Each may be empty.
 struct Neighbours {
   std::span<const uint8_t> earlier;  ///< the start of the frame that it follows straight on
   std::span<const uint8_t> sequel;   ///< the bytes after it
+  /// The whole frame before it as that came, if nothing has searched there for this one's marker.
+  std::span<const uint8_t> prequel{};
 };
 
 /// A frame as it came, and what decoding made of it.
@@ -99,7 +101,8 @@ class FrameJudge {
 
   [[nodiscard]] bool is_flat_line() const;
   [[nodiscard]] Rival rival_by_own_marker();
-  void lay_line(std::span<const uint8_t> sequel);
+  [[nodiscard]] bool has_marker_near_end(ptrdiff_t first, ptrdiff_t last);
+  void lay_line(const uint8_t* frame, std::span<const uint8_t> sequel);
   [[nodiscard]] std::span<const Sighting> sightings(ptrdiff_t first, ptrdiff_t last);
   [[nodiscard]] std::array<std::optional<Upset>, 2> upsets_at_next_marker();
   [[nodiscard]] bool hit_next_marker(Upset upset) const;
@@ -122,6 +125,7 @@ class FrameJudge {
   [[nodiscard]] Rival rival_by_traces();
   [[nodiscard]] bool shows_turn() const;
   [[nodiscard]] bool shows_slip(ptrdiff_t shift) const;
+  [[nodiscard]] bool is_beaten_by_slip_of_bits();
   [[nodiscard]] bool read_rival(Upset upset);
   [[nodiscard]] size_t fewest_wrong_bytes(const uint8_t* sent, Upset upset) const;
 

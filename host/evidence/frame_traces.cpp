@@ -30,7 +30,25 @@ Rival FrameJudge::rival_by_traces() {
         return Rival::shifted;
     }
   }
-  return Rival::none;
+  return is_beaten_by_slip_of_bits() ? Rival::shifted : Rival::none;
+}
+
+/// A slip of less than a symbol makes noise of most words. But a scrambler's sequence is a codeword
+/// from any bit on, and that is all that an idle frame holds.
+bool FrameJudge::is_beaten_by_slip_of_bits() {
+  constexpr ptrdiff_t kMostBits = 64;
+  if (frame_.spec().scrambler == Scrambler::none || wrong_bytes(head_, 2) < 2) return false;
+  lay_line(reading_.seen, reading_.neighbours.sequel);
+  line_.resize(line_.size() + kMostBits / 8);
+  const ptrdiff_t reach = std::min(reach_, kMostBits);
+  for (ptrdiff_t shift = -reach; shift <= reach; ++shift) {
+    const Upset slip{shift, false};
+    if (shift % static_cast<ptrdiff_t>(frame_.placement().width()) == 0) continue;
+    if (read_rival(slip) && count_failed(rival_results_) == 0 &&
+        fewest_wrong_bytes(rival_.data(), slip) < fewest_wrong_bytes(reading_.corrected, slip))
+      return true;
+  }
+  return false;
 }
 
 bool FrameJudge::shows_turn() const {
