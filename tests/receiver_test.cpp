@@ -13,9 +13,9 @@ namespace {
 using testing::HasSubstr;
 
 /// Frames of text, zeros and noise with a few errors each, and some junk before every fourth.
-class Transmission {
+class Downlink {
  public:
-  Transmission(const Frame& frame, size_t count, size_t errors) {
+  Downlink(const Frame& frame, size_t count, size_t errors) {
     Encoder encoder(frame);
     Bytes payload(frame.payload_bytes()), bytes(frame.bytes());
     for (size_t k = 0; k < count; ++k) {
@@ -55,7 +55,7 @@ class Transmission {
   Bytes bits_;
 };
 
-struct Reception {
+struct Haul {
   void add(const Received& received) {
     payloads.insert(payloads.end(), received.payloads.begin(), received.payloads.end());
     starts.insert(starts.end(), received.starts.begin(), received.starts.end());
@@ -68,9 +68,9 @@ struct Reception {
 };
 
 /// Pushes chunks of 0 to `longest` bytes.
-Reception receive(Receiver receiver, std::span<const uint8_t> stream, size_t longest) {
+Haul receive(Receiver receiver, std::span<const uint8_t> stream, size_t longest) {
   std::mt19937 random(2);
-  Reception all;
+  Haul all;
   while (!stream.empty()) {
     const size_t bytes = std::min(random() % (longest + 1), stream.size());
     all.add(receiver.push(stream.first(bytes)));
@@ -84,16 +84,16 @@ TEST(Receivers, GiveTheSameFramesForAnyChunks) {
   const Frame weak("size=24 sync=1acffc1d scramble=ccsds message=4:16 parity=20:4",
                    Code("rs n=20 k=16"));
   for (const auto& [frame, errors] : {std::pair(Frame("ccsds-2"), 9), {weak, 1}}) {
-    Transmission sent(frame, 14, errors);
+    Downlink sent(frame, 14, errors);
     for (const Input input : {Input::packed, Input::bits, Input::int8, Input::float32}) {
       for (const bool nrzm : {false, true}) {
         const Options options{.input = input, .nrzm = nrzm};
         const Bytes stream = sent.as(input, nrzm);
-        const Reception whole = receive(Receiver(frame, options), stream, SIZE_MAX - 1);
+        const Haul whole = receive(Receiver(frame, options), stream, SIZE_MAX - 1);
         EXPECT_EQ(whole.payloads, sent.payloads);
         EXPECT_EQ(whole.starts, sent.starts);
         for (const size_t longest : {3, 1001}) {
-          const Reception dripped = receive(Receiver(frame, options), stream, longest);
+          const Haul dripped = receive(Receiver(frame, options), stream, longest);
           EXPECT_EQ(dripped.payloads, whole.payloads) << longest;
           EXPECT_EQ(dripped.starts, whole.starts) << longest;
           EXPECT_EQ(dripped.results, whole.results) << longest;
@@ -106,7 +106,7 @@ TEST(Receivers, GiveTheSameFramesForAnyChunks) {
 TEST(Receivers, TakeBareWordsBackToBack) {
   Sample sample(Code("rs n=20 k=16"), 50);
   const Results errors = sample.damage_all(2);
-  const Reception all = receive(Receiver(sample.code, {.search = false}), sample.received, 7);
+  const Haul all = receive(Receiver(sample.code, {.search = false}), sample.received, 7);
   EXPECT_EQ(all.payloads, sample.messages);
   EXPECT_EQ(all.results, errors);
   EXPECT_EQ(all.starts.back(), 49 * 160);
@@ -114,6 +114,35 @@ TEST(Receivers, TakeBareWordsBackToBack) {
   Receiver receiver(sample.code, {.search = false});
   EXPECT_EQ(receiver.push(std::span(sample.received).first(30)).size(), 1);
   EXPECT_THAT(error_of([&] { receiver.finish(); }), HasSubstr("the stream"));
+}
+
+TEST(Receivers, JudgeFramesThatLieBackToBackAlikeForAnyChunks) {
+  const Frame frame("ccsds-1 scramble=ccsds");
+  Bytes payloads(5 * frame.payload_bytes()), sent(5 * frame.bytes()), key{1, 2, 3};
+  std::ranges::generate(payloads, std::mt19937(1));
+  Encoder(frame).encode(payloads, sent);
+  Bytes slipped = sent, turned = sent;
+  std::shift_left(slipped.begin() + 2 * 259 + 12, slipped.end(), 1);
+  for (uint8_t& byte : std::span(turned).subspan(2 * 259 + 5)) byte = ~byte;
+  const Results expected = {0, 0, kFailed, kFailed, kFailed};
+  for (Bytes stream : {slipped, turned}) {
+    Results results(5);
+    Bytes copy = stream;
+    Decoder(frame).decode(copy, results);
+    EXPECT_EQ(results, expected);
+    for (const size_t longest : {2, 300, 9999})
+      EXPECT_EQ(receive(Receiver(frame, {.search = false}), stream, longest).results, expected);
+    for (size_t byte = 0; byte < stream.size(); ++byte) stream[byte] ^= key[byte % 3];
+    EXPECT_EQ(receive(Receiver(frame, {.key = key, .search = false}), stream, 99).results,
+              expected);
+  }
+}
+
+TEST(Receivers, KeepTheWholeWordsOfAStreamThatIsCut) {
+  Receiver receiver(Code("rs n=20 k=12"), {.input = Input::int8, .search = false});
+  EXPECT_EQ(receiver.push(std::vector<int8_t>(4 * 160 + 9, 30)).size(), 0);
+  EXPECT_THAT(error_of([&] { receiver.finish(); }), HasSubstr("the last word is short"));
+  EXPECT_EQ(receiver.flush().size(), 4);
 }
 
 TEST(Receivers, RefuseWithTheCause) {
@@ -125,8 +154,8 @@ TEST(Receivers, RefuseWithTheCause) {
   EXPECT_THAT(error_of([&] { receiver.push(Bytes{0, 1, 2}); }), HasSubstr("offset 2"));
 
   // A chunk that was refused is not part of the stream.
-  Transmission sent(frame, 3, 0);
-  Reception all;
+  Downlink sent(frame, 3, 0);
+  Haul all;
   all.add(receiver.push(sent.as(Input::bits, false)));
   all.add(receiver.finish());
   EXPECT_EQ(all.starts, sent.starts);
@@ -134,20 +163,20 @@ TEST(Receivers, RefuseWithTheCause) {
 }
 
 TEST(Receivers, RefuseFramesThatAreDerandomizedAlready) {
-  const Bytes stream = Transmission(Frame("ccsds-1 scramble=none"), 9, 0).as(Input::packed, false);
+  const Bytes stream = Downlink(Frame("ccsds-1 scramble=none"), 9, 0).as(Input::packed, false);
   EXPECT_THAT(error_of([&] { receive(Receiver(Frame("ccsds-1")), stream, 500); }),
               HasSubstr("derandomized"));
 }
 
 TEST(Receivers, WorkFromC) {
-  Transmission sent(Frame("ccsds-1"), 6, 3);
+  Downlink sent(Frame("ccsds-1"), 6, 3);
   const Bytes stream = sent.as(Input::int8, false);
   hyperbms_frame* frame = nullptr;
   hyperbms_receiver* receiver = nullptr;
   ASSERT_EQ(hyperbms_frame_create("ccsds-1", nullptr, &frame), HYPERBMS_OK);
   ASSERT_EQ(hyperbms_receiver_create(frame, nullptr, "input=int8", &receiver), HYPERBMS_OK);
   hyperbms_frame_destroy(frame);
-  Reception all;
+  Haul all;
   hyperbms_received got{};
   const auto take = [&](hyperbms_status status) {
     EXPECT_EQ(status, HYPERBMS_OK) << hyperbms_last_error();

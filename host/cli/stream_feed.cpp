@@ -36,6 +36,8 @@ class StreamFeed final : public Feed {
       // A live stream that pauses must not hold a frame back.
       if (!Patience().lasts_for(source_)) pass_on([&] { return receiver_.flush(); });
     }
+    // The whole records are written even if the last is short.
+    if (!options_.search) pass_on([&] { return receiver_.flush(); });
     pass_on([&] { return receiver_.finish(); });
     masks_.finish();
   } catch (const Error& error) {

@@ -74,6 +74,8 @@ class HYPERBMS_API Receiver {
   /// them.
   Received flush();
   /// Says that the stream has ended, and gives its last frames. Nothing may be pushed after it.
+  /// If it ends inside a float, or with no search inside a record, this throws; `flush` then still
+  /// gives the frames before.
   Received finish();
 
   /// The totals so far.
