@@ -257,6 +257,19 @@ TEST_P(EveryDetail, AnErasureOverridesSoftValues) {
   EXPECT_THAT(told.error_counts, testing::Each(0));
 }
 
+TEST_P(EveryDetail, AnErasedSymbolKeepsItsHardDecisions) {
+  Sample sample(Code("rs n=40 k=32"), 2);
+  Bytes lost(40), words(80);
+  lost[1] = 1;
+  for (size_t position = 20; position < 40; ++position)
+    sample.channel.damage(sample.word(1), position);
+  Results results(2);
+  Decoder(sample.code, options())
+      .decode(values_of(sample.received, sample.received), words, results, {.erasures = lost});
+  EXPECT_EQ(results, (Results{0, kFailed}));
+  EXPECT_EQ(words, sample.received);
+}
+
 TEST_P(EveryDetail, OfShardsIsThatOfTheirColumns) {
   for (const bool shares_erasures : {false, true}) {
     Sample sample(Code("rs n=14 k=8"), 300);
@@ -300,6 +313,54 @@ TEST_P(EveryDetail, AKeyRunsOnThroughTheStream) {
   EXPECT_EQ(decoded, payloads);
 }
 
+TEST_P(EveryDetail, ErasedFlashHasNoKey) {
+  const Code code("bch m=13 t=4 bytes=32");
+  const Bytes key{1, 2, 3, 4, 5};
+  for (const auto& [inverts, restored] : {std::pair("", kBlank), {" invert=yes", int8_t{1}}}) {
+    const Frame frame(
+        std::string("size=84 words=2 message=32w:32 parity=66+8w:7 payload=0:66") + inverts, code);
+    // The first page is erased, and of the second only the last word.
+    Bytes payloads(132, 'a'), pages(168);
+    Encoder(frame, {.key = key}).encode(payloads, pages);
+    for (const auto& [first, bytes] : {std::pair(0, 84), {116, 32}, {158, 7}})
+      std::fill_n(&pages[first], bytes, 0xff);
+    std::fill_n(&payloads[0], 66, 0xff);
+    std::fill_n(&payloads[98], 32, 0xff);
+    Bytes worn = pages, decoded(132);
+    for (const size_t byte : {3, 40, 90, 120}) worn[byte] ^= 8;
+    Options keyed = options().with("recognize_blank=yes");
+    keyed.key = key;
+    Results results(4);
+    Decoder(frame, keyed).decode(worn, results, {.payloads = {decoded}});
+    EXPECT_EQ(results, (Results{restored, restored, 1, restored}));
+    EXPECT_EQ(worn, pages);
+    EXPECT_EQ(decoded, payloads);
+  }
+}
+
+TEST(OverlappingShards, AreRefusedWhereOneWouldBeWritten) {
+  const Code code("rs n=6 k=2");
+  Bytes memory(6 * 64), lost{0, 0, 1, 1, 0, 0};
+  const auto at = [&](std::initializer_list<size_t> starts) {
+    std::vector<uint8_t*> shards;
+    for (const size_t start : starts) shards.push_back(&memory[start]);
+    return shards;
+  };
+  Encoder encoder(code);
+  Decoder decoder(code);
+  Results results(64);
+  const auto parities_overlap = at({0, 64, 128, 191, 256, 320}),
+             one_twice = at({0, 0, 128, 192, 256, 320});
+  EXPECT_THAT(error_of([&] { encoder.encode_shards(parities_overlap, 64); }), HasSubstr("shard 2"));
+  EXPECT_THAT(error_of([&] { decoder.decode_shards(parities_overlap, results, lost); }),
+              HasSubstr("shard 2"));
+  encoder.encode_shards(one_twice, 64);
+  decoder.decode_shards(one_twice, results, lost);
+  EXPECT_EQ(results, Results(64));
+  memory[5] = 1;
+  EXPECT_THAT(error_of([&] { decoder.decode_shards(one_twice, results); }), HasSubstr("shard 0"));
+}
+
 TEST(UnhonouredDetails, AreRefusedAndChangeNothing) {
   const Code code("rs n=12 k=8"), product("rs n=4 k=2 * rs n=3 k=1");
   const Frame frame("size=12 message=0:8 parity=8:4", code);
@@ -327,6 +388,8 @@ TEST(UnhonouredDetails, AreRefusedAndChangeNothing) {
                  [&] { words.decode_shards(shards, result, {}, {.payloads = {message}}); });
   expect_refused("erasures",
                  [&] { words.decode_shards(shards, result, masks, {.erasures = masks}); });
+  expect_refused("recognize_blank",
+                 [&] { Decoder(code, {.recognize_blank = true}).solve(syndrome, result, errata); });
   expect_refused("values", [&] { words.solve(syndrome, result, errata, {.values = {values}}); });
   expect_refused("positions", [&] { blocks.decode(word, result, {.positions = positions}); });
   expect_refused("erasures", [&] { blocks.decode(word, result, {.erasures = masks}); });

@@ -120,7 +120,7 @@ TEST_P(Syndromes, ThatAreMadeUpAreSolvedRightlyOrNotAtAll) {
     size_t solved = 0;
     for (int trial = 0; trial < 400; ++trial) {
       Bytes syndrome(code.syndrome_bytes()), word(code.word_bytes());
-      for (uint8_t& byte : syndrome) byte = random() & random() & 0xff >> trial % 8;
+      for (uint8_t& byte : syndrome) byte = random() % 3 == 0 ? 0 : random() & 0xff >> trial % 8;
       Results result(1, kFailed);
       std::vector<Erratum> errata(code.max_erasures());
       const std::string error = error_of([&] { decoder.solve(syndrome, result, errata); });

@@ -1,5 +1,7 @@
 #include "api/arguments.h"
 
+#include <algorithm>
+
 #include "base/fail.h"
 
 namespace hyperbms {
@@ -31,6 +33,15 @@ Stripe stripe_of(const StoredCode& code, std::span<uint8_t* const> shards, size_
       fail(Status::invalid_argument, "shard {} is null; a lost one needs memory too", k);
   }
   return {shards.data(), 0, length};
+}
+
+void require_apart(const Stripe& stripe, size_t rows, size_t written) {
+  const auto overlaps = [length = stripe.count, own = stripe.rows[written]](const uint8_t* row) {
+    const uintptr_t distance = reinterpret_cast<uintptr_t>(row) - reinterpret_cast<uintptr_t>(own);
+    return distance + length - 1 < 2 * length - 1;
+  };
+  if (stripe.count > 0 && std::count_if(stripe.rows, stripe.rows + rows, overlaps) > 1)
+    fail(Status::invalid_argument, "shard {} must be written, but overlaps another", written);
 }
 
 void refuse_size(size_t size, size_t item_size, size_t count, std::string_view what) {

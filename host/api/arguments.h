@@ -58,6 +58,9 @@ void place_ragged(RaggedItems& items, const ConstView& view, std::span<const siz
 /// Throws unless these are the n shards of a code whose symbols are bytes.
 Stripe stripe_of(const StoredCode& code, std::span<uint8_t* const> shards, size_t length);
 
+/// Throws if the row `written` of a stripe shares memory with another of its `rows`.
+void require_apart(const Stripe& stripe, size_t rows, size_t written);
+
 [[noreturn]] void refuse_size(size_t size, size_t item_size, size_t count, std::string_view what);
 /// Throws unless a buffer has exactly `count` items of `item_size` entries.
 inline void require_size(size_t size, size_t item_size, size_t count, std::string_view what) {

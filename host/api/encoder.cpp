@@ -79,7 +79,10 @@ void RecordEncoder::encode_stripe(const Stripe& stripe) {
 void RecordEncoder::encode_shards(std::span<uint8_t* const> shards, size_t length) {
   model_.require_bare("shards");
   refuse_detail(key_.has_value(), "a call on shards", "a key");
-  encode_stripe(stripe_of(model_.code, shards, length));
+  const Stripe stripe = stripe_of(model_.code, shards, length);
+  for (const int32_t row : model_.code.parity_positions())
+    require_apart(stripe, shards.size(), row);
+  encode_stripe(stripe);
 }
 
 void RecordEncoder::encode_ragged(const ConstView& messages, const ConstView& out, Form form,

@@ -137,27 +137,35 @@ void RecordDecoder::decode_ragged(const RecordViews& views, int8_t* results,
   run(driver, job, views.records, details, {}, [] {});
 }
 
-/// The stages take values with no gaps, among which an erased symbol has zeros.
-SoftValues RecordDecoder::values_of(const Values& values, const Job& job) {
+/// The stages take values with no gaps.
+SoftValues RecordDecoder::values_of(const Values& values, size_t count) {
   refuse_detail(!values.int8.empty() && !values.float32.empty(), "a call", "values of two types");
   const std::span bytes = values.int8.empty() ? as_bytes(values.float32) : as_bytes(values.int8);
-  const size_t size = values.int8.empty() ? sizeof(float) : 1, count = job.batch.count;
-  const ValueLayout& layout = for_values().layout();
-  const size_t each = layout.values_each(), given = bytes.size() / size;
+  const size_t size = values.int8.empty() ? sizeof(float) : 1;
+  const size_t each = for_values().layout().values_each(), given = bytes.size() / size;
   if (view_extent(Layout::raw, values.stride, each, count, "values") > given) {
     fail(Status::invalid_argument, "{} values are too few for {} {} of {}, one for each bit", given,
          count, model_.records_name(), each);
   }
   const SoftValues soft(bytes.data(), size);
   const size_t stride = values.stride != 0 ? values.stride : each;
-  if (stride == each && job.erasures == nullptr) return soft;
+  if (stride == each) return soft;
 
   values_.resize(count * each * size);
   for (size_t k = 0; k < count; ++k)
     std::copy_n(soft.from(k * stride).data, each * size, &values_[k * each * size]);
+  return {values_.data(), size};
+}
+
+/// The stages know an erased symbol by its values of zero. Its hard decisions are taken before
+/// this.
+SoftValues RecordDecoder::with_erasures(SoftValues values, const Job& job) {
+  const ValueLayout& layout = for_values().layout();
+  const size_t each = layout.values_each(), size = values.size, words = model_.placement.words();
+  if (values.data != values_.data())
+    values_.assign(values.data, values.from(job.batch.count * each).data);
   const Sites sites = layout.placement().sites();
-  const size_t words = model_.placement.words();
-  for (size_t word = 0; job.erasures != nullptr && word < count * words; ++word) {
+  for (size_t word = 0; word < job.batch.words(); ++word) {
     for (size_t position = 0; position < sites.n; ++position) {
       if (job.erasures[word * job.erasure_stride + position] == 0) continue;
       for (unsigned bit = 0; bit < sites.width; ++bit) {
@@ -168,6 +176,22 @@ SoftValues RecordDecoder::values_of(const Values& values, const Job& job) {
     }
   }
   return {values_.data(), size};
+}
+
+void RecordDecoder::run_soft(const Job& job, SoftValues values, uint8_t* decisions,
+                             const Details& details, std::span<const Neighbours> neighbours) {
+  Driver& driver = for_values();
+  const size_t count = job.batch.count;
+  const ConstView records{{job.batch.parts[0].data, count * model_.placement.bytes()}};
+  Job soft = job;
+  soft.values = &values;
+  soft.erasures = nullptr;
+  run(driver, soft, records, details, neighbours, [&] {
+    driver.slice(values, count, decisions);
+    if (job.erasures == nullptr) return;
+    values = with_erasures(values, job);
+    driver.slice(values, count, nullptr);
+  });
 }
 
 void RecordDecoder::decode_values(const RecordViews& views, int8_t* results,
@@ -181,12 +205,9 @@ void RecordDecoder::decode_values(const RecordViews& views, int8_t* results,
       views.parities == nullptr && out.parts[0].stride == bytes && out.parts[0].step == 1;
   if (!is_direct) records_.resize(out.count * bytes);
   const std::span records(is_direct ? out.parts[0].data : records_.data(), out.count * bytes);
-  Job job = driver.dispatcher().job_of(model_.records_in({records}, out.count), results, details);
-  const SoftValues values = values_of(details.values, job);
-  job.values = &values;
-  job.erasures = nullptr;
-  run(driver, job, {records}, details, {},
-      [&] { driver.slice(values, out.count, records.data()); });
+  const Job job =
+      driver.dispatcher().job_of(model_.records_in({records}, out.count), results, details);
+  run_soft(job, values_of(details.values, out.count), records.data(), details, {});
   if (!is_direct) scatter(model_.code, job.batch, out);
 }
 
@@ -194,15 +215,12 @@ void RecordDecoder::decode_found(std::span<uint8_t> records, SoftValues values,
                                  std::span<const Neighbours> neighbours, int8_t* results,
                                  const Details& details) {
   const bool is_soft = values.data != nullptr;
-  refuse_detail(is_soft && !details.erasures.empty(), "a stream of soft values", "erasures");
   Driver& driver = is_soft ? for_values() : for_bits();
   const size_t count = records.size() / model_.placement.bytes();
-  Job job = driver.dispatcher().job_of(model_.records_in({records}, count), results, details);
+  const Job job = driver.dispatcher().job_of(model_.records_in({records}, count), results, details);
   require_valid(job.batch);
-  if (is_soft) job.values = &values;
-  run(driver, job, {records}, details, neighbours, [&] {
-    if (is_soft) driver.slice(values, count, nullptr);
-  });
+  if (is_soft) return run_soft(job, values, nullptr, details, neighbours);
+  run(driver, job, {records}, details, neighbours, [] {});
 }
 
 void RecordDecoder::decode_shards(std::span<uint8_t* const> shards, size_t length, int8_t* results,
@@ -252,8 +270,10 @@ size_t RecordDecoder::syndromes_of_parities(const ConstView& parities, size_t co
 void RecordDecoder::solve(const uint8_t* syndromes, size_t count, int8_t* results, Erratum* errata,
                           const Details& details) {
   const size_t bytes = syndrome_bytes();
-  refuse_detail(options_.recognize_blank || has_values(details) || !details.payloads.bytes.empty(),
-                "solving, which sees no word,", "blank pages, values or payloads");
+  constexpr std::string_view kCall = "solving, which sees no word,";
+  refuse_detail(options_.recognize_blank, kCall, "the option recognize_blank");
+  refuse_detail(has_values(details) || !details.payloads.bytes.empty(), kCall,
+                "values or payloads");
   Dispatcher& dispatcher = for_bits().dispatcher();
   Job job = dispatcher.job_of({{}, &model_.placement, count}, results, details);
   for (size_t word = 0; word < job.batch.words(); ++word) {

@@ -95,7 +95,12 @@ class RecordDecoder {
   void decode_any(const RecordViews& views, int8_t* results, const Details& details);
   void decode_ragged(const RecordViews& views, int8_t* results, const Details& details);
   void decode_values(const RecordViews& views, int8_t* results, const Details& details);
-  [[nodiscard]] SoftValues values_of(const Values& values, const Job& job);
+  [[nodiscard]] SoftValues values_of(const Values& values, size_t count);
+  [[nodiscard]] SoftValues with_erasures(SoftValues values, const Job& job);
+  /// Runs a job on records that lie back to back. It first writes the hard decisions there, unless
+  /// `decisions` is null.
+  void run_soft(const Job& job, SoftValues values, uint8_t* decisions, const Details& details,
+                std::span<const Neighbours> neighbours);
   /// Runs a job between taking the key off and putting it back, and copies the payloads out
   /// meanwhile. `prepare()` is called once nothing more can be refused.
   template <class Prepare>

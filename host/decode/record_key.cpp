@@ -1,6 +1,9 @@
 #include "decode/record_key.h"
 
+#include <algorithm>
+
 #include "base/fail.h"
+#include "code/bit_runs.h"
 
 namespace hyperbms {
 
@@ -23,20 +26,33 @@ void RecordKey::apply(const Batch& batch, uint64_t offset) const {
 }
 
 void RecordKey::take_off(const Batch& batch, uint64_t offset) {
-  blank_words_.clear();
+  is_blank_.resize(blanks_ ? batch.words() : 0);
   for (size_t word = 0; blanks_ && word < batch.words(); ++word) {
     const StoredWord stored = batch.word(word);
-    if (blanks_->is_nearly_blank(stored.record, stored.index)) blank_words_.push_back(word);
+    is_blank_[word] = blanks_->is_nearly_blank(stored.record, stored.index) ? 1 : 0;
   }
   put_back(batch, offset);
 }
 
-void RecordKey::put_back(const Batch& batch, uint64_t offset) const {
-  apply(batch, offset);
-  if (!blanks_) return;
-  for (const size_t word : blank_words_) {
-    const StoredWord stored = batch.word(word);
-    blanks_->erase(stored.record, stored.index);
+void RecordKey::put_back(const Batch& batch, uint64_t offset) {
+  if (!blanks_) return apply(batch, offset);
+  const size_t words = batch.placement->words(), bytes = batch.placement->bytes();
+  for (size_t k = 0; k < batch.count; ++k, offset += bytes) {
+    const std::span is_blank = std::span(is_blank_).subspan(k * words, words);
+    const auto written = static_cast<size_t>(std::ranges::count(is_blank, 0));
+    if (written == words) apply(batch.slice(k, 1), offset);
+    if (written == words || written == 0) continue;
+
+    own_key_.assign(bytes, 0);
+    key_.apply(own_key_, offset);
+    for (size_t word = 0; word < words; ++word) {
+      if (is_blank[word] == 0) continue;
+      for (const Stretch& stretch : blanks_->stretches(word)) {
+        for (uint8_t& byte : std::span(own_key_).subspan(stretch.offset, stretch.length))
+          byte &= static_cast<uint8_t>(~stretch.bits);
+      }
+    }
+    add_bytes(own_key_.data(), batch.parts[0].item(k), bytes);
   }
 }
 
