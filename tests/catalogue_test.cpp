@@ -324,12 +324,18 @@ TEST(Scrambler, IdentifyGivesAKeyThatDecodesTheDump) {
   }
 }
 
-TEST(Scrambler, IdentifyGivesAKeyThatAllWordsShareAsAMask) {
+TEST(Scrambler, IdentifyGivesAKeyThatAllWordsShare) {
   TestChip chip(Frame("nand-omap-2k"), 32);
   chip.scramble({{14, 15}, 1});
   const Identification found = identify(chip.dump, 2112);
-  EXPECT_THAT(found.frame, HasSubstr(" mask="));
-  EXPECT_TRUE(found.key.empty());
+  const Frame frame(found.frame, Code(found.code));
+  std::vector<int8_t> results(32 * frame.words());
+  Bytes image(chip.image.size());
+  EXPECT_THAT(error_of([&] { return extract({chip.dump}, image, {.key = found.key}); }),
+              HasSubstr("leave out --key"));
+  Decoder(frame, {.recognize_blank = true, .key = found.key})
+      .decode(chip.dump, results, {.payloads = {image}});
+  EXPECT_TRUE(image == chip.image);
 }
 
 TEST(Scrambler, AKeyThatNoRegisterMakesIsNotClaimed) {

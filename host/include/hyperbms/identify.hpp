@@ -25,7 +25,7 @@ struct Identification {
 
   /// The pages are exclusive-ored with these bytes, repeated from the first page on, as
   /// `decode --scramble` takes them. Erased words have no key on them. It is empty if there is no
-  /// key, or if all words share one, which `frame` then has as its mask.
+  /// key.
   std::vector<uint8_t> key;
   uint64_t offset = 0;           ///< where the first page starts in the dump
   bool exchanges_pairs = false;  ///< from there on; put each pair of bytes back before the key

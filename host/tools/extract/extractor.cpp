@@ -105,6 +105,11 @@ Extraction extract(std::vector<Source*> sources, Sink& image, const ExtractOptio
   Survey found =
       is_given ? Survey{.arrival = arrival_under(known.front(), reads, plan)} : survey(reads, plan);
   for (Finding& finding : found.findings) {
+    if (!options.key.empty() && std::ranges::equal(options.key, finding.scrambling.key)) {
+      fail(Status::invalid_argument,
+           "this key is the scrambler's, which `extract` takes off by itself; leave out --key, "
+           "which is for data that were scrambled before they were encoded");
+    }
     if (!options.key.empty()) finding.data_key.reset();
     known.emplace_back(finding, threads);
   }

@@ -46,14 +46,14 @@ Identification flash::identify(Source& dump, size_t page, std::optional<uint64_t
 Identification identify(std::span<const uint8_t> dump, size_t page,
                         const std::function<void(double)>& progress) {
   MemorySource source(dump);
-  return flash::identify(source, page, std::nullopt, /*wants_key=*/false, progress);
+  return flash::identify(source, page, std::nullopt, /*wants_key=*/true, progress);
 }
 
 Identification identify_file(const std::filesystem::path& dump, size_t page,
                              const std::function<void(double)>& progress) {
   InputFile file(dump);
   refuse_container(file, dump);
-  return flash::identify(file, page, std::nullopt, /*wants_key=*/false, progress);
+  return flash::identify(file, page, std::nullopt, /*wants_key=*/true, progress);
 }
 
 }  // namespace hyperbms
