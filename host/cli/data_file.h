@@ -70,6 +70,7 @@ class SideFile {
   }
   [[nodiscard]] std::string name() const { return file_.name(); }
   [[nodiscard]] uint64_t offset() const { return file_.offset(); }
+  [[nodiscard]] InputFile& file() { return file_; }
   /// Null for any other file.
   [[nodiscard]] const NumpyArray* array() const { return array_ ? &*array_ : nullptr; }
 

@@ -7,18 +7,22 @@
 namespace hyperbms::cli {
 namespace {
 
-/// What may stand between typed digits, with the bytes of a byte-order mark.
-bool parts_digits(uint8_t c) {
-  return std::string_view(" \t\r\n,;[]\xef\xbb\xbf").find(static_cast<char>(c)) !=
-         std::string_view::npos;
+bool is_binary_digit(char16_t c) { return c == '0' || c == '1'; }
+
+/// What may stand between typed digits, with the byte-order mark.
+bool parts_digits(char16_t c) {
+  return std::u16string_view(u" \t\r\n,;[]\ufeff").find(c) != std::u16string_view::npos;
 }
 
 /// As a mask of bytes such a file would erase every symbol, so nobody can mean that.
-bool is_typed(std::span<const uint8_t> head) {
-  const auto fits = [](uint8_t c) { return c == '0' || c == '1' || parts_digits(c); };
-  const auto has = [&](uint8_t c) { return std::find(head.begin(), head.end(), c) != head.end(); };
-  return std::all_of(head.begin(), head.end(), fits) &&
-         (has('0') || (has('1') && std::any_of(head.begin(), head.end(), parts_digits)));
+bool is_typed(std::string_view head) {
+  MemorySource source({reinterpret_cast<const uint8_t*>(head.data()), head.size()});
+  TextDecoder decoder(source);
+  std::u16string text;
+  while (!decoder.has_ended()) text += decoder.next();
+  const auto fits = [](char16_t c) { return is_binary_digit(c) || parts_digits(c); };
+  return text.find_first_not_of(u'\ufeff') != std::u16string::npos &&
+         std::ranges::all_of(text, fits);
 }
 
 }  // namespace
@@ -32,25 +36,28 @@ ErasureMasks::ErasureMasks(const std::string& path, bool from_text, size_t symbo
 
 /// Fills `marks` unless the file ends first, and returns how many it read.
 size_t ErasureMasks::read_marks(std::span<uint8_t> marks) {
-  size_t count = 0;
-  while (count < marks.size()) {
-    const auto bytes = marks.subspan(count, file_->read(marks.subspan(count)));
-    if (bytes.empty()) break;
-    if (file_->offset() == bytes.size()) is_typed_ = is_typed(bytes);
-    if (!is_typed_) {
-      count += bytes.size();
-      continue;
-    }
-    for (const uint8_t c : bytes) {
-      if (parts_digits(c)) continue;
-      if (c != '0' && c != '1') {
-        fail(Status::invalid_data, "{} starts as a mask of the digits 0 and 1, but mark {} is '{}'",
-             file_->name(), marks_read_ + count + 1, static_cast<char>(c));
-      }
-      marks[count++] = c - '0';
-    }
-  }
+  // A live pipe may have no more than the first mask yet. The head ends with a whole character.
+  const size_t head = std::clamp<size_t>(symbols_, 4, 256) / 4 * 4;
+  if (file_->offset() == 0 && !typed_ && is_typed(file_->file().peek(head)))
+    typed_.emplace(file_->file());
+  const size_t count = typed_ ? read_digits(marks) : file_->read(marks);
   marks_read_ += count;
+  return count;
+}
+
+size_t ErasureMasks::read_digits(std::span<uint8_t> marks) {
+  size_t count = 0;
+  for (; typed_ && count < marks.size(); unread_.remove_prefix(1)) {
+    if (unread_.empty()) unread_ = typed_->next();
+    if (unread_.empty()) break;
+    const char16_t c = unread_.front();
+    if (parts_digits(c)) continue;
+    if (!is_binary_digit(c)) {
+      fail(Status::invalid_data, "{} starts as a mask of the digits 0 and 1, but mark {} is '{}'",
+           file_->name(), marks_read_ + count + 1, c < 0x80 ? static_cast<char>(c) : '*');
+    }
+    marks[count++] = static_cast<uint8_t>(c - '0');
+  }
   return count;
 }
 
@@ -68,7 +75,7 @@ void ErasureMasks::read_file(size_t count) {
   if (!is_shared_) {
     fail(Status::invalid_data,
          "{} ends at offset {}; it needs {} {} for every word, or {} in all{}", file_->name(),
-         file_->offset(), symbols_, is_typed_ ? "digits" : "bytes", symbols_,
+         file_->offset(), symbols_, typed_ ? "digits" : "bytes", symbols_,
          words_ > 1 ? fmt::format(", or {} that all frames share", record_bytes) : "");
   }
   file_masks_.clear();
@@ -90,7 +97,7 @@ void ErasureMasks::finish() {
   uint8_t more = 0;
   if (marks_read_ == 0 || read_marks({&more, 1}) == 0) return;
   fail(Status::invalid_data, "{} goes on at {} {}, after the mask of the last word", file_->name(),
-       is_typed_ ? "digit" : "offset", marks_read_ - (is_typed_ ? 0 : 1));
+       typed_ ? "digit" : "offset", marks_read_ - (typed_ ? 0 : 1));
 }
 
 }  // namespace hyperbms::cli

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "cli/data_file.h"
+#include "tools/formats/text_decoder.h"
 
 namespace hyperbms::cli {
 
@@ -26,12 +27,14 @@ class ErasureMasks {
 
  private:
   size_t read_marks(std::span<uint8_t> marks);
+  size_t read_digits(std::span<uint8_t> marks);
   void read_file(size_t count);
 
   size_t symbols_;
   size_t words_;
   std::optional<SideFile> file_;
-  bool is_typed_ = false;
+  std::optional<TextDecoder> typed_;  // unless the file has bytes
+  std::u16string_view unread_;
   uint64_t marks_read_ = 0;
   std::vector<uint8_t> first_;  // the start of the file, as far as one record's masks
   bool is_shared_ = false;

@@ -227,3 +227,10 @@ def test_each_name_suggests_its_own_format(run):
     run("decode", "--code", CODE, "words.bin", "words.TXT")
     run("decode", "--code", CODE, "words.TXT", "words")
     assert Path("words").read_text() == "0 0 0 0 0 0\n"
+
+
+def test_a_space_outside_ascii_needs_utf_8(run):
+    line = "0,0,0,0,0,0\N{NO-BREAK SPACE}\r\n"
+    arguments = ["decode", "--code", "rs n=6 k=4", "--format", "text", "-", "-"]
+    assert run(*arguments, stdin=line.encode()).stdout == b"0 0 0 0 0 0\n"
+    assert "UTF-8" in run(*arguments, stdin=line.encode("cp1252"), status=2).stderr

@@ -145,8 +145,9 @@ def test_a_mask_file_marks_erasures(run, rows):
 
 
 @pytest.mark.parametrize("mask", ["010000000001", "0 1 0 0 0 0 0 0 0 0 0 1\r\n"])
-def test_a_mask_may_be_typed_as_digits(run, mask):
-    Path("mask").write_text(mask)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_mask_may_be_typed_as_digits(run, mask, encoding):
+    Path("mask").write_text(mask, encoding)
     arguments = ["decode", "--code", "rs n=12 k=8", "--erasures", "mask", "-", "-"]
     assert "0 errors, 20 erasures" in run(*arguments, stdin=bytes(120)).stderr
     Path("mask").write_bytes(b"\1" * 12)

@@ -6,6 +6,7 @@ target_sources(hyperbms_streams PRIVATE
   numpy_items.cpp
   raw_reader.cpp
   sampled_source.cpp
+  text_decoder.cpp
   text_header.cpp
   text_lines.cpp
   text_looks.cpp

@@ -8,8 +8,6 @@
 namespace hyperbms {
 namespace {
 
-constexpr size_t kChunkBytes = size_t{1} << 16;
-
 bool ends_line(int32_t c) {
   return c == '\n' || c == '\r' || c == 0x85 || c == 0x2028 || c == 0x2029;
 }
@@ -28,11 +26,6 @@ bool is_spreadsheet_error(std::string_view comment) {
   const auto names = {"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"};
   return std::any_of(names.begin(), names.end(),
                      [&](const char* name) { return comment.starts_with(name); });
-}
-
-void require_converted(UErrorCode status, const Source& source) {
-  if (U_FAILURE(status) != 0)
-    fail(Status::invalid_data, "{} cannot be read as text: {}", source.name(), u_errorName(status));
 }
 
 /// Whether a character stands for itself wherever it is in a line.
@@ -56,38 +49,7 @@ size_t count_plain_characters(std::u16string_view text) {
 }  // namespace
 
 TextLines::TextLines(Source& source, size_t max_length)
-    : source_(source), max_length_(max_length), bytes_(kChunkBytes), characters_(2 * kChunkBytes) {
-  // A live pipe may start with a line that is shorter than the longest mark.
-  constexpr size_t kShortestMark = 2, kLongestMark = 4;
-  const std::span start = std::span(bytes_).first(kLongestMark);
-  unconverted_ = start.first(read_promptly(source, start, kShortestMark));
-  UErrorCode status = U_ZERO_ERROR;
-  const char* const marked =
-      ucnv_detectUnicodeSignature(reinterpret_cast<const char*>(start.data()),
-                                  static_cast<int32_t>(unconverted_.size()), nullptr, &status);
-  converter_.adoptInstead(ucnv_open(marked != nullptr ? marked : "UTF-8", &status));
-  require_converted(status, source_);
-}
-
-/// Waits for a character or the end of the input. It returns false if patience runs out first.
-bool TextLines::refill(Patience* patience) {
-  while (unread_.empty() && !has_ended_) {
-    if (unconverted_.empty()) {
-      if (patience != nullptr && !patience->lasts_for(source_)) return false;
-      unconverted_ = std::span(bytes_).first(source_.read_some(bytes_));
-      has_ended_ = unconverted_.empty();
-    }
-    const char* next = reinterpret_cast<const char*>(unconverted_.data());
-    char16_t* end = characters_.data();
-    UErrorCode status = U_ZERO_ERROR;
-    ucnv_toUnicode(converter_.getAlias(), &end, end + characters_.size(), &next,
-                   next + unconverted_.size(), nullptr, static_cast<UBool>(has_ended_), &status);
-    require_converted(status, source_);
-    unconverted_ = {};
-    unread_ = {characters_.data(), end};
-  }
-  return true;
-}
+    : source_(source), max_length_(max_length) {}
 
 /// Takes any character of a line, and says whether it was the end of an innermost list.
 bool TextLines::ends_list(int32_t c) {
@@ -147,7 +109,8 @@ std::optional<std::string_view> TextLines::next(Patience* patience) {
   if (std::exchange(is_handed_out_, false)) line_.clear();
   for (;;) {
     append_plain_run();
-    if (unread_.empty() && !refill(patience)) return std::nullopt;
+    if (unread_.empty()) unread_ = decoder_.next(patience);
+    if (unread_.empty() && !decoder_.has_ended()) return std::nullopt;
     const int32_t c = unread_.empty() ? kEnd : unread_.front();
     if (c != kEnd) unread_.remove_prefix(1);
     if (c == kEnd && open_lists_ > 0)

@@ -1,20 +1,16 @@
 #pragma once
 
-#include <unicode/ucnv.h>
-
 #include <cstdint>
 #include <optional>
 #include <string>
 #include <string_view>
-#include <vector>
 
-#include "tools/io/stream.h"
+#include "tools/formats/text_decoder.h"
 
 namespace hyperbms {
 
-/// The lines of a text file with any line ends, in UTF-8 or in the encoding that its byte-order
-/// mark names. Comments are dropped, and every kind of space but the tab becomes ' '. Any other
-/// character outside ASCII becomes kForeign, as does a byte that is no part of a character.
+/// The lines of a text file with any line ends. Comments are dropped, and every kind of space but
+/// the tab becomes ' '. Any other character outside ASCII becomes kForeign.
 ///
 /// An innermost list in square brackets is one line, wherever the line ends are.
 class TextLines {
@@ -37,19 +33,14 @@ class TextLines {
  private:
   static constexpr int32_t kEnd = -1;
 
-  bool refill(Patience* patience);
   bool ends_list(int32_t c);
   void append(int32_t c);
   void append_plain_run();
 
   Source& source_;
   size_t max_length_;
-  icu::LocalUConverterPointer converter_;
-  std::vector<uint8_t> bytes_;
-  std::span<const uint8_t> unconverted_;  // a part of bytes_
-  std::vector<char16_t> characters_;
-  std::u16string_view unread_;  // a part of characters_
-  bool has_ended_ = false;
+  TextDecoder decoder_{source_};
+  std::u16string_view unread_;
   bool after_return_ = false;
   uint64_t number_ = 0;
   bool in_line_ = false;

@@ -121,6 +121,13 @@ class LineReader final : public ItemReader {
   }
 
   [[noreturn]] void refuse_symbol(size_t index, std::string_view field, bool is_number) const {
+    if (field.find(TextLines::kForeign) != std::string_view::npos) {
+      fail(
+          Status::invalid_data,
+          "{}, symbol {}: '{}' is not a number; * stands for a character outside ASCII. If that is "
+          "a space, save the file as UTF-8",
+          rows_.place(), index + 1, printable(field));
+    }
     fail(Status::invalid_data, "{}, symbol {}: '{}' {}", rows_.place(), index + 1, printable(field),
          is_number ? fmt::format("is not below q={}", shape_.q)
          : field == "?"
