@@ -21,5 +21,5 @@ int main(void) {
   hyperbms_decoder_destroy(decoder);
   hyperbms_encoder_destroy(encoder);
   hyperbms_code_destroy(code);
-  return result == 4 ? 0 : 1;
+  return result == 4 && word[3] == message[3] ? 0 : 1;
 }

@@ -161,3 +161,15 @@ def test_noise_ends_with_a_warning(subject, search, doubt):
     with pytest.warns(hyperbms.UncheckedWarning, match=doubt):
         receive(receiver, np.random.default_rng(1).bytes(255 * 20))
     assert len(receiver.doubts) == 1
+
+
+def test_wrong_arguments_are_named():
+    frame = hyperbms.Frame("ccsds-1 scramble=ccsds")
+    with pytest.raises(TypeError, match="a Frame or a Code"):
+        hyperbms.Receiver("ccsds-1")
+    with pytest.raises(TypeError, match="search cannot be 'no'"):
+        hyperbms.Receiver(frame, search="no")
+    receiver = hyperbms.Receiver(frame, erasures=np.zeros((3, 255), bool))
+    receiver.push(frame.encode(bytes(range(223)) * 2))
+    with pytest.warns(hyperbms.UncheckedWarning, match="more rows"):
+        receiver.finish()

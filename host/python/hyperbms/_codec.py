@@ -27,7 +27,7 @@ from hyperbms._arrays import (
 )
 from hyperbms._device import DecodedOnDevice, DeviceCodec
 from hyperbms._device_arrays import DeviceArray, OnDevice, is_for_device
-from hyperbms._options import Options, PackedDetails, SoftDetails, SoftOptions, chosen
+from hyperbms._options import Options, PackedDetails, SoftDetails, SoftOptions, chosen, core_options
 from hyperbms._results import Decoded, Errata, Integers, Results
 
 if TYPE_CHECKING:
@@ -73,7 +73,7 @@ class Codec:
         self._payload = Item(kind.payload_bytes, "payloads" if is_frame else "messages", is_frame)
         self._parity = Item(kind.code.parity_bytes, "parities")
         self._word_axes = (kind.words,) if is_frame else ()
-        settings = _core.Options(**self._options)
+        settings = core_options(**self._options)
         self._encoder = Pool(partial(_core.Encoder, kind, settings))
         self._decoder = Pool(partial(_core.Decoder, kind, settings))
         self.backend = self._decoder(lambda decoder: decoder.backend)
@@ -132,7 +132,7 @@ class Codec:
         in_place: bool | None = None,
         stream: object = None,
     ) -> Any:
-        """Corrects words in place; or a copy, of a read-only buffer or with `in_place=False`.
+        """Corrects words in place; or a copy, of read-only bytes or with `in_place=False`.
 
         `erasures` is true where a symbol is erased: a row of n for each word, or one for all. With
         `parities`, the words are stored in two parts, and `words` are their messages.
@@ -201,7 +201,7 @@ class Codec:
 
     @releases_buffers
     def syndromes(self, words: Data, *, parities: Data | None = None) -> Bytes:
-        """Gives a row of bytes for each packed word, all zero for a codeword.
+        """Gives a row of bytes for each packed word, from which `solve` finds its errors.
 
         If q is a power of 2, they add by exclusive-or as their words do. They may change with a
         release, so do not store them.
@@ -234,7 +234,7 @@ class Codec:
     @cached_property
     def _soft_decoder(self) -> Callable[..., Pool[_core.Decoder]]:
         """Gives the decoders for the keywords of a call, and keeps the latest ones."""
-        kind, options = self._kind, partial(_core.Options, input="int8", **self._options)
+        kind, options = self._kind, partial(core_options, input="int8", **self._options)
         return lru_cache(16)(lambda **soft: Pool(partial(_core.Decoder, kind, options(**soft))))
 
     def _parts(self, words: object, parities: object) -> tuple[Packed, Packed | None]:

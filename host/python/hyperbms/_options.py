@@ -5,6 +5,7 @@ from typing import Any, Literal, TypedDict
 
 from numpy.typing import ArrayLike
 
+from hyperbms import _core
 from hyperbms._arrays import Data
 
 
@@ -84,3 +85,13 @@ def chosen(keywords: Mapping[str, Any], known: Any) -> dict[str, Any]:
     for name in keywords.keys() - known.__optional_keys__:
         raise TypeError(f"got an unexpected keyword argument {name!r}")
     return {name: value for name, value in keywords.items() if value is not None}
+
+
+def core_options(**keywords: Any) -> _core.Options:
+    """Makes the library's options, and names a keyword that has the wrong type."""
+    for name, value in keywords.items():
+        try:
+            _core.Options(**{name: value})
+        except TypeError:
+            raise TypeError(f"{name} cannot be {value!r}") from None
+    return _core.Options(**keywords)

@@ -22,7 +22,7 @@ from hyperbms._arrays import (
     releases_buffers,
 )
 from hyperbms._codec import Codec
-from hyperbms._options import ReceiverOptions, chosen
+from hyperbms._options import ReceiverOptions, chosen, core_options
 from hyperbms._results import FAILED, Integers, Results
 
 if TYPE_CHECKING:
@@ -74,6 +74,8 @@ class Receiver:
         positions: bool = False,
         **options: Unpack[ReceiverOptions],
     ) -> None:
+        if not isinstance(frame, Codec):
+            raise TypeError(f"expected a Frame or a Code; got {frame!r}")
         keywords = frame._options | chosen(options, ReceiverOptions)
         if blank:
             keywords["recognize_blank"] = True
@@ -83,10 +85,11 @@ class Receiver:
         masks = np.empty(0, bool) if erasures is None else as_integers(erasures, "erasures") != 0
         if masks.size % (n := frame._code.n) or (masks.ndim > 1 and masks.shape[-1] != n):
             raise ValueError(f"expected erasures as rows of {n}; got {masks.shape}")
-        settings = _core.Options(input=input, **keywords)
+        settings = core_options(input=input, **keywords)
         self._receiver = _core.Receiver(frame._kind, settings, key, masks.tobytes(), positions)
         self._types, self._drops_failed, self._has_key = _TYPES[input], drop_failed, bool(key)
         self._words, self._lock = frame._kind.words, threading.Lock()
+        self._mask_rows, self._has_ended = masks.size // n, False
         self.backend = self._receiver.backend
 
     @releases_buffers
@@ -105,8 +108,13 @@ class Receiver:
         return self._frames(self._receiver.flush)
 
     def finish(self) -> list[ReceivedFrame]:
-        """Ends the stream, gives its last frames, and warns of each of its `doubts`."""
+        """Ends the stream, gives its last frames, and warns of each of its `doubts`.
+
+        If the stream ends inside a value or a record this raises, and `flush` gives the frames
+        before.
+        """
         frames = self._frames(self._receiver.finish)
+        self._has_ended = True
         for doubt in self.doubts:
             warnings.warn(doubt, UncheckedWarning, stacklevel=2)
         return frames
@@ -126,6 +134,8 @@ class Receiver:
     def _doubts(self, tally: _core.Tally, totals: _core.Totals) -> Iterator[str]:
         if totals.frames == 0 and totals.skipped_bits > 0:
             yield "no frame was found"
+        if self._has_ended and self._mask_rows > max(totals.frames * self._words, 1):
+            yield "the erasures have more rows than the stream had words"
         if tally.doubts_code:
             yield "nearly every word failed, so the code or layout is probably wrong"
         if tally.unchecked:
