@@ -49,6 +49,7 @@ add_library(hyperbms_suites OBJECT
   protect_api_test.cpp
   protect_test.cpp
   ragged_test.cpp
+  reach_test.cpp
   reading_test.cpp
   receiver_test.cpp
   resident_test.cpp

@@ -61,7 +61,8 @@ std::vector<std::string> binary_field_specs() {
           "q=8 r=9x63 t=2 zeros=5:7",
           "q=256 r=51x17 t=4 data=40x13 poly=0x12b",
           "q=256 r=15x17 t=6",
-          "q=1024 r=11x31 t=3 endian=big"};
+          "q=1024 r=11x31 t=3 endian=big",
+          "rs n=544 k=514 poly=0x409 first=0"};
 }
 
 std::string random_spec(std::mt19937_64& random, const std::vector<int>& alphabets, int min_t,
