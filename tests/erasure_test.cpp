@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "api/backends.h"
 #include "tests/support/words.h"
 
 namespace hyperbms::test {
@@ -159,6 +160,37 @@ TEST_P(Erasures, SharedByAllWords) {
       sample.expect_restored(options(), std::span(sample.mask).first(sample.code.n()));
     }
   }
+}
+
+/// A vector backend solves such erasures once for the batch, and the others solve each word.
+TEST_P(Erasures, MoreThan127SharedByAllWords) {
+  constexpr size_t kWords = 150, kErased = 140;
+  Sample sample(Code("rs n=255 k=55"), kWords);
+  Bytes mask(sample.code.n());
+  std::fill_n(mask.begin(), kErased, 1);
+  Results errors(kWords);
+  errors[7] = 30;
+  for (size_t k = 0; k < kWords; ++k) {
+    for (size_t position = 0; position < kErased + errors[k]; ++position)
+      sample.channel.damage(sample.word(k), position);
+  }
+
+  const CodeModel& model = model_of(sample.code);
+  const Engine engine =
+      named_backend(options())->make_engines(model, model.bare_placements(), 1).front();
+  const Batch batch{
+      {Items{sample.word(0), model.word_bytes()}}, &model.placement(Form::whole), kWords};
+  ASSERT_TRUE(!engine.filler || engine.filler->repays(batch)) << "too few words to share";
+
+  Results results(kWords), error_counts(kWords, 99);
+  std::vector<int32_t> erasure_counts(kWords);
+  Decoder(sample.code, options())
+      .decode(sample.received, results,
+              {.erasures = mask, .error_counts = error_counts, .erasure_counts = erasure_counts});
+  EXPECT_TRUE(sample.received == sample.sent);
+  EXPECT_EQ(results, Results(kWords, 127));
+  EXPECT_EQ(error_counts, errors);
+  EXPECT_EQ(erasure_counts, std::vector<int32_t>(kWords, kErased));
 }
 
 TEST_P(Erasures, ADecoderFollowsAChangingMask) {
