@@ -1,4 +1,5 @@
 # A user's project. It takes hyperbms from an install, or from a checkout if one is named.
+# EXAMPLES is the folder that has the manual's programs.
 cmake_minimum_required(VERSION 3.22)
 project(consumer C CXX)
 
@@ -9,7 +10,7 @@ else()
 endif()
 
 foreach(language c cpp)
-  add_executable(round_trip_${language} round_trip.${language})
+  add_executable(round_trip_${language} ${EXAMPLES}/round_trip.${language})
   target_link_libraries(round_trip_${language} PRIVATE hyperbms::hyperbms)
 endforeach()
 

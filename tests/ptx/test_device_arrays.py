@@ -221,3 +221,17 @@ def test_bad_arrays_are_refused(protocol):
         code.decode(protocol(sent))
     with pytest.raises(ValueError, match="backend reference"):
         hyperbms.Code("byte255", backend="reference").decode_packed(protocol(sent))
+
+
+def test_the_example_of_the_manuals_since_0_2_0():
+    code, stream = hyperbms.Code("byte255"), new_stream()
+    messages, sent, _ = sample(code)
+    cupy_messages = WithInterface(messages)
+    cupy = SimpleNamespace(asarray=hyperbms.DeviceArray.to_numpy)
+
+    words = code.encode_packed(cupy_messages, stream=stream)  # a hyperbms.DeviceArray
+    decoded = code.decode_packed(words, stream=stream)
+    failures = (cupy.asarray(decoded.results) == hyperbms.FAILED).sum()
+
+    assert failures == 0
+    assert (words.to_numpy() == sent).all()
