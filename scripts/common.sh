@@ -35,8 +35,14 @@ use_python_tools() {
   PATH=$PWD/build-venv/bin:$PATH
 }
 
-# Configures the tests with the Python modules for a GPU. The one in its bundle needs Python 3.12 or
-# later, which `stable_python` then names; that is empty if none can be had.
+# configure_tests [CMAKE_ARGUMENTS]: the one build that has the tests, and the package in build/python.
+configure_tests() {
+  use_python_tools
+  configure test -DHYPERBMS_PYTHON=ON -DPython_EXECUTABLE="$(command -v python)" "$@"
+}
+
+# Configures the tests with the Python module of the GPU's bundle. It needs Python 3.12 or later,
+# which `stable_python` then names; that is empty if none can be had.
 configure_with_gpu_python() {
   local headers=
   use_python_tools
@@ -50,5 +56,5 @@ configure_with_gpu_python() {
     [[ -x $stable_python ]] || stable_python=
   fi
   [[ -z $stable_python ]] || headers=$($stable_python -c 'import sysconfig; print(sysconfig.get_path("include"))')
-  configure test -DPython_EXECUTABLE="$(command -v python)" -DHYPERBMS_BUNDLE_PYTHON="$headers"
+  configure_tests -DHYPERBMS_BUNDLE_PYTHON="$headers"
 }

@@ -99,5 +99,5 @@ if(FEC_LIBRARY)
 endif()
 
 if(HYPERBMS_HAS_CUDA)
-  add_subdirectory(ptx)
+  add_subdirectory(ptx EXCLUDE_FROM_ALL)
 endif()
