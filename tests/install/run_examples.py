@@ -1,7 +1,7 @@
 """Compiles and runs examples in C and C++, with their asserts on, in the current folder.
 
 Usage: run_examples.py FILE...; a file is a program, a C fragment in .inc, or a page of Markdown.
-pkg-config must know hyperbms.
+pkg-config must know hyperbms. docs/development.md says what an example may take for granted.
 """
 
 import re
@@ -14,6 +14,7 @@ from pathlib import Path
 HERE = Path(__file__).resolve().parent
 COMPILERS = {"c": ["cc", "-std=c11", "-Werror=implicit"], "cpp": ["c++", "-std=c++20"]}
 INCLUDE = re.compile(r"^#include .*$", re.M)
+DECODING = re.compile(r"decode(?!r)\w*\(")
 
 
 @dataclass
@@ -58,27 +59,18 @@ def run(name, language, source, *options):
 def program_of(language, fragments):
     """One program for all fragments, since the headers take most of a compiler's time."""
     headers = Path(pkg_config("--variable=includedir")[0]) / "hyperbms"
-    names = ["assert.h", "stdio.h", "string.h"]
+    names = ["assert.h", "stdio.h", "stdlib.h", "string.h"]
     names += [f"hyperbms/{header.name}" for header in sorted(headers.glob("*.h"))]
     if language == "cpp":
-        names += ["algorithm", "iostream", "vector"]
+        names += ["algorithm", "cassert", "fstream", "iostream", "string", "vector"]
         names += [f"hyperbms/{header.name}" for header in sorted(headers.glob("*.hpp"))]
     lines = [f"#include <{name}>" for name in names]
     lines += [line for fragment in fragments for line in INCLUDE.findall(fragment.text)]
     for number, fragment in enumerate(fragments):
         body = fragment.located(INCLUDE.sub("", fragment.text))
-        if language == "cpp":
-            body = f"{TAKEN_FOR_GRANTED}{{\n{body}}}"
         lines.append(f"static int fragment_{number}(void) {{\n{body}return 0;\n}}")
     calls = " || ".join(f"fragment_{number}()" for number in range(len(fragments)))
     return "\n".join([*lines, f"int main(void) {{ return {calls}; }}\n"])
-
-
-TAKEN_FOR_GRANTED = """
-std::vector<uint8_t> pages(64 * 4096), spare(64 * 128), stripe(255 * 64), words(64 * 255);
-std::vector<uint8_t> dump(4 * 2112, 0xff);
-std::vector<int8_t> results(64);
-"""
 
 
 def main(paths):
@@ -88,9 +80,11 @@ def main(paths):
         name = f"the example at {example.path}:{example.line}"
         if example.is_program:
             run(name, example.language, example.located(example.text))
-        elif "hyperbms_device_decode(" in example.text:
+        elif "cudaMalloc(" in example.text:
             Path("fragment.inc").write_text(example.located(example.text))
             run(name, "c", (HERE / "device_fragment.c").read_text(), '-DFRAGMENT="fragment.inc"')
+        elif DECODING.search(example.text) and "assert(" not in example.text:
+            sys.exit(f"{name} does not assert what it decodes")
         else:
             fragments[example.language].append(example)
     for language, some in fragments.items():
