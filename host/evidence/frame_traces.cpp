@@ -44,7 +44,10 @@ bool FrameJudge::is_beaten_by_slip_of_bits() {
   for (ptrdiff_t shift = -reach; shift <= reach; ++shift) {
     const Upset slip{shift, false};
     if (shift % static_cast<ptrdiff_t>(frame_.placement().width()) == 0) continue;
-    if (read_rival(slip) && count_failed(rival_results_) == 0 &&
+    if (!read_rival(slip) || count_failed(rival_results_) != 0) continue;
+    // Any burst can pass for added bits, so the rival must also predict the bytes that were
+    // corrected.
+    if (std::equal(&rival_[head_], &rival_[head_ + 2], reading_.seen + head_) &&
         fewest_wrong_bytes(rival_.data(), slip) < fewest_wrong_bytes(reading_.corrected, slip))
       return true;
   }
