@@ -35,7 +35,7 @@ Stripe stripe_of(const StoredCode& code, std::span<uint8_t* const> shards, size_
   return {shards.data(), 0, length};
 }
 
-void require_apart(const Stripe& stripe, size_t rows, size_t written) {
+void require_row_apart(const Stripe& stripe, size_t rows, size_t written) {
   const auto overlaps = [length = stripe.count, own = stripe.rows[written]](const uint8_t* row) {
     const uintptr_t distance = reinterpret_cast<uintptr_t>(row) - reinterpret_cast<uintptr_t>(own);
     return distance + length - 1 < 2 * length - 1;

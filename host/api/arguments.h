@@ -1,6 +1,7 @@
 // Checks on what callers pass, made before anything is changed.
 #pragma once
 
+#include <algorithm>
 #include <span>
 #include <string_view>
 
@@ -59,7 +60,19 @@ void place_ragged(RaggedItems& items, const ConstView& view, std::span<const siz
 Stripe stripe_of(const StoredCode& code, std::span<uint8_t* const> shards, size_t length);
 
 /// Throws if the row `written` of a stripe shares memory with another of its `rows`.
-void require_apart(const Stripe& stripe, size_t rows, size_t written);
+void require_row_apart(const Stripe& stripe, size_t rows, size_t written);
+/// The same for each row that `is_written`. Most stripes show at once that no rows overlap, since
+/// they lie in order.
+template <class IsWritten>
+void require_apart(const Stripe& stripe, size_t rows, IsWritten is_written) {
+  const auto reaches = [&](const uint8_t* row, const uint8_t* next) {
+    return reinterpret_cast<uintptr_t>(row) + stripe.count > reinterpret_cast<uintptr_t>(next);
+  };
+  if (std::adjacent_find(stripe.rows, stripe.rows + rows, reaches) == stripe.rows + rows) return;
+  for (size_t row = 0; row < rows; ++row) {
+    if (is_written(row)) require_row_apart(stripe, rows, row);
+  }
+}
 
 [[noreturn]] void refuse_size(size_t size, size_t item_size, size_t count, std::string_view what);
 /// Throws unless a buffer has exactly `count` items of `item_size` entries.

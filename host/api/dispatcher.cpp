@@ -108,8 +108,9 @@ void Dispatcher::solve(const uint8_t* syndromes, size_t syndrome_bytes, const Jo
 bool Dispatcher::decode(const Stripe& stripe, Job& job) {
   if (is_product()) fail(Status::unsupported, "shards need a code that is no product");
   const size_t rows = code_.n();
-  for (size_t row = 0; job.erasures != nullptr && row < rows; ++row) {
-    if (job.erasure_stride != 0 || job.erasures[row] != 0) require_apart(stripe, rows, row);
+  if (job.erasures != nullptr) {
+    require_apart(stripe, rows,
+                  [&](size_t row) { return job.erasure_stride != 0 || job.erasures[row] != 0; });
   }
   job.clear_details();
   size_t most_erased = 0;
@@ -138,7 +139,7 @@ bool Dispatcher::decode(const Stripe& stripe, Job& job) {
   });
   if (is_beyond_repair && most_erased > 0) fail_lone_columns({job.results, stripe.count});
   if (is_damaged && !is_beyond_repair) {
-    for (size_t row = 0; row < rows; ++row) require_apart(stripe, rows, row);
+    require_apart(stripe, rows, [](size_t /*row*/) { return true; });
     share_out(job.batch, [&](int thread, size_t first, size_t count) {
       orchestrator(thread).repair(stripe.slice(first, count), job.slice(first, count));
     });

@@ -80,8 +80,9 @@ void RecordEncoder::encode_shards(std::span<uint8_t* const> shards, size_t lengt
   model_.require_bare("shards");
   refuse_detail(key_.has_value(), "a call on shards", "a key");
   const Stripe stripe = stripe_of(model_.code, shards, length);
-  for (const int32_t row : model_.code.parity_positions())
-    require_apart(stripe, shards.size(), row);
+  require_apart(stripe, shards.size(), [&](size_t row) {
+    return std::ranges::count(model_.code.parity_positions(), static_cast<int32_t>(row)) > 0;
+  });
   encode_stripe(stripe);
 }
 
