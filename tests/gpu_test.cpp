@@ -92,13 +92,10 @@ TEST_F(OnHostDevice, ADeviceThatComputesWronglyGetsNoWords) {
   const RecordKind kind(original.code);
   device->skips = is_launch_of<kernels::CorrectKernel>;
   EXPECT_THAT(error_of([&] { ResidentDecoder(kind, {}, device); }), HasSubstr("self-check"));
-  for (const auto skips :
-       {is_launch_of<kernels::MoveKernel<uint8_t>>, is_launch_of<kernels::MoveKernel<uint32_t>>}) {
-    device->skips = skips;
-    for (const RecordKind& moved : {kind, RecordKind(Frame("ccsds-2"))}) {
-      EXPECT_THAT(error_of([&] { ResidentEncoder(moved, device); }), HasSubstr("self-check"));
-      EXPECT_THAT(error_of([&] { ResidentDecoder(moved, {}, device); }), HasSubstr("self-check"));
-    }
+  device->skips = is_launch_of<kernels::MoveKernel>;
+  for (const RecordKind& moved : {kind, RecordKind(Frame("ccsds-2"))}) {
+    EXPECT_THAT(error_of([&] { ResidentEncoder(moved, device); }), HasSubstr("self-check"));
+    EXPECT_THAT(error_of([&] { ResidentDecoder(moved, {}, device); }), HasSubstr("self-check"));
   }
 }
 

@@ -25,20 +25,23 @@ struct BitMoves {
     uint32_t constant;
   };
 
+  static constexpr uint32_t kWordBytes = sizeof(uint32_t);
+
   /// Units are aligned in memory, so there are `target_count` targets for each remainder that the
-  /// address of a record can leave by their size. One more ends the pieces of the last.
+  /// address of a record can leave by four. One more ends the pieces of the last.
   const Target* targets;
   const Piece* pieces;
   uint32_t target_count;
-  bool adds;  ///< to what is there
+  uint32_t word_count;  ///< so many targets at the start have four bytes, and the others one
+  bool adds;            ///< to what is there
 };
 
 /// A thread writes one unit in each of some records, and its neighbour the next unit. The records
-/// lie as many apart as a unit has bytes, so they are all aligned alike, whatever their strides.
-template <class Unit>
+/// lie four apart, so they are all aligned alike, whatever their strides. Words and single bytes
+/// share a launch, or else each sector at a record's edge would go to memory twice.
 struct MoveKernel {
   static constexpr uint32_t kRecords = 32;
-  static constexpr uint32_t kApart = sizeof(Unit);
+  static constexpr uint32_t kApart = BitMoves::kWordBytes;
 
   BitMoves moves;
   Items from[2], to;
@@ -52,21 +55,27 @@ struct MoveKernel {
   HYPERBMS_SHARED void operator()(size_t thread) const {
     const auto team = static_cast<uint32_t>(thread / moves.target_count);
     const uint32_t unit = static_cast<uint32_t>(thread) - team * moves.target_count;
-    uint32_t first = team / kApart * kApart * kRecords + team % kApart;
+    const uint32_t first = team / kApart * kApart * kRecords + team % kApart;
     const BitMoves::Target* const target =
-        moves.targets + (skew_of(to.item(first)) * moves.target_count + unit);
-    if (kApart > 1 && target->to == BitMoves::Target::kNowhere) return;
-    if (first + (kRecords - 1) * kApart < count) return move<kRecords>(target, first);
-    HYPERBMS_KEEP_LOOP
-    for (; first < count; first += kApart) move<1>(target, first);
+        moves.targets + (skew_of<uint32_t>(to.item(first)) * moves.target_count + unit);
+    if (target->to == BitMoves::Target::kNowhere) return;
+    unit < moves.word_count ? move_all<uint32_t>(target, first) : move_all<uint8_t>(target, first);
   }
 
  private:
+  template <class Unit>
   HYPERBMS_SHARED static uint32_t skew_of(const uint8_t* address) {
-    return static_cast<uint32_t>(reinterpret_cast<uintptr_t>(address)) % kApart;
+    return static_cast<uint32_t>(reinterpret_cast<uintptr_t>(address)) % sizeof(Unit);
   }
 
-  template <uint32_t kCount>
+  template <class Unit>
+  HYPERBMS_SHARED void move_all(const BitMoves::Target* target, uint32_t first) const {
+    if (first + (kRecords - 1) * kApart < count) return move<Unit, kRecords>(target, first);
+    HYPERBMS_KEEP_LOOP
+    for (; first < count; first += kApart) move<Unit, 1>(target, first);
+  }
+
+  template <class Unit, uint32_t kCount>
   HYPERBMS_SHARED void move(const BitMoves::Target* target, uint32_t first) const {
     uint8_t* const out = &to.byte(first, target->to);
     const size_t stride = kApart * to.stride;
@@ -75,7 +84,7 @@ struct MoveKernel {
     for (uint32_t& unit : units) unit = target->constant;
     HYPERBMS_KEEP_LOOP
     for (uint32_t at = target[0].first_piece; at < target[1].first_piece; ++at)
-      add_piece(moves.pieces[at], first, units);
+      add_piece<Unit>(moves.pieces[at], first, units);
     if (moves.adds) {
       HYPERBMS_UNROLL
       for (uint32_t k = 0; k < kCount; ++k) units[k] ^= load<Unit>(out + k * stride);
@@ -84,13 +93,13 @@ struct MoveKernel {
     for (uint32_t k = 0; k < kCount; ++k) store(out + k * stride, static_cast<Unit>(units[k]));
   }
 
-  template <uint32_t kCount>
+  template <class Unit, uint32_t kCount>
   HYPERBMS_SHARED void add_piece(BitMoves::Piece piece, uint32_t first,
                                  uint32_t (&units)[kCount]) const {
     const Items input = piece.input == 0 ? from[0] : from[1];
     const uint8_t* in = &input.byte(first, piece.from);
-    const uint32_t shift = 8 * skew_of(in) + piece.first_bit;
-    in -= skew_of(in);
+    const uint32_t shift = 8 * skew_of<Unit>(in) + piece.first_bit;
+    in -= skew_of<Unit>(in);
     HYPERBMS_UNROLL
     for (uint32_t k = 0; k < kCount; ++k, in += kApart * input.stride) {
       if constexpr (sizeof(Unit) == 1) {

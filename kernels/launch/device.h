@@ -31,7 +31,7 @@ using Launch =
     std::variant<Clearing, Compaction, ProductKernel<NibbleMultiplier>,
                  ProductKernel<TensorMultiplier>, GatherKernel, SolveKernel<Shape::small_grid>,
                  SolveKernel<Shape::grid>, SolveKernel<Shape::row>, SolveKernel<Shape::long_row>,
-                 MarkerKernel, CorrectKernel, MoveKernel<uint8_t>, MoveKernel<uint32_t>>;
+                 MarkerKernel, CorrectKernel, MoveKernel>;
 
 /// `count` runs of `bytes` bytes, and the distances between their starts on either side of a copy.
 struct Lines {

@@ -6,7 +6,7 @@ namespace hyperbms::kernels {
 namespace {
 
 using Piece = BitMoves::Piece;
-constexpr uint32_t kWordBytes = sizeof(uint32_t);
+constexpr uint32_t kWordBytes = BitMoves::kWordBytes;
 
 /// The pieces of the unit of `bytes` bytes that starts at a byte of the output.
 std::vector<Piece> pieces_of(const Wiring& wiring, uint32_t start, uint32_t bytes) {
@@ -40,67 +40,74 @@ bool is_safe_word(const Wiring& wiring, uint32_t start) {
   });
 }
 
-/// Uploads the moves for the units of `bytes` bytes that start where `is_taken` says.
-BitMoves upload_units(DeviceStore& store, const Wiring& wiring, uint32_t bytes,
-                      const std::vector<bool>& is_taken, bool adds) {
-  std::vector<std::vector<uint32_t>> starts_by_skew(bytes);
-  size_t count = 0;
-  for (uint32_t start = 0; start < is_taken.size(); ++start) {
-    std::vector<uint32_t>& starts = starts_by_skew[-start % bytes];
-    if (is_taken[start]) starts.push_back(start);
-    count = std::max(count, starts.size());
+/// Where the units of a record start, for one alignment of it.
+struct Units {
+  std::vector<uint32_t> words, bytes;
+};
+
+Units units_of(const Wiring& wiring, uint32_t skew, bool takes_words, bool adds) {
+  const auto size = static_cast<uint32_t>(wiring.constant.size());
+  const auto is_written = [&](uint32_t byte) {
+    return !adds || !pieces_of(wiring, byte, 1).empty();
+  };
+  Units units;
+  for (uint32_t byte = 0; byte < size; ++byte) {
+    if (takes_words && (skew + byte) % kWordBytes == 0 && byte + kWordBytes <= size &&
+        is_safe_word(wiring, byte)) {
+      units.words.push_back(byte);
+      byte += kWordBytes - 1;
+    } else if (is_written(byte)) {
+      units.bytes.push_back(byte);
+    }
+  }
+  return units;
+}
+
+BitMoves upload_moves(DeviceStore& store, const Wiring& wiring, bool takes_words, bool adds) {
+  std::vector<Units> by_skew;
+  size_t most_words = 0, most_bytes = 0;
+  for (uint32_t skew = 0; skew < kWordBytes; ++skew) {
+    const Units& units = by_skew.emplace_back(units_of(wiring, skew, takes_words, adds));
+    most_words = std::max(most_words, units.words.size());
+    most_bytes = std::max(most_bytes, units.bytes.size());
   }
 
   std::vector<BitMoves::Target> targets;
   std::vector<Piece> pieces;
-  const auto add_target = [&](uint32_t start) {
-    BitMoves::Target& target = targets.emplace_back();
-    target = {start, static_cast<uint32_t>(pieces.size()), 0};
-    if (start == BitMoves::Target::kNowhere) return;
-    std::memcpy(&target.constant, &wiring.constant[start], bytes);
-    for (const Piece& piece : pieces_of(wiring, start, bytes)) pieces.push_back(piece);
-  };
-  for (std::vector<uint32_t>& starts : starts_by_skew) {
+  const auto add_targets = [&](std::vector<uint32_t> starts, size_t count, uint32_t bytes) {
     starts.resize(count, BitMoves::Target::kNowhere);
-    std::ranges::for_each(starts, add_target);
+    for (const uint32_t start : starts) {
+      BitMoves::Target& target = targets.emplace_back();
+      target = {start, static_cast<uint32_t>(pieces.size()), 0};
+      if (start == BitMoves::Target::kNowhere) continue;
+      std::memcpy(&target.constant, &wiring.constant[start], bytes);
+      for (const Piece& piece : pieces_of(wiring, start, bytes)) pieces.push_back(piece);
+    }
+  };
+  for (const Units& units : by_skew) {
+    add_targets(units.words, most_words, kWordBytes);
+    add_targets(units.bytes, most_bytes, 1);
   }
-  add_target(BitMoves::Target::kNowhere);
+  add_targets({}, 1, 1);
   return {store.put<BitMoves::Target>(targets), store.put<Piece>(pieces),
-          static_cast<uint32_t>(count), adds};
+          static_cast<uint32_t>(most_words + most_bytes), static_cast<uint32_t>(most_words), adds};
 }
 
 }  // namespace
 
-Mover::Mover(DeviceStore& store, const Wiring& wiring, bool adds) : device_(&store.device()) {
-  const size_t size = wiring.constant.size();
-  std::vector<bool> is_written(size);
-  for (uint32_t byte = 0; byte < size; ++byte)
-    is_written[byte] = !adds || !pieces_of(wiring, byte, 1).empty();
-  bytes_ = upload_units(store, wiring, 1, is_written, adds);
-  // Some bytes are written both in a word and alone, so adding would do them twice.
-  if (adds) return;
-
-  // A byte is left to the words if each of the four that it may fall in is safe.
-  std::vector<bool> is_safe(size), is_edge(size);
-  for (size_t byte = 0, safe_in_a_row = 0; byte < size; ++byte) {
-    is_safe[byte] = byte + kWordBytes <= size && is_safe_word(wiring, byte);
-    safe_in_a_row = is_safe[byte] ? safe_in_a_row + 1 : 0;
-    is_edge[byte] = safe_in_a_row < kWordBytes;
-  }
-  constexpr std::ptrdiff_t kBytesWorthALaunch = 32;
-  if (std::count(is_edge.begin(), is_edge.end(), false) < kBytesWorthALaunch) return;
-  words_ = upload_units(store, wiring, kWordBytes, is_safe, false);
-  edges_ = upload_units(store, wiring, 1, is_edge, false);
+Mover::Mover(DeviceStore& store, const Wiring& wiring, bool adds)
+    : device_(&store.device()),
+      by_bytes_(upload_moves(store, wiring, false, adds)),
+      by_words_(by_bytes_) {
+  // A short record is nearly all edge, and a warp would run both kinds of unit for it.
+  constexpr size_t kBytesWorthWords = 48;
+  if (!adds && wiring.constant.size() >= kBytesWorthWords)
+    by_words_ = upload_moves(store, wiring, true, false);
 }
 
 void Mover::enqueue(const std::array<Items, 2>& from, Items to, size_t count, void* stream) const {
-  const auto launch = [&]<class Unit>(Unit, const BitMoves& moves) {
-    device_->launch(MoveKernel<Unit>{moves, {from[0], from[1]}, to, static_cast<uint32_t>(count)},
-                    stream);
-  };
-  const bool takes_words = words_.target_count > 0 && from[0].step == 1 && to.step == 1;
-  if (takes_words) launch(uint32_t{}, words_);
-  launch(uint8_t{}, takes_words ? edges_ : bytes_);
+  const BitMoves& moves = from[0].step == 1 && to.step == 1 ? by_words_ : by_bytes_;
+  device_->launch(MoveKernel{moves, {from[0], from[1]}, to, static_cast<uint32_t>(count)}, stream);
 }
 
 }  // namespace hyperbms::kernels

@@ -5,7 +5,7 @@
 
 namespace hyperbms::kernels {
 
-/// A wiring's tables on a device, and the launches that carry it out. Raw records take four bytes
+/// A wiring's tables on a device, and the launch that carries it out. Raw records take four bytes
 /// at a time where that reads nothing outside the input, and single bytes at their edges.
 class Mover {
  public:
@@ -19,8 +19,7 @@ class Mover {
 
  private:
   Device* device_ = nullptr;
-  BitMoves bytes_{};            // all of them
-  BitMoves words_{}, edges_{};  // the same between them, unless they have no targets
+  BitMoves by_bytes_{}, by_words_{};  // each does it all
 };
 
 }  // namespace hyperbms::kernels
