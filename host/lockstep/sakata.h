@@ -111,6 +111,7 @@ class Sakata {
       HYPERBMS_KEEP_LOOP
       for (int j = 0; j < plan.row_length[i]; ++j) {
         step<kA...>(lanes, plan, table, {i, j});
+        if constexpr (requires { lanes.end_step(); }) lanes.end_step();
         if (lanes.watched()) report(lanes, {i, j});
       }
     }

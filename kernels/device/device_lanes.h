@@ -31,16 +31,25 @@ class DeviceLanes : public lockstep::ScalarLanes<uint32_t, WarpArray> {
 
   /// The entries of `room`, for polynomials up to degree t.
   static constexpr int room_size(int t, int field_degree) {
-    return t + 1 + (t + 1) / 2 * field_degree;
+    return t + 1 + (t + 1) / 2 * field_degree + 1;
   }
 
+  /// A block is full if every one of its threads has a word.
   HYPERBMS_SHARED DeviceLanes(const lockstep::Plan& plan, const LookupTables& tables,
-                              const Quad* shared, const uint8_t* syndrome, Array room)
+                              const Quad* shared, const uint8_t* syndrome, Array room,
+                              bool is_block_full)
       : ScalarLanes(plan, tables.log.in(shared), tables.exp.in(shared), syndrome, 1),
         plan_(plan),
         tables_(tables),
         shared_(shared),
-        room_(room) {}
+        room_(room),
+        is_block_full_(is_block_full) {}
+
+  /// The steps of a small grid are more code than a multiprocessor caches. Warps that take each
+  /// step together fetch it once.
+  HYPERBMS_SHARED void end_step() const {
+    if (is_block_full_) meet_block();
+  }
 
   /// A GPU cannot index its registers, so it chooses among them.
   template <class Value>
@@ -89,6 +98,7 @@ class DeviceLanes : public lockstep::ScalarLanes<uint32_t, WarpArray> {
             start_of(power, lockstep::trace_term(plan_, exp_, logs, degree, 2 * k + 1, bit));
       }
     }
+    starts[plan_.field_degree * odd_powers] = 0;  // mark_nonzero reads one ahead
     uint32_t constant = 0;
     HYPERBMS_KEEP_LOOP
     for (int bit = 0; bit < plan_.field_degree; ++bit)
@@ -133,14 +143,18 @@ class DeviceLanes : public lockstep::ScalarLanes<uint32_t, WarpArray> {
   /// Sets the bits of the points, in one group of them, where some bit of the value is set.
   HYPERBMS_SHARED void mark_nonzero(const Quad* entries, int odd_powers, uint32_t constant,
                                     Array starts, uint32_t (&nonzero)[kGroupWords]) const {
+    // A start has often left the cache, so each is asked for a turn early.
+    uint32_t next = starts[0];
     HYPERBMS_KEEP_LOOP
     for (int bit = 0; bit < plan_.field_degree; ++bit) {
       uint32_t plane[kGroupWords];
       HYPERBMS_UNROLL
       for (uint32_t& word : plane) word = ScalarLanes::bit(constant, bit);
       HYPERBMS_KEEP_LOOP
-      for (int power = 0; power < odd_powers; ++power, starts = starts + 1) {
-        const uint32_t start = starts[0];
+      for (int power = 0; power < odd_powers; ++power) {
+        const uint32_t start = next;
+        starts = starts + 1;
+        next = starts[0];
         Quad window[kGroupQuads];
         HYPERBMS_UNROLL
         for (int k = 0; k < kGroupQuads; ++k) window[k] = (entries + start / 32)[4 * k];
@@ -157,6 +171,7 @@ class DeviceLanes : public lockstep::ScalarLanes<uint32_t, WarpArray> {
   const LookupTables& tables_;
   const Quad* shared_;
   Array room_;
+  bool is_block_full_;
 };
 
 }  // namespace hyperbms::kernels

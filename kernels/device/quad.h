@@ -52,6 +52,13 @@ HYPERBMS_SHARED void store(uint8_t* to, Unit unit) {
 #endif
 }
 
+/// Waits for all the threads of the block. It is only for speed, since the host runs them in turn.
+HYPERBMS_SHARED void meet_block() {
+#ifdef __CUDA_ARCH__
+  __syncthreads();
+#endif
+}
+
 /// The 32 bits of high:low from the bit `shift % 32` on.
 HYPERBMS_SHARED uint32_t funnel(uint32_t low, uint32_t high, uint32_t shift) {
 #ifdef __CUDA_ARCH__

@@ -15,10 +15,22 @@ enum class Shape {
   long_row,  ///< with more errors than those hold, or with erasures
 };
 
+/// The solver has one block on each multiprocessor, with all the threads that have registers there.
+struct SolverGrid {
+  uint32_t blocks, threads;
+
+  /// A thread gets 128 registers for a small grid and 96 for the rest, but needs more from sm_120
+  /// on.
+  static constexpr uint32_t threads_for(Shape shape, int architecture) {
+    return (shape == Shape::small_grid ? 512 : 640) - (architecture >= 120 ? 128 : 0);
+  }
+};
+
 struct Solving {
   lockstep::Plan plan;
   LookupTables tables;
   SuspectList list;
+  SolverGrid grid;
   uint32_t lanes;    ///< threads, each of which takes a suspect in so many
   uint32_t* memory;  ///< `lane_size` entries for each, in whole warps
   Element* seats;    ///< those of each suspect
@@ -60,41 +72,48 @@ struct SolveKernel : Solving {
                             : kShape == Shape::row      ? lockstep::kMaxErrorsInRegisters
                                                         : kMaxErrors>;
 
-  [[nodiscard]] size_t blocks() const { return (lanes + kBlockThreads - 1) / kBlockThreads; }
-
   /// `block` is as in ProductKernel, and `shared` has room for the tables' image.
   template <class Block>
   HYPERBMS_SHARED void operator()(const Block& block, uint32_t index, Quad* shared) const {
     const uint32_t suspects = given != 0 ? given : list.size();
-    const uint32_t first = index * kBlockThreads;
-    if (first >= suspects) return;
+    if (lane_of(index, 0) >= suspects) return;
     block.each([&](uint32_t thread) {
-      for (uint32_t k = thread; k < tables.shared_quads; k += kBlockThreads)
+      for (uint32_t k = thread; k < tables.shared_quads; k += grid.threads)
         shared[k] = load_quad(tables.shared_image + k);
     });
     block.each([&](uint32_t thread) {
-      if (first + thread < lanes) run_lane(first + thread, suspects, shared);
+      const uint32_t lane = lane_of(index, thread);
+      if (lane < lanes) run_lane(lane, lane_of(index, grid.threads - 1), suspects, shared);
     });
   }
 
  private:
-  HYPERBMS_SHARED void run_lane(uint32_t thread, uint32_t suspects, const Quad* shared) const {
-    constexpr int kWarp = WarpArray::kStride;
+  static constexpr uint32_t kWarp = WarpArray::kStride;
+
+  /// Warps are dealt to the blocks in turn, so that a few suspects still spread over the device.
+  [[nodiscard]] HYPERBMS_SHARED uint32_t lane_of(uint32_t block, uint32_t thread) const {
+    return (thread / kWarp * grid.blocks + block) * kWarp + thread % kWarp;
+  }
+
+  HYPERBMS_SHARED void run_lane(uint32_t index, uint32_t last_of_block, uint32_t suspects,
+                                const Quad* shared) const {
     const bool has_erasures =
         (kShape == Shape::grid || kShape == Shape::long_row) && erasures != nullptr;
     const WarpArray workspace{reinterpret_cast<WarpArray::Entry*>(
-        memory + size_t{thread} / kWarp * kWarp * lane_size(plan, has_erasures, kShape) +
-        thread % kWarp)};
+        memory + size_t{index} / kWarp * kWarp * lane_size(plan, has_erasures, kShape) +
+        index % kWarp)};
     const WarpArray room = workspace + lockstep::Workspace<Lanes>::size(plan, has_erasures);
     HYPERBMS_KEEP_LOOP
-    for (uint32_t suspect = thread; suspect < suspects; suspect += lanes) {
+    for (uint32_t suspect = index; suspect < suspects; suspect += lanes) {
       lockstep::Workspace<Lanes> work(workspace, plan);
       if (has_erasures) {
         const int32_t* const erased = erasures + size_t{suspect} * (plan.row_length[0] + 1);
         work.take_erasures(plan, erased + 1, *erased);
       }
       const Quad* const syndrome = list.syndrome(given != 0 ? suspect : list.words[suspect]);
-      Lanes lane(plan, tables, shared, reinterpret_cast<const uint8_t*>(syndrome), room);
+      const bool is_block_full = last_of_block < std::min(lanes, suspects - (suspect - index));
+      Lanes lane(plan, tables, shared, reinterpret_cast<const uint8_t*>(syndrome), room,
+                 is_block_full);
       const int wrong = solve(lane, work, room + room_size(plan, has_erasures), has_erasures);
       lockstep::Seats::write(plan, work, wrong != 0, has_erasures,
                              seats + size_t{suspect} * lockstep::Seats::size(plan, has_erasures));

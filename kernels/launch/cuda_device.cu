@@ -20,10 +20,11 @@ __global__ void __launch_bounds__(kBlockThreads, 1)
   if (thread < threads) kernel(thread);
 }
 
+template <uint32_t kThreads>
 struct CudaBlock {
   template <class Work>
   __device__ __forceinline__ void each(Work work) const {
-    __builtin_assume(threadIdx.x < kBlockThreads);
+    __builtin_assume(threadIdx.x < kThreads);
     work(threadIdx.x);
     __syncthreads();
   }
@@ -39,23 +40,21 @@ __global__ void __launch_bounds__(kBlockThreads, 1)
 #endif
   if constexpr (kRuns) {
     __shared__ typename Kernel::Shared shared;
-    kernel(CudaBlock{}, blockIdx.x, shared);
+    kernel(CudaBlock<kBlockThreads>{}, blockIdx.x, shared);
   }
 }
 
-// Four blocks to a multiprocessor leave a thread 128 registers. Small grids need a few more on
-// sm_120.
-#if __CUDA_ARCH__ >= 1200
-constexpr int kSolverBlocks = 3;
+#ifdef __CUDA_ARCH__
+constexpr int kArchitecture = __CUDA_ARCH__ / 10;
 #else
-constexpr int kSolverBlocks = 4;
+constexpr int kArchitecture = 0;
 #endif
 
-template <class Kernel>
-__global__ void __launch_bounds__(kBlockThreads, kSolverBlocks)
-    run_solver(const __grid_constant__ Kernel kernel) {
+template <Shape kShape>
+__global__ void __launch_bounds__(SolverGrid::threads_for(kShape, kArchitecture), 1)
+    run_solver(const __grid_constant__ SolveKernel<kShape> kernel) {
   extern __shared__ Quad tables[];
-  kernel(CudaBlock{}, blockIdx.x, tables);
+  kernel(CudaBlock<SolverGrid::threads_for(kShape, kArchitecture)>{}, blockIdx.x, tables);
 }
 
 namespace {
@@ -117,7 +116,7 @@ struct Launcher {
   template <Shape kShape>
   cudaError_t operator()(const SolveKernel<kShape>& kernel) const {
     const size_t shared_bytes = kernel.tables.shared_quads * sizeof(Quad);
-    run_solver<<<grid(kernel.blocks()), kBlockThreads, shared_bytes, stream>>>(kernel);
+    run_solver<<<kernel.grid.blocks, kernel.grid.threads, shared_bytes, stream>>>(kernel);
     return cudaGetLastError();
   }
 
@@ -139,17 +138,23 @@ struct Launcher {
 class Gpu final : public CudaDevice {
  public:
   explicit Gpu(int ordinal)
-      : site_(ordinal), has_pools_(attribute(cudaDevAttrMemoryPoolsSupported, ordinal) != 0) {
+      : site_(ordinal),
+        multiprocessors_(attribute(cudaDevAttrMultiProcessorCount, ordinal)),
+        has_pools_(attribute(cudaDevAttrMemoryPoolsSupported, ordinal) != 0) {
     cudaFuncAttributes compiled{};
     call("loading the kernels", [&] {
       return cudaFuncGetAttributes(&compiled, run_blocks<ProductKernel<TensorMultiplier>>);
     });
+    architecture_ = compiled.ptxVersion;
     // Later devices only emulate the instruction, and PTX for earlier ones lacks it.
     has_binary_tensor_cores_ =
-        !asks_for_nibbles() && compiled.ptxVersion >= 80 && capability(ordinal) < 100;
+        !asks_for_nibbles() && architecture_ >= 80 && capability(ordinal) < 100;
   }
 
   [[nodiscard]] int ordinal() const override { return site_.ordinal; }
+  [[nodiscard]] SolverGrid solver_grid(Shape shape) const override {
+    return {multiprocessors_, SolverGrid::threads_for(shape, architecture_)};
+  }
   [[nodiscard]] bool has_binary_tensor_cores() const override { return has_binary_tensor_cores_; }
 
   void require_current() const override {
@@ -287,6 +292,8 @@ class Gpu final : public CudaDevice {
   }
 
   Site site_;
+  uint32_t multiprocessors_;
+  int architecture_;  // that the kernels were compiled for
   bool has_pools_;
   bool has_binary_tensor_cores_;
   std::once_flag has_made_pool_;

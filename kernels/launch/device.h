@@ -26,7 +26,7 @@ struct Clearing {
 };
 
 /// Everything that a device can be asked to run, each with its arguments by value. A kernel has
-/// `threads()` that never read what another writes, or `blocks()` of threads that work together.
+/// `threads()` that never read what another writes, or blocks of threads that work together.
 using Launch =
     std::variant<Clearing, Compaction, ProductKernel<NibbleMultiplier>,
                  ProductKernel<TensorMultiplier>, GatherKernel, SolveKernel<Shape::small_grid>,
@@ -59,6 +59,8 @@ class Device {
   virtual void require_reachable(const void* pointer, std::string_view what) const = 0;
   /// Whether the device can copy from or to this place in host memory by itself.
   [[nodiscard]] virtual bool is_pinned(const void* pointer) const = 0;
+  /// The most that run at once.
+  [[nodiscard]] virtual SolverGrid solver_grid(Shape shape) const = 0;
   [[nodiscard]] virtual bool has_binary_tensor_cores() const = 0;
 
   virtual Handle allocate(size_t bytes, Memory kind) = 0;

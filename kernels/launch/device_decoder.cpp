@@ -20,9 +20,6 @@ bool words_share_bytes(const Placement& placement, const CodeModel& code) {
   return false;
 }
 
-/// The largest GPU runs this many threads at once.
-constexpr size_t kMaxLanes = size_t{1} << 17;
-
 }  // namespace
 
 DeviceDecoder::DeviceDecoder(std::shared_ptr<Device> device, const CodeModel& code,
@@ -63,10 +60,12 @@ Scratch DeviceDecoder::scratch(void* memory, size_t words, bool has_erasures) co
   if (!plan_tables_) return scratch;
   const size_t gathering = std::exchange(scratch.bytes, shared);
 
-  const size_t lane_size =
-      Solving::lane_size(host_plan_, has_erasures, Solving::shape_of(host_plan_, has_erasures));
+  const Shape shape = Solving::shape_of(host_plan_, has_erasures);
+  const size_t lane_size = Solving::lane_size(host_plan_, has_erasures, shape);
+  const SolverGrid grid = device().solver_grid(shape);
+  const size_t most_lanes = size_t{grid.blocks} * grid.threads;
   scratch.lanes = std::min(words, std::clamp<size_t>(lane_budget_ / (lane_size * sizeof(uint32_t)),
-                                                     WarpArray::kStride, kMaxLanes));
+                                                     WarpArray::kStride, most_lanes));
   take(scratch.lane_memory, (scratch.lanes + WarpArray::kStride) * lane_size);
   take(scratch.seats, words * lockstep::Seats::size(host_plan_, has_erasures));
   if (has_erasures) take(scratch.erasures, words * (host_plan_.row_length[0] + 1));
@@ -85,10 +84,15 @@ void DeviceDecoder::gather(const Scratch& scratch, void* stream) const {
 }
 
 void DeviceDecoder::solve(const Scratch& scratch, void* stream, size_t given) const {
+  const uint32_t warps = (scratch.lanes + WarpArray::kStride - 1) / WarpArray::kStride;
+  const Shape shape = Solving::shape_of(host_plan_, scratch.erasures != nullptr);
+  SolverGrid grid = device().solver_grid(shape);
+  grid.blocks = std::min(grid.blocks, warps);
   const Solving solving{
-      device_plan_,        lookup_tables_, scratch.compaction.list,      scratch.lanes,
-      scratch.lane_memory, scratch.seats,  static_cast<uint32_t>(given), scratch.erasures};
-  switch (Solving::shape_of(host_plan_, scratch.erasures != nullptr)) {
+      device_plan_,    lookup_tables_,      scratch.compaction.list, grid,
+      scratch.lanes,   scratch.lane_memory, scratch.seats,           static_cast<uint32_t>(given),
+      scratch.erasures};
+  switch (shape) {
     case Shape::grid: return device().launch(SolveKernel<Shape::grid>{solving}, stream);
     case Shape::small_grid: return device().launch(SolveKernel<Shape::small_grid>{solving}, stream);
     case Shape::row: return device().launch(SolveKernel<Shape::row>{solving}, stream);

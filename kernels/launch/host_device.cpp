@@ -55,13 +55,13 @@ struct HostLauncher {
 
   void operator()(const ProductKernel<NibbleMultiplier>& kernel) const {
     const auto shared = std::make_unique<ProductKernel<NibbleMultiplier>::Shared>();
-    run_blocks(kernel, *shared);
+    run_blocks(kernel, kernel.blocks(), kBlockThreads, *shared);
   }
 
   template <Shape kShape>
   void operator()(const SolveKernel<kShape>& kernel) const {
     std::vector<Quad> shared(kernel.tables.shared_quads);
-    run_blocks(kernel, shared.data());
+    run_blocks(kernel, kernel.grid.blocks, kernel.grid.threads, shared.data());
   }
 
   void operator()(const ProductKernel<TensorMultiplier>& /*kernel*/) const {
@@ -74,9 +74,10 @@ struct HostLauncher {
   }
 
   template <class Kernel, class Shared>
-  void run_blocks(const Kernel& kernel, Shared&& shared) const {
-    const Turns threads(kBlockThreads, shuffles);
-    Turns(kernel.blocks(), shuffles).each([&](size_t block) { kernel(threads, block, shared); });
+  void run_blocks(const Kernel& kernel, size_t blocks, size_t block_threads,
+                  Shared&& shared) const {
+    const Turns threads(block_threads, shuffles);
+    Turns(blocks, shuffles).each([&](size_t block) { kernel(threads, block, shared); });
   }
 };
 

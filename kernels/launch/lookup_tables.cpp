@@ -22,7 +22,7 @@ class TablePlacer {
   [[nodiscard]] std::span<const Quad> image() const { return image_; }
 
  private:
-  /// Shared memory is taken from the cache, which the other tables need, and limits the blocks.
+  /// Shared memory is taken from the cache, which the lanes' own memory needs.
   static constexpr size_t kMaxSharedBytes = 32 << 10;
 
   DeviceStore& store_;

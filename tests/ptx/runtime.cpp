@@ -45,7 +45,7 @@ int attribute(const Machine& machine, cudaDeviceAttr which) {
     case cudaDevAttrComputeCapabilityMinor: return machine.architecture % 10;
     case cudaDevAttrMaxGridDimX: return INT32_MAX;
     case cudaDevAttrMemoryPoolsSupported: return machine.has_memory_pools ? 1 : 0;
-    case cudaDevAttrMultiProcessorCount: return 108;
+    case cudaDevAttrMultiProcessorCount: return 2;  // so that a test can fill them
     case cudaDevAttrPageableMemoryAccess: return 0;
     default: throw Fault("unknown attribute " + std::to_string(which));
   }
