@@ -20,14 +20,22 @@ struct NibbleMultiplier {
     return 128 * input_bit + output_bit;
   }
 
-  template <class Block>
-  HYPERBMS_SHARED static void add(const Block& block, Shared& shared, const TileProduct& product) {
+  /// `load(thread)` fills the tile.
+  template <class Block, class Load>
+  HYPERBMS_SHARED static void add(const Block& block, Shared& shared, const TileProduct& product,
+                                  Load load) {
+    block.each(load);
     HYPERBMS_KEEP_LOOP
-    for (uint32_t slab = 0; slab < product.length; slab += kSlabBytes) {
-      block.each([&](uint32_t thread) { tabulate(shared, product.matrix + 8 * slab, thread); });
-      block.each([&](uint32_t row) {
-        if (row < product.rows) look_up(shared, product, slab, row);
-      });
+    for (uint32_t quad = 0; 16 * quad < product.product_bytes; ++quad) {
+      const Quad* const matrix = product.matrices + quad * kMatrixQuads;
+      HYPERBMS_KEEP_LOOP
+      for (uint32_t slab = 0; slab < product.length; slab += kSlabBytes) {
+        block.each([&](uint32_t thread) { tabulate(shared, matrix + 8 * slab, thread); });
+        block.each([&](uint32_t row) {
+          if (row < product.rows)
+            product.sums[quad][row] = look_up(shared, product, slab, row, product.sums[quad][row]);
+        });
+      }
     }
   }
 
@@ -49,11 +57,10 @@ struct NibbleMultiplier {
     for (uint32_t k = 0; k < 8; ++k) shared.tables[thread / 2][2 * k + thread % 2] = entries[k];
   }
 
-  HYPERBMS_SHARED static void look_up(const Shared& shared, const TileProduct& product,
-                                      uint32_t slab, uint32_t row) {
+  HYPERBMS_SHARED static Quad look_up(const Shared& shared, const TileProduct& product,
+                                      uint32_t slab, uint32_t row, Quad sum) {
     const TileProduct::Row quads = product.row(row, slab / 16);
     const Quad bytes[] = {quads[0], quads[1]};
-    Quad sum = product.sums[row];
     HYPERBMS_UNROLL
     for (uint32_t byte = 0; byte < kSlabBytes; byte += 4) {
       if (slab + byte >= product.length) break;
@@ -64,7 +71,7 @@ struct NibbleMultiplier {
       HYPERBMS_UNROLL
       for (uint32_t k = 0; k < 8; k += 2) add_both(sum, entry(k), entry(k + 1));
     }
-    product.sums[row] = sum;
+    return sum;
   }
 };
 

@@ -54,15 +54,15 @@ struct Tile {
   Quad rows[kBlockThreads][kRowQuads];
 };
 
-/// What a multiplier is to do at one step, for one quad of the product.
+/// What a multiplier is to do at one step, for some quads of the product.
 struct TileProduct {
   const Tile& tile;
   uint32_t first_skew, skew_step;
   uint32_t rows;           ///< those past these are zero
   uint32_t length;         ///< bytes past these are anything, and their matrix is zero
-  uint32_t product_bytes;  ///< from this quad on
-  const Quad* matrix;
-  Quad* sums;  ///< for each row, in an order of the multiplier's own
+  uint32_t product_bytes;  ///< in those quads
+  const Quad* matrices;
+  Quad (*sums)[kBlockThreads];  ///< by quad and row, each in an order of the multiplier's own
 
   /// A row from one of the step's quads on.
   struct Row {
@@ -118,8 +118,8 @@ class TileLoader {
     // Most tiles lie well inside a batch that has no gaps.
     const int64_t end =
         room_before_ + int64_t{kBlockThreads - 1} * room_step_ + sizeof tile.rows[0];
-    const bool is_inside =
-        room_step_ != 0 && rows_ == kBlockThreads && room_before_ >= kSectorBytes && end <= room_;
+    const bool is_inside = room_step_ != 0 && room_step_ < INT32_MAX / kBlockThreads &&
+                           rows_ == kBlockThreads && room_before_ >= kSectorBytes && end <= room_;
     is_inside ? load_windows<true>(tile, thread) : load_windows<false>(tile, thread);
   }
 
@@ -162,9 +162,11 @@ class TileLoader {
     const auto at =
         static_cast<int>(quad * kBytes - (first_skew() + row * skew_step()) % kSectorBytes);
     if ((!kIsInside && row >= rows_) || at >= length) return {};
+    // A tile's records are then so close that 32 bits tell their places.
+    if (kIsInside) return load_quad(start_ + static_cast<int32_t>(row * room_step_ + at));
     const uint8_t* const bytes = start_ + row * records_.stride;
     const int64_t before = room_before_ + int64_t{row} * room_step_ + at;
-    if (kIsInside || (before >= 0 && before <= room_ - kBytes)) return load_quad(bytes + at);
+    if (before >= 0 && before <= room_ - kBytes) return load_quad(bytes + at);
 
     Quad edge{};
     HYPERBMS_KEEP_LOOP
@@ -243,15 +245,16 @@ struct ProductKernel {
     for (uint32_t at = map.first_steps[word], end = map.first_steps[word + 1]; at < end; ++at) {
       const Step step = map.steps[at];
       const TileLoader loader(map, step, step.part == 0 ? parts[0] : parts[1], count, first);
-      block.each([&](uint32_t thread) { loader(shared.tile, thread); });
-      HYPERBMS_KEEP_LOOP
-      for (uint32_t k = 0; k < quads; ++k) {
-        const uint32_t quad = first_quad + k;
-        Multiplier::add(block, shared.multiplier,
-                        {shared.tile, loader.first_skew(), loader.skew_step(), loader.rows(),
-                         step.length, map.product_bytes - 16 * quad,
-                         map.matrices + size_t{step.matrix + quad} * kMatrixQuads, shared.sums[k]});
-      }
+      const TileProduct product{shared.tile,
+                                loader.first_skew(),
+                                loader.skew_step(),
+                                loader.rows(),
+                                step.length,
+                                std::min(map.product_bytes - 16 * first_quad, 16 * quads),
+                                map.matrices + size_t{step.matrix + first_quad} * kMatrixQuads,
+                                shared.sums};
+      Multiplier::add(block, shared.multiplier, product,
+                      [&](uint32_t thread) { loader(shared.tile, thread); });
     }
 
     block.each([&](uint32_t row) {

@@ -10,6 +10,10 @@
 
 #include "kernels/device/product.h"
 
+#ifdef __CUDACC__
+#include <cuda_pipeline_primitives.h>
+#endif
+
 namespace hyperbms::kernels {
 
 struct TensorMultiplier {
@@ -27,20 +31,18 @@ struct TensorMultiplier {
   }
 
 #ifdef __CUDACC__
-  template <class Block>
+  /// `load(thread)` fills the tile, and the first matrix arrives meanwhile.
+  template <class Block, class Load>
   __device__ __forceinline__ static void add(const Block& block, Shared& shared,
-                                             const TileProduct& product) {
-    const uint32_t words = min((product.product_bytes + 3) / 4, 4U);
+                                             const TileProduct& product, Load load) {
     block.each([&](uint32_t thread) {
-      HYPERBMS_UNROLL
-      for (uint32_t k = 0; k < kMatrixQuads; k += kBlockThreads) {
-        if (k < words * kWordQuads)
-          shared.matrix[k + thread] = load_quad(product.matrix + k + thread);
-      }
+      ask_for_matrix(shared, product, 0, thread);
+      load(thread);
+      wait_for_matrix();
     });
     block.each([&](uint32_t thread) {
-      product.length > kHalfBytes ? multiply<2>(shared, product, words, thread)
-                                  : multiply<1>(shared, product, words, thread);
+      product.length > kHalfBytes ? multiply<2>(shared, product, thread)
+                                  : multiply<1>(shared, product, thread);
     });
   }
 
@@ -59,10 +61,28 @@ struct TensorMultiplier {
  private:
   static constexpr uint32_t kWordQuads = kMatrixQuads / 4;
 
-  /// A warp takes 32 rows, so that each quad of the matrix that it reads serves four instructions.
+  __device__ __forceinline__ static uint32_t words_in(const TileProduct& product, uint32_t quad) {
+    return min((product.product_bytes + 3) / 4 - 4 * quad, 4U);
+  }
+
+  /// The copy goes past the registers, which the tile's loads need.
+  __device__ __forceinline__ static void ask_for_matrix(Shared& shared, const TileProduct& product,
+                                                        uint32_t quad, uint32_t thread) {
+    const Quad* const matrix = product.matrices + quad * kMatrixQuads + thread;
+    HYPERBMS_UNROLL
+    for (uint32_t k = 0; k < kMatrixQuads; k += kBlockThreads) {
+      if (k < words_in(product, quad) * kWordQuads)
+        __pipeline_memcpy_async(&shared.matrix[k + thread], matrix + k, sizeof(Quad));
+    }
+    __pipeline_commit();
+  }
+  __device__ __forceinline__ static void wait_for_matrix() { __pipeline_wait_prior(0); }
+
+  /// A warp takes 32 rows, so that each quad of a matrix that it reads serves four instructions.
+  /// It keeps them for all the matrices.
   template <uint32_t kHalves>
-  __device__ __forceinline__ static void multiply(const Shared& shared, const TileProduct& product,
-                                                  uint32_t words, uint32_t thread) {
+  __device__ __forceinline__ static void multiply(Shared& shared, const TileProduct& product,
+                                                  uint32_t thread) {
     const uint32_t lane = thread % 32;
     const uint32_t first_row = thread - lane + lane / 4;
     Quad rows[4][kHalves];
@@ -73,7 +93,23 @@ struct TensorMultiplier {
       for (uint32_t half = 0; half < kHalves; ++half) rows[k][half] = row[4 * half];
     }
 
-    const Quad* matrix = shared.matrix + lane;
+    HYPERBMS_KEEP_LOOP
+    for (uint32_t quad = 0; 16 * quad < product.product_bytes; ++quad) {
+      if (quad > 0) {
+        __syncthreads();
+        ask_for_matrix(shared, product, quad, thread);
+        wait_for_matrix();
+        __syncthreads();
+      }
+      add_products(rows, shared.matrix + lane, words_in(product, quad),
+                   &product.sums[quad][first_row].words[lane % 4]);
+    }
+  }
+
+  template <uint32_t kHalves>
+  __device__ __forceinline__ static void add_products(const Quad (&rows)[4][kHalves],
+                                                      const Quad* matrix, uint32_t words,
+                                                      uint32_t* sums) {
     uint32_t bits[4] = {};  // they come in at the top
     HYPERBMS_UNROLL
     for (uint32_t word = 0; word < 4; ++word, matrix += kWordQuads) {
@@ -92,7 +128,6 @@ struct TensorMultiplier {
           bits[k / 2] = funnel(bits[k / 2], counts[k / 4].words[k % 4], 1);
       }
     }
-    uint32_t* const sums = &product.sums[first_row].words[lane % 4];
     HYPERBMS_UNROLL
     for (uint32_t k = 0; k < 4; ++k) sums[8 * 4 * k] ^= bits[k] >> (32 - 8 * words);
   }

@@ -242,6 +242,16 @@ TEST(Runner, AMissingBarrierShows) {
   EXPECT_THAT(fault_of((write + read).c_str(), 64), HasSubstr("never written"));
 }
 
+TEST(Runner, ACopyArrivesOnlyWhenItIsWaitedFor) {
+  const std::string copy = "cp.async.cg.shared.global [room], [%data], 16, 16;";
+  const std::string commit = "cp.async.commit_group;", wait = "cp.async.wait_group 0;";
+  const std::string read = "ld.shared.u32 %r0, [room+8];";
+  const auto run = [](const std::string& code) { return Snippet(code, {1, 2, 3, 4}).run(1)[0]; };
+  EXPECT_EQ(run(copy + commit + wait + read), 3);
+  EXPECT_THROW(run(copy + commit + read), Fault);
+  EXPECT_THROW(run(copy + wait + read), Fault);
+}
+
 TEST(Runner, ARaceWithinAWarpShows) {
   // Each thread has a word of its own at %r1, and its neighbour's at %r2.
   const std::string start =

@@ -134,9 +134,53 @@ Operation load_or_store(const Statement& statement, Kind kind, Type type) {
   return kind.space == Space::parameter ? Operation{} : store<kBytes>(statement, kind);
 }
 
+/// A copy may land at any time before the wait, so it counts as a write both now and then.
+Operation start_copy(const Statement& statement) {
+  return [operands = statement.operands](Warp& warp, LaneSet lanes) {
+    constexpr size_t kBytes = sizeof Warp::Copy::bytes;
+    WarpAccess source(warp, {Space::global, false}, kBytes, false);
+    WarpAccess target(warp, {Space::shared, false}, kBytes, true);
+    for_each_lane(lanes, [&](unsigned lane) {
+      const auto value = [&](size_t k) {
+        return warp[operands[k].at(0)][lane] + operands[k][0].offset;
+      };
+      if (value(2) != kBytes || value(operands.size() - 1) != kBytes)
+        throw Fault("only copies of 16 whole bytes are known");
+      Warp::Copy copy{lane, value(0), {}, false};
+      uint64_t from = value(1);
+      std::memcpy(copy.bytes.data(), source.resolve(lane, from).read(from, kBytes), kBytes);
+      target.resolve(lane, copy.to);
+      warp.copies.push_back(copy);
+    });
+  };
+}
+
+void commit_copies(Warp& warp, LaneSet lanes) {
+  for (Warp::Copy& copy : warp.copies) copy.is_committed |= (lanes >> copy.lane & 1) != 0;
+}
+
+void finish_copies(Warp& warp, LaneSet lanes) {
+  std::erase_if(warp.copies, [&](const Warp::Copy& copy) {
+    if (!copy.is_committed || (lanes >> copy.lane & 1) == 0) return false;
+    if (!warp.barriers.write(copy.lane, warp.shared->history(copy.to, copy.bytes.size())))
+      Region::refuse("a race with another thread", copy.to, copy.bytes.size());
+    std::ranges::copy(copy.bytes, warp.shared->write(copy.to, copy.bytes.size()));
+    return true;
+  });
+}
+
+Operation asynchronous_copy(Opcode& opcode, const Statement& statement) {
+  if (opcode.take("cg") && opcode.take("shared") && opcode.take("global"))
+    return start_copy(statement);
+  if (opcode.take("commit_group")) return commit_copies;
+  if (opcode.take("wait_group") && statement.text.ends_with(" 0")) return finish_copies;
+  return {};
+}
+
 }  // namespace
 
 Operation memory_access(Opcode& opcode, const Statement& statement) {
+  if (opcode.name == "cp" && opcode.take("async")) return asynchronous_copy(opcode, statement);
   if (opcode.name != "ld" && opcode.name != "st") return {};
   const Kind kind{opcode.take("param")    ? Space::parameter
                   : opcode.take("shared") ? Space::shared

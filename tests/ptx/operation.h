@@ -45,6 +45,15 @@ struct Warp {
   Counts* counts = nullptr;
   Barriers barriers{};
 
+  /// Bytes on their way to shared memory. They arrive only when their thread waits for them.
+  struct Copy {
+    unsigned lane;
+    uint64_t to;
+    std::array<uint8_t, 16> bytes;
+    bool is_committed;
+  };
+  std::vector<Copy> copies{};
+
   Row& operator[](Operand operand) { return slots[operand.slot]; }
   [[nodiscard]] LaneSet lanes_where(Operand predicate) {
     const Row& row = (*this)[predicate];
