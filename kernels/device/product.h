@@ -5,7 +5,7 @@
 //
 // Words may start at any byte, and a wide load may not. So a row of the tile is a window on whole
 // sectors of global memory, and the step's bytes start `skew` bytes into it. What hangs over at its
-// end becomes the start of the next window, and no sector of a word is loaded twice.
+// end becomes the start of the next window, and a block loads no sector of a word twice.
 #pragma once
 
 #include <algorithm>
@@ -34,12 +34,15 @@ struct Step {
 
 /// An affine map from each word of a record to some bits. See upload_matrices.
 struct WordMatrices {
-  const uint32_t* first_steps;  ///< of each word, and the end of the last
+  const uint32_t* first_steps;  ///< of each share of each word, and the end of the last
   const Step* steps;
   const uint32_t* offsets;  ///< of bytes, in their part of the record
   const Quad* matrices;     ///< in the order that the multiplier wants
   const Quad* constants;    ///< by word and quad
   uint32_t words;
+  /// The steps of a long word are shared among so many blocks, so that a few thousand such words
+  /// fill a device. With more than one, each adds to products that must have been cleared.
+  uint32_t shares;
   uint32_t product_bytes;
   uint32_t part_bytes[2];
 
@@ -227,22 +230,24 @@ struct ProductKernel {
     return (map.quads() + kBandQuads - 1) / kBandQuads;
   }
   [[nodiscard]] size_t blocks() const {
-    return (size_t{count} + kBlockThreads - 1) / kBlockThreads * map.words * bands();
+    return (size_t{count} + kBlockThreads - 1) / kBlockThreads * map.words * map.shares * bands();
   }
 
   template <class Block>
   HYPERBMS_SHARED void operator()(const Block& block, uint32_t index, Shared& shared) const {
     const uint32_t first_quad = index % bands() * kBandQuads;
     const uint32_t quads = std::min(map.quads() - first_quad, uint32_t{kBandQuads});
-    const uint32_t word = index / bands() % map.words;
-    const uint32_t first = index / bands() / map.words * kBlockThreads;
+    const uint32_t share = index / bands() % map.shares;
+    const uint32_t word = index / bands() / map.shares % map.words;
+    const uint32_t first = index / bands() / map.shares / map.words * kBlockThreads;
     block.each([&](uint32_t row) {
       HYPERBMS_KEEP_LOOP
       for (uint32_t k = 0; k < quads; ++k) shared.sums[k][row] = {};
     });
 
+    const uint32_t* const bounds = map.first_steps + (word * map.shares + share);
     HYPERBMS_KEEP_LOOP
-    for (uint32_t at = map.first_steps[word], end = map.first_steps[word + 1]; at < end; ++at) {
+    for (uint32_t at = bounds[0], end = bounds[1]; at < end; ++at) {
       const Step step = map.steps[at];
       const TileLoader loader(map, step, step.part == 0 ? parts[0] : parts[1], count, first);
       const TileProduct product{shared.tile,
@@ -262,8 +267,13 @@ struct ProductKernel {
       Quad* const product = products + (size_t{first + row} * map.words + word) * map.quads();
       HYPERBMS_KEEP_LOOP
       for (uint32_t quad = first_quad; quad < first_quad + quads; ++quad) {
-        product[quad] = Multiplier::in_order(shared.sums[quad - first_quad][row]) ^
-                        load_quad(&map.constants[word * map.quads() + quad]);
+        Quad sum = Multiplier::in_order(shared.sums[quad - first_quad][row]);
+        if (share == 0) sum = sum ^ load_quad(&map.constants[word * map.quads() + quad]);
+        if (map.shares == 1) {
+          product[quad] = sum;
+        } else {
+          add_atomically(product[quad], sum);
+        }
       }
     });
   }

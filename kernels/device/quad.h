@@ -52,6 +52,19 @@ HYPERBMS_SHARED void store(uint8_t* to, Unit unit) {
 #endif
 }
 
+/// sum ^= x, where other blocks may do the same.
+HYPERBMS_SHARED void add_atomically(Quad& sum, const Quad& x) {
+#ifdef __CUDA_ARCH__
+  HYPERBMS_UNROLL
+  for (int k = 0; k < 4; k += 2) {
+    const uint64_t half = uint64_t{x.words[k + 1]} << 32 | x.words[k];
+    asm volatile("red.global.xor.b64 [%0], %1;" ::"l"(&sum.words[k]), "l"(half) : "memory");
+  }
+#else
+  sum = sum ^ x;
+#endif
+}
+
 /// Waits for all the threads of the block. It is only for speed, since the host runs them in turn.
 HYPERBMS_SHARED void meet_block() {
 #ifdef __CUDA_ARCH__

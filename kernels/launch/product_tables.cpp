@@ -20,13 +20,21 @@ class MatrixBuilder {
 
   void add_word(std::span<const WordByte> bytes) {
     constants_.resize(constants_.size() + quads_);
+    const size_t first = steps_.size();
+    if (first_steps_.size() == 1) shares_ = std::max<size_t>(bytes.size() / kShareBytes, 1);
     while (!bytes.empty()) {
       const size_t in_part = count_while(
           bytes, [&](size_t k) { return part_of(bytes[k].offset) == part_of(bytes[0].offset); });
       add_part(bytes.first(in_part));
       bytes = bytes.subspan(in_part);
     }
-    first_steps_.push_back(steps_.size());
+    for (size_t share = 1; share <= shares_; ++share) {
+      const size_t end = first + (steps_.size() - first) * share / shares_;
+      first_steps_.push_back(end);
+      // The next block has no window to go on from.
+      if (end < steps_.size() && steps_[end].kind == Step::Kind::continues_run)
+        steps_[end].kind = Step::Kind::starts_run;
+    }
   }
 
   WordMatrices upload(DeviceStore& store) const {
@@ -36,6 +44,7 @@ class MatrixBuilder {
             store.put<Quad>(matrices_),
             store.put<Quad>(constants_),
             static_cast<uint32_t>(placement_.words()),
+            static_cast<uint32_t>(shares_),
             static_cast<uint32_t>(product_bytes_),
             {static_cast<uint32_t>(placement_.part_bytes(0)),
              static_cast<uint32_t>(placement_.part_bytes(1))}};
@@ -44,6 +53,8 @@ class MatrixBuilder {
  private:
   /// A shorter run is not worth a step of its own.
   static constexpr size_t kMinRun = 32;
+  /// A block takes at least so much of a word.
+  static constexpr size_t kShareBytes = 8 * kStepBytes;
 
   template <class Holds>
   static size_t count_while(std::span<const WordByte> bytes, Holds holds) {
@@ -134,6 +145,7 @@ class MatrixBuilder {
   bool for_tensor_cores_;
   size_t product_bytes_;
   size_t quads_;
+  size_t shares_ = 1;
   std::vector<uint32_t> first_steps_ = {0};
   std::vector<Step> steps_;
   std::vector<uint32_t> offsets_;
@@ -155,6 +167,8 @@ WordMatrices upload_matrices(DeviceStore& store, const SyndromeBits& syndrome,
 
 void enqueue_products(Device& device, const WordMatrices& map, const std::array<Items, 2>& parts,
                       size_t count, Quad* products, void* stream) {
+  if (map.shares > 1)
+    device.launch(Clearing{products, count * map.words * map.quads() * sizeof(Quad)}, stream);
   const auto launch = [&]<class Multiplier>(Multiplier) {
     device.launch(
         ProductKernel<Multiplier>{

@@ -344,8 +344,9 @@ TEST_F(StandIn, KernelsKeepTheirBudgets) {
     const Cost cost = cost_of(preset);
     EXPECT_LE(cost.clean_per_byte, has_tensor_cores() ? 12 : 40);
     EXPECT_LE(cost.solve_per_word, solving);
-    // Only the sector in which a word ends is loaded again, for the next word.
-    EXPECT_LE(cost.word_sectors, 1 + 32.0 / static_cast<double>(Code(preset).word_bytes()));
+    // Only the sector in which a word ends is loaded again, or a share of a long one.
+    const size_t bytes = Code(preset).word_bytes(), shares = std::max<size_t>(bytes / 1024, 1);
+    EXPECT_LE(cost.word_sectors, 1 + static_cast<double>(32 * shares) / static_cast<double>(bytes));
     EXPECT_GE(cost.bytes_per_load, 14);
     EXPECT_LE(cost.solver.lines, solver_lines);
     EXPECT_LE(cost.encoder_moves.warp_instructions, cost.encoder_product.warp_instructions);

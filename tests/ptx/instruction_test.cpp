@@ -252,6 +252,14 @@ TEST(Runner, ACopyArrivesOnlyWhenItIsWaitedFor) {
   EXPECT_THROW(run(copy + wait + read), Fault);
 }
 
+TEST(Runner, ThreadsMayAddToOnePlaceAtomically) {
+  Snippet snippet(
+      "cvt.u64.u32 %rd0, %tid.x; shl.b64 %rd0, %rd0, 32; red.global.xor.b64 [%data], %rd0;"
+      "bar.sync 0; ld.global.u32 %r0, [%data+4];",
+      {0, 0x100});
+  EXPECT_EQ(snippet.run(35)[0], 0x100 ^ 32 ^ 33 ^ 34);
+}
+
 TEST(Runner, ARaceWithinAWarpShows) {
   // Each thread has a word of its own at %r1, and its neighbour's at %r2.
   const std::string start =

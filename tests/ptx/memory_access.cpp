@@ -134,6 +134,20 @@ Operation load_or_store(const Statement& statement, Kind kind, Type type) {
   return kind.space == Space::parameter ? Operation{} : store<kBytes>(statement, kind);
 }
 
+Operation add_atomically(const Statement& statement) {
+  return [place = statement.operands.at(0).at(0), value = statement.operands.at(1).at(0)](
+             Warp& warp, LaneSet lanes) {
+    WarpAccess access(warp, {Space::global, true}, sizeof(uint64_t), true);
+    for_each_lane(lanes, [&](unsigned lane) {
+      uint64_t address = warp[place][lane] + place.offset, sum = 0;
+      Region& region = access.resolve(lane, address);
+      std::memcpy(&sum, region.read(address, sizeof sum), sizeof sum);
+      sum ^= warp[value][lane];
+      std::memcpy(region.write(address, sizeof sum), &sum, sizeof sum);
+    });
+  };
+}
+
 /// A copy may land at any time before the wait, so it counts as a write both now and then.
 Operation start_copy(const Statement& statement) {
   return [operands = statement.operands](Warp& warp, LaneSet lanes) {
@@ -180,6 +194,8 @@ Operation asynchronous_copy(Opcode& opcode, const Statement& statement) {
 }  // namespace
 
 Operation memory_access(Opcode& opcode, const Statement& statement) {
+  if (opcode.name == "red" && opcode.take("global") && opcode.take("xor") && opcode.take("b64"))
+    return add_atomically(statement);
   if (opcode.name == "cp" && opcode.take("async")) return asynchronous_copy(opcode, statement);
   if (opcode.name != "ld" && opcode.name != "st") return {};
   const Kind kind{opcode.take("param")    ? Space::parameter
