@@ -110,9 +110,10 @@ class BandDigester {
   HWY_INLINE static Bytes fold(Bytes (&vectors)[kCount]) {
     HYPERBMS_UNROLL_VECTORS
     for (int level = std::countr_zero(kCount) - 1; level >= 0; --level) {
+      const size_t half = size_t{1} << level;
       HYPERBMS_UNROLL_VECTORS
-      for (size_t k = 0; k < size_t{1} << level; ++k) {
-        const Bytes other = vectors[k + (size_t{1} << level)];
+      for (size_t k = 0; k < half; ++k) {
+        const Bytes other = vectors[k + half];
         vectors[k] = hn::InterleaveLower(kBytes, vectors[k], other) ^
                      hn::InterleaveUpper(kBytes, vectors[k], other);
       }
