@@ -27,6 +27,11 @@ inline bool bit_at(const uint8_t* bytes, size_t offset, BitOrder order) {
   return (bytes[offset / 8] >> address_of(offset, order) % 8 & 1) != 0;
 }
 
+/// The mask of the first 0 to 8 bits of a byte.
+inline uint8_t first_bits(size_t count, BitOrder order) {
+  return order == BitOrder::high_first ? 0xff00 >> count : (1 << count) - 1;
+}
+
 /// The eight bits from an offset on. It reads the next byte only if it needs that.
 inline uint8_t byte_at(const uint8_t* bytes, size_t offset, BitOrder order) {
   const unsigned near = bytes[offset / 8], far = bytes[(offset + 7) / 8], shift = offset % 8;

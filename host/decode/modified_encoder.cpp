@@ -50,13 +50,16 @@ class ModifiedEncoder final : public BatchEncoder {
   /// Adds each parity to its item of `out`, from the bit `offset` on.
   void add_parities(const Items& parities, size_t count, const Items out, size_t offset) const {
     const size_t end = offset + (code_.n() - code_.k()) * code_.packing().bits;
+    const BitOrder order = code_.placement(Form::whole).order();
+    const bool is_high_first = order == BitOrder::high_first;
     for (size_t byte = 0; 8 * byte < end - offset; ++byte) {
       const size_t at = offset + 8 * byte, bits = std::min<size_t>(8, end - at);
-      const unsigned kept = 0xff00U >> bits & 0xff, shift = at % 8;
+      const unsigned kept = first_bits(bits, order), shift = at % 8;
       for (size_t k = 0; k < count; ++k) {
         const unsigned value = parities.byte(k, byte) & kept;
-        out.byte(k, at / 8) ^= value >> shift;
-        if (shift + bits > 8) out.byte(k, at / 8 + 1) ^= value << (8 - shift);
+        out.byte(k, at / 8) ^= is_high_first ? value >> shift : value << shift;
+        if (shift + bits > 8)
+          out.byte(k, at / 8 + 1) ^= is_high_first ? value << (8 - shift) : value >> (8 - shift);
       }
     }
   }

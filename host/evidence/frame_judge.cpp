@@ -325,10 +325,7 @@ size_t FrameJudge::fewest_wrong_bytes(const uint8_t* sent, Upset upset) const {
     }
   }
 
-  // The bits of a byte that come before one of them.
-  const auto up_to = [&](size_t bit) -> uint8_t {
-    return order == BitOrder::high_first ? 0xff00 >> bit % 8 : (1 << bit % 8) - 1;
-  };
+  const auto up_to = [&](size_t bit) { return first_bits(bit % 8, order); };
   std::vector<size_t> wrong_from(length + 1);
   for (size_t k = length; k-- > 0;) wrong_from[k] = wrong_from[k + 1] + (after[k] != 0 ? 1 : 0);
   size_t fewest = SIZE_MAX, wrong_so_far = 0;
