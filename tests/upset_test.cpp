@@ -186,6 +186,38 @@ TEST(Upsets, ShowInTheLastFrameByItsCorrections) {
   }
 }
 
+TEST(Upsets, ShowInTheLastFrameByItsMarker) {
+  for (const char* preset : {"ccsds-1", "ccsds-4"}) {
+    Transmission link(Frame(preset), false);
+    for (const size_t place : {0, 3, 8, 11}) {
+      for (const int change : {-32, -16, -8, 8}) {
+        Bytes bits = link.slipped(4 * link.frame_bits() + place, change);
+        bits.resize(bits.size() + 64, 1);
+        EXPECT_TRUE(link.loses_at_most(bits, 3, 4)) << preset << ": " << change << " at " << place;
+      }
+    }
+  }
+}
+
+TEST(Upsets, ABurstAfterTheLastMarkerSeldomPassesForOne) {
+  const Frame frame("ccsds-4 scramble=ccsds");
+  Encoder encoder(frame);
+  Decoder decoder(frame);
+  std::mt19937 random(1);
+  Bytes payload(frame.payload_bytes()), sent(frame.bytes());
+  Results results(frame.words());
+  int lost = 0;
+  for (int trial = 0; trial < 200; ++trial) {
+    std::ranges::generate(payload, std::ref(random));
+    encoder.encode(payload, sent);
+    Bytes hit = sent;
+    std::generate_n(hit.begin() + 4, 48, std::ref(random));
+    decoder.decode(hit, results);
+    lost += hit != sent ? 1 : 0;
+  }
+  EXPECT_LE(lost, 15);
+}
+
 TEST(Upsets, ShowInALastFrameThatIsIdle) {
   const Frame frame("ccsds-1 scramble=ccsds");
   for (const uint8_t fill : {0x00, 0xff}) {

@@ -125,6 +125,7 @@ class FrameJudge {
   [[nodiscard]] Rival rival_by_traces();
   [[nodiscard]] bool shows_turn() const;
   [[nodiscard]] bool shows_slip(ptrdiff_t shift) const;
+  [[nodiscard]] int marker_bits_predicted(ptrdiff_t shift) const;
   [[nodiscard]] bool is_beaten_by_slip_of_bits();
   [[nodiscard]] bool read_rival(Upset upset);
   [[nodiscard]] size_t fewest_wrong_bytes(const uint8_t* sent, Upset upset) const;

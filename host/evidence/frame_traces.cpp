@@ -14,6 +14,12 @@ namespace {
 constexpr int kTurnedBits = 12;
 constexpr double kSlipBits = 20;
 
+double log2_of_choices(int all, int chosen) {
+  double bits = 0;
+  for (int k = 0; k < chosen; ++k) bits += std::log2(static_cast<double>(all - k) / (k + 1));
+  return bits;
+}
+
 }  // namespace
 
 Rival FrameJudge::rival_by_traces() {
@@ -79,12 +85,18 @@ bool FrameJudge::shows_slip(ptrdiff_t shift) const {
   };
   if (header_lead([&](size_t k) { return rotated(k - head_); }) <= -kHeaderLead) return true;
 
-  // These are the corrected bytes at the start that the rotation predicts.
+  // These are the corrected bytes at the start that the rotation predicts. A burst has so many that
+  // some fit by luck, so each is worth less the more were missed before it.
   int predicted = 0;
-  for (int k = 0, score = 0; k < reach_ / 8 && score + 2 > predicted; ++k) {
+  double luck = 0;
+  for (int k = 0, score = 0, missed = 0; k < reach_ / 8 && score + 2 > predicted; ++k) {
     const bool is_news = k == 0 || seen[k] != seen[k - 1];  // a run proves no more than one byte
     const bool is_corrected = seen[k] != body[k], fits = seen[k] == rotated(k);
-    if (is_corrected && fits && is_news) predicted = std::max(predicted, ++score);
+    if (is_corrected && fits && is_news && ++score > predicted) {
+      predicted = score;
+      luck = log2_of_choices(predicted + missed, predicted);
+    }
+    if (is_corrected && !fits) ++missed;
     if (!is_corrected && !fits) --score;
   }
   // Added bytes push the end of the frame into its sequel, and rotation brings that to the start.
@@ -93,14 +105,33 @@ bool FrameJudge::shows_slip(ptrdiff_t shift) const {
     if (sequel[k] != body[k]) return false;
     predicted += seen[k] != body[k] && (k == 0 || body[k] != body[k - 1]) ? 1 : 0;
   }
-  if (predicted == 0) return false;
+  const double guessed_bits = 8.0 * predicted - luck + marker_bits_predicted(shift);
+  if (guessed_bits <= 0) return false;
 
   // It also tells that errors fall just there, and on the last byte if some were lost.
   const size_t placed = predicted + (shift < 0 ? wrong_bytes(bytes_ - 1, 1) : 0);
   const double rarity =
       std::log2(static_cast<double>(bytes_) / static_cast<double>(wrong_bytes(0, bytes_)));
   const size_t nearer = 2 * distance / frame_.placement().width();
-  return 8 * predicted + static_cast<double>(placed) * rarity - std::log2(nearer) >= kSlipBits;
+  return guessed_bits + static_cast<double>(placed) * rarity - std::log2(nearer) >= kSlipBits;
+}
+
+/// A slip inside the marker moves the rest of that, and a loss pulls the body in after it. Counts
+/// the bits from the first wrong one to the marker's end, if the slip predicts them all.
+int FrameJudge::marker_bits_predicted(ptrdiff_t shift) const {
+  const size_t head = 8 * head_, body = end_of_words_ - head;
+  const size_t lost = std::max<ptrdiff_t>(-shift, 0), added = std::max<ptrdiff_t>(shift, 0);
+  const auto seen = [&](size_t bit) { return bit_at(reading_.seen, bit, marker_.order()); };
+  const auto sent = [&](size_t bit) {
+    if (bit < head) return bit_at(marker_.bytes().data(), bit, marker_.order());
+    return bit_at(reading_.corrected, head + (bit - head + body - lost) % body, marker_.order());
+  };
+  size_t first = 0;
+  while (first < head && seen(first) == sent(first)) ++first;
+  for (size_t bit = first; bit < head; ++bit) {
+    if (seen(bit + added) != sent(bit + lost)) return 0;
+  }
+  return static_cast<int>(head - first);
 }
 
 }  // namespace hyperbms
