@@ -63,6 +63,7 @@ typedef struct hyperbms_options {
   int no_search;       /**< nonzero: its records lie back to back from the first bit */
 } hyperbms_options;
 
+/** Frames in host memory must be raw. */
 enum {
   HYPERBMS_LAYOUT_RAW = 0,        /**< byte b of item i is at i * stride + b */
   HYPERBMS_LAYOUT_INTERLEAVED = 1 /**< byte b of item i is at b * stride + i */

@@ -23,7 +23,7 @@ class StoredCode;
 /// How the bytes of several items lie in memory.
 enum class Layout {
   raw,          ///< byte b of item i is at i * stride + b
-  interleaved,  ///< byte b of item i is at b * stride + i
+  interleaved,  ///< byte b of item i is at b * stride + i; not for frames on the host
 };
 
 /// Records, messages or parities in the caller's memory, at any alignment.
