@@ -14,12 +14,6 @@ namespace {
 constexpr int kTurnedBits = 12;
 constexpr double kSlipBits = 20;
 
-double log2_of_choices(int all, int chosen) {
-  double bits = 0;
-  for (int k = 0; k < chosen; ++k) bits += std::log2(static_cast<double>(all - k) / (k + 1));
-  return bits;
-}
-
 }  // namespace
 
 Rival FrameJudge::rival_by_traces() {
@@ -94,7 +88,7 @@ bool FrameJudge::shows_slip(ptrdiff_t shift) const {
     const bool is_corrected = seen[k] != body[k], fits = seen[k] == rotated(k);
     if (is_corrected && fits && is_news && ++score > predicted) {
       predicted = score;
-      luck = log2_of_choices(predicted + missed, predicted);
+      luck = log2_binomial(predicted + missed, predicted);
     }
     if (is_corrected && !fits) ++missed;
     if (!is_corrected && !fits) --score;
