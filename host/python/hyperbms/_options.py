@@ -89,9 +89,12 @@ def chosen(keywords: Mapping[str, Any], known: Any) -> dict[str, Any]:
 
 def core_options(**keywords: Any) -> _core.Options:
     """Makes the library's options, and names a keyword that has the wrong type."""
-    for name, value in keywords.items():
-        try:
-            _core.Options(**{name: value})
-        except TypeError:
-            raise TypeError(f"{name} cannot be {value!r}") from None
-    return _core.Options(**keywords)
+    try:
+        return _core.Options(**keywords)
+    except TypeError:
+        for name, value in keywords.items():
+            try:
+                _core.Options(**{name: value})
+            except TypeError:
+                raise TypeError(f"{name} cannot be {value!r}") from None
+        raise
