@@ -1,7 +1,7 @@
 # The stand-in for the CUDA runtime. Its objects come ahead of the real one, which is an archive, so
 # a call that it lacks is an error when linking.
 add_library(hyperbms_ptx OBJECT
-  arithmetic.cpp collective.cpp kernel.cpp launch.cpp machine.cpp memory.cpp memory_access.cpp
+  arithmetic.cpp collective.cpp floats.cpp kernel.cpp launch.cpp machine.cpp memory.cpp memory_access.cpp
   races.cpp runtime.cpp runtime_memory.cpp runtime_streams.cpp syntax.cpp)
 target_link_libraries(hyperbms_ptx PUBLIC hyperbms_settings)
 target_include_directories(hyperbms_ptx SYSTEM PUBLIC ${CUDAToolkit_INCLUDE_DIRS})

@@ -14,6 +14,9 @@ bool Opcode::take(std::string_view part) {
 
 std::optional<Type> Opcode::take_type() {
   if (take("pred")) return Type(1, false);
+  const bool only_moves = name == "ld" || name == "st" || name == "mov" || name == "selp";
+  if (only_moves && take("f32")) return Type(32, false);
+  if (only_moves && take("f64")) return Type(64, false);
   for (const std::string& part : rest_) {
     for (const unsigned bits : {8, 16, 32, 64}) {
       const char kind = part.at(0);
@@ -33,6 +36,8 @@ std::optional<Flow> control_flow(Opcode opcode, const Statement& statement) {
   if (opcode.name == "ret" || opcode.name == "exit") flow = Flow::exit;
   if (opcode.name == "bar" && opcode.take("sync") && statement.operands.size() == 1)
     flow = Flow::barrier;
+  if (opcode.name == "bar" && opcode.take("red") && opcode.take("popc") && opcode.take("u32"))
+    flow = Flow::counting_barrier;
   if (opcode.name == "nanosleep" && opcode.take("u32")) flow = Flow::polls;
   if (opcode.name == "membar" && (opcode.take("cta") || opcode.take("gl"))) flow = Flow::polls;
   if (opcode.name == "bra") {
@@ -55,7 +60,7 @@ Instruction decode(const Statement& statement, const Entry& entry) {
       (opcode.take("volatile") || opcode.take("relaxed") || opcode.take("acquire"))) {
     instruction.flow = Flow::polls;
   }
-  for (const auto kind : {memory_access, collective, arithmetic}) {
+  for (const auto kind : {memory_access, collective, arithmetic, floating_point}) {
     Opcode opcode(statement);
     instruction.operation = kind(opcode, statement);
     if (instruction.operation && opcode.is_used_up()) return instruction;

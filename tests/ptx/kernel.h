@@ -10,6 +10,7 @@ enum class Flow {
   next,
   polls,  ///< it may be waiting for another block
   barrier,
+  counting_barrier,  ///< it counts the threads of the block in which a predicate holds
   branch,
   exit,
 };

@@ -54,9 +54,16 @@ class RunningWarp {
     }
   }
 
-  void pass_barrier(Time time) {
+  /// Its share of what a counting barrier counts.
+  [[nodiscard]] uint32_t ayes() {
+    if (state != State::at_barrier || counting_ == nullptr) return 0;
+    return std::popcount(warp_.alive & warp_.lanes_where(counting_->operands.at(2).at(0)));
+  }
+
+  void pass_barrier(Time time, uint32_t all_ayes) {
     if (state != State::at_barrier) return;
     state = State::ready;
+    if (counting_ != nullptr) warp_[counting_->operands[0].at(0)].fill(all_ayes);
     warp_.barriers.pass_with_block(time);
   }
 
@@ -104,6 +111,10 @@ class RunningWarp {
       case Flow::next: break;
       case Flow::polls: state = State::polling; break;
       case Flow::barrier:
+      case Flow::counting_barrier:
+        counting_ = instruction.flow == Flow::barrier
+                        ? nullptr
+                        : &launch_.kernel.entry.statements[path.at - 1];
         if (lanes != warp_.alive) throw Fault("only a part of the warp is at the barrier");
         state = State::at_barrier;
         break;
@@ -128,6 +139,7 @@ class RunningWarp {
   uint32_t block_ = 0;
   Warp warp_;
   std::vector<Path> paths_;
+  const Statement* counting_ = nullptr;  // the latest barrier, if that counts
 };
 
 class RunningBlock {
@@ -152,7 +164,9 @@ class RunningBlock {
     for (;;) {
       if (std::none_of(warps_.begin(), warps_.end(), can_run)) {
         const Time time = next_time();
-        for (RunningWarp& warp : warps_) warp.pass_barrier(time);
+        uint32_t ayes = 0;
+        for (RunningWarp& warp : warps_) ayes += warp.ayes();
+        for (RunningWarp& warp : warps_) warp.pass_barrier(time, ayes);
         if (std::none_of(warps_.begin(), warps_.end(), can_run)) return true;
       }
       RunningWarp& warp = warps_[random() % warps_.size()];

@@ -41,6 +41,7 @@ struct Machine {
   int architecture = 80;
   bool has_memory_pools = true;
   std::map<const void*, std::string> kernel_names;  ///< by the function that launches each
+  std::map<std::pair<int, const void*>, size_t> granted_shared_bytes;  ///< by device and function
   GlobalMemory memory;
   std::map<const char*, size_t> pinned;  ///< sizes, by where they start
   std::array<Streams, kDevices> streams{Streams(0), Streams(1)};

@@ -134,18 +134,28 @@ Operation load_or_store(const Statement& statement, Kind kind, Type type) {
   return kind.space == Space::parameter ? Operation{} : store<kBytes>(statement, kind);
 }
 
-Operation add_atomically(const Statement& statement) {
-  return [place = statement.operands.at(0).at(0), value = statement.operands.at(1).at(0)](
+template <class Number, class Combine>
+Operation reduce_atomically(const Statement& statement, Combine combine) {
+  return [=, place = statement.operands.at(0).at(0), value = statement.operands.at(1).at(0)](
              Warp& warp, LaneSet lanes) {
-    WarpAccess access(warp, {Space::global, true}, sizeof(uint64_t), true);
+    WarpAccess access(warp, {Space::global, true}, sizeof(Number), true);
     for_each_lane(lanes, [&](unsigned lane) {
-      uint64_t address = warp[place][lane] + place.offset, sum = 0;
+      uint64_t address = warp[place][lane] + place.offset;
+      Number sum = 0;
       Region& region = access.resolve(lane, address);
       std::memcpy(&sum, region.read(address, sizeof sum), sizeof sum);
-      sum ^= warp[value][lane];
+      sum = combine(sum, warp[value][lane]);
       std::memcpy(region.write(address, sizeof sum), &sum, sizeof sum);
     });
   };
+}
+
+Operation reduction(Opcode& opcode, const Statement& s) {
+  if (opcode.take("xor") && opcode.take("b64"))
+    return reduce_atomically<uint64_t>(s, std::bit_xor{});
+  if (!opcode.take("add")) return {};
+  if (opcode.take("u32")) return reduce_atomically<uint32_t>(s, std::plus{});
+  return opcode.take("u64") ? reduce_atomically<uint64_t>(s, std::plus{}) : Operation{};
 }
 
 /// A copy may land at any time before the wait, so it counts as a write both now and then.
@@ -194,8 +204,7 @@ Operation asynchronous_copy(Opcode& opcode, const Statement& statement) {
 }  // namespace
 
 Operation memory_access(Opcode& opcode, const Statement& statement) {
-  if (opcode.name == "red" && opcode.take("global") && opcode.take("xor") && opcode.take("b64"))
-    return add_atomically(statement);
+  if (opcode.name == "red" && opcode.take("global")) return reduction(opcode, statement);
   if (opcode.name == "cp" && opcode.take("async")) return asynchronous_copy(opcode, statement);
   if (opcode.name != "ld" && opcode.name != "st") return {};
   const Kind kind{opcode.take("param")    ? Space::parameter

@@ -1,5 +1,5 @@
 // What one statement does to a warp. The meanings are those of NVIDIA's "Parallel Thread Execution
-// ISA", version 9, chapter 9.7, for the integer instructions that nvcc makes of our kernels.
+// ISA", version 9, chapter 9.7, for the instructions that nvcc makes of our kernels.
 #pragma once
 
 #include <array>
@@ -95,7 +95,7 @@ class Opcode {
       : name(statement.opcode[0]), rest_(statement.opcode.begin() + 1, statement.opcode.end()) {}
 
   bool take(std::string_view part);
-  /// The first part that names a type.
+  /// The first part that names a type. To an instruction that only moves it, a float is its bits.
   std::optional<Type> take_type();
   [[nodiscard]] bool is_used_up() const { return rest_.empty(); }
 
@@ -107,6 +107,7 @@ class Opcode {
 
 /// Each is empty for an instruction that is not of its kind.
 Operation arithmetic(Opcode& opcode, const Statement& statement);
+Operation floating_point(Opcode& opcode, const Statement& statement);
 Operation memory_access(Opcode& opcode, const Statement& statement);
 Operation collective(Opcode& opcode, const Statement& statement);
 

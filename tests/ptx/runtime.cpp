@@ -22,7 +22,9 @@ void queue_launch(Machine& machine, const void* function, const cudaLaunchConfig
   if (grid.y * grid.z * block.y * block.z != 1)
     throw Fault("only launches in one dimension are known");
   const size_t shared_bytes = kernel.entry.shared_bytes + configuration.dynamicSmemBytes;
-  require(shared_bytes <= 48 << 10, cudaErrorInvalidValue);
+  require(shared_bytes <=
+              std::max<size_t>(48 << 10, machine.granted_shared_bytes[{current_device, function}]),
+          cudaErrorInvalidValue);
   machine.shared_bytes[kernel.entry.name] = shared_bytes;
   require(grid.x > 0 && block.x > 0 && block.x <= kernel.entry.max_threads,
           cudaErrorInvalidConfiguration);
@@ -44,6 +46,8 @@ int attribute(const Machine& machine, cudaDeviceAttr which) {
     case cudaDevAttrComputeCapabilityMajor: return machine.architecture / 10;
     case cudaDevAttrComputeCapabilityMinor: return machine.architecture % 10;
     case cudaDevAttrMaxGridDimX: return INT32_MAX;
+    case cudaDevAttrMaxSharedMemoryPerBlockOptin:
+      return (machine.architecture < 80 ? 64 : machine.architecture == 90 ? 227 : 99) << 10;
     case cudaDevAttrMemoryPoolsSupported: return machine.has_memory_pools ? 1 : 0;
     case cudaDevAttrMultiProcessorCount: return 2;  // so that a test can fill them
     case cudaDevAttrPageableMemoryAccess: return 0;
@@ -156,6 +160,14 @@ cudaError_t cudaFuncGetAttributes(cudaFuncAttributes* attributes, const void* /*
     *attributes = {};
     attributes->ptxVersion = m.module().target;
     attributes->binaryVersion = m.architecture;
+  });
+}
+cudaError_t cudaFuncSetAttribute(const void* function, cudaFuncAttribute which, int value) {
+  return call([&](Machine& m) {
+    require(which == cudaFuncAttributeMaxDynamicSharedMemorySize &&
+                value <= attribute(m, cudaDevAttrMaxSharedMemoryPerBlockOptin),
+            cudaErrorInvalidValue);
+    m.granted_shared_bytes[{current_device, function}] = value;
   });
 }
 cudaError_t cudaOccupancyMaxActiveBlocksPerMultiprocessorWithFlags(int* blocks, const void*, int,

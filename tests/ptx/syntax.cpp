@@ -30,7 +30,9 @@ class Tokens {
   }
   uint64_t number() {
     const bool is_negative = accept("-");
-    const std::string digits(take());
+    std::string digits(take());
+    // A float or a double is written as its bits.
+    if (digits.starts_with("0f") || digits.starts_with("0d")) digits[1] = 'x';
     size_t used = 0;
     const uint64_t value = std::stoull(digits, &used, 0);
     if (used < digits.size() && digits.substr(used) != "U") throw Fault("unknown number " + digits);
