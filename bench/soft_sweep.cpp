@@ -56,7 +56,8 @@ class Reception {
         frame ? BitOrder::high_first : stored_form(code).placement(Form::whole).order();
     std::vector<float> line(each);
     for (size_t k = 0; k < count; ++k) {
-      scalar_soft_kernels().transmit(&sent_[k * bytes], each, order, deviation, k, line.data());
+      scalar_soft_kernels().transmit(&sent_[k * bytes], each, order, {k, deviation}, 0,
+                                     line.data());
       for (const float value : line)
         values_.push_back(static_cast<int8_t>(std::clamp(std::round(32 * value), -127.0F, 127.0F)));
     }

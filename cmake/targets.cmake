@@ -6,6 +6,9 @@ target_include_directories(hyperbms_settings INTERFACE
 target_link_libraries(hyperbms_settings INTERFACE hyperbms_fmt)
 target_compile_options(hyperbms_settings INTERFACE
   "$<$<COMPILE_LANGUAGE:CXX>:-Wall;-Wextra;-Wshadow;$<$<BOOL:${HYPERBMS_WERROR}>:-Werror>>")
+# A product that is fused with a sum is rounded otherwise, and backends must agree to the bit.
+target_compile_options(hyperbms_settings INTERFACE
+  $<$<COMPILE_LANGUAGE:CXX>:-ffp-contract=off> $<$<COMPILE_LANGUAGE:CUDA>:--fmad=false>)
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND NOT HYPERBMS_LINT)
   # GCC would collect its garbage many times over in a source as large as these.
   target_compile_options(hyperbms_settings INTERFACE $<$<COMPILE_LANGUAGE:CXX>:--param=ggc-min-heapsize=786432>)

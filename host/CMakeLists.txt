@@ -18,17 +18,22 @@ hyperbms_add_objects(hyperbms_host
   along/syndrome_lookup.cpp
   along/word_map.cpp
   tools/analysis/apparent_distance.cpp
+  tools/analysis/curve_csv.cpp
   tools/analysis/describe.cpp
   tools/analysis/design.cpp
+  tools/analysis/device_link.cpp
   tools/analysis/estimates.cpp
-  tools/analysis/noise.cpp
+  tools/analysis/noise_link.cpp
+  tools/analysis/points.cpp
   tools/analysis/simulate.cpp
+  tools/analysis/symbol_link.cpp
   tools/analysis/timing.cpp
   api/arguments.cpp
   api/backends.cpp
   api/c_api.cpp
   api/c_device_api.cpp
   api/c_records_api.cpp
+  api/checked_search.cpp
   api/decoder.cpp
   api/dispatcher.cpp
   api/driver.cpp
@@ -39,6 +44,7 @@ hyperbms_add_objects(hyperbms_host
   api/record_decoder.cpp
   api/records.cpp
   api/resident_codec.cpp
+  api/staged_search.cpp
   api/symbols.cpp
   api/tally.cpp
   base/escape.cpp
@@ -103,8 +109,10 @@ hyperbms_add_objects(hyperbms_host
   product/block.cpp
   product/hard_iterations.cpp
   product/product_encoder.cpp
+  soft/block_search.cpp
   soft/chase.cpp
   soft/product_decoder.cpp
+  soft/rules.cpp
   soft/scalar_kernels.cpp
   soft/silence.cpp
   soft/soft_review.cpp
@@ -120,10 +128,11 @@ hyperbms_add_objects(hyperbms_host
   tools/capture/word_sample.cpp)
 target_link_libraries(hyperbms_host PRIVATE Threads::Threads)
 hyperbms_tune_for_short_calls(hyperbms_host)
-hyperbms_unite(hyperbms_host 55)
+hyperbms_unite(hyperbms_host 58)
 
 # What works on files and whole dumps.
 hyperbms_add_objects(hyperbms_files
+  tools/analysis/curve_file.cpp
   tools/extract/ballot.cpp
   tools/extract/block.cpp
   tools/extract/block_size.cpp

@@ -1,5 +1,6 @@
 hyperbms_add_objects(hyperbms_gpu
-  launch/device_decoder.cpp launch/device_encoder.cpp launch/lookup_tables.cpp
+  launch/derived_encoder.cpp launch/device_blocks.cpp launch/device_chase.cpp
+  launch/device_decoder.cpp launch/device_encoder.cpp launch/device_slicer.cpp launch/lookup_tables.cpp
   launch/mover.cpp launch/product_tables.cpp launch/self_check.cpp launch/wiring.cpp
   staging/backends.cpp staging/gpu_encoder.cpp staging/gpu_engine.cpp staging/staging_buffer.cpp)
 hyperbms_unite(hyperbms_gpu 0)
@@ -11,6 +12,8 @@ if(HYPERBMS_HAS_CUDA)
   target_compile_options(hyperbms_cuda PRIVATE
     --expt-relaxed-constexpr --threads=0 -Xptxas=--warn-on-spills,--warn-on-local-memory-usage
     $<$<BOOL:${HYPERBMS_WERROR}>:-Werror=all-warnings>)
+  # The machine code of three architectures is mostly alike, and shrinks to a fraction.
+  target_compile_options(hyperbms_cuda PRIVATE -Xfatbin=-compress-all)
   # A call has at most 2^30 words, so Thrust need not compile its scan for more.
   target_compile_definitions(hyperbms_cuda PRIVATE THRUST_FORCE_32_BIT_OFFSET_TYPE)
   # The tests run the very PTX that the library's machine code is made from.

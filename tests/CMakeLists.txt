@@ -35,6 +35,7 @@ add_library(hyperbms_suites OBJECT
   decode_test.cpp
   derived_test.cpp
   details_test.cpp
+  device_soft_test.cpp
   erasure_test.cpp
   evidence_test.cpp
   extract_test.cpp
@@ -45,6 +46,7 @@ add_library(hyperbms_suites OBJECT
   hamming_map_test.cpp
   hamming_test.cpp
   identify_test.cpp
+  noise_test.cpp
   product_test.cpp
   protect_api_test.cpp
   protect_test.cpp
@@ -54,6 +56,7 @@ add_library(hyperbms_suites OBJECT
   receiver_test.cpp
   resident_test.cpp
   seam_test.cpp
+  simulation_test.cpp
   soft_test.cpp
   solver_test.cpp
   spec_test.cpp

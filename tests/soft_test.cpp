@@ -4,62 +4,14 @@
 #include <numeric>
 
 #include "api/backends.h"
-#include "frame/frame_model.h"
 #include "hyperbms/analysis.hpp"
 #include "hyperbms/soft.h"
-#include "hyperbms/soft.hpp"
-#include "soft/value_layout.h"
-#include "tests/support/words.h"
+#include "tests/support/reception.h"
 
 namespace hyperbms::test {
 namespace {
 
 HYPERBMS_TEST_EACH_CPU_BACKEND(Soft);
-
-/// Records of one kind, sent through Gaussian noise.
-struct Reception {
-  Reception(Code its_code, std::optional<Frame> its_frame, size_t records, double deviation)
-      : code(std::move(its_code)),
-        frame(std::move(its_frame)),
-        count(records),
-        sent(count * placement.bytes()),
-        values(count * layout.values_each()) {
-    std::mt19937 random(7);
-    Bytes payloads(frame ? count * frame->payload_bytes() : 0), stream(values.size() / 8 + 1);
-    std::generate(payloads.begin(), payloads.end(), std::ref(random));
-    frame ? FrameEncoder(*frame).encode(payloads, sent) : void(sent = Sample(code, count).sent);
-    for (size_t k = 0; k < count; ++k)
-      layout.to_stream(&sent[k * placement.bytes()], stream.data(), k * layout.values_each());
-    scalar_soft_kernels().transmit(stream.data(), values.size(), placement.order(),
-                                   static_cast<float>(deviation), 1, values.data());
-  }
-
-  /// The values as bytes, so coarse that many are equal.
-  [[nodiscard]] std::vector<int8_t> bytes(float scale = 20) const {
-    std::vector<int8_t> coarse;
-    for (const float value : values)
-      coarse.push_back(static_cast<int8_t>(std::clamp(std::round(scale * value), -128.0F, 127.0F)));
-    return coarse;
-  }
-
-  template <class Value>
-  [[nodiscard]] Decoded decode(const std::vector<Value>& given, const Options& options,
-                               const std::string& settings) const {
-    Decoded decoded{Bytes(sent.size(), 0xff), Results(count * placement.words()), {}};
-    (frame ? SoftDecoder(*frame, options, settings) : SoftDecoder(code, options, settings))
-        .decode(given, decoded.words, decoded.results);
-    return decoded;
-  }
-
-  Code code;
-  std::optional<Frame> frame;
-  size_t count;
-  const Placement& placement =
-      frame ? model_of(*frame).placement() : stored_form(code).placement(Form::whole);
-  ValueLayout layout{stored_form(code), placement};
-  Bytes sent;
-  std::vector<float> values;
-};
 
 /// Chase's algorithm word for word: it decodes a whole record again for each trial.
 template <class Value>
@@ -72,7 +24,8 @@ Decoded chase_by_definition(const Reception& link, const std::vector<Value>& val
   Results results(trials * placement.words());
   std::optional<FrameDecoder> of_frames;
   std::optional<Decoder> of_words;
-  link.frame ? void(of_frames.emplace(*link.frame)) : void(of_words.emplace(link.code));
+  link.frame ? void(of_frames.emplace(*link.frame, Options{.any_codeword = true}))
+             : void(of_words.emplace(link.code));
   for (size_t index = 0; index < out.results.size(); ++index) {
     const size_t word = index % placement.words();
     const SoftValues own(&values[index / placement.words() * each], sizeof(Value));
@@ -133,7 +86,7 @@ TEST_P(Soft, ChaseKeepsTheCheapestOfAllTrials) {
   for (const auto& [spec, items, count, deviation, flips] : std::initializer_list<Case>{
            {"bch m=5 t=2 k=21", nullptr, 300, 0.7, 4},
            {"bch m=5 t=2 k=21 extended=yes", nullptr, 150, 0.7, 3},
-           {"bch m=3 t=1 k=4", nullptr, 10, 0.9, 7},
+           {"bch m=3 t=1 k=4", nullptr, 30, 0.9, 7},
            {"bch m=7 t=4 k=70", nullptr, 8, 0.65, 7},
            {"bin225", nullptr, 20, 0.5, 4},
            {"q=4 r=15x15 t=2", nullptr, 12, 0.4, 2},
@@ -221,31 +174,6 @@ TEST_P(Soft, SlicingCountsTheValuesThatSayNothing) {
       EXPECT_EQ(bits, expected) << count;
     }
   }
-}
-
-TEST_P(Soft, TheNoiseIsGaussianAroundItsBits) {
-  constexpr size_t kCount = 1 << 16;
-  Bytes bits(kCount / 8);
-  std::generate(bits.begin(), bits.end(), std::mt19937(1));
-  std::vector<float> values(kCount);
-  soft_kernels_of(*named_backend(options()))
-      .transmit(bits.data(), kCount, BitOrder::high_first, 0.5, 1, values.data());
-  std::array<double, 5> moments{};
-  double beyond = 0, with_partner = 0;
-  const auto noise = [&](size_t k) {
-    return 2 * (values[k] - (bit_at(bits.data(), k, BitOrder::high_first) ? -1.0 : 1.0));
-  };
-  for (size_t k = 0; k < kCount; ++k) {
-    for (int power = 1; power <= 4; ++power) moments[power] += std::pow(noise(k), power) / kCount;
-    beyond += noise(k) > 2.5 ? 1.0 / kCount : 0;
-    with_partner += noise(k) * noise(k ^ 16) / kCount;
-  }
-  EXPECT_NEAR(moments[1], 0, 0.016);
-  EXPECT_NEAR(moments[2], 1, 0.022);
-  EXPECT_NEAR(moments[3], 0, 0.06);
-  EXPECT_NEAR(moments[4], 3, 0.15);
-  EXPECT_NEAR(beyond, 0.00621, 0.0012);
-  EXPECT_NEAR(with_partner, 0, 0.022);
 }
 
 TEST(SoftDecoding, TheLimitsFailJustTheWordsPastThem) {

@@ -1,117 +1,82 @@
-// Gaussian noise by the transform of Box and Muller, from 16 generators xoshiro128++ (Blackman and
-// Vigna, 2018) side by side. Their number is the same at every width, and so is the noise but for
-// its last bits. Its tails end at 6.6 deviations.
+// The lanes on which host/soft/noise.h makes noise a vector at a time.
 #pragma once
 
 #include <numbers>
 
-#include "code/channel.h"
 #include "cpu_simd/soft/values.h"
 
 HWY_BEFORE_NAMESPACE();
+// Here, so that its templates get the target's instructions. Their lanes are this target's alone.
+#include "soft/noise_maker.h"
+
 namespace hyperbms::simd::HYPERBMS_ISA {
 
-using Floats = hn::Vec<hn::ScalableTag<float>>;
-inline constexpr hn::ScalableTag<uint32_t> kWords;
+struct NoiseLanes {
+  using Words [[gnu::vector_size(kWidth)]] = uint32_t;
+  using Signed [[gnu::vector_size(kWidth)]] = int32_t;
+  using Floats [[gnu::vector_size(kWidth)]] = float;
 
-/// Evaluates a polynomial whose coefficients start at the highest power.
-template <class... Rest>
-HWY_INLINE Floats horner(Floats x, float highest, Rest... rest) {
-  Floats sum = hn::Set(kFloats, highest);
-  ((sum = hn::MulAdd(sum, x, hn::Set(kFloats, rest))), ...);
-  return sum;
-}
-
-/// The logarithm of a normal number, to 1e-7. Highway's own, and its sine, take any argument to the
-/// last bit, and would make the noise slower than the decoders.
-HWY_INLINE Floats logarithm(Floats x) {
-  const auto bits = hn::BitCast(kIntegers, x);
-  const auto exponent = hn::ShiftRight<23>(
-      hn::Sub(bits, hn::Set(kIntegers, std::bit_cast<int32_t>(std::numbers::sqrt2_v<float> / 2))));
-  const Floats rest = hn::BitCast(kFloats, hn::Sub(bits, hn::ShiftLeft<23>(exponent))),
-               one = hn::Set(kFloats, 1);
-  const Floats s = hn::Div(hn::Sub(rest, one), hn::Add(rest, one));
-  return hn::MulAdd(hn::ConvertTo(kFloats, exponent), hn::Set(kFloats, std::numbers::ln2_v<float>),
-                    hn::Mul(s, horner(hn::Mul(s, s), 2 / 7.0F, 2 / 5.0F, 2 / 3.0F, 2.0F)));
-}
-
-class Generators {
- public:
-  static constexpr size_t kCount = SoftKernels::kGranule / 2;
-
-  explicit Generators(uint64_t seed) {
-    for (size_t k = 0; k < kCount; ++k) {
-      for (auto& state : states_) state[k] = static_cast<uint32_t>(split_mix(seed));
-    }
+  template <class To, class From>
+  static HWY_INLINE To cast(From from) {
+    To to;
+    hwy::CopyBytes<sizeof to>(&from, &to);
+    return to;
   }
 
-  /// Writes a multiple of kCount random words.
-  void draw(size_t count, uint32_t* words) {
-    for (size_t lane = 0; lane < kCount; lane += kFloatLanes) {
-      auto a = hn::Load(kWords, states_[0] + lane), b = hn::Load(kWords, states_[1] + lane);
-      auto c = hn::Load(kWords, states_[2] + lane), d = hn::Load(kWords, states_[3] + lane);
-      for (size_t first = 0; first < count; first += kCount) {
-        hn::Store(hn::Add(hn::RotateRight<25>(hn::Add(a, d)), a), kWords, words + first + lane);
-        const auto shifted = hn::ShiftLeft<9>(b);
-        c = c ^ a, d = d ^ b, b = b ^ c, a = a ^ d;
-        c = c ^ shifted, d = hn::RotateRight<21>(d);
-      }
-      hn::Store(a, kWords, states_[0] + lane), hn::Store(b, kWords, states_[1] + lane);
-      hn::Store(c, kWords, states_[2] + lane), hn::Store(d, kWords, states_[3] + lane);
-    }
+  static HWY_INLINE void multiply(Words a, uint32_t b, Words& high, Words& low) {
+    const hn::ScalableTag<uint32_t> tag;
+    using Vector = hn::Vec<decltype(tag)>;
+    const Vector own = cast<Vector>(a), factor = hn::Set(tag, b);
+    const auto even = hn::MulEven(own, factor);
+    const auto odd = hn::MulEven(hn::DupOdd(own), factor);
+    high = cast<Words>(hn::OddEven(hn::BitCast(tag, odd), hn::DupOdd(hn::BitCast(tag, even))));
+    low = a * b;
   }
-
- private:
-  HWY_ALIGN uint32_t states_[4][kCount];
+  static HWY_INLINE bool any(Signed holds) {
+    return !hn::AllTrue(kIntegers,
+                        cast<hn::Vec<decltype(kIntegers)>>(holds) == hn::Zero(kIntegers));
+  }
+  static HWY_INLINE Floats to_float(Words words) {
+    return __builtin_convertvector(cast<Signed>(words), Floats);
+  }
+  static HWY_INLINE Floats sqrt(Floats x) {
+    return cast<Floats>(hn::Sqrt(cast<hn::Vec<decltype(kFloats)>>(x)));
+  }
+  static HWY_INLINE Words bits_of(Floats x) { return cast<Words>(x); }
+  static HWY_INLINE Floats with_bits(Words bits) { return cast<Floats>(bits); }
 };
 
-/// Each step has a loop of its own over a chunk. As one, their chain would be too long for the CPU
-/// to overlap one pair of values with the next.
-inline void transmit(const uint8_t* bits, size_t count, BitOrder order, float deviation,
-                     uint64_t seed, float* values) {
-  constexpr size_t kChunk = 256, kHalf = Generators::kCount;
-  Generators generators(seed);
-  HWY_ALIGN uint32_t lengths[kChunk], angles[kChunk], places[kHalf];
-  HWY_ALIGN float radii[kChunk];
-  for (size_t k = 0; k < kHalf; ++k) places[k] = 1U << address_of(k, order);
-  const auto real = [](auto word)
-                        HWY_ATTR { return hn::ConvertTo(kFloats, hn::BitCast(kIntegers, word)); };
-  const Floats one = hn::Set(kFloats, 1), variances = hn::Set(kFloats, -2 * deviation * deviation);
-  const auto send = [&](size_t first, size_t lane, Floats noise) HWY_ATTR {
-    const auto sixteen = hn::Set(kWords, bits[first / 8] | bits[first / 8 + 1] << 8);
-    const auto is_one =
-        hn::RebindMask(kFloats, hn::TestBit(sixteen, hn::Load(kWords, places + lane)));
-    hn::StoreU(hn::Add(hn::IfThenElse(is_one, hn::Neg(one), one), noise), kFloats,
-               values + first + lane);
-  };
-  for (size_t done = 0; done < count; done += 2 * kChunk) {
-    const size_t pairs = std::min(kChunk, (count - done + 2 * kHalf - 1) / (2 * kHalf) * kHalf);
-    generators.draw(pairs, lengths);
-    generators.draw(pairs, angles);
-    for (size_t k = 0; k < pairs; k += kFloatLanes) {
-      const Floats whole = real(hn::ShiftRight<1>(hn::Load(kWords, lengths + k)));
-      hn::Store(
-          logarithm(hn::MulAdd(whole, hn::Set(kFloats, 0x1p-31F), hn::Set(kFloats, 0x1p-32F))),
-          kFloats, radii + k);
-    }
-    for (size_t k = 0; k < pairs; k += kFloatLanes) {
-      // The angle is in a half circle, and the bit that the length left over chooses which.
-      const Floats side = hn::BitCast(kFloats, hn::ShiftLeft<31>(hn::Load(kWords, lengths + k)));
-      hn::Store(hn::Xor(hn::Sqrt(hn::Abs(hn::Mul(variances, hn::Load(kFloats, radii + k)))), side),
-                kFloats, radii + k);
-    }
-    for (size_t k = 0; k < pairs; k += kFloatLanes) {
-      const Floats x = hn::Mul(real(hn::Load(kWords, angles + k)),
-                               hn::Set(kFloats, std::numbers::pi_v<float> * 0x1p-32F)),
-                   square = hn::Mul(x, x);
-      const Floats sine =
-          hn::Mul(x, horner(square, 1 / 362880.0F, -1 / 5040.0F, 1 / 120.0F, -1 / 6.0F, 1.0F));
-      const Floats cosine =
-          horner(square, -1 / 3628800.0F, 1 / 40320.0F, -1 / 720.0F, 1 / 24.0F, -1 / 2.0F, 1.0F);
-      const Floats radius = hn::Load(kFloats, radii + k);
-      const size_t first = done + k / kHalf * 2 * kHalf;
-      send(first, k % kHalf, hn::Mul(radius, sine));
-      send(first + kHalf, k % kHalf, hn::Mul(radius, cosine));
+/// Each step has a loop of its own over some groups. As one, their chain would be too long for the
+/// CPU to overlap one group with the next.
+[[gnu::flatten]] inline void transmit(const uint8_t* bits, size_t count, BitOrder order,
+                                      Noise noise, uint64_t first_group, float* values) {
+  using Maker = NoiseMaker<NoiseLanes>;
+  using Words = NoiseLanes::Words;
+  using Floats = NoiseLanes::Floats;
+  constexpr size_t kChunk = 16;
+  Maker::Draw drawn[kChunk];
+  Floats logs[kChunk][4];
+  for (size_t done = 0, all = Noise::groups_for(count); done < all; done += kChunk) {
+    const size_t groups = std::min(kChunk, all - done);
+    for (size_t lane = 0; lane < Noise::kLanes; lane += kFloatLanes) {
+      const auto lanes = NoiseLanes::cast<Words>(hn::Iota(kIntegers, static_cast<int32_t>(lane)));
+      const Words to_top = 31 - (lanes ^ static_cast<uint32_t>(address_of(0, order)));
+      for (size_t k = 0; k < groups; ++k)
+        drawn[k] = Maker::draw(noise, first_group + done + k, lanes);
+      for (size_t k = 0; k < groups; ++k)
+        Maker::take_logs(noise, first_group + done + k, lanes, drawn[k], logs[k]);
+      for (size_t k = 0; k < 4 * groups; ++k) {
+        Floats pair[2];
+        Maker::make_pair(noise, drawn[k / 4].words[k % 4], logs[k / 4][k % 4], pair);
+        const size_t first = done * Noise::kGroup + 2 * k * Noise::kLanes;
+        uint32_t sent = 0;
+        std::memcpy(&sent, bits + first / 8, sizeof sent);
+        const Words signs = Words{} + sent;
+        const Floats received[2] = {Maker::received(signs << to_top, pair[0]),
+                                    Maker::received(signs << (to_top - 16), pair[1])};
+        std::memcpy(values + first + lane, &received[0], kWidth);
+        std::memcpy(values + first + Noise::kLanes + lane, &received[1], kWidth);
+      }
     }
   }
 }

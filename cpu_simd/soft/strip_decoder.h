@@ -1,6 +1,6 @@
-// One turn of Chase-Pyndiah on a strip, with a line in each lane; host/soft/turbo.h has the terms.
-// The only scalar work is where each lane has a position of its own: fetching the magnitudes of the
-// bits that the solver changes, and entering candidates as the rivals of those bits.
+// One turn of Chase-Pyndiah on a strip, with a line in each lane; host/soft/turbo_rules.h has the
+// terms. The only scalar work is where each lane has a position of its own: fetching the magnitudes
+// of the bits that the solver changes, and entering candidates as the rivals of those bits.
 #pragma once
 
 #include <numeric>
@@ -90,8 +90,9 @@ class StripDecoder {
   /// branches.
   template <size_t kKept>
   void survey(const LineSlot* entries) {
-    const int shift = lines_.position_bits();
-    const Shorts largest = shorts(lines_.largest_key_magnitude()), never = shorts(Turbo::kNever);
+    const int shift = Turbo::position_bits(lines_.base.n());
+    const Shorts largest = shorts(Turbo::largest_key_magnitude(lines_.base.n())),
+                 never = shorts(Turbo::kNever);
     LineSlot *const magnitudes = magnitudes_.data(), *const rivals = rivals_.data();
     Shorts least[kKept], signs = hn::Zero(kShorts), position = shorts(INT16_MIN);
     for (Shorts& key : least) key = shorts(INT16_MAX);

@@ -41,8 +41,8 @@ std::vector<const Backend*> cpu_backends(Order order) {
 }
 
 const SoftKernels& soft_kernels_of(const Backend& backend) {
-  require_cpu(backend, "soft input");
-  return backend.soft_kernels() != nullptr ? *backend.soft_kernels() : scalar_soft_kernels();
+  const Backend& on_host = backend.has_device() ? *cpu_backends(Order::lex).front() : backend;
+  return on_host.soft_kernels() != nullptr ? *on_host.soft_kernels() : scalar_soft_kernels();
 }
 
 bool asks_for_auto(const Options& options) { return backend_name(options.backend) == "auto"; }

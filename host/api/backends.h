@@ -26,7 +26,7 @@ const Backend* named_encoding_backend(const Options& options);
 /// What "auto" tries on the CPU, in order. The last serves every code.
 std::vector<const Backend*> cpu_backends(Order order);
 
-/// Gives the soft kernels of a backend, and throws if it has a device.
+/// Gives the soft kernels of a backend. One with a device leaves the host's part to the fastest.
 const SoftKernels& soft_kernels_of(const Backend& backend);
 
 /// `make(backend)` for the backend that is named, or else for the first on the CPU that serves.

@@ -65,6 +65,34 @@ hyperbms_status hyperbms_device_decode_split(const hyperbms_device_decoder* deco
   });
 }
 
+hyperbms_status hyperbms_device_soft_scratch_bytes(const hyperbms_device_decoder* decoder,
+                                                   size_t count, size_t* bytes) {
+  return guarded(
+      [&] { *not_null(bytes, "bytes") = not_null(decoder, "decoder")->soft_scratch_bytes(count); });
+}
+
+hyperbms_status hyperbms_device_decode_int8(const hyperbms_device_decoder* decoder,
+                                            const int8_t* values, hyperbms_view words, size_t count,
+                                            int8_t* results, void* scratch, size_t scratch_bytes,
+                                            void* stream) {
+  return guarded([&] {
+    on_this_device(decoder, "decoder")
+        .decode(kernels::DeviceValues{values, false}, words, count, results,
+                {scratch, scratch_bytes, stream});
+  });
+}
+
+hyperbms_status hyperbms_device_decode_float32(const hyperbms_device_decoder* decoder,
+                                               const float* values, hyperbms_view words,
+                                               size_t count, int8_t* results, void* scratch,
+                                               size_t scratch_bytes, void* stream) {
+  return guarded([&] {
+    on_this_device(decoder, "decoder")
+        .decode(kernels::DeviceValues{values, true}, words, count, results,
+                {scratch, scratch_bytes, stream});
+  });
+}
+
 hyperbms_status hyperbms_device_extract(const hyperbms_device_decoder* decoder, hyperbms_view words,
                                         hyperbms_view messages, size_t count, void* stream) {
   return guarded(

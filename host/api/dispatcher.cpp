@@ -4,10 +4,12 @@
 #include <atomic>
 
 #include "api/backends.h"
+#include "api/checked_search.h"
 #include "api/options.h"
 #include "base/threads.h"
 #include "decode/erasure_masks.h"
 #include "decode/modified_engine.h"
+#include "kernels/staging/gpu_backend.h"
 #include "soft/chase.h"
 #include "soft/product_decoder.h"
 
@@ -23,8 +25,8 @@ Dispatcher::Dispatcher(const StoredCode& code, Placements placements, const Opti
     if (options.recognize_blank) blanks_.emplace_back(code, *placement, max_corrections_);
   }
   const bool suits_device = code.as<CodeModel>() != nullptr && layout == nullptr;
-  // HYPERBMS_BACKEND may name a GPU for all of a program's decoders, and means those that it
-  // serves.
+  // HYPERBMS_BACKEND may name a GPU for all of a program's decoders, and means those of hard
+  // decisions under a plain code.
   if (named != nullptr && named->has_device() && !suits_device && asks_for_auto(options))
     named = nullptr;
   choose_backend(named, options.order, [&](const Backend& backend) { equip(backend, layout); });
@@ -36,7 +38,16 @@ void Dispatcher::equip(const Backend& backend, const ValueLayout* layout) {
   lengthener_ = backend.lengthener();
   if (layout != nullptr) soft_kernels_ = &soft_kernels_of(backend);
   if (const auto* product = code_.as<ProductCode>()) {
-    workers_ = ProductDecoder::make(backend, *product, options_, layout, soft_kernels_, threads);
+    std::vector<std::unique_ptr<BlockSearch>> searches;
+    if (const auto* gpu = dynamic_cast<const kernels::GpuBackend*>(&backend)) {
+      searches.push_back(make_staged_search(gpu->open(), *product, options_));
+    } else {
+      searches = make_block_searches(backend, *product, options_, soft_kernels_, threads);
+    }
+    for (std::unique_ptr<BlockSearch>& search : searches) {
+      workers_.push_back(std::make_unique<ProductDecoder>(*product, std::move(search), options_,
+                                                          layout, soft_kernels_));
+    }
     return;
   }
   const bool chases = options_.chase > 0 || options_.max_cost;
@@ -57,7 +68,8 @@ Orchestrator& Dispatcher::orchestrator(int thread) const {
 
 template <class Work>
 inline void Dispatcher::share_out(const Batch& batch, Work work) {
-  // The blocks of a product are slow enough to go one by one.
+  // The blocks of a product are slow enough to go one by one, but a device takes many.
+  if (is_product() && threads() == 1) return work(0, 0, batch.count);
   if (is_product()) return for_each_task(threads(), batch.count, work);
   for_each_slice(threads(), batch.count, batch.placement->bytes(), work);
 }

@@ -18,6 +18,14 @@ kernels::Handle scratch_on(kernels::CudaDevice& device, size_t bytes, void* stre
   return device.allocate_on(stream, std::max<size_t>(bytes, 1), stream);
 }
 
+void decode_values(kernels::CudaDevice& device, const ResidentDecoder& decoder,
+                   kernels::DeviceValues values, hyperbms_view records, size_t count,
+                   int8_t* results, void* stream) {
+  const size_t bytes = decoder.soft_scratch_bytes(count);
+  const kernels::Handle scratch = scratch_on(device, bytes, stream);
+  decoder.decode(values, records, count, results, {scratch.get(), bytes, stream});
+}
+
 }  // namespace
 
 Gpu::Gpu(std::optional<int> ordinal)
@@ -79,6 +87,16 @@ void GpuDecoder::decode(hyperbms_view records, size_t count, int8_t* results, vo
   const size_t bytes = decoder_->scratch_bytes(count);
   const kernels::Handle scratch = scratch_on(*device_, bytes, stream);
   decoder_->decode(records, count, results, {scratch.get(), bytes, stream});
+}
+
+void GpuDecoder::decode_int8(const int8_t* values, hyperbms_view records, size_t count,
+                             int8_t* results, void* stream) const {
+  decode_values(*device_, *decoder_, {values, false}, records, count, results, stream);
+}
+
+void GpuDecoder::decode_float32(const float* values, hyperbms_view records, size_t count,
+                                int8_t* results, void* stream) const {
+  decode_values(*device_, *decoder_, {values, true}, records, count, results, stream);
 }
 
 void GpuDecoder::extract(hyperbms_view records, hyperbms_view payloads, size_t count,

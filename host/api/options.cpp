@@ -87,6 +87,10 @@ bool Options::uses_device() const {
   return named != nullptr && named->has_device();
 }
 
+bool expects_values(const Options& options) {
+  return options.has_soft_input() || options.chase > 0 || options.max_cost || options.positive != 0;
+}
+
 int correction_limit(const Options& options, int t) {
   const int limit = options.max_corrections.value_or(t);
   if (limit < 0 || limit > t)

@@ -11,4 +11,7 @@ int correction_limit(const Options& options, int t);
 /// of hard decisions gets a chase of 0, and none keeps the key, whose bytes are the caller's.
 Options settled(Options options, const StoredCode& code, bool takes_values);
 
+/// Whether the options are meant for soft values.
+bool expects_values(const Options& options);
+
 }  // namespace hyperbms

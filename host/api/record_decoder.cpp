@@ -49,10 +49,8 @@ RecordDecoder::RecordDecoder(RecordKind kind, const Options& options)
     : kind_(std::move(kind)), options_(options) {
   refuse_detail(options.nrzm, "a decoder, unlike a receiver,", "nrzm");
   options_.key = {};
-  const bool expects_values =
-      options.has_soft_input() || options.chase > 0 || options.max_cost || options.positive != 0;
   if (!options.key.empty()) key_.emplace(model_.code, model_.placement, options);
-  backend_ = set_up(expects_values).dispatcher().backend();
+  backend_ = set_up(expects_values(options)).dispatcher().backend();
   if (!kind_.code().is_product()) form_.emplace(model_.code);
 }
 

@@ -27,10 +27,6 @@ size_t words_in(const RecordModel& records, size_t count) {
   return count * records.placement.words();
 }
 
-const CodeModel& device_code(const RecordKind& kind) {
-  return model_of(kind.code(), "device memory");
-}
-
 void require_scratch(const kernels::Device& device, Queue queue, size_t needed) {
   if (queue.scratch_bytes < needed) {
     fail(Status::invalid_argument, "the call needs {} bytes of scratch, not {}", needed,
@@ -43,16 +39,6 @@ void require_scratch(const kernels::Device& device, Queue queue, size_t needed) 
   device.require_reachable(not_null(queue.scratch, "scratch"), "scratch");
 }
 
-int resident_correction_limit(const CodeModel& code, const Options& options) {
-  if (!lockstep::serves(code) || options.order != Order::lex || options.recognize_blank) {
-    fail(Status::unsupported,
-         "decoding on a device needs a code over GF(2^m) with t > 0, the lex order, "
-         "and no blank pages");
-  }
-  require_binary_field(code);
-  return correction_limit(options, code.t());
-}
-
 kernels::Marking marking_of(const FrameModel& frame, kernels::DeviceStore& store) {
   const FrameSpec& spec = frame.spec();
   if (spec.marker.empty()) return {};
@@ -62,17 +48,6 @@ kernels::Marking marking_of(const FrameModel& frame, kernels::DeviceStore& store
           static_cast<uint32_t>(Marker(spec.marker, spec.order).tolerance()),
           frame.protects_marker(),
           spec.scrambler != Scrambler::none};
-}
-
-kernels::DeviceEncoder encoder_for(const RecordKind& kind,
-                                   std::shared_ptr<kernels::Device> device) {
-  const CodeModel& code = device_code(kind);
-  require_binary_field(code);
-  if (kind.frame() == nullptr) return {std::move(device), code};
-  const FrameModel& frame = model_of(*kind.frame());
-  frame.require_encodable();
-  const kernels::Wiring filling = kernels::into_record(frame);
-  return {std::move(device), code, frame.placement(), &filling};
 }
 
 }  // namespace
@@ -88,28 +63,74 @@ std::shared_ptr<kernels::Device> open_device(Options options) {
 
 ResidentDecoder::ResidentDecoder(RecordKind kind, const Options& options,
                                  std::shared_ptr<kernels::Device> device)
-    : kind_(std::move(kind)),
-      max_corrections_(resident_correction_limit(device_code(kind_), options)),
-      decoder_(device, device_code(kind_), model_.placements()),
-      store_(std::move(device)) {
-  kernels::check_decoder(decoder_);
-  const kernels::Wiring wiring = model_.frame != nullptr
-                                     ? kernels::out_of_record(*model_.frame)
-                                     : kernels::out_of_record(device_code(kind_));
+    : kind_(std::move(kind)), options_(options), device_(std::move(device)), store_(device_) {
+  if (options.order != Order::lex || options.recognize_blank)
+    fail(Status::unsupported, "decoding on a device needs the lex order, and no blank pages");
+  expects_values(options) ? static_cast<void>(for_values()) : static_cast<void>(for_bits());
+  const kernels::Wiring wiring = model_.frame != nullptr ? kernels::out_of_record(*model_.frame)
+                                                         : kernels::out_of_record(model_.code);
   extraction_ = kernels::Mover(store_, wiring);
   kernels::check_mover(extraction_, wiring);
   if (model_.frame != nullptr && !options.any_codeword)
     marking_ = marking_of(*model_.frame, store_);
 }
 
+const ResidentDecoder::ForBits& ResidentDecoder::for_bits() const {
+  const std::scoped_lock lock(setting_up_);
+  if (for_bits_) return *for_bits_;
+  auto made = std::make_unique<ForBits>();
+  if (model_.code.as<CodeModel>() != nullptr) {
+    made->max_corrections = correction_limit(options_, model_.code.t());
+    kernels::check_decoder(
+        made->pass.emplace(device_, kernels::served_base(model_.code), model_.placements()));
+  } else {
+    made->search.emplace(device_, model_.code, model_.placement, options_, false);
+  }
+  return *(for_bits_ = std::move(made));
+}
+
+const CheckedSearch& ResidentDecoder::for_values() const {
+  const std::scoped_lock lock(setting_up_);
+  if (!for_values_)
+    for_values_ =
+        std::make_unique<CheckedSearch>(device_, model_.code, model_.placement, options_, true);
+  return *for_values_;
+}
+
 size_t ResidentDecoder::scratch_bytes(size_t count) const {
-  return decoder_.scratch_bytes(words_in(model_, count));
+  const size_t words = words_in(model_, count);
+  const ForBits& own = for_bits();
+  if (own.pass) return own.pass->scratch_bytes(words);
+  return std::max(own.search->scratch_bytes(count, 1), kernels::kScratchAlignment);
+}
+
+size_t ResidentDecoder::soft_scratch_bytes(size_t count) const {
+  return for_values().scratch_bytes(count, words_in(model_, count) > 0 ? count : 1);
 }
 
 void ResidentDecoder::decode(const Batch& batch, int8_t* results, Queue queue) const {
   require_scratch(device(), queue, scratch_bytes(batch.count));
   device().require_reachable(not_null(results, "results"), "results");
-  decoder_.decode(batch, max_corrections_, results, queue.scratch, queue.stream, marking_);
+  const ForBits& own = for_bits();
+  if (own.pass)
+    return own.pass->decode(batch, own.max_corrections, results, queue.scratch, queue.stream,
+                            marking_);
+  own.search->decode({batch.parts[0], batch.count, results, {}, {}, marking_}, batch.count,
+                     queue.scratch, queue.stream);
+}
+
+void ResidentDecoder::decode(kernels::DeviceValues values, hyperbms_view records, size_t count,
+                             int8_t* results, Queue queue) const {
+  if (words_in(model_, count) == 0) return;
+  device().require_reachable(not_null(values.data, "values"), "values");
+  if (values.are_floats && reinterpret_cast<uintptr_t>(values.data) % sizeof(float) != 0)
+    fail(Status::invalid_argument, "the values are not aligned as floats are");
+  const Items items =
+      resident_items(device(), records, model_.placement.bytes(), count, model_.records_name());
+  require_scratch(device(), queue, soft_scratch_bytes(count));
+  device().require_reachable(not_null(results, "results"), "results");
+  for_values().decode({items, count, results, values, {}, marking_}, count, queue.scratch,
+                      queue.stream);
 }
 
 void ResidentDecoder::decode(hyperbms_view records, size_t count, int8_t* results,
@@ -124,6 +145,7 @@ void ResidentDecoder::decode(hyperbms_view records, size_t count, int8_t* result
 void ResidentDecoder::decode(hyperbms_view messages, hyperbms_view parities, size_t count,
                              int8_t* results, Queue queue) const {
   model_.require_bare("separate parities");
+  model_of(model_.code, "a separate parity in device memory");
   if (words_in(model_, count) == 0) return;
   const Placement& split = model_.code.placement(Form::split);
   decode({{resident_items(device(), messages, split.part_bytes(0), count, "messages"),
@@ -144,10 +166,26 @@ void ResidentDecoder::extract(hyperbms_view records, hyperbms_view payloads, siz
 }
 
 ResidentEncoder::ResidentEncoder(RecordKind kind, std::shared_ptr<kernels::Device> device)
-    : kind_(std::move(kind)), encoder_(encoder_for(kind_, std::move(device))) {}
+    : kind_(std::move(kind)), device_(std::move(device)) {
+  if (model_.frame == nullptr && model_.code.as<CodeModel>() == nullptr) {
+    derived_.emplace(device_, model_.code);
+    return;
+  }
+  const CodeModel& code = model_of(model_.code, "encoding frames in device memory");
+  require_binary_field(code);
+  if (model_.frame == nullptr) {
+    plain_.emplace(device_, code);
+    return;
+  }
+  model_.frame->require_encodable();
+  const kernels::Wiring filling = kernels::into_record(*model_.frame);
+  plain_.emplace(device_, code, model_.placement, &filling);
+}
 
 size_t ResidentEncoder::scratch_bytes(size_t count) const {
-  return words_in(model_, count) == 0 ? 0 : encoder_.scratch_bytes(count);
+  if (words_in(model_, count) == 0) return 0;
+  if (plain_) return plain_->scratch_bytes(count);
+  return std::max(derived_->scratch_bytes(count), kernels::kScratchAlignment);
 }
 
 void ResidentEncoder::encode(hyperbms_view payloads, hyperbms_view records, size_t count,
@@ -158,18 +196,19 @@ void ResidentEncoder::encode(hyperbms_view payloads, hyperbms_view records, size
       resident_items(device(), payloads, model_.payload_bytes, count, model_.payloads_name());
   const Items to =
       resident_items(device(), records, model_.placement.bytes(), count, model_.records_name());
-  encoder_.encode(from, to, count, queue.scratch, queue.stream);
+  if (plain_) return plain_->encode(from, to, count, queue.scratch, queue.stream);
+  derived_->encode(from, to, count, queue.scratch, queue.stream);
 }
 
 void ResidentEncoder::encode_parity(hyperbms_view messages, hyperbms_view parities, size_t count,
                                     Queue queue) const {
   model_.require_bare("separate parities");
+  const CodeModel& code = model_of(model_.code, "a separate parity in device memory");
   if (count == 0) return;
   require_scratch(device(), queue, scratch_bytes(count));
-  const StoredCode& code = model_.code;
   const Items from = resident_items(device(), messages, code.message_bytes(), count, "messages");
   const Items to = resident_items(device(), parities, code.parity_bytes(), count, "parities");
-  encoder_.encode_parity(from, to, count, queue.scratch, queue.stream);
+  plain_->encode_parity(from, to, count, queue.scratch, queue.stream);
 }
 
 }  // namespace hyperbms

@@ -86,6 +86,7 @@ void add_size_option(CLI::App& app, const std::string& name, uint64_t& bytes,
 
 /// Commits an output, and says where the old contents are if they had to be kept.
 void commit(OutputFile& output, Lacks lacks);
+void tell_of_old_contents(const std::string& kept);
 /// Writes to standard output, and throws if that fails.
 void print(std::string_view text);
 /// Throws if what was printed went to a file, and did not reach its medium.

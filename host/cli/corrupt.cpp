@@ -97,14 +97,14 @@ class Corrupt {
     ItemInput input(in_, formats, records.shape(), chunk);
     OutputFile output(out_, {&input.file()});
     const SoftKernels& kernels = soft_kernels_of(*cpu_backends(Order::lex).front());
-    std::vector<float> values(chunk * each + SoftKernels::kGranule);
+    std::vector<float> values(Noise::groups_for(chunk * each) * Noise::kGroup);
     std::vector<uint8_t> stream(values.size() / 8 + 1), bytes(values.size());
-    for (uint64_t seed = *seed_; input.next();) {
+    for (uint64_t group = 0; input.next(); group += values.size() / Noise::kGroup) {
       const size_t count = input.count() * each;
       for (size_t k = 0; k < input.count(); ++k)
         layout.to_stream(&input.items()[k * records.bytes()], stream.data(), k * each);
-      kernels.transmit(stream.data(), count, RecordModel(records).placement.order(), deviation,
-                       split_mix(seed), values.data());
+      kernels.transmit(stream.data(), count, RecordModel(records).placement.order(),
+                       {*seed_, deviation}, group, values.data());
       // Adding 128.5 makes the conversion round, since what it truncates is then positive.
       for (size_t k = 0; k < count; ++k)
         bytes[k] = static_cast<uint8_t>(

@@ -146,9 +146,13 @@ void add_size_option(CLI::App& app, const std::string& name, uint64_t& bytes,
   app.add_option_function<std::string>(name, set, help)->type_name("SIZE");
 }
 
+void tell_of_old_contents(const std::string& kept) {
+  fmt::print(stderr, "the old contents are kept in {}\n", escaped(kept));
+}
+
 void commit(OutputFile& output, Lacks lacks) {
   if (const std::filesystem::path kept = output.commit(lacks); !kept.empty())
-    fmt::print(stderr, "the old contents are kept in {}\n", escaped(kept.string()));
+    tell_of_old_contents(kept);
 }
 
 void print(std::string_view text) {

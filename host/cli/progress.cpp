@@ -18,6 +18,15 @@ void Progress::show(const std::string& text) {
   fmt::print(stderr, "\r{}\x1b[K", text);
 }
 
+void Progress::log(const std::string& text) {
+  if (enabled_) return show(text);
+  using namespace std::chrono_literals;
+  const auto now = std::chrono::steady_clock::now();
+  if (now < start_ + 2s || now < next_) return;
+  next_ = now + std::min<std::chrono::steady_clock::duration>(now - start_, 5min);
+  fmt::print(stderr, "{}\n", text);
+}
+
 void Progress::show(const InputFile& input) {
   const double megabytes = static_cast<double>(input.offset()) / 1e6;
   const double total = static_cast<double>(input.size().value_or(0)) / 1e6;

@@ -17,6 +17,8 @@ class Progress {
   ~Progress() { clear(); }
 
   void show(const std::string& text);
+  /// For work that may take days. Away from a terminal it prints a line now and then.
+  void log(const std::string& text);
   /// How much of the input has been read.
   void show(const InputFile& input);
   void clear();
@@ -25,7 +27,7 @@ class Progress {
  private:
   bool enabled_;
   bool shown_ = false;
-  std::chrono::steady_clock::time_point next_;
+  std::chrono::steady_clock::time_point next_, start_ = std::chrono::steady_clock::now();
 };
 
 /// Adds up the time spent in some calls.

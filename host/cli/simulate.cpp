@@ -3,11 +3,14 @@
 #include <csignal>
 #include <utility>
 
+#include <unicode/unistr.h>
+
 #include "base/fail.h"
 #include "cli/commands.h"
 #include "cli/progress.h"
 #include "code/items.h"
 #include "hyperbms/analysis.hpp"
+#include "tools/formats/text_decoder.h"
 
 namespace hyperbms::cli {
 namespace {
@@ -45,6 +48,27 @@ std::string name_point(const SimulationPoint& point) {
   return fmt::format("weight {}", point.weight.value_or(0));
 }
 
+/// The points in a file, which need not exist yet.
+std::vector<SimulationPoint> read_curve(const Code& code, const std::string& path) {
+  constexpr int32_t kMostCharacters = 16 << 20;
+  std::error_code error;
+  if (path == "-" || !std::filesystem::is_regular_file(path, error)) return {};
+  InputFile file(path);
+  TextDecoder decoder(file);
+  icu::UnicodeString text;
+  for (std::u16string_view some; !(some = decoder.next()).empty();) {
+    text.append(some.data(), static_cast<int32_t>(some.size()));
+    if (text.length() > kMostCharacters)
+      fail(Status::invalid_data, "cannot resume {}: it is too long for a curve", path);
+  }
+  try {
+    std::string bytes;
+    return from_csv(code, text.toUTF8String(bytes));
+  } catch (const Error& fault) {
+    fail(fault.status(), "cannot resume {}: {}", path, fault.what());
+  }
+}
+
 volatile std::sig_atomic_t stop_signal = 0;
 
 struct Interrupted {};
@@ -59,6 +83,42 @@ void catch_stop_signals() {
     if (std::signal(number, note) == SIG_IGN) static_cast<void>(std::signal(number, SIG_IGN));
   }
 }
+
+/// What a run has added to the points that it started from.
+class Headway {
+ public:
+  Headway(const Code& code, const std::vector<SimulationPoint>& planned)
+      : planned_(planned), bits_each_(static_cast<double>(code.k()) * std::log2(code.q())) {}
+
+  /// `simulate` shows each point at an address of its own.
+  void see(const SimulationPoint& point) {
+    if (std::exchange(current_, &point) != &point) {
+      const auto is_same = [&](const SimulationPoint& other) {
+        return std::tie(other.ebn0, other.rate, other.weight) ==
+               std::tie(point.ebn0, point.rate, point.weight);
+      };
+      seen_ = std::ranges::find_if(planned_, is_same)->words;
+      ++points_;
+    }
+    words_ += point.words - std::exchange(seen_, point.words);
+  }
+
+  [[nodiscard]] uint64_t words() const { return words_; }
+  [[nodiscard]] size_t points() const { return points_; }
+  [[nodiscard]] std::string speed() const {
+    const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - start_;
+    return fmt::format("{:.3g} Gbit/s of messages",
+                       static_cast<double>(words_) * bits_each_ / taken.count() / 1e9);
+  }
+
+ private:
+  const std::vector<SimulationPoint>& planned_;
+  double bits_each_;
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+  const SimulationPoint* current_ = nullptr;
+  uint64_t seen_ = 0, words_ = 0;  // of the current point, and of this run
+  size_t points_ = 0;
+};
 
 class Simulate {
  public:
@@ -88,6 +148,9 @@ class Simulate {
     add_count_option(app, "--max-words", words_, "End a point after this many words");
     app.add_option("--max-seconds", plan_.max_seconds, "End a point after this long")
         ->capture_default_str();
+    app.add_flag(
+        "--resume", resumes_,
+        "Take up the points in OUT where they stopped, and count those towards the limits");
     add_backend_options(app, plan_.options);
     app.add_option("OUT", out_, "The CSV file (default: standard output)");
   }
@@ -99,49 +162,65 @@ class Simulate {
     plan_.max_failures = failures_.value_or(plan_.max_failures);
     plan_.max_words = words_.value_or(plan_.max_words);
     plan_.ebn0 = parse_points(ebn0_, false);
+    if (resumes_) take_up(code);
     const Options& options = plan_.options;
     const bool tunes_values =
         options.chase || options.max_cost || options.iterations || options.any_codeword;
-    if (ebn0_.empty() && tunes_values)
+    if (plan_.ebn0.empty() && tunes_values)
       fail(Status::invalid_argument,
            "--chase, --max-cost, --iterations and --any-codeword need --ebn0");
-    if (ebn0_.empty() && rates_.empty() && plan_.weights.empty())
+    if (plan_.ebn0.empty() && plan_.rates.empty() && plan_.weights.empty())
       fail(Status::invalid_argument, "give at least one rate or weight, or --ebn0");
     return write_points(code);
   }
 
  private:
-  /// Writes all the points, or if a signal comes first, those that are finished.
+  /// The points and the seed are those of the file, unless the flags give others.
+  void take_up(const Code& code) {
+    plan_.earlier = read_curve(code, out_);
+    if (!seed_ && !plan_.earlier.empty()) plan_.seed = plan_.earlier.front().seed;
+    if (!plan_.ebn0.empty() || !plan_.rates.empty() || !plan_.weights.empty()) return;
+    for (const SimulationPoint& point : plan_.earlier) {
+      if (point.ebn0) plan_.ebn0.push_back(*point.ebn0);
+      if (point.rate) plan_.rates.push_back(*point.rate);
+      if (point.weight) plan_.weights.push_back(*point.weight);
+    }
+  }
+
+  /// Writes all the points, or if a signal or a failure comes first, as far as they have got.
   [[nodiscard]] int write_points(const Code& code) const {
-    OutputFile output(out_);
+    const std::vector<SimulationPoint> planned = starting_points(code, plan_);
+    CurveFile file(out_, planned, resumes_ ? std::optional(plan_.earlier) : std::nullopt);
+    const auto close = [&](bool is_whole) {
+      if (const std::string kept = file.close(is_whole); !kept.empty()) tell_of_old_contents(kept);
+    };
     catch_stop_signals();
-    std::vector<SimulationPoint> points;
+    Headway headway(code, planned);
     try {
       Progress progress;
-      const SimulationPoint* current = nullptr;
       simulate(code, plan_, [&](const SimulationPoint& point) {
-        if (std::exchange(current, &point) != &point) points.emplace_back();
-        points.back() = point;
+        file.record(point);
+        headway.see(point);
         if (stop_signal != 0) throw Interrupted{};
-        progress.show(fmt::format("{}: {} words, {} wrong", name_point(point), point.words,
-                                  point.detected + point.miscorrected));
+        progress.log(fmt::format("{}: {} words, {} wrong; {}", name_point(point), point.words,
+                                 point.detected + point.miscorrected, headway.speed()));
       });
+      close(true);
     } catch (const Interrupted&) {
-      points.pop_back();
+      close(false);
+    } catch (const Error& error) {
+      if (error.status() == Status::device_error) close(false);
+      throw;
     }
-    if (!points.empty()) {
-      output.print(to_csv(points));
-      commit(output, stop_signal != 0 ? Lacks::some_of_itself : Lacks::nothing);
-    }
-    uint64_t words = 0;
-    for (const SimulationPoint& point : points) words += point.words;
-    fmt::print(stderr, "{}simulated {} words at {} points\n",
-               stop_signal != 0 ? "interrupted; " : "", words, points.size());
+    fmt::print(stderr, "{}simulated {} words at {} points; {}\n",
+               stop_signal != 0 ? "interrupted; " : "", headway.words(), headway.points(),
+               headway.speed());
     // A shell ends its loop or script only if the program dies of the signal.
     if (stop_signal != 0) static_cast<void>(std::raise(stop_signal));
     return kSuccess;
   }
 
+  bool resumes_ = false;
   std::string spec_;
   std::string out_ = "-";
   std::vector<std::string> rates_, ebn0_;

@@ -2,19 +2,38 @@
 
 #include <cstdint>
 #include <random>
+#include <utility>
 #include <vector>
 
 #include "code/stored_code.h"
 
 namespace hyperbms {
 
-/// Advances a seed and gives 64 random bits, by the generator SplitMix64. It seeds larger ones.
-inline uint64_t split_mix(uint64_t& seed) {
-  uint64_t bits = seed += 0x9e3779b97f4a7c15;
+/// The 64 random bits with some number, from 0, that the generator SplitMix64 gives for a seed.
+constexpr uint64_t random_bits(uint64_t seed, uint64_t number) {
+  uint64_t bits = seed + (number + 1) * 0x9e3779b97f4a7c15;
   bits = (bits ^ bits >> 30) * 0xbf58476d1ce4e5b9;
   bits = (bits ^ bits >> 27) * 0x94d049bb133111eb;
   return bits ^ bits >> 31;
 }
+/// Gives the first of them, and advances the seed to the next.
+inline uint64_t split_mix(uint64_t& seed) {
+  return random_bits(std::exchange(seed, seed + 0x9e3779b97f4a7c15), 0);
+}
+
+/// The random messages of a code whose q is a power of 2. Each depends only on its number, so a GPU
+/// makes the same ones.
+struct MessageSource {
+  uint64_t key;
+  uint32_t bytes;
+  const uint8_t* mask;  ///< the bits of a message that belong to its symbols, in whole pieces
+
+  [[nodiscard]] constexpr uint32_t pieces() const { return (bytes + 7) / 8; }
+  /// Gives a piece of eight bytes, the first in the lowest bits and without the mask.
+  [[nodiscard]] constexpr uint64_t piece(uint64_t word, uint32_t index) const {
+    return random_bits(key, word * pieces() + index);
+  }
+};
 
 /// Seeded random messages and damage, for items in the raw layout. It avoids the standard
 /// distributions, whose output differs between libraries.
@@ -26,7 +45,11 @@ class Channel {
   /// damaged.
   Channel(const StoredCode& code, const Placement& placement, uint64_t seed);
 
-  void reseed(uint64_t seed) { random_.seed(seed); }
+  /// Makes it as if it were new, with this seed.
+  void reseed(uint64_t seed) {
+    random_.seed(seed);
+    shuffled_ = stored_;
+  }
   /// Draws a number evenly from 0 to bound - 1.
   uint64_t below(uint64_t bound) { return random_() % bound; }
 

@@ -6,6 +6,8 @@
 #include <cstdint>
 #include <cstring>
 
+#include "base/shared.h"
+
 namespace hyperbms {
 
 /// A receiver's value for each bit of a stream, as int8 or as float32 at any alignment. Its sign is
@@ -28,10 +30,11 @@ struct SoftValues {
     return value;
   }
   /// A magnitude is finite, and that of NaN is zero.
-  [[nodiscard]] float magnitude(size_t index) const {
-    const float value = std::abs((*this)[index]);
-    return value > 0 ? std::min(value, FLT_MAX) : 0;
+  HYPERBMS_SHARED static float magnitude_of(float value) {
+    const float size = std::abs(value);
+    return size > 0 ? (size < FLT_MAX ? size : FLT_MAX) : 0;
   }
+  [[nodiscard]] float magnitude(size_t index) const { return magnitude_of((*this)[index]); }
   /// Gives the first index from `first` on whose magnitude is zero, or else `end`.
   [[nodiscard]] size_t find_zero(size_t first, size_t end) const {
     if (!are_floats()) {

@@ -14,7 +14,7 @@ template <class Changer>
                                     Changer changer) {
   for (const uint32_t word : words) {
     const int count = errata.count();
-    results[word] = static_cast<int8_t>(std::min(count, int{INT8_MAX}));
+    results[word] = result_of(count);
     const auto subtract = changer(word);
     _Pragma("GCC unroll 4") for (int k = 0; k < count; ++k)
         subtract(errata.position(k), errata.change(k));
@@ -103,8 +103,7 @@ void change_bytes(Errata errata, std::span<const uint32_t> words, const Job& job
 
 void write_details(Errata errata, size_t word, const Job& job) {
   const int errors = errata.errors();
-  if (job.error_counts != nullptr)
-    job.error_counts[word] = static_cast<int8_t>(std::min(errors, int{INT8_MAX}));
+  if (job.error_counts != nullptr) job.error_counts[word] = result_of(errors);
   if (job.positions == nullptr) return;
   int32_t* const listed = job.positions + word * job.position_stride;
   const int32_t start = job.starts != nullptr ? job.starts[word] : 0;
@@ -144,7 +143,7 @@ void apply(const StoredCode& code, Errata errata, std::span<const uint32_t> word
 
 void list_errata(Errata errata, size_t word, const Job& job, std::span<Erratum> list) {
   const int count = errata.count();
-  job.results[word] = static_cast<int8_t>(std::min(count, int{INT8_MAX}));
+  job.results[word] = result_of(count);
   if (count <= 0) return;
   write_details(errata, word, job);
 

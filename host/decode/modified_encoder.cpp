@@ -98,7 +98,6 @@ std::vector<std::unique_ptr<BatchEncoder>> make_word_encoders(const Backend& bac
     return make_hamming_encoders(backend, *hamming, placements, threads);
   const auto* modified = code.as<ModifiedCode>();
   if (modified == nullptr) return backend.make_encoders(base_of(code), placements, threads);
-  require_cpu(backend, "an extended or punctured code");
   auto encoders =
       backend.make_encoders(modified->base(), modified->base().bare_placements(), threads);
   for (auto& encoder : encoders)

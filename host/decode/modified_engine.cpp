@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "decode/hamming_engine.h"
+#include "decode/last_bit.h"
 #include "decode/layered_screener.h"
 #include "decode/weights.h"
 
@@ -51,13 +52,13 @@ struct ModifiedLayer {
   std::vector<uint8_t> constants;
 };
 
-/// An extension bit has no locator, so it is settled by the weight once the base is solved. The
-/// symbols that are punctured are erasures to the base, and their values are dropped.
+/// The symbols that are punctured are erasures to the base, and their values are dropped.
 class ModifiedSolver final : public Solver {
  public:
   ModifiedSolver(const ModifiedCode& code, std::shared_ptr<Solver> base)
       : code_(code),
         base_(std::move(base)),
+        last_bit_{code.positions().back(), code.max_erasures()},
         weight_byte_(syndrome_bytes(code.base())),
         lists_(lanes() * (code.base().max_erasures() + 1)) {}
 
@@ -71,8 +72,8 @@ class ModifiedSolver final : public Solver {
     if (!has_erasures) return settle_last_bits(problem, errata);
     for (size_t k = 0; k < problem.count; ++k) {
       if (errata.from(k).count() == kFailed) continue;
-      code_.is_extended() ? settle_last_bit(problem.syndromes.byte(k, weight_byte_),
-                                            problem.erasures.of(k), errata.from(k))
+      code_.is_extended() ? last_bit_.settle(problem.syndromes.byte(k, weight_byte_),
+                                             problem.erasures.of(k), errata.from(k))
                           : drop_punctured(errata.from(k));
     }
   }
@@ -92,7 +93,7 @@ class ModifiedSolver final : public Solver {
     return {lists_.data(), most};
   }
 
-  /// Does what settle_last_bit would for words without erasures, in loops that a compiler
+  /// Does what LastBit would for words without erasures, in loops that a compiler
   /// vectorises.
   void settle_last_bits(const Problem& problem, Errata errata) const {
     const int32_t t = code_.t(), last = code_.positions().back();
@@ -114,15 +115,6 @@ class ModifiedSolver final : public Solver {
     }
   }
 
-  void settle_last_bit(uint8_t weight, std::span<const int32_t> erased, Errata word) const {
-    if ((word.count() ^ weight) % 2 != 0) {
-      word.add_erasure(code_.positions().back(), 1);
-      if (erased.empty() || erased.back() != code_.positions().back())
-        std::swap(word.position(word.errors()++), word.position(word.count() - 1));
-    }
-    if (2 * word.errors() + std::ssize(erased) > code_.max_erasures()) word.fail();
-  }
-
   void drop_punctured(Errata word) const {
     const int found = std::exchange(word.count(), word.errors());
     for (int k = word.errors(); k < found; ++k) {
@@ -133,6 +125,7 @@ class ModifiedSolver final : public Solver {
 
   const ModifiedCode& code_;
   std::shared_ptr<Solver> base_;
+  LastBit last_bit_;
   size_t weight_byte_;
   std::vector<int32_t> lists_;
 };
@@ -145,7 +138,6 @@ std::vector<Engine> make_word_engines(const Backend& backend, const StoredCode& 
     return make_hamming_engines(backend, *hamming, placements, threads);
   const auto* modified = code.as<ModifiedCode>();
   if (modified == nullptr) return backend.make_engines(base_of(code), placements, threads);
-  require_cpu(backend, "an extended or punctured code");
   std::vector<Engine> engines =
       LayeredScreener<ModifiedLayer>::make_engines(backend, *modified, placements, threads);
   for (Engine& engine : engines)

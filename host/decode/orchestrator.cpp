@@ -293,7 +293,8 @@ bool Orchestrator::fill_shared_erasures(const Job& job) {
 }
 
 void Orchestrator::run(const Job& job) {
-  if (engine_.fusion && job.erasures == nullptr) return run_fused(job);
+  const bool is_refined = refiner_ && job.values != nullptr;
+  if (engine_.fusion && job.erasures == nullptr && !is_refined) return run_fused(job);
   run_stages(job, [&] { engine_.screener->screen(job.batch, suspects_); });
 }
 

@@ -1,34 +1,12 @@
 // The lockstep decoder is written once, over a `Lanes` type that each backend supplies. Every lane
 // holds one word's state and runs the same operations; masks stand in for branches.
-//
-// These headers also compile as CUDA. There the loops marked HYPERBMS_UNROLL are unrolled, which
-// makes every index into a local array a constant and keeps the state in registers. A CPU
-// unrolls only those marked HYPERBMS_UNROLL_SHORT, whose bodies cost less than the looping would.
+// These headers also compile as CUDA.
 #pragma once
 
 #include <concepts>
 
+#include "base/shared.h"
 #include "lockstep/probe.h"
-
-#if defined(__CUDACC__)
-#define HYPERBMS_SHARED __host__ __device__ __forceinline__
-#else
-#define HYPERBMS_SHARED inline
-#endif
-
-#if defined(__CUDA_ARCH__)
-#define HYPERBMS_UNROLL _Pragma("unroll")
-#define HYPERBMS_UNROLL_SHORT _Pragma("unroll")
-#define HYPERBMS_KEEP_LOOP _Pragma("unroll 1")
-#elif defined(__CUDACC__)
-#define HYPERBMS_UNROLL
-#define HYPERBMS_UNROLL_SHORT
-#define HYPERBMS_KEEP_LOOP
-#else
-#define HYPERBMS_UNROLL
-#define HYPERBMS_UNROLL_SHORT _Pragma("GCC unroll 9")
-#define HYPERBMS_KEEP_LOOP
-#endif
 
 namespace hyperbms::lockstep {
 

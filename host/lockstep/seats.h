@@ -39,9 +39,11 @@ struct Seats {
     return plan.symbol_of_element[entries[plan.t + seat]];
   }
 
-  void to_errata(const Plan& plan, std::span<const int32_t> erased, Errata errata) const {
+  HYPERBMS_SHARED void to_errata(const Plan& plan, std::span<const int32_t> erased,
+                                 Errata errata) const {
     errata.fail();
     int errors = 0;
+    HYPERBMS_KEEP_LOOP
     for (; has_error(plan, errors); ++errors) {
       errata.set(errors, position(plan, errors), change(plan, errors));
       if (errata.position(errors) < 0) return;
@@ -49,6 +51,7 @@ struct Seats {
     if (errors == 0 && entries[plan.t] != 0) return;
     errata.set_errors(errors);
     const Element* fill = entries + 3 * plan.t;
+    HYPERBMS_KEEP_LOOP
     for (const int32_t at : erased) errata.add_erasure(at, plan.symbol_of_element[*fill++]);
   }
 };

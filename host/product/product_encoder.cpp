@@ -49,7 +49,6 @@ std::vector<std::unique_ptr<BatchEncoder>> make_any_encoders(const Backend& back
                                                              int threads) {
   const auto* product = code.as<ProductCode>();
   if (product == nullptr) return make_word_encoders(backend, code, placements, threads);
-  require_cpu(backend, "a product");
   const auto make = [&](size_t direction) {
     const StoredCode& line = product->line(direction);
     return make_word_encoders(backend, line, line.bare_placements(), threads);

@@ -1,13 +1,9 @@
-// Chase's second algorithm (D. Chase, IEEE Trans. Inform. Theory 18(1), 1972). A *trial* flips some
-// of a word's least reliable bits, and a solver makes a *candidate* of it. The candidate wins whose
-// changed bits have the least sum of magnitudes, its *cost*.
-//
-// A trial's syndrome is the word's plus a few columns of the parity-check matrix, so no trial reads
-// the word, and the trials of many words fill the solver's lanes together.
+// Chase for words in host memory, by the rules of contest.h.
 #pragma once
 
 #include "decode/backend.h"
 #include "hyperbms/options.hpp"
+#include "soft/contest.h"
 #include "soft/value_layout.h"
 
 namespace hyperbms {
@@ -23,44 +19,37 @@ class Chase final : public Refiner {
               Errata errata) override;
 
  private:
-  struct Flip {
-    int32_t position;
-    unsigned change;
-    double cost;
-  };
-  /// A word whose hard decoding may not be its best.
-  struct Contest {
+  static_assert(kMaxFlips == ChaseRules::kMaxFlips);
+
+  struct Entrant {
+    /// Gives the magnitude of a bit.
+    float operator()(int32_t position, int bit) const {
+      return values.magnitude(sites->offset(word, position, bit));
+    }
+
     SoftValues values;  ///< of its record
-    size_t word;        ///< in that record
-    Errata best;
-    double cost, limit;
-    size_t flips;
-    std::array<Flip, kMaxFlips> least;
+    const Sites* sites;
+    size_t word;  ///< in that record
+    Contest contest;
   };
   struct Trial {
-    uint32_t contest;
-    uint32_t pattern;  ///< a bit for each flip; of two candidates with one cost the lower wins
-    double cost;       ///< of its flips alone
+    uint32_t entrant, pattern;
+    double cost;  ///< of its flips alone
   };
 
-  [[nodiscard]] double cost_of(const Contest& contest, Errata errata) const;
-  void find_least(Contest& contest);
-  [[nodiscard]] bool is_proved_best(const Contest& contest, uint32_t outside) const;
+  void find_least(Entrant& entrant);
   void queue_trials(const Contest& contest, const Problem& word);
   void run_trials();
-  void consider(const Trial& trial, Errata found);
 
   const ValueLayout& layout_;
   const SoftKernels& kernels_;
   std::shared_ptr<Solver> solver_;
   std::shared_ptr<const CheckColumns> columns_;
-  int t_, distance_, flips_;
-  unsigned width_;
-  std::optional<int> max_changes_;
-  std::optional<double> max_cost_;
+  ChaseRules rules_;
+  Sites sites_;  // of the values
 
   std::vector<float> magnitudes_;
-  std::vector<Contest> contests_;
+  std::vector<Entrant> entrants_;
   SyndromeTable sums_;  // of one word, for each pattern
   std::vector<double> costs_;
   // These hold the trials that wait for the solver.

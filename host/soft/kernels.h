@@ -1,5 +1,4 @@
-// The arithmetic on soft values that a backend supplies. Each function but the noise gives the same
-// result on every backend.
+// The arithmetic on soft values that a backend supplies, with the same result on each.
 #pragma once
 
 #include <memory>
@@ -7,6 +6,7 @@
 
 #include "code/placement.h"
 #include "code/soft_values.h"
+#include "soft/noise.h"
 #include "soft/turbo.h"
 
 namespace hyperbms {
@@ -20,10 +20,10 @@ struct SoftKernels {
   /// equal ones. Infinities must follow them up to a multiple of kGranule.
   void (*find_least)(const float* magnitudes, size_t count, std::span<uint32_t> indices);
   std::unique_ptr<Turbo> (*make_turbo)(const std::array<TurboLines, 2>& directions);
-  /// Sends bits as +1 for 0 and -1 for 1, and adds Gaussian noise. Both arrays must
-  /// have room for a multiple of kGranule.
-  void (*transmit)(const uint8_t* bits, size_t count, BitOrder order, float deviation,
-                   uint64_t seed, float* values);
+  /// Sends bits as +1 for 0 and -1 for 1, and adds the noise from one of its groups on. Both arrays
+  /// must have room for whole groups.
+  void (*transmit)(const uint8_t* bits, size_t count, BitOrder order, Noise noise,
+                   uint64_t first_group, float* values);
 
   static constexpr size_t kGranule = 32;
 };

@@ -1,9 +1,9 @@
 // The soft kernels one value at a time, as their definitions have it.
 #include <numeric>
-#include <random>
 
 #include "base/fail.h"
 #include "soft/kernels.h"
+#include "soft/scalar_noise.h"
 
 namespace hyperbms {
 namespace {
@@ -67,7 +67,7 @@ class ScalarTurbo final : public Turbo {
 
   void find_candidates(const TurboLines& lines, SyndromeTable& trials, Errata errata) {
     const auto key = [&](size_t at) {
-      return std::pair(std::min(std::abs(line_[at]), lines.largest_key_magnitude()), at);
+      return std::pair(std::min(std::abs(line_[at]), largest_key_magnitude(lines.base.n())), at);
     };
     least_.resize(lines.base.n());
     std::iota(least_.begin(), least_.end(), 0);
@@ -110,24 +110,18 @@ class ScalarTurbo final : public Turbo {
         candidates_.begin(), candidates_.end(),
         [](const Candidate& a, const Candidate& b) { return a.metric < b.metric; });
     const bool is_decided = best != candidates_.end();
-    int unrivalled = is_decided && weights.is_hamming ? -best->metric : 0;
-    for (size_t k = 0; k < std::min(weights.summed, lines.flips); ++k)
-      unrivalled += std::abs(line_[least_[k]]);
+    TurboWeights::Decision decision{is_decided ? best->metric : kNever, 0};
+    for (size_t k = 0; k < std::min<size_t>(weights.summed, lines.flips); ++k)
+      decision.least += std::abs(line_[least_[k]]);
 
     for (size_t at = 0; at < lines.n; ++at, cell += step) {
-      const int magnitude = std::abs(line_[at]);
       const bool flips = is_decided && best->has(at), is_one = (line_[at] < 0) != flips;
       int rival = kNever;
       for (const Candidate& other : candidates_) {
         if (other.has(at) != flips) rival = std::min(rival, other.metric);
       }
-      int reliability = rival < kNever
-                            ? (rival - best->metric) >> weights.margin_shift
-                            : std::max(0, unrivalled + (weights.is_hamming ? magnitude : 0));
-      if (weights.is_hamming) reliability -= flips ? -magnitude : magnitude;
-      const int gain =
-          is_decided ? (std::min(reliability, 2 * kSure) * weights.sixteenths + 8) >> 4 : 0;
-      beliefs_[cell] = std::clamp(channel_[cell] + (is_one ? -gain : gain), -kSure, kSure);
+      const int gain = weights.gain(decision, std::abs(line_[at]), flips, rival);
+      beliefs_[cell] = TurboWeights::belief(channel_[cell], is_one, gain);
       decisions_[cell] = is_one;
     }
   }
@@ -160,12 +154,17 @@ void find_least_one_by_one(const float* magnitudes, size_t count, std::span<uint
   for (uint32_t k = 0; k < count; ++k) keep_if_least(magnitudes, k, indices, found);
 }
 
-void transmit_one_by_one(const uint8_t* bits, size_t count, BitOrder order, float deviation,
-                         uint64_t seed, float* values) {
-  std::mt19937_64 random(seed);
-  std::normal_distribution<float> noise;
-  for (size_t k = 0; k < count; ++k)
-    values[k] = (bit_at(bits, k, order) ? -1.0F : 1.0F) + deviation * noise(random);
+void transmit_one_by_one(const uint8_t* bits, size_t count, BitOrder order, Noise noise,
+                         uint64_t first_group, float* values) {
+  for (size_t group = 0; group < Noise::groups_for(count); ++group) {
+    for (uint32_t lane = 0; lane < Noise::kLanes; ++lane) {
+      ScalarNoise::make(noise, first_group + group, lane, [&](size_t index, float added) {
+        const size_t at = group * Noise::kGroup + index * Noise::kLanes + lane;
+        if (at < count)
+          values[at] = ScalarNoise::received(bit_at(bits, at, order) ? ~0U : 0, added);
+      });
+    }
+  }
 }
 
 std::unique_ptr<Turbo> make_scalar_turbo(const std::array<TurboLines, 2>& directions) {

@@ -1,7 +1,4 @@
-// A soft value of zero, or NaN, says nothing, but its hard decision is a bit like any other. So a
-// silent word looks like the codeword of zeros, and a silent stretch like a burst of errors. This
-// stage follows decoding. It fails the words that their other values do not determine, and decodes
-// again, with erasures, those that may gain by it.
+// The stage that follows decoding in host memory with the SilenceRules.
 #pragma once
 
 #include <functional>
@@ -17,7 +14,9 @@ class Silence {
   using Trial = std::function<void(const Job&)>;
 
   /// The options are settled.
-  Silence(const StoredCode& code, Options options, Trial trial);
+  Silence(const StoredCode& code, const Options& options, Trial trial);
+  Silence(const Silence&) = delete;
+  Silence& operator=(const Silence&) = delete;
 
   /// Settles some records of a run, whose values have `zeros` among them.
   void settle(SoftRun& run, size_t first, size_t count, size_t zeros);
@@ -29,19 +28,16 @@ class Silence {
  private:
   void settle_word(SoftRun& run, size_t word);
   [[nodiscard]] bool determines_block(std::span<const float> magnitudes) const;
-  void count_zeros(std::span<const float> magnitudes);
+  Zeros count_zeros(std::span<const float> magnitudes);
   void queue(SoftRun& run, size_t word);
   void adopt_if_better(SoftRun& run, size_t word, const Job& trials, size_t trial);
 
   const StoredCode& code_;
-  Options options_;
   Trial trial_;
   bool is_product_;
-  size_t harmless_;  // so many zeros cannot put a word in doubt that has decoded
-
-  // These describe the word in hand.
-  std::vector<uint8_t> zeros_;  // in each symbol
-  size_t zero_bits_ = 0, erased_symbols_ = 0;
+  std::vector<double> log2_balls_;
+  SilenceRules rules_;
+  std::vector<uint8_t> by_symbol_;  // the zeros of the word in hand
 
   // These hold the words that wait, and a copy of their records.
   struct Waiting {

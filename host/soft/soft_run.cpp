@@ -21,21 +21,20 @@ std::span<const float> SoftRun::magnitudes(size_t word) {
   return std::span(magnitudes_).first(placement.n() * placement.width());
 }
 
-SoftRun::Changes SoftRun::changes(size_t word, const StoredWord& codeword) {
+Changes SoftRun::changes(size_t word, const StoredWord& codeword) {
   const std::span<const float> all = magnitudes(word);
   const Sites sites = layout_.placement().sites();
   const StoredWord hard = received_.word(word);
-  Changes changes;
+  changed_.clear();
   for (size_t position = 0; position < sites.n; ++position) {
-    const unsigned change = hard.read(position) ^ codeword.read(position);
-    if (change == 0) continue;
-    double cost = 0;
-    for (unsigned rest = change; rest != 0; rest &= rest - 1)
-      cost += all[position * sites.width + sites.read_as(std::countr_zero(rest))];
-    changes.errors += cost > 0 ? 1 : 0;
-    changes.cost += cost;
+    if (const unsigned change = hard.read(position) ^ codeword.read(position); change != 0)
+      changed_.emplace_back(position, change);
   }
-  return changes;
+  return {
+      [&](auto take) {
+        for (const auto& [position, change] : changed_) take(position, change);
+      },
+      [&](size_t position, int bit) { return all[position * sites.width + sites.read_as(bit)]; }};
 }
 
 void SoftRun::replace(size_t word, const StoredWord& other) const {

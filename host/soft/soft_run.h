@@ -1,6 +1,7 @@
 #pragma once
 
 #include "decode/job.h"
+#include "soft/silence_rules.h"
 #include "soft/value_layout.h"
 
 namespace hyperbms {
@@ -9,12 +10,6 @@ namespace hyperbms {
 /// weigh what decoding found.
 class SoftRun {
  public:
-  /// How a codeword differs from the hard decisions.
-  struct Changes {
-    size_t errors = 0;  ///< the symbols in which a bit differs that had a magnitude
-    double cost = 0;
-  };
-
   /// The records of its jobs lie back to back. The layout and the kernels must outlive it.
   SoftRun(const ValueLayout& layout, const SoftKernels& kernels)
       : layout_(layout), kernels_(kernels) {}
@@ -41,6 +36,7 @@ class SoftRun {
   Batch received_;
   std::vector<uint8_t> copy_;
   std::vector<float> magnitudes_;
+  std::vector<std::pair<int32_t, unsigned>> changed_;  // positions, and their changes
   size_t gathered_ = SIZE_MAX;
 };
 

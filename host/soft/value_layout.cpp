@@ -25,6 +25,17 @@ ValueLayout::ValueLayout(const StoredCode& code, const Placement& records)
     dense_->place(0, position, static_cast<int32_t>(position * width));
 }
 
+std::vector<uint32_t> ValueLayout::addresses() const {
+  std::vector<uint32_t> all(values_each_);
+  for (size_t value = 0; value < all.size(); ++value) {
+    const size_t width = placement().width();
+    const size_t offset =
+        dense_ ? records_.offset(0, value / width, dense_->sites().read_as(value % width)) : value;
+    all[value] = static_cast<uint32_t>(address_of(offset, records_.order()));
+  }
+  return all;
+}
+
 void ValueLayout::to_record(const uint8_t* stream, size_t offset, uint8_t* record) const {
   const BitOrder order = records_.order();
   if (!dense_) {
@@ -69,17 +80,6 @@ void ValueLayout::gather(const SoftKernels& kernels, SoftValues record, size_t w
           offset == Sites::kUnstored ? INFINITY : record.magnitude(offset);
     }
   }
-}
-
-double mean_magnitude(std::span<const float> magnitudes) {
-  double sum = 0, count = 0;
-  for (const float magnitude : magnitudes) {
-    if (magnitude <= FLT_MAX) {
-      sum += magnitude;
-      ++count;
-    }
-  }
-  return sum / count;
 }
 
 }  // namespace hyperbms

@@ -24,6 +24,9 @@ class ValueLayout {
   /// Whether records that lie back to back are the stream of their bits.
   [[nodiscard]] bool is_verbatim() const { return values_each_ == 8 * records_.bytes() && !dense_; }
 
+  /// The address in a record of the bit that each value is for.
+  [[nodiscard]] std::vector<uint32_t> addresses() const;
+
   /// Makes a record of the bits of a stream from `offset` on.
   void to_record(const uint8_t* stream, size_t offset, uint8_t* record) const;
   void to_stream(const uint8_t* record, uint8_t* stream, size_t offset) const;
@@ -38,8 +41,5 @@ class ValueLayout {
   std::optional<Placement> dense_;  // if a symbol takes more bits of a record than it has
   size_t values_each_;
 };
-
-/// The mean of the magnitudes that are finite.
-double mean_magnitude(std::span<const float> magnitudes);
 
 }  // namespace hyperbms

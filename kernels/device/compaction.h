@@ -44,11 +44,9 @@ struct IsSuspect {
 
 /// Tells a suspect by the ranks, which are quicker to read than its syndrome.
 struct RaisesRank {
-  const uint32_t* ranks;
+  SuspectList list;
 
-  HYPERBMS_SHARED bool operator()(uint32_t word) const {
-    return ranks[word] != (word == 0 ? 0 : ranks[word - 1]);
-  }
+  HYPERBMS_SHARED bool operator()(uint32_t word) const { return list.has(word); }
 };
 
 struct PlaceInList {
@@ -64,7 +62,7 @@ void compact(const Policy& policy, const SuspectList& list) {
   thrust::inclusive_scan(policy, flags, flags + list.count, list.ranks);
   thrust::scatter_if(policy, words, words + list.count,
                      thrust::make_transform_iterator(list.ranks, PlaceInList{}), words, list.words,
-                     RaisesRank{list.ranks});
+                     RaisesRank{list});
 }
 
 }  // namespace hyperbms::kernels

@@ -19,6 +19,12 @@ struct WarpArray {
 
   Entry* entries;
 
+  /// The array of one lane, in memory that has `size` entries for each, in whole warps.
+  HYPERBMS_SHARED static WarpArray of_lane(uint32_t* memory, uint32_t lane, uint32_t size) {
+    return {reinterpret_cast<Entry*>(memory + size_t{lane} / kStride * kStride * size +
+                                     lane % kStride)};
+  }
+
   HYPERBMS_SHARED uint32_t& operator[](int index) const { return entries[index].own; }
   HYPERBMS_SHARED WarpArray operator+(int offset) const { return {entries + offset}; }
 };

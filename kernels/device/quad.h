@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <cstring>
 
-#include "lockstep/lanes.h"
+#include "base/shared.h"
 
 namespace hyperbms::kernels {
 
@@ -20,7 +20,7 @@ struct alignas(16) Quad {
   }
 };
 
-/// Loads from an aligned place in global memory that the launch does not write to.
+/// These two load from an aligned place in global memory that the launch does not write to.
 HYPERBMS_SHARED Quad load_quad(const void* from) {
 #ifdef __CUDA_ARCH__
   const uint4 loaded = __ldg(static_cast<const uint4*>(from));
@@ -29,6 +29,14 @@ HYPERBMS_SHARED Quad load_quad(const void* from) {
   Quad loaded;
   std::memcpy(&loaded, from, sizeof loaded);
   return loaded;
+#endif
+}
+
+HYPERBMS_SHARED uint32_t load_word(const uint32_t* from) {
+#ifdef __CUDA_ARCH__
+  return __ldg(from);
+#else
+  return *from;
 #endif
 }
 
@@ -62,6 +70,22 @@ HYPERBMS_SHARED void add_atomically(Quad& sum, const Quad& x) {
   }
 #else
   sum = sum ^ x;
+#endif
+}
+
+/// count += more, where other blocks may do the same.
+HYPERBMS_SHARED void count_atomically(uint32_t& count, uint32_t more) {
+#ifdef __CUDA_ARCH__
+  asm volatile("red.global.add.u32 [%0], %1;" ::"l"(&count), "r"(more) : "memory");
+#else
+  count += more;
+#endif
+}
+HYPERBMS_SHARED void count_atomically(uint64_t& count, uint64_t more) {
+#ifdef __CUDA_ARCH__
+  asm volatile("red.global.add.u64 [%0], %1;" ::"l"(&count), "l"(more) : "memory");
+#else
+  count += more;
 #endif
 }
 
@@ -101,21 +125,6 @@ HYPERBMS_SHARED void add_masked(uint32_t& sum, uint32_t bits, uint32_t mask) {
 #endif
 }
 
-HYPERBMS_SHARED uint32_t parity(uint32_t bits) {
-#ifdef __CUDA_ARCH__
-  return __popc(bits) % 2;
-#else
-  return __builtin_parity(bits);
-#endif
-}
-
-/// The index of the lowest bit that is set; there must be one.
-HYPERBMS_SHARED int lowest_bit_index(uint32_t bits) {
-#ifdef __CUDA_ARCH__
-  return __clz(__brev(bits));
-#else
-  return __builtin_ctz(bits);
-#endif
-}
+HYPERBMS_SHARED uint32_t parity(uint32_t bits) { return count_ones(bits) & 1; }
 
 }  // namespace hyperbms::kernels

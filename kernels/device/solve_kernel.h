@@ -36,7 +36,7 @@ struct Solving {
   Element* seats;    ///< those of each suspect
   /// If not 0, the number of syndromes that the host put at the start of the list's, all to solve.
   uint32_t given;
-  const int32_t* erasures;  ///< null, or their lists as Erasures has them
+  const int32_t* erasures;  ///< null, or a list for each word as Erasures has them
 
   using Long = DeviceLanes<kMaxErrors>;
   using Grid = lockstep::Grid<Long>;
@@ -99,18 +99,18 @@ struct SolveKernel : Solving {
                                 const Quad* shared) const {
     const bool has_erasures =
         (kShape == Shape::grid || kShape == Shape::long_row) && erasures != nullptr;
-    const WarpArray workspace{reinterpret_cast<WarpArray::Entry*>(
-        memory + size_t{index} / kWarp * kWarp * lane_size(plan, has_erasures, kShape) +
-        index % kWarp)};
+    const WarpArray workspace =
+        WarpArray::of_lane(memory, index, lane_size(plan, has_erasures, kShape));
     const WarpArray room = workspace + lockstep::Workspace<Lanes>::size(plan, has_erasures);
     HYPERBMS_KEEP_LOOP
     for (uint32_t suspect = index; suspect < suspects; suspect += lanes) {
       lockstep::Workspace<Lanes> work(workspace, plan);
+      const uint32_t word = given != 0 ? suspect : list.words[suspect];
       if (has_erasures) {
-        const int32_t* const erased = erasures + size_t{suspect} * (plan.row_length[0] + 1);
+        const int32_t* const erased = erasures + size_t{word} * (plan.row_length[0] + 1);
         work.take_erasures(plan, erased + 1, *erased);
       }
-      const Quad* const syndrome = list.syndrome(given != 0 ? suspect : list.words[suspect]);
+      const Quad* const syndrome = list.syndrome(word);
       const bool is_block_full = last_of_block < std::min(lanes, suspects - (suspect - index));
       Lanes lane(plan, tables, shared, reinterpret_cast<const uint8_t*>(syndrome), room,
                  is_block_full);

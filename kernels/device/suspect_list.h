@@ -15,6 +15,9 @@ struct SuspectList {
   uint32_t* words;  ///< the suspects, in rising order
 
   [[nodiscard]] HYPERBMS_SHARED uint32_t size() const { return ranks[count - 1]; }
+  [[nodiscard]] HYPERBMS_SHARED bool has(uint32_t word) const {
+    return ranks[word] != (word == 0 ? 0 : ranks[word - 1]);
+  }
   [[nodiscard]] HYPERBMS_SHARED const Quad* syndrome(size_t word) const {
     return syndromes + word * quads;
   }

@@ -28,6 +28,11 @@ struct CudaBlock {
     work(threadIdx.x);
     __syncthreads();
   }
+  template <class Holds>
+  __device__ __forceinline__ uint32_t count(Holds holds) const {
+    __builtin_assume(threadIdx.x < kThreads);
+    return __syncthreads_count(holds(threadIdx.x));
+  }
 };
 
 template <class Kernel>
@@ -50,11 +55,19 @@ constexpr int kArchitecture = __CUDA_ARCH__ / 10;
 constexpr int kArchitecture = 0;
 #endif
 
+extern __shared__ Quad dynamic_shared[];
+
 template <Shape kShape>
 __global__ void __launch_bounds__(SolverGrid::threads_for(kShape, kArchitecture), 1)
     run_solver(const __grid_constant__ SolveKernel<kShape> kernel) {
-  extern __shared__ Quad tables[];
-  kernel(CudaBlock<SolverGrid::threads_for(kShape, kArchitecture)>{}, blockIdx.x, tables);
+  kernel(CudaBlock<SolverGrid::threads_for(kShape, kArchitecture)>{}, blockIdx.x, dynamic_shared);
+}
+
+// The lockstep decoder needs more registers than two of the largest blocks would leave it.
+template <class Kind>
+__global__ void __launch_bounds__(LineCode::kMaxLength, std::is_same_v<Kind, AnyLines> ? 1 : 2)
+    run_lines(const __grid_constant__ BlockKernel<Kind> kernel) {
+  kernel(CudaBlock<LineCode::kMaxLength>{}, blockIdx.x, dynamic_shared);
 }
 
 namespace {
@@ -94,6 +107,7 @@ bool asks_for_nibbles() {
 
 struct Launcher {
   cudaStream_t stream;
+  int most_shared_bytes;
 
   cudaError_t operator()(const Clearing& clearing) const {
     return cudaMemsetAsync(clearing.memory, 0, clearing.bytes, stream);
@@ -107,8 +121,20 @@ struct Launcher {
     throw Error(Status::device_error, std::string("CUDA: Thrust failed: ") + error.what());
   }
 
-  template <class Multiplier>
-  cudaError_t operator()(const ProductKernel<Multiplier>& kernel) const {
+  template <class Kind>
+  cudaError_t operator()(const BlockKernel<Kind>& kernel) const {
+    constexpr size_t kWithoutAsking = 48 << 10;
+    if (kernel.layout.shared_bytes > kWithoutAsking) {
+      check(cudaFuncSetAttribute(reinterpret_cast<const void*>(run_lines<Kind>),
+                                 cudaFuncAttributeMaxDynamicSharedMemorySize, most_shared_bytes),
+            "asking for shared memory");
+    }
+    run_lines<<<kernel.blocks, kernel.threads, kernel.layout.shared_bytes, stream>>>(kernel);
+    return cudaGetLastError();
+  }
+
+  template <HasSharedMemory Kernel>
+  cudaError_t operator()(const Kernel& kernel) const {
     run_blocks<<<grid(kernel.blocks()), kBlockThreads, 0, stream>>>(kernel);
     return cudaGetLastError();
   }
@@ -140,6 +166,7 @@ class Gpu final : public CudaDevice {
   explicit Gpu(int ordinal)
       : site_(ordinal),
         multiprocessors_(attribute(cudaDevAttrMultiProcessorCount, ordinal)),
+        shared_bytes_(attribute(cudaDevAttrMaxSharedMemoryPerBlockOptin, ordinal)),
         has_pools_(attribute(cudaDevAttrMemoryPoolsSupported, ordinal) != 0) {
     cudaFuncAttributes compiled{};
     call("loading the kernels", [&] {
@@ -155,6 +182,7 @@ class Gpu final : public CudaDevice {
   [[nodiscard]] SolverGrid solver_grid(Shape shape) const override {
     return {multiprocessors_, SolverGrid::threads_for(shape, architecture_)};
   }
+  [[nodiscard]] size_t shared_bytes() const override { return shared_bytes_; }
   [[nodiscard]] bool has_binary_tensor_cores() const override { return has_binary_tensor_cores_; }
 
   void require_current() const override {
@@ -233,7 +261,9 @@ class Gpu final : public CudaDevice {
   }
 
   void launch(const Launch& launch, void* stream) override {
-    call("a launch", [&] { return std::visit(Launcher{as_stream(stream)}, launch); });
+    call("a launch", [&] {
+      return std::visit(Launcher{as_stream(stream), shared_bytes_}, launch);
+    });
   }
 
   void synchronize(void* stream) override {
@@ -293,6 +323,7 @@ class Gpu final : public CudaDevice {
 
   Site site_;
   uint32_t multiprocessors_;
+  int shared_bytes_;
   int architecture_;  // that the kernels were compiled for
   bool has_pools_;
   bool has_binary_tensor_cores_;

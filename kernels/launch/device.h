@@ -7,9 +7,13 @@
 #include <variant>
 
 #include "kernels/device/correct_kernel.h"
+#include "kernels/device/derived_kernels.h"
 #include "kernels/device/marker_kernel.h"
 #include "kernels/device/move_kernel.h"
 #include "kernels/device/nibble_multiplier.h"
+#include "kernels/device/soft/block_kernel.h"
+#include "kernels/device/soft/link_kernels.h"
+#include "kernels/device/soft/review_kernels.h"
 #include "kernels/device/solve_kernel.h"
 #include "kernels/device/tensor_multiplier.h"
 
@@ -31,7 +35,16 @@ using Launch =
     std::variant<Clearing, Compaction, ProductKernel<NibbleMultiplier>,
                  ProductKernel<TensorMultiplier>, GatherKernel, SolveKernel<Shape::small_grid>,
                  SolveKernel<Shape::grid>, SolveKernel<Shape::row>, SolveKernel<Shape::long_row>,
-                 MarkerKernel, CorrectKernel, MoveKernel>;
+                 MarkerKernel, CorrectKernel, MoveKernel, ExtendKernel, BlockEncodingKernel,
+                 SliceKernel, FlatKernel, TrialKernel, ChoiceKernel, SilenceKernel, VerdictKernel,
+                 CarrierKernel, ApplyKernel, BlockKernel<HammingLines>, BlockKernel<TabledLines>,
+                 BlockKernel<AnyLines>, MessageKernel, NoiseKernel, TallyKernel>;
+
+/// Such a kernel runs in `blocks()` of kBlockThreads.
+template <class Kernel>
+concept HasSharedMemory = requires {
+  typename Kernel::Shared;
+};
 
 /// `count` runs of `bytes` bytes, and the distances between their starts on either side of a copy.
 struct Lines {
@@ -61,6 +74,8 @@ class Device {
   [[nodiscard]] virtual bool is_pinned(const void* pointer) const = 0;
   /// The most that run at once.
   [[nodiscard]] virtual SolverGrid solver_grid(Shape shape) const = 0;
+  /// The most that one block may have.
+  [[nodiscard]] virtual size_t shared_bytes() const = 0;
   [[nodiscard]] virtual bool has_binary_tensor_cores() const = 0;
 
   virtual Handle allocate(size_t bytes, Memory kind) = 0;

@@ -7,9 +7,8 @@
 #include "kernels/launch/product_tables.h"
 
 namespace hyperbms::kernels {
-namespace {
 
-bool words_share_bytes(const Placement& placement, const CodeModel& code) {
+bool words_share_bytes(const Placement& placement, const StoredCode& code) {
   std::vector<bool> is_taken(placement.bytes());
   for (size_t word = 0; placement.words() > 1 && word < placement.words(); ++word) {
     for (const WordByte& byte : bytes_of(placement, word, code.positions(), placement.width())) {
@@ -19,8 +18,6 @@ bool words_share_bytes(const Placement& placement, const CodeModel& code) {
   }
   return false;
 }
-
-}  // namespace
 
 DeviceDecoder::DeviceDecoder(std::shared_ptr<Device> device, const CodeModel& code,
                              Placements placements, size_t lane_budget)
@@ -41,24 +38,13 @@ DeviceDecoder::DeviceDecoder(std::shared_ptr<Device> device, const CodeModel& co
 
 Scratch DeviceDecoder::scratch(void* memory, size_t words, bool has_erasures) const {
   Scratch scratch;
-  const auto take = [&]<class T>(T*& array, size_t size) {
-    if (memory != nullptr) array = reinterpret_cast<T*>(static_cast<char*>(memory) + scratch.bytes);
-    scratch.bytes +=
-        (size * sizeof(T) + kScratchAlignment - 1) / kScratchAlignment * kScratchAlignment;
-  };
-  SuspectList& list = scratch.compaction.list;
-  list.quads = syndrome_quads();
-  list.count = words;
-  take(list.syndromes, words * list.quads);
-  take(list.ranks, words);
-  take(list.words, words);
-  scratch.compaction.storage_bytes = Compaction::storage_for(words);
-  take(scratch.compaction.storage, scratch.compaction.storage_bytes);
+  Carver carver{memory};
+  scratch.compaction = carver.take_list(words, syndrome_quads());
   // Syndromes are gathered for the host, or else solved where they are, so the two share memory.
-  const size_t shared = scratch.bytes;
-  take(scratch.gathered, words * list.quads);
+  Carver gathering = carver;
+  scratch.gathered = gathering.take<Quad>(words * syndrome_quads());
+  scratch.bytes = gathering.bytes;
   if (!plan_tables_) return scratch;
-  const size_t gathering = std::exchange(scratch.bytes, shared);
 
   const Shape shape = Solving::shape_of(host_plan_, has_erasures);
   const size_t lane_size = Solving::lane_size(host_plan_, has_erasures, shape);
@@ -66,10 +52,10 @@ Scratch DeviceDecoder::scratch(void* memory, size_t words, bool has_erasures) co
   const size_t most_lanes = size_t{grid.blocks} * grid.threads;
   scratch.lanes = std::min(words, std::clamp<size_t>(lane_budget_ / (lane_size * sizeof(uint32_t)),
                                                      WarpArray::kStride, most_lanes));
-  take(scratch.lane_memory, (scratch.lanes + WarpArray::kStride) * lane_size);
-  take(scratch.seats, words * lockstep::Seats::size(host_plan_, has_erasures));
-  if (has_erasures) take(scratch.erasures, words * (host_plan_.row_length[0] + 1));
-  scratch.bytes = std::max(scratch.bytes, gathering);
+  scratch.lane_memory = carver.take<uint32_t>((scratch.lanes + WarpArray::kStride) * lane_size);
+  scratch.seats = carver.take<Element>(words * lockstep::Seats::size(host_plan_, has_erasures));
+  if (has_erasures) scratch.erasures = carver.take<int32_t>(words * (host_plan_.row_length[0] + 1));
+  scratch.bytes = std::max(scratch.bytes, carver.bytes);
   return scratch;
 }
 

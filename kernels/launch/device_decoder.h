@@ -4,10 +4,12 @@
 #include <vector>
 
 #include "kernels/launch/device_store.h"
+#include "kernels/launch/scratch.h"
 
 namespace hyperbms::kernels {
 
-inline constexpr size_t kScratchAlignment = 256;
+/// Whether some byte of a record has bits of two words.
+bool words_share_bytes(const Placement& placement, const StoredCode& code);
 
 /// The device memory that one pass over some words needs, carved from one block.
 struct Scratch {
@@ -37,6 +39,7 @@ class DeviceDecoder {
   [[nodiscard]] const lockstep::Plan* host_plan() const {
     return plan_tables_ ? &host_plan_ : nullptr;
   }
+  [[nodiscard]] const lockstep::Plan& device_plan() const { return device_plan_; }
 
   [[nodiscard]] Scratch scratch(void* memory, size_t words, bool has_erasures = false) const;
   /// The memory that `scratch` carves up. Fewer words never need more.

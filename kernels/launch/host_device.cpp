@@ -34,6 +34,12 @@ class Turns {
   void each(Work work) const {
     for (size_t k = 0; k < count_; ++k) work(shuffled_.empty() ? k : shuffled_[k]);
   }
+  template <class Holds>
+  [[nodiscard]] uint32_t count(Holds holds) const {
+    uint32_t ayes = 0;
+    each([&](uint32_t thread) { ayes += holds(thread) ? 1 : 0; });
+    return ayes;
+  }
 
  private:
   size_t count_;
@@ -53,9 +59,16 @@ struct HostLauncher {
     compact(thrust::device(storage), compaction.list);
   }
 
-  void operator()(const ProductKernel<NibbleMultiplier>& kernel) const {
-    const auto shared = std::make_unique<ProductKernel<NibbleMultiplier>::Shared>();
+  template <HasSharedMemory Kernel>
+  void operator()(const Kernel& kernel) const {
+    const auto shared = std::make_unique<typename Kernel::Shared>();
     run_blocks(kernel, kernel.blocks(), kBlockThreads, *shared);
+  }
+
+  template <class Kind>
+  void operator()(const BlockKernel<Kind>& kernel) const {
+    const std::unique_ptr<Quad[]> shared(new Quad[kernel.layout.shared_bytes / sizeof(Quad)]);
+    run_blocks(kernel, kernel.blocks, kernel.threads, shared.get());
   }
 
   template <Shape kShape>

@@ -25,6 +25,7 @@ class HostDevice final : public Device {
   void require_reachable(const void* /*pointer*/, std::string_view /*what*/) const override {}
   [[nodiscard]] bool is_pinned(const void* /*pointer*/) const override { return false; }
   [[nodiscard]] SolverGrid solver_grid(Shape /*shape*/) const override { return {3, 128}; }
+  [[nodiscard]] size_t shared_bytes() const override { return 64 << 10; }
   [[nodiscard]] bool has_binary_tensor_cores() const override { return false; }
   Handle allocate(size_t bytes, Memory kind) override;
   Handle create_stream() override;

@@ -7,6 +7,7 @@
 #include "code/scalar_word.h"
 #include "decode/orchestrator.h"
 #include "decode/reference_backend.h"
+#include "product/product_encoder.h"
 
 namespace hyperbms::kernels {
 namespace {
@@ -172,6 +173,33 @@ struct Decoding {
   Bytes received, decoded, results;
 };
 
+/// Words of zeros as int8, in which some values are weak and wrong: about t + 1 in a word, or in a
+/// product somewhat fewer in a line.
+struct NoisySamples {
+  NoisySamples(const StoredCode& code, const Placement& placement, int positive)
+      : count(code.as<ProductCode>() != nullptr ? 2 : kSamples),
+        received(count * placement.bytes()) {
+    const auto* product = code.as<ProductCode>();
+    const StoredCode& line = product != nullptr ? product->line(ProductCode::kRows) : code;
+    const size_t bits = line.n() * std::countr_zero<unsigned>(code.q());
+    const size_t one_in = bits * (product != nullptr ? 2 : 1) / (line.t() + 1) + 1;
+    const std::vector<uint32_t> addresses = ValueLayout(code, placement).addresses();
+    uint64_t seed = 1;
+    for (size_t index = 0; index < count; ++index) {
+      for (const uint32_t address : addresses) {
+        const bool is_wrong = split_mix(seed) % one_in == 0;
+        const bool is_one = is_wrong != (placement.constant(address / 8) >> address % 8 & 1);
+        const auto magnitude = static_cast<int>(1 + split_mix(seed) % (is_wrong ? 12 : 60));
+        received[index * placement.bytes() + address / 8] |= (is_one ? 1 : 0) << address % 8;
+        values.push_back(is_one != (positive == 1) ? -magnitude : magnitude);
+      }
+    }
+  }
+
+  size_t count;
+  Bytes received, values;
+};
+
 /// The ways of the kernels are the same for every placement, so one large lot is enough.
 std::vector<Lot> lots_for(const Placement& placement, const Placements& placements) {
   if (&placement != placements.front()) return {Lot{}};
@@ -248,6 +276,49 @@ void check_frame_encoder(const DeviceEncoder& encoder, const CodeModel& code,
                        bench.allocate(encoder.scratch_bytes(lot.count)), bench.stream());
     bench.require(frames, lot.copies_of(expected), "encodes");
   }
+}
+
+void check_derived_encoder(const DerivedEncoder& encoder, const StoredCode& code) {
+  Bytes messages(kSamples * code.message_bytes()), words(kSamples * code.word_bytes());
+  const Items from{messages.data(), code.message_bytes()};
+  Channel channel(code, 1);
+  for (size_t index = 0; index < kSamples; ++index) channel.randomize_message(from.item(index));
+  make_any_encoders(reference_backend(), code, code.bare_placements(), 1)
+      .front()
+      ->encode(Lot{}.batch(words.data(), code.placement(Form::whole)), from);
+
+  // Its own kernels take the same way for any batch.
+  Workbench bench(encoder.device());
+  uint8_t* const to = bench.send(Bytes(words.size(), 0x5a));
+  encoder.encode({bench.send(messages), from.stride}, {to, code.word_bytes()}, kSamples,
+                 bench.allocate(encoder.scratch_bytes(kSamples) + 1), bench.stream());
+  bench.require(to, words, "encodes");
+}
+
+void check_search(Device& device, const DeviceSearch& search, const DeviceSlicer* slicer,
+                  const StoredCode& code, const Placement& placement, int positive,
+                  const std::function<void(const Job&)>& decode_on_cpu) {
+  const NoisySamples samples(code, placement, positive);
+  Bytes decoded = samples.received, results(samples.count * placement.words());
+  const SoftValues values(samples.values.data(), 1);
+  decode_on_cpu({.batch = Lot{samples.count}.batch(decoded.data(), placement),
+                 .results = Decoding::as_results(results.data()),
+                 .values = slicer != nullptr ? &values : nullptr});
+
+  Workbench bench(device);
+  uint8_t* const records = bench.send(slicer != nullptr ? Bytes(decoded.size()) : samples.received);
+  uint8_t* const found = bench.send(Bytes(results.size(), 0x5a));
+  SearchCall call{{records, placement.bytes()}, samples.count, Decoding::as_results(found)};
+  if (slicer != nullptr) {
+    call.values = {bench.send(samples.values), false};
+    slicer->slice(call, call.count, bench.allocate(slicer->scratch_bytes(call.count)),
+                  bench.stream());
+    call.soundings = {};
+  }
+  search.decode(call, bench.allocate(search.scratch_bytes(call.count, call.count) + 1),
+                bench.stream());
+  bench.require(records, decoded, "decodes");
+  bench.require(found, results, "decodes");
 }
 
 void check_mover(const Mover& mover, const Wiring& wiring) {

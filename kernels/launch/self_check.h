@@ -4,8 +4,9 @@
 #pragma once
 
 #include "decode/backend.h"
+#include "kernels/launch/derived_encoder.h"
 #include "kernels/launch/device_decoder.h"
-#include "kernels/launch/device_encoder.h"
+#include "kernels/launch/device_search.h"
 
 namespace hyperbms::kernels {
 
@@ -20,6 +21,12 @@ void check_decoder(const DeviceDecoder& decoder);
 void check_word_encoder(const DeviceEncoder& encoder, const CodeModel& code);
 void check_frame_encoder(const DeviceEncoder& encoder, const CodeModel& code,
                          const Placement& placement, size_t most_records);
+void check_derived_encoder(const DerivedEncoder& encoder, const StoredCode& code);
 void check_mover(const Mover& mover, const Wiring& wiring);
+
+/// Checks a search, with a slicer if it takes values. `decode_on_cpu` does the same work for a job.
+void check_search(Device& device, const DeviceSearch& search, const DeviceSlicer* slicer,
+                  const StoredCode& code, const Placement& placement, int positive,
+                  const std::function<void(const Job&)>& decode_on_cpu);
 
 }  // namespace hyperbms::kernels

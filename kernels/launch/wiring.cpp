@@ -8,7 +8,7 @@ namespace {
 /// Calls `visit(address in a bare string of them, address in the record)` on the stored bits of the
 /// symbols at `positions`.
 template <class Visit>
-void for_each_symbol_bit(const CodeModel& code, const Placement& placement, size_t word,
+void for_each_symbol_bit(const StoredCode& code, const Placement& placement, size_t word,
                          std::span<const int32_t> positions, Visit visit) {
   const auto bits = static_cast<unsigned>(std::countr_zero<unsigned>(code.q()));
   for (size_t k = 0; k < positions.size(); ++k) {
@@ -49,7 +49,7 @@ Wiring into_record(const CodeModel& code) {
   return wiring;
 }
 
-Wiring out_of_record(const CodeModel& code) {
+Wiring out_of_record(const StoredCode& code) {
   Wiring wiring({code.word_bytes()}, code.message_bytes());
   for_each_symbol_bit(code, code.placement(Form::whole), 0, code.message_positions(),
                       [&](size_t bare, size_t stored) { wiring.sources[bare] = stored; });

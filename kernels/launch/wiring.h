@@ -23,7 +23,7 @@ struct Wiring {
 
 /// These wire a message to a word whose parity is zero, and back.
 Wiring into_record(const CodeModel& code);
-Wiring out_of_record(const CodeModel& code);
+Wiring out_of_record(const StoredCode& code);
 /// These wire a payload to its frame, and back.
 Wiring into_record(const FrameModel& frame);
 Wiring out_of_record(const FrameModel& frame);

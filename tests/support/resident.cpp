@@ -80,10 +80,12 @@ Resident::Resident(const std::string& backend, const Code& code, const std::stri
                     [&](auto** out) { return hyperbms_code_create(code.spec().c_str(), out); })),
       record_bytes_(code.word_bytes()),
       payload_bytes_(code.message_bytes()),
-      parity_bytes_(code.parity_bytes()) {}
+      parity_bytes_(code.parity_bytes()),
+      kind_(code) {}
 
-Resident::Resident(const std::string& backend, const Frame& frame)
-    : Resident(backend, frame.code()) {
+Resident::Resident(const std::string& backend, const Frame& frame, const std::string& settings)
+    : Resident(backend, frame.code(), settings) {
+  kind_ = RecordKind(frame);
   frame_ = created(hyperbms_frame_destroy, [&](auto** out) {
     return hyperbms_frame_create(frame.spec().c_str(), code_.get(), out);
   });
@@ -136,6 +138,25 @@ Results Resident::decode(Bytes& messages, Bytes& parities, Spacing spacing) {
   parities = second.fetch();
   return results.results();
 }
+
+template <class Value>
+Decoded Resident::decode_soft(const std::vector<Value>& values, Spacing spacing) {
+  const auto* const start = reinterpret_cast<const uint8_t*>(values.data());
+  const Array from(*this, Bytes(start, start + values.size() * sizeof(Value)),
+                   kind_.values_each() * sizeof(Value), {});
+  size_t bytes = 0;
+  throw_unless_ok(hyperbms_device_soft_scratch_bytes(decoder(), from.count(), &bytes));
+  const Array records(*this, record_bytes_, from.count(), spacing);
+  const Array results(*this, words_, from.count()), scratch(*this, bytes, 1);
+  const auto call = std::get<std::is_same_v<Value, float>>(
+      std::pair(&hyperbms_device_decode_int8, &hyperbms_device_decode_float32));
+  throw_unless_ok(call(decoder(), static_cast<const Value*>(from.view.data), records.view,
+                       from.count(), static_cast<int8_t*>(results.view.data), scratch.view.data,
+                       bytes, stream_.get()));
+  return {records.fetch(), results.results(), {}};
+}
+template Decoded Resident::decode_soft(const std::vector<int8_t>&, Spacing);
+template Decoded Resident::decode_soft(const std::vector<float>&, Spacing);
 
 Bytes Resident::encode(const Bytes& payloads, Spacing spacing) {
   return encode_with(hyperbms_device_encode, payloads, record_bytes_, spacing);

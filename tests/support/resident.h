@@ -21,10 +21,13 @@ struct Spacing {
 class Resident {
  public:
   Resident(const std::string& backend, const Code& code, const std::string& settings = "");
-  Resident(const std::string& backend, const Frame& frame);
+  Resident(const std::string& backend, const Frame& frame, const std::string& settings = "");
 
   Results decode(Bytes& records, Spacing spacing = {});
   Results decode(Bytes& messages, Bytes& parities, Spacing spacing);
+  /// `Value` is int8_t or float.
+  template <class Value>
+  Decoded decode_soft(const std::vector<Value>& values, Spacing spacing = {});
   Bytes encode(const Bytes& payloads, Spacing spacing = {});
   Bytes encode_parity(const Bytes& messages, Spacing spacing);
   Bytes extract(const Bytes& records, Spacing spacing = {});
@@ -45,6 +48,7 @@ class Resident {
   std::shared_ptr<hyperbms_device_decoder> decoder_;
   std::shared_ptr<hyperbms_device_encoder> encoder_;
   size_t record_bytes_, payload_bytes_, parity_bytes_, words_ = 1;
+  RecordKind kind_;
 };
 
 }  // namespace hyperbms::test

@@ -20,8 +20,12 @@
 extern "C" {
 #endif
 
-/** Of the options, `max_corrections` applies, and `backend`: "cuda" (the default) or
- * "cuda-on-host". The code must be over GF(2^m). `settings` may be NULL. */
+/** The `backend` is "cuda" (the default) or "cuda-on-host". The code must be over GF(2^m), and
+ * neither punctured nor hamming. A product must be binary and bare, with lines of up to 256 bits.
+ *
+ * It is set up for soft values if the settings have `input`, `chase`, `max_cost` or `positive`, and
+ * else for hard decisions. The first call for the scratch of the other kind sets that up, and
+ * waits. */
 typedef struct hyperbms_device_decoder hyperbms_device_decoder;
 /** Puts the code's tables on the current device. `options` may be NULL. */
 HYPERBMS_API hyperbms_status hyperbms_device_decoder_create(const hyperbms_code* code,
@@ -53,13 +57,30 @@ HYPERBMS_API hyperbms_status hyperbms_device_decode_split(const hyperbms_device_
                                                           hyperbms_view parities, size_t count,
                                                           int8_t* results, void* scratch,
                                                           size_t scratch_bytes, void* stream);
+
+/** The scratch that a call on soft values needs for up to `count`. */
+HYPERBMS_API hyperbms_status hyperbms_device_soft_scratch_bytes(
+    const hyperbms_device_decoder* decoder, size_t count, size_t* bytes);
+/** Makes `count` words of soft values, which lie back to back, as hyperbms_decode_int8 does. */
+HYPERBMS_API hyperbms_status hyperbms_device_decode_int8(const hyperbms_device_decoder* decoder,
+                                                         const int8_t* values, hyperbms_view words,
+                                                         size_t count, int8_t* results,
+                                                         void* scratch, size_t scratch_bytes,
+                                                         void* stream);
+/** The same for floats. */
+HYPERBMS_API hyperbms_status hyperbms_device_decode_float32(const hyperbms_device_decoder* decoder,
+                                                            const float* values,
+                                                            hyperbms_view words, size_t count,
+                                                            int8_t* results, void* scratch,
+                                                            size_t scratch_bytes, void* stream);
+
 /** Copies the message out of each word. They must not overlap. */
 HYPERBMS_API hyperbms_status hyperbms_device_extract(const hyperbms_device_decoder* decoder,
                                                      hyperbms_view words, hyperbms_view messages,
                                                      size_t count, void* stream);
 
-/** For any code over GF(2^m). Of the settings, `backend` applies. Input and output must not
- * overlap.
+/** For any code over GF(2^m), but an extended one or a product only as bare, whole words. Of the
+ * settings, `backend` applies. Input and output must not overlap.
  */
 typedef struct hyperbms_device_encoder hyperbms_device_encoder;
 /** Puts the code's tables on the current device. `settings` may be NULL. */

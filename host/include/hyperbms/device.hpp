@@ -81,12 +81,17 @@ class HYPERBMS_API GpuEncoder {
 /// A decoder whose calls queue their work and return. Threads and streams may share one.
 class HYPERBMS_API GpuDecoder {
  public:
-  /// Puts the tables of a Code or a Frame on a GPU. Of the options, `max_corrections` and
-  /// `any_codeword` apply.
+  /// Puts the tables of a Code or a Frame on a GPU, as hyperbms_device_decoder_create does.
   GpuDecoder(const RecordKind& kind, const Options& options, const Gpu& gpu);
 
   /// Does what hyperbms_device_decode does.
   void decode(hyperbms_view records, size_t count, int8_t* results, void* stream) const;
+  /// Does what hyperbms_device_decode_int8 does.
+  void decode_int8(const int8_t* values, hyperbms_view records, size_t count, int8_t* results,
+                   void* stream) const;
+  /// Does what hyperbms_device_decode_float32 does.
+  void decode_float32(const float* values, hyperbms_view records, size_t count, int8_t* results,
+                      void* stream) const;
   /// Does what hyperbms_device_extract does.
   void extract(hyperbms_view records, hyperbms_view payloads, size_t count, void* stream) const;
 

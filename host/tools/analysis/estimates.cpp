@@ -31,11 +31,4 @@ std::string csv_cells(const Estimate& estimate) {
   return fmt::format("{:.6g},{:.6g},{:.6g}", estimate.value, estimate.low, estimate.high);
 }
 
-void require_sound(const SimulationPlan& plan) {
-  if (!plan.options.key.empty()) fail(Status::unsupported, "a simulation cannot take a key");
-  const double seconds = plan.max_seconds;
-  if (plan.max_failures == 0 || plan.max_words == 0 || std::isnan(seconds) || seconds <= 0)
-    fail(Status::invalid_argument, "the limits on failures, words and seconds must be positive");
-}
-
 }  // namespace hyperbms

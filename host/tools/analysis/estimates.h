@@ -12,7 +12,4 @@ Estimate clustered_share(uint64_t wrong, double squares, uint64_t words, size_t 
 /// The value and its interval, as three cells.
 std::string csv_cells(const Estimate& estimate);
 
-/// Throws unless the limits of a point are all positive, and the options have no key.
-void require_sound(const SimulationPlan& plan);
-
 }  // namespace hyperbms

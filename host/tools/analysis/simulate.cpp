@@ -1,37 +1,19 @@
+// Sends the words of a point in batches, over the link that suits it, until a limit is reached.
 #include <algorithm>
 #include <chrono>
-#include <cmath>
-#include <cstring>
 
 #include "api/backends.h"
-#include "base/fail.h"
-#include "code/channel.h"
-#include "code/derived_codes.h"
-#include "tools/analysis/estimates.h"
+#include "api/c_boundary.h"
+#include "api/resident_codec.h"
+#include "hyperbms/soft.h"
+#include "tools/analysis/link.h"
 
 namespace hyperbms {
 namespace {
 
-constexpr size_t kBatchBytes = size_t{1} << 20;
-
-/// The chance of more than t errors among n symbols, summed over the tail so that it stays exact
-/// when it is tiny.
-double binomial_tail(size_t n, int t, double rate) {
-  if (rate == 0 || rate == 1) return rate;
-  double log_term = static_cast<double>(n) * std::log1p(-rate);
-  double tail = 0;
-  for (size_t k = 1; k <= n; ++k) {
-    log_term +=
-        std::log(static_cast<double>(n - k + 1) / static_cast<double>(k) * rate / (1 - rate));
-    if (k > static_cast<size_t>(t)) tail += std::exp(log_term);
-  }
-  return std::min(tail, 1.0);
-}
-
-using Clock = std::chrono::steady_clock;
-
 /// The vector tables for words this long take seconds to build, which a short run cannot afford.
-Options within_time(const Code& code, const SimulationPlan& plan, Options options) {
+Options within_time(const Code& code, const SimulationPlan& plan) {
+  Options options = plan.options;
   constexpr size_t kHugeWord = size_t{256} << 10;
   constexpr double kLongRun = 30;
   if (code.word_bytes() > kHugeWord && plan.max_seconds < kLongRun &&
@@ -40,160 +22,121 @@ Options within_time(const Code& code, const SimulationPlan& plan, Options option
   return options;
 }
 
-class Simulator {
- public:
-  Simulator(const Code& code, const SimulationPlan& plan)
-      : code_(stored_form(code)),
-        plan_(plan),
-        encoder_(code, within_time(code, plan, {.threads = plan.options.threads})),
-        decoder_(code, within_time(code, plan, plan.options)) {}
+/// The link must count what the CPU does, on a channel bad enough for its words to differ.
+void check_against_cpu(Link& link, const Code& code, Options options) {
+  options.backend = "cpu";
+  options.threads = 1;
+  SimulationPoint point;
+  point.ebn0 = -3;
+  const WordStretch run{link.run_words(), link.run_words(), UINT64_MAX};
+  if (link.send(point, run) == make_noise_link(code, options)->send(point, run)) return;
+  fail(Status::device_error,
+       "the GPU failed its self-check: it simulates this code otherwise than the CPU");
+}
 
-  void run(SimulationPoint& point, uint64_t seed, const SimulationProgress& progress) {
-    const int t = plan_.options.max_corrections.value_or(code_.t());
-    point.exact_word_error_rate = point.rate          ? binomial_tail(code_.n(), t, *point.rate)
-                                  : *point.weight > t ? 1
-                                                      : 0;
-    if (code_.as<ProductCode>() != nullptr) point.exact_word_error_rate = NAN;
-    squared_errors_ = 0;
-    Channel channel(code_, seed);
-    // Batches grow, so that a slow code or a bad channel does not overshoot its limit by much.
-    constexpr size_t kLongWord = size_t{64} << 10;
-    const size_t largest = std::max<size_t>(64, kBatchBytes / code_.word_bytes());
-    for (size_t batch = code_.word_bytes() > kLongWord ? 1 : 64;;) {
-      const Clock::time_point before = Clock::now();
-      send(point, channel, std::min<uint64_t>(batch, plan_.max_words - point.words));
-      estimate(point);
-      if (progress) progress(point);
-      const std::chrono::duration<double> taken = Clock::now() - before,
-                                          elapsed = Clock::now() - start_;
-      const double left = plan_.max_seconds - elapsed.count();
-      if (point.detected + point.miscorrected >= plan_.max_failures ||
-          point.words >= plan_.max_words || left <= 0) {
-        break;
-      }
-      const double growth = std::min(2.0, left / taken.count());
-      batch =
-          std::clamp<size_t>(static_cast<size_t>(growth * static_cast<double>(batch)), 1, largest);
-    }
-    start_ = Clock::now();
+std::unique_ptr<Link> make_link(const Code& code, const SimulationPlan& plan) {
+  if (plan.ebn0.empty()) return make_symbol_link(code, within_time(code, plan));
+  Options options = noise_options(code, plan.options);
+  if (!options.uses_device()) return make_noise_link(code, options);
+  const std::string_view backend = named_backend(options)->name();
+  try {
+    Options on_device = options;
+    on_device.backend = backend;
+    std::unique_ptr<Link> link = make_device_link(open_device(on_device), code, options);
+    check_against_cpu(*link, code, options);
+    return link;
+  } catch (const Error& error) {
+    if (error.status() != Status::unsupported) throw;
+    // HYPERBMS_BACKEND may name a GPU for all of a worker's codes, and means those that it serves.
+    if (!asks_for_auto(options))
+      fail(Status::unsupported, "backend {} cannot do this: {}", backend, error.what());
   }
-
- private:
-  void send(SimulationPoint& point, Channel& channel, size_t count) {
-    const size_t bytes = code_.word_bytes();
-    messages_.resize(count * code_.message_bytes());
-    sent_.resize(count * bytes);
-    results_.resize(count);
-    for (size_t k = 0; k < count; ++k)
-      channel.randomize_message(&messages_[k * code_.message_bytes()]);
-    encoder_.encode(messages_, sent_);
-    words_ = sent_;
-    for (size_t k = 0; k < count; ++k) {
-      if (point.rate) {
-        channel.add_noise(&words_[k * bytes], *point.rate);
-      } else {
-        channel.add_errors(&words_[k * bytes], *point.weight);
-      }
-    }
-    decoder_.decode(words_, results_);
-
-    point.words += count;
-    for (size_t k = 0; k < count; ++k) {
-      const size_t wrong = distance(&words_[k * bytes], &sent_[k * bytes]);
-      if (wrong == 0) continue;
-      ++(results_[k] == kFailed ? point.detected : point.miscorrected);
-      point.symbol_errors += wrong;
-      squared_errors_ += static_cast<double>(wrong * wrong);
-    }
-  }
-
-  [[nodiscard]] size_t distance(const uint8_t* word, const uint8_t* other) const {
-    if (std::memcmp(word, other, code_.word_bytes()) == 0) return 0;
-    const Packing packing = code_.packing();
-    const size_t per_step = std::max(1U, 8 / packing.bits);
-    size_t wrong = 0;
-    for (size_t first = 0; first < code_.n(); first += per_step) {
-      if (per_step > 1 && word[first / per_step] == other[first / per_step]) continue;
-      for (size_t k = first; k < first + per_step; ++k)
-        wrong += packing.get(word, k) != packing.get(other, k) ? 1 : 0;
-    }
-    return wrong;
-  }
-
-  void estimate(SimulationPoint& point) const {
-    point.word_error_rate = proportion(point.detected + point.miscorrected, point.words);
-    point.miscorrection_rate = proportion(point.miscorrected, point.words);
-    point.symbol_error_rate =
-        clustered_share(point.symbol_errors, squared_errors_, point.words, code_.n());
-  }
-
-  Clock::time_point start_ = Clock::now();  // of a point; the first one pays for the set-up
-  const StoredCode& code_;
-  const SimulationPlan& plan_;
-  Encoder encoder_;
-  Decoder decoder_;
-  std::vector<uint8_t> messages_, sent_, words_;
-  std::vector<int8_t> results_;
-  double squared_errors_ = 0;
-};
+  options.backend = "cpu";
+  return make_noise_link(code, options);
+}
 
 }  // namespace
 
+Simulator::Simulator(Code code, SimulationPlan plan)
+    : code_(std::move(code)), plan_(std::move(plan)) {}
+Simulator::Simulator(Simulator&&) noexcept = default;
+Simulator& Simulator::operator=(Simulator&&) noexcept = default;
+Simulator::~Simulator() = default;
+
+WordCounts Simulator::send(const SimulationPoint& point, uint64_t first,
+                           const SimulationLimits& limits,
+                           const std::function<void(const WordCounts&)>& progress) {
+  using Clock = std::chrono::steady_clock;
+  const auto seconds_since = [](Clock::time_point then) {
+    return std::chrono::duration<double>(Clock::now() - then).count();
+  };
+  if (point.ebn0.has_value() == plan_.ebn0.empty())
+    fail(Status::invalid_argument, "the point is of another kind than those of the plan");
+  const Clock::time_point start = Clock::now();
+  const uint64_t most_words = std::min(limits.words, UINT64_MAX - first);
+  WordCounts counts;
+  if (limits.failures == 0 || most_words == 0) return counts;
+  if (!link_) link_ = make_link(code_, plan_);
+
+  const size_t run_words = link_->run_words();
+  for (size_t runs = link_->least_runs();;) {
+    const Clock::time_point before = Clock::now();
+    const uint64_t next = first + counts.words;
+    const size_t count = std::min(runs * run_words - next % run_words, most_words - counts.words);
+    counts += link_->send(point, {next, count, limits.failures - counts.failures()});
+    const double taken = seconds_since(before);
+    if (progress) progress(counts);
+    const double left = limits.seconds - seconds_since(start);
+    if (counts.failures() == limits.failures || counts.words == most_words || left <= 0)
+      return counts;
+
+    // Batches grow from small ones, so that a slow code or a bad channel does little work in vain.
+    constexpr double kBatchSeconds = 0.1;
+    const double growth = std::min(2.0, std::min(left, kBatchSeconds) / taken);
+    runs = std::clamp(static_cast<size_t>(growth * static_cast<double>(runs)), link_->least_runs(),
+                      link_->most_runs());
+  }
+}
+
 std::vector<SimulationPoint> simulate(const Code& code, const SimulationPlan& plan,
                                       const SimulationProgress& progress) {
-  if (!plan.ebn0.empty()) return simulate_noise(code, plan, progress);
-  std::vector<SimulationPoint> points;
-  for (const double rate : plan.rates) {
-    if (std::isnan(rate) || rate < 0 || rate > 1)
-      fail(Status::invalid_argument, "the rate {} is not from 0 to 1", rate);
-    points.emplace_back().rate = rate;
-  }
-  for (const int weight : plan.weights) {
-    if (weight < 0 || static_cast<size_t>(weight) > code.n()) {
-      fail(Status::invalid_argument, "the weight {} is not from 0 to n = {}", weight, code.n());
-    }
-    points.emplace_back().weight = weight;
-  }
-  if (points.empty()) fail(Status::invalid_argument, "give at least one rate or weight, or Eb/N0");
-  const Options& options = plan.options;
-  if (options.chase > 0 || options.max_cost)
-    fail(Status::invalid_argument, "a chase and a max cost need soft values, and so Eb/N0");
-  require_sound(plan);
-
+  std::vector<SimulationPoint> points = starting_points(code, plan);
   Simulator simulator(code, plan);
-  std::mt19937_64 seeds(plan.seed);
-  for (SimulationPoint& point : points) simulator.run(point, seeds(), progress);
+  for (SimulationPoint& point : points) {
+    const auto rest = [](uint64_t limit, uint64_t done) { return limit - std::min(limit, done); };
+    const SimulationPoint start = point;
+    simulator.send(start, start.words,
+                   {rest(plan.max_failures, start.detected + start.miscorrected),
+                    rest(plan.max_words, start.words), plan.max_seconds},
+                   [&](const WordCounts& counts) {
+                     point = with_counts(code, start, counts);
+                     if (progress) progress(point);
+                   });
+  }
   return points;
 }
 
-static std::string noise_csv(std::span<const SimulationPoint> points) {
-  std::string csv =
-      "ebn0,words,detected,miscorrected,bit_errors,wer,wer_low,wer_high,"
-      "miscorrection_rate,miscorrection_low,miscorrection_high,ber,ber_low,ber_high,uncoded_ber\n";
-  for (const SimulationPoint& p : points) {
-    if (!p.ebn0) fail(Status::invalid_argument, "points at Eb/N0 and others cannot share a table");
-    csv += fmt::format("{:.6g},{},{},{},{},{},{},{},{:.6g}\n", *p.ebn0, p.words, p.detected,
-                       p.miscorrected, p.bit_errors, csv_cells(p.word_error_rate),
-                       csv_cells(p.miscorrection_rate), csv_cells(p.bit_error_rate),
-                       p.uncoded_bit_error_rate);
-  }
-  return csv;
-}
-
-std::string to_csv(std::span<const SimulationPoint> points) {
-  if (std::ranges::any_of(points, [](const auto& point) { return point.ebn0.has_value(); }))
-    return noise_csv(points);
-  std::string csv =
-      "rate,weight,words,detected,miscorrected,symbol_errors,wer,wer_low,wer_high,exact_wer,"
-      "miscorrection_rate,miscorrection_low,miscorrection_high,ser,ser_low,ser_high\n";
-  for (const SimulationPoint& p : points) {
-    csv += fmt::format(
-        "{},{},{},{},{},{},{},{:.6g},{},{}\n", p.rate ? fmt::format("{:.6g}", *p.rate) : "",
-        p.weight ? std::to_string(*p.weight) : "", p.words, p.detected, p.miscorrected,
-        p.symbol_errors, csv_cells(p.word_error_rate), p.exact_word_error_rate,
-        csv_cells(p.miscorrection_rate), csv_cells(p.symbol_error_rate));
-  }
-  return csv;
+std::vector<SimulationPoint> simulate_noise(const Code& code, const SimulationPlan& plan,
+                                            const SimulationProgress& progress) {
+  if (plan.ebn0.empty()) fail(Status::invalid_argument, "give at least one Eb/N0");
+  return simulate(code, plan, progress);
 }
 
 }  // namespace hyperbms
+
+hyperbms_status hyperbms_simulate_noise(const hyperbms_code* code, const hyperbms_options* options,
+                                        const char* settings, double ebn0, uint64_t words,
+                                        uint64_t seed, hyperbms_noise_counts* counts) {
+  using namespace hyperbms;  // NOLINT(google-build-using-namespace): C names are global
+  return guarded([&] {
+    *not_null(counts, "counts") = {};
+    const SimulationPlan plan{.ebn0 = {ebn0},
+                              .seed = seed,
+                              .max_failures = UINT64_MAX,
+                              .max_words = words,
+                              .max_seconds = INFINITY,
+                              .options = options_of(options, settings)};
+    const SimulationPoint point = simulate(not_null(code, "code")->kind.code(), plan).front();
+    *counts = {point.words, point.detected, point.miscorrected, point.bit_errors};
+  });
+}

@@ -92,6 +92,8 @@ class OutputFile final : public Sink {
 
   /// Throws rather than write what is not text to a terminal.
   void write(std::span<const uint8_t> bytes) override;
+  /// Whether it is a regular file, which another output may replace after this one.
+  [[nodiscard]] bool is_replaceable() const { return !target_.empty(); }
   /// Whether `commit` will take the origin's name, or that of another link to it.
   [[nodiscard]] bool replaces_origin() const { return replaces_origin_; }
   /// Waits until the medium has every byte, after which none can be written. A run with several
