@@ -91,6 +91,8 @@ TEST_P(SoftOnDevice, ChasePyndiahIsThatOfTheReference) {
             "chase=1 iterations=1 best_effort=yes", 3, 0.8},
            {"bch m=3 t=1 k=2 * bch m=8 t=2 k=239 extended=yes", "", "chase=1 iterations=2", 2,
             0.45},
+           {"tpc64-57", "", "", 2, 0.55},
+           {"bch m=5 t=2 k=21 extended=yes * bch m=4 t=2 k=7", "", "chase=2 iterations=2", 3, 0.7},
            {"tpc32-26", "", "chase=0 max_corrections=30 best_effort=yes", 8, 0.48}})
     expect_as_on_the_cpu(GetParam(), "reference", one, ++seed);
 }

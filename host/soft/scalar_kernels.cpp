@@ -120,8 +120,7 @@ class ScalarTurbo final : public Turbo {
       for (const Candidate& other : candidates_) {
         if (other.has(at) != flips) rival = std::min(rival, other.metric);
       }
-      const int gain = weights.gain(decision, std::abs(line_[at]), flips, rival);
-      beliefs_[cell] = TurboWeights::belief(channel_[cell], is_one, gain);
+      beliefs_[cell] = weights.renewed(decision, channel_[cell], line_[at], is_one ? -1 : 1, rival);
       decisions_[cell] = is_one;
     }
   }

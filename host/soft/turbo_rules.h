@@ -13,6 +13,7 @@
 #include <bit>
 #include <cstddef>
 #include <cstdint>
+#include <cstdlib>
 
 #include "base/portable_math.h"
 
@@ -82,22 +83,19 @@ struct TurboWeights {
     int metric;  ///< kNever if there is no candidate
     int least;   ///< the sum of the `summed` least magnitudes
   };
-  /// What a bit's belief gains towards the decision, from its magnitude and its rival's metric.
-  [[nodiscard]] HYPERBMS_SHARED int gain(Decision line, int magnitude, bool is_flipped,
-                                         int rival) const {
-    const int alone = is_hamming ? line.least - line.metric + magnitude : line.least;
-    int reliability = rival < TurboScale::kNever ? (rival - line.metric) >> margin_shift
-                      : alone > 0                ? alone
-                                                 : 0;
-    if (is_hamming) reliability -= is_flipped ? -magnitude : magnitude;
-    if (reliability > 2 * TurboScale::kSure) reliability = 2 * TurboScale::kSure;
-    return (reliability * (line.metric < TurboScale::kNever ? sixteenths : 0) + 8) >> 4;
-  }
-  HYPERBMS_SHARED static int belief(int channel, bool is_one, int gain) {
-    constexpr int kSure = TurboScale::kSure;
-    const int sum = is_one ? channel - gain : channel + gain;
-    const int capped = sum < kSure ? sum : kSure;
-    return capped > -kSure ? capped : -kSure;
+  /// The new belief about a bit, from the old one and the metric of its rival. `sign` is that of
+  /// the decision: 1 for the bit 0, and -1 for the bit 1.
+  [[nodiscard]] HYPERBMS_SHARED int renewed(Decision line, int channel, int belief, int sign,
+                                            int rival) const {
+    constexpr int kSure = TurboScale::kSure, kNever = TurboScale::kNever;
+    const auto lesser = [](int a, int b) { return a < b ? a : b; };
+    const auto greater = [](int a, int b) { return a > b ? a : b; };
+    const int alone = is_hamming ? line.least - line.metric + std::abs(belief) : line.least;
+    int reliability = rival < kNever ? (rival - line.metric) >> margin_shift : greater(alone, 0);
+    if (is_hamming) reliability -= sign * belief;
+    const int share = line.metric < kNever ? sixteenths : 0;
+    const int gain = (lesser(reliability, 2 * kSure) * share + 8) >> 4;
+    return greater(lesser(channel + sign * gain, kSure), -kSure);
   }
 
   /// With t = 1 a bit that has no rival gains its own magnitude less the decision's metric, and the

@@ -89,6 +89,14 @@ HYPERBMS_SHARED void count_atomically(uint64_t& count, uint64_t more) {
 #endif
 }
 
+/// Gives a number back, and keeps the compiler from knowing where it came from.
+HYPERBMS_SHARED int opaque(int number) {
+#ifdef __CUDA_ARCH__
+  asm("" : "+r"(number));
+#endif
+  return number;
+}
+
 /// Waits for all the threads of the block. It is only for speed, since the host runs them in turn.
 HYPERBMS_SHARED void meet_block() {
 #ifdef __CUDA_ARCH__

@@ -63,9 +63,9 @@ __global__ void __launch_bounds__(SolverGrid::threads_for(kShape, kArchitecture)
   kernel(CudaBlock<SolverGrid::threads_for(kShape, kArchitecture)>{}, blockIdx.x, dynamic_shared);
 }
 
-// The lockstep decoder needs more registers than two of the largest blocks would leave it.
+// Only the usual lines make do with the registers that two of the largest blocks leave them.
 template <class Kind>
-__global__ void __launch_bounds__(LineCode::kMaxLength, std::is_same_v<Kind, AnyLines> ? 1 : 2)
+__global__ void __launch_bounds__(LineCode::kMaxLength, Kind::kT != 0 ? 2 : 1)
     run_lines(const __grid_constant__ BlockKernel<Kind> kernel) {
   kernel(CudaBlock<LineCode::kMaxLength>{}, blockIdx.x, dynamic_shared);
 }

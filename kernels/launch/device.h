@@ -37,8 +37,9 @@ using Launch =
                  SolveKernel<Shape::grid>, SolveKernel<Shape::row>, SolveKernel<Shape::long_row>,
                  MarkerKernel, CorrectKernel, MoveKernel, ExtendKernel, BlockEncodingKernel,
                  SliceKernel, FlatKernel, TrialKernel, ChoiceKernel, SilenceKernel, VerdictKernel,
-                 CarrierKernel, ApplyKernel, BlockKernel<HammingLines>, BlockKernel<TabledLines>,
-                 BlockKernel<AnyLines>, MessageKernel, NoiseKernel, TallyKernel>;
+                 CarrierKernel, ApplyKernel, BlockKernel<UsualLines<1>>, BlockKernel<UsualLines<2>>,
+                 BlockKernel<TabledLines>, BlockKernel<AnyLines>, MessageKernel, NoiseKernel,
+                 TallyKernel>;
 
 /// Such a kernel runs in `blocks()` of kBlockThreads.
 template <class Kernel>

@@ -71,11 +71,10 @@ class DeviceBlocks final : public DeviceSearch {
                         ? job_.codes[0]
                         : upload(code.line(1), job_.schedule.width, *options.chase);
     lay_out();
-    is_hamming_ =
-        is_tabled_ && job_.layout.global_bytes == 0 &&
-        std::ranges::all_of(job_.codes, [&](const LineCode& line) {
-          return line.t == 1 && (line.flips == HammingLines::kFlips || !job_.schedule.is_turbo);
-        });
+    const auto& [rows, columns] = job_.codes;
+    if (is_tabled_ && job_.layout.global_bytes == 0 && rows.t == columns.t &&
+        *options.chase <= UsualLines<1>::kFlips)
+      usual_t_ = rows.t;
   }
 
   [[nodiscard]] size_t scratch_bytes(size_t count, size_t /*run*/) const override {
@@ -92,7 +91,8 @@ class DeviceBlocks final : public DeviceSearch {
     job.memory = static_cast<uint8_t*>(scratch);
     job.blocks = blocks_for(call.count);
     Device& device = store_.device();
-    if (is_hamming_) return device.launch(BlockKernel<HammingLines>{job}, stream);
+    if (usual_t_ == 1) return device.launch(BlockKernel<UsualLines<1>>{job}, stream);
+    if (usual_t_ == 2) return device.launch(BlockKernel<UsualLines<2>>{job}, stream);
     if (is_tabled_) return device.launch(BlockKernel<TabledLines>{job}, stream);
     device.launch(BlockKernel<AnyLines>{job}, stream);
   }
@@ -157,7 +157,8 @@ class DeviceBlocks final : public DeviceSearch {
   }
 
   DeviceStore store_;
-  bool is_tabled_, is_hamming_ = false;
+  bool is_tabled_;
+  int usual_t_ = 0;      // if they are UsualLines
   BlockDecoding job_{};  // what all calls share
 };
 

@@ -6,6 +6,7 @@
 #include <thread>
 
 #include "api/resident_codec.h"
+#include "hyperbms/analysis.hpp"
 #include "kernels/launch/cuda_device.h"
 #include "tests/ptx/cost.h"
 #include "tests/ptx/device_bytes.h"
@@ -85,6 +86,15 @@ TEST_F(StandIn, EachArchitectureGetsItsMultiplierAndEveryKernelRuns) {
   Bytes silence(8);
   const Frame marked("size=8 sync=47 message=1:5 parity=6:2", Code("rs n=7 k=5"));
   EXPECT_EQ(test::Resident("cuda", marked).decode(silence)[0], kFailed);
+  // A simulation checks itself against the CPU when it sets up.
+  for (const char* spec : {"bch m=3 t=1 k=4 * bch m=3 t=1 k=4", "bch m=4 t=2 k=7 * bch m=4 t=2 k=7",
+                           "bch m=4 t=3 k=5 * bch m=3 t=1 k=4", "bch m=5 t=7 k=6 * bch m=3 t=1 k=4",
+                           "bch m=10 t=1 k=1000 extended=yes"}) {
+    const Options options{.backend = "cuda",
+                          .iterations = Code(spec).is_product() ? std::optional(1) : std::nullopt,
+                          .chase = 1};
+    simulate(Code(spec), {.ebn0 = {5}, .max_words = 1, .options = options});
+  }
   const std::string idle = has_tensor_cores() ? "NibbleMultiplier" : "TensorMultiplier";
   for (const auto& [name, kernel] : machine.module().kernels) {
     // Thrust only asks about its empty kernel.

@@ -8,10 +8,11 @@
 
 namespace hyperbms::kernels {
 
-/// The kinds of Line. The first has its trials unrolled, and all its arrays in shared memory.
-struct HammingLines {
-  using Solver = TableSolver<1>;
-  static constexpr int kFlips = 5, kT = 1;
+/// The kinds of Line. The first is for the usual products, and has all its arrays in shared memory.
+template <int kErrors>
+struct UsualLines {
+  using Solver = TableSolver<kErrors>;
+  static constexpr int kFlips = 5, kT = kErrors;
 };
 struct TabledLines {
   using Solver = TableSolver<3>;
@@ -149,7 +150,7 @@ class BlockOnDevice {
       // The threads that share a bank are in different warps.
       const uint32_t slot = thread / 64 * 64 + thread % 32 * 2 + thread / 32 % 2;
       line.take_turn(turn, line_of(channel_, direction, thread),
-                     {rivals_ + slot, job_.layout.rival_pitch});
+                     {rivals_ + slot, static_cast<int>(job_.layout.rival_pitch)});
       return false;
     }));
     const uint32_t base_n = job_.codes[1 - direction].base_n;
@@ -186,7 +187,8 @@ class BlockOnDevice {
  private:
   [[nodiscard]] HYPERBMS_SHARED Strided line_of(int16_t* array, int direction,
                                                 uint32_t line) const {
-    return {array + line * (direction == 0 ? pitch_ : 1), direction == 0 ? 1 : pitch_};
+    return {array + line * (direction == 0 ? pitch_ : 1),
+            direction == 0 ? 1 : static_cast<int>(pitch_)};
   }
   [[nodiscard]] HYPERBMS_SHARED float magnitude(uint32_t bit) const {
     return job_.soft.values.magnitude(size_t{index_} * width_ * height_ + bit);

@@ -134,27 +134,34 @@ struct TrialKernel : ChasePass {
     return parity(sum);
   }
 
-  /// Of two equal magnitudes the earlier counts as less. Until the end, a flip's position is the
-  /// index of its magnitude.
+  /// Of two equal magnitudes the earlier counts as less. The list is kept in registers, with its
+  /// largest entry last, so it starts with as many of no magnitude as there are flips too few.
   HYPERBMS_SHARED void find_least(const WordMagnitudes& magnitudes, Contest& contest) const {
-    int kept = 0;
-    float bound = rules.flips > 0 ? INFINITY : 0;
-    magnitudes.for_each([&](uint32_t start, uint32_t k, float magnitude) {
-      if (magnitude >= bound) return;
-      int place = kept < rules.flips ? kept++ : kept - 1;
-      HYPERBMS_KEEP_LOOP
-      for (; place > 0 && magnitude < contest.least[place - 1].cost; --place)
-        contest.least[place] = contest.least[place - 1];
-      contest.least[place] = {static_cast<int32_t>(start + k), 0, magnitude};
-      if (kept == rules.flips) bound = static_cast<float>(contest.least[kept - 1].cost);
+    constexpr int kMost = ChaseRules::kMaxFlips;
+    const int unused = kMost - rules.flips;
+    float least[kMost];
+    uint32_t indices[kMost] = {};
+    HYPERBMS_UNROLL
+    for (int k = 0; k < kMost; ++k) least[k] = k < unused ? 0 : INFINITY;
+    magnitudes.for_each([&](uint32_t start, uint32_t offset, float magnitude) {
+      if (magnitude >= least[kMost - 1]) return;
+      HYPERBMS_UNROLL
+      for (int k = kMost - 1; k >= 0; --k) {
+        const int before = k > 0 ? k - 1 : 0;
+        const bool moves_up = k > 0 && magnitude < least[before], is_kept = magnitude >= least[k];
+        indices[k] = moves_up ? indices[before] : is_kept ? indices[k] : start + offset;
+        least[k] = moves_up ? least[before] : is_kept ? least[k] : magnitude;
+      }
     });
-    contest.flips = kept;
-    HYPERBMS_KEEP_LOOP
-    for (int k = 0; k < kept; ++k) {
-      Contest::Flip& flip = contest.least[k];
-      flip.change = 1U << soft.sites.read_as(flip.position % soft.sites.width);
-      flip.position /= static_cast<int32_t>(soft.sites.width);
+    int flips = 0;
+    const uint32_t width = soft.sites.width;
+    HYPERBMS_UNROLL
+    for (int k = 0; k < kMost; ++k) {
+      if (k < unused || least[k] > FLT_MAX) continue;
+      contest.least[flips++] = {static_cast<int32_t>(indices[k] / width),
+                                1U << soft.sites.read_as(indices[k] % width), least[k]};
     }
+    contest.flips = flips;
   }
 
   HYPERBMS_SHARED void write_trial(const Contest& contest, uint32_t pattern, const Quad* own,

@@ -9,9 +9,11 @@ namespace hyperbms::kernels {
 /// Numbers of 16 bits that lie a step apart.
 struct Strided {
   int16_t* first;
-  uint32_t step;
+  int step;
 
-  HYPERBMS_SHARED int16_t& operator[](uint32_t index) const { return first[index * step]; }
+  HYPERBMS_SHARED int16_t& operator[](int index) const { return first[index * step]; }
+  /// Reads one. nvcc would otherwise go on in 16 bits, for which a GPU has few instructions.
+  [[nodiscard]] HYPERBMS_SHARED int at(int index) const { return opaque((*this)[index]); }
 };
 
 /// An *entry* is twice a belief, plus a decision. A `Kind` has the Solver, the most flips as
@@ -33,9 +35,10 @@ class Line {
   template <int kBit>
   [[nodiscard]] HYPERBMS_SHARED Syndrome syndrome(uint32_t end) const {
     Syndrome sum{};
-    const uint32_t* const columns = code_.columns;
+    const uint32_t* column = code_.columns;
     HYPERBMS_UNROLL_BY_8
-    for (uint32_t at = 0; at < end; ++at) sum.add(columns, at, 0U - (entries_[at] >> kBit & 1));
+    for (int at = 0; at < static_cast<int>(end); ++at, column += Syndrome::kSize)
+      sum.add(column, 0, opaque(entries_.at(at) << (31 - kBit)) >> 31);
     return sum;
   }
 
@@ -64,18 +67,20 @@ class Line {
     const TurboWeights::Decision decision{try_flips(own, least, rivals), least.sum(weights.summed)};
 
     HYPERBMS_UNROLL_BY_8
-    for (uint32_t at = 0, n = code_.n; at < n; ++at) {
-      const int entry = entries_[at], marked = rivals[at];
-      const bool is_flipped = marked < 0, is_one = (entry ^ marked) < 0;
-      const int gain =
-          weights.gain(decision, magnitude_of(entry), is_flipped, is_flipped ? ~marked : marked);
-      entries_[at] = static_cast<int16_t>(2 * TurboWeights::belief(channel[at] >> 1, is_one, gain) +
-                                          (is_one ? 1 : 0));
+    for (int at = 0, n = static_cast<int>(code_.n); at < n; ++at) {
+      const int entry = entries_.at(at), marked = rivals.at(at);
+      // These two are -1 if they hold, and else 0.
+      const int is_flipped = opaque(marked >> 31), is_one = opaque((entry ^ marked) >> 31);
+      const int belief = weights.renewed(decision, channel.at(at) >> 1, entry >> 1, is_one | 1,
+                                         marked ^ is_flipped);
+      entries_[at] = static_cast<int16_t>(2 * belief - is_one);
     }
   }
 
  private:
   static constexpr int kFlips = Kind::kFlips, kNever = TurboScale::kNever;
+  static constexpr bool kIsShort = Syndrome::kSize == 1;
+  static constexpr int kUnrolled = kIsShort ? 3 : 0;
 
   /// The least reliable bits. The spare position stands for those beyond the code's flips.
   struct Least {
@@ -106,8 +111,8 @@ class Line {
     const uint32_t* const columns = code_.columns;
     const int largest = code_.largest_key_magnitude;
     HYPERBMS_UNROLL_BY_8
-    for (uint32_t at = 0, end = code_.base_n; at < end; ++at) {
-      const int entry = entries_[at];
+    for (int at = 0, end = static_cast<int>(code_.base_n); at < end; ++at) {
+      const int entry = entries_.at(at);
       own.add(columns, at, entry >> 31);
       rivals[at] = kNever;
       uint32_t key = lesser(magnitude_of(entry), largest) * LineCode::kMaxLength + at;
@@ -123,88 +128,109 @@ class Line {
     HYPERBMS_UNROLL
     for (uint32_t k = 0; k < kFlips; ++k) {
       least.positions[k] = k < code_.flips ? keys[k] % LineCode::kMaxLength : code_.spare();
-      least.entries[k] = entries_[least.positions[k]];
+      least.entries[k] = entries_.at(least.positions[k]);
     }
     return own;
   }
 
+  /// The least metrics of the candidates that leave some bit alone, and of those that flip it.
+  struct Minima {
+    int without = kNever, with = kNever;
+
+    HYPERBMS_SHARED void take(bool flips, int metric) {
+      without = flips ? without : lesser(without, metric);
+      with = flips ? lesser(with, metric) : with;
+    }
+    /// The bit's entry among the rivals.
+    [[nodiscard]] HYPERBMS_SHARED int16_t rival(bool is_flipped) const {
+      return static_cast<int16_t>(is_flipped ? ~without : with);
+    }
+  };
+
   /// Returns the metric of the decision. It gives each bit the metric of its rival, and the
   /// complement of that if the decision flips it.
-  ///
-  /// Each candidate meets the best so far. Wherever the two differ, the worse of them is a rival of
-  /// the better, and everywhere else the rivals stay as they are.
   [[nodiscard]] HYPERBMS_SHARED int try_flips(Syndrome own, const Least& least,
                                               Strided rivals) const {
     const uint32_t flips = code_.flips;
     // A solver that changes one of these bits repeats another trial, so that is priced out.
     Syndrome columns[kFlips] = {};
-    int rivals_of_least[kFlips];
     HYPERBMS_UNROLL
     for (uint32_t k = 0; k < kFlips; ++k) {
-      rivals_of_least[k] = kNever;
       if (k >= flips) continue;
       entries_[least.positions[k]] = kForbidden;
       if constexpr (kIsShort) columns[k].add(code_.columns, least.positions[k]);
     }
     const uint32_t last = code_.n > code_.base_n ? code_.base_n : code_.spare();
-    const int last_magnitude = magnitude_of(entries_[last]);
+    const int last_magnitude = magnitude_of(entries_.at(last));
 
-    int best = kNever, rival_of_last = kNever;
-    uint32_t best_flips = 0;  // a bit for each of the least, and above them one for the last
+    Minima of_least[kFlips], of_last;
+    int best = kNever;
+    uint32_t best_trial = 0;
     Found best_found = solver_.none();
-    const auto run_trial = [&](uint32_t trial) {
-      Syndrome syndrome = own;
-      int metric = 0;
-      HYPERBMS_UNROLL
-      for (uint32_t k = 0; k < kFlips; ++k) {
-        if ((trial >> k & 1) == 0) continue;
-        metric += magnitude_of(least.entries[k]);
-        kIsShort ? void(syndrome = syndrome ^ columns[k])
-                 : syndrome.add(code_.columns, least.positions[k]);
-      }
-      const Found found = solver_.find(syndrome);
-      found.for_each([&](uint32_t at) { metric += magnitude_of(entries_[at]); });
-      const uint32_t flips_last = (syndrome.top_bit() ^ found.count()) & 1;
-      metric += static_cast<int>(flips_last) * last_magnitude;
-
-      const uint32_t own_flips = trial | flips_last << kFlips, differences = own_flips ^ best_flips;
-      const int worse = metric > best ? metric : best;
-      HYPERBMS_UNROLL
-      for (uint32_t k = 0; k < kFlips; ++k) {
-        if ((differences >> k & 1) != 0) rivals_of_least[k] = lesser(rivals_of_least[k], worse);
-      }
-      if (differences >> kFlips != 0) rival_of_last = lesser(rival_of_last, worse);
-      found.for_each_difference(best_found, [&](uint32_t at) {
-        rivals[at] = static_cast<int16_t>(lesser<int>(rivals[at], worse));
-      });
-      if (metric >= best) return;
-      best = metric;
-      best_flips = own_flips;
-      best_found = found;
+    const auto flips_last = [&](uint32_t trial, const Found& found) {
+      return ((own.top_bit() ^ parity(trial) ^ found.count()) & 1) != 0;
     };
-    if constexpr (Kind::kT != 0) {
+    const auto run_trial = [&](uint32_t trial, Syndrome syndrome, int metric) {
+      const Found found = solver_.find(syndrome);
+      found.for_each([&](uint32_t at) { metric += magnitude_of(entries_.at(at)); });
+      if (flips_last(trial, found)) metric += last_magnitude;
+      of_last.take(flips_last(trial, found), metric);
+
+      // The candidate meets the best so far. Wherever their solvers differ, the worse of the two is
+      // a rival of the better, and everywhere else the rivals stay as they are.
+      const int worse = metric > best ? metric : best;
+      found.for_each_difference(best_found, [&](uint32_t at, bool differs) {
+        rivals[at] = static_cast<int16_t>(lesser(rivals.at(at), differs ? worse : kNever));
+      });
+      best_trial = metric < best ? trial : best_trial;
+      best_found = metric < best ? found : best_found;
+      best = lesser(metric, best);
+      return metric;
+    };
+    // A flip that the code does not have makes no candidate.
+    const auto flip = [&](uint32_t k, Syndrome& syndrome, int& metric) {
+      metric += k < flips ? magnitude_of(least.entries[k]) : kNever;
+      kIsShort ? void(syndrome = syndrome ^ columns[k])
+               : syndrome.add(code_.columns, least.positions[k]);
+    };
+
+    // The trials come in groups that differ only in the first few flips, and are unrolled.
+    HYPERBMS_KEEP_LOOP
+    for (uint32_t group = 0; group < 1U << flips; group += 1U << kUnrolled) {
+      Syndrome shared = own;
+      int flipped = 0, least_metric = kNever;
       HYPERBMS_UNROLL
-      for (uint32_t trial = 0; trial < 1U << kFlips; ++trial) run_trial(trial);
-    } else {
-      HYPERBMS_KEEP_LOOP
-      for (uint32_t trial = 0; trial < 1U << flips; ++trial) run_trial(trial);
+      for (uint32_t k = kUnrolled; k < kFlips; ++k) {
+        if ((group >> k & 1) != 0) flip(k, shared, flipped);
+      }
+      HYPERBMS_UNROLL
+      for (uint32_t trial = 0; trial < 1U << kUnrolled; ++trial) {
+        Syndrome syndrome = shared;
+        int metric = flipped;
+        HYPERBMS_UNROLL
+        for (int k = 0; k < kUnrolled; ++k) {
+          if ((trial >> k & 1) != 0) flip(k, syndrome, metric);
+        }
+        metric = run_trial(group | trial, syndrome, metric);
+        least_metric = lesser(least_metric, metric);
+        HYPERBMS_UNROLL
+        for (int k = 0; k < kUnrolled; ++k) of_least[k].take((trial >> k & 1) != 0, metric);
+      }
+      HYPERBMS_UNROLL
+      for (uint32_t k = kUnrolled; k < kFlips; ++k)
+        of_least[k].take((group >> k & 1) != 0, least_metric);
     }
 
-    const auto enter = [&](uint32_t at, int rival, uint32_t bit) {
-      rivals[at] = static_cast<int16_t>((best_flips >> bit & 1) != 0 ? ~rival : rival);
-    };
     best_found.for_each([&](uint32_t at) { rivals[at] = static_cast<int16_t>(~rivals[at]); });
-    enter(last, rival_of_last, kFlips);
+    rivals[last] = of_last.rival(best < kNever && flips_last(best_trial, best_found));
     HYPERBMS_UNROLL
     for (uint32_t k = 0; k < kFlips; ++k) {
       if (k >= flips) continue;
-      enter(least.positions[k], rivals_of_least[k], k);
+      rivals[least.positions[k]] = of_least[k].rival((best_trial >> k & 1) != 0);
       entries_[least.positions[k]] = static_cast<int16_t>(least.entries[k]);
     }
     return best;
   }
-
-  static constexpr bool kIsShort = Syndrome::kSize == 1;
 
   const LineCode& code_;
   Strided entries_;

@@ -12,7 +12,7 @@ struct BitString {
   uint32_t words[kWords];
 
   /// Adds the string in a table where `mask` has ones.
-  HYPERBMS_SHARED void add(const uint32_t* table, uint32_t index, uint32_t mask = ~0U) {
+  HYPERBMS_SHARED void add(const uint32_t* table, int index, uint32_t mask = ~0U) {
     HYPERBMS_UNROLL
     for (int k = 0; k < kWords; ++k) words[k] ^= load_word(table + index * kWords + k) & mask;
   }
@@ -74,18 +74,19 @@ class TableSolver {
       HYPERBMS_UNROLL
       for (int seat = 0; seat < kSeats; ++seat) visit(at(seat));
     }
-    /// Visits the positions that only one of two has, and perhaps the spare one.
+    /// Calls `visit(position, differs)` on the positions that only one of two has, and perhaps on
+    /// others.
     template <class Visit>
     HYPERBMS_SHARED void for_each_difference(Found other, Visit visit) const {
-      const auto visit_unless_in = [&](Found those) {
+      const auto visit_beside = [&](Found those) {
         return [&visit, those](uint32_t position) {
-          bool is_there = false;
-          those.for_each([&](uint32_t theirs) { is_there |= theirs == position; });
-          if (!is_there) visit(position);
+          bool differs = true;
+          those.for_each([&](uint32_t theirs) { differs &= theirs != position; });
+          visit(position, differs);
         };
       };
-      for_each(visit_unless_in(other));
-      other.for_each(visit_unless_in(*this));
+      for_each(visit_beside(other));
+      other.for_each(visit_beside(*this));
     }
   };
 
@@ -130,7 +131,7 @@ class LockstepSolver {
     }
     template <class Visit>
     HYPERBMS_SHARED void for_each_difference(const Found& other, Visit visit) const {
-      Found{positions ^ other.positions}.for_each(visit);
+      Found{positions ^ other.positions}.for_each([&](uint32_t at) { visit(at, true); });
     }
   };
 

@@ -70,7 +70,7 @@ struct NoiseKernel {
 
 /// A thread compares one word with what was sent, and adds it to the counts if it is wrong.
 struct TallyKernel {
-  const uint8_t *sent, *decoded;
+  const uint8_t *sent, *decoded;  ///< aligned as quads
   const int8_t* results;
   uint32_t word_bytes;
   const uint8_t* message_bits;  ///< a mask of those in a word
@@ -81,20 +81,35 @@ struct TallyKernel {
 
   HYPERBMS_SHARED void operator()(size_t thread) const {
     const size_t word = first + thread, start = word * word_bytes;
-    uint32_t any = 0;
-    HYPERBMS_UNROLL_BY_8
-    for (uint32_t byte = 0; byte < word_bytes; ++byte)
-      any |= sent[start + byte] ^ decoded[start + byte];
     const bool is_reported = results[word] == kFailed;
-    if (any == 0 && !is_reported) return;
+    if (!is_reported && is_surely_right(start)) return;
 
+    uint32_t any = 0;
     uint64_t errors = 0;
-    HYPERBMS_KEEP_LOOP
-    for (uint32_t byte = 0; byte < word_bytes; ++byte)
-      errors += count_ones((sent[start + byte] ^ decoded[start + byte]) & message_bits[byte]);
+    HYPERBMS_UNROLL_BY_8
+    for (uint32_t byte = 0; byte < word_bytes; ++byte) {
+      const uint32_t wrong = sent[start + byte] ^ decoded[start + byte];
+      any |= wrong;
+      errors += count_ones(wrong & message_bits[byte]);
+    }
+    if (any == 0 && !is_reported) return;
     count_atomically(is_reported ? counts->detected : counts->miscorrected, 1);
     count_atomically(counts->errors, errors);
     count_atomically(counts->squared_errors, errors * errors);
+  }
+
+ private:
+  /// Compares the quads that a word lies in, with the ends of its neighbours.
+  [[nodiscard]] HYPERBMS_SHARED bool is_surely_right(size_t start) const {
+    const size_t end = start + word_bytes;
+    if (end + sizeof(Quad) > size_t{first + count} * word_bytes) return false;
+    uint32_t any = 0;
+    HYPERBMS_UNROLL_BY_8
+    for (size_t at = start - start % sizeof(Quad); at < end; at += sizeof(Quad)) {
+      const Quad wrong = load_quad(sent + at) ^ load_quad(decoded + at);
+      any |= wrong.words[0] | wrong.words[1] | wrong.words[2] | wrong.words[3];
+    }
+    return any == 0;
   }
 };
 
