@@ -109,6 +109,32 @@ def check(name: str, library: Library, size: int) -> bool:
     return are_right
 
 
+def check_soft(name: str, library: Library, size: int) -> bool:
+    """Soft values on the GPU must give what they give on the host."""
+    import numpy as np
+
+    import hyperbms
+
+    are_right, random = True, np.random.default_rng(1)
+    for spec, dtype in (("tpc32-26", "float32"), ("bin225", "int8")):
+        code = hyperbms.Code(spec, threads=-1)
+        sent = code.encode(random.integers(2, size=(size // 4 // code.n, code.k), dtype="u1"))
+        values = (32 - 64.0 * sent + 15 * random.standard_normal(sent.shape)).astype(dtype)
+        expected: Any = code.decode_soft(values, packed=True)
+        with library.on(library.new_stream()):
+            found: Any = code.decode_soft(library.upload(values), packed=True)
+            take = library.importers["from_dlpack"]
+            is_right = all(
+                np.array_equal(
+                    library.download(take(getattr(found, part))), getattr(expected, part)
+                )
+                for part in ("words", "results")
+            )
+        print(json.dumps({"library": name, "soft values": f"{spec}, {dtype}", "right": is_right}))
+        are_right &= is_right
+    return are_right
+
+
 def main() -> int:
     if sys.hexversion < 0x030C0000:
         print("the package in this bundle needs Python 3.12 or later")
@@ -118,7 +144,8 @@ def main() -> int:
         module = import_module(name) if find_spec(name) and find_spec("numpy") else None
         if module is not None and (library := describe(module)) is not None:
             size = getattr(module, "REHEARSAL_BYTES", BYTES)
-            verdicts.append(check(f"{name} {module.__version__}", library, size))
+            title = f"{name} {module.__version__}"
+            verdicts += [check(title, library, size), check_soft(title, library, size)]
     if not verdicts:
         print(f"{sys.executable} has neither CuPy nor PyTorch for a GPU")
         return CANNOT_RUN

@@ -86,7 +86,7 @@ def test_without_a_gpu_it_fails_and_a_skip_is_no_pass(real):
 
 def test_every_stage_passes_on_the_stand_in(rehearsal):
     # The tests with nibble tables are those that `scripts/test` runs as sm_75.
-    stages = ["ceilings", "tests", "words", "large", "file", "sweep"]
+    stages = ["ceilings", "tests", "words", "large", "file", "sweep", "soft"]
     assert rehearsal.run(*stages, HYPERBMS_PTX_ARCH="90") == PASSED_WITHOUT_GPU
     assert rehearsal.verdicts() == dict.fromkeys(["card", *stages], "passed")
     assert sorted(os.listdir(rehearsal.out)) == ["log.txt", "report.md", "results.json"]
@@ -115,7 +115,7 @@ def test_python_takes_arrays_where_their_libraries_are_installed(rehearsal):
     assert rehearsal.verdicts()["arrays"] == "unavailable"
     libraries = f"{HERE}:{HERE / 'rehearsal'}"
     assert rehearsal.run("arrays", PATH=path, PYTHONPATH=libraries) == PASSED_WITHOUT_GPU
-    assert [finding["right"] for finding in rehearsal.stage("arrays")["findings"]] == [True] * 32
+    assert [finding["right"] for finding in rehearsal.stage("arrays")["findings"]] == [True] * 36
 
 
 def test_a_wrong_kernel_fails_its_stages_and_the_run_goes_on(rehearsal, tmp_path):

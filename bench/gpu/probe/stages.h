@@ -16,4 +16,10 @@ bool sweep(const Card& card);
 /// Decodes and encodes one batch while a profiler is told to watch.
 bool run_for_profiler(const Card& card, const std::string& spec);
 
+/// Simulates and decodes soft values on the CPU and the GPU, which must agree.
+bool race_soft(const Card& card);
+/// These two do for the kernels on soft values what check_every_kernel and run_for_profiler do.
+bool check_soft_kernels(const Card& card);
+bool simulate_for_profiler(const Card& card, const std::string& name);
+
 }  // namespace hyperbms::bench

@@ -173,14 +173,18 @@ Outcome profile(const Worker& worker) {
   std::string metrics;
   for (const auto& [metric, name] : kMetrics)
     metrics += (metrics.empty() ? "" : ",") + std::string(metric);
-  for (const char* code : kTimedCodes) {
+  std::vector<std::pair<const char*, const char*>> works;
+  for (const char* code : kTimedCodes) works.emplace_back("profile", code);
+  for (const char* code : {"tpc64-57", "(255,239)"}) works.emplace_back("simulate", code);
+  for (const auto& work : works) {
+    const char* const code = work.second;
     std::vector<std::string> names;
     std::string refusal;
     // By default ncu would lock the card's clocks, which others may be relying on.
     Outcome outcome = execute(worker,
                               {{{*tool, "--clock-control", "none", "--profile-from-start", "off",
                                  "--csv", "--page", "raw", "--print-units", "base", "--metrics",
-                                 metrics, program(worker, "probe"), "profile", code}}},
+                                 metrics, program(worker, "probe"), work.first, code}}},
                               [&](const std::string& line) {
                                 const bool is_refusal =
                                     line.find("ERR_NVGPUCTRPERM") != line.npos ||
@@ -219,11 +223,13 @@ constexpr Stage kStages[] = {
     {"file", "A file through the command line", 40, round_trip},
     {"sweep", "The GPU against the CPU", 270,
      [](const Worker& worker) { return probe(worker, "sweep"); }},
+    {"soft", "Soft values and their simulation, against the CPU", 120,
+     [](const Worker& worker) { return probe(worker, "soft"); }},
     {"memcheck", "compute-sanitizer: memory", 60,
      [](const Worker& worker) { return sanitize(worker, "memcheck"); }},
     {"racecheck", "compute-sanitizer: races", 60,
      [](const Worker& worker) { return sanitize(worker, "racecheck"); }},
-    {"profile", "ncu, on decoding with t errors, encoding and extracting", 90, profile},
+    {"profile", "ncu, on decoding with t errors, encoding, extracting and simulating", 90, profile},
     {"arrays", "Python, with the arrays of CuPy and PyTorch", 90, check_arrays}};
 
 }  // namespace

@@ -28,7 +28,7 @@ class Array:
 
     def __init__(self, shape, dtype, address=None, owner=None):
         self.shape, self.dtype, self.owner = tuple(shape), np.dtype(dtype), owner
-        self.size = int(np.prod(self.shape))
+        self.size = int(np.prod(self.shape)) * self.dtype.itemsize
         self.address = address or stand_in.made_by(
             stand_in.cuda.cudaMalloc, stand_in.Size(self.size)
         )
