@@ -1,5 +1,7 @@
 #include "hyperbms/analysis.hpp"
 
+#include <nanobind/stl/filesystem.h>
+
 #include "python/records.h"
 
 namespace hyperbms {
@@ -51,15 +53,21 @@ void bind_simulation(nb::module_& module) {
               Member{"exact_word_error_rate", &Point::exact_word_error_rate},
               Member{"bit_errors", &Point::bit_errors},
               Member{"bit_error_rate", &Point::bit_error_rate},
-              Member{"uncoded_bit_error_rate", &Point::uncoded_bit_error_rate});
+              Member{"uncoded_bit_error_rate", &Point::uncoded_bit_error_rate},
+              Member{"squared_errors", &Point::squared_errors}, Member{"seed", &Point::seed},
+              Member{"setup", &Point::setup});
+  nb::class_<SimulationPlan>(module, "SimulationPlan")
+      .def("__init__", [](SimulationPlan* plan, const Options& options,
+                          const std::vector<double>& ebn0, const std::vector<double>& rates,
+                          const std::vector<int>& weights, uint64_t seed, uint64_t failures,
+                          uint64_t words, double seconds, const std::vector<Point>& earlier) {
+        new (plan)
+            SimulationPlan{rates, weights, ebn0, seed, failures, words, seconds, options, earlier};
+      });
   module.def(
       "simulate",
-      [](const Code& code, const std::vector<double>& rates, const std::vector<int>& weights,
-         const std::vector<double>& ebn0, uint64_t seed, uint64_t max_failures, uint64_t max_words,
-         double max_seconds, const Options& options, const std::function<void(Point)>& progress) {
-        return simulate(code,
-                        {rates, weights, ebn0, seed, max_failures, max_words, max_seconds, options},
-                        progress);
+      [](const Code& code, const SimulationPlan& plan, const std::function<void(Point)>& progress) {
+        return simulate(code, plan, progress);
       },
       WithoutGil());
   module.def(
@@ -67,11 +75,42 @@ void bind_simulation(nb::module_& module) {
       "The points as `hyperbms simulate` writes them.");
 }
 
+/// The steps of a simulation that is saved, or spread over workers.
+void bind_simulation_steps(nb::module_& module) {
+  using Points = std::vector<SimulationPoint>;
+  bind_record(module, "WordCounts", "What became of some words of a point.",
+              Member{"words", &WordCounts::words}, Member{"detected", &WordCounts::detected},
+              Member{"miscorrected", &WordCounts::miscorrected},
+              Member{"errors", &WordCounts::errors},
+              Member{"squared_errors", &WordCounts::squared_errors});
+  nb::class_<Simulator>(module, "Simulator")
+      .def(nb::init<Code, SimulationPlan>())
+      .def("run_words", &Simulator::run_words, WithoutGil())
+      .def(
+          "send",
+          [](Simulator& simulator, const SimulationPoint& point, uint64_t first, uint64_t failures,
+             uint64_t words, double seconds) {
+            return simulator.send(point, first, {failures, words, seconds});
+          },
+          WithoutGil());
+  module.def("starting_points", starting_points);
+  module.def("with_counts", with_counts);
+  module.def("from_csv",
+             [](const Code& code, const std::string& text) { return from_csv(code, text); });
+  nb::class_<CurveFile>(module, "CurveFile")
+      .def("__init__", [](CurveFile* file, const std::filesystem::path& path, const Points& planned,
+                          const Points& earlier) { new (file) CurveFile(path, planned, earlier); })
+      .def("record", &CurveFile::record, WithoutGil())
+      .def(
+          "close", [](CurveFile& file) { file.close(true); }, WithoutGil());
+}
+
 }  // namespace
 
 void bind_analysis(nb::module_& module) {
   bind_design(module);
   bind_simulation(module);
+  bind_simulation_steps(module);
 }
 
 }  // namespace hyperbms

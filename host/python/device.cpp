@@ -37,7 +37,14 @@ auto by_address(Result (Self::*method)(Args...) const) {
   };
 }
 
-/// Gives the address, shape and strides of a DLPack capsule, and whether it is of uint8 and
+/// The name that NumPy or PyTorch has for a type.
+std::string name_of(nb::dlpack::dtype type) {
+  constexpr std::array kKinds = {"int", "uint", "float", "opaque", "bfloat", "complex", "bool"};
+  if (type.code >= kKinds.size() || type.lanes != 1) return "an unknown type";
+  return kKinds[type.code] + std::to_string(type.bits);
+}
+
+/// Gives the address, shape, strides in bytes and type of a DLPack capsule, and whether it is
 /// read-only. The capsule stays the owner of its tensor, so it must be kept meanwhile.
 auto describe_capsule(nb::handle given) {
   struct Versioned {
@@ -59,8 +66,10 @@ auto describe_capsule(nb::handle given) {
   const auto list = [&](const int64_t* values) {
     return values != nullptr ? std::vector(values, values + tensor.ndim) : std::vector<int64_t>();
   };
+  std::vector<int64_t> strides = list(tensor.strides);
+  for (int64_t& stride : strides) stride *= tensor.dtype.bits / 8;
   return std::tuple(reinterpret_cast<uintptr_t>(tensor.data) + tensor.byte_offset,
-                    list(tensor.shape), list(tensor.strides), tensor.dtype == nb::dtype<uint8_t>(),
+                    list(tensor.shape), strides, name_of(tensor.dtype),
                     versioned != nullptr && (versioned->flags & kReadOnly) != 0);
 }
 
@@ -100,6 +109,8 @@ void bind_device(nb::module_& module) {
   nb::class_<GpuDecoder>(module, "GpuDecoder")
       .def(nb::init<const RecordKind&, const Options&, const Gpu&>(), WithoutGil())
       .def("decode", by_address(&GpuDecoder::decode), WithoutGil())
+      .def("decode_int8", by_address(&GpuDecoder::decode_int8), WithoutGil())
+      .def("decode_float32", by_address(&GpuDecoder::decode_float32), WithoutGil())
       .def("extract", by_address(&GpuDecoder::extract), WithoutGil());
 }
 

@@ -235,3 +235,34 @@ def test_the_example_of_the_manuals_since_0_2_0():
 
     assert failures == 0
     assert (words.to_numpy() == sent).all()
+
+
+@pytest.mark.parametrize("protocol", [WithInterface, WithDLPack])
+@pytest.mark.parametrize(("dtype", "gap"), [("int8", 0), ("float32", 0), ("float32", 3)])
+def test_soft_values_on_the_device_give_what_they_give_on_the_host(protocol, dtype, gap):
+    random = np.random.default_rng(1)
+    for code in (hyperbms.Code("bin75"), hyperbms.Code("bch m=4 t=1 k=11 * bch m=3 t=1 k=4")):
+        sent = code.encode(random.integers(2, size=(12, code.k)))
+        values = (20.0 * sent - 10 + 5 * random.standard_normal(sent.shape)).astype(dtype)
+        values[3] = 0
+        options = {"packed": True, "chase": 2, "positive": 1}
+        expected = code.decode_soft(values, **options)
+        found = code.decode_soft(protocol(values, gap=gap), **options)
+        assert (found.words.to_numpy() == expected.words).all()
+        assert found.results.to_numpy().tolist() == expected.results.tolist()
+        assert expected.results[3] == hyperbms.FAILED < expected.results.max()
+
+
+def test_soft_values_on_the_device_are_refused_with_the_cause():
+    code, values = hyperbms.Code("bin75"), np.ones((4, 75), np.float32)
+    for array, keywords, cause in [
+        (values, {}, "packed=True"),
+        (values.astype("f8"), {"packed": True}, "int8 or float32; got float64"),
+        (values.astype("u1"), {"packed": True}, "int8 or float32; got uint8"),
+        (values[:, 1:].copy(), {"packed": True}, "rows of 75"),
+        (np.asfortranarray(values), {"packed": True}, "contiguous"),
+        (values, {"packed": True, "positions": True}, "no erasures, positions"),
+    ]:
+        for protocol in (WithInterface, WithDLPack):
+            with pytest.raises((TypeError, ValueError), match=cause):
+                code.decode_soft(protocol(array), **keywords)

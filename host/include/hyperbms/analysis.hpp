@@ -129,7 +129,7 @@ HYPERBMS_API std::vector<SimulationPoint> simulate_noise(const Code& code,
 /// Writes a header line, then one line for each point. Points at ratios have columns of their own,
 /// and cannot be mixed with others.
 HYPERBMS_API std::string to_csv(std::span<const SimulationPoint> points);
-/// Reads the points of a code back, from UTF-8 without a byte-order mark.
+/// Reads the points of a code back, also as a spreadsheet has saved them in UTF-8.
 HYPERBMS_API std::vector<SimulationPoint> from_csv(const Code& code, std::string_view text);
 
 /// The CSV file of a simulation, which is saved every few seconds as that goes.
@@ -199,6 +199,8 @@ class HYPERBMS_API Simulator {
   /// counts so far after every batch.
   WordCounts send(const SimulationPoint& point, uint64_t first, const SimulationLimits& limits,
                   const std::function<void(const WordCounts&)>& progress = {});
+  /// Words are made in runs of so many, so stretches that start at multiples of it waste no work.
+  [[nodiscard]] size_t run_words();
 
  private:
   Code code_;

@@ -4,7 +4,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Executor
 from dataclasses import replace
+from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeVar, overload
 
 import numpy as np
@@ -26,7 +29,8 @@ from hyperbms._arrays import (
     unpack,
 )
 from hyperbms._codec import Codec
-from hyperbms._device_arrays import is_for_device
+from hyperbms._device import DecodedOnDevice
+from hyperbms._device_arrays import OnDevice, is_for_device
 from hyperbms._options import (
     Details,
     Options,
@@ -34,11 +38,11 @@ from hyperbms._options import (
     SoftDetails,
     SoftOptions,
     chosen,
-    reporter,
 )
 from hyperbms._ragged import Ragged, whole_masks
 from hyperbms._results import Decoded, DecodedShards, Results
 from hyperbms._shards import detached, take_shards
+from hyperbms._simulation import Limits, simulate
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -106,14 +110,32 @@ class Code(Codec):
 
     @overload
     def decode_soft(
+        self,
+        values: OnDevice,
+        *,
+        packed: Literal[True],
+        stream: object,
+        **options: Unpack[SoftOptions],
+    ) -> DecodedOnDevice: ...
+    @overload
+    def decode_soft(
         self, values: ArrayLike, *, packed: Literal[True], **details: Unpack[SoftDetails]
     ) -> Decoded[Bytes]: ...
     @overload
     def decode_soft(
         self, values: ArrayLike, *, packed: bool = False, **details: Unpack[SoftDetails]
     ) -> Decoded[Symbols]: ...
-    def decode_soft(self, values: ArrayLike, *, packed: bool = False, **details: Any) -> Any:
-        """Decodes rows of n log2 q soft values to rows of symbols, or of packed bytes."""
+    @overload
+    def decode_soft(
+        self, values: OnDevice, *, packed: Literal[True], **options: Unpack[SoftOptions]
+    ) -> DecodedOnDevice: ...
+    def decode_soft(self, values: Any, *, packed: bool = False, **details: Any) -> Any:
+        """Decodes rows of n log2 q soft values to rows of symbols, or of packed bytes.
+
+        Values on a GPU give packed words there, and take a `stream` as the packed calls do.
+        """
+        if not packed and is_for_device(values, details.get("stream")):
+            raise TypeError("values on a GPU give packed words there; say so with packed=True")
         done: Any = self._decode_soft(values, **details)
         if packed or done.parities is not None:
             return done
@@ -263,22 +285,30 @@ class Code(Codec):
         rates: Iterable[float] = (),
         weights: Iterable[int] = (),
         ebn0: Iterable[float] = (),
-        seed: int = 1,
+        seed: int | None = None,
         max_failures: int = 100,
         max_words: int = 2**64 - 1,
         max_seconds: float = 10.0,
         progress: Callable[[_core.SimulationPoint], object] = lambda _: None,
+        backend: str | None = None,
+        executor: Executor | None = None,
+        resume: str | PathLike[str] | None = None,
         **soft: Unpack[SoftOptions],
     ) -> list[_core.SimulationPoint]:
         """Measures error rates on a q-ary symmetric channel, or at fixed numbers of errors.
 
         With `ebn0`, in dB, it measures decode_soft on BPSK through Gaussian noise. Each point stops
-        at the first of the three limits. `progress` is called after every batch.
+        at the first of the three limits. `progress` is called after every batch. The counts do not
+        depend on the `backend`, nor on an `executor`, whose workers then send the words.
+
+        `resume` names a CSV file. Its points go on where they stopped, and it is saved as they do.
+        The seed is by default that of the file, or else 1.
         """
-        points = list(map(float, rates)), list(map(int, weights)), list(map(float, ebn0))
-        options = _core.Options(**(self._options | chosen(soft, SoftOptions)))
-        plan = *points, seed, max_failures, max_words, max_seconds, options
-        return _core.simulate(self._code, *plan, reporter(progress))
+        channels = list(map(float, ebn0)), list(map(float, rates)), list(map(int, weights))
+        options = self._options | chosen(soft, SoftOptions) | chosen({"backend": backend}, Options)
+        limits = Limits(max_failures, max_words, max_seconds)
+        path = None if resume is None else Path(resume)
+        return simulate(self._code, options, channels, seed, limits, progress, executor, path)
 
     def simulate_noise(self, ebn0: Iterable[float], **keywords: Any) -> list[_core.SimulationPoint]:
         """Is `simulate(ebn0=ebn0)`. With `chase=0` it takes the hard decisions."""

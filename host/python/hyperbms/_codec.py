@@ -151,8 +151,14 @@ class Codec:
             given.written(rows), *outcome, parity_rows.reshape(*given.axes, apart.item.width).copy()
         )
 
+    @overload
+    def _decode_soft(self, values: ArrayLike, **details: Unpack[SoftDetails]) -> Decoded[Bytes]: ...
+    @overload
+    def _decode_soft(
+        self, values: OnDevice, *, stream: object = None, **options: Unpack[SoftOptions]
+    ) -> DecodedOnDevice: ...
     @releases_buffers
-    def _decode_soft(self, values: ArrayLike, **details: Unpack[SoftDetails]) -> Decoded[Bytes]:
+    def _decode_soft(self, values: Any, *, stream: object = None, **details: Any) -> Any:
         """Decodes a value for each bit, int8 or floats, in rows or back to back.
 
         A value's sign is its bit, and zero and NaN are erasures. A word that decodes is a codeword,
@@ -160,6 +166,10 @@ class Codec:
         """
         erasures, positions = details.pop("erasures", None), details.pop("positions", False)
         is_split = details.pop("split", False)
+        if is_for_device(values, stream):
+            if erasures is not None or positions or is_split:
+                raise ValueError("values on a GPU take no erasures, positions or split")
+            return self._on_device.decode_soft(values, stream, chosen(details, SoftOptions))
         decoder = self._soft_decoder(**chosen(details, SoftOptions))
         array, each = as_values(values), self._kind.values_each
         if array.size % each or array.ndim > 2 or (array.ndim == 2 and array.shape[1] != each):

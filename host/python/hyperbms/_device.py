@@ -1,7 +1,7 @@
 """Encoding and decoding of arrays that are on a GPU."""
 
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from hyperbms import _core
 from hyperbms._arrays import Item
 from hyperbms._device_arrays import DeviceArray, OnDevice, Rows, is_for_device
+from hyperbms._options import core_options
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,7 +17,7 @@ class DecodedOnDevice:
     """The outcome of a decode on a GPU, once its stream has got there."""
 
     words: OnDevice
-    """The array that was given, or else a DeviceArray with the corrected copy."""
+    """The array that was given, or else a DeviceArray with the decoded words."""
     results: DeviceArray
     """The number of symbols changed in each word, or FAILED."""
 
@@ -35,13 +36,26 @@ class DeviceCodec:
         self._word_axes = (kind.words,) if record.of_frame else ()
         self._encoder_on = cache(partial(_core.GpuEncoder, kind))
         self._decoder_on = cache(partial(_core.GpuDecoder, kind, _core.Options(**options)))
+        self._kind = kind
+        soft_options = partial(core_options, input="int8", **options)
+        self._soft_decoder_on = lru_cache(16)(
+            lambda gpu, **soft: _core.GpuDecoder(kind, soft_options(**soft), gpu)
+        )
 
-    def _rows(self, array: object, item: Item, stream: object, *, writable: bool = False) -> Rows:
+    def _rows(
+        self,
+        array: object,
+        item: Item,
+        stream: object,
+        *,
+        writable: bool = False,
+        is_soft: bool = False,
+    ) -> Rows:
         if self._backend.lower() not in ("", "auto", "cuda"):
             raise ValueError(f"backend {self._backend} cannot take arrays on a GPU")
         if not is_for_device(array, None):
             raise TypeError(f"expected {item.name} on a GPU too; got {type(array).__name__}")
-        return Rows(array, item, stream, writable)
+        return Rows(array, item, stream, writable, is_soft)
 
     def encode(self, payloads: OnDevice, out: object, stream: object) -> object:
         source = self._rows(payloads, self._payload, stream)
@@ -71,6 +85,28 @@ class DeviceCodec:
         results._written_by(rows)
         rows.release()
         return DecodedOnDevice(records, results)
+
+    def decode_soft(
+        self, values: OnDevice, stream: object, options: dict[str, Any]
+    ) -> DecodedOnDevice:
+        rows = self._rows(
+            values, Item(self._kind.values_each, "values", of_frame=True), stream, is_soft=True
+        )
+        decoder = self._soft_decoder_on(rows.gpu, **options)
+        decode = decoder.decode_int8 if rows.dtype == "int8" else decoder.decode_float32
+        _, stride, is_interleaved = rows.view
+        if is_interleaved:
+            raise ValueError("expected the values of each row to be contiguous")
+        if stride != rows.width and rows.count > 1:
+            rows = self._rows(_copy(rows), Item(rows.width, "values"), None)
+        words = DeviceArray((rows.count, self._record.width), np.uint8, rows)
+        results = DeviceArray((rows.count, *self._word_axes), np.int8, rows)
+        view = (words._memory.address, 0, False)
+        decode(rows.view[0], view, rows.count, results._memory.address, rows.stream.handle)
+        words._written_by(rows)
+        results._written_by(rows)
+        rows.release()
+        return DecodedOnDevice(words, results)
 
     def extract(self, records: OnDevice, stream: object) -> DeviceArray:
         rows = self._rows(records, self._record, stream)

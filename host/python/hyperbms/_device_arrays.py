@@ -126,9 +126,10 @@ class Rows:
     Without a `stream` that is the one that the array or its library names, or else the default one.
     """
 
-    def __init__(self, array: Any, item: Item, stream: object, writable: bool) -> None:
-        width, what = item.width, item.name
-        self._array, self._writable, self.width = array, writable, width
+    def __init__(
+        self, array: Any, item: Item, stream: object, writable: bool, is_soft: bool = False
+    ) -> None:
+        self._array, self._writable = array, writable
         if isinstance(array, DeviceArray):
             interface = array._interface()
             self._their_stream: Stream | None = array._stream
@@ -149,26 +150,19 @@ class Rows:
         if ordinal is not None and (self._their_stream is None or not interface):
             # PyTorch exports a tensor only while its device is the current one.
             _gpu(ordinal).visit(self._export)
-            address, shape, strides, is_bytes, is_frozen = _core.describe_capsule(self._capsule)
+            address, shape, strides, self.dtype, is_frozen = _core.describe_capsule(self._capsule)
         else:
             address, shape = interface["data"][0], interface["shape"]
             strides = interface.get("strides")
-            is_bytes, is_frozen = np.dtype(interface["typestr"]) == np.uint8, False
+            self.dtype, is_frozen = str(np.dtype(interface["typestr"])), False
 
-        if not is_bytes or interface.get("mask") is not None:
-            raise TypeError(f"expected packed {what} of dtype uint8, without a mask")
+        if is_soft and self.dtype not in ("int8", "float32"):
+            raise TypeError(f"expected soft values on a GPU as int8 or float32; got {self.dtype}")
+        if (not is_soft and self.dtype != "uint8") or interface.get("mask") is not None:
+            raise TypeError(f"expected packed {item.name} of dtype uint8, without a mask")
         if writable and (is_frozen or interface.get("data", (0, False))[1]):
-            raise ValueError(f"expected writable {what}, since they are written in place")
-        if item.of_frame and len(shape) == 1 and shape[0] % width == 0:
-            step = strides[0] if strides else 1
-            shape, strides = (shape[0] // width, width), (step * width, step)
-        if len(shape) != 2 or shape[1] != width:
-            raise ValueError(
-                f"expected packed {what} of shape (count, {width}), {width} bytes a row; "
-                f"got {tuple(shape)}"
-            )
-        self.count: int = shape[0]
-        self.view = (address, *self._layout(*(strides or (width, 1))))
+            raise ValueError(f"expected writable {item.name}, since they are written in place")
+        self.view = (address, *self._layout(item, shape, strides, is_soft))
 
         if ordinal is None and self.count:
             ordinal = _core.owner_of(address)
@@ -181,10 +175,25 @@ class Rows:
         except TypeError:
             self._capsule = self._array.__dlpack__(stream=self.stream.handle)
 
-    def _layout(self, down: int, along: int) -> tuple[int, bool]:
-        if (along == 1 or self.width == 1) and (down >= self.width or self.count <= 1):
+    def _layout(
+        self, item: Item, shape: Sequence[int], strides: Sequence[int] | None, is_soft: bool
+    ) -> tuple[int, bool]:
+        """Sets `count` and `width`, and gives the stride and whether the rows are interleaved."""
+        each, size = item.width, np.dtype(self.dtype).itemsize
+        if item.of_frame and len(shape) == 1 and shape[0] % each == 0:
+            step = strides[0] if strides else size
+            shape, strides = (shape[0] // each, each), (step * each, step)
+        if len(shape) != 2 or shape[1] != each:
+            wanted = f"packed {item.name} of shape (count, {each}), {each} bytes a row"
+            if is_soft:
+                wanted = f"a value for each bit: rows of {each}, or those back to back"
+            raise ValueError(f"expected {wanted}; got {tuple(shape)}")
+        self.count: int = shape[0]
+        self.width: int = each * size
+        down, along = strides or (self.width, size)
+        if (along == size or each == 1) and (down >= self.width or self.count <= 1):
             return max(down, self.width), False
-        if (down == 1 or self.count <= 1) and along >= self.count:
+        if (down == size or self.count <= 1) and along >= self.count:
             return along, True
         raise ValueError("expected an array whose rows, or whose columns, are contiguous")
 

@@ -115,6 +115,8 @@ std::string to_csv(std::span<const SimulationPoint> points) {
 
 std::vector<SimulationPoint> from_csv(const Code& code, std::string_view text) {
   std::vector<SimulationPoint> points;
+  constexpr std::string_view kByteOrderMark = "\xef\xbb\xbf";
+  if (text.starts_with(kByteOrderMark)) text.remove_prefix(kByteOrderMark.size());
   std::string_view header;
   for (size_t number = 1; !text.empty(); ++number) {
     const std::string_view line = text.substr(0, text.find_first_of("\r\n"));

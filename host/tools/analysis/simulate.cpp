@@ -63,6 +63,11 @@ Simulator::Simulator(Simulator&&) noexcept = default;
 Simulator& Simulator::operator=(Simulator&&) noexcept = default;
 Simulator::~Simulator() = default;
 
+size_t Simulator::run_words() {
+  if (!link_) link_ = make_link(code_, plan_);
+  return link_->run_words();
+}
+
 WordCounts Simulator::send(const SimulationPoint& point, uint64_t first,
                            const SimulationLimits& limits,
                            const std::function<void(const WordCounts&)>& progress) {
@@ -76,13 +81,12 @@ WordCounts Simulator::send(const SimulationPoint& point, uint64_t first,
   const uint64_t most_words = std::min(limits.words, UINT64_MAX - first);
   WordCounts counts;
   if (limits.failures == 0 || most_words == 0) return counts;
-  if (!link_) link_ = make_link(code_, plan_);
 
-  const size_t run_words = link_->run_words();
+  const size_t run = run_words();
   for (size_t runs = link_->least_runs();;) {
     const Clock::time_point before = Clock::now();
     const uint64_t next = first + counts.words;
-    const size_t count = std::min(runs * run_words - next % run_words, most_words - counts.words);
+    const size_t count = std::min(runs * run - next % run, most_words - counts.words);
     counts += link_->send(point, {next, count, limits.failures - counts.failures()});
     const double taken = seconds_since(before);
     if (progress) progress(counts);
