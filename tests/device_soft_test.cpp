@@ -120,6 +120,9 @@ TEST_P(SoftOnDevice, ProductsAndExtendedCodesTakeHardDecisionsToo) {
         "bch m=4 t=2 k=6 extended=yes order=lsb"}) {
     Sample sample(Code(spec), 9);
     Resident resident(GetParam(), sample.code);
+    Bytes words(sample.sent.size());
+    Encoder(sample.code, options()).encode(sample.messages, words);
+    EXPECT_TRUE(words == sample.sent) << spec;
     EXPECT_TRUE(resident.encode(sample.messages, {Layout::interleaved}) == sample.sent) << spec;
     for (size_t k = 0; k < sample.count; ++k)
       sample.channel.add_errors(sample.word(k), sample.code.is_product() ? 6 * k : k % 5);

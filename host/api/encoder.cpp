@@ -12,13 +12,11 @@ RecordEncoder::RecordEncoder(RecordKind kind, const Options& options) : kind_(st
   if (model_.frame != nullptr) model_.frame->require_encodable();
   if (!options.key.empty())
     key_.emplace(model_.code, model_.placement, Options{.key = options.key});
-  const Backend* named = named_encoding_backend(options);
-  // The lines of a product would each make the trip to a device, which takes far longer than they.
-  if (named != nullptr && named->has_device() && kind_.code().is_product()) named = nullptr;
-  encoders_ = choose_backend(named, Order::lex, [&](const Backend& backend) {
-    backend_ = backend.name();
-    return make_any_encoders(backend, model_.code, model_.placements(), thread_count(options));
-  });
+  encoders_ =
+      choose_backend(named_encoding_backend(options), Order::lex, [&](const Backend& backend) {
+        backend_ = backend.name();
+        return make_any_encoders(backend, model_.code, model_.placements(), thread_count(options));
+      });
   if (encoders_.front()->stripes) rows_.resize(model_.code.n());
 }
 

@@ -17,7 +17,7 @@ class Progress {
   ~Progress() { clear(); }
 
   void show(const std::string& text);
-  /// For work that may take days. Away from a terminal it prints a line now and then.
+  /// Shows the text on a terminal. Into a log file it prints a line, at ever longer intervals.
   void log(const std::string& text);
   /// How much of the input has been read.
   void show(const InputFile& input);

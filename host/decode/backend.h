@@ -90,6 +90,11 @@ class Backend {
                                                          int threads) const = 0;
   [[nodiscard]] virtual std::vector<std::unique_ptr<BatchEncoder>> make_encoders(
       const CodeModel& code, const Placements& placements, int threads) const = 0;
+  /// A device takes whole blocks. Any other backend gives null, and encodes their lines.
+  [[nodiscard]] virtual std::unique_ptr<BatchEncoder> make_block_encoder(
+      const StoredCode& /*product*/, int /*threads*/) const {
+    return nullptr;
+  }
   /// A backend without vectors on the CPU has neither of these, and gives null.
   [[nodiscard]] virtual Lengthener* lengthener() const { return nullptr; }
   [[nodiscard]] virtual const SoftKernels* soft_kernels() const { return nullptr; }

@@ -49,6 +49,11 @@ std::vector<std::unique_ptr<BatchEncoder>> make_any_encoders(const Backend& back
                                                              int threads) {
   const auto* product = code.as<ProductCode>();
   if (product == nullptr) return make_word_encoders(backend, code, placements, threads);
+  if (placements.front() != &code.placement(Form::whole))
+    require_cpu(backend, "encoding a product in a frame");
+  if (std::unique_ptr<BatchEncoder> of_blocks = backend.make_block_encoder(code, threads))
+    return one_for_each<std::unique_ptr<BatchEncoder>>(1,
+                                                       [&](int) { return std::move(of_blocks); });
   const auto make = [&](size_t direction) {
     const StoredCode& line = product->line(direction);
     return make_word_encoders(backend, line, line.bare_placements(), threads);

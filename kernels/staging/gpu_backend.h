@@ -31,6 +31,8 @@ class GpuBackend final : public Backend {
                                                  int threads) const override;
   [[nodiscard]] std::vector<std::unique_ptr<BatchEncoder>> make_encoders(
       const CodeModel& code, const Placements& placements, int threads) const override;
+  [[nodiscard]] std::unique_ptr<BatchEncoder> make_block_encoder(const StoredCode& product,
+                                                                 int threads) const override;
 
  private:
   Traits traits_;

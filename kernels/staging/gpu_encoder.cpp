@@ -1,5 +1,6 @@
 // Encodes records that are in host memory, for a caller who names a GPU backend.
-#include "kernels/launch/device_encoder.h"
+#include "base/fail.h"
+#include "kernels/launch/derived_encoder.h"
 #include "kernels/staging/gpu_backend.h"
 #include "kernels/staging/pipeline.h"
 
@@ -7,19 +8,22 @@ namespace hyperbms::kernels {
 namespace {
 
 struct EncodingRoom {
-  EncodingRoom(const DeviceEncoder& encoder, size_t records, size_t input_bytes,
-               size_t output_bytes, int threads)
+  template <class OnDevice>
+  EncodingRoom(const OnDevice& encoder, size_t records, size_t input_bytes, size_t output_bytes,
+               int threads)
       : input(encoder.device(), records * std::max<size_t>(input_bytes, 1), threads),
         output(encoder.device(), records * output_bytes, threads),
-        scratch(encoder.device().allocate(encoder.scratch_bytes(records), Memory::device)) {}
+        scratch(encoder.device().allocate(encoder.scratch_bytes(records) + 1, Memory::device)) {}
 
   StagingBuffer input, output;
   Handle scratch;
 };
 
+/// `OnDevice` is a DeviceEncoder, or a DerivedEncoder, which makes only whole words.
+template <class OnDevice>
 class GpuEncoder final : public BatchEncoder {
  public:
-  GpuEncoder(std::shared_ptr<const DeviceEncoder> encoder, size_t records, size_t message_bytes,
+  GpuEncoder(std::shared_ptr<const OnDevice> encoder, size_t records, size_t message_bytes,
              size_t record_bytes, int threads)
       : encoder_(std::move(encoder)),
         message_bytes_(message_bytes),
@@ -32,13 +36,20 @@ class GpuEncoder final : public BatchEncoder {
     const size_t bytes = batch.placement->part_bytes(is_split ? 1 : 0);
     const auto submit = [&](const Chunk& chunk) {
       const auto& [room, stream, first, count] = chunk;
-      if (in.data == nullptr) {
-        encoder_->add_parity(room.output.send(out.from(first), bytes, count, 0, stream), count,
-                             room.scratch.get(), stream);
-      } else {
-        std::invoke(is_split ? &DeviceEncoder::encode_parity : &DeviceEncoder::encode, *encoder_,
+      const auto queue = [&](auto work) {
+        std::invoke(work, *encoder_,
                     room.input.send(in.from(first), message_bytes_, count, 0, stream),
                     room.output.on_device(out, bytes, count), count, room.scratch.get(), stream);
+      };
+      if (in.data != nullptr && !is_split) {
+        queue(&OnDevice::encode);
+      } else if constexpr (std::is_same_v<OnDevice, DerivedEncoder>) {
+        fail(Status::unsupported, "a product's separate parity needs a backend on the CPU");
+      } else if (is_split) {
+        queue(&OnDevice::encode_parity);
+      } else {
+        encoder_->add_parity(room.output.send(out.from(first), bytes, count, 0, stream), count,
+                             room.scratch.get(), stream);
       }
       room.output.fetch(out.from(first), bytes, count, stream);
     };
@@ -53,7 +64,7 @@ class GpuEncoder final : public BatchEncoder {
  private:
   using Chunk = Pipeline<EncodingRoom>::Chunk;
 
-  std::shared_ptr<const DeviceEncoder> encoder_;
+  std::shared_ptr<const OnDevice> encoder_;
   size_t message_bytes_;
   Pipeline<EncodingRoom> pipeline_;
 };
@@ -73,9 +84,17 @@ std::vector<std::unique_ptr<BatchEncoder>> GpuBackend::make_encoders(const CodeM
   const size_t each = std::max(whole.bytes(), encoder->scratch_bytes(1));
   const size_t records = std::max<size_t>(traits_.chunk_bytes / each, 1);
   std::vector<std::unique_ptr<BatchEncoder>> one;
-  one.push_back(std::make_unique<GpuEncoder>(encoder, records, is_bare ? code.message_bytes() : 0,
-                                             whole.bytes(), threads));
+  one.push_back(std::make_unique<GpuEncoder<DeviceEncoder>>(
+      encoder, records, is_bare ? code.message_bytes() : 0, whole.bytes(), threads));
   return one;
+}
+
+std::unique_ptr<BatchEncoder> GpuBackend::make_block_encoder(const StoredCode& product,
+                                                             int threads) const {
+  return std::make_unique<GpuEncoder<DerivedEncoder>>(
+      std::make_shared<const DerivedEncoder>(open(), product),
+      traits_.chunk_bytes / product.word_bytes() + 1, product.message_bytes(), product.word_bytes(),
+      threads);
 }
 
 }  // namespace hyperbms::kernels

@@ -134,8 +134,8 @@ struct TrialKernel : ChasePass {
     return parity(sum);
   }
 
-  /// Of two equal magnitudes the earlier counts as less. The list is kept in registers, with its
-  /// largest entry last, so it starts with as many of no magnitude as there are flips too few.
+  /// Finds the least reliable bits; of two equal ones the earlier counts as less. The sorted list
+  /// is in registers and so has a fixed length. Entries of no magnitude fill its unused start.
   HYPERBMS_SHARED void find_least(const WordMagnitudes& magnitudes, Contest& contest) const {
     constexpr int kMost = ChaseRules::kMaxFlips;
     const int unused = kMost - rules.flips;

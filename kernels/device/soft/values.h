@@ -53,7 +53,7 @@ class WordMagnitudes {
     const auto at = static_cast<uint32_t>(index), width = records_.sites.width;
     return (*this)(static_cast<int32_t>(at / width), records_.sites.read_as(at % width));
   }
-  /// That of the bit with the weight 2^bit in a symbol.
+  /// Gives the magnitude of the bit with the weight 2^bit in a symbol.
   HYPERBMS_SHARED float operator()(int32_t position, int bit) const {
     const int32_t offset = records_.sites.offset(word_, position, bit);
     return offset == Sites::kUnstored ? INFINITY : records_.values.magnitude(first_ + offset);
