@@ -132,6 +132,31 @@ TEST_P(OnDevice, FramesFailByTheirMarkersAndStayAsTheyCame) {
   EXPECT_EQ(resident.decode(burst), (Results{0, 3, 0, 0}));
 }
 
+TEST_P(OnDevice, ANoisyIdleLineAndAnUpsetInTheLastFrameFail) {
+  const Frame frame("ccsds-2");
+  const size_t bytes = frame.bytes();
+  Bytes payloads(2 * frame.payload_bytes()), sent(2 * bytes);
+  std::ranges::generate(payloads, std::mt19937(1));
+  FrameEncoder(frame).encode(payloads, sent);
+  Bytes turned = sent, lost = sent, added = sent, idle = sent;
+  invert_bytes(std::span(turned).subspan(bytes + 9));
+  std::shift_left(&lost[bytes + 10], &lost.back() + 1, 2);
+  std::shift_right(&added[bytes + 10], &added.back() + 1, 2);
+  std::fill(&idle[bytes], &idle.back() + 1, 0);
+  idle[bytes + 99] = idle[bytes + 300] = 4;
+  Resident resident(GetParam(), frame);
+  for (const Bytes& received : {turned, lost, added, idle}) {
+    std::vector<int8_t> values;
+    for (size_t bit = 0; bit < 8 * received.size(); ++bit)
+      values.push_back(bit_at(received.data(), bit, BitOrder::high_first) ? -9 : 9);
+    const Decoded expected{received, {0, 0, kFailed, kFailed}, {}};
+    EXPECT_TRUE(resident.decode_soft(values) == expected);
+    Bytes frames = received;
+    EXPECT_EQ(resident.decode(frames), expected.results);
+    EXPECT_TRUE(frames == received);
+  }
+}
+
 TEST_P(OnDevice, EveryPresetFrame) {
   for (const std::string& name : frame_presets()) {
     const Frame frame(name);

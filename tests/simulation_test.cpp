@@ -112,7 +112,7 @@ TEST(Simulation, AGpuRefusesByNameWhatItDoesNotServe) {
     EXPECT_THAT(refusal("bch m=9 t=1 k=248 * bch m=3 t=1 k=4"),
                 HasSubstr("at most 256 bits, and this has lines of 257"));
     EXPECT_THAT(refusal("dvd"), HasSubstr("binary bch"));
-    EXPECT_THAT(refusal("rs n=20 k=16 punctured=1"), HasSubstr("neither punctured nor hamming"));
+    EXPECT_THAT(refusal("rs n=20 k=16 punctured=1"), HasSubstr("takes no punctured code"));
   }
 }
 

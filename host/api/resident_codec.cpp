@@ -64,8 +64,10 @@ std::shared_ptr<kernels::Device> open_device(Options options) {
 ResidentDecoder::ResidentDecoder(RecordKind kind, const Options& options,
                                  std::shared_ptr<kernels::Device> device)
     : kind_(std::move(kind)), options_(options), device_(std::move(device)), store_(device_) {
-  if (options.order != Order::lex || options.recognize_blank)
-    fail(Status::unsupported, "decoding on a device needs the lex order, and no blank pages");
+  if (options.order != Order::lex)
+    fail(Status::unsupported, "decoding on a device needs the lex order");
+  if (options.recognize_blank)
+    fail(Status::unsupported, "decoding on a device cannot recognize blank pages");
   expects_values(options) ? static_cast<void>(for_values()) : static_cast<void>(for_bits());
   const kernels::Wiring wiring = model_.frame != nullptr ? kernels::out_of_record(*model_.frame)
                                                          : kernels::out_of_record(model_.code);
@@ -100,23 +102,48 @@ const CheckedSearch& ResidentDecoder::for_values() const {
 size_t ResidentDecoder::scratch_bytes(size_t count) const {
   const size_t words = words_in(model_, count);
   const ForBits& own = for_bits();
-  if (own.pass) return own.pass->scratch_bytes(words);
-  return std::max(own.search->scratch_bytes(count, 1), kernels::kScratchAlignment);
+  if (own.pass) return frame_room() + own.pass->scratch_bytes(words);
+  return frame_room() + std::max(own.search->scratch_bytes(count, 1), kernels::kScratchAlignment);
 }
 
 size_t ResidentDecoder::soft_scratch_bytes(size_t count) const {
-  return for_values().scratch_bytes(count, words_in(model_, count) > 0 ? count : 1);
+  return frame_room() + for_values().scratch_bytes(count, words_in(model_, count) > 0 ? count : 1);
+}
+
+size_t ResidentDecoder::frame_room() const {
+  kernels::Carver carver{nullptr};
+  carver.take<uint8_t>(marking_.frame_bytes);
+  return carver.bytes;
+}
+
+template <class Decode>
+void ResidentDecoder::with_marking(Items records, size_t count, int8_t* results, Queue queue,
+                                   int flips, Decode decode) const {
+  device().require_reachable(not_null(results, "results"), "results");
+  const Placement& placement = model_.placement;
+  const auto words = static_cast<uint32_t>(placement.words());
+  const uint32_t bytes_each = placement.is_bytewise() ? 1 : (placement.width() + 14) / 8;
+  kernels::Marking marking = marking_;
+  marking.most_changed_bytes = words * (model_.code.t() + flips) * bytes_each;
+  marking.last_frame = static_cast<uint8_t*>(queue.scratch);
+  decode(marking, marking.last_frame + frame_room());
+  if (marking.marker == nullptr || marking.is_protected) return;
+  device().launch(kernels::LastFrameKernel{marking, records.from(count - 1), words,
+                                           results + (count - 1) * words},
+                  queue.stream);
 }
 
 void ResidentDecoder::decode(const Batch& batch, int8_t* results, Queue queue) const {
   require_scratch(device(), queue, scratch_bytes(batch.count));
-  device().require_reachable(not_null(results, "results"), "results");
   const ForBits& own = for_bits();
-  if (own.pass)
-    return own.pass->decode(batch, own.max_corrections, results, queue.scratch, queue.stream,
-                            marking_);
-  own.search->decode({batch.parts[0], batch.count, results, {}, {}, marking_}, batch.count,
-                     queue.scratch, queue.stream);
+  with_marking(batch.parts[0], batch.count, results, queue, 0,
+               [&](const kernels::Marking& marking, void* scratch) {
+                 if (own.pass)
+                   return own.pass->decode(batch, own.max_corrections, results, scratch,
+                                           queue.stream, marking);
+                 own.search->decode({batch.parts[0], batch.count, results, {}, {}, marking},
+                                    batch.count, scratch, queue.stream);
+               });
 }
 
 void ResidentDecoder::decode(kernels::DeviceValues values, hyperbms_view records, size_t count,
@@ -128,9 +155,12 @@ void ResidentDecoder::decode(kernels::DeviceValues values, hyperbms_view records
   const Items items =
       resident_items(device(), records, model_.placement.bytes(), count, model_.records_name());
   require_scratch(device(), queue, soft_scratch_bytes(count));
-  device().require_reachable(not_null(results, "results"), "results");
-  for_values().decode({items, count, results, values, {}, marking_}, count, queue.scratch,
-                      queue.stream);
+  const int flips = *settled(options_, model_.code, true).chase;
+  with_marking(items, count, results, queue, flips,
+               [&](const kernels::Marking& marking, void* scratch) {
+                 for_values().decode({items, count, results, values, {}, marking}, count, scratch,
+                                     queue.stream);
+               });
 }
 
 void ResidentDecoder::decode(hyperbms_view records, size_t count, int8_t* results,

@@ -49,6 +49,12 @@ class ResidentDecoder {
   [[nodiscard]] const ForBits& for_bits() const;
   [[nodiscard]] const CheckedSearch& for_values() const;
   void decode(const Batch& batch, int8_t* results, Queue queue) const;
+  /// The scratch starts with so many bytes for a copy of the last frame.
+  [[nodiscard]] size_t frame_room() const;
+  /// Has `decode(marking, scratch)` queue its work, and then the last frame judged.
+  template <class Decode>
+  void with_marking(Items records, size_t count, int8_t* results, Queue queue, int flips,
+                    Decode decode) const;
 
   RecordKind kind_;
   RecordModel model_{kind_};

@@ -1,4 +1,4 @@
-// The rule of evidence for frames that stay on the device. It reads markers only, and tries no
+// The rule of evidence for frames that stay on the device. It reads mostly markers, and tries no
 // rival, so it fails the frame before an upset even where the host would see that it is whole.
 #pragma once
 
@@ -14,21 +14,28 @@ struct Marking {
   uint32_t tolerance = 0;     ///< the most wrong bits in a marker that is sighted
   bool is_protected = false;  ///< a word holds the marker, and proves it
   bool is_scrambled = false;
+  uint32_t most_changed_bytes = 0;  ///< by decoding one frame
+  uint8_t* last_frame = nullptr;    ///< room for a copy of a call's last, as it came
 };
 
-/// One thread fails all the words of a frame, or none. It runs before any is corrected.
+/// One thread fails all the words of a frame, or none. It runs before any is corrected. Further
+/// threads each copy a byte of the last frame.
 struct MarkerKernel {
   Marking marking;
   Items frames;
   uint32_t count, words;
   int8_t* results;
 
-  [[nodiscard]] size_t threads() const { return count; }
+  [[nodiscard]] size_t threads() const { return size_t{count} + marking.frame_bytes; }
 
   HYPERBMS_SHARED void operator()(size_t index) const {
+    if (index >= count) {
+      marking.last_frame[index - count] = frames.byte(count - 1, index - count);
+      return;
+    }
     const auto frame = static_cast<uint32_t>(index);
     const bool has_marker = wrong_bits(frame, 0, frame) <= marking.tolerance;
-    bool fails = (marking.is_scrambled || !has_marker) && is_flat(frame);
+    bool fails = has_marker ? marking.is_scrambled && is_flat(frame) : is_nearly_flat(frame);
     HYPERBMS_KEEP_LOOP
     for (uint32_t next = frame; !marking.is_protected && next <= frame + 1 && next < count; ++next)
       fails |= is_upset(next);
@@ -62,6 +69,21 @@ struct MarkerKernel {
     return byte >= marking.frame_bytes;
   }
 
+  /// Whether decoding could make one repeated byte of a frame. Boyer and Moore's vote finds it.
+  [[nodiscard]] HYPERBMS_SHARED bool is_nearly_flat(uint32_t frame) const {
+    uint32_t leader = 0, lead = 0, others = 0;
+    HYPERBMS_KEEP_LOOP
+    for (uint32_t byte = marking.marker_bytes; byte < marking.frame_bytes; ++byte) {
+      if (lead == 0) leader = frames.byte(frame, byte);
+      lead += frames.byte(frame, byte) == leader ? 1 : -1;
+    }
+    HYPERBMS_KEEP_LOOP
+    for (uint32_t byte = marking.marker_bytes; byte < marking.frame_bytes; ++byte)
+      others += frames.byte(frame, byte) != leader ? 1 : 0;
+    return others <= marking.most_changed_bytes &&
+           2 * others < marking.frame_bytes - marking.marker_bytes;
+  }
+
   /// Whether a frame's marker is inverted, or lies elsewhere in it or in the frame before.
   [[nodiscard]] HYPERBMS_SHARED bool is_upset(uint32_t frame) const {
     const uint32_t bits = 8 * marking.marker_bytes, own = wrong_bits(frame, 0, frame);
@@ -76,6 +98,35 @@ struct MarkerKernel {
       }
     }
     return is_found;
+  }
+};
+
+/// No marker follows the last frame of a call. A turn or a slip early in it leaves a codeword but
+/// for its first bytes, and after a loss its last one. So if decoding has changed those, this puts
+/// the frame back and fails it. It has one thread.
+struct LastFrameKernel {
+  Marking marking;
+  Items frame;
+  uint32_t words;
+  int8_t* results;  ///< of that frame
+
+  [[nodiscard]] static size_t threads() { return 1; }
+
+  HYPERBMS_SHARED void operator()(size_t /*thread*/) const {
+    constexpr int kLeastBits = 4;  // fewer are common in a short binary word
+    const auto changed_bits = [&](uint32_t byte) {
+      return byte < marking.frame_bytes ? count_ones(frame.byte(0, byte) ^ marking.last_frame[byte])
+                                        : 0;
+    };
+    const int first = changed_bits(marking.marker_bytes);
+    const int others =
+        changed_bits(marking.marker_bytes + 1) + changed_bits(marking.frame_bytes - 1);
+    if (first == 0 || others == 0 || first + others < kLeastBits) return;
+    HYPERBMS_KEEP_LOOP
+    for (uint32_t byte = 0; byte < marking.frame_bytes; ++byte)
+      frame.byte(0, byte) = marking.last_frame[byte];
+    HYPERBMS_KEEP_LOOP
+    for (uint32_t word = 0; word < words; ++word) results[word] = -1;
   }
 };
 

@@ -35,11 +35,11 @@ using Launch =
     std::variant<Clearing, Compaction, ProductKernel<NibbleMultiplier>,
                  ProductKernel<TensorMultiplier>, GatherKernel, SolveKernel<Shape::small_grid>,
                  SolveKernel<Shape::grid>, SolveKernel<Shape::row>, SolveKernel<Shape::long_row>,
-                 MarkerKernel, CorrectKernel, MoveKernel, ExtendKernel, BlockEncodingKernel,
-                 SliceKernel, FlatKernel, TrialKernel, ChoiceKernel, SilenceKernel, VerdictKernel,
-                 CarrierKernel, ApplyKernel, BlockKernel<UsualLines<1>>, BlockKernel<UsualLines<2>>,
-                 BlockKernel<TabledLines>, BlockKernel<AnyLines>, MessageKernel, NoiseKernel,
-                 TallyKernel>;
+                 MarkerKernel, LastFrameKernel, CorrectKernel, MoveKernel, ExtendKernel,
+                 BlockEncodingKernel, SliceKernel, FlatKernel, TrialKernel, ChoiceKernel,
+                 SilenceKernel, VerdictKernel, CarrierKernel, ApplyKernel,
+                 BlockKernel<UsualLines<1>>, BlockKernel<UsualLines<2>>, BlockKernel<TabledLines>,
+                 BlockKernel<AnyLines>, MessageKernel, NoiseKernel, TallyKernel>;
 
 /// Such a kernel runs in `blocks()` of kBlockThreads.
 template <class Kernel>

@@ -219,9 +219,8 @@ class DeviceChase final : public DeviceSearch {
 
 const CodeModel& served_base(const StoredCode& code) {
   if (code.as<HammingCode>() != nullptr || is_punctured(code)) {
-    fail(Status::unsupported,
-         "work in device memory needs a code that is neither punctured nor hamming, and \"{}\" is",
-         code.name());
+    fail(Status::unsupported, "work that stays on a GPU takes no {} code",
+         code.as<HammingCode>() != nullptr ? "hamming" : "punctured");
   }
   const CodeModel& base = base_of(code);
   if (!lockstep::serves(base))

@@ -36,17 +36,16 @@ class GpuEncoder final : public BatchEncoder {
     const size_t bytes = batch.placement->part_bytes(is_split ? 1 : 0);
     const auto submit = [&](const Chunk& chunk) {
       const auto& [room, stream, first, count] = chunk;
-      const auto queue = [&](auto work) {
-        std::invoke(work, *encoder_,
-                    room.input.send(in.from(first), message_bytes_, count, 0, stream),
-                    room.output.on_device(out, bytes, count), count, room.scratch.get(), stream);
-      };
+      const Items to = room.output.on_device(out, bytes, count);
+      const Items from = in.data != nullptr
+                             ? room.input.send(in.from(first), message_bytes_, count, 0, stream)
+                             : Items{};
       if (in.data != nullptr && !is_split) {
-        queue(&OnDevice::encode);
+        encoder_->encode(from, to, count, room.scratch.get(), stream);
       } else if constexpr (std::is_same_v<OnDevice, DerivedEncoder>) {
         fail(Status::unsupported, "a product's separate parity needs a backend on the CPU");
       } else if (is_split) {
-        queue(&OnDevice::encode_parity);
+        encoder_->encode_parity(from, to, count, room.scratch.get(), stream);
       } else {
         encoder_->add_parity(room.output.send(out.from(first), bytes, count, 0, stream), count,
                              room.scratch.get(), stream);

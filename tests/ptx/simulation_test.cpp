@@ -55,7 +55,7 @@ TEST(SimulationCost, NoiseIsAtMostAThirdAndOnlyCountsComeBack) {
   EXPECT_EQ(counts.words, 8);
   EXPECT_LE(copied, 2 * sizeof counts);
   const double share = instructions_of("NoiseKernel") / instructions_of("");
-  RecordProperty("noise_percent", static_cast<int>(100 * share + 0.5));
+  RecordProperty("noise_percent", static_cast<int>(std::lround(100 * share)));
   EXPECT_GT(share, 0);
   EXPECT_LE(share, 1 / 3.0);
 }
