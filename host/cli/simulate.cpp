@@ -190,7 +190,7 @@ class Simulate {
   /// Writes all the points, or if a signal or a failure comes first, as far as they have got.
   [[nodiscard]] int write_points(const Code& code) const {
     const std::vector<SimulationPoint> planned = starting_points(code, plan_);
-    CurveFile file(out_, planned, resumes_ ? std::optional(plan_.earlier) : std::nullopt);
+    CurveFile file(code, out_, planned, resumes_ ? std::optional(plan_.earlier) : std::nullopt);
     const auto close = [&](bool is_whole) {
       if (const std::string kept = file.close(is_whole); !kept.empty()) tell_of_old_contents(kept);
     };

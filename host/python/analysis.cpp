@@ -98,8 +98,10 @@ void bind_simulation_steps(nb::module_& module) {
   module.def("from_csv",
              [](const Code& code, const std::string& text) { return from_csv(code, text); });
   nb::class_<CurveFile>(module, "CurveFile")
-      .def("__init__", [](CurveFile* file, const std::filesystem::path& path, const Points& planned,
-                          const Points& earlier) { new (file) CurveFile(path, planned, earlier); })
+      .def("__init__",
+           [](CurveFile* file, const Code& code, const std::filesystem::path& path,
+              const Points& planned,
+              const Points& earlier) { new (file) CurveFile(code, path, planned, earlier); })
       .def("record", &CurveFile::record, WithoutGil())
       .def(
           "close", [](CurveFile& file) { file.close(true); }, WithoutGil());

@@ -76,6 +76,8 @@ def test_a_curve_that_other_programs_have_saved_is_resumed(run, channel, save):
         (lambda text: text[:-30], [], "line 2 of the curve has"),
         (lambda text: text.replace("\n3,1000,", "\n3,1E+03,"), [], "all its digits"),
         (lambda text: text.replace(",seed,setup", ""), [], "does not say its seed and setup"),
+        (lambda text: text[:-3], [], "lacks some digits"),
+        (lambda text: text.replace("\n", ",note\n"), [], "a column 'note'"),
         (lambda _: "Dear diary\n", [], "no curve"),
     ],
 )

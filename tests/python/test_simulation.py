@@ -49,6 +49,32 @@ def test_a_point_that_time_ends_has_the_counts_of_its_words():
     assert [point] == CODE.simulate(ebn0=[4], max_failures=2**60, max_words=point.words)
 
 
+def test_a_limit_may_be_a_whole_float():
+    assert CODE.simulate(ebn0=[9], max_words=1e3)[0].words == 1000
+    for keywords in ({"max_words": 0.5}, {"seed": -1}, {"max_failures": "9"}):
+        with pytest.raises(ValueError, match=f"expected {next(iter(keywords))} to be a whole"):
+            CODE.simulate(ebn0=[9], **keywords)
+
+
+def test_runs_that_share_a_file_keep_each_others_points(tmp_path):
+    path = tmp_path / "curve.csv"
+    for other, left in (
+        (CODE, ["curve.csv"]),
+        (hyperbms.Code("bin75"), ["curve.csv", "curve.csv.old"]),
+    ):
+        path.unlink(missing_ok=True)
+
+        def run_another(_, other=other):
+            other.simulate(ebn0=[2], resume=path)
+
+        points = CODE.simulate(ebn0=[3], max_words=10, resume=path, progress=run_another)
+        theirs = other.simulate(ebn0=[2])
+        assert sorted(os.listdir(tmp_path)) == left
+        assert (tmp_path / left[-1]).read_text() == hyperbms.to_csv(
+            (points if other is CODE else []) + theirs
+        )
+
+
 def test_a_dask_cluster_survives_a_worker_that_is_killed():
     plan, killed = {"ebn0": [5], "max_failures": 3000, "max_seconds": 600}, []
     local = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1"}

@@ -136,15 +136,16 @@ HYPERBMS_API std::vector<SimulationPoint> from_csv(const Code& code, std::string
 class HYPERBMS_API CurveFile {
  public:
   /// `planned` is what starting_points gives. If the run resumes the file, `earlier` has all that
-  /// is in it, and none of that is lost. The path "-" is standard output, which is written once.
-  CurveFile(const std::string& path, std::span<const SimulationPoint> planned,
+  /// is in it. None of that is lost, nor what other runs save there meanwhile. The path "-" is
+  /// standard output, which is written once.
+  CurveFile(const Code& code, const std::string& path, std::span<const SimulationPoint> planned,
             const std::optional<std::vector<SimulationPoint>>& earlier);
   ~CurveFile();
 
   /// Takes the latest state of a point, as a SimulationProgress does.
   void record(const SimulationPoint& point);
-  /// Saves the rest. If the run was cut short and has replaced another file, it returns the name
-  /// under which that is kept.
+  /// Saves the rest. If it has replaced a file that had to be kept, it returns the name
+  /// that that has now.
   std::string close(bool is_whole);
 
  private:

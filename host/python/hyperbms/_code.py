@@ -42,7 +42,7 @@ from hyperbms._options import (
 from hyperbms._ragged import Ragged, whole_masks
 from hyperbms._results import Decoded, DecodedShards, Results
 from hyperbms._shards import detached, take_shards
-from hyperbms._simulation import Limits, simulate
+from hyperbms._simulation import Limits, as_count, simulate
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -286,8 +286,8 @@ class Code(Codec):
         weights: Iterable[int] = (),
         ebn0: Iterable[float] = (),
         seed: int | None = None,
-        max_failures: int = 100,
-        max_words: int = 2**64 - 1,
+        max_failures: float = 100,
+        max_words: float = 2**64 - 1,
         max_seconds: float = 10.0,
         progress: Callable[[_core.SimulationPoint], object] = lambda _: None,
         backend: str | None = None,
@@ -306,7 +306,9 @@ class Code(Codec):
         """
         channels = list(map(float, ebn0)), list(map(float, rates)), list(map(int, weights))
         options = self._options | chosen(soft, SoftOptions) | chosen({"backend": backend}, Options)
-        limits = Limits(max_failures, max_words, max_seconds)
+        limits = Limits(
+            as_count("max_failures", max_failures), as_count("max_words", max_words), max_seconds
+        )
         path = None if resume is None else Path(resume)
         return simulate(self._code, options, channels, seed, limits, progress, executor, path)
 

@@ -12,6 +12,7 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from dataclasses import dataclass
 from functools import lru_cache
 from heapq import heappop, heappush
+from numbers import Real
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -157,6 +158,15 @@ class Spread:
             report(self._point)
 
 
+def as_count(name: str, number: float) -> int:
+    """Takes 1e9 as well as 10**9."""
+    if not isinstance(number, Real) or not 0 <= number < 2**64 or number != int(number):
+        raise ValueError(
+            f"expected {name} to be a whole number from 0 to 2**64 - 1; got {number!r}"
+        )
+    return int(number)
+
+
 def _read_curve(code: _core.Code, path: Path) -> list[SimulationPoint]:
     if not path.is_file():
         return []
@@ -178,8 +188,7 @@ def simulate(
 ) -> list[SimulationPoint]:
     """`channels` are the ratios, the rates and the weights."""
     earlier = _read_curve(code, path) if path else []
-    if seed is None:
-        seed = earlier[0].seed if earlier else 1
+    seed = as_count("seed", seed) if seed is not None else earlier[0].seed if earlier else 1
     plan = _core.SimulationPlan(
         core_options(**options),
         *channels,
@@ -190,7 +199,7 @@ def simulate(
         earlier,
     )
     points = _core.starting_points(code, plan)
-    file = _core.CurveFile(path.absolute(), points, earlier) if path else None
+    file = _core.CurveFile(code, path.absolute(), points, earlier) if path else None
 
     def report(point: SimulationPoint) -> None:
         if file:

@@ -11,9 +11,18 @@
 namespace hyperbms {
 namespace {
 
+constexpr std::string_view kNoiseColumns =
+    "ebn0,words,detected,miscorrected,bit_errors,wer,wer_low,wer_high,miscorrection_rate,"
+    "miscorrection_low,miscorrection_high,ber,ber_low,ber_high,uncoded_ber,squared_errors,seed,"
+    "setup";
+constexpr std::string_view kSymbolColumns =
+    "rate,weight,words,detected,miscorrected,symbol_errors,wer,wer_low,wer_high,exact_wer,"
+    "miscorrection_rate,miscorrection_low,miscorrection_high,ser,ser_low,ser_high,squared_errors,"
+    "seed,setup";
+
 std::string noise_cells(const SimulationPoint& p) {
   if (!p.ebn0) fail(Status::invalid_argument, "points at Eb/N0 and others cannot share a table");
-  return fmt::format("{:.6g},{},{},{},{},{},{},{},{:.6g}", *p.ebn0, p.words, p.detected,
+  return fmt::format("{:.6g},{},{},{},{},{},{},{},{:.6g}", level_of(p), p.words, p.detected,
                      p.miscorrected, p.bit_errors, csv_cells(p.word_error_rate),
                      csv_cells(p.miscorrection_rate), csv_cells(p.bit_error_rate),
                      p.uncoded_bit_error_rate);
@@ -58,6 +67,14 @@ class CurveRow {
         "has '{}' for {}; expected {}", cell.substr(0, 40), name,
         std::is_integral_v<Number> ? "a whole number with all its digits" : "a number"));
   }
+  /// A curve that is written again has only its own columns. One with no name is an index.
+  void require_only(std::string_view columns) const {
+    const std::vector known = split_at(columns, ',');
+    for (const auto& [name, cell] : cells_) {
+      if (!name.empty() && !cell.empty() && std::ranges::count(known, name) == 0)
+        refuse(fmt::format("has a column '{}', which a simulation would lose", name.substr(0, 40)));
+    }
+  }
   [[noreturn]] void refuse(const std::string& fault) const {
     fail(Status::invalid_data, "line {} of the curve {}", number_, fault);
   }
@@ -82,6 +99,7 @@ SimulationPoint point_in(const Code& code, const CurveRow& row) {
                     : void(point.weight = row.get<int>("weight"));
     point.exact_word_error_rate = row.has("exact_wer") ? row.get<double>("exact_wer") : NAN;
   }
+  row.require_only(point.ebn0 ? kNoiseColumns : kSymbolColumns);
   point.seed = row.get<uint64_t>("seed");
   point.setup = row.get<uint32_t>("setup");
   const WordCounts counts{row.get<uint64_t>("words"), row.get<uint64_t>("detected"),
@@ -90,6 +108,7 @@ SimulationPoint point_in(const Code& code, const CurveRow& row) {
                           row.get<uint64_t>("squared_errors")};
   if (counts.detected > counts.words || counts.miscorrected > counts.words - counts.detected)
     row.refuse("has more wrong words than words");
+  if (point.setup < kLeastSetup) row.refuse("has a setup that lacks some digits");
   set_counts(code, point, counts);
   return point;
 }
@@ -99,13 +118,7 @@ SimulationPoint point_in(const Code& code, const CurveRow& row) {
 std::string to_csv(std::span<const SimulationPoint> points) {
   const bool has_noise =
       std::ranges::any_of(points, [](const auto& point) { return point.ebn0.has_value(); });
-  std::string csv =
-      has_noise
-          ? "ebn0,words,detected,miscorrected,bit_errors,wer,wer_low,wer_high,miscorrection_rate,"
-            "miscorrection_low,miscorrection_high,ber,ber_low,ber_high,uncoded_ber"
-          : "rate,weight,words,detected,miscorrected,symbol_errors,wer,wer_low,wer_high,exact_wer,"
-            "miscorrection_rate,miscorrection_low,miscorrection_high,ser,ser_low,ser_high";
-  csv += ",squared_errors,seed,setup\n";
+  std::string csv = fmt::format("{}\n", has_noise ? kNoiseColumns : kSymbolColumns);
   for (const SimulationPoint& point : points) {
     csv += fmt::format("{},{},{},{}\n", has_noise ? noise_cells(point) : symbol_cells(point),
                        point.squared_errors, point.seed, point.setup);

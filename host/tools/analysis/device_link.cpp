@@ -142,8 +142,8 @@ class DeviceLink final : public Link {
 
 }  // namespace
 
-std::unique_ptr<Link> make_device_link(std::shared_ptr<kernels::Device> device, const Code& code,
-                                       const Options& options) {
+std::unique_ptr<Link> make_device_link(const std::shared_ptr<kernels::Device>& device,
+                                       const Code& code, const Options& options) {
   return std::make_unique<DeviceLink>(device, code, options);
 }
 

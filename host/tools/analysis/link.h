@@ -44,8 +44,8 @@ class Link {
 /// with options as noise_options gives them.
 std::unique_ptr<Link> make_symbol_link(const Code& code, const Options& options);
 std::unique_ptr<Link> make_noise_link(const Code& code, const Options& options);
-std::unique_ptr<Link> make_device_link(std::shared_ptr<kernels::Device> device, const Code& code,
-                                       const Options& options);
+std::unique_ptr<Link> make_device_link(const std::shared_ptr<kernels::Device>& device,
+                                       const Code& code, const Options& options);
 
 /// The options of the decoder behind Gaussian noise.
 Options noise_options(const Code& code, Options options);

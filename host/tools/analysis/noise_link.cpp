@@ -47,11 +47,12 @@ class RunSender {
 
     wrong.clear();
     for (size_t k = 0; k < count; ++k) {
-      const uint8_t *const word = &decoded_[k * bytes], *const sent = &sent_[k * bytes];
+      uint8_t* const word = &decoded_[k * bytes];
+      const uint8_t *const sent = &sent_[k * bytes], *const counted = path_.message_bits.data();
       if (results_[k] != kFailed && std::equal(word, word + bytes, sent)) continue;
+      // With its parity put right, the word differs only in its message.
       for (size_t byte = 0; byte < bytes; ++byte)
-        decoded_[k * bytes + byte] =
-            sent[byte] ^ ((word[byte] ^ sent[byte]) & path_.message_bits[byte]);
+        word[byte] ^= (word[byte] ^ sent[byte]) & ~counted[byte];
       wrong.push_back(
           {run * count + k, results_[k] == kFailed, count_differences(word, sent, bytes)});
     }

@@ -41,7 +41,7 @@ uint32_t setup_of(const Code& code, const SimulationPlan& plan) {
       options.recognize_blank, options.best_effort && plan.ebn0.empty());
   uint64_t hash = 0;
   for (const char c : text) hash = random_bits(hash, static_cast<uint8_t>(c));
-  return static_cast<uint32_t>(hash >> 33);
+  return kLeastSetup + static_cast<uint32_t>(hash % (uint64_t{9} * kLeastSetup));
 }
 
 void require_sound(const SimulationPlan& plan) {

@@ -13,7 +13,7 @@ class SymbolLink final : public Link {
  public:
   SymbolLink(const Code& code, const Options& options)
       : code_(stored_form(code)),
-        run_words_(std::clamp<size_t>(kRunBytes / code_.word_bytes(), 1, 256)),
+        run_words_(std::clamp<size_t>(kRunBytes / code_.word_bytes(), 1, 1024)),
         channel_(code_, 0),
         encoder_(code, {.backend = options.backend == "reference" ? "reference" : "cpu",
                         .threads = options.threads}),
@@ -64,7 +64,7 @@ class SymbolLink final : public Link {
   }
 
  private:
-  static constexpr size_t kRunBytes = size_t{32} << 10, kBatchBytes = size_t{1} << 20;
+  static constexpr size_t kRunBytes = size_t{128} << 10, kBatchBytes = size_t{1} << 20;
 
   [[nodiscard]] size_t distance(const uint8_t* word, const uint8_t* other) const {
     if (std::memcmp(word, other, code_.word_bytes()) == 0) return 0;
