@@ -80,6 +80,29 @@ TEST_P(SoftOnDevice, ChaseAndItsReviewAreThoseOfTheReference) {
   }
 }
 
+/// Under a perfect code a word with one error is no evidence at all. So many such words stand or
+/// fall by what lies beyond them, at either end.
+TEST_P(SoftOnDevice, TheOddsOfACarrierRunThroughTheWholeCall) {
+  constexpr size_t kWords = 2100;
+  Reception link(Code("bch m=6 t=1 k=57"), {}, kWords, 0.2);
+  Resident resident(GetParam(), link.code, "chase=2");
+  const size_t each = link.layout.values_each();
+  const std::vector<float> signal = link.values;
+  std::mt19937 random(1);
+  std::normal_distribution<float> noise;
+  for (const size_t start : {size_t{0}, kWords - 70, kWords}) {
+    for (size_t at = 0; at < signal.size(); ++at) {
+      // At one end there is some signal, and noise follows it inwards.
+      const size_t word = at / each, depth = start == 0 ? word : kWords - 1 - word;
+      link.values[at] = at % each == 3 ? -0.1F : 1.0F;
+      if (word - start < 70) link.values[at] = depth < 30 ? signal[at] : noise(random);
+    }
+    const Decoded expected = link.decode(link.values, {.backend = "reference"}, "chase=2");
+    EXPECT_TRUE(resident.decode_soft(link.values) == expected) << start;
+    EXPECT_EQ(expected.results[kWords / 2], start == kWords ? 1 : kFailed) << start;
+  }
+}
+
 TEST_P(SoftOnDevice, ChasePyndiahIsThatOfTheReference) {
   uint64_t seed = 0;
   for (const SoftCase& one : std::initializer_list<SoftCase>{

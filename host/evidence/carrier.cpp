@@ -44,19 +44,26 @@ CarrierJudge::CarrierJudge(const StoredCode& code) : t_(code.t()), check_bits_(c
   while (unsure_ <= t_ && word_evidence(code, unsure_) >= kSureBits) ++unsure_;
   const RunEvidence evidence(code);
   for (int result = 0; result <= INT8_MAX; ++result)
-    by_result_[result] = static_cast<float>(evidence.of(result));
-  by_result_[static_cast<uint8_t>(kFailed)] = RunEvidence::kBeyond;
+    by_result_[result] = odds_of(evidence.of(result));
+  by_result_[static_cast<uint8_t>(kFailed)] = odds_of(RunEvidence::kBeyond);
 }
 
 std::span<const size_t> CarrierJudge::find_noise(const Run& run) {
-  const CarrierRules rules = rules_at([](auto table) { return table.data(); });
-  RunOnHost words{rules, run, losers_};
+  const size_t size = run.errors.size();
   losers_.clear();
-  for (size_t index = 0; index < CarrierRules::windows_in(run.errors.size()); ++index) {
-    CarrierWindow(rules, words, run.errors.data(), run.errors.size(), index, bits_.data(),
-                  odds_.data())
-        .judge();
-  }
+  uint8_t most = 0;  // as a byte without a sign, kFailed is more than any
+  for (const int8_t errors : run.errors) most = std::max(most, static_cast<uint8_t>(errors));
+  if (most < t_) return {};
+
+  own_.resize(size);
+  earlier_.resize(size);
+  const CarrierRules rules = rules_at([](auto table) { return table.data(); });
+  const RunOnHost words{rules, run, losers_};
+  const CarrierRun judge(rules, words, run.errors.data(), size, own_.data(), earlier_.data());
+  for (size_t first = 0; first < size; first += CarrierRules::kWindow)
+    judge.weigh(first, std::min<size_t>(first + CarrierRules::kWindow, size));
+  if (judge.reconsider({0, size, kEndOdds, kEndOdds}))
+    judge.conclude({0, size, kEndOdds, kEndOdds});
   return losers_;
 }
 

@@ -27,7 +27,7 @@ class CarrierJudge {
   /// `place` takes a span and returns a pointer to its contents where they are to be read.
   template <class Place>
   [[nodiscard]] CarrierRules rules_at(Place place) const {
-    return {t_, unsure_, place(std::span<const float>(by_result_)), check_bits_};
+    return {t_, unsure_, place(std::span<const Odds>(by_result_)), check_bits_};
   }
 
   /// Lists the words that have decoded, but that noise explains better.
@@ -37,8 +37,8 @@ class CarrierJudge {
   int t_;
   int unsure_ = 0;
   double check_bits_;
-  std::array<float, 256> by_result_{};
-  std::array<float, CarrierRules::kMostWords> bits_{}, odds_{};
+  std::array<Odds, 256> by_result_{};
+  std::vector<Odds> own_, earlier_;
   std::vector<size_t> losers_;
 };
 

@@ -50,10 +50,26 @@ struct Steadiness {
   }
 };
 
+/// Bits of evidence in 256ths. Sums of integers can be split among threads and stay the same.
+using Odds = int32_t;
+constexpr Odds odds_of(double bits) {
+  constexpr double kMost = 1024;
+  return static_cast<Odds>(256 * (bits > kMost ? kMost : bits > -kMost ? bits : -kMost));
+}
+
+/// The price of a carrier that comes or goes. Each end of a run gives it half as much.
+inline constexpr Odds kChangeOdds = odds_of(12), kEndOdds = kChangeOdds / 2;
+
+/// What the words on one side of a word say for it is never worth more than a change of state.
+constexpr Odds passed_on(Odds odds) {
+  const Odds capped = odds < kChangeOdds ? odds : kChangeOdds;
+  return capped > -kChangeOdds ? capped : -kChangeOdds;
+}
+
 /// What the judge knows of a code.
 struct CarrierRules {
-  /// A run is judged in *windows* of so many words, each with its margins.
-  static constexpr uint32_t kWindow = 512, kMargin = 64, kMostWords = kWindow + 2 * kMargin;
+  /// The words of a run are weighed in *windows* of so many, which a GPU takes side by side.
+  static constexpr uint32_t kWindow = 512;
 
   static constexpr size_t windows_in(size_t words) { return (words + kWindow - 1) / kWindow; }
 
@@ -87,104 +103,113 @@ struct CarrierRules {
   }
 
   int t;
-  int unsure;              ///< a word with fewer errors stands by itself
-  const float* by_result;  ///< the RunEvidence of each result, taken as a byte
+  int unsure;             ///< a word with fewer errors stands by itself
+  const Odds* by_result;  ///< the RunEvidence of each result, taken as a byte
   double check_bits;
 };
 
-/// The judge of one window. A `Run` has these calls for its words, which count from 0:
+/// The three steps of judging a run. `Words` has these calls for its words, which count from 0:
 ///
 ///   steadiness(word)   that of its magnitudes
 ///   evidence(word)     its soft_evidence, if it has decoded
 ///   refuse(word)       takes the verdict that noise explains it better
-///
-/// `Floats` are arrays with room for kMostWords.
-template <class Run, class Floats>
-class CarrierWindow {
+template <class Words>
+class CarrierRun {
  public:
-  /// `errors` has the symbols that were changed in each word of the run, or kFailed or kBlank.
-  HYPERBMS_SHARED CarrierWindow(const CarrierRules& rules, Run& run, const int8_t* errors,
-                                size_t words, size_t index, Floats bits, Floats odds)
-      : rules_(rules),
-        run_(run),
-        lead_(index > 0 ? CarrierRules::kMargin : 0),
-        first_(index * CarrierRules::kWindow - lead_),
-        size_(lead_ + CarrierRules::kWindow + CarrierRules::kMargin),
-        errors_(errors + first_),
-        bits_(bits),
-        odds_(odds) {
-    if (words - first_ < size_) size_ = static_cast<uint32_t>(words - first_);
-  }
+  /// Some words, and what all those before them and all those after them say for a carrier.
+  struct Part {
+    size_t first, end;
+    Odds before, after;
+  };
 
-  HYPERBMS_SHARED void judge() {
-    uint8_t most = 0;  // as a byte without a sign, kFailed is more than any
-    for (uint32_t word = 0; word < size_; ++word)
-      most = byte_of(word) > most ? byte_of(word) : most;
-    if (most < rules_.t) return;
+  /// `errors` has the symbols that were changed in each word, or kFailed or kBlank. `own` and
+  /// `earlier` have room for each.
+  HYPERBMS_SHARED CarrierRun(const CarrierRules& rules, const Words& words, const int8_t* errors,
+                             size_t size, Odds* own, Odds* earlier)
+      : rules_(rules), words_(words), errors_(errors), size_(size), own_(own), earlier_(earlier) {}
 
-    for (uint32_t word = 0; word < size_; ++word) bits_[word] = rules_.by_result[byte_of(word)];
-    // Most words of noise lie beyond t, so only the stretches around such a one are measured.
+  /// The first step finds the evidence of each word of a window.
+  HYPERBMS_SHARED void weigh(size_t first, size_t end) const {
+    for (size_t word = first; word < end; ++word)
+      own_[word] = rules_.by_result[static_cast<uint8_t>(errors_[word])];
+
+    // Most words of noise lie beyond t, so only the stretches around such a one are measured. One
+    // that crosses an end of the window is followed for a while.
+    size_t start = first, stop = end;
     HYPERBMS_KEEP_LOOP
-    for (uint32_t word = 0, measured = 0; word < size_; ++word) {
+    while (start > 0 && first - start < kReach && is_strained(start) && is_strained(start - 1))
+      --start;
+    HYPERBMS_KEEP_LOOP
+    while (stop < size_ && stop - end < kReach && is_strained(stop - 1) && is_strained(stop))
+      ++stop;
+    const auto add_doubt = [&](size_t word) {
+      const float doubt = doubt_of(word);
+      if (first <= word && word < end) own_[word] -= odds_of(doubt);
+      return doubt > 0;
+    };
+    HYPERBMS_KEEP_LOOP
+    for (size_t word = start, measured = start; word < stop; ++word) {
       if (!is_beyond(word) || !add_doubt(word)) continue;
-      uint32_t other = word;
+      size_t other = word;
       HYPERBMS_KEEP_LOOP
       while (other > measured && errors_[other - 1] == rules_.t) --other;
       HYPERBMS_KEEP_LOOP
-      for (; other < size_ && is_strained(other); ++other) {
+      for (; other < stop && is_strained(other); ++other) {
         if (other != word) add_doubt(other);
       }
       word = measured = other;
     }
+  }
 
-    // Many changes may be evidence all the same, if they are cheap. That is slow to work out.
+  /// The second gives the words that would lose another hearing, and returns whether there are any.
+  /// Many changes may be evidence all the same, if they are cheap. That is slow to work out.
+  [[nodiscard]] HYPERBMS_SHARED bool reconsider(Part part) const {
     bool has_losers = false;
-    for_each_loser([&](uint32_t word) {
+    for_each_loser(part, [&](size_t word) {
       has_losers = true;
       if (!is_beyond(word)) return;
-      const double bits = run_.evidence(first_ + word);
+      const double bits = words_.evidence(word);
       const double gain = bits > RunEvidence::kBeyond ? bits - RunEvidence::kBeyond : 0;
-      bits_[word] = static_cast<float>(bits >= kSureBits ? bits : bits_[word] + gain);
+      own_[word] = bits >= kSureBits ? odds_of(bits) : own_[word] + odds_of(gain);
     });
-    if (!has_losers) return;
-    for_each_loser([&](uint32_t word) {
-      if (word >= lead_ && word < lead_ + CarrierRules::kWindow) run_.refuse(first_ + word);
-    });
+    return has_losers;
+  }
+
+  /// The third refuses those that still lose.
+  HYPERBMS_SHARED void conclude(Part part) const {
+    for_each_loser(part, [&](size_t word) { words_.refuse(word); });
   }
 
  private:
-  /// The price in bits of a carrier that comes or goes. Each end of a run gives it half as much.
-  static constexpr float kChangeBits = 12;
   /// A word must win by this much, so that the first word of noise does not pass with the signal.
-  static constexpr float kMarginBits = 4;
+  static constexpr Odds kMargin = odds_of(4), kSure = odds_of(kSureBits);
   /// The steadiness of Gaussian noise, and its deviation in one value.
   static constexpr float kNoise = 0.75F, kNoiseDeviation = 0.6F;
+  /// A word's magnitudes are compared with those of words no further away than this.
+  static constexpr uint32_t kReach = 64;
 
-  [[nodiscard]] HYPERBMS_SHARED uint8_t byte_of(uint32_t word) const {
-    return static_cast<uint8_t>(errors_[word]);
-  }
-  [[nodiscard]] HYPERBMS_SHARED bool is_beyond(uint32_t word) const {
+  [[nodiscard]] HYPERBMS_SHARED bool is_beyond(size_t word) const {
     return errors_[word] == kFailed || errors_[word] > rules_.t;
   }
-  [[nodiscard]] HYPERBMS_SHARED bool is_strained(uint32_t word) const {
+  [[nodiscard]] HYPERBMS_SHARED bool is_strained(size_t word) const {
     return is_beyond(word) || errors_[word] == rules_.t;
   }
 
   /// Measures the nearest words with few errors, and takes the second least steady, since one of
   /// them may be noise. Under fading that is no more than noise has.
-  [[nodiscard]] HYPERBMS_SHARED float steadiness_around(uint32_t word) const {
-    constexpr uint32_t kReach = 64, kEachSide = 2;
+  [[nodiscard]] HYPERBMS_SHARED float steadiness_around(size_t word) const {
+    constexpr uint32_t kEachSide = 2;
     // This is the steadiness of a carrier that is just good enough for a short code.
     constexpr float kFairCarrier = 1.25F;
     float least = FLT_MAX, second = FLT_MAX;
     HYPERBMS_KEEP_LOOP
     for (int step = -1; step <= 1; step += 2) {
-      uint32_t other = word + step;
+      size_t other = word + step;
       HYPERBMS_KEEP_LOOP
       for (uint32_t k = 0, taken = 0; k < kReach && taken < kEachSide && other < size_;
            ++k, other += step) {
         if (is_strained(other)) continue;
-        const float bits = run_.steadiness(first_ + other).bits;
+        const float bits = words_.steadiness(other).bits;
         if (bits < second) second = bits < least ? least : bits;
         if (bits < least) least = bits;
         ++taken;
@@ -195,61 +220,52 @@ class CarrierWindow {
     return second;
   }
 
-  /// Takes off a word the bits by which its magnitudes are more like noise than like the carrier.
-  /// Returns whether there are any.
-  HYPERBMS_SHARED bool add_doubt(uint32_t word) {
+  /// The bits by which the magnitudes of a word are more like noise than like the carrier.
+  [[nodiscard]] HYPERBMS_SHARED float doubt_of(size_t word) const {
     // Both are in deviations above noise. A carrier below the first cannot be told from noise by
     // one word, and a word above the second is no noise, however steady the others are.
     constexpr float kDistinct = 4, kClear = 6;
     constexpr float kLeastValues = 24;
-    const Steadiness steadiness = run_.steadiness(first_ + word);
+    const Steadiness steadiness = words_.steadiness(word);
     const float scale = std::sqrt(steadiness.count) * (1 / kNoiseDeviation);
     const float own = (steadiness.bits - kNoise) * scale;
-    if (own >= kClear || steadiness.count < kLeastValues) return false;
+    if (own >= kClear || steadiness.count < kLeastValues) return 0;
     const float carrier = (steadiness_around(word) - kNoise) * scale;
-    if (carrier < kDistinct) return false;
+    if (carrier < kDistinct) return 0;
 
     // The odds of two bell curves, of which the carrier's is the wider.
     constexpr float kBitsEach = 0.8F;
     const float doubt = kBitsEach * carrier * ((carrier / 2 < kClear ? carrier / 2 : kClear) - own);
     // A word within t, which hard decisions would accept, never loses between words that stand.
     const float most = is_beyond(word) ? 24 : 10;
-    if (doubt > 0) bits_[word] -= doubt < most ? doubt : most;
-    return doubt > 0;
+    return doubt > most ? most : doubt > 0 ? doubt : 0;
   }
 
-  /// What the words on one side of a word say for it is never worth more than a change of state.
-  /// `visit` may change the bits of its word.
+  /// `visit` may change the evidence of its word.
   template <class Visit>
-  HYPERBMS_SHARED void for_each_loser(Visit visit) {
-    const auto passed_on = [](float odds) {
-      return odds >= kChangeBits ? kChangeBits : odds > -kChangeBits ? odds : -kChangeBits;
-    };
-    float odds = kChangeBits / 2, lowest = odds;
-    for (uint32_t word = 0; word < size_; ++word) {
-      odds_[word] = odds;
-      odds = passed_on(odds + bits_[word]);
+  HYPERBMS_SHARED void for_each_loser(Part part, Visit visit) const {
+    Odds odds = part.before, lowest = odds;
+    for (size_t word = part.first; word < part.end; ++word) {
+      earlier_[word] = odds;
+      odds = passed_on(odds + own_[word]);
       lowest = odds < lowest ? odds : lowest;
     }
-    if (lowest + kChangeBits / 2 >= kMarginBits) return;
-    odds = kChangeBits / 2;
+    if (lowest + part.after >= kMargin) return;
+    odds = part.after;
     HYPERBMS_KEEP_LOOP
-    for (uint32_t word = size_; word-- > 0;) {
-      const float own = bits_[word];
-      if (odds_[word] + own + odds < kMarginBits && own < kSureBits &&
-          errors_[word] >= rules_.unsure)
+    for (size_t word = part.end; word-- > part.first;) {
+      const Odds own = own_[word];
+      if (earlier_[word] + own + odds < kMargin && own < kSure && errors_[word] >= rules_.unsure)
         visit(word);
       odds = passed_on(odds + own);
     }
   }
 
   const CarrierRules& rules_;
-  Run& run_;
-  uint32_t lead_;
-  size_t first_;
-  uint32_t size_;
+  const Words& words_;
   const int8_t* errors_;
-  Floats bits_, odds_;  // for each word: its own evidence, and that of those before
+  size_t size_;
+  Odds *own_, *earlier_;  // for each word: its own evidence, and that of those before
 };
 
 }  // namespace hyperbms

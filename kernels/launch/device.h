@@ -12,6 +12,7 @@
 #include "kernels/device/move_kernel.h"
 #include "kernels/device/nibble_multiplier.h"
 #include "kernels/device/soft/block_kernel.h"
+#include "kernels/device/soft/carrier_kernel.h"
 #include "kernels/device/soft/link_kernels.h"
 #include "kernels/device/soft/review_kernels.h"
 #include "kernels/device/solve_kernel.h"

@@ -109,11 +109,16 @@ class DeviceChase final : public DeviceSearch {
     }
 
     if (has_carrier) {
-      device.launch(Clearing{room.is_noise, words}, stream);
-      device.launch(CarrierKernel{*carrier_, pass.soft, words,
-                                  static_cast<uint32_t>(call.soundings.run * words_), room.errors,
-                                  room.steadiness, room.best, room.is_noise, room.windows},
-                    stream);
+      using Step = CarrierKernel::Step;
+      auto [found, passages] = room.passages;
+      for (const Step step : {Step::weigh, Step::reconsider, Step::conclude}) {
+        device.launch(
+            CarrierKernel{step, *carrier_, pass.soft, words,
+                          static_cast<uint32_t>(call.soundings.run * words_), room.errors,
+                          room.steadiness, room.best, room.own, room.earlier, found, passages},
+            stream);
+        std::swap(found, passages);
+      }
     }
     const bool is_marked = call.marking.marker != nullptr;
     if (is_marked) {
@@ -123,19 +128,18 @@ class DeviceChase final : public DeviceSearch {
                     stream);
     }
     device.launch(ApplyKernel{room.best, call.records, pass.sites, pass.soft.words,
-                              shares_bytes_ ? pass.soft.words : 1, words, is_marked,
-                              has_carrier ? room.is_noise : nullptr, call.results},
+                              shares_bytes_ ? pass.soft.words : 1, words, is_marked, call.results},
                   stream);
   }
 
  private:
   struct Room {
-    // These are for all the words of a call. The last four are for the CarrierKernel.
+    // These are for all the words of a call. All but the first are for the CarrierKernel.
     Errata best;
     int8_t* errors = nullptr;
     Steadiness* steadiness = nullptr;
-    uint8_t* is_noise = nullptr;
-    float* windows = nullptr;
+    Odds *own = nullptr, *earlier = nullptr;
+    std::array<WindowPassages*, 2> passages{};
     // These are for those of a pass.
     Entrant* entrants = nullptr;
     Errata found;
@@ -152,9 +156,10 @@ class DeviceChase final : public DeviceSearch {
     if (carrier_) {
       room.errors = carver.take<int8_t>(words);
       room.steadiness = carver.take<Steadiness>(words);
-      room.is_noise = carver.take<uint8_t>(words);
+      room.own = carver.take<Odds>(words);
+      room.earlier = carver.take<Odds>(words);
       const size_t windows = (count + run - 1) / run * CarrierRules::windows_in(run * words_);
-      room.windows = carver.take<float>(windows * 2 * CarrierRules::kMostWords);
+      room.passages = {carver.take<WindowPassages>(windows), carver.take<WindowPassages>(windows)};
     }
     room.entrants = carver.take<Entrant>(in_pass);
     room.found = {carver.take<int32_t>(in_pass * Errata::rows(changes)), in_pass};

@@ -14,7 +14,7 @@ namespace {
 /// The values of a run fill the second cache. The blocks of a product are slow, and stand alone.
 size_t words_in_run(const StoredCode& code, size_t values_each) {
   const size_t values = size_t{1} << (code.as<ProductCode>() != nullptr ? 14 : 17);
-  return std::clamp<size_t>(values / values_each, 1, 2048);
+  return std::clamp<size_t>(values / values_each, 1, 8192);
 }
 
 /// The link of one thread.

@@ -210,7 +210,6 @@ struct ApplyKernel {
   uint32_t together;   ///< the words of a thread: all of a record if they share bytes, or else one
   uint32_t all_words;  ///< of the call
   bool is_marked;      ///< a MarkerKernel may have failed some words
-  const uint8_t* is_noise;  ///< the verdicts of a CarrierKernel, or null
   int8_t* results;
 
   [[nodiscard]] size_t threads() const { return all_words / together; }
@@ -220,7 +219,6 @@ struct ApplyKernel {
     HYPERBMS_KEEP_LOOP
     for (uint32_t word = start; word < start + together; ++word) {
       if (is_marked && results[word] < 0) continue;
-      if (is_noise != nullptr && is_noise[word] != 0) best.from(word).fail();
       const Record record{{records.item(word / words)}, {records.step}};
       each_change(best.from(word))([&](int32_t position, unsigned change) {
         sites.flip(record, word % words, position, change);

@@ -1,5 +1,5 @@
-// The rule of evidence for words that Chase has decoded on a device: first against silence, then
-// against a squelch, and then against noise.
+// The rule of evidence for words that Chase has decoded on a device: first against silence, and
+// then against a squelch.
 #pragma once
 
 #include "evidence/carrier_rules.h"
@@ -90,7 +90,7 @@ struct SilenceKernel : ReviewPass {
 /// Takes what erasures have found if that is better, refuses a faint word, and measures the word
 /// for the CarrierKernel if that follows.
 struct VerdictKernel : ReviewPass {
-  int8_t* errors;  ///< of all the call's words, as a CarrierWindow takes them; or null
+  int8_t* errors;  ///< of all the call's words, as a CarrierRun takes them; or null
   Steadiness* steadiness;
 
   HYPERBMS_SHARED void operator()(size_t index) const {
@@ -144,59 +144,6 @@ struct VerdictKernel : ReviewPass {
                           a.squares + b.squares + c.squares + d.squares,
                           a.count + b.count + c.count + d.count);
   }
-};
-
-/// A thread judges one window of one run.
-struct CarrierKernel {
-  CarrierRules rules;
-  SoftRecords soft;
-  uint32_t all_words, run_words;
-  const int8_t* errors;
-  const Steadiness* steadiness;
-  Errata best;
-  uint8_t* is_noise;  ///< for each word, cleared
-  float* memory;      ///< twice kMostWords for each thread
-
-  [[nodiscard]] constexpr size_t threads() const {
-    return (all_words + size_t{run_words} - 1) / run_words * CarrierRules::windows_in(run_words);
-  }
-
-  HYPERBMS_SHARED void operator()(size_t thread) const {
-    const auto windows = static_cast<uint32_t>(CarrierRules::windows_in(run_words));
-    const uint32_t first = static_cast<uint32_t>(thread) / windows * run_words;
-    const uint32_t window = static_cast<uint32_t>(thread) % windows;
-    const uint32_t words = all_words - first < run_words ? all_words - first : run_words;
-    if (window >= CarrierRules::windows_in(words)) return;
-    const Run run{*this, first};
-    const size_t stride = threads();
-    const Column bits{memory + thread, stride}, odds{&bits[CarrierRules::kMostWords], stride};
-    CarrierWindow(rules, run, errors + first, words, window, bits, odds).judge();
-  }
-
- private:
-  /// The entries of all threads lie side by side.
-  struct Column {
-    HYPERBMS_SHARED float& operator[](uint32_t index) const { return top[index * stride]; }
-
-    float* top;
-    size_t stride;
-  };
-
-  struct Run {
-    [[nodiscard]] HYPERBMS_SHARED Steadiness steadiness(size_t word) const {
-      return kernel.steadiness[first + word];
-    }
-    [[nodiscard]] HYPERBMS_SHARED double evidence(size_t word) const {
-      const WordMagnitudes magnitudes(kernel.soft, static_cast<uint32_t>(first + word));
-      return kernel.rules.soft_evidence(
-          magnitudes, cost_of_changes(each_change(kernel.best.from(first + word)), magnitudes));
-    }
-    /// The errata stay, since the next window may read them.
-    HYPERBMS_SHARED void refuse(size_t word) const { kernel.is_noise[first + word] = 1; }
-
-    const CarrierKernel& kernel;
-    uint32_t first;
-  };
 };
 
 }  // namespace hyperbms::kernels
