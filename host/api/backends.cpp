@@ -1,9 +1,9 @@
 #include "api/backends.h"
 
 #include <algorithm>
-#include <cctype>
 #include <cstdlib>
 
+#include "code/items.h"
 #include "cpu_simd/dispatch/targets.h"
 #include "kernels/staging/backends.h"
 #include "soft/kernels.h"
@@ -11,9 +11,8 @@
 namespace hyperbms {
 namespace {
 
-std::string backend_name(std::string text) {
-  for (char& c : text) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
-  return text.empty() ? "auto" : text;
+std::string backend_name(std::string_view text) {
+  return text.empty() ? "auto" : in_lower_case(text);
 }
 
 }  // namespace

@@ -25,11 +25,15 @@ bool Item::chooses(std::string_view yes, std::string_view no) const {
   return value == yes;
 }
 
-std::vector<std::string> split_words(std::string_view text, std::string_view joiners) {
+std::string in_lower_case(std::string_view text) {
   std::string lower(text);
   for (char& c : lower) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
+  return lower;
+}
+
+std::vector<std::string> split_words(std::string_view text, std::string_view joiners) {
   const auto joins = [&](char c) { return joiners.find(c) != std::string_view::npos; };
-  std::istringstream stream(lower);
+  std::istringstream stream(in_lower_case(text));
   std::vector<std::string> words;
   for (std::string word; stream >> word;) {
     const bool continues = !words.empty() && (joins(word.front()) || joins(words.back().back()));

@@ -28,6 +28,8 @@ struct Item {
   [[nodiscard]] bool chooses(std::string_view yes, std::string_view no) const;
 };
 
+std::string in_lower_case(std::string_view text);
+
 /// The words of `text` in lower case, with any spaces around the `joiners` closed up.
 std::vector<std::string> split_words(std::string_view text, std::string_view joiners);
 

@@ -54,6 +54,7 @@ def test_points_that_are_not_named_stay(run):
     [
         lambda text: text.replace("\n", "\r\n").encode("utf-8-sig"),
         lambda text: text.replace("\n", "\r\n").encode("utf-16"),
+        lambda text: text.replace("words", "Words").replace("setup", "SETUP").encode(),
         lambda text: text.replace(",", ";").replace(".", ",").encode() + b";;;\n\n",
         lambda text: "\n".join(
             '"' + line.replace(",", '","') + '"' for line in text.split()
@@ -78,6 +79,8 @@ def test_a_curve_that_other_programs_have_saved_is_resumed(run, channel, save):
         (lambda text: text.replace(",seed,setup", ""), [], "does not say its seed and setup"),
         (lambda text: text[:-3], [], "lacks some digits"),
         (lambda text: text.replace("\n", ",note\n"), [], "a column 'note'"),
+        (lambda text: text.replace("\n3,", "\n,"), [], "has '' for ebn0"),
+        (lambda text: "My results\n" + text, [], "line 1 is the header of no curve"),
         (lambda _: "Dear diary\n", [], "no curve"),
     ],
 )

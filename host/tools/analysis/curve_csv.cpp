@@ -52,12 +52,13 @@ class CurveRow {
     }
   }
 
+  [[nodiscard]] bool has_column(const std::string& name) const { return cells_.contains(name); }
   [[nodiscard]] bool has(const std::string& name) const {
-    return cells_.contains(name) && !cells_.at(name).empty();
+    return has_column(name) && !cells_.at(name).empty();
   }
   template <class Number>
   [[nodiscard]] Number get(const std::string& name) const {
-    if (!cells_.contains(name)) refuse(fmt::format("has no column '{}'", name));
+    if (!has_column(name)) refuse(fmt::format("has no column '{}'", name));
     std::string_view cell = cells_.at(name);
     if (std::is_integral_v<Number> && cell.ends_with(".0")) cell.remove_suffix(2);
     Number number{};
@@ -91,12 +92,12 @@ class CurveRow {
 
 SimulationPoint point_in(const Code& code, const CurveRow& row) {
   SimulationPoint point;
-  if (row.has("ebn0")) {
+  if (row.has_column("ebn0")) {
     point.ebn0 = row.get<double>("ebn0");
     point.uncoded_bit_error_rate = row.get<double>("uncoded_ber");
   } else {
-    row.has("rate") ? void(point.rate = row.get<double>("rate"))
-                    : void(point.weight = row.get<int>("weight"));
+    if (row.has("rate")) point.rate = row.get<double>("rate");
+    if (!point.rate) point.weight = row.get<int>("weight");
     point.exact_word_error_rate = row.has("exact_wer") ? row.get<double>("exact_wer") : NAN;
   }
   row.require_only(point.ebn0 ? kNoiseColumns : kSymbolColumns);
@@ -130,7 +131,7 @@ std::vector<SimulationPoint> from_csv(const Code& code, std::string_view text) {
   std::vector<SimulationPoint> points;
   constexpr std::string_view kByteOrderMark = "\xef\xbb\xbf";
   if (text.starts_with(kByteOrderMark)) text.remove_prefix(kByteOrderMark.size());
-  std::string_view header;
+  std::string header;
   for (size_t number = 1; !text.empty(); ++number) {
     const std::string_view line = text.substr(0, text.find_first_of("\r\n"));
     const size_t ending = text.substr(line.size()).starts_with("\r\n") ? 2 : 1;
@@ -140,9 +141,11 @@ std::vector<SimulationPoint> from_csv(const Code& code, std::string_view text) {
       points.push_back(point_in(code, CurveRow(header, line, number)));
       continue;
     }
-    header = line;
+    header = in_lower_case(line);
     if (header.find("miscorrected") == header.npos)
-      fail(Status::invalid_data, "this is no curve that a simulation has written");
+      fail(Status::invalid_data,
+           "line {} is the header of no curve; a curve begins with the names of its columns",
+           number);
     if (header.find("setup") == header.npos) {
       fail(Status::invalid_data,
            "the curve does not say its seed and setup, so it is from a release whose noise was "
