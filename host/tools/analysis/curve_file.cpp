@@ -15,6 +15,9 @@ namespace hyperbms {
 
 namespace {
 
+/// The time between saves doubles from the first of these to the second.
+constexpr std::chrono::seconds kSoonest{1}, kLatest{8};
+
 /// Runs that save in one folder take turns. The file itself cannot hold the lock, since each save
 /// replaces it. Where a folder cannot be locked, two saves at the same moment may still cross.
 class FolderLock {
@@ -55,8 +58,6 @@ std::string text_of(const std::string& path) {
 
 struct CurveFile::State {
   using Clock = std::chrono::steady_clock;
-  /// The time between saves doubles from the first of these to the second.
-  static constexpr std::chrono::seconds kSoonest{1}, kLatest{8};
 
   explicit State(Code its_code) : code(std::move(its_code)) {}
 
@@ -155,7 +156,7 @@ void CurveFile::record(const SimulationPoint& point) {
   state.enter_latest(false);
   if (state.has_news) state.save(Lacks::some_of_itself);
   state.due = now + state.pause;
-  state.pause = std::min(2 * state.pause, State::kLatest);
+  state.pause = std::min(2 * state.pause, kLatest);
 }
 
 std::string CurveFile::close(bool is_whole) {
