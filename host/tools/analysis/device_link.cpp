@@ -45,8 +45,11 @@ class DeviceLink final : public Link {
     // The stretch ends within the batch, at a word that bisection finds.
     for (size_t too_few = 0; too_few + 1 < counts.words;) {
       const WordCounts middle = tally((too_few + counts.words) / 2);
-      middle.failures() < stretch.most_failures ? void(too_few = middle.words)
-                                                : void(counts = middle);
+      if (middle.failures() < stretch.most_failures) {
+        too_few = middle.words;
+      } else {
+        counts = middle;
+      }
     }
     return counts;
   } catch (...) {
