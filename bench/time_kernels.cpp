@@ -111,9 +111,9 @@ class Trials {
     if (code_.is_byte_reed_solomon()) {
       std::vector<uint8_t*> starts(bytes);
       list_rows({rows.data(), 1, count + 64}, bytes, starts.data());
-      const auto coder = target_.screening.make_stripe_coder(code_);
+      const auto coder = target_.make_stripe_coder(code_);
       time("stripe", stripe_work(code_), count / width, [&] {
-        coder->encode({starts.data(), 0, count});
+        coder->run(coder->encoding(), {starts.data(), 0, count});
       });
     }
     if (bits_.bytes() > 64) return;

@@ -33,6 +33,7 @@ hyperbms_add_objects(hyperbms_host
   api/c_api.cpp
   api/c_device_api.cpp
   api/c_records_api.cpp
+  api/c_shards_api.cpp
   api/checked_search.cpp
   api/decoder.cpp
   api/dispatcher.cpp
@@ -44,6 +45,8 @@ hyperbms_add_objects(hyperbms_host
   api/record_decoder.cpp
   api/records.cpp
   api/resident_codec.cpp
+  api/resident_shards.cpp
+  api/shard_calls.cpp
   api/staged_search.cpp
   api/symbols.cpp
   api/tally.cpp
@@ -57,7 +60,6 @@ hyperbms_add_objects(hyperbms_host
   circuit/power_sums.cpp
   circuit/row_factoring.cpp
   circuit/row_pieces.cpp
-  circuit/stripe_map.cpp
   circuit/syndrome_bits.cpp
   circuit/word_bytes.cpp
   code/bit_runs.cpp
@@ -70,18 +72,23 @@ hyperbms_add_objects(hyperbms_host
   code/interpolation.cpp
   code/items.cpp
   code/keystream.cpp
+  code/matrix_code.cpp
   code/messages.cpp
+  code/named_matrices.cpp
   code/placement.cpp
   code/ragged.cpp
   code/scalar_word.cpp
   code/spec.cpp
   code/stored_code.cpp
+  code/stripe_matrix.cpp
   decode/apply.cpp
   decode/backend.cpp
   decode/blank_pages.cpp
   decode/erasure_masks.cpp
   decode/frame_review.cpp
   decode/hamming_engine.cpp
+  decode/matrix_engine.cpp
+  decode/matrix_solvers.cpp
   decode/modified_encoder.cpp
   decode/modified_engine.cpp
   decode/orchestrator.cpp
@@ -118,6 +125,11 @@ hyperbms_add_objects(hyperbms_host
   soft/soft_review.cpp
   soft/soft_run.cpp
   soft/value_layout.cpp
+  stripe/explainer.cpp
+  stripe/mix_ups.cpp
+  stripe/scrubber.cpp
+  stripe/stripe_coder.cpp
+  stripe/stripe_map.cpp
   tools/capture/c_receiver_api.cpp
   tools/capture/frame_search.cpp
   tools/capture/frame_trials.cpp
@@ -128,7 +140,7 @@ hyperbms_add_objects(hyperbms_host
   tools/capture/word_sample.cpp)
 target_link_libraries(hyperbms_host PRIVATE Threads::Threads)
 hyperbms_tune_for_short_calls(hyperbms_host)
-hyperbms_unite(hyperbms_host 58)
+hyperbms_unite(hyperbms_host 64)
 
 # What works on files and whole dumps.
 hyperbms_add_objects(hyperbms_files
@@ -202,7 +214,8 @@ hyperbms_add_objects(hyperbms_files
   tools/protect/received_group.cpp
   tools/protect/recover.cpp
   tools/protect/sector_reader.cpp
-  tools/protect/stripe_repair.cpp)
+  tools/protect/stripe_repair.cpp
+  tools/scrub/scrub_files.cpp)
 target_link_libraries(hyperbms_files PRIVATE hyperbms_deflate hyperbms_xxhash)
 target_compile_options(hyperbms_files PRIVATE $<$<CONFIG:Release>:-O2>)
 hyperbms_unite(hyperbms_files 0)

@@ -1,7 +1,7 @@
 hyperbms_add_objects(hyperbms_gpu
   launch/derived_encoder.cpp launch/device_blocks.cpp launch/device_chase.cpp
-  launch/device_decoder.cpp launch/device_encoder.cpp launch/device_slicer.cpp launch/lookup_tables.cpp
-  launch/mover.cpp launch/product_tables.cpp launch/self_check.cpp launch/wiring.cpp
+  launch/device_decoder.cpp launch/device_encoder.cpp launch/device_slicer.cpp launch/device_stripes.cpp
+  launch/lookup_tables.cpp launch/mover.cpp launch/product_tables.cpp launch/self_check.cpp launch/wiring.cpp
   staging/backends.cpp staging/gpu_encoder.cpp staging/gpu_engine.cpp staging/staging_buffer.cpp)
 hyperbms_unite(hyperbms_gpu 0)
 

@@ -1,7 +1,8 @@
 include(GoogleTest)
 
 add_library(hyperbms_test_support STATIC
-  support/chips.cpp support/dumps.cpp support/images.cpp support/resident.cpp support/words.cpp)
+  support/chips.cpp support/dumps.cpp support/images.cpp support/resident.cpp support/stripes.cpp
+  support/words.cpp)
 set_target_properties(hyperbms_test_support PROPERTIES UNITY_BUILD ${HYPERBMS_UNITY})
 target_link_libraries(hyperbms_test_support PUBLIC hyperbms_internal GTest::gmock_main)
 target_compile_definitions(hyperbms_test_support PRIVATE
@@ -35,6 +36,7 @@ add_library(hyperbms_suites OBJECT
   decode_test.cpp
   derived_test.cpp
   details_test.cpp
+  device_shards_test.cpp
   device_soft_test.cpp
   erasure_test.cpp
   evidence_test.cpp
@@ -46,6 +48,7 @@ add_library(hyperbms_suites OBJECT
   hamming_map_test.cpp
   hamming_test.cpp
   identify_test.cpp
+  matrix_test.cpp
   noise_test.cpp
   product_test.cpp
   protect_api_test.cpp
@@ -55,7 +58,9 @@ add_library(hyperbms_suites OBJECT
   reading_test.cpp
   receiver_test.cpp
   resident_test.cpp
+  scrub_test.cpp
   seam_test.cpp
+  shard_calls_test.cpp
   simulation_test.cpp
   soft_test.cpp
   solver_test.cpp
@@ -73,7 +78,7 @@ target_link_libraries(hyperbms_suites PUBLIC hyperbms_test_support)
 # sanitizer or the linter sees as much in the real ones, where it can have those.
 if(NOT (HYPERBMS_SANITIZE AND HYPERBMS_NATIVE_GFNI))
   set(kernels ../cpu_simd/screen/screen.cpp ../cpu_simd/solve/byte_solver.cpp
-    ../cpu_simd/solve/pair_solver.cpp)
+    ../cpu_simd/solve/pair_solver.cpp ../cpu_simd/stripe/stripe.cpp)
   add_library(hyperbms_gfni_model STATIC support/gfni_model.cpp)
   if(NOT HYPERBMS_LINT)
     target_sources(hyperbms_gfni_model PRIVATE ${kernels})

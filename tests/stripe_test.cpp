@@ -45,7 +45,7 @@ TEST_P(StripeCoders, RestoreTheColumnsWithNoOtherError) {
         "rs n=60 k=41 first=112 prim=11 poly=0x187 basis=dual"}) {
     const Code code(spec);
     const size_t parity = code.n() - code.k();
-    const auto coder = target().screening.make_stripe_coder(model_of(code));
+    const auto coder = target().make_stripe_coder(model_of(code));
     for (const size_t count : {size_t{1}, size_t{128}, parity < 8 ? size_t{4301} : size_t{131}}) {
       for (const size_t rows : {size_t{0}, size_t{1}, parity - 1, parity}) {
         Sample sample(code, count, rows);
@@ -76,7 +76,7 @@ TEST_P(StripeCoders, RestoreTheColumnsWithNoOtherError) {
       const Sample sample(code, count);
       Shards shards(sample.sent, code.n());
       for (size_t row = code.k(); row < code.n(); ++row) std::fill_n(shards.starts[row], count, 9);
-      coder->encode({shards.starts.data(), 0, count});
+      coder->run(coder->encoding(), {shards.starts.data(), 0, count});
       EXPECT_TRUE(shards.rows == Shards(sample.sent, code.n()).rows) << spec << ", " << count;
     }
   }

@@ -4,9 +4,9 @@
 #include <bit>
 #include <cmath>
 
-#include "circuit/stripe_map.h"
 #include "cpu_simd/dispatch/cpu_features.h"
 #include "cpu_simd/dispatch/work.h"
+#include "stripe/stripe_coder.h"
 
 namespace hyperbms::simd {
 namespace {
@@ -195,11 +195,10 @@ Work stripe_work(const CodeModel& code) {
 bool repays_stripe_coder(const Machine& machine, const CodeModel& code, const Circuit* circuit) {
   // From the syndrome to the rows, a circuit has a matrix for each pair of checks.
   const double pairs = code.checks().size() * code.checks().size();
-  return code.is_byte_reed_solomon() &&
-         (circuit == nullptr ||
-          machine.nanoseconds(stripe_work(code)) <
-              machine.nanoseconds(tile_work(machine, *circuit, machine.width, true) +
-                                  matrix_work(machine, pairs, pairs)));
+  return circuit == nullptr ||
+         machine.nanoseconds(stripe_work(code)) <
+             machine.nanoseconds(tile_work(machine, *circuit, machine.width, true) +
+                                 matrix_work(machine, pairs, pairs));
 }
 
 }  // namespace hyperbms::simd

@@ -79,8 +79,8 @@ Crossover screening_crossover(const Machine& machine, const Circuit& circuit,
 size_t least_to_fill(const Machine& machine, const SyndromeBits& syndrome);
 /// The work of a vector of columns in a stripe of Reed-Solomon over GF(256).
 Work stripe_work(const CodeModel& code);
-/// Whether a stripe is best taken on its rows. The other way is a circuit like this, if there is
-/// one.
+/// Whether interleaved words of such a code are best filled as a stripe. The other way is a circuit
+/// like this, if there is one.
 bool repays_stripe_coder(const Machine& machine, const CodeModel& code, const Circuit* circuit);
 
 // Solving.

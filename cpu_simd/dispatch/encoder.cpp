@@ -39,10 +39,8 @@ class CheapestEncoder final : public BatchEncoder {
   CheapestEncoder(const Target& target, std::shared_ptr<const EncoderTables> tables)
       : tables_(std::move(tables)), tile_(target.screening.make_tile()) {
     const CodeModel& code = tables_->syndrome.code();
-    const Circuit* circuit = tables_->bare ? &tables_->bare->back().circuit : nullptr;
-    if (tables_->placements == code.bare_placements() &&
-        repays_stripe_coder(target.machine(), code, circuit))
-      stripes = target.screening.make_stripe_coder(code);
+    if (tables_->placements == code.bare_placements() && code.is_byte_reed_solomon())
+      stripes = target.make_stripe_coder(code);
     if (tables_->framed) tile_->reserve(tables_->framed->circuit);
     for (const Ways& ways : tables_->ways) {
       if (tables_->bare) tile_->reserve((*tables_->bare)[runners_.size()].circuit);

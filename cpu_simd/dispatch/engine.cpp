@@ -165,8 +165,10 @@ std::vector<Engine> make_engines(const Target& target, const CodeModel& code,
     if (screener) engine.ragged = {screener, screener->ragged()};
     const Circuit* circuit =
         tables->ways.front().wants_circuit ? &tables->circuits.front() : nullptr;
-    if (placements == code.bare_placements() && repays_stripe_coder(tables->machine, code, circuit))
-      engine.stripes = target.screening.make_stripe_coder(code);
+    if (placements == code.bare_placements() && code.is_byte_reed_solomon()) {
+      engine.stripes = target.make_stripe_coder(code);
+      engine.fills_words_as_stripe = repays_stripe_coder(tables->machine, code, circuit);
+    }
     if (tables->solving) {
       const std::shared_ptr<const SolverTables> shared(tables, &*tables->solving);
       engine.solver = std::make_shared<CheapestSolver>(target, shared, solving);

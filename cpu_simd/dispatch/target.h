@@ -54,7 +54,6 @@ struct ScreeningKernels {
   along::VectorShape vectors;
   std::unique_ptr<Tile> (*make_tile)();
   std::unique_ptr<WordRunner> (*make_word_runner)(const along::WordMap& map);
-  std::unique_ptr<StripeCoder> (*make_stripe_coder)(const CodeModel& code);
   MultiplyDigits multiply_digits;
   Lengthener* lengthen;
 };
@@ -102,7 +101,11 @@ struct Target {
   SolvingKernels solving;
   const SolvingKernels* byte_solving;  ///< null without GFNI
   const SoftKernels& soft;
+  const StripeKernels& stripe;
 
+  [[nodiscard]] std::shared_ptr<StripeCoder> make_stripe_coder(const CodeModel& code) const {
+    return std::make_shared<StripeCoder>(StripeMatrix(code, code.n()), stripe);
+  }
   [[nodiscard]] std::unique_ptr<Solver> make_lockstep_solver(const SolverTables& tables,
                                                              LaneKind lanes, bool votes,
                                                              Solver* alone) const {

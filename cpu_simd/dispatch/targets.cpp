@@ -15,6 +15,7 @@ namespace hyperbms::simd {
 #define HYPERBMS_TARGET(name, description, test, own, base, byte_solving) \
   namespace own {                                                         \
   extern const ScreeningKernels kScreening;                               \
+  extern const StripeKernels kStripe;                                     \
   extern const SolvingKernels kByteSolving;                               \
   }                                                                       \
   namespace base {                                                        \
@@ -58,6 +59,7 @@ class SimdBackend final : public Backend {
 
   [[nodiscard]] Lengthener* lengthener() const override { return target_.screening.lengthen; }
   [[nodiscard]] const SoftKernels* soft_kernels() const override { return &target_.soft; }
+  [[nodiscard]] const StripeKernels& stripe_kernels() const override { return target_.stripe; }
 
  private:
   const Target& target_;
@@ -73,7 +75,8 @@ std::span<const Target> targets() {
    own::kScreening,                                                              \
    {base::make_sliced_solver, base::make_word_solver, base::make_lookup_solver}, \
    byte_solving,                                                                 \
-   base::kSoft},
+   base::kSoft,                                                                  \
+   own::kStripe},
   static const std::vector<Target> built = {
 #include "cpu_simd/dispatch/targets.inc"
   };

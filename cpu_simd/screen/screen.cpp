@@ -5,7 +5,6 @@
 #include "cpu_simd/screen/horner_digester.h"
 #include "cpu_simd/screen/lengthen.h"
 #include "cpu_simd/screen/remainder_digester.h"
-#include "cpu_simd/screen/vector_stripes.h"
 #include "cpu_simd/screen/vector_tile.h"
 #include "cpu_simd/screen/word_runner.h"
 #if HYPERBMS_GFNI
@@ -56,17 +55,9 @@ std::unique_ptr<WordRunner> make_word_runner(const along::WordMap& map) {
 
 std::unique_ptr<Tile> make_tile() { return std::make_unique<VectorTile>(); }
 
-std::unique_ptr<StripeCoder> make_stripe_coder(const CodeModel& code) {
-  return std::make_unique<VectorStripes>(code);
-}
-
 }  // namespace
 
-extern const ScreeningKernels kScreening{{kWidth, kPieceBlock, kHasGfni},
-                                         make_tile,
-                                         make_word_runner,
-                                         make_stripe_coder,
-                                         digit_product,
-                                         lengthen};
+extern const ScreeningKernels kScreening{
+    {kWidth, kPieceBlock, kHasGfni}, make_tile, make_word_runner, digit_product, lengthen};
 
 }  // namespace hyperbms::simd::HYPERBMS_ISA

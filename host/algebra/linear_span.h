@@ -14,7 +14,10 @@ class LinearSpan {
   /// Room for `capacity` vectors with `dimension` entries.
   LinearSpan(const Field& field, size_t dimension, size_t capacity);
 
+  [[nodiscard]] size_t rank() const { return rank_; }
   void clear() { rank_ = 0; }
+  /// Forgets the vector that was kept last.
+  void drop_last() { --rank_; }
 
   /// Keeps `vector` if it is independent of those kept and there is room, and says whether it did.
   bool add(std::span<const Element> vector);
@@ -25,6 +28,12 @@ class LinearSpan {
   /// The coefficients of `vector` on the vectors kept, as a part of `work`; null if it lies outside
   /// their span.
   const Element* express(std::span<const Element> vector, std::span<Element> work) const;
+  /// What is left of `vector` beside the span, as a part of `work`. That is a linear function.
+  std::span<const Element> remainder(std::span<const Element> vector,
+                                     std::span<Element> work) const {
+    eliminate(vector, work);
+    return work.first(dimension_);
+  }
 
  private:
   /// Leaves in `work` what remains of `vector`, then the combination that was taken from it.

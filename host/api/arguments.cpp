@@ -21,13 +21,17 @@ void place_ragged(RaggedItems& items, const ConstView& view, std::span<const siz
     fail(Status::invalid_argument, "{} is NULL", items.noun());
 }
 
+void require_shard_count(size_t count, size_t n) {
+  if (count != n) {
+    fail(Status::invalid_argument, "{} shards; expected n = {}, those of the parity among them",
+         count, n);
+  }
+}
+
 Stripe stripe_of(const StoredCode& code, std::span<uint8_t* const> shards, size_t length) {
   if (code.q() != 256)
     fail(Status::unsupported, "shards need a code of bytes, with q=256; this has q={}", code.q());
-  if (shards.size() != code.n()) {
-    fail(Status::invalid_argument, "{} shards; expected n = {}, those of the parity among them",
-         shards.size(), code.n());
-  }
+  require_shard_count(shards.size(), code.n());
   for (size_t k = 0; length > 0 && k < shards.size(); ++k) {
     if (shards[k] == nullptr)
       fail(Status::invalid_argument, "shard {} is null; a lost one needs memory too", k);
@@ -36,9 +40,8 @@ Stripe stripe_of(const StoredCode& code, std::span<uint8_t* const> shards, size_
 }
 
 void require_row_apart(const Stripe& stripe, size_t rows, size_t written) {
-  const auto overlaps = [length = stripe.count, own = stripe.rows[written]](const uint8_t* row) {
-    const uintptr_t distance = reinterpret_cast<uintptr_t>(row) - reinterpret_cast<uintptr_t>(own);
-    return distance + length - 1 < 2 * length - 1;
+  const auto overlaps = [&](const uint8_t* row) {
+    return overlap(row, stripe.rows[written], stripe.count);
   };
   if (stripe.count > 0 && std::count_if(stripe.rows, stripe.rows + rows, overlaps) > 1)
     fail(Status::invalid_argument, "shard {} must be written, but overlaps another", written);

@@ -56,6 +56,13 @@ inline constexpr size_t kUnknownSize = PTRDIFF_MAX;
 void place_ragged(RaggedItems& items, const ConstView& view, std::span<const size_t> lengths,
                   RaggedItems::Of counted);
 
+void require_shard_count(size_t count, size_t n);
+/// Whether two rows of this length share memory. One that is null has none.
+inline bool overlap(const uint8_t* one, const uint8_t* other, size_t length) {
+  const uintptr_t distance = reinterpret_cast<uintptr_t>(one) - reinterpret_cast<uintptr_t>(other);
+  return one != nullptr && other != nullptr && (distance < length || -distance < length);
+}
+
 /// Throws unless these are the n shards of a code whose symbols are bytes.
 Stripe stripe_of(const StoredCode& code, std::span<uint8_t* const> shards, size_t length);
 

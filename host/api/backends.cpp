@@ -44,6 +44,12 @@ const SoftKernels& soft_kernels_of(const Backend& backend) {
   return on_host.soft_kernels() != nullptr ? *on_host.soft_kernels() : scalar_soft_kernels();
 }
 
+const StripeKernels& stripe_kernels_of(std::string_view name) {
+  const std::vector<const Backend*> on_host = cpu_backends(Order::lex);
+  const auto named = std::ranges::find(on_host, name, &Backend::name);
+  return (named != on_host.end() ? *named : on_host.front())->stripe_kernels();
+}
+
 bool asks_for_auto(const Options& options) { return backend_name(options.backend) == "auto"; }
 
 const Backend* named_backend(const Options& options) {

@@ -29,6 +29,9 @@ std::vector<const Backend*> cpu_backends(Order order);
 /// Gives the soft kernels of a backend. One with a device leaves the host's part to the fastest.
 const SoftKernels& soft_kernels_of(const Backend& backend);
 
+/// Likewise for stripes, by the name of a backend.
+const StripeKernels& stripe_kernels_of(std::string_view name);
+
 /// `make(backend)` for the backend that is named, or else for the first on the CPU that serves.
 template <class Make>
 auto choose_backend(const Backend* named, Order order, Make make) {

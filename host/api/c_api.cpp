@@ -2,17 +2,8 @@
 #include <cstddef>
 
 #include "api/c_boundary.h"
-#include "api/record_decoder.h"
-#include "api/record_encoder.h"
+#include "api/c_handles.h"
 #include "hyperbms/soft.h"
-
-struct hyperbms_encoder : hyperbms::RecordEncoder {
-  using RecordEncoder::RecordEncoder;
-};
-
-struct hyperbms_decoder : hyperbms::RecordDecoder {
-  using RecordDecoder::RecordDecoder;
-};
 
 namespace hyperbms {
 namespace {

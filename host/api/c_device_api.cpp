@@ -1,5 +1,6 @@
 #include "api/c_boundary.h"
 #include "api/resident_codec.h"
+#include "api/resident_shards.h"
 #include "hyperbms/device.h"
 
 using namespace hyperbms;  // NOLINT(google-build-using-namespace): C names are global
@@ -13,6 +14,12 @@ struct hyperbms_device_encoder : ResidentEncoder {
   hyperbms_device_encoder(const RecordKind& kind, const Options& options)
       : ResidentEncoder(kind, open_device(options)) {}
 };
+
+struct hyperbms_device_shards : ResidentShards {
+  hyperbms_device_shards(const RecordKind& kind, const Options& options)
+      : ResidentShards(kind, open_device(options)) {}
+};
+static_assert(HYPERBMS_SHARD_TILE == kernels::DeviceStripes::kTile);
 
 namespace {
 
@@ -128,5 +135,40 @@ hyperbms_status hyperbms_device_encode_parity(const hyperbms_device_encoder* enc
   return guarded([&] {
     on_this_device(encoder, "encoder")
         .encode_parity(messages, parities, count, {scratch, scratch_bytes, stream});
+  });
+}
+
+hyperbms_status hyperbms_device_shards_create(const hyperbms_code* code, const char* settings,
+                                              hyperbms_device_shards** coder) {
+  return create_handle(code, nullptr, settings, coder);
+}
+
+void hyperbms_device_shards_destroy(hyperbms_device_shards* coder) { delete coder; }
+
+hyperbms_status hyperbms_device_encode_shards(const hyperbms_device_shards* coder,
+                                              uint8_t* const* shards, size_t count, size_t length,
+                                              void* stream) {
+  return guarded([&] {
+    on_this_device(coder, "coder").encode({not_null(shards, "shards"), count}, length, stream);
+  });
+}
+
+hyperbms_status hyperbms_device_restore_shards(const hyperbms_device_shards* coder,
+                                               const uint8_t* const* shards, uint8_t* const* wanted,
+                                               size_t count, size_t length, int8_t* results,
+                                               void* stream) {
+  return guarded([&] {
+    on_this_device(coder, "coder")
+        .restore({not_null(shards, "shards"), count}, {not_null(wanted, "wanted"), count}, length,
+                 results, stream);
+  });
+}
+
+hyperbms_status hyperbms_device_check_shards(const hyperbms_device_shards* coder,
+                                             const uint8_t* const* shards, size_t count,
+                                             size_t length, int8_t* results, void* stream) {
+  return guarded([&] {
+    on_this_device(coder, "coder")
+        .check({not_null(shards, "shards"), count}, length, results, stream);
   });
 }

@@ -107,6 +107,19 @@ void Decoder::decode_shards(std::span<uint8_t* const> shards, std::span<int8_t> 
   impl_->decode_shards(shards, results.size(), results.data(), lost, details);
 }
 
+void Decoder::restore_shards(std::span<const uint8_t* const> shards,
+                             std::span<uint8_t* const> wanted, size_t length) {
+  impl_->shards().restore(shards, wanted, length);
+}
+
+Scrub Decoder::scrub_shards(std::span<const uint8_t* const> shards, size_t length) {
+  return impl_->shards().scrub(shards, length);
+}
+
+void Decoder::repair_shards(std::span<uint8_t* const> shards, size_t length, const Scrub& scrub) {
+  impl_->shards().repair(shards, length, scrub);
+}
+
 void Decoder::check(std::span<const uint8_t> records, std::span<int8_t> results) {
   impl_->check({{records}, nullptr, impl_->count(records, results)}, results.data());
 }

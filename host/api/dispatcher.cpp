@@ -134,8 +134,7 @@ bool Dispatcher::decode(const Stripe& stripe, Job& job) {
   }
   // With no row lost, the stripe coder still checks the spare ones fastest.
   static constexpr std::array<uint8_t, 256> kNoneLost{};
-  if (job.erasures == nullptr && code_.as<CodeModel>() != nullptr &&
-      base_of(code_).is_byte_reed_solomon()) {
+  if (job.erasures == nullptr && first_->has_stripe_coder()) {
     job.erasures = kNoneLost.data();
     job.erasure_stride = 0;
   }

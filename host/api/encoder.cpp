@@ -86,6 +86,14 @@ void RecordEncoder::encode_shards(std::span<uint8_t* const> shards, size_t lengt
   encode_stripe(stripe);
 }
 
+ShardCalls& RecordEncoder::shards() {
+  if (shards_) return *shards_;
+  model_.require_bare("shards");
+  refuse_detail(key_.has_value(), "a call on shards", "a key");
+  shards_ = std::make_unique<ShardCalls>(model_.code, backend_, threads());
+  return *shards_;
+}
+
 void RecordEncoder::encode_ragged(const ConstView& messages, const ConstView& out, Form form,
                                   size_t count, std::span<const size_t> lengths) {
   require_size(lengths.size(), 1, count, "lengths");
@@ -146,6 +154,11 @@ void Encoder::encode_ragged(std::span<const uint8_t> messages, std::span<const s
 
 void Encoder::encode_shards(std::span<uint8_t* const> shards, size_t length) {
   impl_->encode_shards(shards, length);
+}
+
+void Encoder::update_shards(size_t shard, const uint8_t* before, const uint8_t* after,
+                            std::span<uint8_t* const> parity, size_t length) {
+  impl_->shards().update(shard, before, after, parity, length);
 }
 
 std::string_view Encoder::backend() const noexcept { return impl_->backend(); }

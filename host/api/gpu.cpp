@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "api/resident_codec.h"
+#include "api/resident_shards.h"
 #include "hyperbms/device.hpp"
 #include "kernels/launch/cuda_device.h"
 
@@ -102,6 +103,23 @@ void GpuDecoder::decode_float32(const float* values, hyperbms_view records, size
 void GpuDecoder::extract(hyperbms_view records, hyperbms_view payloads, size_t count,
                          void* stream) const {
   decoder_->extract(records, payloads, count, stream);
+}
+
+GpuShards::GpuShards(const Code& code, const Gpu& gpu)
+    : shards_(std::make_shared<ResidentShards>(code, gpu.device_)) {}
+
+void GpuShards::encode(std::span<uint8_t* const> shards, size_t length, void* stream) const {
+  shards_->encode(shards, length, stream);
+}
+
+bool GpuShards::restore(std::span<const uint8_t* const> shards, std::span<uint8_t* const> wanted,
+                        size_t length, int8_t* results, void* stream) const {
+  return shards_->restore(shards, wanted, length, results, stream);
+}
+
+void GpuShards::check(std::span<const uint8_t* const> shards, size_t length, int8_t* results,
+                      void* stream) const {
+  shards_->check(shards, length, results, stream);
 }
 
 }  // namespace hyperbms

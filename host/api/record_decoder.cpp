@@ -3,6 +3,7 @@
 #include "api/backends.h"
 #include "api/options.h"
 #include "api/payloads.h"
+#include "base/threads.h"
 #include "code/messages.h"
 
 namespace hyperbms {
@@ -237,6 +238,21 @@ void RecordDecoder::decode_shards(std::span<uint8_t* const> shards, size_t lengt
     job.erasure_stride = 0;
   }
   shards_unchecked_ = dispatcher.decode(stripe, job);
+}
+
+ShardCalls& RecordDecoder::shards() {
+  if (shards_) return *shards_;
+  model_.require_bare("shards");
+  refuse_detail(key_.has_value(), "a call on shards", "a key");
+  const auto decode_words = [this](std::span<uint8_t> words, std::span<const uint8_t> erased,
+                                   std::span<int8_t> results) {
+    const bool has_erasures = std::ranges::count(erased, 0) < std::ssize(erased);
+    decode({{words}, nullptr, results.size()}, results.data(),
+           {.erasures = has_erasures ? erased : erased.first(0)});
+  };
+  shards_ =
+      std::make_unique<ShardCalls>(model_.code, backend_, thread_count(options_), decode_words);
+  return *shards_;
 }
 
 void RecordDecoder::check(const RecordViews& views, int8_t* results) {

@@ -7,6 +7,7 @@
 #include <optional>
 
 #include "api/driver.h"
+#include "api/shard_calls.h"
 #include "code/scalar_word.h"
 #include "decode/record_key.h"
 #include "decode/syndrome_table.h"
@@ -58,6 +59,7 @@ class RecordDecoder {
                     const Details& details);
   void decode_shards(std::span<uint8_t* const> shards, size_t length, int8_t* results,
                      std::span<const uint8_t> lost, const Details& details);
+  ShardCalls& shards();
   void check(const RecordViews& views, int8_t* results);
 
   /// Throws unless words of this code have syndromes.
@@ -126,6 +128,7 @@ class RecordDecoder {
   std::vector<uint8_t> values_, records_, masks_;
   std::optional<Placement> parity_alone_;
   std::optional<Dispatcher> for_parities_;
+  std::unique_ptr<ShardCalls> shards_;
 };
 
 }  // namespace hyperbms

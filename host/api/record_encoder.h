@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "api/record_model.h"
+#include "api/shard_calls.h"
 #include "decode/record_key.h"
 
 namespace hyperbms {
@@ -37,6 +38,7 @@ class RecordEncoder {
     encode_ragged(payloads, out, form, count, details.lengths);
   }
   void encode_shards(std::span<uint8_t* const> shards, size_t length);
+  ShardCalls& shards();
 
  private:
   [[nodiscard, gnu::always_inline]] Items parities_in(const ConstView& view, size_t count) const {
@@ -62,6 +64,7 @@ class RecordEncoder {
   RaggedItems ragged_messages_{model_.code, RaggedItems::Of::messages};
   RaggedItems ragged_words_{model_.code, RaggedItems::Of::words};
   std::vector<uint8_t> whole_messages_, whole_words_;
+  std::unique_ptr<ShardCalls> shards_;  // made by the first call that needs it
 };
 
 }  // namespace hyperbms

@@ -5,6 +5,7 @@
 #include "api/payloads.h"
 #include "code/derived_codes.h"
 #include "code/items.h"
+#include "code/matrix_code.h"
 #include "decode/syndrome_table.h"
 #include "evidence/evidence.h"
 #include "soft/value_layout.h"
@@ -12,6 +13,10 @@
 namespace hyperbms {
 
 Code::Code(std::string_view spec) : model_(make_code(spec)) {}
+
+Code Code::from_matrix(size_t k, std::span<const uint8_t> factors) {
+  return Code(matrix_spec(k, factors));
+}
 
 int Code::q() const noexcept { return model_->q(); }
 size_t Code::n() const noexcept { return model_->n(); }
@@ -30,7 +35,10 @@ std::span<const int32_t> Code::message_positions() const noexcept {
 std::span<const int32_t> Code::parity_positions() const noexcept {
   return model_->parity_positions();
 }
-int64_t Code::polynomial() const { return base_of(*model_).field().polynomial(); }
+int64_t Code::polynomial() const {
+  const auto* given = model_->as<MatrixCode>();
+  return (given != nullptr ? given->matrix().field() : base_of(*model_).field()).polynomial();
+}
 size_t Code::most_shortening() const { return hyperbms::most_shortening(*model_); }
 double Code::chance_of_noise() const { return std::exp2(-word_evidence(*model_, t())); }
 

@@ -81,19 +81,7 @@ struct Stripe {
   }
 };
 
-/// A shortcut for stripes, which works on the rows where they lie. One serves one thread.
-class StripeCoder {
- public:
-  /// Fewer columns fill no vector, and are better taken as words.
-  static constexpr size_t kLeastColumns = 16;
-
-  virtual ~StripeCoder() = default;
-  /// Writes the rows of the parity.
-  virtual void encode(const Stripe& stripe) = 0;
-  /// Restores the `lost` rows, which rise and are no more than the parity, in each column that has
-  /// no other error. The others get the result kFailed. Returns whether there are any of those.
-  virtual bool restore(const Stripe& stripe, std::span<const int32_t> lost, int8_t* results) = 0;
-};
+class StripeCoder;
 
 /// What a backend supplies for encoding. One serves one thread.
 class BatchEncoder {
@@ -106,7 +94,7 @@ class BatchEncoder {
   /// How many frames to assemble at a time, so that they get their parity while still in the cache.
   [[nodiscard]] virtual size_t tile() const { return 64; }
 
-  std::unique_ptr<StripeCoder> stripes;  ///< may be null
+  std::shared_ptr<StripeCoder> stripes;  ///< a shortcut for stripes, which may be null
 };
 
 }  // namespace hyperbms

@@ -58,7 +58,7 @@ Spec bch_spec(const ItemList& items) {
 }
 
 Spec reed_solomon_spec(const ItemList& items) {
-  items.allow({"n", "k", "m", "poly", "first", "prim", "basis", "punctured"});
+  items.allow({"n", "k", "m", "poly", "first", "prim", "basis", "punctured", "matrix"});
   const int n = items.required("n").number("255");
   const int k = items.required("k").number("223");
   if (n >= kMaxFieldSize) refuse("n={} is past the limit of {}", n, kMaxFieldSize - 1);

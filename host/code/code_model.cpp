@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/fail.h"
+#include "code/matrix_code.h"
 
 namespace hyperbms {
 namespace {
@@ -171,6 +172,8 @@ void CodeModel::lay_out(const std::vector<Point>& parity) {
 
 const CodeModel& model_of(const StoredCode& code, std::string_view purpose) {
   if (const auto* model = code.as<CodeModel>()) return *model;
+  if (code.as<MatrixCode>() != nullptr)
+    fail(Status::unsupported, "{} needs a cyclic code, and one with matrix= is none", purpose);
   fail(Status::unsupported,
        "{} needs a code that is not extended, punctured or a product, nor hamming, and \"{}\" is",
        purpose, code.name());

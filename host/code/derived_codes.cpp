@@ -5,6 +5,7 @@
 
 #include "code/classic_codes.h"
 #include "code/hamming_code.h"
+#include "code/matrix_code.h"
 
 namespace hyperbms {
 namespace {
@@ -20,11 +21,17 @@ std::shared_ptr<const StoredCode> make_line_code(const Spec& spec) {
   return std::make_shared<const CodeModel>(spec);
 }
 
+bool has_matrix(std::span<const std::string> words) {
+  const auto is_matrix = [](const std::string& word) { return word.starts_with("matrix="); };
+  return !words.empty() && words[0] == "rs" && std::ranges::any_of(words, is_matrix);
+}
+
 Spec read_factor(std::string_view text) {
   if (text.find_first_not_of(" \t\r\n") == std::string_view::npos)
     refuse("a product needs a code on each side of its *");
   if (split_words(text, "").front() == "hamming")
     refuse("a product is of bch or rs codes, and hamming is neither");
+  if (has_matrix(split_words(text, "="))) refuse("the codes of a product cannot have a matrix");
   Spec spec = parse_spec(text);
   if (spec.shape.i != 1 || !spec.big_endian || !spec.data || spec.q % 2 != 0)
     refuse("a product is of bch or rs codes, and \"{}\" is neither", to_string(spec));
@@ -112,6 +119,9 @@ std::shared_ptr<const StoredCode> make_code(std::string_view text) {
   const std::vector<std::string_view> factors = split_at(text, '*');
   if (factors.size() == 1 && !words.empty() && words[0] == "hamming")
     return std::make_shared<const HammingCode>(ItemList(std::span(words).subspan(1)));
+  if (factors.size() == 1 && has_matrix(words))
+    return std::make_shared<const MatrixCode>(
+        ItemList(std::span<const std::string>(split_words(text, "=,")).subspan(1)));
   if (factors.size() == 1) return make_line_code(parse_spec(text));
   if (factors.size() > 2) refuse("a product has two codes, and this has {}", factors.size());
   const Spec rows = read_factor(factors[0]);

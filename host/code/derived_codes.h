@@ -41,7 +41,7 @@ class ProductCode final : public StoredCode {
 /// Makes the code that a string names, of whichever kind.
 std::shared_ptr<const StoredCode> make_code(std::string_view text);
 
-/// The abelian code whose syndromes a code has. It must be no product.
+/// The abelian code whose syndromes a code has. It must be no product, and have no matrix.
 const CodeModel& base_of(const StoredCode& code);
 
 inline bool is_extended(const StoredCode& code) { return code.n() > base_of(code).n(); }

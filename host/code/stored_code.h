@@ -16,7 +16,7 @@ namespace hyperbms {
 
 /// What a caller sees of any code: its symbols, which of them are the message, and how they are
 /// packed. A *position* counts the symbols of a whole word from 0 to n - 1. The algebra is in a
-/// CodeModel, and a ModifiedCode, a HammingCode or a ProductCode is built on that.
+/// CodeModel, and a ModifiedCode, a HammingCode, a MatrixCode or a ProductCode is built on that.
 class StoredCode {
  public:
   StoredCode(const StoredCode&) = delete;
@@ -50,7 +50,7 @@ class StoredCode {
   /// Where a word has the rest of its message, after the whole bytes that the two start with.
   [[nodiscard]] std::span<const BitRun> message_tail() const { return message_tail_; }
 
-  /// Gives this code as one of the four kinds, or null if it is of another.
+  /// Gives this code as one of the five kinds, or null if it is of another.
   template <class Kind>
   [[nodiscard]] const Kind* as() const {
     return dynamic_cast<const Kind*>(this);

@@ -13,6 +13,7 @@
 #include "decode/job.h"
 #include "decode/screener.h"
 #include "decode/solver.h"
+#include "stripe/stripe_coder.h"
 
 namespace hyperbms {
 
@@ -63,6 +64,9 @@ struct Engine {
   std::shared_ptr<RaggedScreener> ragged{};
   /// An engine that feeds a device serves all of a decoder's threads, which share its host's part.
   int threads = 1;
+  /// Whether `stripes` beats `filler` on interleaved words too. Shards always take it, since their
+  /// losses change too often for a filler.
+  bool fills_words_as_stripe = true;
 };
 
 struct SoftKernels;
@@ -98,6 +102,9 @@ class Backend {
   /// A backend without vectors on the CPU has neither of these, and gives null.
   [[nodiscard]] virtual Lengthener* lengthener() const { return nullptr; }
   [[nodiscard]] virtual const SoftKernels* soft_kernels() const { return nullptr; }
+  [[nodiscard]] virtual const StripeKernels& stripe_kernels() const {
+    return scalar_stripe_kernels();
+  }
 };
 
 /// What `make(thread)` gives for each thread.

@@ -7,6 +7,7 @@
 #include "base/fail.h"
 #include "circuit/word_bytes.h"
 #include "code/hamming_code.h"
+#include "code/matrix_code.h"
 #include "code/scalar_word.h"
 
 namespace hyperbms {
@@ -38,7 +39,7 @@ static bool is_codeword(const StoredCode& code, const StoredWord& word) {
 
 bool BlankPages::suit(const StoredCode& code, const Placement& placement) {
   return code.q() == 1 << placement.width() && code.as<ProductCode>() == nullptr &&
-         !is_punctured(code);
+         code.as<MatrixCode>() == nullptr && !is_punctured(code);
 }
 
 BlankPages::BlankPages(const StoredCode& code, const Placement& placement, int max_flips)
@@ -49,7 +50,8 @@ BlankPages::BlankPages(const StoredCode& code, const Placement& placement, int m
          code.q());
   }
   if (!suit(code, placement))
-    fail(Status::unsupported, "blank pages need a code that is not punctured or a product");
+    fail(Status::unsupported,
+         "blank pages need a code that is not punctured or a product, and has no matrix");
   std::vector<uint8_t> ones(placement.bytes(), 0xff);
   for (size_t word = 0; word < words_.size(); ++word) {
     words_[word].is_codeword = is_codeword(code, {placement, Record{{ones.data()}}, word});

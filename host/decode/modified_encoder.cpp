@@ -1,5 +1,6 @@
 #include "code/messages.h"
 #include "decode/hamming_engine.h"
+#include "decode/matrix_engine.h"
 #include "decode/modified_engine.h"
 #include "decode/weights.h"
 
@@ -96,6 +97,8 @@ std::vector<std::unique_ptr<BatchEncoder>> make_word_encoders(const Backend& bac
                                                               int threads) {
   if (const auto* hamming = code.as<HammingCode>())
     return make_hamming_encoders(backend, *hamming, placements, threads);
+  if (const auto* given = code.as<MatrixCode>())
+    return make_matrix_encoders(backend, *given, threads);
   const auto* modified = code.as<ModifiedCode>();
   if (modified == nullptr) return backend.make_encoders(base_of(code), placements, threads);
   auto encoders =

@@ -6,6 +6,7 @@
 #include "decode/hamming_engine.h"
 #include "decode/last_bit.h"
 #include "decode/layered_screener.h"
+#include "decode/matrix_engine.h"
 #include "decode/weights.h"
 
 namespace hyperbms {
@@ -136,6 +137,8 @@ std::vector<Engine> make_word_engines(const Backend& backend, const StoredCode& 
                                       const Placements& placements, int threads) {
   if (const auto* hamming = code.as<HammingCode>())
     return make_hamming_engines(backend, *hamming, placements, threads);
+  if (const auto* given = code.as<MatrixCode>())
+    return make_matrix_engines(backend, *given, threads);
   const auto* modified = code.as<ModifiedCode>();
   if (modified == nullptr) return backend.make_engines(base_of(code), placements, threads);
   std::vector<Engine> engines =

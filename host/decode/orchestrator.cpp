@@ -4,8 +4,10 @@
 #include <cstring>
 
 #include "base/threads.h"
+#include "code/matrix_code.h"
 #include "decode/apply.h"
 #include "decode/erasure_masks.h"
+#include "decode/matrix_solvers.h"
 #include "decode/syndrome_table.h"
 
 namespace hyperbms {
@@ -44,8 +46,10 @@ Orchestrator::Orchestrator(const StoredCode& code, Engine engine, int max_correc
       max_errors_(max_corrections < code.t() ? max_corrections : INT_MAX),
       max_erasures_(code.max_erasures()),
       is_punctured_(is_punctured(code)),
+      matrix_(code.as<MatrixCode>() != nullptr ? &code.as<MatrixCode>()->matrix() : nullptr),
       suspects_(engine_.solver->lanes(), syndrome_bytes(code)),
-      errata_(suspects_.group, base_of(code).max_erasures() + (refiner_ ? Refiner::kMaxFlips : 0)),
+      errata_(suspects_.group, (matrix_ != nullptr ? code : base_of(code)).max_erasures() +
+                                   (refiner_ ? Refiner::kMaxFlips : 0)),
       erasures_(new int32_t[suspects_.group * (max_erasures_ + 1)]),
       extents_(suspects_.group),
       rows_(engine_.stripes ? code.n() : 0) {}
@@ -133,9 +137,9 @@ void Orchestrator::check_by_solving(const Job& job) {
   }
 }
 
-Erasures Orchestrator::first_erasures(const Job& job) {
-  list_erasures(job, 0, {erasures_.get(), max_erasures_ + 1});
-  return {erasures_.get(), max_erasures_};
+std::span<const int32_t> Orchestrator::erasures_of(const Job& job, size_t word) {
+  list_erasures(job, word, {erasures_.get(), max_erasures_ + 1});
+  return Erasures{erasures_.get(), max_erasures_}.of(0);
 }
 
 bool Orchestrator::suits_stripe_coder(const Job& job) const {
@@ -145,7 +149,7 @@ bool Orchestrator::suits_stripe_coder(const Job& job) const {
 }
 
 Damage Orchestrator::restore_rows(const Stripe& stripe, const Job& job) {
-  const auto lost = first_erasures(job).of(0);
+  const auto lost = erasures_of(job, 0);
   if (!engine_.stripes->restore(stripe, lost, job.results)) return Damage::none;
   return lost.size() + 2 <= max_erasures_ ? Damage::repairable : Damage::beyond_repair;
 }
@@ -230,7 +234,8 @@ void Orchestrator::decode_ragged(const Job& job) {
 void Orchestrator::decode_with_erasures(const Job& job) {
   const auto& [head, tail] = job.batch.parts;
   const size_t head_rows = job.batch.placement->part_bytes(0);
-  if (head.stride == 1 && (head_rows == code_.n() || tail.stride == 1) && suits_stripe_coder(job)) {
+  const bool is_interleaved = head.stride == 1 && (head_rows == code_.n() || tail.stride == 1);
+  if (is_interleaved && engine_.fills_words_as_stripe && suits_stripe_coder(job)) {
     list_rows(head, head_rows, rows_.data());
     list_rows(tail, code_.n() - head_rows, rows_.data() + head_rows);
     if (job.erasure_counts != nullptr)
@@ -246,14 +251,16 @@ void Orchestrator::decode_with_erasures(const Job& job) {
 }
 
 /// Too many erasures leave a word in doubt even if it happens to be a codeword.
-bool Orchestrator::refuse_too_erased(const Job& job) const {
+bool Orchestrator::refuse_too_erased(const Job& job) {
   const size_t words = job.batch.words();
   const size_t alike = job.erasure_stride == 0 && job.batch.placement->is_complete() ? words : 1;
   size_t refused = 0;
   for (size_t word = 0; word < words; word += alike) {
     const size_t erasures = count_erasures(job, word);
     if (job.erasure_counts != nullptr) std::fill_n(job.erasure_counts + word, alike, erasures);
-    if (erasures <= max_erasures_) continue;
+    if (erasures <= max_erasures_ &&
+        (matrix_ == nullptr || can_fill(*matrix_, erasures_of(job, word))))
+      continue;
     std::fill_n(job.results + word, alike, kFailed);
     refused += alike;
   }
@@ -274,7 +281,7 @@ bool Orchestrator::fill_shared_erasures(const Job& job) {
   if (filler == nullptr || job.batch.placement->words() != 1 || !filler->repays(job.batch) ||
       !shares_erasures(job))
     return false;
-  const auto erased = first_erasures(job).of(0);
+  const auto erased = erasures_of(job, 0);
   if (erased.empty() || !filler->prepare(job.batch, erased)) return false;
 
   bool some_failed = false;

@@ -48,6 +48,7 @@ class Orchestrator final : public Worker {
   /// for each word as many errata as the code can fill erasures.
   void solve(const uint8_t* syndromes, const Job& job, Erratum* errata);
 
+  [[nodiscard]] bool has_stripe_coder() const { return engine_.stripes != nullptr; }
   /// Restores the lost rows of a stripe in each column that has no other error, and gives the rest
   /// the result kFailed. The job has all but the words. Its optional outputs are left alone.
   Damage survey(const Stripe& stripe, const Job& job);
@@ -67,12 +68,13 @@ class Orchestrator final : public Worker {
   [[gnu::noinline]] void correct_alone(const Batch& batch, int8_t* result,
                                        const BlankPages* blanks);
   void decode_with_erasures(const Job& job);
-  /// Counts the erasures of each word, and fails those with too many. Returns whether all have.
-  bool refuse_too_erased(const Job& job) const;
+  /// Counts the erasures of each word, and fails those that the code cannot fill. Returns whether
+  /// all have failed.
+  bool refuse_too_erased(const Job& job);
   [[nodiscard]] bool shares_erasures(const Job& job) const;
   bool fill_shared_erasures(const Job& job);
-  /// The erasures of a job's first word.
-  Erasures first_erasures(const Job& job);
+  /// The erasures of one of a job's words, until the next call.
+  std::span<const int32_t> erasures_of(const Job& job, size_t word);
   [[nodiscard]] bool suits_stripe_coder(const Job& job) const;
   /// Calls a stripe repairable if some column has failed that the solver might still correct.
   Damage restore_rows(const Stripe& stripe, const Job& job);
@@ -104,6 +106,7 @@ class Orchestrator final : public Worker {
   int max_errors_;
   size_t max_erasures_;
   bool is_punctured_;
+  const StripeMatrix* matrix_;  // null unless the code is given by one
   // These hold one group of suspects.
   Suspects suspects_;
   ErrataTable errata_;

@@ -2,6 +2,8 @@
 
 #include <cstring>
 
+#include "stripe/stripe_coder.h"
+
 namespace hyperbms {
 
 Items ColumnCopy::take(const StoredCode& code, const Stripe& columns,
@@ -42,7 +44,10 @@ void fail_lone_columns(std::span<int8_t> results) {
 }
 
 void encode_stripe(const StoredCode& code, BatchEncoder& encoder, const Stripe& stripe) {
-  if (encoder.stripes) return encoder.stripes->encode(stripe);
+  if (encoder.stripes) {
+    encoder.stripes->run(encoder.stripes->encoding(), stripe);
+    return;
+  }
   ColumnCopy copy;
   for (size_t first = 0, width = ColumnCopy::width(code); first < stripe.count; first += width) {
     const Stripe columns = stripe.slice(first, std::min(width, stripe.count - first));

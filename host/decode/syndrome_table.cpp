@@ -3,21 +3,29 @@
 #include <utility>
 
 #include "code/derived_codes.h"
+#include "code/matrix_code.h"
 
 namespace hyperbms {
 
 /// A larger table of columns takes longer to make than a run is likely to save by it.
 constexpr size_t kMaxColumnBytes = size_t{1} << 20;
 
+/// The bits of a syndrome, but for the weight of an extended word.
+static size_t syndrome_bits(const StoredCode& code) {
+  const bool is_cyclic = code.as<HammingCode>() == nullptr && code.as<MatrixCode>() == nullptr;
+  return is_cyclic ? SyndromeBits(base_of(code)).bits()
+                   : (code.n() - code.k()) * code.packing().bits;
+}
+
 size_t syndrome_bytes(const StoredCode& code) {
   if (code.as<HammingCode>() != nullptr) return HammingCode::kSyndromeBytes;
+  if (code.as<MatrixCode>() != nullptr) return code.parity_bytes();
   return SyndromeBits(base_of(code)).bytes() + (is_extended(code) ? 1 : 0);
 }
 
 SyndromeForm::SyndromeForm(const StoredCode& code)
     : bytes_(syndrome_bytes(code)), odd_(code.q() % 2 != 0 ? &base_of(code) : nullptr) {
-  const size_t bits =
-      code.as<HammingCode>() != nullptr ? code.n() - code.k() : SyndromeBits(base_of(code)).bits();
+  const size_t bits = syndrome_bits(code);
   last_ = (bits - 1) / 8;
   padding_ = static_cast<uint8_t>(0xfe << (bits - 1) % 8);
 }

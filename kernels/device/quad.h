@@ -40,6 +40,21 @@ HYPERBMS_SHARED uint32_t load_word(const uint32_t* from) {
 #endif
 }
 
+/// Loads from shared memory in one instruction, which the compiler would otherwise split.
+HYPERBMS_SHARED Quad load_shared(const Quad& from) {
+#ifdef __CUDA_ARCH__
+  Quad loaded;
+  asm volatile("ld.shared.v4.u32 {%0, %1, %2, %3}, [%4];"
+               : "=r"(loaded.words[0]), "=r"(loaded.words[1]), "=r"(loaded.words[2]),
+                 "=r"(loaded.words[3])
+               : "r"(static_cast<uint32_t>(__cvta_generic_to_shared(&from)))
+               : "memory");
+  return loaded;
+#else
+  return from;
+#endif
+}
+
 /// These two take an aligned place in memory that may hold other types too.
 template <class Unit>
 HYPERBMS_SHARED Unit load(const uint8_t* from) {
@@ -131,6 +146,29 @@ HYPERBMS_SHARED void add_masked(uint32_t& sum, uint32_t bits, uint32_t mask) {
 #else
   sum ^= bits & mask;
 #endif
+}
+
+/// The bits of `set` where the mask has ones, and the others of `clear`, in one instruction.
+HYPERBMS_SHARED uint32_t choose_bits(uint32_t mask, uint32_t set, uint32_t clear) {
+#ifdef __CUDA_ARCH__
+  asm("lop3.b32 %0, %1, %2, %0, 0xca;" : "+r"(clear) : "r"(mask), "r"(set));
+  return clear;
+#else
+  return (set & mask) | (clear & ~mask);
+#endif
+}
+
+/// Four of the eight bytes of high:low. The low nibbles of `selectors` name them, and are below 8.
+HYPERBMS_SHARED uint32_t pick_bytes(uint32_t low, uint32_t high, uint32_t selectors) {
+  uint32_t picked = 0;
+#ifdef __CUDA_ARCH__
+  asm("prmt.b32 %0, %1, %2, %3;" : "=r"(picked) : "r"(low), "r"(high), "r"(selectors));
+#else
+  const uint64_t bytes = uint64_t{high} << 32 | low;
+  for (int k = 0; k < 4; ++k)
+    picked |= static_cast<uint32_t>(bytes >> (selectors >> 4 * k & 7) * 8 & 0xff) << 8 * k;
+#endif
+  return picked;
 }
 
 HYPERBMS_SHARED uint32_t parity(uint32_t bits) { return count_ones(bits) & 1; }

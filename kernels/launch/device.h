@@ -16,6 +16,7 @@
 #include "kernels/device/soft/link_kernels.h"
 #include "kernels/device/soft/review_kernels.h"
 #include "kernels/device/solve_kernel.h"
+#include "kernels/device/stripe_kernel.h"
 #include "kernels/device/tensor_multiplier.h"
 
 namespace hyperbms::kernels {
@@ -32,15 +33,14 @@ struct Clearing {
 
 /// Everything that a device can be asked to run, each with its arguments by value. A kernel has
 /// `threads()` that never read what another writes, or blocks of threads that work together.
-using Launch =
-    std::variant<Clearing, Compaction, ProductKernel<NibbleMultiplier>,
-                 ProductKernel<TensorMultiplier>, GatherKernel, SolveKernel<Shape::small_grid>,
-                 SolveKernel<Shape::grid>, SolveKernel<Shape::row>, SolveKernel<Shape::long_row>,
-                 MarkerKernel, LastFrameKernel, CorrectKernel, MoveKernel, ExtendKernel,
-                 BlockEncodingKernel, SliceKernel, FlatKernel, TrialKernel, ChoiceKernel,
-                 SilenceKernel, VerdictKernel, CarrierKernel, ApplyKernel,
-                 BlockKernel<UsualLines<1>>, BlockKernel<UsualLines<2>>, BlockKernel<TabledLines>,
-                 BlockKernel<AnyLines>, MessageKernel, NoiseKernel, TallyKernel>;
+using Launch = std::variant<
+    Clearing, Compaction, ProductKernel<NibbleMultiplier>, ProductKernel<TensorMultiplier>,
+    GatherKernel, SolveKernel<Shape::small_grid>, SolveKernel<Shape::grid>, SolveKernel<Shape::row>,
+    SolveKernel<Shape::long_row>, MarkerKernel, LastFrameKernel, CorrectKernel, MoveKernel,
+    ExtendKernel, BlockEncodingKernel, SliceKernel, FlatKernel, TrialKernel, ChoiceKernel,
+    SilenceKernel, VerdictKernel, CarrierKernel, ApplyKernel, BlockKernel<UsualLines<1>>,
+    BlockKernel<UsualLines<2>>, BlockKernel<TabledLines>, BlockKernel<AnyLines>, MessageKernel,
+    NoiseKernel, TallyKernel, StripeKernel<2>, StripeKernel<4>>;
 
 /// Such a kernel runs in `blocks()` of kBlockThreads.
 template <class Kernel>

@@ -19,7 +19,7 @@ add_executable(hyperbms_gpu_cost cost.cpp cost_main.cpp)
 target_link_libraries(hyperbms_gpu_cost PRIVATE hyperbms_ptx hyperbms_internal)
 
 add_executable(hyperbms_gpu_tests cost.cpp cuda_test.cpp float_test.cpp instruction_test.cpp
-  simulation_test.cpp)
+  shards_test.cpp simulation_test.cpp)
 target_link_libraries(hyperbms_gpu_tests PRIVATE hyperbms_ptx hyperbms_suites)
 set_target_properties(hyperbms_gpu_tests PROPERTIES UNITY_BUILD ${HYPERBMS_UNITY})
 

@@ -9,6 +9,7 @@
 namespace hyperbms::simd::gfni_model {
 extern const ScreeningKernels kScreening;
 extern const SolvingKernels kByteSolving;
+extern const StripeKernels kStripe;
 }  // namespace hyperbms::simd::gfni_model
 
 namespace hyperbms::test {
@@ -70,7 +71,7 @@ const simd::Target* gfni_model_target() {
   static const simd::Target model{"gfni-model",   base.description,
                                   base.supported, simd::gfni_model::kScreening,
                                   base.solving,   &simd::gfni_model::kByteSolving,
-                                  base.soft};
+                                  base.soft,      simd::gfni_model::kStripe};
   return &model;
 }
 

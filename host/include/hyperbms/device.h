@@ -1,5 +1,5 @@
 /** @file
- * Words and frames that are on a GPU already. This header needs no CUDA header.
+ * Words, frames and shards that are on a GPU already. This header needs no CUDA header.
  *
  * An encoder or a decoder holds a code's tables on the device that was current when it was made. It
  * refuses a call while another one is current, and memory that is another's. It is immutable:
@@ -106,6 +106,37 @@ HYPERBMS_API hyperbms_status hyperbms_device_encode_parity(const hyperbms_device
                                                            hyperbms_view parities, size_t count,
                                                            void* scratch, size_t scratch_bytes,
                                                            void* stream);
+
+/** For the shards of a code like "rs n=14 k=10" of bytes, with or without a matrix. Its calls need
+ * no scratch. A list has `count` = n device pointers, and is itself in host memory; it is not
+ * needed after the call. Shards that start at multiples of 16 are the fastest. */
+typedef struct hyperbms_device_shards hyperbms_device_shards;
+/** `results` has one for each so many columns, and for the rest: 0 if the shards agree there, and
+ * else HYPERBMS_FAILED. */
+enum { HYPERBMS_SHARD_TILE = 4096 };
+/** Puts the code's tables on the current device. Of the settings, which may be NULL, `backend`
+ * applies. */
+HYPERBMS_API hyperbms_status hyperbms_device_shards_create(const hyperbms_code* code,
+                                                           const char* settings,
+                                                           hyperbms_device_shards** coder);
+/** Frees it and its tables. */
+HYPERBMS_API void hyperbms_device_shards_destroy(hyperbms_device_shards* coder);
+/** Writes the last n - k shards. */
+HYPERBMS_API hyperbms_status hyperbms_device_encode_shards(const hyperbms_device_shards* coder,
+                                                           uint8_t* const* shards, size_t count,
+                                                           size_t length, void* stream);
+/** Does what hyperbms_restore_shards does. If there are shards to spare, it needs `results`, and
+ * what it writes counts only where those are 0. */
+HYPERBMS_API hyperbms_status hyperbms_device_restore_shards(const hyperbms_device_shards* coder,
+                                                            const uint8_t* const* shards,
+                                                            uint8_t* const* wanted, size_t count,
+                                                            size_t length, int8_t* results,
+                                                            void* stream);
+/** Changes no shard. Lost ones are NULL, and it fails if they leave no parity to spare. */
+HYPERBMS_API hyperbms_status hyperbms_device_check_shards(const hyperbms_device_shards* coder,
+                                                          const uint8_t* const* shards,
+                                                          size_t count, size_t length,
+                                                          int8_t* results, void* stream);
 
 #ifdef __cplusplus
 }

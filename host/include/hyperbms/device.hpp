@@ -13,6 +13,7 @@ namespace hyperbms {
 
 class ResidentDecoder;
 class ResidentEncoder;
+class ResidentShards;
 namespace kernels {
 class CudaDevice;
 }
@@ -60,6 +61,7 @@ class HYPERBMS_API Gpu {
  private:
   friend class GpuDecoder;
   friend class GpuEncoder;
+  friend class GpuShards;
   std::shared_ptr<kernels::CudaDevice> device_;
   std::shared_ptr<void> releases_;  // a stream of our own, since a caller's may be gone by then
 };
@@ -98,6 +100,25 @@ class HYPERBMS_API GpuDecoder {
  private:
   std::shared_ptr<kernels::CudaDevice> device_;
   std::shared_ptr<const ResidentDecoder> decoder_;
+};
+
+/// The calls on shards, which queue their work and return. Threads and streams may share one.
+class HYPERBMS_API GpuShards {
+ public:
+  /// Puts the tables of a code on a GPU.
+  GpuShards(const Code& code, const Gpu& gpu);
+
+  /// Does what hyperbms_device_encode_shards does.
+  void encode(std::span<uint8_t* const> shards, size_t length, void* stream) const;
+  /// Does what hyperbms_device_restore_shards does, and returns whether there are shards to spare.
+  bool restore(std::span<const uint8_t* const> shards, std::span<uint8_t* const> wanted,
+               size_t length, int8_t* results, void* stream) const;
+  /// Does what hyperbms_device_check_shards does.
+  void check(std::span<const uint8_t* const> shards, size_t length, int8_t* results,
+             void* stream) const;
+
+ private:
+  std::shared_ptr<const ResidentShards> shards_;
 };
 
 }  // namespace hyperbms

@@ -4,6 +4,7 @@
 
 #include "hyperbms/options.hpp"
 #include "hyperbms/records.hpp"
+#include "hyperbms/shards.hpp"
 #include "hyperbms/version.h"
 
 namespace hyperbms {
@@ -87,6 +88,11 @@ class HYPERBMS_API Encoder {
   /// Encodes shards of a code of bytes. Shard i has symbol i of `length` words, and lies anywhere.
   /// Of the n shards this writes those of the parity, which for Reed-Solomon are the last n - k.
   void encode_shards(std::span<uint8_t* const> shards, size_t length);
+  /// Brings the n - k shards of `parity` up to date with one shard of data that changes from
+  /// `before` to `after`. A null `before` is zeros, so `after` may be the exclusive-or of the two.
+  /// For a part of the shard, pass that part of each. The code must be an `rs` of bytes.
+  void update_shards(size_t shard, const uint8_t* before, const uint8_t* after,
+                     std::span<uint8_t* const> parity, size_t length);
 
   /// The backend that does its work.
   [[nodiscard]] std::string_view backend() const noexcept;
@@ -138,6 +144,18 @@ class HYPERBMS_API Decoder {
   /// Nothing else changes unless every column decodes.
   void decode_shards(std::span<uint8_t* const> shards, std::span<int8_t> results,
                      std::span<const uint8_t> lost = {}, const Details& details = kNoDetails);
+
+  /// Writes the shards that are `wanted`. Both lists have n entries, which are null for the shards
+  /// that are not given or not wanted. Any k will do. More are checked against those, and if they
+  /// disagree it throws. So it does for a loss that the matrix cannot restore. The code of this and
+  /// the next two calls must be an `rs` of bytes.
+  void restore_shards(std::span<const uint8_t* const> shards, std::span<uint8_t* const> wanted,
+                      size_t length);
+  /// Names the bad ones among n shards, of which a null one is lost. It changes nothing.
+  [[nodiscard]] Scrub scrub_shards(std::span<const uint8_t* const> shards, size_t length);
+  /// Corrects what a scrub of these shards has found, and restores each lost one that is not null.
+  /// It throws if that was not repairable, or if the shards no longer fit it.
+  void repair_shards(std::span<uint8_t* const> shards, size_t length, const Scrub& scrub);
 
   /// Changes nothing. A result is 0 for a codeword in a sound frame, and else kFailed.
   void check(std::span<const uint8_t> records, std::span<int8_t> results);

@@ -8,21 +8,14 @@
 
 namespace hyperbms {
 
-/// Bytes [begin, end) of the original.
-struct ByteRange {
-  uint64_t begin = 0;
-  uint64_t end = 0;
-
-  friend bool operator==(const ByteRange&, const ByteRange&) = default;
-};
-
 /// Damage that is beyond repair is a result, never a failure of the call. Ask `is_whole()`.
 struct Recovery {
   uint64_t bytes = 0;  ///< of the original
   uint64_t sectors = 0;
   uint64_t damaged_sectors = 0;
-  std::vector<ByteRange> lost;  ///< written as they came, or as zeros, and not to be trusted
-  bool has_end = false;         ///< whether the original's length is known, and `bytes` is it
+  std::vector<ByteRange>
+      lost;              ///< of the original; written as they came or as zeros, not to be trusted
+  bool has_end = false;  ///< whether the original's length is known, and `bytes` is it
 
   /// Whether every byte is back, and every checksum matches.
   [[nodiscard]] bool is_whole() const noexcept { return lost.empty() && has_end; }

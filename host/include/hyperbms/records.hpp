@@ -47,6 +47,9 @@ class HYPERBMS_API Code {
  public:
   /// `spec` is a preset such as "page4k", items such as "q=2 r=15x15 t=4", or a product: "A * B".
   explicit Code(std::string_view spec);
+  /// Makes the code of shards whose parity is this matrix times k shards of data, over GF(256) with
+  /// the polynomial 0x11d. `factors` has k for each shard of the parity.
+  static Code from_matrix(size_t k, std::span<const uint8_t> factors);
 
   [[nodiscard]] int q() const noexcept;                 ///< the size of the alphabet
   [[nodiscard]] size_t n() const noexcept;              ///< the symbols in a word

@@ -3,6 +3,7 @@
 #include "api/backends.h"
 #include "code/derived_codes.h"
 #include "code/hamming_code.h"
+#include "code/matrix_code.h"
 #include "hyperbms/analysis.hpp"
 #include "tools/analysis/apparent_distance.h"
 
@@ -15,6 +16,8 @@ CodeInfo describe(const Code& code) {
          "a product has no defining set of its own; describe the code of its rows or columns");
   if (stored.as<HammingCode>() != nullptr)
     fail(Status::unsupported, "a hamming code is not cyclic, and has no defining set");
+  if (stored.as<MatrixCode>() != nullptr)
+    fail(Status::unsupported, "a code with a matrix is not cyclic, and has no defining set");
   const CodeModel& model = base_of(stored);
   const auto pair = [](Point p) { return Pair{p.i, p.j}; };
   CodeInfo info;
