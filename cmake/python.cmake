@@ -6,7 +6,7 @@ execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir
                 OUTPUT_VARIABLE nanobind_ROOT OUTPUT_STRIP_TRAILING_WHITESPACE)
 find_package(nanobind CONFIG REQUIRED)
 
-set(HYPERBMS_PYTHON_SOURCES analysis.cpp codec.cpp device.cpp files.cpp module.cpp receiver.cpp)
+set(HYPERBMS_PYTHON_SOURCES analysis.cpp codec.cpp device.cpp files.cpp module.cpp receiver.cpp shards.cpp)
 list(TRANSFORM HYPERBMS_PYTHON_SOURCES PREPEND ${PROJECT_SOURCE_DIR}/host/python/)
 
 # Makes a module the `_core` of a package that can be imported from `folder`. The package's other

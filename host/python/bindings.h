@@ -44,6 +44,7 @@ std::span<T> span_of(const Flat<T>& array) {
 }
 
 void bind_codec(nb::module_& module);
+void bind_shards(nb::module_& module);
 void bind_receiver(nb::module_& module);
 void bind_device(nb::module_& module);
 void bind_analysis(nb::module_& module);

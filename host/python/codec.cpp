@@ -9,7 +9,6 @@ namespace {
 /// An item a row. Ragged items lie back to back in a single row.
 template <class Byte>
 using Rows = nb::ndarray<Byte, nb::ndim<2>, nb::device::cpu>;
-using Shards = std::vector<Flat<const uint8_t>>;
 
 /// Rows with adjacent bytes are raw items; columns with adjacent bytes are interleaved ones.
 template <class Byte>
@@ -30,14 +29,6 @@ BasicView<Byte> view_of(const Rows<Byte>& rows) {
   return {{rows.data(), extent},
           static_cast<size_t>(stride(is_adjacent(1) ? 0 : 1)),
           is_adjacent(1) ? Layout::raw : Layout::interleaved};
-}
-
-/// The package has checked that the shards are equally long, and writable where they must be.
-std::vector<uint8_t*> starts_of(const Shards& shards) {
-  std::vector<uint8_t*> starts;
-  starts.reserve(shards.size());
-  for (const auto& shard : shards) starts.push_back(const_cast<uint8_t*>(shard.data()));
-  return starts;
 }
 
 /// The arrays of the Details of a call.
@@ -152,13 +143,7 @@ void bind_encoder(nb::module_& module) {
             encoder.encode(view_of(payloads), view_of(out), count, details);
           },
           "payloads"_a, "out"_a.noconvert(), "count"_a, "lengths"_a = nb::none(),
-          "parity_alone"_a = false, WithoutGil())
-      .def(
-          "encode_shards",
-          [](Encoder& encoder, const Shards& shards, size_t length) {
-            encoder.encode_shards(starts_of(shards), length);
-          },
-          "shards"_a.noconvert(), "length"_a, WithoutGil());
+          "parity_alone"_a = false, WithoutGil());
 }
 
 /// Where there are `parities`, the `records` are their messages.
@@ -185,14 +170,6 @@ void bind_decoder(nb::module_& module) {
           },
           "records"_a.noconvert(), "parities"_a.noconvert().none(), "results"_a, "details"_a,
           WithoutGil())
-      .def(
-          "decode_shards",
-          [](Decoder& decoder, const Shards& shards, const Results& results,
-             const DetailArrays& details) {
-            decoder.decode_shards(starts_of(shards), span_of(results), {}, details.spans());
-            return decoder.shards_unchecked();
-          },
-          "shards"_a.noconvert(), "results"_a, "details"_a, WithoutGil())
       .def(
           "check",
           [](Decoder& decoder, const In& records, const In& parities, const Results& results) {

@@ -3,6 +3,7 @@
 
 #include <nanobind/stl/tuple.h>
 
+#include "hyperbms/device.h"
 #include "python/bindings.h"
 
 namespace hyperbms {
@@ -12,18 +13,33 @@ namespace {
 using DeviceView = std::tuple<uintptr_t, size_t, bool>;
 
 template <class T>
-using InPython =
-    std::conditional_t<std::is_pointer_v<T>, uintptr_t,
-                       std::conditional_t<std::is_same_v<T, hyperbms_view>, DeviceView, T>>;
+struct PythonType {
+  using Type = std::conditional_t<std::is_pointer_v<T>, uintptr_t, T>;
+};
+template <>
+struct PythonType<hyperbms_view> {
+  using Type = DeviceView;
+};
+template <class Byte>
+struct PythonType<std::span<Byte* const>> {
+  using Type = std::vector<uintptr_t>;
+};
+template <class T>
+using InPython = typename PythonType<T>::Type;
 
 template <class T>
-T from_python(InPython<T> given) {
+auto from_python(InPython<T> given) {
   if constexpr (std::is_pointer_v<T>) {
     return reinterpret_cast<T>(given);  // NOLINT(performance-no-int-to-ptr)
   } else if constexpr (std::is_same_v<T, hyperbms_view>) {
     const auto [address, stride, is_interleaved] = given;
-    return {from_python<void*>(address), stride,
-            is_interleaved ? HYPERBMS_LAYOUT_INTERLEAVED : HYPERBMS_LAYOUT_RAW};
+    return hyperbms_view{from_python<void*>(address), stride,
+                         is_interleaved ? HYPERBMS_LAYOUT_INTERLEAVED : HYPERBMS_LAYOUT_RAW};
+  } else if constexpr (std::is_same_v<InPython<T>, std::vector<uintptr_t>>) {
+    std::vector<typename T::value_type> pointers;
+    for (const uintptr_t address : given)
+      pointers.push_back(from_python<typename T::value_type>(address));
+    return pointers;
   } else {
     return given;
   }
@@ -112,6 +128,11 @@ void bind_device(nb::module_& module) {
       .def("decode_int8", by_address(&GpuDecoder::decode_int8), WithoutGil())
       .def("decode_float32", by_address(&GpuDecoder::decode_float32), WithoutGil())
       .def("extract", by_address(&GpuDecoder::extract), WithoutGil());
+  module.attr("SHARD_TILE") = static_cast<int>(HYPERBMS_SHARD_TILE);
+  nb::class_<GpuShards>(module, "GpuShards")
+      .def(nb::init<const Code&, const Gpu&>(), WithoutGil())
+      .def("restore", by_address(&GpuShards::restore), WithoutGil())
+      .def("check", by_address(&GpuShards::check), WithoutGil());
 }
 
 }  // namespace hyperbms

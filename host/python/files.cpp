@@ -101,8 +101,6 @@ void bind_extract(nb::module_& module) {
 }
 
 void bind_protect(nb::module_& module) {
-  bind_record(module, "ByteRange", "The bytes of the original from `begin` up to `end`.",
-              Member{"begin", &ByteRange::begin}, Member{"end", &ByteRange::end});
   bind_record(module, "Recovery", "What reading a protected file has shown.",
               Member{"bytes", &Recovery::bytes}, Member{"sectors", &Recovery::sectors},
               Member{"damaged_sectors", &Recovery::damaged_sectors},

@@ -41,6 +41,7 @@ NB_MODULE(_core, module) {
   bind_file_errors(module, error);
   module.def("version", hyperbms_version);
   hyperbms::bind_codec(module);
+  hyperbms::bind_shards(module);
   hyperbms::bind_receiver(module);
   hyperbms::bind_device(module);
   hyperbms::bind_analysis(module);

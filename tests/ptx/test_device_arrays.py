@@ -266,3 +266,26 @@ def test_soft_values_on_the_device_are_refused_with_the_cause():
         for protocol in (WithInterface, WithDLPack):
             with pytest.raises((TypeError, ValueError), match=cause):
                 code.decode_soft(protocol(array), **keywords)
+
+
+@pytest.mark.parametrize("protocol", [WithInterface, WithDLPack])
+@pytest.mark.parametrize("has_stream", [False, True])
+def test_shards_stay_on_the_device(protocol, has_stream):
+    code, stream = hyperbms.Code("rs n=9 k=6 matrix=zfec"), new_stream() if has_stream else None
+    sent = code.encode_shards(np.random.default_rng(1).integers(256, size=(6, 4200), dtype="u1"))
+    shards = code.encode_shards([protocol(row) for row in sent[:6]], stream=stream)
+    assert np.array_equal([shard.to_numpy() for shard in shards[6:]], sent[6:])
+    (restored,) = code.restore_shards([None, None, *shards[2:]], [1], stream=stream)
+    assert np.array_equal(restored.to_numpy(), sent[1])
+    assert code.check_shards(shards, stream=stream)
+
+    shards[2] = protocol(sent[3])
+    assert not code.check_shards(shards, stream=stream)
+    with pytest.raises(hyperbms.Error, match="disagree"):
+        code.restore_shards([None, *shards[1:]], stream=stream)
+    with pytest.raises(hyperbms.Error, match="too little parity"):
+        code.check_shards([None] * 3 + shards[3:])
+    with pytest.raises(TypeError, match="on a GPU too"):
+        code.check_shards([*shards[:8], sent[8]])
+    with pytest.raises(ValueError, match=r"lengths \[7, 4200\]"):
+        code.check_shards([*shards[:8], protocol(sent[8][:7])])

@@ -10,7 +10,7 @@ ROOT = Path(__file__).parents[2]
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/python.md", "docs/soft.md", "docs/simulate.md"]
+    "page", ["README.md", "docs/python.md", "docs/shards.md", "docs/soft.md", "docs/simulate.md"]
 )
 def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

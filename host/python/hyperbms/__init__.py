@@ -3,6 +3,7 @@
 from hyperbms import _core
 from hyperbms._code import Code
 from hyperbms._core import (
+    BadShard,
     BlockRange,
     ByteRange,
     CodeInfo,
@@ -13,6 +14,7 @@ from hyperbms._core import (
     Extraction,
     Identification,
     Recovery,
+    Scrub,
     SimulationPoint,
     backends,
     design,
@@ -34,6 +36,7 @@ __version__ = _core.version()
 __all__ = [
     "BLANK",
     "FAILED",
+    "BadShard",
     "BlockRange",
     "ByteRange",
     "Code",
@@ -57,6 +60,7 @@ __all__ = [
     "Receiver",
     "Recovery",
     "Rewritten",
+    "Scrub",
     "SimulationPoint",
     "UncheckedWarning",
     "__version__",

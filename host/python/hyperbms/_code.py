@@ -21,14 +21,12 @@ from hyperbms._arrays import (
     Packed,
     Symbols,
     as_integers,
-    as_mask,
     is_bytes,
     pack,
     releases_buffers,
     require_shape,
     unpack,
 )
-from hyperbms._codec import Codec
 from hyperbms._device import DecodedOnDevice
 from hyperbms._device_arrays import OnDevice, is_for_device
 from hyperbms._options import (
@@ -40,8 +38,8 @@ from hyperbms._options import (
     chosen,
 )
 from hyperbms._ragged import Ragged, whole_masks
-from hyperbms._results import Decoded, DecodedShards, Results
-from hyperbms._shards import detached, take_shards
+from hyperbms._results import Decoded, Results
+from hyperbms._shards import ShardCodec
 from hyperbms._simulation import Limits, as_count, simulate
 
 if TYPE_CHECKING:
@@ -50,7 +48,7 @@ if TYPE_CHECKING:
 Flat = TypeVar("Flat", bytes, bytearray, memoryview)
 
 
-class Code(Codec):
+class Code(ShardCodec):
     """A code of q-ary words of n symbols, with messages of k, that corrects t errors.
 
     `spec` is a preset such as "bin225", or items such as "q=2 r=15x15 t=4". `encode`, `decode`,
@@ -64,6 +62,17 @@ class Code(Codec):
         self.q, self.n, self.k, self.t = code.q, code.n, code.k, code.t
         self.word_bytes, self.message_bytes = self._record.width, self._payload.width
         self.parity_bytes = code.parity_bytes
+
+    @classmethod
+    def from_matrix(cls, rows: ArrayLike, **options: Unpack[Options]) -> Code:
+        """Makes the code of shards whose parity is this matrix, of n - k rows of k, times the data.
+
+        Its entries are of GF(256) with the polynomial 0x11d.
+        """
+        matrix = as_integers(rows, "a matrix")
+        if matrix.ndim != 2 or not ((matrix >= 0) & (matrix <= 255)).all():
+            raise ValueError("expected a matrix with two axes, of numbers from 0 to 255")
+        return cls(_core.matrix_spec(matrix.shape[1], matrix.astype(np.uint8).tobytes()), **options)
 
     @overload
     def encode(self, messages: Flat) -> Flat: ...
@@ -234,46 +243,6 @@ class Code(Codec):
         messages = np.empty((1, sizes.sum()), np.uint8)
         self._kind.extract_payloads(given.row, messages, given.count, given.lengths)
         return given.like(messages, sizes)
-
-    @releases_buffers
-    def encode_shards(self, data: Sequence[Data]) -> list[Bytes]:
-        """Makes all n shards of k of one length. Shard i has byte i of each word.
-
-        For Reed-Solomon the last n - k are the parity. The others may be views of the data.
-        """
-        if any(shard is None for shard in data):
-            raise TypeError("expected every shard of the data; got None")
-        shards, length = take_shards(data, self.k, "C")
-        kept = detached(data, shards)
-        for position in self._code.parity_positions:
-            kept.insert(position, np.empty(length, np.uint8))
-        self._encoder(_core.Encoder.encode_shards, kept, length)
-        return kept
-
-    @releases_buffers
-    def decode_shards(
-        self,
-        shards: Sequence[Data | None],
-        *,
-        erasures: ArrayLike | None = None,
-        positions: bool = False,
-    ) -> DecodedShards:
-        """Restores the shards that are None, and corrects the others if every column decodes.
-
-        A shard is corrected in place; or a copy, if it is read-only or has gaps. A column is a
-        word, for `erasures` and `positions` too.
-        """
-        rows, length = take_shards(shards, self.n, "CW")
-        lost = np.array([shard is None for shard in shards], np.uint8)
-        mask = as_mask(erasures, (length,), self.n)
-        if mask is not None:
-            lost = mask.reshape(-1, self.n) | lost
-        places = np.empty((length, self.t), np.int32) if positions else None
-        results, details = np.empty(length, np.int8), _core.Details(lost, places)
-        unchecked = self._decoder(_core.Decoder.decode_shards, rows, results, details)
-        decoded = DecodedShards((detached(shards, rows), results))
-        decoded.unchecked, decoded.positions = unchecked, places
-        return decoded
 
     def info(self) -> _core.CodeInfo:
         """Gives the field, the defining set, the cells and the strong apparent distance."""

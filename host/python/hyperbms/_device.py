@@ -26,13 +26,30 @@ class DecodedOnDevice:
         return self.words
 
 
+def rows_on_device(
+    backend: str,
+    array: object,
+    item: Item,
+    stream: object,
+    *,
+    writable: bool = False,
+    is_soft: bool = False,
+) -> Rows:
+    if backend.lower() not in ("", "auto", "cuda"):
+        raise ValueError(f"backend {backend} cannot take arrays on a GPU")
+    if not is_for_device(array, None):
+        raise TypeError(f"expected {item.name} on a GPU too; got {type(array).__name__}")
+    return Rows(array, item, stream, writable, is_soft)
+
+
 class DeviceCodec:
     """The tables of a code or a frame, on each GPU that its arrays have come from."""
 
     def __init__(
         self, kind: _core.RecordKind, options: dict[str, Any], record: Item, payload: Item
     ):
-        self._backend, self._record, self._payload = options.get("backend", ""), record, payload
+        self._rows = partial(rows_on_device, options.get("backend", ""))
+        self._record, self._payload = record, payload
         self._word_axes = (kind.words,) if record.of_frame else ()
         self._encoder_on = cache(partial(_core.GpuEncoder, kind))
         self._decoder_on = cache(partial(_core.GpuDecoder, kind, _core.Options(**options)))
@@ -41,21 +58,6 @@ class DeviceCodec:
         self._soft_decoder_on = lru_cache(16)(
             lambda gpu, **soft: _core.GpuDecoder(kind, soft_options(**soft), gpu)
         )
-
-    def _rows(
-        self,
-        array: object,
-        item: Item,
-        stream: object,
-        *,
-        writable: bool = False,
-        is_soft: bool = False,
-    ) -> Rows:
-        if self._backend.lower() not in ("", "auto", "cuda"):
-            raise ValueError(f"backend {self._backend} cannot take arrays on a GPU")
-        if not is_for_device(array, None):
-            raise TypeError(f"expected {item.name} on a GPU too; got {type(array).__name__}")
-        return Rows(array, item, stream, writable, is_soft)
 
     def encode(self, payloads: OnDevice, out: object, stream: object) -> object:
         source = self._rows(payloads, self._payload, stream)
