@@ -24,6 +24,7 @@ add_executable(hyperbms_cli
   records.cpp
   relay.cpp
   report.cpp
+  scrub.cpp
   simulate.cpp
   stream_advice.cpp
   stream_feed.cpp

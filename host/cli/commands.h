@@ -58,6 +58,7 @@ void add_info(Commands& commands);
 void add_trace(Commands& commands);
 void add_backends(Commands& commands);
 void add_protect(Commands& commands);
+void add_scrub(Commands& commands);
 void add_design(Commands& commands);
 void add_simulate(Commands& commands);
 

@@ -1,3 +1,5 @@
+#include <fmt/ranges.h>
+
 #include <nlohmann/json.hpp>
 #include <set>
 
@@ -8,6 +10,7 @@
 #include "cli/records.h"
 #include "code/derived_codes.h"
 #include "code/hamming_code.h"
+#include "code/matrix_code.h"
 #include "code/syndrome_set.h"
 #include "hyperbms/analysis.hpp"
 
@@ -48,6 +51,19 @@ std::string draw_defining_set(const CodeModel& code) {
          });
 }
 
+std::string matrix_as_text(const Code& code, const StripeMatrix& matrix) {
+  std::string text = fmt::format(
+      "code     {}\nshards   {} of data and {} of parity\nrate     {:.4f}\nlosses   {}\nmatrix\n",
+      code.spec(), matrix.k(), matrix.m(), rate_of(code),
+      matrix.is_reed_solomon()
+          ? fmt::format("any {}, since it is Reed-Solomon", matrix.m())
+          : fmt::format("up to {}, but it is not Reed-Solomon, and some may be refused",
+                        matrix.m()));
+  for (size_t at = 0; at < matrix.factors().size(); at += matrix.k())
+    text += fmt::format("  {:02x}\n", fmt::join(matrix.factors().subspan(at, matrix.k()), " "));
+  return text;
+}
+
 std::string as_text(const Code& code) {
   if (const auto* product = stored_form(code).as<ProductCode>()) {
     const StoredCode &row = product->line(ProductCode::kRows),
@@ -67,6 +83,8 @@ std::string as_text(const Code& code) {
         "rate     {:.4f}\nt        1, and two errors are always detected\n",
         code.spec(), code.n(), code.word_bytes(), code.k(), code.message_bytes(), rate_of(code));
   }
+  if (const auto* given = stored_form(code).as<MatrixCode>())
+    return matrix_as_text(code, given->matrix());
   const CodeInfo info = describe(code);
   const CodeModel& model = base_of(stored_form(code));
   std::string text;
@@ -117,6 +135,10 @@ nlohmann::ordered_json as_json(const Code& code) {
     return json;
   }
   if (stored_form(code).as<HammingCode>() != nullptr) return json;
+  if (const auto* given = stored_form(code).as<MatrixCode>()) {
+    json["reed_solomon"] = given->matrix().is_reed_solomon();
+    return json;
+  }
   const CodeInfo info = describe(code);
   json.update({{"shape", info.shape},
                {"tau", info.tau},

@@ -19,7 +19,8 @@ void write_file(const std::string& path, std::string_view text) {
 
 int run(int argc, char** argv) {
   CLI::App app(
-      "hyperbms corrects errors in words, flash pages and radio frames, and protects files.",
+      "hyperbms corrects errors in words, flash pages, radio frames and shards, and protects "
+      "files.",
       "hyperbms");
   app.set_version_flag("--version", HYPERBMS_VERSION);
   app.require_subcommand(0, 1);
@@ -27,8 +28,9 @@ int run(int argc, char** argv) {
     return CLI::FailureMessage::simple(failed, {error.get_name(), escaped(error.what())});
   });
   Commands commands(app);
-  for (const auto add : {add_extract, add_encode, add_decode, add_identify, add_corrupt, add_info,
-                         add_trace, add_backends, add_protect, add_design, add_simulate}) {
+  for (const auto add :
+       {add_extract, add_encode, add_decode, add_identify, add_corrupt, add_info, add_trace,
+        add_backends, add_protect, add_scrub, add_design, add_simulate}) {
     add(commands);
   }
   app.footer(fmt::format("Examples:{}\n\nExit status: {}", commands.examples(), kExitStatuses));

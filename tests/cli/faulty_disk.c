@@ -1,8 +1,10 @@
 // Preloaded into the program. The 512 bytes around BAD_OFFSET in BAD_FILE cannot be read. With
 // FAIL_FLUSHES every write turns out to have failed only when it is flushed, and with LOG_FLUSHES
-// each step of replacing a file goes to standard error.
+// each step of replacing a file goes to standard error. With WRITES_LEFT the program is killed
+// when it has written in place so many times.
 #include <errno.h>
 #include <fcntl.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/stat.h>
@@ -24,6 +26,13 @@ ssize_t read(int descriptor, void* buffer, size_t count) {
     }
   }
   return syscall(SYS_read, descriptor, buffer, count);
+}
+
+ssize_t pwrite(int descriptor, const void* buffer, size_t count, off_t offset) {
+  static long writes;
+  const char* most = getenv("WRITES_LEFT");
+  if (most && writes++ == strtol(most, NULL, 10)) (void)raise(SIGKILL);
+  return syscall(SYS_pwrite64, descriptor, buffer, count, offset);
 }
 
 static void note(const char* step) {

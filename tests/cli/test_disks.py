@@ -104,3 +104,13 @@ def test_a_file_that_is_mounted_by_itself_is_written_over(run, set_up, protected
     run("recover", "-", "mounted", stdin=protected[:100_000], status=1)
     assert Path("mounted.old").read_bytes() == ORIGINAL
     assert {path.name for path in Path().iterdir()} == {"real", "mounted", "mounted.old"}
+
+
+def test_disks_are_scrubbed_and_a_blank_one_is_rebuilt(run, attach):
+    code = ["--code", "rs n=5 k=2 matrix=isal-cauchy"]
+    words = run("encode", *code, "-", "-", stdin=ORIGINAL[:16384]).stdout
+    sent = [words[shard::5] for shard in range(5)]
+    given = [sent[0], ORIGINAL[-8192:], b"", *sent[3:]]
+    disks = [attach(shard, 8192, f"backing{k}") for k, shard in enumerate(given)]
+    assert "shard 1, " in run("scrub", *code, "--lost", 2, "--repair", *disks).stderr
+    assert [disk.read_bytes() for disk in disks] == sent

@@ -23,15 +23,6 @@ def protected(run):
     return Path("a.hbms")
 
 
-@pytest.fixture(scope="session")
-def faulty_disk(tmp_path_factory):
-    """An environment in which the program runs on faulty_disk.c."""
-    library = tmp_path_factory.mktemp("shim") / "faulty_disk.so"
-    source = Path(__file__).with_name("faulty_disk.c")
-    subprocess.run(["cc", "-shared", "-fPIC", source, "-o", library], check=True)
-    return os.environ | {"LD_PRELOAD": str(library)}
-
-
 def mode_of(path):
     return stat.S_IMODE(Path(path).stat().st_mode)
 

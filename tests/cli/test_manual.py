@@ -66,6 +66,20 @@ def check_decode(run, words):
     assert (bytes.fromhex(written.decode()) if "hex" in words else written) == expected
 
 
+def check_scrub(run, words):
+    code = given(words, "--code")
+    shape = json.loads(run("info", "--json", *code).stdout)
+    n, paths = shape["n"], []
+    for word in words:
+        stem, _, numbers = word.partition("{")
+        first, _, last = numbers.strip("}").partition("..")
+        paths += [f"{stem}{k:02}" for k in range(int(first), int(last) + 1)] if numbers else [word]
+    sent = run("encode", *code, "-", "-", stdin=DATA[: 1000 * shape["k"]]).stdout
+    for shard, path in enumerate(paths[-n:]):
+        Path(path).write_bytes(DATA[-1000:] if shard == 3 else sent[shard::n])
+    assert "shard 3, " in run(*paths, status=0 if "--repair" in words else 1).stderr
+
+
 def check(run, line):
     for name, value in {"NAME": "bin75", "CODE": "rs204-188", "FRAME": "dvb-ts"}.items():
         line = line.replace(name, value)
@@ -73,6 +87,8 @@ def check(run, line):
     assert program in ("hyperbms", "build/hyperbms"), line
     if words[0] == "decode":
         return check_decode(run, words)
+    if words[0] == "scrub":
+        return check_scrub(run, words)
     for name in ["backup.tar", "pages.bin"]:
         Path(name).write_bytes(DATA)
     Path("image.bin").write_bytes(DATA)
