@@ -23,6 +23,8 @@ RATIO_TITLES = {
     "blank": "Blank pages among damaged ones",
     "backends": "Backends",
     "stripes": "Stripes",
+    "scrubs": "Scrubs",
+    "losses": "New losses",
 }
 
 

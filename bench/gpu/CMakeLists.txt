@@ -13,7 +13,7 @@ hyperbms_unite(hyperbms_gpu_run 0)
 
 add_library(hyperbms_gpu_probe OBJECT
   probe/card.cpp probe/ceilings.cpp probe/checks.cpp probe/main.cpp probe/pattern.cpp probe/race.cpp
-  probe/soft.cpp probe/sweep.cpp)
+  probe/shards.cpp probe/soft.cpp probe/sweep.cpp)
 target_link_libraries(hyperbms_gpu_probe PUBLIC
   hyperbms_internal benchmark::benchmark nlohmann_json::nlohmann_json)
 target_include_directories(hyperbms_gpu_probe SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_DIRS})

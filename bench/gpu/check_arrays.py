@@ -135,6 +135,25 @@ def check_soft(name: str, library: Library, size: int) -> bool:
     return are_right
 
 
+def check_shards(name: str, library: Library, size: int) -> bool:
+    """Shards on the GPU must be encoded, restored and checked as on the host."""
+    import numpy as np
+
+    import hyperbms
+
+    code, take = hyperbms.Code("rs n=14 k=10 matrix=klauspost"), library.importers["from_dlpack"]
+    data = np.random.default_rng(1).integers(256, size=(code.k, size // code.k), dtype="u1")
+    expected = code.encode_shards(data)
+    with library.on(library.new_stream()):
+        shards: list[Any] = code.encode_shards([library.upload(row) for row in data])
+        restored = code.restore_shards([None] * 4 + shards[4:])
+        found = [library.download(take(shard)) for shard in (*restored, *shards[10:])]
+        verdicts = code.check_shards(shards), code.check_shards([shards[1], *shards[1:]])
+    is_right = np.array_equal(found, expected[:4] + expected[10:]) and verdicts == (True, False)
+    print(json.dumps({"library": name, "shards": code.spec, "right": is_right}))
+    return is_right
+
+
 def main() -> int:
     if sys.hexversion < 0x030C0000:
         print("the package in this bundle needs Python 3.12 or later")
@@ -145,7 +164,7 @@ def main() -> int:
         if module is not None and (library := describe(module)) is not None:
             size = getattr(module, "REHEARSAL_BYTES", BYTES)
             title = f"{name} {module.__version__}"
-            verdicts += [check(title, library, size), check_soft(title, library, size)]
+            verdicts += [each(title, library, size) for each in (check, check_soft, check_shards)]
     if not verdicts:
         print(f"{sys.executable} has neither CuPy nor PyTorch for a GPU")
         return CANNOT_RUN

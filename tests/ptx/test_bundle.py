@@ -86,7 +86,7 @@ def test_without_a_gpu_it_fails_and_a_skip_is_no_pass(real):
 
 def test_every_stage_passes_on_the_stand_in(rehearsal):
     # The tests with nibble tables are those that `scripts/test` runs as sm_75.
-    stages = ["ceilings", "tests", "words", "large", "file", "sweep", "soft"]
+    stages = ["ceilings", "tests", "words", "large", "file", "sweep", "soft", "shards"]
     assert rehearsal.run(*stages, HYPERBMS_PTX_ARCH="90") == PASSED_WITHOUT_GPU
     assert rehearsal.verdicts() == dict.fromkeys(["card", *stages], "passed")
     assert sorted(os.listdir(rehearsal.out)) == ["log.txt", "report.md", "results.json"]

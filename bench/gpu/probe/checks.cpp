@@ -154,7 +154,7 @@ bool check_every_kernel(const Card& card) {
       card, {"bin225", "q=16 r=15x15 t=5", "rs204-188", "bch m=10 t=17 k=400"}, card.size(400, 20));
   // The self-check of a code with t = 0 runs the kernel that gathers syndromes for the host.
   const Decoder without_solver(Code("rs n=10 k=9"), {.backend = "cuda"});
-  return check_soft_kernels(card) && are_right;
+  return check_soft_kernels(card) && check_shard_kernels(card) && are_right;
 }
 
 bool check_large_batch(const Card& card) {

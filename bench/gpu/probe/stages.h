@@ -22,4 +22,9 @@ bool race_soft(const Card& card);
 bool check_soft_kernels(const Card& card);
 bool simulate_for_profiler(const Card& card, const std::string& name);
 
+/// Encodes, restores and checks shards on the device, which must give the CPU's bytes.
+bool race_shards(const Card& card);
+/// The same for a few columns, for a sanitizer to watch.
+bool check_shard_kernels(const Card& card);
+
 }  // namespace hyperbms::bench

@@ -225,6 +225,8 @@ constexpr Stage kStages[] = {
      [](const Worker& worker) { return probe(worker, "sweep"); }},
     {"soft", "Soft values and their simulation, against the CPU", 120,
      [](const Worker& worker) { return probe(worker, "soft"); }},
+    {"shards", "Shards in device memory, against the CPU", 40,
+     [](const Worker& worker) { return probe(worker, "shards"); }},
     {"memcheck", "compute-sanitizer: memory", 60,
      [](const Worker& worker) { return sanitize(worker, "memcheck"); }},
     {"racecheck", "compute-sanitizer: races", 60,
