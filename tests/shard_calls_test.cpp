@@ -24,8 +24,7 @@ TEST_P(StripeKernel, MatchesTheOracleAtEveryShapeAndAlignment) {
     Bytes factors(inputs * outputs), memory(offset + (inputs + outputs) * pitch);
     std::ranges::generate(factors, std::ref(random));
     // Most columns are zeros, and so pass the checks.
-    for (size_t at = 0; at < memory.size(); ++at)
-      memory[at] = random() % (inputs + checks) == 0 ? random() : 0;
+    for (uint8_t& byte : memory) byte = random() % (inputs + checks) == 0 ? random() : 0;
 
     const auto outcome = [&](const StripeCoder& coder) {
       Bytes bytes = memory;

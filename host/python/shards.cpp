@@ -42,7 +42,7 @@ class ShardList {
   /// A shard as an array. A view would keep a buffer such as an mmap from closing, so that is
   /// copied.
   [[nodiscard]] nb::object as_array(size_t k) const {
-    const nb::object shard = objects_[k];
+    nb::object shard = objects_[k];
     if (shard.type().is(numpy().ndarray)) return shard;
     const nb::object view = numpy().frombuffer(shard, numpy().uint8);
     const nb::object owner =

@@ -4,6 +4,7 @@
 
 #include "bench/gpu/probe/stages.h"
 #include "bench/seconds.h"
+#include "hyperbms/device.h"
 #include "hyperbms/device.hpp"
 
 namespace hyperbms::bench {
