@@ -127,6 +127,9 @@ TEST(Scrub, RepairsShardsThatAreZeroedCopiedStaleOrWrongAlike) {
     stripe.rows = stripe.sent;
     stripe.rows[k] = stale;
     EXPECT_TRUE(is_repaired(stripe));
+    stripe.rows[1] = stripe.sent[k + 1];
+    stripe.spoil(k + 1, 700, 1);
+    EXPECT_TRUE(is_repaired(stripe));
     // Only one sector went to the other's disk.
     std::swap_ranges(&stripe.rows[0][256], &stripe.rows[0][384], &stripe.rows[2][256]);
     EXPECT_TRUE(is_repaired(stripe));
@@ -222,6 +225,54 @@ TEST(Scrub, NeverRepairsInTheWrongOrder) {
       EXPECT_THAT(problem_of(stripe), HasSubstr("wrong order")) << spec << ", " << moved.size();
     }
   }
+}
+
+/// Leaves data in the first few shards alone, as a small volume does.
+void empty_all_but(TestStripe& stripe, size_t filled) {
+  for (size_t at = 0; at < stripe.length; ++at) stripe.rows[0][at] = stripe.random();
+  for (size_t row = filled; row < stripe.code.k(); ++row) std::ranges::fill(stripe.rows[row], 0);
+  Encoder(stripe.code).encode_shards(stripe.without(), stripe.length);
+  stripe.sent = stripe.rows;
+}
+
+TEST(Scrub, NeverTakesSoundParityForBadData) {
+  // The last three of these parities are just those of 11+3, with an empty shard 10.
+  for (const size_t filled : {1, 3, 10}) {
+    TestStripe stripe("rs n=14 k=10 matrix=isal-cauchy", 2000);
+    empty_all_but(stripe, filled);
+    EXPECT_THAT(problem_of(stripe, "rs n=14 k=11 matrix=isal-cauchy"), HasSubstr("matrix or k"));
+    stripe.spoil(4, 600, 1);
+    EXPECT_THAT(problem_of(stripe, "rs n=14 k=11 matrix=isal-cauchy"), HasSubstr("matrix or k"));
+  }
+}
+
+TEST(Scrub, TellsTheWrongOrderFromDamageInAStripeThatIsMostlyEmpty) {
+  for (const std::string& spec : stripe_specs()) {
+    TestStripe stripe(spec, 1200);
+    empty_all_but(stripe, 1);
+    const size_t k = stripe.code.k();
+    // As a shell sorts s0 to s13.
+    std::rotate(stripe.rows.begin() + 2, stripe.rows.begin() + static_cast<ptrdiff_t>(k),
+                stripe.rows.end());
+    EXPECT_THAT(problem_of(stripe), HasSubstr("order"));
+    stripe.rows = stripe.sent;
+    stripe.rows[2] = stripe.rows[0];
+    EXPECT_THAT(problem_of(stripe, "", {0}), HasSubstr("order"));
+    stripe.rows = stripe.sent;
+    for (const size_t zeroed : {size_t{0}, k + 2}) {
+      std::ranges::fill(stripe.rows[zeroed], 0);
+      stripe.spoil(3, 512, 512);
+      EXPECT_TRUE(is_repaired(stripe)) << zeroed;
+    }
+  }
+}
+
+TEST(Scrub, NamesTheLimitOfItsSearch) {
+  TestStripe stripe("rs n=256 k=250 matrix=jerasure", 300);
+  for (size_t column = 0; column < stripe.length; column += 64) {
+    for (const size_t shard : stripe.choose(3)) stripe.spoil(shard, column, 1);
+  }
+  EXPECT_THAT(problem_of(stripe), HasSubstr("no more than 2 errors"));
 }
 
 TEST(Scrub, KeepsItsRangesFew) {

@@ -154,5 +154,28 @@ TEST(ShardCalls, ScrubRestoreAndUpdateInC) {
   hyperbms_code_destroy(code);
 }
 
+TEST(ShardCalls, KnowWhatAWeakMatrixLeavesUnchecked) {
+  // Without the shards 2 and 4, no parity is left to check shard 0.
+  TestStripe stripe("rs n=6 k=3 matrix=010002,020101,000300", 40);
+  Decoder decoder(stripe.code);
+  std::vector<int8_t> results(40);
+  for (const size_t other : {4, 5}) {
+    Bytes lost(6);
+    lost[2] = lost[other] = 1;
+    decoder.decode_shards(stripe.without(), results, lost);
+    EXPECT_EQ(decoder.shards_unchecked(), other == 4);
+  }
+  EXPECT_THAT(error_of([&] {
+                std::ignore = decoder.check_shards(stripe.without({2, 4}), 40);
+              }),
+              testing::HasSubstr("too little parity"));
+
+  // The shards 2 and 3 cannot be restored, but the others can be checked.
+  TestStripe local("rs n=8 k=4 matrix=01010000,01020000,01040000,00000101", 40);
+  EXPECT_TRUE(Decoder(local.code).check_shards(local.without({2, 3, 7}), 40));
+  local.spoil(1, 39, 1);
+  EXPECT_FALSE(Decoder(local.code).check_shards(local.without({2, 3, 7}), 40));
+}
+
 }  // namespace
 }  // namespace hyperbms::test

@@ -112,6 +112,10 @@ void Decoder::restore_shards(std::span<const uint8_t* const> shards,
   impl_->shards().restore(shards, wanted, length);
 }
 
+bool Decoder::check_shards(std::span<const uint8_t* const> shards, size_t length) {
+  return impl_->shards().check(shards, length);
+}
+
 Scrub Decoder::scrub_shards(std::span<const uint8_t* const> shards, size_t length) {
   return impl_->shards().scrub(shards, length);
 }

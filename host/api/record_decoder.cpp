@@ -4,6 +4,7 @@
 #include "api/options.h"
 #include "api/payloads.h"
 #include "base/threads.h"
+#include "code/matrix_code.h"
 #include "code/messages.h"
 
 namespace hyperbms {
@@ -238,6 +239,14 @@ void RecordDecoder::decode_shards(std::span<uint8_t* const> shards, size_t lengt
     job.erasure_stride = 0;
   }
   shards_unchecked_ = dispatcher.decode(stripe, job);
+  // Under some matrices a row has no check left although there is parity to spare.
+  const auto* const matrix_code = model_.code.as<MatrixCode>();
+  if (matrix_code == nullptr || matrix_code->matrix().is_reed_solomon() || job.erasures == nullptr)
+    return;
+  for (size_t column = 0; column < (job.erasure_stride == 0 ? 1 : length); ++column) {
+    shards_unchecked_ |= this->shards().leaves_unchecked(
+        {job.erasures + column * job.erasure_stride, shards.size()});
+  }
 }
 
 ShardCalls& RecordDecoder::shards() {

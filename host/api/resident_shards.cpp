@@ -52,8 +52,7 @@ bool ResidentShards::enqueue(std::span<const uint8_t* const> shards,
     const std::scoped_lock lock(planning_);
     return Restoration(coder_, shards, wanted, length);
   }();
-  if (must_check && !call.plan->is_checked())
-    fail(Status::invalid_data, "too little parity is to spare to check the shards that are given");
+  if (must_check) call.require_checked();
   if (results == nullptr && call.plan->spare > 0)
     fail(Status::invalid_argument,
          "results is NULL, but there are shards to spare, and their check needs it");

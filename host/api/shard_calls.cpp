@@ -78,6 +78,11 @@ Restoration::Restoration(StripeCoder& coder, std::span<const uint8_t* const> sha
   if (!plan) fail(Status::invalid_data, "{}", why_unrestorable(coder.matrix(), given, asked));
 }
 
+void Restoration::require_checked() const {
+  if (plan->spare == 0 || !plan->is_checked())
+    fail(Status::invalid_data, "too little parity is to spare to check the shards that are given");
+}
+
 ShardCalls::ShardCalls(const StoredCode& code, std::string_view backend, int threads,
                        DecodeWords decode)
     : coder_(require_stripe_matrix(code), stripe_kernels_of(backend)),
@@ -104,16 +109,33 @@ void ShardCalls::update(size_t shard, const uint8_t* before, const uint8_t* afte
   coder_.add({before, after, std::span(factors).first(m), parity.data()}, length);
 }
 
+bool ShardCalls::run(const Restoration& call, size_t length) const {
+  std::atomic<bool> all_agree = true;
+  for_each_slice(threads_, length, coder_.matrix().n(),
+                 [&](int /*thread*/, size_t first, size_t count) {
+                   if (!coder_.run(*call.plan, {call.rows.data(), first, count})) all_agree = false;
+                 });
+  return all_agree;
+}
+
 void ShardCalls::restore(std::span<const uint8_t* const> shards, std::span<uint8_t* const> wanted,
                          size_t length) {
-  const Restoration call(coder_, shards, wanted, length);
-  std::atomic<bool> all_agree = true;
-  for_each_slice(threads_, length, shards.size(), [&](int /*thread*/, size_t first, size_t count) {
-    if (!coder_.run(*call.plan, {call.rows.data(), first, count})) all_agree = false;
-  });
-  if (!all_agree)
+  if (!run(Restoration(coder_, shards, wanted, length), length))
     fail(Status::invalid_data,
          "the shards that were given disagree, so at least one is wrong; a scrub can tell which");
+}
+
+bool ShardCalls::check(std::span<const uint8_t* const> shards, size_t length) {
+  static constexpr RowStarts<uint8_t> kNoneWanted{};
+  const Restoration call(coder_, shards, std::span(kNoneWanted).first(coder_.matrix().n()), length);
+  call.require_checked();
+  return run(call, length);
+}
+
+bool ShardCalls::leaves_unchecked(std::span<const uint8_t> lost) {
+  RowSet given;
+  for (size_t row = 0; row < lost.size(); ++row) given[row] = lost[row] == 0;
+  return !coder_.plan(given, {})->is_checked();
 }
 
 Scrub ShardCalls::scrub(std::span<const uint8_t* const> shards, size_t length) {

@@ -50,6 +50,8 @@ std::string things_to_try(const Records& records, const Options& options) {
     if (!options.search && records.frame()->has_marker())
       text += "  --search, if the frames do not lie back to back from the first byte\n";
   }
+  if (records.code().spec().find("matrix=") != std::string::npos)
+    return text + "  another matrix= in the code\n";
   return text + "  another poly= in the code; for rs, also first=, prim= or basis=dual\n";
 }
 

@@ -139,4 +139,14 @@ std::vector<uint8_t> StripeMatrix::interpolate(std::span<const int32_t> inputs,
   return factors;
 }
 
+size_t StripeMatrix::most_errors_of_column() const {
+  constexpr size_t kMaxSets = 40000;
+  if (has_cyclic_form()) return m() / 2;
+  size_t most = 0;
+  for (size_t sets = n(); sets <= kMaxSets && most < m() / 2;
+       sets = sets * (n() - most) / (most + 1))
+    ++most;
+  return most;
+}
+
 }  // namespace hyperbms

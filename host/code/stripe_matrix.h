@@ -38,6 +38,10 @@ class StripeMatrix {
   /// scale, and the sum over a word of symbol * scale * point^i is zero for each i below m. Any k
   /// rows fix the others. No point is zero, unless there are 256.
   [[nodiscard]] bool is_reed_solomon() const { return !points_.empty(); }
+  /// Whether it is one that the algebraic decoder takes. The errors in another are searched for.
+  [[nodiscard]] bool has_cyclic_form() const { return is_reed_solomon() && n() < kMaxRows; }
+  /// The most that are found in one column. A search stops at the size with over 40,000 sets.
+  [[nodiscard]] size_t most_errors_of_column() const;
   [[nodiscard]] std::span<const uint8_t> points() const { return points_; }
   [[nodiscard]] std::span<const uint8_t> scales() const { return scales_; }
 

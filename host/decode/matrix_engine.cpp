@@ -105,8 +105,7 @@ std::vector<Engine> make_matrix_engines(const Backend& backend, const MatrixCode
   std::vector<Engine> engines = one_for_each<Engine>(threads, [&](int /*thread*/) {
     return Engine{nullptr, nullptr, nullptr, nullptr, coder_of(backend, code)};
   });
-  const auto form =
-      CyclicForm::exists_for(matrix) ? std::make_shared<const CyclicForm>(matrix) : nullptr;
+  const auto form = matrix.has_cyclic_form() ? std::make_shared<const CyclicForm>(matrix) : nullptr;
   std::vector<uint8_t> checks;
   for (size_t index = 0; index < matrix.m(); ++index) {
     for (size_t row = 0; row < matrix.n(); ++row)

@@ -75,13 +75,11 @@ class RowSpan : public LinearSpan {
 class SearchSolver final : public Solver {
  public:
   explicit SearchSolver(const StripeMatrix& matrix)
-      : matrix_(matrix), span_(matrix), syndrome_(matrix.m()), work_(span_.work_size()) {
-    constexpr size_t kMaxSets = 40000;
-    for (size_t sets = matrix.n(); sets <= kMaxSets && 2 * most_errors_ < matrix.m();) {
-      ++most_errors_;
-      sets = sets * (matrix.n() - most_errors_) / (most_errors_ + 1);
-    }
-  }
+      : matrix_(matrix),
+        span_(matrix),
+        most_errors_(matrix.most_errors_of_column()),
+        syndrome_(matrix.m()),
+        work_(span_.work_size()) {}
 
   void find(const Problem& problem, Errata errata) override {
     for (size_t word = 0; word < problem.count; ++word) {
@@ -124,7 +122,7 @@ class SearchSolver final : public Solver {
 
   const StripeMatrix& matrix_;
   RowSpan span_;
-  size_t most_errors_ = 0;
+  size_t most_errors_;
   // These are of the word at hand.
   std::vector<Element> syndrome_, work_;
   std::vector<int32_t> rows_;  // in the span: the erased ones, and then those on trial

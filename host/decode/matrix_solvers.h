@@ -10,9 +10,6 @@ namespace hyperbms {
 /// each row has the position of its point, and its symbols are scaled.
 class CyclicForm {
  public:
-  static bool exists_for(const StripeMatrix& matrix) {
-    return matrix.is_reed_solomon() && matrix.n() < StripeMatrix::kMaxRows;
-  }
   /// The matrix must outlive it.
   explicit CyclicForm(const StripeMatrix& matrix);
 

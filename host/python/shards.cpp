@@ -176,6 +176,12 @@ std::optional<bool> update_shards(Encoder& encoder, const nb::list& rows, size_t
   return true;
 }
 
+std::optional<bool> check_shards(Decoder& decoder, const nb::list& shards) {
+  const ShardList given(shards);
+  if (!given.is_plain) return {};
+  return without_gil([&] { return decoder.check_shards(given.starts, given.length); });
+}
+
 std::optional<Scrub> scrub_shards(Decoder& decoder, const nb::list& shards) {
   const ShardList given(shards);
   if (!given.is_plain) return {};
@@ -220,6 +226,7 @@ void bind_shards(nb::module_& module) {
              "positions"_a.none());
   module.def("restore_shards", restore_shards);
   module.def("update_shards", update_shards);
+  module.def("check_shards", check_shards);
   module.def("scrub_shards", scrub_shards);
   module.def("repair_shards", repair_shards);
 }

@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <numeric>
+#include <unordered_set>
 
 #include "code/derived_codes.h"
 #include "code/matrix_code.h"
@@ -14,16 +16,20 @@ namespace {
 
 /// So many columns more than a linear relation needs make it no accident.
 constexpr size_t kConfirmations = 8;
+constexpr const char* kAgreement =
+    "the shards agree with each other, but are in the wrong order or have another matrix or k";
 
 /// Some words without their repeats, as a stripe.
 class Sample {
  public:
   Sample(std::span<const uint8_t> words, size_t n) : rows(n) {
     std::vector<std::string_view> distinct;
-    for (size_t at = 0; at < words.size(); at += n)
-      distinct.emplace_back(reinterpret_cast<const char*>(&words[at]), n);
-    std::ranges::sort(distinct);
-    count = std::unique(distinct.begin(), distinct.end()) - distinct.begin();
+    std::unordered_set<std::string_view> seen;
+    for (size_t at = 0; at < words.size(); at += n) {
+      const std::string_view word(reinterpret_cast<const char*>(&words[at]), n);
+      if (seen.insert(word).second) distinct.push_back(word);
+    }
+    count = distinct.size();
     memory_.resize(n * count);
     for (size_t row = 0; row < n; ++row) {
       rows[row] = &memory_[row * count];
@@ -31,18 +37,11 @@ class Sample {
     }
   }
 
-  [[nodiscard]] std::vector<Element> column(const StripeMatrix& matrix,
-                                            std::span<const int32_t> of_rows, size_t index) const {
-    std::vector<Element> values;
-    for (const int32_t row : of_rows) values.push_back(matrix.element(rows[row][index]));
+  [[nodiscard]] std::vector<Element> data(const StripeMatrix& matrix, size_t column) const {
+    std::vector<Element> values(matrix.k());
+    for (size_t row = 0; row < values.size(); ++row)
+      values[row] = matrix.element(rows[row][column]);
     return values;
-  }
-  [[nodiscard]] bool has_twin_rows(const RowSet& given) const {
-    std::vector<std::string_view> all;
-    for (const int32_t row : row_list(given))
-      all.emplace_back(reinterpret_cast<const char*>(rows[row]), count);
-    std::ranges::sort(all);
-    return std::ranges::adjacent_find(all) != all.end();
   }
 
   std::vector<uint8_t*> rows;
@@ -97,9 +96,9 @@ std::optional<std::string> find_exchange(const StripeCoder& coder, const StripeP
       if (remainders[first].empty() || remainders[first] != remainders[second]) continue;
       ++trials;
       std::swap(sample.rows[first], sample.rows[second]);
-      const bool is_better = own.is_beaten_by(Fit(coder, checks, sample), checks.spare);
+      const Fit exchanged(coder, checks, sample);
       std::swap(sample.rows[first], sample.rows[second]);
-      if (is_better)
+      if (2 * exchanged.damaged.size() < own.damaged.size())
         return fmt::format("the shards are in the wrong order: {} and {} have each other's places",
                            first, second);
     }
@@ -107,55 +106,109 @@ std::optional<std::string> find_exchange(const StripeCoder& coder, const StripeP
   return std::nullopt;
 }
 
-/// Whether some spare row is a sum of the inputs, but not the one that it should be. A shard that
-/// is zeroed or stale is such a sum too, but lacks some input, and a copy of another has a twin.
-bool fits_unknown_matrix(const StripeMatrix& matrix, const StripePlan& checks,
-                         const Sample& sample) {
-  const Field& field = matrix.field();
-  const size_t inputs = checks.inputs.size();
-  LinearSpan span(field, inputs, inputs);
-  std::vector<size_t> basis;
-  for (size_t column = 0; column < sample.count; ++column) {
-    if (span.add(sample.column(matrix, checks.inputs, column))) basis.push_back(column);
-  }
-  if (basis.size() < inputs || sample.has_twin_rows(checks.given)) return false;
+/// A sample as it was found, beside the codewords that a repair would make of it.
+class Comparison {
+ public:
+  Comparison(const StripeMatrix& matrix, const Sample& found, const Sample& repaired)
+      : matrix_(matrix), found_(found), repaired_(repaired) {}
 
-  // The columns of the basis fix the factors, and the others must confirm them.
-  std::vector<std::vector<Element>> factors(checks.spare, std::vector<Element>(inputs));
-  std::vector<Element> unit(inputs), work(span.work_size());
-  for (size_t in = 0; in < inputs; ++in) {
-    unit[in] = 1;
-    const Element* const weights = span.express(unit, work);
-    unit[in] = 0;
-    for (size_t out = 0; out < checks.spare; ++out) {
-      for (size_t k = 0; k < inputs; ++k)
-        factors[out][in] ^=
-            field.mul(weights[k], matrix.element(sample.rows[checks.outputs[out]][basis[k]]));
-    }
-  }
-  const auto is_confirmed = [&](size_t out) {
-    const auto own = std::span(checks.factors).subspan(out * inputs, inputs);
-    size_t differing = 0, wrong_factors = 0;
-    for (size_t in = 0; in < inputs; ++in) {
-      if (factors[out][in] == 0 && own[in] != 0) return false;
-      wrong_factors += factors[out][in] != own[in] ? 1 : 0;
-    }
-    for (size_t column = 0; column < sample.count; ++column) {
-      Element sum = 0, own_sum = 0;
-      for (size_t in = 0; in < inputs; ++in) {
-        const Element value = matrix.element(sample.rows[checks.inputs[in]][column]);
-        sum ^= field.mul(factors[out][in], value), own_sum ^= field.mul(own[in], value);
+  /// The rank of the repaired data.
+  [[nodiscard]] size_t rank() const { return basis_from(false).columns.size(); }
+
+  /// Finds one of these rows that is a sum of the data throughout, but not the one that it should
+  /// be, nor one that damage leaves.
+  [[nodiscard]] std::optional<size_t> find_sound_row(const RowSet& rows) const {
+    // Real damage may spoil the columns that fix the sum, so there are two choices of those.
+    for (const bool backwards : {false, true}) {
+      const Basis basis = basis_from(backwards);
+      for (const int32_t row : row_list(rows)) {
+        const std::vector<size_t> columns = confirmations(basis, row);
+        if (columns.size() >= kConfirmations && !is_damage(row, columns, basis.columns.size()))
+          return row;
       }
-      if (sum != matrix.element(sample.rows[checks.outputs[out]][column])) return false;
-      differing += sum != own_sum && !std::ranges::binary_search(basis, column) ? 1 : 0;
     }
-    return wrong_factors > 0 && differing >= kConfirmations;
-  };
-  for (size_t out = 0; out < checks.spare; ++out) {
-    if (is_confirmed(out)) return true;
+    return std::nullopt;
   }
-  return false;
-}
+
+ private:
+  /// Some columns, and the weights with which their data make those of each other column.
+  struct Basis {
+    std::vector<size_t> columns;
+    std::vector<std::vector<Element>> weights;
+  };
+
+  [[nodiscard]] Basis basis_from(bool backwards) const {
+    LinearSpan span(matrix_.field(), matrix_.k(), matrix_.k());
+    std::vector<Element> work(span.work_size());
+    Basis basis{{}, std::vector<std::vector<Element>>(found_.count)};
+    for (size_t k = 0; k < found_.count; ++k) {
+      const size_t column = backwards ? found_.count - 1 - k : k;
+      const std::vector<Element> data = repaired_.data(matrix_, column);
+      if (const Element* const weights = span.express(data, work)) {
+        basis.weights[column].assign(weights, weights + span.rank());
+      } else if (span.add(data)) {
+        basis.columns.push_back(column);
+      }
+    }
+    return basis;
+  }
+
+  /// The columns in which a row is wrong just as the basis foretells. There are none if it is often
+  /// right where the basis says that it is not.
+  [[nodiscard]] std::vector<size_t> confirmations(const Basis& basis, size_t row) const {
+    const auto found = [&](size_t column) { return matrix_.element(found_.rows[row][column]); };
+    std::vector<size_t> columns;
+    size_t contradictions = 0, others = 0;
+    for (size_t column = 0; column < found_.count; ++column) {
+      const std::vector<Element>& weights = basis.weights[column];
+      if (weights.empty()) continue;
+      Element sum = 0;
+      for (size_t k = 0; k < weights.size(); ++k)
+        sum ^= matrix_.field().mul(weights[k], found(basis.columns[k]));
+      const bool is_right = found_.rows[row][column] == repaired_.rows[row][column];
+      if (sum == found(column) && !is_right) columns.push_back(column);
+      if (sum != found(column)) ++(is_right ? contradictions : others);
+    }
+    if (8 * contradictions > columns.size() || others > 2 * columns.size()) columns.clear();
+    return columns;
+  }
+
+  /// Whether a row is zeroed, a copy of another, or parity from before some data were filled in.
+  [[nodiscard]] bool is_damage(size_t row, std::span<const size_t> columns, size_t rank) const {
+    const auto holds = [&](auto value_in) {
+      return 2 * std::ranges::count_if(columns,
+                                       [&](size_t column) {
+                                         return matrix_.element(found_.rows[row][column]) ==
+                                                value_in(column);
+                                       }) >
+             std::ssize(columns);
+    };
+    if (holds([](size_t /*column*/) { return Element{0}; })) return true;
+    // Where one shard has all the data, some matrices make copies too.
+    for (size_t other = 0; rank > 1 && other < matrix_.n(); ++other) {
+      if (other != row &&
+          holds([&](size_t column) { return matrix_.element(found_.rows[other][column]); }))
+        return true;
+    }
+    for (size_t first = 0; row >= matrix_.k() && first < matrix_.k(); ++first) {
+      for (const size_t end : {first + 1, matrix_.k()}) {
+        const auto without_those = [&](size_t column) {
+          Element sum = matrix_.element(repaired_.rows[row][column]);
+          for (size_t data = first; data < end; ++data)
+            sum ^= matrix_.field().mul(matrix_.check(row - matrix_.k(), data),
+                                       matrix_.element(repaired_.rows[data][column]));
+          return sum;
+        };
+        if (holds(without_those)) return true;
+      }
+    }
+    return false;
+  }
+
+  const StripeMatrix& matrix_;
+  const Sample& found_;
+  const Sample& repaired_;
+};
 
 }  // namespace
 
@@ -207,10 +260,36 @@ std::optional<std::string> MixUps::find(const StripePlan& checks, std::span<cons
     best = fmt::format("the shards have another matrix: they fit \"{}\"", rival.spec);
   }
   if (best) return best;
-  if (auto exchange = find_exchange(coder_, checks, sample, own)) return exchange;
-  if (fits_unknown_matrix(coder_.matrix(), checks, sample))
-    return "the shards agree with each other, but are in the wrong order or have another matrix";
-  return std::nullopt;
+  return find_exchange(coder_, checks, sample, own);
+}
+
+// With no repair to go by, the inputs are taken as they are. But if those depend on each other,
+// they may be the damaged ones.
+std::optional<std::string> MixUps::find_in_ruin(const StripePlan& checks,
+                                                std::span<const uint8_t> words) {
+  if (words.empty()) return std::nullopt;
+  const Sample sample(words, coder_.matrix().n()), repaired(words, coder_.matrix().n());
+  const RowSet inputs = row_set(checks.inputs);
+  const auto encoding = coder_.plan(inputs, coder_.all_rows() & ~inputs);
+  if (!encoding) return std::nullopt;
+  coder_.run(*encoding, {repaired.rows.data(), 0, repaired.count});
+  const Comparison comparison(coder_.matrix(), sample, repaired);
+  if (comparison.rank() < inputs.count() || !comparison.find_sound_row(checks.given & ~inputs))
+    return std::nullopt;
+  return kAgreement;
+}
+
+std::optional<std::string> MixUps::find_in_repair(const StripePlan& checks,
+                                                  std::span<const uint8_t> words,
+                                                  const RowSet& bad) {
+  if (words.empty()) return std::nullopt;
+  const RowSet good = checks.given & ~bad;
+  const auto repair = coder_.plan(good, coder_.all_rows() & ~good);
+  if (!repair) return std::nullopt;
+  const Sample found(words, coder_.matrix().n()), repaired(words, coder_.matrix().n());
+  coder_.run(*repair, {repaired.rows.data(), 0, repaired.count});
+  if (!Comparison(coder_.matrix(), found, repaired).find_sound_row(bad)) return std::nullopt;
+  return kAgreement;
 }
 
 bool MixUps::fits_hardly_any(const StripePlan& checks, std::span<const uint8_t> words) const {

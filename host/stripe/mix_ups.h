@@ -22,6 +22,11 @@ class MixUps {
                                  size_t rank_of_errors) const;
   /// Names the other matrix or order that explains the columns better, as a sentence.
   std::optional<std::string> find(const StripePlan& checks, std::span<const uint8_t> words);
+  /// These see any other matrix, k or order, but cannot name it. The first is for columns that have
+  /// no repair, and the second for those whose repair would overwrite the `bad` rows.
+  std::optional<std::string> find_in_ruin(const StripePlan& checks, std::span<const uint8_t> words);
+  std::optional<std::string> find_in_repair(const StripePlan& checks,
+                                            std::span<const uint8_t> words, const RowSet& bad);
   [[nodiscard]] bool fits_hardly_any(const StripePlan& checks,
                                      std::span<const uint8_t> words) const;
 

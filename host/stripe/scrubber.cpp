@@ -158,13 +158,14 @@ void Scrubber::for_each_chunk(StripeStore& store, std::span<const ByteRange> ran
 
 /// The first damaged columns, and some from all over the stripe that are not zero.
 std::vector<uint8_t> Scrubber::sample(StripeStore& store) const {
-  constexpr uint64_t kPlaces = 32, kColumnsRead = 256, kColumnsKept = 4;
+  constexpr uint64_t kPlaces = 32, kColumnsRead = 256;
+  const size_t n = coder_.matrix().n(), columns_kept = 4 + n / kPlaces;
   std::vector<uint8_t> words(explainer_->samples().begin(), explainer_->samples().end());
   const uint64_t length = store.length(), step = (length + kPlaces - 1) / kPlaces;
   for (uint64_t first = 0; first < length; first += step) {
     const Stripe columns =
         store.read({first, std::min({first + kColumnsRead, first + step, length})});
-    const size_t n = coder_.matrix().n(), end = words.size() + kColumnsKept * n;
+    const size_t end = words.size() + columns_kept * n;
     for (size_t column = 0; column < columns.count && words.size() < end; ++column) {
       explainer_->append_word(columns, column, words);
       if (std::ranges::count(std::span(words).last(n), 0) == static_cast<ptrdiff_t>(n))
@@ -189,17 +190,26 @@ Scrub Scrubber::scrub(StripeStore& store, const RowSet& lost) {
 
   // Whole shards seem bad under the wrong matrix or order. That shows early, so it is looked for as
   // soon as there are enough damaged columns.
+  Proof weakest = Proof::each_column;
   std::optional<std::string> mix_up;
-  bool has_looked = false;
+  std::optional<std::vector<uint8_t>> suspect;  // a sample, if there is cause for one
   const auto look_for_mix_up = [&] {
-    if (!has_looked &&
-        mix_ups_.may_explain(checks, explainer_->samples(), explainer_->span().rank()))
-      mix_up = mix_ups_.find(checks, sample(store));
-    has_looked = true;
+    if (suspect) return;
+    suspect.emplace();
+    if (!mix_ups_.may_explain(checks, explainer_->samples(), explainer_->span().rank())) return;
+    suspect = sample(store);
+    mix_up = mix_ups_.find(checks, *suspect);
+    if (!mix_up && weakest == Proof::none && explainer_->span().is_full())
+      mix_up = mix_ups_.find_in_ruin(checks, *suspect);
+  };
+  const auto conclude = [&](const ErrorLog& errors) {
+    if (const auto cause = mix_ups_.find_in_repair(checks, *suspect, errors.bad()))
+      return give_up(*cause);
+    scrub.bad = errors.shards();
+    return scrub;
   };
   ErrorLog log(coder_);
   RangeLog unexplained;
-  Proof weakest = Proof::each_column;
   const std::array everything{ByteRange{0, store.length()}};
   for_each_chunk(store, everything, [&](const Stripe& columns, ByteRange range) {
     const Explainer::Found found = log.taker(columns, range);
@@ -218,10 +228,7 @@ Scrub Scrubber::scrub(StripeStore& store, const RowSet& lost) {
   // All the columns together may name other rows than the blocks did by themselves.
   const std::optional<RowSet> together = explainer_->span().bad_rows();
   const bool is_explained = weakest <= Proof::neighbours;
-  if (is_explained && (!together || *together == log.bad())) {
-    scrub.bad = log.shards();
-    return scrub;
-  }
+  if (is_explained && (!together || *together == log.bad())) return conclude(log);
   if (together && weakest == Proof::each_column) {
     scrub.unexplained = union_of(log.shards());
     return give_up(fmt::format("the damage fits two answers: the shards {}, or {}",
@@ -239,21 +246,31 @@ Scrub Scrubber::scrub(StripeStore& store, const RowSet& lost) {
       });
       return true;
     });
-    scrub.bad = again.shards();
-    return scrub;
+    return conclude(again);
   }
   scrub.unexplained = unexplained.ranges();
   if (weakest == Proof::torn_write)
     return give_up(
         "the damage fits two answers: some shards have a write that others lack, and either may be "
         "the newer");
+  return give_up(why_unexplained(store));
+}
+
+std::string Scrubber::why_unexplained(StripeStore& store) {
+  const StripePlan& checks = explainer_->checks();
   const std::vector<uint8_t> words = sample(store);
-  if (const auto cause = mix_ups_.find(checks, words)) return give_up(*cause);
-  return give_up(fmt::format("more shards are bad than {} spare parity shard{} can find{}",
-                             checks.spare, checks.spare == 1 ? "" : "s",
-                             mix_ups_.fits_hardly_any(checks, words)
-                                 ? ", or the matrix or the order of the shards is wrong"
-                                 : ""));
+  if (const auto cause = mix_ups_.find(checks, words)) return *cause;
+  if (const auto cause = mix_ups_.find_in_ruin(checks, words)) return *cause;
+  if (const size_t most = coder_.matrix().most_errors_of_column(); most < checks.spare / 2)
+    return fmt::format(
+        "too many shards are bad to be found together, and under this matrix one column is "
+        "searched for no more than {} errors",
+        most);
+  return fmt::format("more shards are bad than {} spare parity shard{} can find{}", checks.spare,
+                     checks.spare == 1 ? "" : "s",
+                     mix_ups_.fits_hardly_any(checks, words)
+                         ? ", or the matrix or the order of the shards is wrong"
+                         : "");
 }
 
 void Scrubber::repair(StripeStore& store, const Scrub& scrub, const RowSet& wanted) {

@@ -60,6 +60,7 @@ class Scrubber {
   /// Gets the explainer ready, and returns false if the loss cannot be restored.
   bool prepare(const RowSet& lost);
   [[nodiscard]] std::vector<uint8_t> sample(StripeStore& store) const;
+  [[nodiscard]] std::string why_unexplained(StripeStore& store);
   /// Calls `visit(columns, range)` on each chunk that meets one of some rising ranges, until that
   /// returns false. It reads no more blocks of a chunk than from the first to the last that do.
   template <class Visit>

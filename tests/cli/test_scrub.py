@@ -145,3 +145,37 @@ def test_memory_does_not_grow_with_the_shards(scrub):
 
     found = scrub("--repair", status=0, names=names, code="rs n=4 k=2", preexec_fn=limit)
     assert found["damage"][0]["ranges"] == [[size - 100, size]]
+
+
+def test_the_only_whole_file_is_not_cut_to_the_others(write_stripe, scrub):
+    write_stripe()
+    for name in NAMES[1:]:
+        os.truncate(name, 4096)
+    cut = contents()
+    for flags in [], ["--lost", "0"]:
+        assert "The others may have been cut short" in str(scrub("--repair", *flags, status=2))
+    assert contents() == cut
+
+
+def test_blank_disks_do_not_outvote_the_last_data(write_stripe, scrub):
+    write_stripe()
+    for name in NAMES[1:]:
+        Path(name).write_bytes(bytes(20_000))
+    blanked = contents()
+    assert "only zeros" in scrub("--repair", status=1)["problem"]
+    assert contents() == blanked
+    scrub("--repair", "--lost", "0", status=0)
+    spoil(5, 9000, 512)
+    assert scrub("--repair", status=0)["bad"] == [5]
+    assert set(contents().values()) == {bytes(20_000)}
+
+
+@pytest.mark.skipif(os.geteuid() != 0, reason="only root gives files away")
+def test_a_restored_file_has_the_owner_of_the_others(write_stripe, scrub):
+    write_stripe()
+    for name in NAMES:
+        os.chown(name, 1234, 4321)
+    Path(NAMES[2]).unlink()
+    scrub("--repair", status=0)
+    status = Path(NAMES[2]).stat()
+    assert (status.st_uid, status.st_gid) == (1234, 4321)

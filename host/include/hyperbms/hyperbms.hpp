@@ -151,10 +151,12 @@ class HYPERBMS_API Decoder {
   /// the next two calls must be an `rs` of bytes.
   void restore_shards(std::span<const uint8_t* const> shards, std::span<uint8_t* const> wanted,
                       size_t length);
+  /// Whether the shards that are not null agree. It throws if too little parity is to spare.
+  [[nodiscard]] bool check_shards(std::span<const uint8_t* const> shards, size_t length);
   /// Names the bad ones among n shards, of which a null one is lost. It changes nothing.
   [[nodiscard]] Scrub scrub_shards(std::span<const uint8_t* const> shards, size_t length);
   /// Corrects what a scrub of these shards has found, and restores each lost one that is not null.
-  /// It throws if that was not repairable, or if the shards no longer fit it.
+  /// It throws if that was not repairable, or if the ranges that it writes have changed since.
   void repair_shards(std::span<uint8_t* const> shards, size_t length, const Scrub& scrub);
 
   /// Changes nothing. A result is 0 for a codeword in a sound frame, and else kFailed.

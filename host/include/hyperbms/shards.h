@@ -64,8 +64,8 @@ HYPERBMS_API hyperbms_status hyperbms_scrub_shards(hyperbms_decoder* decoder,
                                                    const uint8_t* const* shards, size_t count,
                                                    size_t length, hyperbms_scrub** scrub);
 /** Corrects what a scrub of these shards has found, and restores each lost one that is not NULL.
- * The status is HYPERBMS_INVALID_DATA if that was not repairable, or if the shards no longer fit
- * it. */
+ * The status is HYPERBMS_INVALID_DATA if that was not repairable, or if the ranges that it writes
+ * have changed since. */
 HYPERBMS_API hyperbms_status hyperbms_repair_shards(hyperbms_decoder* decoder,
                                                     uint8_t* const* shards, size_t count,
                                                     size_t length, const hyperbms_scrub* scrub);

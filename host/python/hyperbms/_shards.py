@@ -152,10 +152,7 @@ class ShardCodec(Codec):
         listed = _listed(shards, self.n)
         if _are_on_device(listed, stream):
             return self._device_shards.check(listed, stream)
-        scrub = self.scrub_shards(listed)
-        if scrub.unchecked or sum(shard is not None for shard in listed) <= self.k:
-            raise _core.Error("too little parity is to spare to check the shards that are given")
-        return scrub.repairable and not scrub.bad
+        return _call(self._decoder, _core.check_shards, listed)
 
     @releases_buffers
     def scrub_shards(

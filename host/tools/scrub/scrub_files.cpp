@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <deque>
+#include <set>
 
 #include "api/record_decoder.h"
 #include "tools/io/file_error.h"
@@ -48,7 +49,9 @@ class PatchedFile {
 struct ShardFile {
   std::string path;
   std::optional<InputFile> input;  ///< none if it is lost
+  uint64_t length_if_lost = 0;     ///< of a file that is there all the same
   RangeLog unreadable;
+  bool is_blank = true;  ///< as far as it was read
   // A repair gives it one of these, if it needs any.
   std::optional<PatchedFile> patched;
   std::optional<OutputFile> made;
@@ -84,6 +87,8 @@ class FileStore final : public StripeStore {
       input->seek(columns.begin);
       if (input->read({rows_[row], count}) < count)
         fail(Status::io_error, "{} has become shorter while it was read", input->name());
+      files_[row].is_blank =
+          files_[row].is_blank && std::all_of(rows_[row], rows_[row] + count, std::logical_not());
       if (input->unreadable_bytes() == unreadable) continue;
       // A sector that fails only now may not have been allowed for.
       const auto& known = files_[row].unreadable.ranges();
@@ -131,6 +136,27 @@ class FileStore final : public StripeStore {
     }
   }
 
+  /// Blank disks agree with each other, and would outvote the last ones that hold data. Those have
+  /// some at their start.
+  void spare_last_data(Scrub& scrub) const {
+    constexpr uint64_t kLeastBytes = 16, kStart = 4096;
+    const auto with_data = std::ranges::find_if(scrub.bad, [&](const BadShard& bad) {
+      return bad.bytes >= kLeastBytes &&
+             bad.ranges.front().begin < std::min(kStart, length_ / 16 + 1);
+    });
+    if (with_data == scrub.bad.end()) return;
+    for (size_t row = 0; row < files_.size(); ++row) {
+      if (!files_[row].is_blank && std::ranges::count(scrub.bad, row, &BadShard::shard) == 0)
+        return;
+    }
+    scrub.problem = fmt::format(
+        "the damage fits two answers: a repair would leave only zeros, so either shard {} is bad "
+        "or the blank ones are",
+        with_data->shard);
+    scrub.repairable = false;
+    scrub.unexplained = union_of(std::exchange(scrub.bad, {}));
+  }
+
   /// Opens all that a repair will write, so that it fails before the first byte if it must.
   void start_repair(const Scrub& scrub) {
     is_repairing_ = true;
@@ -149,11 +175,28 @@ class FileStore final : public StripeStore {
     // A file that was only said to be lost may be the better one, if nothing could check the
     // others.
     for (ShardFile& file : files_) {
-      if (file.made) file.made->commit(scrub.unchecked ? Lacks::some_of_itself : Lacks::nothing);
+      if (!file.made) continue;
+      const bool is_new = !std::filesystem::exists(file.path);
+      file.made->commit(scrub.unchecked ? Lacks::some_of_itself : Lacks::nothing);
+      if (is_new) own_like_the_others(file.path);
     }
   }
 
  private:
+  /// Root often repairs the files of a service, which must be able to read them afterwards.
+  void own_like_the_others(const std::string& path) const {
+    std::set<std::tuple<uid_t, gid_t>> owners;
+    for (const ShardFile& file : files_) {
+      struct stat status {};
+      if (file.input && stat(file.path.c_str(), &status) == 0)
+        owners.emplace(status.st_uid, status.st_gid);
+    }
+    if (geteuid() != 0 || owners.size() != 1) return;
+    const auto [user, group] = *owners.begin();
+    if (chown(path.c_str(), user, group) != 0)
+      fail_with_errno("{} is restored, but cannot get the owner of the other shards", path);
+  }
+
   void open_shard(size_t row, const std::filesystem::path& path) {
     ShardFile& file = files_[row];
     file.path = path;
@@ -172,6 +215,8 @@ class FileStore final : public StripeStore {
       fail(Status::invalid_argument, "shard {}, {}, is neither a file nor a disk", row, file.path);
     } else if (!lost_[row]) {
       file.input.emplace(file.path).read_around_errors();
+    } else if (S_ISREG(status.st_mode)) {
+      file.length_if_lost = status.st_size;
     }
   }
 
@@ -185,14 +230,16 @@ class FileStore final : public StripeStore {
       return std::pair(std::ranges::count(lengths, one), one);
     });
     for (size_t row = 0; row < files_.size(); ++row) {
-      const std::optional<InputFile>& input = files_[row].input;
-      if (!input || input->size() == length_) continue;
+      // A file that is named as lost and is longer may be the only whole one.
+      const ShardFile& file = files_[row];
+      const uint64_t length = file.input ? file.input->size().value_or(0) : file.length_if_lost;
+      if (length == length_ || (!file.input && length < length_)) continue;
       fail(Status::invalid_data,
-           "the shards differ in length: shard {}, {}, has {} bytes, and {} others have {}. If it "
-           "was cut short or is "
-           "a blank replacement, name it as lost",
-           row, files_[row].path, input->size().value_or(0), std::ranges::count(lengths, length_),
-           length_);
+           "the shards differ in length: shard {}, {}, has {} bytes, and {} others have {}. {}",
+           row, file.path, length, std::ranges::count(lengths, length_), length_,
+           length < length_
+               ? "If it was cut short or is a blank replacement, name it as lost"
+               : "The others may have been cut short. If they are whole, move it away");
     }
   }
 
@@ -218,6 +265,7 @@ Scrub scrub_files(const Code& code, std::span<const std::filesystem::path> shard
   Scrubber& scrubber = decoder.shards().scrubber();
   FileStore store(shards, how, scrubber.chunk());
   Scrub scrub = scrubber.scrub(store, store.lost());
+  store.spare_last_data(scrub);
   store.add_unreadable(scrub);
   if (how.repair && scrub.repairable && !scrub.is_whole()) {
     store.start_repair(scrub);
