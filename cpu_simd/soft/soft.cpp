@@ -1,6 +1,7 @@
 // The kernels on soft values. Compiled once for each Highway target.
 #include "cpu_simd/soft/noise.h"
 #include "cpu_simd/soft/strip_decoder.h"
+#include "cpu_simd/soft/viterbi.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace hyperbms::simd::HYPERBMS_ISA {
@@ -60,6 +61,11 @@ static std::unique_ptr<Turbo> make_turbo(const std::array<TurboLines, 2>& direct
   return std::make_unique<VectorTurbo>(directions);
 }
 
-extern const SoftKernels kSoft{slice, magnitudes, find_least, make_turbo, transmit};
+static std::unique_ptr<trellis::Viterbi> make_viterbi() {
+  return std::make_unique<VectorViterbi>();
+}
+
+extern const SoftKernels kSoft{slice,    magnitudes, find_least,  make_turbo,
+                               transmit, set_levels, make_viterbi};
 
 }  // namespace hyperbms::simd::HYPERBMS_ISA

@@ -7,6 +7,7 @@
 #include "code/placement.h"
 #include "code/soft_values.h"
 #include "soft/noise.h"
+#include "soft/trellis.h"
 #include "soft/turbo.h"
 
 namespace hyperbms {
@@ -24,12 +25,15 @@ struct SoftKernels {
   /// must have room for whole groups.
   void (*transmit)(const uint8_t* bits, size_t count, BitOrder order, Noise noise,
                    uint64_t first_group, float* values);
+  /// Gives whole blocks of values their levels.
+  void (*set_levels)(SoftValues values, size_t blocks, int8_t* levels);
+  std::unique_ptr<trellis::Viterbi> (*make_viterbi)();
 
   static constexpr size_t kGranule = 32;
 };
 
 /// The deviation of the noise on BPSK for an Eb/N0 in dB. Throws if that is no usable number.
-float noise_deviation(const StoredCode& code, double ebn0);
+float noise_deviation(const StoredCode& code, double ebn0, Inner inner = Inner::none);
 
 /// The plain scalar kernels, which the reference backend has and the tests hold the others to.
 const SoftKernels& scalar_soft_kernels();

@@ -4,6 +4,7 @@
 #include "base/fail.h"
 #include "soft/kernels.h"
 #include "soft/scalar_noise.h"
+#include "soft/scalar_trellis.h"
 
 namespace hyperbms {
 namespace {
@@ -170,20 +171,26 @@ std::unique_ptr<Turbo> make_scalar_turbo(const std::array<TurboLines, 2>& direct
   return std::make_unique<ScalarTurbo>(directions);
 }
 
+std::unique_ptr<trellis::Viterbi> make_scalar_viterbi() {
+  return std::make_unique<trellis::ScalarViterbi>();
+}
+
 }  // namespace
 
-float noise_deviation(const StoredCode& code, double ebn0) {
+float noise_deviation(const StoredCode& code, double ebn0, Inner inner) {
   constexpr double kWidest = 100;
   if (std::isnan(ebn0) || std::abs(ebn0) > kWidest)
     fail(Status::invalid_argument, "the Eb/N0 of {} is not from -{} to {} dB", ebn0, kWidest,
          kWidest);
-  const double rate = static_cast<double>(code.k()) / static_cast<double>(code.n());
+  const double rate = static_cast<double>(code.k()) / static_cast<double>(code.n()) *
+                      (inner == Inner::k7 ? 0.5 : 1);
   return static_cast<float>(std::sqrt(0.5 / rate / std::pow(10, ebn0 / 10)));
 }
 
 const SoftKernels& scalar_soft_kernels() {
-  static const SoftKernels kernels{slice_one_by_one, magnitudes_one_by_one, find_least_one_by_one,
-                                   make_scalar_turbo, transmit_one_by_one};
+  static const SoftKernels kernels{
+      slice_one_by_one,    magnitudes_one_by_one,          find_least_one_by_one, make_scalar_turbo,
+      transmit_one_by_one, trellis::set_levels_one_by_one, make_scalar_viterbi};
   return kernels;
 }
 
