@@ -23,6 +23,7 @@ hyperbms_add_objects(hyperbms_host
   tools/analysis/design.cpp
   tools/analysis/device_link.cpp
   tools/analysis/estimates.cpp
+  tools/analysis/inner_link.cpp
   tools/analysis/noise_link.cpp
   tools/analysis/points.cpp
   tools/analysis/simulate.cpp
@@ -109,6 +110,7 @@ hyperbms_add_objects(hyperbms_host
   evidence/randomizer.cpp
   frame/frame_model.cpp
   frame/frame_spec.cpp
+  frame/packet_form.cpp
   lockstep/byte_tables.cpp
   lockstep/normal_forms.cpp
   lockstep/pair_tables.cpp
@@ -131,16 +133,24 @@ hyperbms_add_objects(hyperbms_host
   stripe/stripe_coder.cpp
   stripe/stripe_map.cpp
   tools/capture/c_receiver_api.cpp
+  tools/capture/descrambler.cpp
   tools/capture/frame_search.cpp
   tools/capture/frame_trials.cpp
+  tools/capture/line_decoder.cpp
+  tools/capture/line_probe.cpp
+  tools/capture/line_readings.cpp
+  tools/capture/packet_length.cpp
+  tools/capture/packet_search.cpp
   tools/capture/receiver.cpp
   tools/capture/stream_reader.cpp
   tools/capture/stream_window.cpp
   tools/capture/surroundings.cpp
+  tools/capture/symbols.cpp
+  tools/capture/transmitter.cpp
   tools/capture/word_sample.cpp)
 target_link_libraries(hyperbms_host PRIVATE Threads::Threads)
 hyperbms_tune_for_short_calls(hyperbms_host)
-hyperbms_unite(hyperbms_host 64)
+hyperbms_unite(hyperbms_host 68)
 
 # What works on files and whole dumps.
 hyperbms_add_objects(hyperbms_files

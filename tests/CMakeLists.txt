@@ -1,8 +1,8 @@
 include(GoogleTest)
 
 add_library(hyperbms_test_support STATIC
-  support/chips.cpp support/dumps.cpp support/images.cpp support/resident.cpp support/stripes.cpp
-  support/words.cpp)
+  support/chips.cpp support/dumps.cpp support/images.cpp support/links.cpp support/resident.cpp
+  support/stripes.cpp support/words.cpp)
 set_target_properties(hyperbms_test_support PROPERTIES UNITY_BUILD ${HYPERBMS_UNITY})
 target_link_libraries(hyperbms_test_support PUBLIC hyperbms_internal GTest::gmock_main)
 target_compile_definitions(hyperbms_test_support PRIVATE
@@ -48,8 +48,10 @@ add_library(hyperbms_suites OBJECT
   hamming_map_test.cpp
   hamming_test.cpp
   identify_test.cpp
+  link_test.cpp
   matrix_test.cpp
   noise_test.cpp
+  packet_test.cpp
   product_test.cpp
   protect_api_test.cpp
   protect_test.cpp
@@ -67,6 +69,7 @@ add_library(hyperbms_suites OBJECT
   spec_test.cpp
   stripe_test.cpp
   symbol_test.cpp
+  trellis_test.cpp
   way_back_test.cpp
   way_test.cpp)
 hyperbms_unite(hyperbms_suites 0)

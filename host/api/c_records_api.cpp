@@ -32,7 +32,10 @@ Options options_of(const hyperbms_options* given, const char* settings) {
                   .positive = c.positive,
                   .input = static_cast<Input>(c.input),
                   .nrzm = c.nrzm != 0,
-                  .search = c.no_search == 0};
+                  .search = c.no_search == 0,
+                  .inner = static_cast<Inner>(c.inner),
+                  .feedback = c.no_feedback == 0,
+                  .qpsk = c.qpsk != 0};
   if (c.backend != nullptr) options.backend = c.backend;
   if (c.threads != 0) options.threads = c.threads;
   if (c.max_corrections != 0) options.max_corrections = c.max_corrections;

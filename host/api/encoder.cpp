@@ -8,7 +8,7 @@
 namespace hyperbms {
 
 RecordEncoder::RecordEncoder(RecordKind kind, const Options& options) : kind_(std::move(kind)) {
-  refuse_detail(options.nrzm, "an encoder", "nrzm");
+  refuse_detail(options.has_line_code(), "an encoder", "nrzm, inner or qpsk");
   if (model_.frame != nullptr) model_.frame->require_encodable();
   if (!options.key.empty())
     key_.emplace(model_.code, model_.placement, Options{.key = options.key});

@@ -80,7 +80,8 @@ void GpuEncoder::encode(hyperbms_view payloads, hyperbms_view records, size_t co
 
 GpuDecoder::GpuDecoder(const RecordKind& kind, const Options& options, const Gpu& gpu)
     : device_(gpu.device_) {
-  refuse_detail(!options.key.empty() || options.nrzm, "a call on device memory", "a key or nrzm");
+  refuse_detail(!options.key.empty() || options.has_line_code(), "a call on device memory",
+                "a key or nrzm, inner or qpsk");
   decoder_ = std::make_shared<ResidentDecoder>(kind, options, device_);
 }
 

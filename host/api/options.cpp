@@ -42,6 +42,9 @@ void assign(Options& options, const Item& item) {
   if (key == "positive") options.positive = item.chooses("1", "0") ? 1 : 0;
   if (key == "input") options.input = input_named(item);
   if (key == "nrzm") options.nrzm = item.chooses("yes", "no");
+  if (key == "inner") options.inner = item.chooses("k7", "none") ? Inner::k7 : Inner::none;
+  if (key == "feedback") options.feedback = item.chooses("yes", "no");
+  if (key == "qpsk") options.qpsk = item.chooses("yes", "no");
   if (key == "search") options.search = item.chooses("yes", "no");
 }
 
@@ -74,7 +77,7 @@ Options Options::with(std::string_view settings) const try {
   const ItemList items(words);
   items.allow({"backend", "order", "threads", "max_corrections", "recognize_blank", "any_codeword",
                "iterations", "best_effort", "chase", "max_cost", "positive", "input", "nrzm",
-               "search"});
+               "search", "inner", "feedback", "qpsk"});
   Options options = *this;
   for (const Item& item : items) assign(options, item);
   return options;

@@ -49,7 +49,7 @@ void scatter(const StoredCode& code, const Batch& whole, const Batch& batch) {
 
 RecordDecoder::RecordDecoder(RecordKind kind, const Options& options)
     : kind_(std::move(kind)), options_(options) {
-  refuse_detail(options.nrzm, "a decoder, unlike a receiver,", "nrzm");
+  refuse_detail(options.has_line_code(), "a decoder, unlike a receiver,", "nrzm, inner or qpsk");
   options_.key = {};
   if (!options.key.empty()) key_.emplace(model_.code, model_.placement, options);
   backend_ = set_up(expects_values(options)).dispatcher().backend();

@@ -67,6 +67,8 @@ size_t Frame::bytes() const noexcept { return model_->bytes(); }
 size_t Frame::words() const noexcept { return model_->placement().words(); }
 size_t Frame::payload_bytes() const noexcept { return model_->payload_bytes(); }
 bool Frame::has_marker() const noexcept { return !model_->spec().marker.empty(); }
+bool Frame::has_length() const noexcept { return model_->spec().length != LengthField::none; }
+bool Frame::needs_stream() const noexcept { return has_length() || !model_->spec().taps.empty(); }
 const std::string& Frame::spec() const noexcept { return model_->spec().text; }
 
 int64_t Frame::bit_offset(size_t word, size_t position) const {

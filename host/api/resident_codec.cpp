@@ -53,7 +53,8 @@ kernels::Marking marking_of(const FrameModel& frame, kernels::DeviceStore& store
 }  // namespace
 
 std::shared_ptr<kernels::Device> open_device(Options options) {
-  refuse_detail(!options.key.empty() || options.nrzm, "a call on device memory", "a key or nrzm");
+  refuse_detail(!options.key.empty() || options.has_line_code(), "a call on device memory",
+                "a key or nrzm, inner or qpsk");
   if (asks_for_auto(options)) options.backend = "cuda";
   const auto* backend = dynamic_cast<const kernels::GpuBackend*>(named_backend(options));
   if (backend == nullptr)

@@ -75,6 +75,10 @@ void add_order_option(CLI::App& app, Order& order);
 void add_backend_options(CLI::App& app, Options& options);
 /// Adds the flags --chase, --max-cost, --iterations and --any-codeword.
 void add_soft_options(CLI::App& app, Options& options);
+/// Adds --inner.
+CLI::Option* add_inner_option(CLI::App& app, Options& options, const std::string& help);
+/// Adds that with --no-feedback.
+CLI::Option* add_inner_decoding_options(CLI::App& app, Options& options);
 void add_paths(CLI::App& app, std::string& in, std::string& out);
 /// An option that takes a decimal count. CLI11 alone would wrap a negative one around.
 CLI::Option* add_count_option(CLI::App& app, const std::string& name,

@@ -33,11 +33,12 @@ class Corrupt {
     add_count_option(*damage, "--gaps", gaps_,
                      "Make a capture for --search: up to N bits of noise before each frame")
         ->needs(frame);
-    damage
-        ->add_option(
-            "--ebn0", ebn0_,
-            "Send the bits by BPSK through Gaussian noise, and write them for --input int8")
-        ->type_name("DB");
+    CLI::Option* ebn0 =
+        damage
+            ->add_option(
+                "--ebn0", ebn0_,
+                "Send the bits by BPSK through Gaussian noise, and write them for --input int8")
+            ->type_name("DB");
     add_count_option(*damage, "--sectors", sectors_, "Overwrite N random 4 KiB sectors of any file")
         ->excludes(code, frame);
     damage->add_option("--at", listed_, "Overwrite these 4 KiB sectors; -1 is the last")
@@ -45,11 +46,17 @@ class Corrupt {
         ->allow_extra_args(false)
         ->type_name("I,J,...")
         ->excludes(code, frame);
+    add_inner_option(app, options_, "IN has passed this code, which halves the energy of a symbol")
+        ->needs(ebn0);
     add_count_option(app, "--seed", seed_, "The same seed gives the same damage (default: 1)");
     add_paths(app, in_, out_);
   }
 
   [[nodiscard]] int run() const {
+    if (frame_ && Records(spec_, frame_).frame()->needs_stream())
+      fail(Status::unsupported,
+           "it takes no packets, and no frame whose scrambler synchronises itself; --sectors "
+           "damages any file");
     ebn0_              ? add_noise()
     : gaps_            ? add_gaps()
     : errors_ || rate_ ? damage_words()
@@ -90,8 +97,10 @@ class Corrupt {
   void add_noise() const {
     constexpr float kLevel = 32;  // of a bit with no noise
     const Records records(spec_, frame_);
+    if (options_.inner != Inner::none && records.values_each() != 8 * records.bytes())
+      fail(Status::unsupported, "--inner needs records that fill their bytes here");
     const ValueLayout layout(stored_form(records.code()), RecordModel(records).placement);
-    const float deviation = noise_deviation(stored_form(records.code()), *ebn0_);
+    const float deviation = noise_deviation(stored_form(records.code()), *ebn0_, options_.inner);
     const Formats formats = choose_formats(format_, in_, out_);
     const size_t each = layout.values_each(), chunk = (size_t{1} << 20) / each + 1;
     ItemInput input(in_, formats, records.shape(), chunk);
@@ -112,8 +121,8 @@ class Corrupt {
       output.write(std::span(bytes).first(count));
     }
     commit(output, Lacks::some_of_origin);
-    fmt::print(stderr, "sent {} through noise at {} dB\n", records.name_count(input.total()),
-               *ebn0_);
+    const uint64_t sent = options_.inner != Inner::none ? input.total() / 2 : input.total();
+    fmt::print(stderr, "sent {} through noise at {} dB\n", records.name_count(sent), *ebn0_);
   }
 
   void add_gaps() const {
@@ -196,6 +205,7 @@ class Corrupt {
   }
 
   FormatOptions format_;
+  Options options_;
   std::string spec_, in_, out_;
   std::optional<uint64_t> errors_, gaps_, sectors_, seed_ = 1;
   std::optional<std::string> frame_;

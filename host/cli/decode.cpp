@@ -61,6 +61,10 @@ class Decode {
         ->check(CLI::Range(0, 1));
     app.add_flag("--nrzm", request_.options.nrzm,
                  "A bit is the exclusive-or of two neighbours in the stream");
+    add_inner_decoding_options(app, request_.options);
+    app.add_flag("--qpsk", request_.options.qpsk,
+                 "The values are pairs of I and Q, which may be turned or exchanged")
+        ->needs("--search");
   }
 
   void require_fitting_flags() const {

@@ -45,6 +45,10 @@ size_t drop_failed(const DecodedChunk& chunk, size_t item_bytes, size_t words) {
   return kept;
 }
 
+bool needs_stream(const Records& records) {
+  return records.frame() != nullptr && records.frame()->needs_stream();
+}
+
 Formats formats_of(const DecodeRequest& request) {
   if (request.options.input == Input::packed)
     return choose_formats(request.format, request.in, request.out);
@@ -111,7 +115,8 @@ class Decoding {
 
   /// Whether --message leaves out bits of the next frames that encoding would not give back.
   [[nodiscard]] bool drops_spare_bits(std::span<const uint8_t> stored) const {
-    if (!request_.messages_only || records_.frame() == nullptr) return false;
+    if (!request_.messages_only || records_.frame() == nullptr || records_.has_packets())
+      return false;
     std::vector<uint8_t> frames(stored.begin(), stored.end());
     const uint64_t offset = total_ * records_.bytes();
     for (size_t k = 0; !key_.empty() && !options_.search && k < frames.size(); ++k)
@@ -128,7 +133,8 @@ class Decoding {
     const bool doubts_corrections =
         tally.counts().corrected > 0 && (tally.doubts_code() || tally.fits_like_noise());
     return (drops_failures && tally.counts().failed > 0) || doubts_corrections ||
-           drops_spare_bits_ || !request_.has_packed_bits() || feed_->has_skipped();
+           drops_spare_bits_ || !request_.has_packed_bits() || needs_stream(records_) ||
+           feed_->has_skipped();
   }
 
   /// Runs it all once with no output, to see whether the input may be written over.
@@ -169,9 +175,11 @@ class Decoding {
 
   std::unique_ptr<Feed> open_feed() {
     options_.key = key_;
+    options_.search |= records_.has_packets();
     const FeedPlan plan{request_, records_, formats_, options_};
-    return options_.search || !request_.has_packed_bits() ? make_stream_feed(plan)
-                                                          : make_item_feed(plan);
+    return options_.search || !request_.has_packed_bits() || needs_stream(records_)
+               ? make_stream_feed(plan)
+               : make_item_feed(plan);
   }
 
   // In the order in which they are checked and opened.

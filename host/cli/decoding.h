@@ -19,7 +19,7 @@ struct DecodeRequest {
 
   /// Whether the input's bytes are those of the records, if perhaps out of step.
   [[nodiscard]] bool has_packed_bits() const {
-    return options.input == Input::packed && !options.nrzm;
+    return options.input == Input::packed && !options.has_line_code();
   }
 };
 

@@ -7,6 +7,7 @@
 #include "cli/encode_into.h"
 #include "cli/item_files.h"
 #include "cli/key_file.h"
+#include "hyperbms/frame.hpp"
 
 namespace hyperbms::cli {
 namespace {
@@ -64,9 +65,16 @@ class Encode {
     app.add_flag("--lossy", is_lossy_,
                  "Drop set padding bits, and let a marker replace the payload under it");
     add_ragged_option(app, is_ragged_, format_)->excludes(pad, key, blank);
+    add_inner_option(
+        app, options_,
+        "Pass the stream through the convolutional code of CCSDS: 171, then 133 inverted")
+        ->excludes(key, blank);
+    app.add_flag("--nrzm", options_.nrzm,
+                 "Send a 1 as a change of the level, before any inner code")
+        ->excludes(key, blank);
     add_backend_options(app, options_);
     into_.declare(app, {"--format", "--header", "--pad", "--scramble", "--blank", "--lossy",
-                        "--ragged", "--backend"});
+                        "--ragged", "--backend", "--inner", "--nrzm"});
     add_paths(app, in_, out_);
   }
 
@@ -76,9 +84,16 @@ class Encode {
     const std::vector<uint8_t> key = read_key(key_, in_, records);
     Options options = options_;
     options.key = key;
-    Encoder encoder(records, options);
+    const bool is_stream =
+        options.has_line_code() || (records.frame() != nullptr && records.frame()->needs_stream());
+    std::optional<Transmitter> transmitter;
+    std::optional<Encoder> encoder;
+    is_stream ? static_cast<void>(transmitter.emplace(records, options))
+              : static_cast<void>(encoder.emplace(records, options));
     if (keeps_blank_) records.require_full_symbols("--blank");
-    const Formats formats = choose_formats(format_, in_, out_);
+    if (is_stream && (keeps_blank_ || (is_ragged_ && !records.has_packets())))
+      fail(Status::invalid_argument, "a stream of bits takes no --blank or --ragged");
+    const Formats formats = is_stream ? formats_of_stream() : choose_formats(format_, in_, out_);
     const ItemShape shape = records.message_shape();
     const size_t chunk = chunk_records(records, formats.has_text());
     ItemInput input(in_, formats, shape, chunk,
@@ -98,9 +113,15 @@ class Encode {
       }
       const auto encoded = std::span(buffer).first(input.count() * records.bytes());
       const std::vector<size_t> lengths = lengths_of(input.missing(), shape.symbols);
+      if (transmitter) {
+        std::span<const uint8_t> sent;
+        stopwatch.time([&] { sent = transmitter->send(input.items(), lengths); });
+        output.write_raw(sent);
+        continue;
+      }
       stopwatch.time([&] {
-        encoder.encode({input.items(), shape.bytes()}, {encoded, records.bytes()}, input.count(),
-                       {.lengths = lengths, .offset = first * records.bytes()});
+        encoder->encode({input.items(), shape.bytes()}, {encoded, records.bytes()}, input.count(),
+                        {.lengths = lengths, .offset = first * records.bytes()});
       });
       if (keeps_blank_) erase_blank_records(records, input.items(), encoded);
       output.write(buffer, input.count(), {}, input.missing());
@@ -108,11 +129,20 @@ class Encode {
     output.commit(has_lost || input.has_skipped_text() ? Lacks::some_of_origin : Lacks::nothing);
 
     fmt::print(stderr, "encoded {}; backend {}, {}\n", records.name_count(input.total()),
-               encoder.backend(), stopwatch.throughput(input.total() * shape.bytes()));
+               is_stream ? transmitter->backend() : encoder->backend(),
+               stopwatch.throughput(input.total() * shape.bytes()));
     return kSuccess;
   }
 
  private:
+  /// The messages may be text, but a stream has no lines.
+  [[nodiscard]] Formats formats_of_stream() const {
+    if (choose_formats({}, "", out_).out != Format::raw)
+      fail(Status::invalid_argument,
+           "this writes a stream of bits, not text; give OUT another name");
+    return {choose_formats(format_, in_, out_).in, Format::raw, format_};
+  }
+
   FormatOptions format_;
   std::string spec_, key_, in_, out_;
   std::optional<std::string> frame_;

@@ -34,6 +34,7 @@ size_t chunk_records(const Records& records, bool with_masks) {
 }
 
 std::optional<size_t> shortening_of(const Records& records, bool is_ragged) {
+  if (records.has_packets()) return records.payload_bytes() - 1;
   if (!is_ragged) return std::nullopt;
   if (records.frame() != nullptr)
     fail(Status::invalid_argument, "--ragged is for bare words; a frame has one size");

@@ -86,6 +86,8 @@ class ItemOutput {
   /// `erasures`, one byte a symbol, is nonzero. Each item lacks its `missing` symbols.
   void write(std::vector<uint8_t>& buffer, size_t count, std::span<const uint8_t> erasures = {},
              std::span<const int32_t> missing = {});
+  /// Writes bytes that are no items, in place of any.
+  void write_raw(std::span<const uint8_t> bytes) { file_.write(bytes); }
   /// Throws if a write has failed.
   void flush() { writer_.finish(); }
   void seal();

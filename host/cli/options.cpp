@@ -98,6 +98,23 @@ void add_backend_options(CLI::App& app, Options& options) {
       ->check(CLI::Range(1, 1024));
 }
 
+CLI::Option* add_inner_option(CLI::App& app, Options& options, const std::string& help) {
+  const auto set = [&options](const std::string& name) { options = options.with("inner=" + name); };
+  return app.add_option_function<std::string>("--inner", set, help)
+      ->transform(CLI::IsMember({"k7", "none"}, CLI::ignore_case));
+}
+
+CLI::Option* add_inner_decoding_options(CLI::App& app, Options& options) {
+  CLI::Option* inner = add_inner_option(
+      app, options,
+      "The stream has passed the convolutional code of rate 1/2 with the generators 171 and 133");
+  app.add_flag_callback(
+         "--no-feedback", [&options] { options.feedback = false; },
+         "Run the inner code's decoder once, with no help from the words that decode")
+      ->needs(inner);
+  return inner;
+}
+
 void add_soft_options(CLI::App& app, Options& options) {
   app.add_option("--chase", options.chase,
                  "Try every flip of the P least reliable bits; 0 is hard decisions (default: 4, or "

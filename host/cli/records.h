@@ -15,6 +15,7 @@ class Records : public RecordKind {
   /// `code` is empty if it was not given.
   Records(const std::string& code, const std::optional<std::string>& frame);
 
+  [[nodiscard]] bool has_packets() const { return frame() != nullptr && frame()->has_length(); }
   /// To a file a frame is so many bytes, and so is its payload.
   [[nodiscard]] ItemShape shape() const;
   [[nodiscard]] ItemShape message_shape() const;

@@ -8,6 +8,7 @@
 #include "base/fail.h"
 #include "cli/commands.h"
 #include "cli/progress.h"
+#include "cli/records.h"
 #include "code/items.h"
 #include "hyperbms/analysis.hpp"
 #include "tools/formats/text_decoder.h"
@@ -49,7 +50,7 @@ std::string name_point(const SimulationPoint& point) {
 }
 
 /// The points in a file, which need not exist yet.
-std::vector<SimulationPoint> read_curve(const Code& code, const std::string& path) {
+std::vector<SimulationPoint> read_curve(const RecordKind& kind, const std::string& path) {
   constexpr int32_t kMostCharacters = 16 << 20;
   std::error_code error;
   if (path == "-" || !std::filesystem::is_regular_file(path, error)) return {};
@@ -63,7 +64,7 @@ std::vector<SimulationPoint> read_curve(const Code& code, const std::string& pat
   }
   try {
     std::string bytes;
-    return from_csv(code, text.toUTF8String(bytes));
+    return from_csv(kind, text.toUTF8String(bytes));
   } catch (const Error& fault) {
     fail(fault.status(), "cannot resume {}: {}", path, fault.what());
   }
@@ -87,8 +88,10 @@ void catch_stop_signals() {
 /// What a run has added to the points that it started from.
 class Headway {
  public:
-  Headway(const Code& code, const std::vector<SimulationPoint>& planned)
-      : planned_(planned), bits_each_(static_cast<double>(code.k()) * std::log2(code.q())) {}
+  Headway(const RecordKind& kind, const std::vector<SimulationPoint>& planned)
+      : planned_(planned),
+        bits_each_(static_cast<double>(kind.words() * kind.code().k()) *
+                   std::log2(kind.code().q())) {}
 
   /// `simulate` shows each point at an address of its own.
   void see(const SimulationPoint& point) {
@@ -123,7 +126,8 @@ class Headway {
 class Simulate {
  public:
   void declare(CLI::App& app) {
-    add_code_option(app, spec_)->required();
+    add_code_option(app, spec_);
+    add_frame_option(app, frame_)->needs(add_inner_decoding_options(app, plan_.options));
     CLI::Option* rates =
         app.add_option("--rates", rates_,
                        "Symbol error rates: a list, or FROM:TO:COUNT on a logarithmic scale")
@@ -156,13 +160,13 @@ class Simulate {
   }
 
   int run() {
-    const Code code(spec_);
+    const Records records(spec_, frame_);
     plan_.rates = parse_points(rates_, true);
     plan_.seed = seed_.value_or(plan_.seed);
     plan_.max_failures = failures_.value_or(plan_.max_failures);
     plan_.max_words = words_.value_or(plan_.max_words);
     plan_.ebn0 = parse_points(ebn0_, false);
-    if (resumes_) take_up(code);
+    if (resumes_) take_up(records);
     const Options& options = plan_.options;
     const bool tunes_values =
         options.chase || options.max_cost || options.iterations || options.any_codeword;
@@ -171,13 +175,13 @@ class Simulate {
            "--chase, --max-cost, --iterations and --any-codeword need --ebn0");
     if (plan_.ebn0.empty() && plan_.rates.empty() && plan_.weights.empty())
       fail(Status::invalid_argument, "give at least one rate or weight, or --ebn0");
-    return write_points(code);
+    return write_points(records);
   }
 
  private:
   /// The points and the seed are those of the file, unless the flags give others.
-  void take_up(const Code& code) {
-    plan_.earlier = read_curve(code, out_);
+  void take_up(const Records& records) {
+    plan_.earlier = read_curve(records, out_);
     if (!seed_ && !plan_.earlier.empty()) plan_.seed = plan_.earlier.front().seed;
     if (!plan_.ebn0.empty() || !plan_.rates.empty() || !plan_.weights.empty()) return;
     for (const SimulationPoint& point : plan_.earlier) {
@@ -188,17 +192,17 @@ class Simulate {
   }
 
   /// Writes all the points, or if a signal or a failure comes first, as far as they have got.
-  [[nodiscard]] int write_points(const Code& code) const {
-    const std::vector<SimulationPoint> planned = starting_points(code, plan_);
-    CurveFile file(code, out_, planned, resumes_ ? std::optional(plan_.earlier) : std::nullopt);
+  [[nodiscard]] int write_points(const Records& records) const {
+    const std::vector<SimulationPoint> planned = starting_points(records, plan_);
+    CurveFile file(records, out_, planned, resumes_ ? std::optional(plan_.earlier) : std::nullopt);
     const auto close = [&](bool is_whole) {
       if (const std::string kept = file.close(is_whole); !kept.empty()) tell_of_old_contents(kept);
     };
     catch_stop_signals();
-    Headway headway(code, planned);
+    Headway headway(records, planned);
     try {
       Progress progress;
-      simulate(code, plan_, [&](const SimulationPoint& point) {
+      simulate(records, plan_, [&](const SimulationPoint& point) {
         file.record(point);
         headway.see(point);
         if (stop_signal != 0) throw Interrupted{};
@@ -212,9 +216,9 @@ class Simulate {
       if (error.status() == Status::device_error) close(false);
       throw;
     }
-    fmt::print(stderr, "{}simulated {} words at {} points; {}\n",
-               stop_signal != 0 ? "interrupted; " : "", headway.words(), headway.points(),
-               headway.speed());
+    fmt::print(stderr, "{}simulated {} {} at {} points; {}\n",
+               stop_signal != 0 ? "interrupted; " : "", headway.words(),
+               frame_ ? "frames" : "words", headway.points(), headway.speed());
     // A shell ends its loop or script only if the program dies of the signal.
     if (stop_signal != 0) static_cast<void>(std::raise(stop_signal));
     return kSuccess;
@@ -222,6 +226,7 @@ class Simulate {
 
   bool resumes_ = false;
   std::string spec_;
+  std::optional<std::string> frame_;
   std::string out_ = "-";
   std::vector<std::string> rates_, ebn0_;
   std::optional<uint64_t> seed_, failures_, words_;

@@ -11,9 +11,25 @@
 namespace hyperbms::cli {
 namespace {
 
-std::string flags_of(Input input, bool nrzm) {
+std::string flag_of(Input input) {
   constexpr std::array kNames = {"packed", "bits", "int8", "float32"};
-  return fmt::format("--input {}{}", kNames[static_cast<size_t>(input)], nrzm ? " --nrzm" : "");
+  return fmt::format("--input {}", kNames[static_cast<size_t>(input)]);
+}
+
+/// The flags that one way of reading has and another lacks, each after a space.
+std::string flags_beyond(const Options& one, const Options& other) {
+  return fmt::format("{}{}{}", one.nrzm && !other.nrzm ? " --nrzm" : "",
+                     one.inner == Inner::k7 && other.inner != Inner::k7 ? " --inner k7" : "",
+                     one.qpsk && !other.qpsk ? " --qpsk" : "");
+}
+
+std::string advice_to_take(const Options& found, const Options& given) {
+  const std::string input = found.input != given.input ? " " + flag_of(found.input) : "";
+  const std::string with = input + flags_beyond(found, input.empty() ? given : Options{}),
+                    without = flags_beyond(given, found);
+  return fmt::format("There are frames in it{}{}{}{}{}.", with.empty() ? "" : " with", with,
+                     !with.empty() && !without.empty() ? " and" : "",
+                     without.empty() ? "" : " without", without);
 }
 
 /// Pearson's statistic for counts of bytes that should be even. Random ones give about 255.
@@ -55,10 +71,10 @@ Input looks_of(std::span<const uint8_t> head) {
 }
 
 /// Whether the start of an input, read in this way, has a frame with no word that fails.
-bool has_frame(std::span<const uint8_t> head, const RecordKind& frame, Input input, bool nrzm) try {
+bool has_frame(std::span<const uint8_t> head, const RecordKind& frame, const Options& options) try {
   // The tables of a larger frame would double the memory of the search.
   if (frame.bytes() > size_t{64} << 10) return false;
-  Receiver receiver(frame, {.chase = 0, .input = input, .nrzm = nrzm}, {.payloads = false});
+  Receiver receiver(frame, options, {.payloads = false});
   const auto has_whole_frame = [&](const Received& found) {
     for (size_t k = 0; k < found.size(); ++k) {
       if (std::ranges::count(found.results.subspan(k * frame.words(), frame.words()), kFailed) == 0)
@@ -66,7 +82,7 @@ bool has_frame(std::span<const uint8_t> head, const RecordKind& frame, Input inp
     }
     return false;
   };
-  if (input == Input::float32) head = head.first(head.size() - head.size() % sizeof(float));
+  if (options.input == Input::float32) head = head.first(head.size() - head.size() % sizeof(float));
   return has_whole_frame(receiver.push(head)) || has_whole_frame(receiver.finish());
 } catch (const Error&) {
   return false;
@@ -77,23 +93,29 @@ bool has_frame(std::span<const uint8_t> head, const RecordKind& frame, Input inp
 std::string why_no_frame(std::span<const uint8_t> head, const RecordKind& frame,
                          const Options& given) {
   const Input looks = looks_of(head);
+  std::vector<Input> inputs;
   for (const Input input : {looks, given.input, Input::packed, Input::int8, Input::float32}) {
-    for (const bool nrzm : {false, true}) {
-      const bool has_failed = input == given.input && nrzm == given.nrzm;
-      if (has_failed || !has_frame(head, frame, input, nrzm)) continue;
-      if (input != given.input)
-        return fmt::format("There are frames in it with {}.", flags_of(input, nrzm));
-      return nrzm ? "There are frames in it with --nrzm."
-                  : "There are frames in it without --nrzm.";
+    if (std::ranges::count(inputs, input) == 0) inputs.push_back(input);
+  }
+  for (const char* line :
+       {"", "nrzm=yes", "inner=k7", "inner=k7 nrzm=yes", "qpsk=yes", "qpsk=yes nrzm=yes"}) {
+    for (const Input input : inputs) {
+      const Options tried = Options{.chase = 0, .input = input}.with(line);
+      const bool is_given =
+          input == given.input && flags_beyond(tried, {}) == flags_beyond(given, {});
+      if (!is_given && has_frame(head, frame, tried)) return advice_to_take(tried, given);
     }
+  }
+  for (const char* packets : {"ax100-golay", "ax100-rs"}) {
+    if (has_frame(head, Frame(packets), {.chase = 0, .input = given.input, .nrzm = given.nrzm}))
+      return fmt::format("There are frames in it with --frame {}.", packets);
   }
   if (looks != given.input && looks != Input::packed) {
     return fmt::format("It looks like {}, which {} reads.",
-                       looks == Input::bits ? "unpacked bits" : "soft values",
-                       flags_of(looks, false));
+                       looks == Input::bits ? "unpacked bits" : "soft values", flag_of(looks));
   }
-  return "The code or layout is probably wrong: check sync= and order=. A convolutional code must "
-         "be taken off first.";
+  return "The code or layout is probably wrong: check sync= and order=. A convolutional code other "
+         "than --inner k7 must be taken off first.";
 }
 
 }  // namespace hyperbms::cli

@@ -23,7 +23,10 @@ class StreamFeed final : public Feed {
       if (outcomes.size() == 0) return;
       const auto wanted = request_.messages_only ? outcomes.payloads : outcomes.frames;
       written.assign(wanted.begin(), wanted.end());
-      write({outcomes, written});
+      std::vector<int32_t> missing;
+      for (const size_t length : outcomes.lengths)
+        missing.push_back(static_cast<int32_t>(records_.payload_bytes() - length));
+      write({outcomes, written, {}, missing});
     };
     Progress progress;
     while (const size_t count = read_promptly(source_, buffer, 1)) {
@@ -74,7 +77,9 @@ class StreamFeed final : public Feed {
       fail(Status::invalid_argument, "--search needs a marker, and the frame has no sync=");
     if (plan.formats.in != Format::raw) {
       fail(Status::invalid_argument, "{} reads a stream of bits, not text; see --format",
-           plan.options.nrzm ? "--nrzm" : "--search");
+           plan.options.inner != Inner::none ? "--inner"
+           : plan.options.nrzm               ? "--nrzm"
+                                             : "--search");
     }
     return plan.options;
   }
@@ -84,8 +89,9 @@ class StreamFeed final : public Feed {
     const std::string_view noun = records_.shape().noun;
     if (options_.search) return data_.stream(options_.input, 0, noun);
     const bool is_packed = options_.input == Input::packed;
-    return data_.stream(options_.input, is_packed ? 8 * records_.bytes() : records_.values_each(),
-                        noun);
+    const bool has_inner_code = options_.inner != Inner::none;
+    const size_t bits = is_packed || has_inner_code ? 8 * records_.bytes() : records_.values_each();
+    return data_.stream(options_.input, has_inner_code ? 2 * bits : bits, noun);
   }
 
   StreamDetails stream_details() {

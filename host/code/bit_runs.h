@@ -39,6 +39,13 @@ inline uint8_t byte_at(const uint8_t* bytes, size_t offset, BitOrder order) {
                                        : (far << 8 | near) >> shift;
 }
 
+/// A byte with its bits in the other order.
+inline uint8_t mirrored(uint8_t byte) {
+  const unsigned halves = byte << 4 | byte >> 4,
+                 pairs = (halves & 0x33) << 2 | (halves & 0xcc) >> 2;
+  return static_cast<uint8_t>((pairs & 0x55) << 1 | (pairs & 0xaa) >> 1);
+}
+
 inline void flip_bit(uint8_t* bytes, size_t offset, BitOrder order) {
   bytes[offset / 8] ^= 1U << address_of(offset, order) % 8;
 }

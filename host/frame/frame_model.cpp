@@ -6,6 +6,7 @@
 
 #include "code/bit_runs.h"
 #include "code/items.h"
+#include "frame/packet_form.h"
 
 namespace hyperbms {
 namespace {
@@ -71,6 +72,7 @@ FrameModel::FrameModel(FrameSpec spec, Code code)
       place_words(group, w, word);
   }
   choose_payload();
+  if (spec_.length != LengthField::none) PacketForm(*this).write_head(empty_frame_);
   if (spec_.scrambler != Scrambler::none) add_scrambler();
   placement_.set_constant(std::move(constant_));
 }
@@ -209,9 +211,9 @@ void FrameModel::choose_payload() {
 
 void FrameModel::add_scrambler() {
   key_ = spec_.scrambler == Scrambler::ccsds ? Keystream::ccsds() : Keystream::ccsds_long(bytes());
-  key_->apply(std::span(constant_).subspan(spec_.marker.size()));
+  key_->apply(std::span(constant_).subspan(spec_.head_bytes()));
   std::vector<uint8_t> zeros(bytes()), payload(payload_bytes());
-  key_->apply(std::span(zeros).subspan(spec_.marker.size()));
+  key_->apply(std::span(zeros).subspan(spec_.head_bytes()));
   extract_payload(zeros.data(), payload.data());
   payload_key_.emplace(std::move(payload));
 
@@ -275,7 +277,7 @@ void FrameModel::assemble(const uint8_t* payload, uint8_t* frame) const {
   std::memcpy(frame, empty_frame_.data(), bytes());
   place_payload(payload, frame);
   std::copy(spec_.marker.begin(), spec_.marker.end(), frame);
-  if (key_) key_->apply(std::span(frame, bytes()).subspan(spec_.marker.size()));
+  if (key_) key_->apply(std::span(frame, bytes()).subspan(spec_.head_bytes()));
 }
 
 }  // namespace hyperbms

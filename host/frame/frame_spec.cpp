@@ -11,9 +11,10 @@ namespace hyperbms {
 namespace {
 
 constexpr std::string_view kCcsdsCode = "rs n=255 k=223 poly=0x187 first=112 prim=11 basis=dual";
+constexpr std::string_view kAx100Code = "rs n=255 k=223 poly=0x187 first=112 prim=11";
 
 // Stored frames depend on these: an entry may be added, never changed.
-constexpr std::array<FramePreset, 12> kFramePresets = {{
+constexpr std::array<FramePreset, 14> kFramePresets = {{
     {"ccsds-1", kCcsdsCode, "size=259 sync=1acffc1d scramble=ccsds message=4:223 parity=227:32"},
     {"ccsds-2", kCcsdsCode,
      "size=514 sync=1acffc1d scramble=ccsds interleave=2 message=4:446 parity=450:64"},
@@ -27,6 +28,10 @@ constexpr std::array<FramePreset, 12> kFramePresets = {{
      "size=2044 sync=1acffc1d scramble=ccsds interleave=8 message=4:1784 parity=1788:256"},
     {"ccsds-tc", "q=2 r=1x63 t=1 tau=0:1 zeros=0:0 data=1x56 endian=big",
      "size=8 message=0:7 parity=7:1 mask=fe fill=0"},
+    {"ax100-golay", kAx100Code,
+     "size=262 sync=930b51de length=golay scramble=ccsds message=7:223 parity=230:32"},
+    {"ax100-rs", kAx100Code,
+     "size=259 sync=930b51de length=byte counted=1 taps=12,17 message=5:222 parity=227:32"},
     {"dvb-ts", "rs n=204 k=188 first=0", "size=204 sync=47 message=0:188 parity=188:16"},
     {"nand-linux-2k", "bch m=13 t=4 bytes=512",
      "size=2112 words=4 message=512w:512 parity=2084+7w:7 invert=yes"},
@@ -165,10 +170,29 @@ WordGroup read_group(const ItemList& items, int unit_bits) {
   return group;
 }
 
+void read_stream_keys(const ItemList& items, FrameSpec& spec) {
+  if (const Item* length = items.find("length"))
+    spec.length = length->chooses("golay", "byte") ? LengthField::golay : LengthField::byte;
+  if (const Item* counted = items.find("counted")) {
+    if (spec.length == LengthField::none) refuse("counted= needs length=");
+    spec.counted = counted->number("1");
+  }
+  const Item* taps = items.find("taps");
+  if (taps == nullptr || taps->value == "none") return;
+  for (const std::string_view text : split_at(taps->value, ',')) {
+    const int tap = taps->number(text, "12,17");
+    if (tap <= (spec.taps.empty() ? 0 : spec.taps.back()) || tap > kMaxTap)
+      refuse("taps={} must rise, from 1 to at most {}", taps->value, kMaxTap);
+    spec.taps.push_back(tap);
+  }
+}
+
 /// The keys that hold for the whole frame. Returns the bits in a unit.
 int read_frame_keys(const ItemList& items, FrameSpec& spec) {
   items.allow({"size", "unit", "order", "invert", "mask", "sync", "scramble", "payload", "message",
-               "parity", "words", "interleave", "bits", "reverse", "swap", "fill"});
+               "parity", "words", "interleave", "bits", "reverse", "swap", "fill", "length",
+               "counted", "taps"});
+  read_stream_keys(items, spec);
   const int unit_bits = chooses(items, "unit", "bit", "byte") ? 1 : 8;
   spec.bytes = count_of(&items.required("size"), kMaxFrameBytes);
   if (const Item* order = items.find("order")) read_order(*order, spec);
@@ -210,8 +234,9 @@ FrameSpec expand_frame_preset(std::span<const std::string> words, std::string_vi
     if (preset.name != name) continue;
     FrameSpec spec = parse_frame(with_items(preset.frame, words.subspan(1)).append(groups));
     spec.code = preset.code;
-    spec.presumes_scrambler =
-        spec.scrambler != Scrambler::none && ItemList(words.subspan(1)).find("scramble") == nullptr;
+    spec.presumes_scrambler = spec.scrambler != Scrambler::none &&
+                              spec.length == LengthField::none &&
+                              ItemList(words.subspan(1)).find("scramble") == nullptr;
     return spec;
   }
   refuse("unknown frame preset '{}'; use one of {}or items like \"{}\"", name, names,

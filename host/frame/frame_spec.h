@@ -9,12 +9,14 @@
 #include <vector>
 
 #include "code/placement.h"
+#include "frame/length_field.h"
 
 namespace hyperbms {
 
 inline constexpr int kMaxFrameBytes = 1 << 20;
 inline constexpr int kMaxFrameWords = 1 << 16;
 inline constexpr size_t kMaxMarkerBytes = 32;
+inline constexpr int kMaxTap = 63;
 
 /// A run of bits in a frame, for the word w: `length` of them from `start + pitch * w`.
 struct FramePiece {
@@ -57,9 +59,15 @@ struct FrameSpec {
   bool fills_with_zeros = false;  ///< the bits that nothing else sets
   std::vector<uint8_t> parity_mask;
   std::vector<uint8_t> marker;
+  LengthField length = LengthField::none;  ///< straight after the marker
+  size_t counted = 0;                      ///< the bytes that it counts beside the word
+  /// Each bit of the stream is the sum of what is sent, and of the stream's bits so many before.
+  std::vector<int> taps;
   std::vector<FramePiece> payload;  ///< empty for the bits of all messages
   std::vector<WordGroup> groups;
 
+  /// The bytes before the scrambler starts.
+  [[nodiscard]] size_t head_bytes() const { return marker.size() + bytes_of(length); }
   /// Counts the sets of interleaved words, which lie one after another.
   [[nodiscard]] size_t stretches() const {
     size_t count = 0;

@@ -93,8 +93,11 @@ void bind_simulation_steps(nb::module_& module) {
             return simulator.send(point, first, {failures, words, seconds});
           },
           WithoutGil());
-  module.def("starting_points", starting_points);
-  module.def("with_counts", with_counts);
+  module.def("starting_points", [](const Code& code, const SimulationPlan& plan) {
+    return starting_points(code, plan);
+  });
+  module.def("with_counts", [](const Code& code, const SimulationPoint& point,
+                               const WordCounts& more) { return with_counts(code, point, more); });
   module.def("from_csv",
              [](const Code& code, const std::string& text) { return from_csv(code, text); });
   nb::class_<CurveFile>(module, "CurveFile")

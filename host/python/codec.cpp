@@ -59,18 +59,20 @@ void bind_options(nb::module_& module) {
              std::optional<int> max_corrections, bool recognize_blank, bool any_codeword,
              std::optional<int> iterations, bool best_effort, std::optional<int> chase,
              std::optional<double> max_cost, int positive, const std::string& input, bool nrzm,
-             bool search) {
-            const Options named = Options().with("order=" + order + " input=" + input);
+             bool search, const std::string& inner, bool feedback, bool qpsk) {
+            const Options named =
+                Options().with("order=" + order + " input=" + input + " inner=" + inner);
             new (self) Options{std::move(backend), named.order,  threads,  max_corrections,
                                recognize_blank,    any_codeword, {},       iterations,
                                best_effort,        chase,        max_cost, positive,
-                               named.input,        nrzm,         search};
+                               named.input,        nrzm,         search,   named.inner,
+                               feedback,           qpsk};
           },
           "backend"_a = "auto", "order"_a = "lex", "threads"_a = 1,
           "max_corrections"_a = nb::none(), "recognize_blank"_a = false, "any_codeword"_a = false,
           "iterations"_a = nb::none(), "best_effort"_a = false, "chase"_a = nb::none(),
           "max_cost"_a = nb::none(), "positive"_a = 0, "input"_a = "packed", "nrzm"_a = false,
-          "search"_a = true);
+          "search"_a = true, "inner"_a = "none", "feedback"_a = true, "qpsk"_a = false);
   module.def("backends", backends, "The backends that can run here, first the one of 'auto'.");
 }
 

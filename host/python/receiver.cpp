@@ -38,7 +38,8 @@ void bind_receiver(nb::module_& module) {
       .def_prop_ro("results", copy_of<&Received::results>)
       .def_prop_ro("error_counts", copy_of<&Received::error_counts>)
       .def_prop_ro("erasure_counts", copy_of<&Received::erasure_counts>)
-      .def_prop_ro("positions", copy_of<&Received::positions>);
+      .def_prop_ro("positions", copy_of<&Received::positions>)
+      .def_prop_ro("lengths", copy_of<&Received::lengths>);
   nb::class_<Tally>(module, "Tally")
       .def_prop_ro("unchecked", [](const Tally& tally) { return tally.counts().unchecked; })
       .def_prop_ro("doubts_code", &Tally::doubts_code)

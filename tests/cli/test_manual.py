@@ -38,9 +38,20 @@ def given(words, *flags):
     return [word for flag in flags if flag in words for word in words[words.index(flag) :][:2]]
 
 
+def check_link(run, words, source, target):
+    layout = given(words, "--frame", "--inner")
+    line = run("encode", *layout, "-", "-", stdin=DATA[:1784]).stdout
+    Path(source).write_bytes(as_kind(given(words, "--input")[1], levels(b"noise" + line)))
+    run(*words)
+    written = Path(target).read_bytes()
+    assert (bytes.fromhex(written.decode()) if target.endswith(".hex") else written) == DATA[:1784]
+
+
 def check_decode(run, words):
     source, target = [word for word in words if re.fullmatch(r"(?!key)\w+\.[a-z]\w+", word)][-2:]
     layout = given(words, "--code", "--frame")
+    if "--inner" in words or "ax100" in layout[-1]:
+        return check_link(run, words, source, target)
     data = DATA[:3000] if "--input" in words or "--nrzm" in words else DATA
     if any("m=6" in word for word in layout):
         data = bytes(byte % 64 for byte in data)

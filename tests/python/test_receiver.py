@@ -173,3 +173,22 @@ def test_wrong_arguments_are_named():
     receiver.push(frame.encode(bytes(range(223)) * 2))
     with pytest.warns(hyperbms.UncheckedWarning, match="more rows"):
         receiver.finish()
+
+
+def test_an_inner_code_and_packets(tmp_path):
+    def encoded(data, *flags):
+        (tmp_path / "in.hex").write_text(data)
+        subprocess.run([PROGRAM, "encode", *flags, "in.hex", "out.bin"], check=True, cwd=tmp_path)
+        return np.unpackbits(np.fromfile(tmp_path / "out.bin", np.uint8))
+
+    bits = encoded(PAYLOADS.hex("\n", 223), "--frame", "ccsds-1", "--inner", "k7")
+    values = np.random.default_rng(1).normal(1 - 2.0 * bits, 0.6).astype(np.float32)
+    # The carrier is turned by 90 degrees.
+    values = (values.view(np.complex64) * np.complex64(1j)).view(np.float32)
+    found = receive(hyperbms.Receiver(FRAME, input="float32", inner="k7"), values, 3000)
+    assert b"".join(frame.payload for frame in found) == PAYLOADS
+    assert found[2].start == 2 * 2 * 8 * 259
+
+    bits = encoded("c0ffee\n0102\n", "--frame", "ax100-rs")
+    found = receive(hyperbms.Receiver(hyperbms.Frame("ax100-rs"), input="bits"), bits, 100)
+    assert [(one.payload, len(one.data)) for one in found] == [(b"\xc0\xff\xee", 40), (b"\1\2", 39)]

@@ -119,10 +119,13 @@ using SimulationProgress = std::function<void(const SimulationPoint&)>;
 
 /// Measures error rates. Unless time ends a point, its counts do not depend on the backend, on the
 /// threads, or on the other points. With a GPU for its backend, a plan of ratios runs all there.
-HYPERBMS_API std::vector<SimulationPoint> simulate(const Code& code, const SimulationPlan& plan,
+/// It takes a Code; or, with ratios and Options::inner, a Frame, and then counts frames as its
+/// words.
+HYPERBMS_API std::vector<SimulationPoint> simulate(const RecordKind& kind,
+                                                   const SimulationPlan& plan,
                                                    const SimulationProgress& progress = {});
 /// Does so for a plan that must be one of ratios.
-HYPERBMS_API std::vector<SimulationPoint> simulate_noise(const Code& code,
+HYPERBMS_API std::vector<SimulationPoint> simulate_noise(const RecordKind& kind,
                                                          const SimulationPlan& plan,
                                                          const SimulationProgress& progress = {});
 
@@ -130,7 +133,7 @@ HYPERBMS_API std::vector<SimulationPoint> simulate_noise(const Code& code,
 /// and cannot be mixed with others.
 HYPERBMS_API std::string to_csv(std::span<const SimulationPoint> points);
 /// Reads the points of a code back, also as a spreadsheet has saved them in UTF-8.
-HYPERBMS_API std::vector<SimulationPoint> from_csv(const Code& code, std::string_view text);
+HYPERBMS_API std::vector<SimulationPoint> from_csv(const RecordKind& kind, std::string_view text);
 
 /// The CSV file of a simulation, which is saved every few seconds as that goes.
 class HYPERBMS_API CurveFile {
@@ -138,7 +141,8 @@ class HYPERBMS_API CurveFile {
   /// `planned` is what starting_points gives. If the run resumes the file, `earlier` has all that
   /// is in it. None of that is lost, nor what other runs save there meanwhile. The path "-" is
   /// standard output, which is written once.
-  CurveFile(const Code& code, const std::string& path, std::span<const SimulationPoint> planned,
+  CurveFile(const RecordKind& kind, const std::string& path,
+            std::span<const SimulationPoint> planned,
             const std::optional<std::vector<SimulationPoint>>& earlier);
   ~CurveFile();
 
@@ -189,7 +193,7 @@ class Link;
 class HYPERBMS_API Simulator {
  public:
   /// It takes the options and the kind of the points from the plan, and sets up at the first call.
-  Simulator(Code code, SimulationPlan plan);
+  Simulator(RecordKind kind, SimulationPlan plan);
   /// The other is left fit only to be assigned to or destroyed.
   Simulator(Simulator&& other) noexcept;
   /// The same.
@@ -204,16 +208,16 @@ class HYPERBMS_API Simulator {
   [[nodiscard]] size_t run_words();
 
  private:
-  Code code_;
+  RecordKind kind_;
   SimulationPlan plan_;
   std::unique_ptr<Link> link_;
 };
 
 /// Checks a plan, and gives its points with no counts but their earlier ones.
-HYPERBMS_API std::vector<SimulationPoint> starting_points(const Code& code,
+HYPERBMS_API std::vector<SimulationPoint> starting_points(const RecordKind& kind,
                                                           const SimulationPlan& plan);
 /// Adds to a point the counts of the words that follow its own.
-HYPERBMS_API SimulationPoint with_counts(const Code& code, SimulationPoint point,
+HYPERBMS_API SimulationPoint with_counts(const RecordKind& kind, SimulationPoint point,
                                          const WordCounts& more);
 
 }  // namespace hyperbms

@@ -62,11 +62,13 @@ HYPERBMS_API hyperbms_status hyperbms_check_frames(hyperbms_decoder* decoder, co
  * lasts until the next call. */
 typedef struct hyperbms_received {
   size_t count;            /**< the number of frames */
-  const uint64_t* starts;  /**< the bit of the stream at which each starts */
+  const uint64_t* starts;  /**< the bit or value of the stream at which each starts */
   const uint8_t* frames;   /**< upright and corrected; words that failed are as they came */
   const uint8_t* payloads; /**< those of frames in which a word failed are not right */
   const int8_t* results;   /**< one for each word */
   int unchecked;           /**< nonzero: nothing shows yet whether the frames are derandomized */
+  /** NULL, or for packets the bytes of each payload, which has the room of the longest */
+  const size_t* lengths;
 } hyperbms_received;
 
 /** Finds frames in a stream and decodes them, as C++'s Receiver does. It serves one caller at a

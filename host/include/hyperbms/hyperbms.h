@@ -41,6 +41,8 @@ enum {
   HYPERBMS_INPUT_FLOAT32
 };
 
+enum { HYPERBMS_INNER_NONE = 0, HYPERBMS_INNER_K7 = 1 };
+
 /** The members of C++'s Options. Start from {0}: zero is the default of each. The calls that create
  * something also come with `settings`, key=value items such as "threads=4 max_corrections=0", which
  * replace these. Either may be NULL. A key that the library does not know is an error. */
@@ -61,6 +63,9 @@ typedef struct hyperbms_options {
   int input;           /**< what a receiver is given: a HYPERBMS_INPUT_ */
   int nrzm;            /**< nonzero: in its stream a bit is the exclusive-or of two neighbours */
   int no_search;       /**< nonzero: its records lie back to back from the first bit */
+  int inner;           /**< the code that its stream has passed: a HYPERBMS_INNER_ */
+  int no_feedback;     /**< nonzero: the inner code's decoder makes one pass */
+  int qpsk;            /**< nonzero: its values are pairs of I and Q, turned in any way */
 } hyperbms_options;
 
 /** Frames in host memory must be raw. */

@@ -24,10 +24,16 @@ enum class Input {
   float32,  ///< a soft value for each, in the machine's byte order
 };
 
+/// A code that lies between the frames and the line.
+enum class Inner {
+  none,
+  k7,  ///< the convolutional code of rate 1/2 with the generators 171 and 133 in octal
+};
+
 /// As the number of threads, this takes one for each core that the process may run on.
 inline constexpr int kAllCores = -1;
 
-/// An encoder uses `backend`, `threads` and `key`, and a decoder all but `nrzm` and `search`.
+/// An encoder uses `backend`, `threads` and `key`, and a decoder all that come before `nrzm`.
 struct HYPERBMS_API Options {
   /// One of backends(), or "cpu" for the best of those on the CPU. So is "auto", unless
   /// HYPERBMS_BACKEND names one.
@@ -56,6 +62,11 @@ struct HYPERBMS_API Options {
   Input input = Input::packed;  ///< what a Receiver is given
   bool nrzm = false;            ///< in its stream, a bit is the exclusive-or of two neighbours
   bool search = true;           ///< if false, its records lie back to back from the first bit
+  /// Its stream has passed this code, after any NRZ-M. A search finds the convention, and else it
+  /// is CCSDS's.
+  Inner inner = Inner::none;
+  bool feedback = true;  ///< the words that decode help the inner code's decoder with the others
+  bool qpsk = false;     ///< its values are pairs of I and Q, which may be turned or exchanged
 
   /// Gives these options with some replaced by `settings`, such as "threads=all chase=6". The keys
   /// are the names of the members but `key`, and true is written `yes`. An unknown key is an error.
@@ -64,6 +75,8 @@ struct HYPERBMS_API Options {
   [[nodiscard]] bool has_soft_input() const noexcept {
     return input == Input::int8 || input == Input::float32;
   }
+  /// Whether one of `nrzm`, `inner` and `qpsk` is set, which only a stream can have.
+  [[nodiscard]] bool has_line_code() const noexcept { return nrzm || inner != Inner::none || qpsk; }
   /// Whether the backend copies words to a GPU, which is best given large batches from one thread.
   [[nodiscard]] bool uses_device() const;
 };

@@ -100,6 +100,10 @@ class HYPERBMS_API Frame {
   [[nodiscard]] size_t words() const noexcept;          ///< the words in one frame
   [[nodiscard]] size_t payload_bytes() const noexcept;  ///< the bytes of its payload
   [[nodiscard]] bool has_marker() const noexcept;       ///< whether it has `sync=`
+  /// Whether it has `length=`, and so stands for packets. Its sizes are then those of the longest.
+  [[nodiscard]] bool has_length() const noexcept;
+  /// Whether it has that or `taps=`, which only a Receiver and a Transmitter serve.
+  [[nodiscard]] bool needs_stream() const noexcept;
   /// The layout as key=value items, whichever way it was named.
   [[nodiscard]] const std::string& spec() const noexcept;
 

@@ -31,6 +31,7 @@ from hyperbms._device import DecodedOnDevice
 from hyperbms._device_arrays import OnDevice, is_for_device
 from hyperbms._options import (
     Details,
+    LinkOptions,
     Options,
     RaggedDetails,
     SoftDetails,
@@ -262,7 +263,7 @@ class Code(ShardCodec):
         backend: str | None = None,
         executor: Executor | None = None,
         resume: str | PathLike[str] | None = None,
-        **soft: Unpack[SoftOptions],
+        **soft: Unpack[LinkOptions],
     ) -> list[_core.SimulationPoint]:
         """Measures error rates on a q-ary symmetric channel, or at fixed numbers of errors.
 
@@ -274,7 +275,7 @@ class Code(ShardCodec):
         The seed is by default that of the file, or else 1.
         """
         channels = list(map(float, ebn0)), list(map(float, rates)), list(map(int, weights))
-        options = self._options | chosen(soft, SoftOptions) | chosen({"backend": backend}, Options)
+        options = self._options | chosen(soft, LinkOptions) | chosen({"backend": backend}, Options)
         limits = Limits(
             as_count("max_failures", max_failures), as_count("max_words", max_words), max_seconds
         )

@@ -65,7 +65,16 @@ class RaggedDetails(TypedDict, total=False):
     parities: Data | None
 
 
-class ReceiverOptions(Options, SoftOptions, total=False):
+class LinkOptions(SoftOptions, total=False):
+    inner: Literal["k7", "none"]
+    """The stream has passed the convolutional code with the generators 171 and 133."""
+    feedback: bool
+    """The words that decode help that code's decoder with the others. The default is True."""
+
+
+class ReceiverOptions(Options, LinkOptions, total=False):
+    qpsk: bool
+    """The values are pairs of I and Q, which may be turned or exchanged."""
     nrzm: bool
     """A bit is the exclusive-or of two neighbours in the stream."""
     search: bool

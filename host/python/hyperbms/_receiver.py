@@ -40,7 +40,7 @@ class ReceivedFrame:
     """A frame of a stream. Its arrays have an entry for each word, as in Decoded."""
 
     start: int
-    """The bit of the stream at which it starts."""
+    """The bit or value of the stream at which it starts."""
     payload: bytes | None
     """None if a word has failed."""
     saved: bytes
@@ -156,6 +156,10 @@ class Receiver:
 
             results, places = each(found.results, np.int8), found.positions
             payloads = list(map(bytes, each(found.payloads, np.uint8)))
+            stored = list(map(bytes, each(found.frames, np.uint8)))
+            for k, length in enumerate(np.frombuffer(found.lengths, np.uintp).tolist()):
+                stored[k] = stored[k][: len(stored[k]) - len(payloads[k]) + length]
+                payloads[k] = payloads[k][:length]
             has_failed = (results == FAILED).any(axis=1).tolist()
             frames = map(
                 ReceivedFrame,
@@ -165,7 +169,7 @@ class Receiver:
                     for good, failed in zip(payloads, has_failed, strict=True)
                 ],
                 payloads,
-                map(bytes, each(found.frames, np.uint8)),
+                stored,
                 results,
                 each(found.error_counts, np.int8),
                 each(found.erasure_counts, np.int32),

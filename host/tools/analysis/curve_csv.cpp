@@ -90,7 +90,7 @@ class CurveRow {
   std::map<std::string, std::string> cells_;
 };
 
-SimulationPoint point_in(const Code& code, const CurveRow& row) {
+SimulationPoint point_in(const RecordKind& kind, const CurveRow& row) {
   SimulationPoint point;
   if (row.has_column("ebn0")) {
     point.ebn0 = row.get<double>("ebn0");
@@ -110,7 +110,7 @@ SimulationPoint point_in(const Code& code, const CurveRow& row) {
   if (counts.detected > counts.words || counts.miscorrected > counts.words - counts.detected)
     row.refuse("has more wrong words than words");
   if (point.setup < kLeastSetup) row.refuse("has a setup that lacks some digits");
-  set_counts(code, point, counts);
+  set_counts(kind, point, counts);
   return point;
 }
 
@@ -127,7 +127,7 @@ std::string to_csv(std::span<const SimulationPoint> points) {
   return csv;
 }
 
-std::vector<SimulationPoint> from_csv(const Code& code, std::string_view text) {
+std::vector<SimulationPoint> from_csv(const RecordKind& kind, std::string_view text) {
   std::vector<SimulationPoint> points;
   constexpr std::string_view kByteOrderMark = "\xef\xbb\xbf";
   if (text.starts_with(kByteOrderMark)) text.remove_prefix(kByteOrderMark.size());
@@ -138,7 +138,7 @@ std::vector<SimulationPoint> from_csv(const Code& code, std::string_view text) {
     text.remove_prefix(std::min(line.size() + ending, text.size()));
     if (line.find_first_not_of(" \t,;") == line.npos) continue;
     if (!header.empty()) {
-      points.push_back(point_in(code, CurveRow(header, line, number)));
+      points.push_back(point_in(kind, CurveRow(header, line, number)));
       continue;
     }
     header = in_lower_case(line);

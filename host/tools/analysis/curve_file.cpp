@@ -59,7 +59,7 @@ std::string text_of(const std::string& path) {
 struct CurveFile::State {
   using Clock = std::chrono::steady_clock;
 
-  explicit State(Code its_code) : code(std::move(its_code)) {}
+  explicit State(RecordKind its_kind) : kind(std::move(its_kind)) {}
 
   void enter(const SimulationPoint& point) {
     for (SimulationPoint& row : rows) {
@@ -75,7 +75,7 @@ struct CurveFile::State {
 
   /// Takes in what another run has saved. Returns false if that is of another simulation.
   bool merge(const std::string& text) try {
-    for (const SimulationPoint& point : from_csv(code, text)) {
+    for (const SimulationPoint& point : from_csv(kind, text)) {
       if (point.seed != rows.front().seed || point.setup != rows.front().setup) return false;
       if (!is_among(point, rows)) rows.push_back(point);
       enter(point);
@@ -103,7 +103,7 @@ struct CurveFile::State {
     has_news = false;
   }
 
-  Code code;
+  RecordKind kind;
   std::string path;
   bool resumes = false;
   std::optional<OutputFile> output;  // it is opened at once, so that a wrong name costs no work
@@ -117,10 +117,10 @@ struct CurveFile::State {
   std::filesystem::path kept;
 };
 
-CurveFile::CurveFile(const Code& code, const std::string& path,
+CurveFile::CurveFile(const RecordKind& kind, const std::string& path,
                      std::span<const SimulationPoint> planned,
                      const std::optional<std::vector<SimulationPoint>>& earlier)
-    : state_(std::make_unique<State>(code)) {
+    : state_(std::make_unique<State>(kind)) {
   State& state = *state_;
   state.path = path;
   state.resumes = earlier.has_value();

@@ -47,6 +47,9 @@ std::unique_ptr<Link> make_noise_link(const Code& code, const Options& options);
 std::unique_ptr<Link> make_device_link(const std::shared_ptr<kernels::Device>& device,
                                        const Code& code, const Options& options);
 
+/// The link behind an inner code, whose "words" are records.
+std::unique_ptr<Link> make_inner_link(const RecordKind& kind, Options options);
+
 /// The options of the decoder behind Gaussian noise.
 Options noise_options(const Code& code, Options options);
 
@@ -71,6 +74,18 @@ struct WrongWord {
   bool is_reported;
   uint64_t errors;
 };
+
+/// The link of one thread, on the CPU.
+class RunSender {
+ public:
+  virtual ~RunSender() = default;
+  virtual void send(const SimulationPoint& point, uint64_t run, std::vector<WrongWord>& wrong) = 0;
+};
+
+/// Shares whole runs out among the threads of the options. `make` is given those of one.
+std::unique_ptr<Link> make_threaded_link(
+    Options options, size_t run_words,
+    const std::function<std::unique_ptr<RunSender>(const Options&)>& make);
 
 /// Counts a stretch from its wrong words, and perhaps some around it, in rising order.
 class StretchCounter {

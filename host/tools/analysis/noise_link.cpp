@@ -1,6 +1,4 @@
 // BPSK through Gaussian noise on the CPU. Each thread takes whole runs.
-#include <deque>
-
 #include "api/backends.h"
 #include "base/portable_math.h"
 #include "base/threads.h"
@@ -17,10 +15,9 @@ size_t words_in_run(const StoredCode& code, size_t values_each) {
   return std::clamp<size_t>(values / values_each, 1, 8192);
 }
 
-/// The link of one thread.
-class RunSender {
+class NoiseSender final : public RunSender {
  public:
-  RunSender(const Code& code, const NoisePath& path, const Options& options)
+  NoiseSender(const Code& code, const NoisePath& path, const Options& options)
       : path_(path),
         encoder_(code, {.backend = "cpu"}),
         decoder_(code, options),
@@ -32,7 +29,8 @@ class RunSender {
         stream_(layout_.is_verbatim() ? 0 : values_.size() / 8),
         results_(path.run_words) {}
 
-  void send(Noise noise, uint64_t run, std::vector<WrongWord>& wrong) {
+  void send(const SimulationPoint& point, uint64_t run, std::vector<WrongWord>& wrong) override {
+    const Noise noise = path_.noise_of(point);
     const StoredCode& code = path_.code;
     const size_t count = path_.run_words, bytes = code.word_bytes(), each = path_.values_each;
     make_messages(path_.messages_of(noise, path_.message_mask.data()), run * count);
@@ -72,7 +70,7 @@ class RunSender {
     }
   }
 
-  const NoisePath& path_;
+  NoisePath path_;
   // Every backend makes the same noise, so the fastest does.
   const SoftKernels& kernels_ = soft_kernels_of(*cpu_backends(Order::lex).front());
   Encoder encoder_;
@@ -84,24 +82,21 @@ class RunSender {
   std::vector<int8_t> results_;
 };
 
-class NoiseLink final : public Link {
+class ThreadedLink final : public Link {
  public:
-  NoiseLink(const Code& code, Options options) : path_(stored_form(code)) {
-    const int threads = thread_count(options);
-    options.threads = 1;
-    for (int thread = 0; thread < threads; ++thread) senders_.emplace_back(code, path_, options);
-  }
+  ThreadedLink(size_t run_words, std::vector<std::unique_ptr<RunSender>> senders)
+      : run_words_(run_words), senders_(std::move(senders)) {}
 
-  [[nodiscard]] size_t run_words() const override { return path_.run_words; }
+  [[nodiscard]] size_t run_words() const override { return run_words_; }
   [[nodiscard]] size_t least_runs() const override { return senders_.size(); }
   [[nodiscard]] size_t most_runs() const override { return 512 * senders_.size(); }
 
   WordCounts send(const SimulationPoint& point, WordStretch stretch) override {
-    const Noise noise = path_.noise_of(point);
     wrong_.resize(stretch.runs(run_words()));
     for_each_task(static_cast<int>(senders_.size()), wrong_.size(),
                   [&](int thread, size_t run, size_t /*one*/) {
-                    senders_[thread].send(noise, stretch.first_run(run_words()) + run, wrong_[run]);
+                    senders_[thread]->send(point, stretch.first_run(run_words()) + run,
+                                           wrong_[run]);
                   });
     StretchCounter counter(stretch);
     for (const std::vector<WrongWord>& of_run : wrong_) {
@@ -111,8 +106,8 @@ class NoiseLink final : public Link {
   }
 
  private:
-  NoisePath path_;
-  std::deque<RunSender> senders_;
+  size_t run_words_;
+  std::vector<std::unique_ptr<RunSender>> senders_;
   std::vector<std::vector<WrongWord>> wrong_;  // of each run
 };
 
@@ -147,7 +142,19 @@ Options noise_options(const Code& code, Options options) {
 }
 
 std::unique_ptr<Link> make_noise_link(const Code& code, const Options& options) {
-  return std::make_unique<NoiseLink>(code, options);
+  const NoisePath path(stored_form(code));
+  return make_threaded_link(options, path.run_words, [&](const Options& own) {
+    return std::make_unique<NoiseSender>(code, path, own);
+  });
+}
+
+std::unique_ptr<Link> make_threaded_link(
+    Options options, size_t run_words,
+    const std::function<std::unique_ptr<RunSender>(const Options&)>& make) {
+  std::vector<std::unique_ptr<RunSender>> senders(thread_count(options));
+  options.threads = 1;
+  for (std::unique_ptr<RunSender>& sender : senders) sender = make(options);
+  return std::make_unique<ThreadedLink>(run_words, std::move(senders));
 }
 
 }  // namespace hyperbms

@@ -28,23 +28,27 @@ double binomial_tail(size_t n, int t, double rate) {
 }
 
 /// A number for all that the counts of a point depend on, but for its channel and its seed.
-uint32_t setup_of(const Code& code, const SimulationPlan& plan) {
+uint32_t setup_of(const RecordKind& kind, const SimulationPlan& plan) {
+  const Code& code = kind.code();
   // It must change with the way in which messages and errors are drawn.
   constexpr int kWayOfDrawing = 1;
   const Options options = settled(plan.options, stored_form(code), !plan.ebn0.empty());
   const auto* product = stored_form(code).as<ProductCode>();
   const int most = product != nullptr ? INT_MAX : code.t() + *options.chase;
-  const std::string text = fmt::format(
+  std::string text = fmt::format(
       "{} {} {} {} {} {} {} {} {}", kWayOfDrawing, code.spec(), *options.chase,
       product != nullptr ? block_schedule(*product, options).iterations : 0,
       options.max_corrections.value_or(most), options.max_cost.value_or(-1), options.any_codeword,
       options.recognize_blank, options.best_effort && plan.ebn0.empty());
+  if (options.inner != Inner::none)
+    text += fmt::format(" k7 {} {} {}", options.feedback, options.nrzm,
+                        kind.frame() != nullptr ? kind.frame()->spec() : "");
   uint64_t hash = 0;
   for (const char c : text) hash = random_bits(hash, static_cast<uint8_t>(c));
   return kLeastSetup + static_cast<uint32_t>(hash % (uint64_t{9} * kLeastSetup));
 }
 
-void require_sound(const SimulationPlan& plan) {
+void require_sound(const RecordKind& kind, const SimulationPlan& plan) {
   const bool has_symbols = !plan.rates.empty() || !plan.weights.empty();
   if (!has_symbols && plan.ebn0.empty())
     fail(Status::invalid_argument, "give at least one rate or weight, or Eb/N0");
@@ -52,6 +56,13 @@ void require_sound(const SimulationPlan& plan) {
     fail(Status::invalid_argument, "a simulation takes Eb/N0, or rates and weights, but not both");
   if (has_symbols && (plan.options.chase > 0 || plan.options.max_cost))
     fail(Status::invalid_argument, "a chase and a max cost need soft values, and so Eb/N0");
+  const bool has_inner_code = plan.options.inner != Inner::none;
+  if (has_symbols && has_inner_code) fail(Status::invalid_argument, "an inner code needs Eb/N0");
+  if (has_inner_code && (plan.options.chase > 0 || plan.options.max_cost))
+    fail(Status::unsupported, "an inner code gives hard bits, and so takes no chase or max cost");
+  if (kind.frame() != nullptr && !has_inner_code)
+    fail(Status::unsupported,
+         "frames are simulated only behind an inner code; without one, take their code");
   if (!plan.options.key.empty()) fail(Status::unsupported, "a simulation cannot take a key");
   const double seconds = plan.max_seconds;
   if (plan.max_failures == 0 || plan.max_words == 0 || std::isnan(seconds) || seconds <= 0)
@@ -103,7 +114,8 @@ void require_same_simulation(const SimulationPoint& earlier, const SimulationPoi
     refuse_for(fmt::format("have the seed {}, and these have {}", earlier.seed, own.seed));
   if (earlier.setup != own.setup) {
     refuse_for(
-        "are of another code, or had another chase, max corrections, max cost, iterations or any "
+        "are of another code or frame, or had another inner code, chase, max corrections, max "
+        "cost, iterations or any "
         "codeword");
   }
 }
@@ -123,7 +135,7 @@ bool have_one_channel(const SimulationPoint& one, const SimulationPoint& other) 
          one.ebn0.has_value() == other.ebn0.has_value() && level_of(one) == level_of(other);
 }
 
-void set_counts(const Code& code, SimulationPoint& point, const WordCounts& counts) {
+void set_counts(const RecordKind& kind, SimulationPoint& point, const WordCounts& counts) {
   point.words = counts.words;
   point.detected = counts.detected;
   point.miscorrected = counts.miscorrected;
@@ -132,29 +144,32 @@ void set_counts(const Code& code, SimulationPoint& point, const WordCounts& coun
   if (counts.words == 0) return;
   point.word_error_rate = proportion(counts.failures(), counts.words);
   point.miscorrection_rate = proportion(counts.miscorrected, counts.words);
-  const size_t each = point.ebn0 ? code.k() * std::countr_zero<unsigned>(code.q()) : code.n();
+  const Code& code = kind.code();
+  const size_t each = !point.ebn0               ? code.n()
+                      : kind.frame() != nullptr ? kind.payload_bits()
+                                                : code.k() * std::countr_zero<unsigned>(code.q());
   (point.ebn0 ? point.bit_error_rate : point.symbol_error_rate) = clustered_share(
       counts.errors, static_cast<double>(counts.squared_errors), counts.words, each);
 }
 
-SimulationPoint with_counts(const Code& code, SimulationPoint point, const WordCounts& more) {
+SimulationPoint with_counts(const RecordKind& kind, SimulationPoint point, const WordCounts& more) {
   WordCounts counts = counts_of(point);
   counts += more;
-  set_counts(code, point, counts);
+  set_counts(kind, point, counts);
   return point;
 }
 
-std::vector<SimulationPoint> starting_points(const Code& code, const SimulationPlan& plan) {
-  require_sound(plan);
-  std::vector<SimulationPoint> points = empty_points(stored_form(code), plan);
-  const uint32_t setup = setup_of(code, plan);
+std::vector<SimulationPoint> starting_points(const RecordKind& kind, const SimulationPlan& plan) {
+  require_sound(kind, plan);
+  std::vector<SimulationPoint> points = empty_points(stored_form(kind.code()), plan);
+  const uint32_t setup = setup_of(kind, plan);
   for (SimulationPoint& point : points) {
     point.seed = plan.seed;
     point.setup = setup;
     for (const SimulationPoint& earlier : plan.earlier) {
       require_same_simulation(earlier, point);
       if (earlier.words > point.words && have_one_channel(earlier, point))
-        set_counts(code, point, counts_of(earlier));
+        set_counts(kind, point, counts_of(earlier));
     }
   }
   return points;

@@ -14,6 +14,6 @@ double level_of(const SimulationPoint& point);
 bool have_one_channel(const SimulationPoint& one, const SimulationPoint& other);
 
 /// Gives a point its counts, and the estimates that follow from them.
-void set_counts(const Code& code, SimulationPoint& point, const WordCounts& counts);
+void set_counts(const RecordKind& kind, SimulationPoint& point, const WordCounts& counts);
 
 }  // namespace hyperbms

@@ -34,9 +34,16 @@ void check_against_cpu(Link& link, const Code& code, Options options) {
        "the GPU failed its self-check: it simulates this code otherwise than the CPU");
 }
 
-std::unique_ptr<Link> make_link(const Code& code, const SimulationPlan& plan) {
+std::unique_ptr<Link> make_link(const RecordKind& kind, const SimulationPlan& plan) {
+  const Code& code = kind.code();
   if (plan.ebn0.empty()) return make_symbol_link(code, within_time(code, plan));
   Options options = noise_options(code, plan.options);
+  if (options.inner != Inner::none) {
+    if (options.uses_device() && !asks_for_auto(options))
+      fail(Status::unsupported, "an inner code is simulated on the CPU");
+    if (options.uses_device()) options.backend = "cpu";
+    return make_inner_link(kind, options);
+  }
   if (!options.uses_device()) return make_noise_link(code, options);
   const std::string_view backend = named_backend(options)->name();
   try {
@@ -57,14 +64,14 @@ std::unique_ptr<Link> make_link(const Code& code, const SimulationPlan& plan) {
 
 }  // namespace
 
-Simulator::Simulator(Code code, SimulationPlan plan)
-    : code_(std::move(code)), plan_(std::move(plan)) {}
+Simulator::Simulator(RecordKind kind, SimulationPlan plan)
+    : kind_(std::move(kind)), plan_(std::move(plan)) {}
 Simulator::Simulator(Simulator&&) noexcept = default;
 Simulator& Simulator::operator=(Simulator&&) noexcept = default;
 Simulator::~Simulator() = default;
 
 size_t Simulator::run_words() {
-  if (!link_) link_ = make_link(code_, plan_);
+  if (!link_) link_ = make_link(kind_, plan_);
   return link_->run_words();
 }
 
@@ -102,10 +109,10 @@ WordCounts Simulator::send(const SimulationPoint& point, uint64_t first,
   }
 }
 
-std::vector<SimulationPoint> simulate(const Code& code, const SimulationPlan& plan,
+std::vector<SimulationPoint> simulate(const RecordKind& kind, const SimulationPlan& plan,
                                       const SimulationProgress& progress) {
-  std::vector<SimulationPoint> points = starting_points(code, plan);
-  Simulator simulator(code, plan);
+  std::vector<SimulationPoint> points = starting_points(kind, plan);
+  Simulator simulator(kind, plan);
   for (SimulationPoint& point : points) {
     const auto rest = [](uint64_t limit, uint64_t done) { return limit - std::min(limit, done); };
     const SimulationPoint start = point;
@@ -113,17 +120,17 @@ std::vector<SimulationPoint> simulate(const Code& code, const SimulationPlan& pl
                    {rest(plan.max_failures, start.detected + start.miscorrected),
                     rest(plan.max_words, start.words), plan.max_seconds},
                    [&](const WordCounts& counts) {
-                     point = with_counts(code, start, counts);
+                     point = with_counts(kind, start, counts);
                      if (progress) progress(point);
                    });
   }
   return points;
 }
 
-std::vector<SimulationPoint> simulate_noise(const Code& code, const SimulationPlan& plan,
+std::vector<SimulationPoint> simulate_noise(const RecordKind& kind, const SimulationPlan& plan,
                                             const SimulationProgress& progress) {
   if (plan.ebn0.empty()) fail(Status::invalid_argument, "give at least one Eb/N0");
-  return simulate(code, plan, progress);
+  return simulate(kind, plan, progress);
 }
 
 }  // namespace hyperbms
@@ -140,7 +147,9 @@ hyperbms_status hyperbms_simulate_noise(const hyperbms_code* code, const hyperbm
                               .max_words = words,
                               .max_seconds = INFINITY,
                               .options = options_of(options, settings)};
-    const SimulationPoint point = simulate(not_null(code, "code")->kind.code(), plan).front();
+    const RecordKind& kind = not_null(code, "code")->kind;
+    const SimulationPoint point =
+        simulate(plan.options.inner != Inner::none ? kind : kind.code(), plan).front();
     *counts = {point.words, point.detected, point.miscorrected, point.bit_errors};
   });
 }

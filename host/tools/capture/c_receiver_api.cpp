@@ -16,9 +16,13 @@ hyperbms_status receive(hyperbms_receiver* receiver, hyperbms_received* received
   return guarded([&] {
     *not_null(received, "received") = {};
     const Received found = call(*not_null(receiver, "receiver"));
-    *received = {found.size(),         found.starts.data(),
-                 found.frames.data(),  found.payloads.data(),
-                 found.results.data(), receiver->tally().doubts_scrambler() ? 1 : 0};
+    *received = {found.size(),
+                 found.starts.data(),
+                 found.frames.data(),
+                 found.payloads.data(),
+                 found.results.data(),
+                 receiver->tally().doubts_scrambler() ? 1 : 0,
+                 found.lengths.empty() ? nullptr : found.lengths.data()};
   });
 }
 

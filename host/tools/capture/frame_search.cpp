@@ -44,7 +44,7 @@ FrameSearch::FrameSearch(const Frame& frame, const Options& options, bool fills_
       near_bits_(slip_reach(model_of(frame))),
       slip_bits_(slip_bits_of(model_of(frame))),
       marker_(model_of(frame).spec().marker, model_of(frame).spec().order),
-      window_(options, model_of(frame).spec().order, (2 * kCompany + 3) * frame.bytes(),
+      window_(options, RecordModel(frame.code(), &frame), (2 * kCompany + 3) * frame.bytes(),
               std::move(name)),
       trials_(frame, marker_, window_, options),
       surroundings_(model_of(frame), marker_, window_) {

@@ -15,13 +15,6 @@ constexpr size_t kTrialFrames = 512, kTrialBytes = size_t{1} << 20;
 /// noise.
 constexpr double kMinSoftEvidence = 24;
 
-/// A line at rest repeats one byte, and under many codes and scramblers that is a codeword.
-bool is_idle(std::span<const uint8_t> frame) {
-  size_t repeats = 0;
-  for (size_t k = 1; k < frame.size(); ++k) repeats += frame[k] == frame[k - 1] ? 1 : 0;
-  return 8 * repeats >= 7 * frame.size();
-}
-
 /// Each thread has a decoder of its own, and an erased page is no frame. Each flip that Chase
 /// tries doubles the chance that noise decodes, so a weak code is judged by its hard decisions.
 /// The rivals of a frame are weighed later, once it is known what follows that.
@@ -44,6 +37,12 @@ Options for_trials(const Frame& frame, Options options) {
 }
 
 }  // namespace
+
+bool is_idle(std::span<const uint8_t> frame) {
+  size_t repeats = 0;
+  for (size_t k = 1; k < frame.size(); ++k) repeats += frame[k] == frame[k - 1] ? 1 : 0;
+  return 8 * repeats >= 7 * frame.size();
+}
 
 FrameTrials::Bench::Bench(const Frame& frame, const Options& options) : decoder(frame, options) {
   if (WordSample::repays(frame) && options.chase == 0) sample.emplace(frame, options);

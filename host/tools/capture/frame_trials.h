@@ -14,6 +14,9 @@
 
 namespace hyperbms {
 
+/// A line at rest repeats one byte, and under many codes and scramblers that is a codeword.
+bool is_idle(std::span<const uint8_t> frame);
+
 /// What decoding says about a place in a stream.
 struct Verdict {
   bool decodes = false;           ///< a frame is there

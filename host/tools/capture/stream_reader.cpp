@@ -23,8 +23,7 @@ StreamReader::StreamReader(const RecordModel& records, const Options& options, b
       fills_window_(fills_window),
       is_judged_(records.frame != nullptr && !records.frame->spec().marker.empty() &&
                  !options.any_codeword),
-      window_(without_its_key(options), records.placement.order(), 2 * record_bytes_ + 1,
-              std::move(name)) {
+      window_(without_its_key(options), records, 2 * record_bytes_ + 1, std::move(name)) {
   if (!options.key.empty()) key_.emplace(std::vector(options.key.begin(), options.key.end()));
 }
 

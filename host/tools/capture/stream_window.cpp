@@ -1,48 +1,59 @@
 #include "tools/capture/stream_window.h"
 
-#include <utility>
-
 #include "api/backends.h"
 #include "base/fail.h"
 
 namespace hyperbms {
 
-StreamWindow::StreamWindow(const Options& options, BitOrder order, size_t least_bytes,
+StreamWindow::StreamWindow(const Options& options, const RecordModel& records, size_t least_bytes,
                            std::string name)
     : input_(options.input),
       is_soft_(options.has_soft_input()),
-      is_nrzm_(options.nrzm),
       inverts_(options.positive == 1),
-      order_(order),
+      keeps_line_values_(records.frame != nullptr &&
+                         records.frame->spec().length != LengthField::none),
+      order_(records.placement.order()),
       name_(std::move(name)),
       kernels_(soft_kernels_of(*cpu_backends(Order::lex).front())) {
+  if (options.nrzm) add_descrambler({1});
+  if (records.frame != nullptr && !records.frame->spec().taps.empty())
+    add_descrambler(records.frame->spec().taps);
   constexpr size_t kInputBytes = size_t{2} << 20;
   const size_t expansion = is_packed() ? 1 : 8 * value_bytes();
   const size_t room = least_bytes + kInputBytes / expansion;
   bytes_.resize(room + kOverread);
-  if (!is_plain()) fresh_.resize(room);
+  if (!is_plain()) fresh_.resize(room + kOverread);
   if (expansion > 1) values_.resize(room * expansion);
   if (!options.key.empty()) key_.emplace(std::vector(options.key.begin(), options.key.end()));
 }
 
-void StreamWindow::offer(std::span<const uint8_t> bytes, Flow flow) {
-  if (input_ == Input::bits) require_bits(bytes);
-  if (flow == Flow::has_ended && (begun_ + bytes.size()) % value_bytes() != 0) {
-    fail(Status::invalid_data, "{} ends at offset {}, inside a float32 of 4 bytes; see --input",
-         name_, offset_ + bytes.size());
+void StreamWindow::add_descrambler(const std::vector<int>& taps) {
+  descramblers_.emplace_back(taps, order_);
+  for (const int earlier : std::vector(spread_)) {
+    for (const int tap : taps) spread_.push_back(earlier + tap);
   }
+}
+
+void StreamWindow::offer(std::span<const uint8_t> bytes, Flow flow) {
+  require_input(input_, bytes, flow == Flow::has_ended, name_, offset_);
   offered_ = bytes;
   flow_ = flow;
 }
 
-void StreamWindow::require_bits(std::span<const uint8_t> bytes) const {
+void require_input(Input input, std::span<const uint8_t> bytes, bool are_last,
+                   std::string_view name, uint64_t offset) {
+  if (input == Input::float32 && are_last && (offset + bytes.size()) % sizeof(float) != 0) {
+    fail(Status::invalid_data, "{} ends at offset {}, inside a float32 of 4 bytes; see --input",
+         name, offset + bytes.size());
+  }
+  if (input != Input::bits) return;
   uint8_t all = 0;
   for (const uint8_t bit : bytes) all |= bit;
   if (all <= 1) return;
   const auto wrong = std::ranges::find_if(bytes, [](uint8_t bit) { return bit > 1; });
   fail(Status::invalid_data,
-       "{}, offset {}: --input bits takes a byte of 0 or 1 for each bit, and this is {}{}", name_,
-       offset_ + (wrong - bytes.begin()), *wrong,
+       "{}, offset {}: --input bits takes a byte of 0 or 1 for each bit, and this is {}{}", name,
+       offset + (wrong - bytes.begin()), *wrong,
        *wrong == '0' || *wrong == '1' ? ", a digit of text" : "; soft values are --input int8");
 }
 
@@ -64,7 +75,11 @@ void StreamWindow::drop(size_t bytes) {
 void StreamWindow::read_on() {
   const size_t count = is_packed() ? read_packed() : read_values();
   if (count == 0) return;
-  if (is_nrzm_) undo_nrzm(count);
+  for (Descrambler& descrambler : descramblers_) {
+    descrambler.take_bits(fresh_.data(), count);
+    if (is_soft_ && !keeps_line_values_)
+      descrambler.take_magnitudes(&values_[bits_ * value_bytes()], value_bytes(), count);
+  }
   // The key goes on whole bytes, so it comes off one that was begun, and goes on again.
   const size_t first = bits_ / 8;
   const auto apply_key = [&] {
@@ -103,30 +118,6 @@ size_t StreamWindow::read_values() {
   kernels_.slice({room.data(), each}, count, order_, fresh_.data());
   if (inverts_) invert_bytes(std::span(fresh_).first((count + 7) / 8));
   return count;
-}
-
-void StreamWindow::undo_nrzm(size_t count) {
-  const bool high_first = order_ == BitOrder::high_first;
-  const auto earlier = [=](unsigned before, unsigned byte) {
-    return high_first ? byte >> 1 | before << 7 : byte << 1 | before >> 7;
-  };
-  const bool level = std::exchange(level_, bit_at(fresh_.data(), count - 1, order_));
-  uint8_t* const bytes = fresh_.data();
-  for (size_t k = (count - 1) / 8; k > 0; --k) bytes[k] ^= earlier(bytes[k - 1], bytes[k]);
-  bytes[0] ^= earlier(level ? 0xff : 0, bytes[0]);
-  if (!is_soft_) return;
-
-  const size_t each = value_bytes();
-  uint8_t* const data = &values_[bits_ * each];
-  const SoftValues values(data, each);
-  float before = magnitude_;
-  for (size_t k = 0; k < count; ++k) {
-    const float own = values.magnitude(k), weaker = std::min(own, std::exchange(before, own));
-    // Only a negative byte can have the magnitude 128.
-    if (!values.are_floats()) data[k] = static_cast<uint8_t>(-static_cast<int>(weaker));
-    if (values.are_floats()) std::memcpy(data + k * sizeof weaker, &weaker, sizeof weaker);
-  }
-  magnitude_ = before;
 }
 
 }  // namespace hyperbms

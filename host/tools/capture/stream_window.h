@@ -4,11 +4,18 @@
 #include <string>
 #include <vector>
 
+#include "api/record_model.h"
 #include "code/keystream.h"
 #include "evidence/marker.h"
 #include "soft/kernels.h"
+#include "tools/capture/descrambler.h"
 
 namespace hyperbms {
+
+/// Throws unless the next bytes of a stream, from `offset` on, are of its kind and may be its last
+/// if they are.
+void require_input(Input input, std::span<const uint8_t> bytes, bool are_last,
+                   std::string_view name, uint64_t offset);
 
 /// A stretch of a receiver's stream, as packed hard decisions. Soft values stay beside them, for
 /// their magnitudes alone.
@@ -21,9 +28,10 @@ class StreamWindow {
   enum class Flow { goes_on, pauses, has_ended };
 
   /// It has room for `least_bytes` of decisions, and 2 MiB of input beyond them. Of the options it
-  /// takes `input`, `nrzm` and `positive`, and it takes `key` off the decisions. Errors call the
-  /// stream `name`.
-  StreamWindow(const Options& options, BitOrder order, size_t least_bytes, std::string name);
+  /// takes `input`, `nrzm` and `positive`, and it takes `key` off the decisions, after the `taps`
+  /// of a frame. Errors call the stream `name`.
+  StreamWindow(const Options& options, const RecordModel& records, size_t least_bytes,
+               std::string name);
 
   [[nodiscard]] const uint8_t* bytes() const { return bytes_.data(); }
   [[nodiscard]] uint64_t bits() const { return bits_; }
@@ -37,6 +45,9 @@ class StreamWindow {
   [[nodiscard]] SoftValues values(uint64_t first) const {
     return is_soft_ ? SoftValues(values_.data(), value_bytes()).from(first) : SoftValues{};
   }
+  /// One wrong bit on the line spoils the decisions that come so many after it. The values of
+  /// packets stay those of the line; others are as reliable as the weakest that goes into them.
+  [[nodiscard]] std::span<const int> spread() const { return spread_; }
   /// Copies the decisions from a place on, aligned and upright.
   void copy_bytes(Sighting place, std::span<uint8_t> out) const {
     copy_shifted(&bytes_[place.bit / 8], place.bit % 8, out.data(), out.size(), order_,
@@ -58,15 +69,14 @@ class StreamWindow {
   [[nodiscard]] bool has_ended() const { return !has_offer() && flow_ == Flow::has_ended; }
 
  private:
-  [[nodiscard]] bool is_plain() const { return is_packed() && !is_nrzm_; }
-  void require_bits(std::span<const uint8_t> bytes) const;
+  void add_descrambler(const std::vector<int>& taps);
+  [[nodiscard]] bool is_plain() const { return is_packed() && descramblers_.empty(); }
   size_t read_input(std::span<uint8_t> room);
   size_t read_packed();
   size_t read_values();
-  void undo_nrzm(size_t count);
 
   Input input_;
-  bool is_soft_, is_nrzm_, inverts_;
+  bool is_soft_, inverts_, keeps_line_values_;
   BitOrder order_;
   std::optional<Keystream> key_;
   std::string name_;
@@ -77,9 +87,8 @@ class StreamWindow {
   uint64_t bits_ = 0, dropped_ = 0;
   uint64_t offset_ = 0;  // in the input
   size_t begun_ = 0;     // the bytes of a float whose end has not come yet
-  // The latest level and its magnitude, for NRZ-M. The line is taken to start at a sure 0.
-  bool level_ = false;
-  float magnitude_ = FLT_MAX;
+  std::vector<Descrambler> descramblers_;
+  std::vector<int> spread_{0};
 };
 
 }  // namespace hyperbms
