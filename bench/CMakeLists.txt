@@ -1,5 +1,6 @@
 hyperbms_require(benchmark libbenchmark-dev CONFIG)
 find_library(FEC_LIBRARY fec REQUIRED)
+find_library(VOLK_LIBRARY volk REQUIRED)
 # scripts/bench puts the newest ISA-L here if it can. Debian's 2.30 has no kernels with GFNI.
 set(isal ${PROJECT_BINARY_DIR}/isa-l)
 find_library(ISAL_LIBRARY isal HINTS ${isal}/lib REQUIRED NO_CACHE)
@@ -7,10 +8,11 @@ find_path(ISAL_HEADERS isa-l.h HINTS ${isal}/include REQUIRED NO_CACHE)
 
 add_executable(hyperbms_bench
   call_sweep.cpp codecs.cpp file_sweep.cpp frame_sweep.cpp identify_sweep.cpp
-  layer_sweep.cpp loads.cpp main.cpp peers.cpp release_sweep.cpp soft_sweep.cpp step_sweep.cpp
-  stripe_sweep.cpp sweeps.cpp twin_sweep.cpp ../tests/support/dumps.cpp)
+  layer_sweep.cpp link_sweep.cpp loads.cpp main.cpp peers.cpp release_sweep.cpp soft_sweep.cpp
+  step_sweep.cpp stripe_sweep.cpp sweeps.cpp twin_sweep.cpp ../tests/support/dumps.cpp)
 target_link_libraries(hyperbms_bench PRIVATE
-  hyperbms_streams benchmark::benchmark ${FEC_LIBRARY} ${ISAL_LIBRARY} ${CMAKE_DL_LIBS})
+  hyperbms_streams benchmark::benchmark ${FEC_LIBRARY} ${ISAL_LIBRARY} ${VOLK_LIBRARY}
+  ${CMAKE_DL_LIBS})
 add_dependencies(hyperbms_bench hyperbms_compat)
 target_compile_definitions(hyperbms_bench PRIVATE
   HYPERBMS_COMPAT_LIBRARY="$<TARGET_FILE:hyperbms_compat>")

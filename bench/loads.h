@@ -136,5 +136,6 @@ void add_identify_sweep();
 void add_twin_sweep();
 void add_soft_sweep();
 void add_layer_sweep();
+void add_link_sweep();
 
 }  // namespace hyperbms::bench

@@ -63,6 +63,7 @@ int main(int argc, char** argv) try {
   hyperbms::bench::add_twin_sweep();
   hyperbms::bench::add_soft_sweep();
   hyperbms::bench::add_layer_sweep();
+  hyperbms::bench::add_link_sweep();
   hyperbms::bench::add_file_sweep();
   hyperbms::bench::add_identify_sweep();
   benchmark::RunSpecifiedBenchmarks();

@@ -23,6 +23,7 @@ RATIO_TITLES = {
     "blank": "Blank pages among damaged ones",
     "backends": "Backends",
     "stripes": "Stripes",
+    "links": "Concatenated links",
     "scrubs": "Scrubs",
     "losses": "New losses",
 }
