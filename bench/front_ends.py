@@ -54,7 +54,7 @@ def time_shards() -> list[str]:
     parts = [data[first : first + 4096] for first in range(0, len(data), 4096)]
     shards, fragments = list(map(bytes, code.encode_shards(parts))), peer.encode(data)
     without_four, without_one = [*[None] * 4, *shards[4:]], [None, *shards[1:11], *[None] * 3]
-    races = {
+    races: dict[str, tuple[Callable[[], object], Callable[[], object]]] = {
         "`encode_shards`": (partial(code.encode_shards, parts), partial(peer.encode, data)),
         "`restore_shards`, four": (
             partial(code.restore_shards, without_four),

@@ -41,7 +41,7 @@ def given(words, *flags):
 def check_link(run, words, source, target):
     layout = given(words, "--frame", "--inner")
     line = run("encode", *layout, "-", "-", stdin=DATA[:1784]).stdout
-    Path(source).write_bytes(as_kind(given(words, "--input")[1], levels(b"noise" + line)))
+    Path(source).write_bytes(as_kind(given(words, "--input")[1], levels(bytes(5) + line)))
     run(*words)
     written = Path(target).read_bytes()
     assert (bytes.fromhex(written.decode()) if target.endswith(".hex") else written) == DATA[:1784]

@@ -7,6 +7,7 @@
 
 #include "api/resident_codec.h"
 #include "hyperbms/analysis.hpp"
+#include "hyperbms/device.hpp"
 #include "kernels/launch/cuda_device.h"
 #include "tests/ptx/cost.h"
 #include "tests/ptx/device_bytes.h"
@@ -94,6 +95,14 @@ TEST_F(StandIn, EachArchitectureGetsItsMultiplierAndEveryKernelRuns) {
                           .iterations = Code(spec).is_product() ? std::optional(1) : std::nullopt,
                           .chase = 1};
     simulate(Code(spec), {.ebn0 = {5}, .max_words = 1, .options = options});
+  }
+  for (const size_t parities : {2, 4}) {
+    const DeviceBytes memory(Bytes(16 * (1 + parities)));
+    std::vector<uint8_t*> shards;
+    for (size_t row = 0; row <= parities; ++row)
+      shards.push_back(memory.data<uint8_t>() + 16 * row);
+    GpuShards(Code("rs k=1 n=" + std::to_string(1 + parities)), Gpu()).encode(shards, 16, nullptr);
+    cudaDeviceSynchronize();
   }
   const std::string idle = has_tensor_cores() ? "NibbleMultiplier" : "TensorMultiplier";
   for (const auto& [name, kernel] : machine.module().kernels) {

@@ -115,7 +115,7 @@ def test_python_takes_arrays_where_their_libraries_are_installed(rehearsal):
     assert rehearsal.verdicts()["arrays"] == "unavailable"
     libraries = f"{HERE}:{HERE / 'rehearsal'}"
     assert rehearsal.run("arrays", PATH=path, PYTHONPATH=libraries) == PASSED_WITHOUT_GPU
-    assert [finding["right"] for finding in rehearsal.stage("arrays")["findings"]] == [True] * 36
+    assert [finding["right"] for finding in rehearsal.stage("arrays")["findings"]] == [True] * 38
 
 
 def test_a_wrong_kernel_fails_its_stages_and_the_run_goes_on(rehearsal, tmp_path):

@@ -166,7 +166,8 @@ testing::AssertionResult keeps_promise(const Sample& sample, const Results& erro
                            ? is(sample.received)
                            : is(codewords) && result == std::ssize(changed) && result <= code.t();
     changed.resize(code.t(), -1);
-    if (!right || !std::equal(changed.begin(), changed.end(), &decoded.positions[k * code.t()])) {
+    if (!right ||
+        !std::equal(changed.begin(), changed.end(), decoded.positions.data() + k * code.t())) {
       return testing::AssertionFailure()
              << code.spec() << ": word " << k << " with " << int{errors[k]}
              << " errors has the result " << int{result};

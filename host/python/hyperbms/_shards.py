@@ -1,3 +1,4 @@
+# mypy: disable-error-code="overload-overlap"
 """Shards, as rows in the caller's own memory."""
 
 from __future__ import annotations
@@ -20,14 +21,16 @@ from hyperbms._results import DecodedShards
 
 def _listed(shards: Any, count: int) -> list[Any]:
     """Takes all of them, or a mapping from the numbers of those that are there."""
-    if not isinstance(shards, list):
-        if isinstance(shards, Mapping):
-            _numbers(shards, count)
-            return [shards.get(number) for number in range(count)]
-        shards = list(shards)
-    if len(shards) != count:
-        raise ValueError(f"expected {count} shards; got {len(shards)}")
-    return shards
+    if isinstance(shards, list):
+        listed = shards
+    elif isinstance(shards, Mapping):
+        _numbers(shards, count)
+        listed = [shards.get(number) for number in range(count)]
+    else:
+        listed = list(shards)
+    if len(listed) != count:
+        raise ValueError(f"expected {count} shards; got {len(listed)}")
+    return listed
 
 
 def _numbers(given: Iterable[int], count: int) -> list[int]:

@@ -114,9 +114,8 @@ void require_same_simulation(const SimulationPoint& earlier, const SimulationPoi
     refuse_for(fmt::format("have the seed {}, and these have {}", earlier.seed, own.seed));
   if (earlier.setup != own.setup) {
     refuse_for(
-        "are of another code or frame, or had another inner code, chase, max corrections, max "
-        "cost, iterations or any "
-        "codeword");
+        "are of another code or frame, or had another chase, max corrections, max cost, "
+        "iterations, inner code or any codeword");
   }
 }
 
