@@ -1,6 +1,8 @@
 // Symbols under an inner code or QPSK give the frames that were sent, and no others.
 #include <gmock/gmock.h>
 
+#include <bit>
+
 #include "hyperbms/analysis.hpp"
 #include "tests/support/links.h"
 
@@ -97,6 +99,30 @@ TEST_P(WeakLinks, GiveTheSameForAnyChunksOnEveryBackend) {
   const Catch whole = catch_frames(frame, line, kInner);
   EXPECT_TRUE(lacks_at_most(8, whole, sender));
   for (const size_t longest : {7, 5000}) EXPECT_EQ(catch_frames(frame, line, own, longest), whole);
+}
+
+TEST(Links, RestoreMarkersThatBurstsHaveHit) {
+  Pass pass(150);
+  for (unsigned way = 0; way < 16; way += 3) {
+    Options options = kInner;
+    options.input = Input::float32;
+    options.nrzm = way >= 8;
+    Line line = pass.line_for(options, 0.4F);
+    // The trellis cannot bridge so many symbols of silence.
+    for (size_t frame = 1; frame < 150; ++frame) {
+      float* const marker = &line[2 * (200 + frame * kFrameBits)];
+      std::fill_n(marker + 20, 30, 0.0F);
+    }
+    turn(line, way % 8);
+    Receiver receiver(pass.frame, options);
+    const Received got = receiver.push(line);
+    ASSERT_GE(got.size(), 148) << way;
+    for (size_t k = 0; k < got.size(); ++k) {
+      uint32_t marker = 0;
+      for (const uint8_t byte : got.frames.subspan(259 * k, 4)) marker = marker << 8 | byte;
+      ASSERT_LE(std::popcount(marker ^ 0x1acffc1d), 4) << way;
+    }
+  }
 }
 
 TEST(Links, TakeAnyLevelAndFrameOrder) {

@@ -247,6 +247,8 @@ void LineDecoder::change_to(Candidate found, uint64_t bit) {
 void LineDecoder::accept(Sighting place, bool is_whole, Horizon horizon) {
   latest_ = place;
   if (is_whole) whole_end_ = place.bit + frame_bits_;
+  if (!is_qpsk_ && place.bit + frame_bits_ + marker_bits_ <= horizon.end)
+    probe_->mend_marker(convention_, {place.bit + frame_bits_, place.inverted});
   if (searches_ && is_whole && !has_next_marker({place, convention_}, horizon)) {
     if (const std::optional<Candidate> turned = early_turn_in(place)) {
       change_to(*turned, place.bit + frame_bits_ / 2);

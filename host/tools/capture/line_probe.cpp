@@ -38,6 +38,24 @@ LineProbe::Outcome LineProbe::examine(size_t convention, Sighting place, size_t 
   return {std::max(evidence, 0.0), failed == 0};
 }
 
+void LineProbe::mend_marker(size_t convention, Sighting place) {
+  // For 32 bits, this is over four deviations from what other symbols give.
+  constexpr float kLeastAgreement = 0.7F;
+  const BitOrder order = frame_.spec().order;
+  const std::vector<uint8_t>& marker = frame_.spec().marker;
+  const auto [bytes, offset] = readings_.read(convention, place.bit, place.bit + 8 * marker.size());
+  std::vector<size_t> wrong;
+  for (size_t bit = 0; bit < 8 * marker.size(); ++bit) {
+    if ((bit_at(bytes, offset + bit, order) != place.inverted) != bit_at(marker.data(), bit, order))
+      wrong.push_back(offset + bit);
+  }
+  // A few wrong bits do no harm, and may be the trace of a slip.
+  if (marker.size() < 4 || wrong.size() <= marker.size() ||
+      readings_.agreement(convention, place, marker) < kLeastAgreement)
+    return;
+  for (const size_t bit : wrong) flip_bit(bytes, bit, order);
+}
+
 std::vector<bool> LineProbe::errors_in(size_t convention, Sighting place) {
   const BitOrder order = frame_.spec().order;
   std::ranges::copy(frame_.spec().marker, corrected_.begin());

@@ -24,6 +24,9 @@ class LineProbe {
   /// The frame must be there. Feedback takes `beyond` more bits into account.
   Outcome examine(size_t convention, Sighting place, size_t beyond);
 
+  /// Restores a marker that a burst of the trellis has hit, if the symbols clearly show it. Else
+  /// the frames beside it might be taken to have slipped.
+  void mend_marker(size_t convention, Sighting place);
   /// For each bit of a reading of the latest frame: whether it differs from that frame, corrected.
   std::vector<bool> errors_in(size_t convention, Sighting place);
 

@@ -113,6 +113,26 @@ void LineReadings::decode_pinned(size_t convention, uint64_t first, std::span<co
   decode({&levels_[kBefore], windows, swaps, inverts, is_nrzm_, &pins_[kBefore]}, bits.data());
 }
 
+float LineReadings::agreement(size_t convention, Sighting place,
+                              std::span<const uint8_t> bytes) const {
+  const auto [is_late, swaps, inverts] = readings_[convention].convention;
+  const int8_t* pair = symbols_.levels(symbol_of(convention, place.bit));
+  int sum = 0, most = 0;
+  for (unsigned bit = 0, latest = 0; bit < 8 * bytes.size(); ++bit, pair += 2) {
+    const unsigned sent = bit_at(bytes.data(), bit, order_) != place.inverted ? 1 : 0;
+    latest = latest << 1 | (is_nrzm_ ? sent ^ (latest & 1) : sent);
+    // The first symbols depend on earlier bits too.
+    if (bit < trellis::kRound) continue;
+    const unsigned symbols = trellis::symbols_of(latest) ^ (inverts ? 2 : 0);
+    for (const unsigned k : {0, 1}) {
+      const int8_t level = pair[swaps ? 1 - k : k];
+      sum += (symbols >> k & 1) != 0 ? -level : level;
+      most += std::abs(level);
+    }
+  }
+  return static_cast<float>(is_nrzm_ ? std::abs(sum) : sum) / static_cast<float>(std::max(most, 1));
+}
+
 void LineReadings::slice(Convention convention, uint64_t first, size_t count, uint8_t* bits) {
   // The first entry is for the symbol before, which NRZ-M needs. `first` is even.
   const int8_t* const from = symbols_.levels(first) - 1;

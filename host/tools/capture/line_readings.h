@@ -49,6 +49,9 @@ class LineReadings {
   /// after them.
   void decode_pinned(size_t convention, uint64_t first, std::span<const int8_t> pins,
                      std::vector<uint8_t>& bits);
+  /// How well the symbols of a convolutional code agree with some bytes at a place, from -1 to 1.
+  [[nodiscard]] float agreement(size_t convention, Sighting place,
+                                std::span<const uint8_t> bytes) const;
   /// For QPSK: appends the soft values of some bits, before NRZ-M.
   void append_values(size_t convention, uint64_t first, uint64_t end, bool negates,
                      std::vector<uint8_t>& out) const;
