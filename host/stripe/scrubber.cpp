@@ -23,7 +23,7 @@ void for_each_block(const Stripe& columns, ByteRange range, Visit visit) {
   }
 }
 
-/// Those of some rising ranges that meet `within`.
+/// The ranges that overlap `within`. They must be sorted, and apart from each other.
 std::span<const ByteRange> ranges_in(std::span<const ByteRange> ranges, ByteRange within) {
   const auto first = std::ranges::upper_bound(ranges, within.begin, {}, &ByteRange::end);
   return {first, std::ranges::lower_bound(first, ranges.end(), within.end, {}, &ByteRange::begin)};

@@ -28,7 +28,7 @@ struct StripeMap {
 
 template <class Byte>
 using RowStarts = std::array<Byte*, 256>;
-/// As addends, these add nothing.
+/// Null for every row: the `addends` of a product to which nothing is added.
 inline constexpr RowStarts<const uint8_t> kNoRows{};
 
 /// The rows of a product, from its first column on.

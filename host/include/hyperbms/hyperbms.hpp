@@ -90,7 +90,7 @@ class HYPERBMS_API Encoder {
   void encode_shards(std::span<uint8_t* const> shards, size_t length);
   /// Brings the n - k shards of `parity` up to date with one shard of data that changes from
   /// `before` to `after`. A null `before` is zeros, so `after` may be the exclusive-or of the two.
-  /// For a part of the shard, pass that part of each. The code must be an `rs` of bytes.
+  /// If only a range has changed, pass that range of each shard. The code must be an `rs` of bytes.
   void update_shards(size_t shard, const uint8_t* before, const uint8_t* after,
                      std::span<uint8_t* const> parity, size_t length);
 

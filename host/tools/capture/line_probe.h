@@ -27,7 +27,7 @@ class LineProbe {
   /// Restores a marker that a burst of the trellis has hit, if the symbols clearly show it. Else
   /// the frames beside it might be taken to have slipped.
   void mend_marker(size_t convention, Sighting place);
-  /// For each bit of a reading of the latest frame: whether it differs from that frame, corrected.
+  /// Marks the bits at a place that differ from the frame that `examine` has just corrected.
   std::vector<bool> errors_in(size_t convention, Sighting place);
 
  private:
